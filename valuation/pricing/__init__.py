@@ -1,0 +1,1 @@
+"""Option mathematics. It knows nothing of projects, files or pages."""

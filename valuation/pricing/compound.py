@@ -1,0 +1,113 @@
+"""The n-fold compound call."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from valuation.checks import Floats, InputError, finite_array, finite_list
+from valuation.pricing.curves import StepCurve
+from valuation.pricing.gates import gate_thresholds, gate_values
+
+MarketInput: TypeAlias = ArrayLike | StepCurve
+
+_MAX_GROWTH = 200.0  # of a rate times its years; e to this power still leaves room to compute
+_MAX_VARIANCE = 1e6
+_STRIKE_RANGE = 1e15
+
+
+def compound_call(
+    value: ArrayLike,
+    strikes: ArrayLike,
+    times: ArrayLike,
+    *,
+    rate: MarketInput,
+    volatility: MarketInput,
+    payout: MarketInput = 0.0,
+) -> Any:
+    """The right to pay ``strikes[i]`` at ``times[i]``, or walk away, and own the asset at the end.
+
+    Times are years from now, in date order. ``rate`` and ``payout`` are continuous, and they and
+    ``volatility`` are yearly fractions or a ``StepCurve``. One fold is Black-Scholes and two folds
+    are Geske. Arrays broadcast and give an array; otherwise the result is a float.
+    """
+    asset = finite_array("value", value, minimum=0)[..., None]
+    amounts, interest, leakage, variances = _gates(strikes, times, rate, volatility, payout)
+    asset, interest, leakage, variances = _broadcast(asset, interest, leakage, variances)
+    receipts = np.zeros(asset.shape)
+    receipts[..., -1] = asset[..., -1] * np.exp(-leakage[..., -1])
+    prices = gate_values(*_rows(receipts, amounts * np.exp(-interest), variances))
+    return prices.reshape(asset.shape[:-1]) if asset.ndim > 1 else float(prices[0])
+
+
+def critical_values(
+    strikes: ArrayLike,
+    times: ArrayLike,
+    *,
+    rate: MarketInput,
+    volatility: MarketInput,
+    payout: MarketInput = 0.0,
+) -> Floats:
+    """The asset value at each gate above which paying its strike is worthwhile.
+
+    Arguments are those of ``compound_call``. Gates run along the last axis of the result.
+    """
+    amounts, interest, leakage, variances = _gates(strikes, times, rate, volatility, payout)
+    if ((amounts > 0) & (amounts < amounts.max() / _STRIKE_RANGE)).any():
+        raise InputError(
+            f"strikes differ by a factor above {_STRIKE_RANGE:g}, too much to place their critical "
+            "values. Write a negligible strike as zero."
+        )
+    interest, leakage, variances = _broadcast(interest, leakage, variances)
+    receipts = np.zeros(interest.shape)
+    receipts[..., -1] = np.exp(-leakage[..., -1])
+    levels = gate_thresholds(*_rows(receipts, amounts * np.exp(-interest), variances))
+    critical: Floats = np.exp(levels.reshape(interest.shape) + interest - leakage)
+    critical[..., -1] = amounts[-1]
+    return critical
+
+
+def _gates(
+    strikes: ArrayLike,
+    times: ArrayLike,
+    rate: MarketInput,
+    volatility: MarketInput,
+    payout: MarketInput,
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """The strikes, and the integrals of rate, payout and variance up to each gate."""
+    amounts = finite_list("strikes", strikes, minimum=0)
+    dates = finite_list("times", times, minimum=0)
+    if len(amounts) != len(dates):
+        raise InputError(f"strikes has {len(amounts)} entries but times has {len(dates)}.")
+    if (np.diff(dates) < 0).any():
+        raise InputError(f"times must be in date order; they are {dates.tolist()}.")
+
+    def integral(name: str, level: MarketInput, power: int, minimum: float, most: float) -> Floats:
+        if isinstance(level, StepCurve):
+            finite_array(name, level.values, minimum=minimum)
+            total = level.integral(dates, power=power)
+        else:
+            total = finite_array(name, level, minimum=minimum)[..., None] ** power * dates
+        if (np.abs(total) > most).any():
+            raise InputError(f"{name} is too large for these times. Write 5% as 0.05.")
+        return total
+
+    return (
+        amounts,
+        integral("rate", rate, 1, -np.inf, _MAX_GROWTH),
+        integral("payout", payout, 1, -np.inf, _MAX_GROWTH),
+        integral("volatility", volatility, 2, 0, _MAX_VARIANCE),
+    )
+
+
+def _broadcast(*arrays: Floats) -> tuple[Floats, ...]:
+    try:
+        return tuple(np.broadcast_arrays(*arrays))
+    except ValueError:
+        raise InputError(
+            "The shapes of value, rate, volatility and payout do not broadcast together."
+        ) from None
+
+
+def _rows(*arrays: Floats) -> list[Floats]:
+    return [array.reshape(-1, array.shape[-1]) for array in arrays]

@@ -1,0 +1,107 @@
+"""A sequence of gates in discounted terms: the one problem behind every option value.
+
+At gate i the holder stops for good, or pays ``outlays[i]`` and receives ``receipts[i] × M``. Both
+are present values. M is a lognormal martingale that starts at one, and ``variances[i]`` is the
+variance of ln M at the gate. Arrays have a row for each case and a column for each gate.
+
+This module strips the degenerate gates and picks the fastest solver that is accurate for the rest.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from valuation.checks import Floats
+from valuation.pricing import adaptive, closed_form, shared_mesh
+
+_CLOSED_FORM_OUTLAY = 1e4  # times the receipts; beyond it the formula loses digits by cancellation
+_MAX_MARGIN = 16.0
+_SURE_SLOPE = 1e-3  # a flatter crossing turns the mesh's absolute error into a threshold error
+
+
+def gate_values(receipts: Floats, outlays: Floats, variances: Floats) -> Floats:
+    """The value of each case under the best stopping policy."""
+    values = np.empty(len(outlays))
+    for rows in _alike(receipts, outlays, variances):
+        upfront, collected, paying = _paying_gates(receipts[rows], outlays[rows])
+        values[rows] = upfront + _value(
+            collected, outlays[rows][:, paying], variances[rows][:, paying]
+        )
+    return values
+
+
+def gate_thresholds(receipts: Floats, outlays: Floats, variances: Floats) -> Floats:
+    """The level of ln M above which each gate is passed: -inf for always, +inf for never."""
+    thresholds = np.where(outlays > 0, np.inf, -np.inf)
+    for rows in _alike(receipts, outlays, variances):
+        _, collected, paying = _paying_gates(receipts[rows], outlays[rows])
+        if len(paying):
+            here = np.ix_(rows, paying)
+            thresholds[here] = _thresholds(collected, outlays[here], variances[here])
+    return thresholds
+
+
+def _alike(receipts: Floats, outlays: Floats, variances: Floats) -> Iterator[NDArray[np.intp]]:
+    """Groups of rows with the same degenerate gates and proportional variances."""
+    total = variances[:, -1:]
+    shares = (variances / np.where(total > 0, total, 1)).round(13)
+    keys = np.hstack([shares, np.diff(variances, prepend=0) > 0, receipts > 0, outlays > 0])
+    remaining = np.arange(len(keys))
+    while len(remaining):
+        same = (keys == keys[0]).all(axis=1)
+        yield remaining[same]
+        remaining, keys = remaining[~same], keys[~same]
+
+
+def _paying_gates(receipts: Floats, outlays: Floats) -> tuple[Floats, Floats, NDArray[np.intp]]:
+    """Keep the gates that ask for a decision: receipts before them, receipts at them, indices.
+
+    A free gate is always passed, so its receipt joins the gate before it. Nobody pays for a gate
+    after the last receipt.
+    """
+    worth_reaching = receipts[0, ::-1].cumsum()[::-1] > 0
+    paying = np.flatnonzero((outlays[0] > 0) & worth_reaching)
+    if not len(paying):
+        return receipts.sum(axis=1), receipts[:, :0], paying
+    return receipts[:, : paying[0]].sum(axis=1), np.add.reduceat(receipts, paying, axis=1), paying
+
+
+def _value(receipts: Floats, outlays: Floats, variances: Floats) -> Floats:
+    count = outlays.shape[1]
+    if count == 0:
+        return np.zeros(len(outlays))
+    if variances[0, 0] == 0:
+        onward = _value(receipts[:, 1:], outlays[:, 1:], variances[:, 1:])
+        return np.asarray(np.maximum(receipts[:, 0] - outlays[:, 0] + onward, 0))
+    if count == 1:
+        value, _ = closed_form.one_gate(receipts[:, 0], outlays[:, 0], np.sqrt(variances[:, 0]))
+        return np.maximum(value, 0)
+    scale = receipts.sum(axis=1, keepdims=True)
+    apart = variances[0, 0] < variances[0, -1] * (1 - 1e-8)
+    if count == 2 and apart and (outlays <= _CLOSED_FORM_OUTLAY * scale).all():
+        return closed_form.two_gates(receipts, outlays, variances)
+    # A smaller outlay is as good as free, and could underflow to zero.
+    case = receipts / scale, np.maximum(outlays / scale, 1e-100), variances
+    solved = shared_mesh.solve(*case)
+    values = solved[0] if solved else [adaptive.solve(*row)[0] for row in zip(*case, strict=True)]
+    return np.asarray(values * scale[:, 0])
+
+
+def _thresholds(receipts: Floats, outlays: Floats, variances: Floats) -> Floats:
+    learnt = variances - variances[:, :1]
+    if learnt[0, -1] == 0:
+        return shared_mesh.certain_thresholds(receipts, outlays)
+    # Thresholds depend neither on today's level nor on the wait for the first gate, so both are
+    # chosen to suit the mesh.
+    received, paid = receipts.sum(axis=1, keepdims=True), outlays.sum(axis=1, keepdims=True)
+    receipts, outlays, variances = receipts / received, outlays / paid, learnt + learnt[:, -1:] / 4
+    spreads = np.sqrt(variances[:, -1])
+    farthest = np.abs(np.log(outlays)).max(axis=1) / spreads + spreads / 2
+    margin = min(float(farthest.max()) + 1, _MAX_MARGIN)
+    solved = shared_mesh.solve(receipts, outlays, variances, margin=margin)
+    thresholds = solved[1] if solved else np.full_like(outlays, np.nan)
+    sure = np.log(outlays) - thresholds > np.log(_SURE_SLOPE)
+    for row in np.flatnonzero(~sure.all(axis=1)):
+        thresholds[row] = adaptive.solve(receipts[row], outlays[row], variances[row])[1]
+    return np.asarray(thresholds + np.log(paid) - np.log(received))

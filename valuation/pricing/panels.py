@@ -1,0 +1,27 @@
+"""The Gauss-Legendre panel, on [-1, 1], from which both numerical solvers are built."""
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from valuation.checks import Floats
+
+ORDER = 16
+NODES, WEIGHTS = legendre.leggauss(ORDER)
+
+# values at NODES @ TO_LEGENDRE = Legendre coefficients
+TO_LEGENDRE = np.linalg.inv(legendre.legvander(NODES, ORDER - 1)).T
+# Legendre coefficients @ TO_POWERS = coefficients of 1, x, x², ...
+# Apply the two in turn: their product would lose five digits.
+TO_POWERS = np.array(
+    [np.pad(legendre.leg2poly([0] * n + [1]), (0, ORDER - 1 - n)) for n in range(ORDER)]
+)
+_UPPER_INTEGRALS = -legendre.legint(TO_LEGENDRE.T, lbnd=1)
+
+
+def weights_above(cuts: Floats) -> Floats:
+    """Weights at NODES that integrate over [cut, 1], one row for each cut."""
+    return np.asarray(legendre.legvander(cuts, ORDER) @ _UPPER_INTEGRALS)
+
+
+def normal_density(z: Floats) -> Floats:
+    return np.asarray(np.exp(-0.5 * z * z) / np.sqrt(2 * np.pi))

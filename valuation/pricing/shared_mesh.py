@@ -1,0 +1,168 @@
+"""Backward induction for many cases at once, on one mesh in the Brownian coordinate.
+
+The factor is ln M = s z + s² τ / 2, where s² is a case's variance at the last gate, τ the share of
+it reached at a gate, and z a Brownian motion in τ. Cases with the same τ share the transition
+kernel, so a gate costs one matrix product. Values are held per unit of M: that bounds them by the
+receipts, so the mesh needs the same reach at any volatility and for any strike.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from valuation.checks import Floats
+from valuation.pricing import panels
+from valuation.pricing.panels import ORDER
+
+_REACH = 7.0  # deviations; a path leaves the mesh with chance 3e-12 at each gate
+_KERNEL_REACH = 8.0
+_PANEL_DEVIATIONS = 3.0
+_PANEL_LOG_WIDTH = 4.0  # a panel must also resolve the outlay's exp(-ln M)
+_MAX_PANELS = 320
+_BLOCK = 128
+_CHUNK_NUMBERS = 400_000  # keeps a chunk's working arrays near the processor's cache
+
+_BRACKETS = np.concatenate([[-1.0], panels.NODES, [1.0]])
+_AT_RIGHT_EDGE = panels.TO_LEGENDRE.sum(axis=1)
+
+
+@dataclass(frozen=True)
+class _Mesh:
+    """Equal panels on [-reach, reach] for one date."""
+
+    date: float
+    step: float
+    reach: float
+    count: int
+
+    @property
+    def width(self) -> float:
+        return 2 * self.reach / self.count
+
+    @cached_property
+    def nodes(self) -> Floats:
+        offsets = np.arange(self.count)[:, None] + (panels.NODES + 1) / 2
+        return np.asarray(offsets.ravel() * self.width - self.reach)
+
+    def crossing(self, gains: Floats) -> Floats:
+        """Where each row first turns positive; an end of the mesh if it does not cross on it."""
+        by_panel = gains.reshape(len(gains), self.count, ORDER)
+        rows = np.arange(len(gains))
+        positive = (gains.reshape(-1, ORDER) @ _AT_RIGHT_EDGE).reshape(-1, self.count) > 0
+        panel = positive.argmax(axis=1)
+        local = _panel_root(by_panel[rows, panel])
+        root = (panel + (local + 1) / 2) * self.width - self.reach
+        return np.where(positive[rows, panel], root, self.reach)
+
+    def weigh_above(self, gains: Floats, cuts: Floats) -> Floats:
+        """Overwrite ``gains`` so that the plain panel weights integrate only above each cut."""
+        by_panel = gains.reshape(len(gains), self.count, ORDER)
+        rows = np.arange(len(gains))
+        position = np.clip((cuts + self.reach) / self.width, 0, self.count)
+        panel = np.minimum(position.astype(int), self.count - 1)
+        by_panel[rows, panel] *= panels.weights_above(2 * (position - panel) - 1) / panels.WEIGHTS
+        by_panel[np.arange(self.count) < panel[:, None]] = 0
+        return gains
+
+    def expect(self, gains: Floats, starts: Floats) -> Floats:
+        """The expectation of ``gains`` from each of the previous date's points."""
+        weights = np.tile(panels.WEIGHTS, self.count) * self.width / (2 * self.step)
+        margin = _KERNEL_REACH * self.step
+        expected = np.empty((len(gains), len(starts)))
+        for first in range(0, len(starts), _BLOCK):
+            block = starts[first : first + _BLOCK]
+            near = slice(*np.searchsorted(self.nodes, [block[0] - margin, block[-1] + margin]))
+            # The clip keeps denormal numbers, which are slow, out of the product.
+            distances = np.clip((self.nodes[near, None] - block) / self.step, -12, 12)
+            kernel = panels.normal_density(distances) * weights[near, None]
+            np.matmul(gains[:, near], kernel, out=expected[:, first : first + _BLOCK])
+        return expected
+
+
+def solve(
+    receipts: Floats, outlays: Floats, variances: Floats, *, margin: float = 0.0
+) -> tuple[Floats, Floats] | None:
+    """Values, and the threshold of ln M at each gate. None if the mesh would be too fine.
+
+    Outlays and variances are positive, receipts sum to one, and the rows of ``variances`` are
+    proportional. Only thresholds within ``margin`` of z = 0 are sure; the others are NaN.
+    """
+    spreads = np.sqrt(variances[:, -1])
+    dates, date_of_gate = np.unique(variances[0] / variances[0, -1], return_inverse=True)
+    steps = np.sqrt(np.diff(dates, prepend=0))
+    finest = np.minimum(steps, np.append(steps[1:], np.inf))
+    widths = np.minimum(_PANEL_DEVIATIONS * finest, _PANEL_LOG_WIDTH / spreads.max())
+    reaches = _REACH * np.sqrt(dates) + margin
+    counts = np.ceil(2 * reaches / widths)
+    if counts.max() > _MAX_PANELS:
+        return None
+    schedule = [
+        (_Mesh(dates[i], steps[i], reaches[i], int(counts[i])), np.flatnonzero(date_of_gate == i))
+        for i in range(len(dates))
+    ]
+    values, cuts = np.empty(len(spreads)), np.empty_like(outlays)
+    chunk = max(800, _CHUNK_NUMBERS // int(counts.max() * ORDER))
+    for rows in np.array_split(np.arange(len(spreads)), -(-len(spreads) // chunk)):
+        later: tuple[_Mesh, Floats] | None = None
+        for mesh, gates in reversed(schedule):
+            here = np.ix_(rows, gates)
+            onward = later[0].expect(later[1], mesh.nodes) if later else 0.0
+            gains, cuts[here] = _decide(mesh, receipts[here], outlays[here], spreads[rows], onward)
+            later = mesh, gains
+        values[rows] = mesh.expect(gains, np.zeros(1))[:, 0]
+    thresholds = spreads[:, None] * cuts + variances / 2
+    return np.maximum(values, 0), np.where(np.abs(cuts) <= margin, thresholds, np.nan)
+
+
+def _decide(
+    mesh: _Mesh, receipts: Floats, outlays: Floats, spreads: Floats, onward: Floats | float
+) -> tuple[Floats, Floats]:
+    """Take the gates that share one date: their weighted gains, and each gate's cut in z."""
+    drift = spreads**2 * mesh.date / 2
+    distinct, which = np.unique(spreads, return_inverse=True)
+    per_unit = np.exp(-distinct[:, None] * (mesh.nodes + distinct[:, None] * mesh.date / 2))
+    gains = []
+    for receipt, outlay in zip(receipts.T, outlays.T, strict=True):
+        gain = per_unit[which]
+        gain *= -outlay[:, None]
+        gain += receipt[:, None]
+        gains.append(gain)
+    gains[-1] += onward
+    cuts = np.empty_like(outlays)
+    cuts[:, -1] = mesh.crossing(gains[-1])
+    if len(gains) == 1:
+        return mesh.weigh_above(gains[0], cuts[:, 0]), cuts
+
+    # A gate is passed if going on for good pays, or if stopping later on the same date does.
+    stopping_soon = (certain_thresholds(receipts, outlays) - drift[:, None]) / spreads[:, None]
+    for gate in range(len(gains) - 1):
+        going_on = mesh.crossing(np.sum(gains[gate:], axis=0))
+        cuts[:, gate] = np.minimum(going_on, stopping_soon[:, gate])
+    reached = np.maximum.accumulate(cuts, axis=1)
+    weighed = [mesh.weigh_above(gain, cut) for gain, cut in zip(gains, reached.T, strict=True)]
+    return np.sum(weighed, axis=0), cuts
+
+
+def certain_thresholds(receipts: Floats, outlays: Floats) -> Floats:
+    """Thresholds of ln M when nothing is learnt between gates. Outlays are positive."""
+    thresholds = np.empty_like(outlays)
+    with np.errstate(divide="ignore"):
+        for gate in range(outlays.shape[1]):
+            paid, received = outlays[:, gate:].cumsum(axis=1), receipts[:, gate:].cumsum(axis=1)
+            thresholds[:, gate] = (np.log(paid) - np.log(received)).min(axis=1)
+    return thresholds
+
+
+def _panel_root(values: Floats) -> Floats:
+    """The root in [-1, 1] of each row's polynomial, by Newton's method between two nodes."""
+    coefficients = (values @ panels.TO_LEGENDRE) @ panels.TO_POWERS
+    derivative = coefficients[:, 1:] * np.arange(1, ORDER)
+    below = (values <= 0).sum(axis=1)
+    low, high = _BRACKETS[below], _BRACKETS[below + 1]
+    root: Floats = (low + high) / 2
+    for _ in range(5):
+        powers = np.vander(root, ORDER, increasing=True)
+        slope = np.maximum(np.einsum("ij,ij->i", derivative, powers[:, :-1]), 1e-100)
+        root = np.clip(root - np.einsum("ij,ij->i", coefficients, powers) / slope, low, high)
+    return root
