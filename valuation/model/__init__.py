@@ -1,0 +1,1 @@
+"""The concession and its valuation. It knows nothing of files or pages."""

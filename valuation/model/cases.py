@@ -1,0 +1,169 @@
+"""From a concession to its options, for many what-if cases at once."""
+
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from typing import Literal, TypeAlias, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from valuation import checks
+from valuation.checks import MAX_YEARS, Floats, InputError
+from valuation.model.dcf import discount_factors
+from valuation.model.market import HEADLINE_YEARS, checked_level
+from valuation.model.project import Project
+from valuation.pricing.gates import gate_values
+
+Driver: TypeAlias = Literal[
+    "rate", "wacc", "volatility", "payout", "revenue", "cost", "delay", "length"
+]
+Measure: TypeAlias = Literal["npv", "compound", "linked", "flexibility"]
+DRIVERS: tuple[Driver, ...] = get_args(Driver)
+MEASURES: tuple[Measure, ...] = get_args(Measure)
+MARKET_DRIVERS: tuple[Driver, ...] = ("rate", "wacc", "volatility", "payout")
+YEAR_DRIVERS: tuple[Driver, ...] = ("delay", "length")
+
+# From times (one row, or a row for each case) to each case's move of the zero rate at them.
+CurveShock: TypeAlias = Callable[[Floats], Floats]
+
+
+def current_level(project: Project, driver: Driver) -> float:
+    if driver in MARKET_DRIVERS:
+        return project.market.headline(driver)
+    return float(len(project.years)) if driver == "length" else 0.0
+
+
+def check_level(driver: Driver, level: float) -> None:
+    checks.one_of("driver", driver, DRIVERS)
+    if driver in MARKET_DRIVERS:
+        checked_level(driver, level)
+    elif driver == "delay":
+        checks.whole("The delay in years", level, 0, MAX_YEARS)
+    elif driver == "length":
+        checks.whole("The concession's length in years", level, 1, MAX_YEARS)
+    else:
+        checks.fraction(f"The change in {driver}", level, -1, 10)
+
+
+class Cases:
+    """A project under a list of what-ifs. Arrays have a row for each case, a column for each phase.
+
+    ``changes`` gives a driver's level in each case, NaN for "as it is". Market drivers set their
+    headline; revenue and cost are proportional changes. A delay moves the flows and dates of the
+    phases from ``delay_from`` on, but not the concession's end. A longer concession repeats the
+    last year's flows.
+    """
+
+    def __init__(
+        self,
+        project: Project,
+        changes: Mapping[Driver, ArrayLike] | None = None,
+        *,
+        delay_from: int = 0,
+        shock: CurveShock | None = None,
+    ) -> None:
+        self.project, self._shock = project, shock
+        count = len(shock(np.zeros((1, 1)))) if shock else 1
+        given = [(changes or {}).get(driver, np.nan) for driver in DRIVERS]
+        *columns, _ = np.broadcast_arrays(*given, np.zeros(count))
+        self._given = {d: column[:, None] for d, column in zip(DRIVERS, columns, strict=True)}
+        self._slips = np.arange(len(project.phases)) >= delay_from
+
+        delays = self._level("delay") * self._slips - project.valuation_year
+        self.times = delays + [phase.decision_year for phase in project.phases]
+        cost_times = delays + [phase.effective_cost_year for phase in project.phases]
+        self.revenue_pv, self.cost_pv = self._present_values()
+        self.interest = self.zero_rates(self.times) * self.times
+        self.cost_interest = self.zero_rates(cost_times) * cost_times
+        self.leakage = project.market.leakage(self.times) + self._move("payout") * self.times
+        self.variances = self.variances_at(self.times)
+        if project.market.cost_growth == "wacc":
+            self.gate_costs = self.cost_pv / self.discounts(cost_times)
+        else:
+            self.gate_costs = self.cost_pv * np.exp(self.cost_interest)
+        self.receipts = self.revenue_pv * np.exp(-self.leakage)
+        self.outlays = self.gate_costs * np.exp(-self.interest)
+
+    def zero_rates(self, times: Floats) -> Floats:
+        rates = self.project.market.zero_rates(times) + self._move("rate")
+        return rates + self._shock(times) if self._shock else rates
+
+    def wacc(self, times: Floats) -> Floats:
+        market = self.project.market
+        headline = market.wacc_at(self.zero_rates(np.full((1, 1), HEADLINE_YEARS)))
+        wacc = market.wacc_at(self.zero_rates(times)) + np.nan_to_num(
+            self._given["wacc"] - headline
+        )
+        if (wacc <= -0.5).any():
+            raise InputError("These rates take the WACC below -50%. Narrow the range.")
+        return np.asarray(wacc)
+
+    def discounts(self, times: Floats) -> Floats:
+        return discount_factors(self.wacc(times), times)
+
+    def variances_at(self, times: Floats) -> Floats:
+        market = self.project.market
+        now, level = market.headline("volatility"), self._level("volatility")
+        if now > 0:
+            return market.variances(times) * (level / now) ** 2
+        return np.where(level == 0, market.variances(times), level**2 * times)
+
+    def chain(self, phase: int) -> tuple[Floats, Floats, Floats]:
+        """Receipts, outlays and variances of one phase's own option, through the gates up to it."""
+        gates = slice(phase + 1)
+        receipts = np.zeros_like(self.receipts[:, gates])
+        receipts[:, -1] = self.receipts[:, phase]
+        outlays = self.outlays[:, gates] * self.project.shares[gates, phase]
+        return receipts, outlays, self.variances[:, gates]
+
+    @cached_property
+    def phase_options(self) -> Floats:
+        phases = range(len(self.project.phases))
+        return np.column_stack([gate_values(*self.chain(phase)) for phase in phases])
+
+    @property
+    def npv(self) -> Floats:
+        return np.asarray((self.revenue_pv - self.cost_pv).sum(axis=1))
+
+    @property
+    def committed(self) -> Floats:
+        return np.asarray((self.receipts - self.outlays).sum(axis=1))
+
+    # The floors below hold exactly in theory; they only remove rounding.
+    @property
+    def compound(self) -> Floats:
+        return np.asarray(np.maximum(self.phase_options.sum(axis=1), self.committed))
+
+    @cached_property
+    def linked(self) -> Floats:
+        return np.maximum(gate_values(self.receipts, self.outlays, self.variances), self.committed)
+
+    @property
+    def flexibility(self) -> Floats:
+        return self.compound - self.committed
+
+    def measure(self, measure: Measure) -> Floats:
+        checks.one_of("measure", measure, MEASURES)
+        return np.asarray(getattr(self, measure))
+
+    def _level(self, driver: Driver) -> Floats:
+        given = self._given[driver]
+        return np.where(np.isnan(given), current_level(self.project, driver), given)
+
+    def _move(self, driver: Driver) -> Floats:
+        return self._level(driver) - current_level(self.project, driver)
+
+    def _present_values(self) -> tuple[Floats, Floats]:
+        project = self.project
+        delays, lengths = self._level("delay")[:, 0], self._level("length")[:, 0]
+        offsets = np.arange(int(lengths.max()))
+        discounts = self.discounts(project.periods[:1, None] + offsets)
+        discounts *= offsets < lengths[:, None]
+        flows = np.array([project.revenues, project.costs])
+        values = np.empty((2, len(delays), len(project.phases)))
+        for delay in np.unique(delays):
+            planned = offsets - int(delay) * self._slips[:, None]
+            source = np.clip(planned, 0, len(project.years) - 1)[None]
+            moved = np.take_along_axis(flows, source, axis=2) * (planned >= 0)
+            values[:, delays == delay] = discounts[delays == delay] @ moved.transpose(0, 2, 1)
+        return values[0] * (1 + self._level("revenue")), values[1] * (1 + self._level("cost"))

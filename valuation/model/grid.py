@@ -1,0 +1,151 @@
+"""A project's value over a grid of two drivers."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from valuation import checks
+from valuation.checks import Floats, InputError
+from valuation.model.cases import (
+    MARKET_DRIVERS,
+    YEAR_DRIVERS,
+    Cases,
+    Driver,
+    Measure,
+    check_level,
+    current_level,
+)
+from valuation.model.market import HEADLINE_YEARS
+from valuation.model.project import Project
+
+MAX_POINTS = 201
+_CHUNK = 2000  # cases between two reports of progress
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A driver's levels from ``start`` to ``stop`` inclusive. ``Cases`` says what they mean."""
+
+    driver: Driver
+    start: float
+    stop: float
+    step: float
+
+    def __post_init__(self) -> None:
+        check_level(self.driver, self.start)
+        check_level(self.driver, self.stop)
+        step = f"The step of the {self.driver} range"
+        checks.positive(step, self.step)
+        if self.driver in YEAR_DRIVERS:
+            checks.whole(step, self.step, 1, checks.MAX_YEARS)
+        steps = (self.stop - self.start) / self.step
+        if steps < 1 - 1e-9:
+            raise InputError(f"The {self.driver} range must end at least one step above its start.")
+        if steps >= MAX_POINTS - 1e-9:
+            raise InputError(
+                f"The {self.driver} range has more than {MAX_POINTS} points. Use a larger step."
+            )
+
+    @property
+    def levels(self) -> Floats:
+        count = int((self.stop - self.start) / self.step + 1e-9) + 1
+        return np.asarray((self.start + self.step * np.arange(count, dtype=float)).round(12) + 0.0)
+
+
+PUBLISHED_RATES = Axis("rate", 0.01, 0.07, 0.002)
+PUBLISHED_VOLATILITIES = Axis("volatility", 0.10, 0.60, 0.01)
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Each array has a row for each level of ``rows`` and a column for each of ``columns``."""
+
+    rows: Axis
+    columns: Axis
+    measure: Measure
+    values: Floats
+    npv: Floats
+    wacc: Floats
+
+
+def default_axis(project: Project, driver: Driver) -> Axis:
+    """The usual range of a driver, moved if need be so that it holds the current case."""
+    now = current_level(project, driver)
+    axis = {
+        "rate": PUBLISHED_RATES,
+        "volatility": PUBLISHED_VOLATILITIES,
+        "wacc": Axis("wacc", 0.03, 0.12, 0.0025),
+        "payout": Axis("payout", 0.0, 0.06, 0.002),
+        "revenue": Axis("revenue", -0.5, 0.5, 0.025),
+        "cost": Axis("cost", -0.5, 0.5, 0.025),
+        "delay": Axis("delay", 0, 10, 1),
+        "length": Axis("length", 10, 60, 1),
+    }[driver]
+    if axis.start <= now <= axis.stop:
+        return axis
+    beyond = now - (axis.start if now < axis.start else axis.stop)
+    shift = float(np.sign(beyond) * np.ceil(abs(beyond) / axis.step - 1e-9) * axis.step)
+    return replace(axis, start=round(axis.start + shift, 12), stop=round(axis.stop + shift, 12))
+
+
+def value_grid(
+    project: Project,
+    rows: Axis = PUBLISHED_RATES,
+    columns: Axis = PUBLISHED_VOLATILITIES,
+    *,
+    measure: Measure = "compound",
+    delay_from: int = 0,
+    progress: Callable[[float], object] | None = None,
+) -> Grid:
+    """Value every pair of levels. ``progress`` is told the share done as the work goes on."""
+    if rows.driver == columns.driver:
+        raise InputError(f"Both axes are {rows.driver}. Choose two different drivers.")
+    delay_from = checks.whole("delay_from", delay_from, 0, len(project.phases) - 1)
+    # A flat level that an axis overrides has no effect, so it should not spoil the cache.
+    overridden: dict[str, Any] = {
+        driver: 0.0
+        for driver in (rows.driver, columns.driver)
+        if driver in MARKET_DRIVERS and isinstance(getattr(project.market, driver), float)
+    }
+    project = replace(project, market=replace(project.market, **overridden))
+    shape = len(rows.levels), len(columns.levels)
+    starts, parts = range(0, shape[0] * shape[1], _CHUNK), []
+    for done, start in enumerate(starts):
+        if progress and done:
+            progress(done / len(starts))
+        parts.append(_part(project, rows, columns, measure, delay_from, start))
+    values, npv, wacc = np.hstack(parts).reshape(3, *shape)
+    return Grid(rows, columns, measure, values, npv, wacc)
+
+
+def sensitivity_table(
+    project: Project, rates: Axis = PUBLISHED_RATES, volatilities: Axis = PUBLISHED_VOLATILITIES
+) -> pd.DataFrame:
+    """Columns rate, volatility, npv and compound_value, with a row for each pair."""
+    grid = value_grid(project, rates, volatilities)
+    first, second = np.meshgrid(rates.levels, volatilities.levels, indexing="ij")
+    return pd.DataFrame(
+        {
+            rates.driver: first.ravel(),
+            volatilities.driver: second.ravel(),
+            "npv": grid.npv.ravel(),
+            "compound_value": grid.values.ravel(),
+        }
+    )
+
+
+@lru_cache(maxsize=256)
+def _part(
+    project: Project, rows: Axis, columns: Axis, measure: Measure, delay_from: int, start: int
+) -> Floats:
+    first, second = (
+        levels.ravel()[start : start + _CHUNK]
+        for levels in np.meshgrid(rows.levels, columns.levels, indexing="ij")
+    )
+    cases = Cases(project, {rows.driver: first, columns.driver: second}, delay_from=delay_from)
+    wacc = cases.wacc(np.full((1, 1), HEADLINE_YEARS))[:, 0]
+    return np.array([cases.measure(measure), cases.npv, wacc])

@@ -1,0 +1,152 @@
+"""The market that a concession is valued in. Rates are yearly fractions."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from valuation.checks import Floats, fraction, number, one_of, settle
+from valuation.pricing.curves import StepCurve, ZeroCurve
+
+# A curve is summed up, and moved, by its level over this many years.
+HEADLINE_YEARS = 10.0
+
+_LIMITS = {
+    "rate": ("The risk-free rate", -0.10, 0.50),
+    "wacc": ("The WACC", -0.10, 1.00),
+    "volatility": ("Volatility", 0.0, 3.00),
+    "payout": ("The payout", -0.10, 0.50),
+}
+
+
+def market_limits(field: str) -> tuple[float, float]:
+    return _LIMITS[field][1:]
+
+
+def checked_level(field: str, level: object, where: str = "") -> float:
+    name, low, high = _LIMITS[field]
+    return fraction(name + where, level, low, high)
+
+
+@dataclass(frozen=True)
+class WaccLine:
+    """WACC = intercept + slope × risk-free rate."""
+
+    intercept: float
+    slope: float
+
+    def __post_init__(self) -> None:
+        fraction("The WACC line's intercept", self.intercept, -0.10, 1.00)
+        number("The WACC line's slope", self.slope, 0, 3)
+
+
+@dataclass(frozen=True)
+class WaccBuildUp:
+    """WACC = gearing (r + debt spread)(1 - tax) + (1 - gearing)(r + beta × market premium)."""
+
+    gearing: float = 0.6
+    debt_spread: float = 0.02
+    tax: float = 0.2
+    beta: float = 1.2
+    market_premium: float = 0.06
+
+    def __post_init__(self) -> None:
+        fraction("Gearing", self.gearing, 0, 1)
+        fraction("The debt spread", self.debt_spread, 0, 0.5)
+        fraction("The tax rate", self.tax, 0, 1)
+        number("Beta", self.beta, 0, 10)
+        fraction("The market premium", self.market_premium, 0, 0.5)
+
+    def line(self) -> WaccLine:
+        debt, equity = self.gearing * (1 - self.tax), 1 - self.gearing
+        premium = debt * self.debt_spread + equity * self.beta * self.market_premium
+        return WaccLine(premium, debt + equity)
+
+
+@dataclass(frozen=True)
+class Market:
+    """The risk-free rate and the payout are continuous; the WACC compounds yearly."""
+
+    rate: float | ZeroCurve = 0.04
+    wacc: float | WaccLine | WaccBuildUp = 0.08
+    volatility: float | StepCurve = 0.20
+    payout: float | StepCurve = 0.0
+    cost_growth: Literal["wacc", "risk_free"] = "wacc"
+
+    def __post_init__(self) -> None:
+        if isinstance(self.rate, ZeroCurve):
+            for maturity, rate in zip(self.rate.maturities, self.rate.rates, strict=True):
+                checked_level("rate", rate, f" at {maturity:g} years")
+            checked_level("rate", self.rate.forwards().values[-1], " beyond the curve's last point")
+        else:
+            settle(self, rate=checked_level("rate", self.rate))
+        for field in ("volatility", "payout"):
+            level = getattr(self, field)
+            if isinstance(level, StepCurve):
+                for time, value in zip(level.times, level.values, strict=True):
+                    checked_level(field, value, f" up to year {time:g}")
+            else:
+                settle(self, **{field: checked_level(field, level)})
+        if isinstance(self.wacc, WaccLine | WaccBuildUp):
+            checked_level("wacc", self.headline("wacc"), " that follows from this rate")
+        else:
+            settle(self, wacc=checked_level("wacc", self.wacc))
+        one_of("cost_growth", self.cost_growth, ("wacc", "risk_free"))
+
+    @property
+    def wacc_line(self) -> WaccLine:
+        if isinstance(self.wacc, WaccBuildUp):
+            return self.wacc.line()
+        return self.wacc if isinstance(self.wacc, WaccLine) else WaccLine(self.wacc, 0.0)
+
+    def zero_rates(self, times: ArrayLike) -> Floats:
+        if isinstance(self.rate, ZeroCurve):
+            return self.rate.zero_rates(times)
+        return np.full(np.shape(times), self.rate)
+
+    def wacc_at(self, zero_rates: Floats) -> Floats:
+        line = self.wacc_line
+        return line.intercept + line.slope * zero_rates
+
+    def variances(self, times: ArrayLike) -> Floats:
+        return _as_curve(self.volatility).integral(times, power=2)
+
+    def leakage(self, times: ArrayLike) -> Floats:
+        """The payout accumulated up to each time."""
+        return _as_curve(self.payout).integral(times)
+
+    def varies(self, field: str) -> bool:
+        """Whether ``rate``, ``wacc``, ``volatility`` or ``payout`` changes with maturity."""
+        if field == "wacc":
+            return self.varies("rate") and self.wacc_line.slope != 0
+        return isinstance(getattr(self, field), StepCurve | ZeroCurve)
+
+    def headline(self, field: str) -> float:
+        """One number for a field: itself if flat, otherwise its level over HEADLINE_YEARS."""
+        if field == "wacc":
+            return float(self.wacc_at(self.zero_rates(HEADLINE_YEARS)))
+        if not self.varies(field):
+            return float(getattr(self, field))
+        if field == "rate":
+            return float(self.zero_rates(HEADLINE_YEARS))
+        if field == "volatility":
+            return float(np.sqrt(self.variances(HEADLINE_YEARS) / HEADLINE_YEARS))
+        return float(self.leakage(HEADLINE_YEARS) / HEADLINE_YEARS)
+
+    def with_headline(self, field: str, level: float) -> "Market":
+        """Move a headline: rates shift in parallel, volatilities scale, a WACC becomes fixed."""
+        level = checked_level(field, level)
+        curve, now = getattr(self, field), self.headline(field)
+        moved: dict[str, object] = {field: level}
+        if isinstance(curve, ZeroCurve):
+            moved[field] = curve.shifted(level - now)
+        elif isinstance(curve, StepCurve) and field == "payout":
+            moved[field] = StepCurve(curve.times, [v + level - now for v in curve.values])
+        elif isinstance(curve, StepCurve) and now > 0:
+            moved[field] = StepCurve(curve.times, [v * level / now for v in curve.values])
+        return replace(self, **moved)  # type: ignore[arg-type]
+
+
+def _as_curve(level: float | StepCurve) -> StepCurve:
+    return level if isinstance(level, StepCurve) else StepCurve([1.0], [level])

@@ -1,0 +1,219 @@
+"""One validated, immutable concession."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from typing import Literal, TypeAlias, get_args
+
+import numpy as np
+
+from valuation import checks
+from valuation.checks import MAX_PHASES, MAX_YEARS, Floats, InputError, settle
+from valuation.model.market import Market
+
+Unit: TypeAlias = Literal["", "thousand", "million", "billion"]
+UNITS: tuple[Unit, ...] = get_args(Unit)
+
+REVENUE = "Revenue"
+_MAX_COST_LINES = 40
+_MAX_LEAD_YEARS = 50
+_LAST_YEAR = 9999
+
+
+@dataclass(frozen=True)
+class CostLine:
+    """A named cost, as a positive amount for each year of the project."""
+
+    name: str
+    amounts: Sequence[float]
+
+    def __post_init__(self) -> None:
+        settle(self, name=checks.label("A cost line's name", self.name))
+        settle(self, amounts=tuple(self.amounts))
+
+
+@dataclass(frozen=True)
+class PreInvestment:
+    """A share of a phase's cost that is spent for the sake of the later phase named."""
+
+    for_phase: str
+    share: float
+
+
+@dataclass(frozen=True)
+class Phase:
+    """A stage that is built, or not, in ``decision_year``.
+
+    Its costs are rolled up to ``cost_year``, which is the decision year unless given.
+    """
+
+    name: str
+    revenue: Sequence[float]
+    costs: Sequence[CostLine]
+    decision_year: int
+    cost_year: int | None = None
+    pre_investments: Sequence[PreInvestment] = ()
+
+    def __post_init__(self) -> None:
+        name = checks.label("A phase's name", self.name)
+        settle(self, name=name, revenue=tuple(self.revenue), costs=tuple(self.costs))
+        settle(self, pre_investments=tuple(self.pre_investments))
+        settle(self, decision_year=_year(f"{name}: the decision year", self.decision_year))
+        if self.cost_year is not None:
+            settle(self, cost_year=_year(f"{name}: the cost year", self.cost_year))
+        if not 1 <= len(self.costs) <= _MAX_COST_LINES:
+            raise InputError(f"{name} must have between 1 and {_MAX_COST_LINES} cost lines.")
+        checks.distinct(f"lines of {name}", [REVENUE, *(line.name for line in self.costs)])
+        checks.distinct(f"pre-investments of {name}", [p.for_phase for p in self.pre_investments])
+        total = sum(
+            checks.fraction(f"{name}: the pre-investment for {p.for_phase}", p.share, 0, 1)
+            for p in self.pre_investments
+        )
+        if total > 1 + 1e-12:
+            raise InputError(
+                f"{name}: the pre-investment shares add up to {total * 100:g}%, more than 100%."
+            )
+
+    @property
+    def effective_cost_year(self) -> int:
+        return self.decision_year if self.cost_year is None else self.cost_year
+
+    @property
+    def lines(self) -> dict[str, Sequence[float]]:
+        """Revenue and then each cost line, by name."""
+        return {REVENUE: self.revenue} | {line.name: line.amounts for line in self.costs}
+
+
+@dataclass(frozen=True)
+class Project:
+    """A concession. Every line holds one amount a year, starting in ``first_year``."""
+
+    name: str
+    valuation_year: int
+    first_year: int
+    phases: Sequence[Phase]
+    market: Market = field(default_factory=Market)
+    currency: str = ""
+    unit: Unit = ""
+    source: str = ""
+    imported: bool = False  # came from bare cash flows, so its dates and market began as defaults
+
+    def __post_init__(self) -> None:
+        settle(
+            self,
+            name=checks.label("The project's name", self.name),
+            currency=checks.label("The currency", self.currency, optional=True),
+            source=checks.printable("The source", self.source),
+            valuation_year=_year("The valuation year", self.valuation_year),
+            first_year=_year("The first year", self.first_year),
+            phases=tuple(self.phases),
+        )
+        checks.one_of("unit", self.unit, UNITS)
+        if not 1 <= len(self.phases) <= MAX_PHASES:
+            raise InputError(
+                f"A project has between 1 and {MAX_PHASES} phases, not {len(self.phases)}."
+            )
+        checks.distinct("phases", [phase.name for phase in self.phases])
+        check_year_count(len(self.years))
+        settle(self, phases=tuple(self._with_checked_amounts(phase) for phase in self.phases))
+        self._check_dates()
+        for index, phase in enumerate(self.phases):
+            later = [other.name for other in self.phases[index + 1 :]]
+            for early in phase.pre_investments:
+                if early.for_phase not in later:
+                    raise InputError(
+                        f"{phase.name} pre-invests for “{early.for_phase}”, "
+                        "which is not a later phase."
+                    )
+
+    @property
+    def years(self) -> range:
+        return range(self.first_year, self.first_year + len(self.phases[0].revenue))
+
+    @property
+    def periods(self) -> Floats:
+        """Years from the valuation year to each year of flows."""
+        return np.arange(len(self.years), dtype=float) + (self.first_year - self.valuation_year)
+
+    @property
+    def revenues(self) -> Floats:
+        """Phases by years."""
+        return np.array([phase.revenue for phase in self.phases])
+
+    @property
+    def costs(self) -> Floats:
+        """Phases by years, all cost lines together."""
+        return np.array([np.sum([c.amounts for c in p.costs], axis=0) for p in self.phases])
+
+    @property
+    def net_flows(self) -> Floats:
+        return np.asarray((self.revenues - self.costs).sum(axis=0))
+
+    @property
+    def shares(self) -> Floats:
+        """``shares[j, k]`` is the part of phase j's cost that belongs to phase k's chain."""
+        position = {phase.name: index for index, phase in enumerate(self.phases)}
+        shares = np.zeros((len(position), len(position)))
+        for index, phase in enumerate(self.phases):
+            for early in phase.pre_investments:
+                shares[index, position[early.for_phase]] = early.share
+        return np.asarray(shares + np.diag(np.maximum(1 - shares.sum(axis=1), 0)))
+
+    def active_years(self, phase: Phase) -> list[int]:
+        """The years in which a phase has any flow."""
+        flows = zip(self.years, *phase.lines.values(), strict=True)
+        return [year for year, *amounts in flows if any(amounts)]
+
+    def _with_checked_amounts(self, phase: Phase) -> Phase:
+        def checked(line: str, amounts: Sequence[float]) -> Sequence[float]:
+            if len(amounts) != len(self.years):
+                raise InputError(
+                    f"{phase.name}: {line} has {len(amounts)} amounts for {len(self.years)} years."
+                )
+            if all(type(a) is float and 0 <= a <= checks.MAX_AMOUNT for a in amounts):
+                return amounts
+            return [
+                checked_amount(phase.name, line, year, amount)
+                for year, amount in zip(self.years, amounts, strict=True)
+            ]
+
+        costs = [CostLine(line.name, checked(line.name, line.amounts)) for line in phase.costs]
+        return replace(phase, revenue=checked(REVENUE, phase.revenue), costs=costs)
+
+    def _check_dates(self) -> None:
+        if not 0 <= self.first_year - self.valuation_year <= _MAX_LEAD_YEARS:
+            raise InputError(
+                f"The valuation year, {self.valuation_year}, must be the first year of flows, "
+                f"{self.first_year}, or up to {_MAX_LEAD_YEARS} years before it."
+            )
+        for phase in self.phases:
+            for what, year in (("decision", phase.decision_year), ("cost", phase.cost_year)):
+                if year is not None and not self.valuation_year <= year <= self.years[-1]:
+                    raise InputError(
+                        f"{phase.name}: the {what} year, {year}, must lie between the valuation "
+                        f"year, {self.valuation_year}, and the last year, {self.years[-1]}."
+                    )
+        for earlier, later in pairwise(self.phases):
+            if later.decision_year < earlier.decision_year:
+                raise InputError(
+                    f"Gates are out of order: the decision year of {later.name}, "
+                    f"{later.decision_year}, is before that of {earlier.name}, "
+                    f"{earlier.decision_year}."
+                )
+
+
+def cell_name(phase: str, line: str, year: int) -> str:
+    return f"{phase}, {year}: {line}"
+
+
+def checked_amount(phase: str, line: str, year: int, amount: object) -> float:
+    return checks.number(cell_name(phase, line, year), amount, low=0)
+
+
+def check_year_count(count: int) -> None:
+    if not 1 <= count <= MAX_YEARS:
+        raise InputError(f"A project has between 1 and {MAX_YEARS} years, not {count:,}.")
+
+
+def _year(name: str, year: object) -> int:
+    return checks.whole(name, year, 0, _LAST_YEAR)

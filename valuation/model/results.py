@@ -1,0 +1,80 @@
+"""The valuation of one project."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from valuation.model.cases import Cases
+from valuation.model.dcf import Dcf, appraise
+from valuation.model.project import Project
+
+_MATERIAL_GAP = 0.01  # of the compound value
+_NEGLIGIBLE = 1e-6  # of the present value of revenue
+
+
+@dataclass(frozen=True)
+class PhaseValue(Dcf):
+    """``gate_cost`` is the phase's whole cost rolled up to its cost year."""
+
+    name: str
+    gate_cost: float
+    option_value: float
+
+
+@dataclass(frozen=True)
+class Valuation(Dcf):
+    """npv + cost_carry + timing + payout = committed_value; + flexibility = compound_value."""
+
+    project: Project
+    wacc: float
+    cost_carry: float
+    timing: float
+    payout: float
+    committed_value: float
+    flexibility: float
+    compound_value: float
+    linked_value: float
+    phases: tuple[PhaseValue, ...]
+
+    @property
+    def negligible(self) -> float:
+        """An amount too small, for this project, to draw a conclusion from."""
+        return _NEGLIGIBLE * max(self.revenue_pv, self.cost_pv)
+
+    @property
+    def prefer_linked(self) -> bool:
+        """Whether letting each phase decide alone overstates the value materially."""
+        gap = self.compound_value - self.linked_value
+        return gap > max(_MATERIAL_GAP * self.compound_value, self.negligible)
+
+
+@lru_cache(maxsize=128)
+def value_project(project: Project) -> Valuation:
+    """DCF measures, option values and the bridge between them, in total and by phase."""
+    case = Cases(project)
+    discounts = case.discounts(project.periods[None])[0]
+    revenues, costs = project.revenues, project.costs
+    carried = case.gate_costs * np.exp(-case.cost_interest)
+    return Valuation(
+        **vars(appraise(project.years, revenues.sum(axis=0), costs.sum(axis=0), discounts)),
+        project=project,
+        wacc=project.market.headline("wacc"),
+        cost_carry=float((case.cost_pv - carried).sum()),
+        timing=float((carried - case.outlays).sum()),
+        payout=float((case.receipts - case.revenue_pv).sum()),
+        committed_value=float(case.committed[0]),
+        flexibility=float(case.flexibility[0]),
+        compound_value=float(case.compound[0]),
+        # The cap holds exactly in theory; it only removes rounding.
+        linked_value=float(min(case.linked[0], case.compound[0])),
+        phases=tuple(
+            PhaseValue(
+                **vars(appraise(project.years, revenues[k], costs[k], discounts)),
+                name=phase.name,
+                gate_cost=float(case.gate_costs[0, k]),
+                option_value=float(case.phase_options[0, k]),
+            )
+            for k, phase in enumerate(project.phases)
+        ),
+    )

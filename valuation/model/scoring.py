@@ -1,0 +1,115 @@
+"""Scenarios, and a score that shows its working."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias, get_args
+
+from valuation import checks
+from valuation.checks import InputError
+from valuation.model.policy import linked_gates
+from valuation.model.project import Project
+from valuation.model.results import value_project
+
+Metric: TypeAlias = Literal[
+    "npv",
+    "compound_value",
+    "linked_value",
+    "flexibility",
+    "irr",
+    "benefit_cost_ratio",
+    "chance_complete",
+    "payback_years",
+    "peak_funding",
+    "cost_pv",
+]
+METRICS: tuple[Metric, ...] = get_args(Metric)
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """``factor`` multiplies this candidate's rewards, for a judgement that no measure holds."""
+
+    name: str
+    project: Project
+    factor: float = 1.0
+
+    def __post_init__(self) -> None:
+        checks.settle(self, name=checks.label("A scenario's name", self.name))
+        checks.number(f"The factor of {self.name}", self.factor, 0, 100)
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """A reward is scale × value × weight × factor. A penalty is value × weight."""
+
+    metric: Metric
+    weight: float
+    penalty: bool = False
+    scale: float = 1.0
+
+    def __post_init__(self) -> None:
+        checks.one_of("The measure", self.metric, METRICS)
+        checks.number("The weight", self.weight, 0)
+        checks.number("The scale", self.scale, 0)
+
+    def points(self, value: float, factor: float) -> float:
+        return -value * self.weight if self.penalty else self.scale * value * self.weight * factor
+
+
+@dataclass(frozen=True)
+class ScoreLine:
+    criterion: Criterion
+    value: float | None
+    points: float | None
+
+
+@dataclass(frozen=True)
+class Score:
+    """A scenario that lacks a measure, such as a single IRR, has no total and no rank."""
+
+    scenario: Scenario
+    lines: tuple[ScoreLine, ...]
+    total: float | None
+    rank: int | None
+
+
+def measure_metric(project: Project, metric: Metric) -> float | None:
+    result = value_project(project)
+    if metric == "irr":
+        return result.irr[0] if len(result.irr) == 1 else None
+    if metric == "chance_complete":
+        return linked_gates(project)[-1].chance
+    if metric == "payback_years":
+        return None if result.payback_year is None else result.payback_year - project.valuation_year
+    value: float | None = getattr(result, metric)
+    return value
+
+
+def check_comparable(scenarios: Sequence[Scenario]) -> None:
+    for other in scenarios[1:]:
+        first, second = scenarios[0].project, other.project
+        if (first.currency, first.unit) != (second.currency, second.unit):
+            raise InputError(
+                f"“{scenarios[0].name}” and “{other.name}” are in different currencies or units, "
+                "so their amounts cannot be compared. Restate one of them, or remove it."
+            )
+
+
+def rank_scenarios(scenarios: Sequence[Scenario], criteria: Sequence[Criterion]) -> list[Score]:
+    """Rewards less penalties, best first. Equal scores share a rank."""
+    check_comparable(scenarios)
+    scored = []
+    for scenario in scenarios:
+        values = [measure_metric(scenario.project, criterion.metric) for criterion in criteria]
+        lines = tuple(
+            ScoreLine(c, value, None if value is None else c.points(value, scenario.factor))
+            for c, value in zip(criteria, values, strict=True)
+        )
+        total = None if None in values else sum(line.points or 0.0 for line in lines)
+        scored.append((scenario, lines, total))
+    totals = [total for _, _, total in scored if total is not None]
+    scores = [
+        Score(scenario, lines, total, None if total is None else 1 + sum(t > total for t in totals))
+        for scenario, lines, total in scored
+    ]
+    return sorted(scores, key=lambda score: score.rank or len(scores) + 1)
