@@ -1,0 +1,28 @@
+"""Can the concession be financed? Debt layers, rate risk and hedge exposure."""
+
+from valuation.financing.debt_tree import (
+    Layers,
+    TreeFactors,
+    estimate_tree_factors,
+    layer_risk,
+)
+from valuation.financing.loans import LoanTerms, debt_layers, default_loan_terms
+from valuation.financing.rate_risk import component_risk, curve_shifts, principal_components
+from valuation.financing.saccr import Margin, Trade, exposure_at_default, exposure_run_off
+
+__all__ = [
+    "Layers",
+    "LoanTerms",
+    "Margin",
+    "Trade",
+    "TreeFactors",
+    "component_risk",
+    "curve_shifts",
+    "debt_layers",
+    "default_loan_terms",
+    "estimate_tree_factors",
+    "exposure_at_default",
+    "exposure_run_off",
+    "layer_risk",
+    "principal_components",
+]
