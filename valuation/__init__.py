@@ -1,0 +1,63 @@
+"""Concession Lab: DCF and compound-option values of multi-phase concessions.
+
+The names here and in ``valuation.financing`` are the public interface. Rates are fractions.
+"""
+
+from valuation.about import VERSION as __version__
+from valuation.checks import InputError
+from valuation.files.loading import (
+    ReadingNote,
+    load_prices,
+    load_project,
+    load_yields,
+    save_project,
+)
+from valuation.files.table import ReadOptions
+from valuation.model.dcf import irr, npv
+from valuation.model.drivers import Swings, break_evens, responses, tornado
+from valuation.model.grid import Axis, sensitivity_table, value_grid
+from valuation.model.market import Market, WaccBuildUp, WaccLine
+from valuation.model.policy import demand_fan, linked_gates, phase_chain, simulate_policy
+from valuation.model.project import CostLine, Phase, PreInvestment, Project
+from valuation.model.results import value_project
+from valuation.model.volatility import estimate_volatility, unlever_volatility
+from valuation.pricing.compound import compound_call, critical_values
+from valuation.pricing.curves import StepCurve, ZeroCurve
+
+__all__ = [
+    "Axis",
+    "CostLine",
+    "InputError",
+    "Market",
+    "Phase",
+    "PreInvestment",
+    "Project",
+    "ReadOptions",
+    "ReadingNote",
+    "StepCurve",
+    "Swings",
+    "WaccBuildUp",
+    "WaccLine",
+    "ZeroCurve",
+    "__version__",
+    "break_evens",
+    "compound_call",
+    "critical_values",
+    "demand_fan",
+    "estimate_volatility",
+    "irr",
+    "linked_gates",
+    "load_prices",
+    "load_project",
+    "load_yields",
+    "npv",
+    "phase_chain",
+    "responses",
+    "save_project",
+    "sensitivity_table",
+    "simulate_policy",
+    "tornado",
+    "unlever_volatility",
+    "value_grid",
+    "value_project",
+]

@@ -1,0 +1,1 @@
+"""Reading and writing files. Every file enters through ``source``."""

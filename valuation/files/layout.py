@@ -1,0 +1,146 @@
+"""Finding the heading row of a cash-flow table, and what each column and line is."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from valuation.checks import InputError
+from valuation.files.cells import Row, Table, as_text, listed, quoted
+from valuation.files.dates import parse_year
+from valuation.files.numbers import looks_numeric
+from valuation.files.vocabulary import LINE_ROLES, Role, guess_role, is_total
+
+_HEADER_SEARCH_ROWS = 50
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    heading: str
+    role: Role | None  # None until the user says
+
+
+@dataclass(frozen=True)
+class Layout:
+    """``years`` maps a wide table's year columns to their years; ``items`` are its lines."""
+
+    header: Row
+    titles: tuple[Row, ...]
+    body: tuple[Row, ...]
+    columns: tuple[Column, ...]
+    years: Mapping[int, int]
+    items: Mapping[str, Role | None]
+
+    def column(self, role: Role) -> Column | None:
+        found = [column for column in self.columns if column.role == role]
+        if len(found) > 1:
+            raise InputError(
+                f"Row {self.header.number}: {listed(quoted(c.heading) for c in found)} are all "
+                f"{role} columns. Set all but one to ignore (--column HEADING=ignore)."
+            )
+        return found[0] if found else None
+
+    def text(self, row: Row, role: Role) -> str:
+        column = self.column(role)
+        return as_text(row[column.index]) if column else ""
+
+
+def has_cash_flows(table: Table) -> bool:
+    return any(_header_strength(row) >= 2 for row in table.rows[:_HEADER_SEARCH_ROWS])
+
+
+def find_layout(table: Table, chosen: Mapping[str, Role]) -> Layout:
+    """``chosen`` overrides the role guessed for a column heading or an item."""
+    header = max(table.rows[:_HEADER_SEARCH_ROWS], key=_header_strength)
+    if not _header_strength(header):
+        raise InputError(
+            f"Row {table.rows[0].number}: no heading row was found. Start with “year, phase, "
+            "revenue, cost”, or with “phase, item” and a column for each year."
+        )
+    overrides = {heading.casefold(): role for heading, role in chosen.items()}
+    position = table.rows.index(header)
+    body, years = table.rows[position + 1 :], _year_columns(header)
+    data = [row for row in body if len(row.filled) > 1 and row.cells != header.cells]
+
+    columns = []
+    for index, cell in enumerate(header.cells):
+        cells = [row[index] for row in data if row[index] != ""]
+        if index in years or not (cells or cell):
+            continue
+        heading = as_text(cell) or f"Column {index + 1}"
+        role = guess_role(heading)
+        numeric = [looks_numeric(cell) for cell in cells[:200]]
+        if years and role in (*LINE_ROLES, "year", "amount"):
+            role = None
+        counts_rows = not cell and [as_text(c) for c in cells[:3]] in (list("012"), list("123"))
+        if (role is None and not any(numeric)) or (counts_rows and index == 0):
+            role = "ignore"
+        columns.append(Column(index, heading, role))
+    columns = _name_label_columns(columns, header, data, years)
+    columns = [
+        Column(c.index, c.heading, overrides.get(c.heading.casefold(), c.role)) for c in columns
+    ]
+
+    items: dict[str, Role | None] = {}
+    for column in columns:
+        if column.role == "item" and (years or any(c.role == "amount" for c in columns)):
+            for item in filter(None, (as_text(row[column.index]) for row in data)):
+                guess = guess_role(item)
+                guess = guess if guess in (*LINE_ROLES, None) else "ignore"
+                items.setdefault(item, overrides.get(item.casefold(), guess))
+    known = {text.casefold() for text in (*items, *(column.heading for column in columns))}
+    if unknown := [heading for heading in chosen if heading.casefold() not in known]:
+        raise InputError(f"The table has no column or item {quoted(unknown[0])}.")
+    return Layout(header, table.rows[:position], body, tuple(columns), years, items)
+
+
+def _name_label_columns(
+    columns: list[Column], header: Row, data: list[Row], years: Mapping[int, int]
+) -> list[Column]:
+    """Let columns of text under unfamiliar headings stand in for a missing item or phase."""
+    roles = {column.role for column in columns}
+    free = [
+        column
+        for column in columns
+        if column.role == "ignore"
+        and guess_role(column.heading) != "ignore"
+        and column.index < min(years, default=len(header.cells))
+        and any(row[column.index] != "" and not looks_numeric(row[column.index]) for row in data)
+    ]
+    renamed: dict[int, Role] = {}
+    if years and "item" not in roles and free:
+        renamed[free.pop().index] = "item"
+    if "phase" not in roles and len(free) == 1 and "description" not in free[0].heading.casefold():
+        renamed[free[0].index] = "phase"
+    return [Column(c.index, c.heading, renamed.get(c.index, c.role)) for c in columns]
+
+
+def _year_columns(row: Row) -> dict[int, int]:
+    years = {i: year for i, cell in enumerate(row.cells) if (year := parse_year(cell)) is not None}
+    labelled = any(guess_role(as_text(c)) in ("phase", "item") for c in row.cells[:4] if c != "")
+    return years if len(years) >= (1 if labelled and _labels(row) > 1 else 2) else {}
+
+
+def _labels(row: Row) -> int:
+    return sum(guess_role(c) in ("phase", "item") for c in row.cells if isinstance(c, str) and c)
+
+
+def _header_strength(row: Row) -> int:
+    """3 for a heading row beyond doubt, 2 for a likely one, 1 for any row of words."""
+    words = [cell for cell in row.filled if isinstance(cell, str) and not looks_numeric(cell)]
+    roles = {guess_role(word) for word in words}
+    if years := sorted(_year_columns(row).values()):
+        if (
+            _labels(row)
+            and not roles & set(LINE_ROLES)
+            and len(years) + len(words) >= len(row.filled)
+        ):
+            consecutive = years[-1] - years[0] < 2 * len(years)
+            return 3 if consecutive or _labels(row) > 1 else 0
+        consecutive = years == list(range(years[0], years[0] + len(years)))
+        summed = any(is_total(word) for word in words[:1]) and row.filled[0] == words[0]
+        return 2 if consecutive and not summed and not roles & set(LINE_ROLES) else 0
+    if len(words) < 2 or len(words) < len(row.filled):
+        return 0
+    if "year" in roles:
+        return 3 if roles & {*LINE_ROLES, "phase", "amount"} else 2
+    return 2 if len(roles & {*LINE_ROLES, "phase"}) > 1 else 1

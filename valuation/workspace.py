@@ -1,0 +1,183 @@
+"""Everything that an analyst has set on every page: what a project file holds.
+
+A setting that is None follows the project until the analyst chooses it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias, get_args
+
+from valuation import checks
+from valuation.checks import InputError, settle
+from valuation.financing.debt_tree import TreeFactors
+from valuation.financing.loans import (
+    DebtLayers,
+    LoanTerms,
+    debt_layers,
+    default_loan_terms,
+    factors_from_history,
+    matching_swap,
+)
+from valuation.financing.rate_risk import DEFAULT_DRAWS, MAX_DRAWS, check_confidence, check_shift
+from valuation.financing.saccr import Margin, Trade
+from valuation.model.cases import Driver, Measure
+from valuation.model.drivers import Swings
+from valuation.model.grid import Axis, default_axis
+from valuation.model.history import PriceHistory, YieldHistory
+from valuation.model.phase_plan import PhasePlan
+from valuation.model.policy import DEFAULT_PATHS, DEFAULT_SEED, check_simulation
+from valuation.model.project import Project
+from valuation.model.scoring import Criterion, Scenario
+
+FinancingPart: TypeAlias = Literal["debt_layers", "rate_risk", "hedge_exposure"]
+FINANCING_PARTS: tuple[FinancingPart, ...] = get_args(FinancingPart)
+
+_MAX_SCENARIOS = 12
+_MAX_LINES = 50
+_DEFAULT_CRITERIA = (
+    Criterion("linked_value", 0.5),
+    Criterion("npv", 0.5),
+    Criterion("peak_funding", 0.1, penalty=True),
+)
+
+
+@dataclass(frozen=True)
+class SensitivitySettings:
+    measure: Measure = "compound"
+    rows: Driver = "rate"
+    columns: Driver = "volatility"
+    ranges: Sequence[Axis] = ()
+    delay_from: str | None = None  # the first phase that a delay moves
+    swings: Swings = field(default_factory=Swings)
+
+    def __post_init__(self) -> None:
+        settle(self, ranges=tuple(self.ranges))
+        if self.rows == self.columns:
+            raise InputError("Choose two different drivers for the heatmap.")
+
+
+@dataclass(frozen=True)
+class SimulationSettings:
+    paths: int = DEFAULT_PATHS
+    seed: int = DEFAULT_SEED
+
+    def __post_init__(self) -> None:
+        check_simulation(self.paths, self.seed)
+
+
+@dataclass(frozen=True)
+class EstimateSettings:
+    """The volatility estimate. No history means the published example."""
+
+    history: PriceHistory | None = None
+    drop_outliers: bool = False
+    drop_gaps: bool = False
+    unlever: bool = False
+    equity: float = 100.0
+    debt: float = 50.0
+    debt_years: float = 5.0
+
+    def __post_init__(self) -> None:
+        checks.positive("The market value of equity", self.equity)
+        checks.number("The debt", self.debt, 0)
+        checks.positive("The debt's maturity in years", self.debt_years)
+
+
+@dataclass(frozen=True)
+class DebtSettings:
+    terms: LoanTerms | None = None
+    tree: Literal["volatility", "history", "entered"] = "volatility"
+    history: PriceHistory | None = None
+    factors: TreeFactors = field(default_factory=lambda: TreeFactors(1.1, 1.1, 0.5))
+
+
+@dataclass(frozen=True)
+class RateRiskSettings:
+    """No history means the simulated sample."""
+
+    measure: Measure = "compound"
+    shift: float = 0.01
+    history: YieldHistory | None = None
+    confidence: float = 0.995
+    components: int = 3
+    draws: int = DEFAULT_DRAWS
+    seed: int = DEFAULT_SEED
+
+    def __post_init__(self) -> None:
+        check_shift(self.shift)
+        check_confidence(self.confidence)
+        checks.whole("The number of components", self.components, 1, 60)
+        check_simulation(self.draws, self.seed, MAX_DRAWS)
+
+
+@dataclass(frozen=True)
+class HedgeSettings:
+    trades: Sequence[Trade] | None = None
+    collateral: float = 0.0
+    margined: bool = False
+    margin: Margin = field(default_factory=Margin)
+
+    def __post_init__(self) -> None:
+        checks.number("The collateral", self.collateral)
+        if self.trades is not None:
+            settle(self, trades=tuple(self.trades))
+            checks.whole("The number of trades", len(self.trades), 0, _MAX_LINES)
+
+
+@dataclass(frozen=True)
+class SavedPlan:
+    """The assumptions that a phase was last filled from."""
+
+    phase: str
+    plan: PhasePlan
+
+
+@dataclass(frozen=True)
+class Workspace:
+    project: Project
+    plans: Sequence[SavedPlan] = ()
+    sensitivity: SensitivitySettings = field(default_factory=SensitivitySettings)
+    simulation: SimulationSettings = field(default_factory=SimulationSettings)
+    estimate: EstimateSettings = field(default_factory=EstimateSettings)
+    scenarios: Sequence[Scenario] = ()
+    criteria: Sequence[Criterion] = _DEFAULT_CRITERIA
+    debt: DebtSettings = field(default_factory=DebtSettings)
+    rate_risk: RateRiskSettings = field(default_factory=RateRiskSettings)
+    hedges: HedgeSettings = field(default_factory=HedgeSettings)
+    reported: Sequence[FinancingPart] = ()
+
+    def __post_init__(self) -> None:
+        for name in ("plans", "scenarios", "criteria", "reported"):
+            settle(self, **{name: tuple(getattr(self, name))})
+        checks.whole("The number of scenarios", len(self.scenarios), 0, _MAX_SCENARIOS)
+        checks.whole("The number of score lines", len(self.criteria), 1, _MAX_LINES)
+        checks.distinct("scenarios", [scenario.name for scenario in self.scenarios])
+
+    def axis(self, driver: Driver) -> Axis:
+        chosen = [axis for axis in self.sensitivity.ranges if axis.driver == driver]
+        return chosen[0] if chosen else default_axis(self.project, driver)
+
+    @property
+    def delay_from(self) -> int:
+        names = [phase.name for phase in self.project.phases]
+        chosen = self.sensitivity.delay_from
+        return names.index(chosen) if chosen in names else 0
+
+    def loan_terms(self) -> LoanTerms:
+        return self.debt.terms or default_loan_terms(self.project)
+
+    def loans(self) -> DebtLayers:
+        terms, factors = self.loan_terms(), None
+        if self.debt.tree == "entered":
+            factors = self.debt.factors
+        elif self.debt.tree == "history":
+            history = self.debt.history or self.estimate.history
+            if history is None:
+                raise InputError("Upload a history of income or prices to estimate the tree from.")
+            factors = factors_from_history(history, terms.periods_per_year)
+        return debt_layers(self.project, terms, factors)
+
+    def trades(self) -> Sequence[Trade]:
+        if self.hedges.trades is not None:
+            return self.hedges.trades
+        return (matching_swap(self.project, debt_layers(self.project, self.loan_terms())),)
