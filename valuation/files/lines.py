@@ -142,11 +142,11 @@ def drop_subtotals(lines: Sequence[Line], notes: list[str]) -> list[Line]:
             continue
         runs = [others[i:j] for i in range(len(others)) for j in range(i + 1, len(others) + 1)]
         runs = [run for run in runs if called_total or len(run) > 1]
-        if any(_differences(line, run).size == 0 for run in runs):
+        if any(not _differences(line, run) for run in runs):
             kept = [other for other in kept if other is not line]
             notes.append(f"{quoted(line.name)} is the sum of other lines, so it was not added.")
         elif called_total and is_generic(line.name):
-            position = int(_differences(line, others)[0])
+            position = _differences(line, others)[0]
             raise InputError(
                 f"{line.entries.get(position, line.first_entry).where} is not the sum of "
                 f"{listed(quoted(other.name) for other in others)}. Correct it, or set one side "
@@ -155,19 +155,19 @@ def drop_subtotals(lines: Sequence[Line], notes: list[str]) -> list[Line]:
     return kept
 
 
-def _differences(total: Line, parts: Sequence[Line]) -> Floats:
+def _differences(total: Line, parts: Sequence[Line]) -> list[int]:
     """The positions where the parts miss the total by more than their rounding."""
     added = np.sum([part.figures for part in parts], axis=0)
     whole = all((line.figures % 1 == 0).all() for line in (total, *parts))
     rounding = np.minimum((0.5 if whole else 0.05) * (len(parts) + 1), 0.05 * added)
-    return np.flatnonzero(np.abs(total.figures - added) > rounding).astype(float)
+    return np.flatnonzero(np.abs(total.figures - added) > rounding).tolist()
 
 
 def check_blanks(lines: Sequence[Line], years: range, as_zero: bool, notes: list[str]) -> None:
     """Blanks before a line starts, or after it has plainly ended, are zero. Others are doubtful."""
     present = np.array([~np.isnan(line.amounts) for line in lines])
     costs = present[[line.role == "cost" for line in lines]].any(axis=0)
-    phase_goes_on = np.logical_or.accumulate(present.any(axis=0)[::-1])[::-1]
+    phase_goes_on = present.sum(axis=0)[::-1].cumsum()[::-1] > 0
     for line, known in zip(lines, present, strict=True):
         started = np.logical_or.accumulate(known)
         goes_on = np.logical_or.accumulate(known[::-1])[::-1]

@@ -70,7 +70,8 @@ def bare_words(heading: str) -> str:
     text = re.sub(
         CURRENCY, " ", re.sub(_BRACKETS, " ", text).strip() or text, flags=re.I
     ).casefold()
-    text = re.sub(r"\b(in|m|k|bn|000s?|thousands?|millions?|billions?)$", " ", text.strip())
+    unit = r"(?<!&)(?<!& )(?<!\band )(?<!\bo )\b(in )?(in|m|k|bn|000s?|(thousand|[mb]illion)s?)$"
+    text = re.sub(unit, " ", " ".join(text.split()))
     return " ".join(re.sub(r"[^\w&%/]", " ", text).split())
 
 

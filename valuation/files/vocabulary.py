@@ -52,10 +52,10 @@ _KEYWORDS: tuple[tuple[Role | None, str], ...] = (
     ),
     (
         "cost",
-        r"\b(costs?|capex|opex|o ?& ?m|om|o and m|expenses?|expenditures?|outflows?|outlays?|capital"
-        r"|investments?|construction|maintenance|operating|operations?|depreciation|tax(es)?|land"
-        r"|insurance|renewals?|replacements?|overheads?|staff|labou?r|energy|spend(ing)?|kosten"
-        r"|co[uû]ts?|cost[eo]s?)\b(?!.*\b(volume|days|hours)\b)"
+        r"\b(costs?|capex|opex|o ?& ?m|om|o and m|expenses?|expenditures?|outflows?|outlays?"
+        r"|capital|investments?|construction|maintenance|operating|operations?|depreciation|tax(es)?"
+        r"|land|insurance|renewals?|replacements?|overheads?|staff|labou?r|energy|spend(ing)?"
+        r"|kosten|co[uû]ts?|cost[eo]s?)\b(?!.*\b(volume|days|hours)\b)"
         r"|成本|支出|[費费]用|投[資资]|折[舊旧]|[維维][護护修]|[營营][運运]|[運运][營营維维]|建[設设]"
         r"|工程[費费]",
     ),

@@ -5,7 +5,7 @@ import warnings
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date, datetime
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from valuation.checks import InputError
 from valuation.files.cells import (
@@ -21,6 +21,7 @@ from valuation.files.source import Source
 
 _Rows: TypeAlias = Iterator[tuple[int, Sequence[Cell]]]
 _Book: TypeAlias = tuple[list[str], Callable[[str], _Rows]]
+_Result = TypeVar("_Result")
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MAX_UNPACKED_MEGABYTES = 30
@@ -32,7 +33,7 @@ def is_workbook(source: Source) -> bool:
 
 
 def sheet_names(source: Source) -> list[str]:
-    return _guarded(source, lambda book: book[0]) if is_workbook(source) else []  # type: ignore[no-any-return]
+    return _guarded(source, lambda book: book[0]) if is_workbook(source) else []
 
 
 def read_sheet(source: Source, sheet: str) -> Table:
@@ -42,11 +43,10 @@ def read_sheet(source: Source, sheet: str) -> Table:
             raise InputError(f"{source.name} has no sheet “{sheet}”. It has {listed(names, 12)}.")
         return Table(source.title, collect_rows(rows(sheet)), sheet=sheet, sheets=tuple(names))
 
-    table: Table = _guarded(source, read)
-    return table
+    return _guarded(source, read)
 
 
-def _guarded(source: Source, use: Callable[[_Book], Any]) -> Any:
+def _guarded(source: Source, use: Callable[[_Book], _Result]) -> _Result:
     try:
         with warnings.catch_warnings(action="ignore", category=UserWarning):
             return use(_open_xlsx(source) if source.data.startswith(_ZIP) else _open_xls(source))
