@@ -52,6 +52,9 @@ class SensitivitySettings:
 
     def __post_init__(self) -> None:
         settle(self, ranges=tuple(self.ranges))
+        for axis in self.ranges:
+            if len(axis.levels) < 2:
+                raise InputError(f"The {axis.driver} range must span at least one step.")
         if self.rows == self.columns:
             raise InputError("Choose two different drivers for the heatmap.")
 

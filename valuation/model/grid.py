@@ -43,8 +43,8 @@ class Axis:
         if self.driver in YEAR_DRIVERS:
             checks.whole(step, self.step, 1, checks.MAX_YEARS)
         steps = (self.stop - self.start) / self.step
-        if steps < 1 - 1e-9:
-            raise InputError(f"The {self.driver} range must end at least one step above its start.")
+        if steps < 0:
+            raise InputError(f"The {self.driver} range cannot end below its start.")
         if steps >= MAX_POINTS - 1e-9:
             raise InputError(
                 f"The {self.driver} range has more than {MAX_POINTS} points. Use a larger step."

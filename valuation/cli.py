@@ -1,0 +1,221 @@
+"""The ``concession`` command."""
+
+import argparse
+import json
+import os
+import sys
+from collections.abc import Sequence
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any, NoReturn
+
+from valuation.about import APP_FOLDER, PRODUCT, VERSION
+from valuation.checks import InputError
+from valuation.content import bridge, phases, summary
+from valuation.content.blocks import Cards, Table, Text
+from valuation.drawing.terminal import block_text
+from valuation.files.examples import EXAMPLES
+from valuation.files.loading import load_workspace, write_file
+from valuation.files.numbers import parse_number
+from valuation.files.table import ReadOptions
+from valuation.model.grid import PUBLISHED_RATES, PUBLISHED_VOLATILITIES, Axis, sensitivity_table
+from valuation.model.results import value_project
+from valuation.reports import SUFFIXES, render
+from valuation.reports.contents import Report
+from valuation.workspace import Workspace
+
+_OVERRIDES = {
+    "rate": "a flat risk-free rate",
+    "volatility": "a flat volatility",
+    "wacc": "a fixed WACC",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See “{self.prog} --help”.")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a Windows pipe cannot otherwise carry Chinese names
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        options = _parser().parse_args(_joined(sys.argv[1:] if arguments is None else arguments))
+        options.run(options)
+        sys.stdout.flush()
+    except InputError as error:
+        print(f"concession: {error}", file=sys.stderr)
+        return 2
+    except BrokenPipeError:  # the reader, such as head, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+def _parser() -> _Parser:
+    parser = _Parser(
+        prog="concession",
+        description=f"With no command, opens the {PRODUCT} dashboard.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"{PRODUCT} {VERSION}")
+    parser.add_argument(
+        "--host", default="127.0.0.1", help="address to listen on (default: this machine only)"
+    )
+    parser.add_argument(
+        "--port", type=int, help="port to listen on (default: the first free from 8501)"
+    )
+    parser.set_defaults(run=_serve)
+    commands = parser.add_subparsers(title="commands")
+
+    def command(name: str, run: Any, purpose: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        sub.set_defaults(run=run)
+        sub.add_argument(
+            "source",
+            metavar="SOURCE",
+            help=f"a saved project, a cash-flow file or one of {', '.join(EXAMPLES)}",
+        )
+        for flag, meaning in _OVERRIDES.items():
+            sub.add_argument(f"--{flag}", type=_fraction, help=f"{meaning}, as 0.05 or 5%%")
+        reading = sub.add_argument_group("reading a cash-flow file")
+        reading.add_argument("--sheet", help="the workbook's sheet")
+        reading.add_argument("--encoding", help="such as utf-8, big5, gbk or cp1252")
+        reading.add_argument(
+            "--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,"
+        )
+        reading.add_argument(
+            "--column",
+            action="append",
+            default=[],
+            metavar="HEADING=ROLE",
+            help="ROLE is year, phase, item, revenue, cost, volume, tariff or ignore",
+        )
+        reading.add_argument(
+            "--blanks-as-zero", action="store_true", help="read gaps in a line as zero"
+        )
+        reading.add_argument(
+            "--ignore-cost-signs", action="store_true", help="read every cost as paid out"
+        )
+        return sub
+
+    command("value", _value, "print a summary").add_argument(
+        "--json", action="store_true", help="as JSON"
+    )
+    command("table", _table, "print NPV and compound value by rate and volatility, as CSV")
+    command("report", _report, "write a report").add_argument(
+        "-o", "--output", required=True, metavar="FILE", help=f"ends in {', '.join(SUFFIXES)}"
+    )
+    return parser
+
+
+def _joined(arguments: Sequence[str]) -> list[str]:
+    """argparse would take the -1% of “--rate -1%” for a flag."""
+    joined: list[str] = []
+    for argument in arguments:
+        if joined and joined[-1] in (f"--{flag}" for flag in _OVERRIDES):
+            joined[-1] += f"={argument}"
+        else:
+            joined.append(argument)
+    return joined
+
+
+def _fraction(text: str) -> float:
+    value = parse_number(text) if any(map(str.isdigit, text)) else None
+    if value is None:
+        raise argparse.ArgumentTypeError(f"“{text}” is not a number such as 0.05 or 5%")
+    return round(value, 14)
+
+
+def _load(options: argparse.Namespace) -> Workspace:
+    if unpaired := [pair for pair in options.column if "=" not in pair]:
+        raise InputError(f"--column takes HEADING=ROLE, not “{unpaired[0]}”.")
+    reading = ReadOptions(
+        sheet=options.sheet,
+        encoding=options.encoding,
+        decimal=options.decimal,
+        roles=dict(pair.rsplit("=", 1) for pair in options.column),
+        blanks_as_zero=options.blanks_as_zero,
+        ignore_cost_signs=options.ignore_cost_signs,
+    )
+    workspace, options.notes = load_workspace(options.source, reading)
+    given = {flag: level for flag in _OVERRIDES if (level := getattr(options, flag)) is not None}
+    market = replace(workspace.project.market, **given)
+    return replace(workspace, project=replace(workspace.project, market=market))
+
+
+def _tell(options: argparse.Namespace, *remarks: Text | None) -> None:
+    """On standard error and last, so that output stays clean and a failure is one message."""
+    for note in (*options.notes, *(" ".join(text.paragraphs) for text in remarks if text)):
+        print(f"Note: {note}", file=sys.stderr)
+
+
+def _value(options: argparse.Namespace) -> None:
+    project = _load(options).project
+    if options.json:
+        result = value_project(project)
+        document = {"name": project.name, "currency": project.currency, "unit": project.unit}
+        values = {f.name: getattr(result, f.name) for f in fields(result) if f.name != "project"}
+        cautions = [f"{text.title}. {text.paragraphs[0]}" for text in summary.cautions(project)]
+        print(
+            json.dumps(
+                document | values | {"cautions": cautions},
+                default=vars,
+                indent=2,
+                ensure_ascii=False,
+            )
+        )
+    else:
+        blocks: tuple[Text | Cards | Table, ...] = (
+            Text(project.name, [summary.basis_line(project)]),
+            summary.headline_cards(project),
+            summary.conclusion(project),
+            *summary.cautions(project),
+            bridge.bridge_table(project),
+            phases.values_table(project),
+        )
+        print("\n\n".join(map(block_text, blocks)))
+    _tell(options)
+
+
+def _table(options: argparse.Namespace) -> None:
+    project = _load(options).project
+    rates, volatilities = (
+        axis
+        if (level := getattr(options, axis.driver)) is None
+        else Axis(axis.driver, level, level, 1)
+        for axis in (PUBLISHED_RATES, PUBLISHED_VOLATILITIES)
+    )
+    table = sensitivity_table(project, rates, volatilities)
+    print(table.to_csv(index=False, float_format="%.12g", lineterminator="\n"), end="")
+    _tell(options, summary.assumed_defaults(project))
+
+
+def _report(options: argparse.Namespace) -> None:
+    from valuation.drawing.fonts import coverage
+
+    suffix = Path(options.output).suffix.lower()
+    if suffix not in SUFFIXES:
+        raise InputError(f"The report's name must end in {', '.join(SUFFIXES)}: {options.output}")
+    report = Report(_load(options))
+    if os.path.realpath(options.output) == os.path.realpath(options.source):
+        raise InputError(
+            f"The report would overwrite its source, {options.source}. Choose another name."
+        )
+    write_file(options.output, render(report, suffix))
+    print(f"Wrote {options.output}")
+    missing = coverage(report.project_file).warning if suffix in (".pdf", ".zip") else None
+    _tell(
+        options,
+        summary.assumed_defaults(report.workspace.project),
+        Text("", [missing]) if missing else None,
+    )
+
+
+def _serve(options: argparse.Namespace) -> None:
+    from streamlit.web.cli import main as streamlit
+
+    if options.port is not None and not 1 <= options.port <= 65535:
+        raise InputError(f"--port must be between 1 and 65535; it is {options.port}.")
+    port = [] if options.port is None else [f"--server.port={options.port}"]
+    streamlit(["run", str(APP_FOLDER / "app.py"), f"--server.address={options.host}", *port])

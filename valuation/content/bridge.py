@@ -1,0 +1,99 @@
+"""The bridge from the NPV to the compound value."""
+
+from dataclasses import dataclass
+from math import nan
+
+from valuation.content.blocks import Table
+from valuation.content.charts import BLUE, GREY, ORANGE, Bars, BarSet, Scale
+from valuation.content.figures import Money
+from valuation.content.terms import MEASURE_NAMES
+from valuation.model.project import Project
+from valuation.model.results import value_project
+
+
+@dataclass(frozen=True)
+class Step:
+    name: str
+    amount: float
+    cause: str
+    total: bool = False
+
+
+def bridge_steps(project: Project) -> list[Step]:
+    return [step for step in _rows(project) if not step.total]
+
+
+def bridge_chart(project: Project) -> Bars:
+    result, money = value_project(project), Money.of(project)
+    rows = [
+        row
+        for row in _rows(project)
+        if row.total or row.name == "Flexibility" or money(row.amount).strip("0.")
+    ]
+    starts, ends = list[float](), list[float]()
+    for row in rows:
+        starts.append(0.0 if row.total else ends[-1])
+        ends.append(starts[-1] + row.amount)
+    kinds = ["Value" if row.total else "Adds" if row.amount >= 0 else "Takes away" for row in rows]
+    return Bars(
+        "bridge",
+        f"From an NPV of {money(result.npv)} to a compound value of "
+        f"{money.words(result.compound_value)}",
+        "The committed value is what the option method gives if every phase must be built. "
+        "Flexibility is what the right to stop adds to it.",
+        [row.name for row in rows],
+        Scale.money("Value today", money),
+        [
+            BarSet(
+                kind,
+                colour,
+                [end if k == kind else nan for end, k in zip(ends, kinds, strict=True)],
+                starts,
+            )
+            for kind, colour in (("Value", GREY), ("Adds", BLUE), ("Takes away", ORANGE))
+            if kind in kinds
+        ],
+        labels=[money(row.amount, signed=not row.total) for row in rows],
+        joins=ends[:-1],
+    )
+
+
+def bridge_table(project: Project) -> Table:
+    money, rows = Money.of(project), _rows(project)
+    return Table(
+        "Each step between the two values has one cause",
+        "The steps add up exactly before rounding.",
+        ["Step", money.unit, "Why"],
+        [
+            [
+                row.name,
+                money(row.amount, signed=not row.total),
+                row.cause[0].upper() + row.cause[1:],
+            ]
+            for row in rows
+        ],
+        strong=[position for position, row in enumerate(rows) if row.total],
+    )
+
+
+def _rows(project: Project) -> list[Step]:
+    result = value_project(project)
+    carry = (
+        "the option method treats costs as certain, and so discounts them at the risk-free rate "
+        "rather than at the WACC"
+        if project.market.cost_growth == "wacc"
+        else "none, since costs are set to grow at the risk-free rate"
+    )
+    return [
+        Step(MEASURE_NAMES["npv"], result.npv, "revenue less costs, discounted at the WACC", True),
+        Step("Cost carry", result.cost_carry, carry),
+        Step("Timing", result.timing, "costs are paid in the decision year, not in the cost year"),
+        Step("Payout", result.payout, "a phase's value changes while it waits for its decision"),
+        Step(
+            "Committed value", result.committed_value, "every phase is built, come what may", True
+        ),
+        Step("Flexibility", result.flexibility, "stopping avoids phases that would lose money"),
+        Step(
+            MEASURE_NAMES["compound"], result.compound_value, "the phases' options together", True
+        ),
+    ]

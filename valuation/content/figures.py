@@ -1,0 +1,95 @@
+"""Numbers as readers see them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from valuation.model.project import Project
+from valuation.model.results import value_project
+
+NONE = "–"
+
+
+class Figure(str):
+    """A number's text that remembers the number, and its Excel format, for spreadsheets."""
+
+    value: float
+    pattern: str
+
+    def __new__(cls, text: str, value: float = 0.0, pattern: str = "General") -> "Figure":
+        figure = super().__new__(cls, text)
+        figure.value, figure.pattern = float(value), pattern
+        return figure
+
+
+def number(value: float, decimals: int = 0, *, signed: bool = False) -> Figure:
+    text = f"{value:z,.{decimals}f}".replace("-", "−")
+    plus = "+" if signed and round(value, decimals) > 0 else ""
+    return Figure(plus + text, value, "#,##0" + ("." + "0" * decimals if decimals else ""))
+
+
+def percent(value: float, decimals: int = 2, *, signed: bool = False) -> Figure:
+    shown = number(value * 100, decimals, signed=signed)
+    return Figure(f"{shown}%", value, f"{shown.pattern}%")
+
+
+def exact(value: float) -> Figure:
+    """An input, with all the digits that it was given and no more."""
+    return Figure(f"{value:z,.12g}".replace("-", "−"), value)
+
+
+def exact_percent(value: float) -> Figure:
+    return Figure(f"{exact(value * 100)}%", value, "0.0#####%")
+
+
+def year(value: int | None, otherwise: str = NONE) -> str:
+    return otherwise if value is None else Figure(str(value), value, "0")
+
+
+def chance(value: float) -> Figure:
+    """A probability that rounding never turns into a certainty."""
+    shown = percent(value, 1)
+    if 1e-9 < value < 0.0005 or 0.9995 <= value < 1 - 1e-9:
+        return Figure("under 0.1%" if value < 0.5 else "over 99.9%", value, shown.pattern)
+    return shown
+
+
+def decimals_needed(values: Iterable[float], most: int = 4) -> int:
+    numbers = list(values)
+    fits = (d for d in range(most) if all(abs(v - round(v, d)) < 1e-9 for v in numbers))
+    return next(fits, most)
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{count:,g} {noun}{'' if count == 1 else 's'}"
+
+
+def joined(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+@dataclass(frozen=True)
+class Money:
+    """Amounts in a project's currency and unit: whole, unless that would leave too few digits."""
+
+    currency: str
+    multiple: str
+    decimals: int
+
+    @classmethod
+    def of(cls, project: Project) -> "Money":
+        result = value_project(project)
+        size = max(result.revenue_pv, result.cost_pv)
+        decimals = 0 if size >= 100 or size == 0 else 2 if size >= 1 else 4
+        return cls(project.currency, project.unit, decimals)
+
+    def __call__(self, amount: float, *, signed: bool = False) -> Figure:
+        return number(amount, self.decimals, signed=signed)
+
+    @property
+    def unit(self) -> str:
+        if self.currency:
+            return f"{self.currency} {self.multiple}".strip()
+        return f"{self.multiple}s" if self.multiple else "currency units"
+
+    def words(self, amount: float) -> str:
+        return " ".join(filter(None, (self.currency, self(amount), self.multiple)))

@@ -1,0 +1,120 @@
+"""The yield curve, and volatility estimated from prices."""
+
+import numpy as np
+
+from valuation.content import figures
+from valuation.content.blocks import Card, Cards, Table, Text
+from valuation.content.charts import BLUE, GREY, ORANGE, TEAL, Plot, Scale, Series, day_number
+from valuation.content.figures import percent
+from valuation.content.terms import DRIVER_NAMES
+from valuation.files.cells import listed
+from valuation.model.history import PriceHistory
+from valuation.model.project import Project
+from valuation.model.volatility import Unlevered, VolatilityEstimate
+from valuation.pricing.curves import StepCurve, ZeroCurve
+
+YEARS_AHEAD = Scale("Maturity (years)", decimals=1)
+
+
+def curve_chart(project: Project, curve: ZeroCurve) -> Plot:
+    last = curve.maturities[-1]
+    horizon = max(float(project.periods[-1]), last + 1)
+    within, beyond = (
+        np.union1d(np.linspace(0, last, 61), curve.maturities),
+        np.linspace(last, horizon, 31),
+    )
+    forwards = curve.forwards()
+    times, levels = _steps(forwards, horizon)
+    return Plot(
+        "zero-curve",
+        f"Beyond {figures.counted(last, 'year')} the forward rate stays at "
+        f"{percent(float(curve.quoted(np.array(levels[-1]))))}",
+        f"Rates are shown with {curve.compounding} compounding. A forward rate is the rate between "
+        "two maturities that the curve implies.",
+        YEARS_AHEAD,
+        Scale("Rate (% a year)", "percent", 2),
+        [
+            Series("Forward rate", TEAL, times, curve.quoted(np.array(levels))),
+            Series("Zero rate", BLUE, within, curve.quoted(curve.zero_rates(within))),
+            Series("Extrapolated", BLUE, beyond, curve.quoted(curve.zero_rates(beyond)), "dashed"),
+            Series("Quotes", ORANGE, curve.maturities, curve.rates, "points"),
+        ],
+        with_zero=False,
+    )
+
+
+def curve_table(curve: ZeroCurve) -> Table:
+    forwards = curve.quoted(np.array(curve.forwards().values))
+    columns = curve.maturities, curve.rates, curve.discount_factors(curve.maturities), forwards
+    return Table(
+        "What the quotes imply",
+        "Each forward rate runs from the maturity before.",
+        [YEARS_AHEAD.title, "Zero rate", "Discount factor", "Forward rate"],
+        [
+            [figures.exact(years), percent(rate), figures.number(factor, 4), percent(forward)]
+            for years, rate, factor, forward in zip(*columns, strict=True)
+        ],
+    )
+
+
+def estimate_cards(estimate: VolatilityEstimate, unlevered: Unlevered | None) -> Cards:
+    cards = [
+        Card(
+            "Share volatility",
+            percent(estimate.volatility),
+            "a year",
+            f"95% interval {percent(estimate.low)} to {percent(estimate.high)}, from "
+            f"{estimate.returns_used:,} {estimate.frequency.name} returns",
+        )
+    ]
+    if unlevered:
+        meaning = (
+            f"Assets worth {figures.number(unlevered.asset_value, 2)}; risk-neutral chance of "
+            f"default {figures.chance(unlevered.default_probability)}"
+        )
+        cards.append(
+            Card("Asset volatility", percent(unlevered.asset_volatility), "a year", meaning)
+        )
+    return Cards(cards)
+
+
+def history_checks(history: PriceHistory, estimate: VolatilityEstimate) -> Text:
+    gaps = listed(f"{before} to {after}" for before, after in estimate.gaps)
+    outliers = listed(
+        f"{day} ({percent(float(np.expm1(move)), 1, signed=True)})"
+        for day, move in estimate.outliers
+    )
+    repeats = any("duplicate" in note for note in history.notes)
+    return Text(
+        f"{history.name}: {len(history.dates):,} prices, {history.dates[0]} to {history.dates[-1]}",
+        [
+            f"Gaps: {gaps or 'none'}.",
+            f"Outliers, five robust deviations or more: {outliers or 'none'}.",
+            *([] if repeats else ["Duplicates: none."]),
+            *history.notes,
+        ],
+    )
+
+
+def rolling_chart(estimate: VolatilityEstimate) -> Plot:
+    days = [day_number(day) for day, _ in estimate.rolling]
+    levels = [level for _, level in estimate.rolling]
+    ends = [days[0], days[-1]]
+    return Plot(
+        "rolling-volatility",
+        f"Volatility has ranged from {percent(min(levels), 1)} to {percent(max(levels), 1)}",
+        f"Each point uses the {estimate.window} returns before it. The interval assumes "
+        "independent normal returns; if the line strays far, the true uncertainty is wider.",
+        Scale("Date", "date"),
+        Scale(f"{DRIVER_NAMES['volatility']} (% a year)", "percent", 1),
+        [
+            Series("95% interval", GREY, ends, [estimate.high] * 2, "band", [estimate.low] * 2),
+            Series("Whole history", GREY, ends, [estimate.volatility] * 2, "dashed"),
+            Series("Rolling", BLUE, days, levels),
+        ],
+    )
+
+
+def _steps(curve: StepCurve, horizon: float) -> tuple[list[float], list[float]]:
+    edges = [0.0, *curve.times[:-1], horizon]
+    return np.repeat(edges, 2)[1:-1].tolist(), np.repeat(curve.values, 2).tolist()

@@ -1,0 +1,60 @@
+"""How the values are made, and when not to trust them."""
+
+from valuation.content.blocks import Text
+
+FORMULA = r"C = V e^{-Q_n} N_n(g_1,\dots,g_n) - \sum_{m=1}^{n} K_m e^{-R_m} N_m(h_1,\dots,h_m)"
+FORMULA_TERMS = (
+    r"h_i = \frac{\ln(V/V_i^*) + R_i - Q_i - S_i/2}{\sqrt{S_i}} \qquad g_i = h_i + \sqrt{S_i} "
+    r"\qquad \rho_{ij} = \sqrt{S_i/S_j}"
+)
+
+HOW = Text(
+    "Each phase is valued as a chain of options",
+    [
+        "The NPV discounts every year's revenue and costs at the WACC, as if all phases were "
+        "certain to be built.",
+        "The option method treats each decision year as a gate. At a gate the concessionaire "
+        "either commits that phase's costs or stops for good. The value of the revenue drifts "
+        "unpredictably in between, by an amount that the volatility sets.",
+        "The second phase can be built only after the first gate, so it is an option on an option: "
+        "a compound option. The compound value adds up one such chain for each phase. The linked "
+        "value takes one decision at each gate for all the phases that follow.",
+    ],
+)
+SYMBOLS = Text(
+    "What the symbols mean",
+    [
+        "V is the present value of a phase's revenue, and K is the outlay at each of its n gates. "
+        "R, Q and S add up the risk-free rate, the payout and the squared volatility from today to "
+        "a gate. V* is the critical value, at which paying and stopping are worth the same. N is "
+        "the multivariate normal distribution, with correlations ρ.",
+        "One gate gives the Black-Scholes formula and two give Geske's. More are solved backwards "
+        "from the last gate by numerical integration, with no random numbers.",
+    ],
+)
+ASSUMES = Text(
+    "The method assumes uncertain revenue and known costs",
+    [
+        "The value of revenue moves smoothly and at random, with no jumps, and all phases rise and "
+        "fall together.",
+        "Costs are known, and do not fall when demand does. Once a phase is begun it runs to the "
+        "end of the concession.",
+        "Gates have fixed dates, and stopping is free: no penalty, no forfeited bond and no "
+        "salvage value.",
+        "Tax and financing count only as far as the cash flows and the WACC include them.",
+    ],
+)
+LIMITS = Text(
+    "Do not rely on the option values if stopping is not a real choice",
+    [
+        "If the contract obliges the concessionaire to build every phase, the right to stop is "
+        "worth nothing. Use the NPV, or the committed value.",
+        "If revenue is guaranteed or paid for availability, a listed company's volatility "
+        "overstates the risk and so the flexibility. Volatility cannot be observed for a "
+        "concession, so look at a range.",
+        "If cost overruns or political events are the main risk, this method does not price them. "
+        "Compare scenarios instead.",
+        "The values belong to the concessionaire. Its right to stop is a risk that the public "
+        "side carries.",
+    ],
+)

@@ -1,0 +1,170 @@
+"""Each phase's value, dates and cash flows."""
+
+from itertools import cycle
+from math import nan
+
+import numpy as np
+
+from valuation.content import figures
+from valuation.content.blocks import Table
+from valuation.content.charts import (
+    BLUE,
+    GOLD,
+    GREY,
+    ORANGE,
+    PURPLE,
+    TEAL,
+    Bars,
+    BarSet,
+    Plot,
+    Scale,
+    Series,
+)
+from valuation.content.figures import NONE, Money
+from valuation.model.dcf import Dcf
+from valuation.model.project import REVENUE, Project
+from valuation.model.results import value_project
+
+
+def irr_text(rates: tuple[float, ...]) -> str:
+    shown = [figures.percent(rate) for rate in rates]
+    return shown[0] if len(shown) == 1 else figures.joined(shown) or "none"
+
+
+def values_chart(project: Project) -> Bars:
+    result, money = value_project(project), Money.of(project)
+    largest = max(result.phases, key=lambda phase: phase.option_value)
+    title = "No phase has any option value"
+    if result.compound_value > result.negligible:
+        share = figures.percent(largest.option_value / result.compound_value, 0)
+        title = f"{largest.name} holds {share} of the compound value"
+    return Bars(
+        "values-by-phase",
+        title,
+        "A phase's option value allows for the right to stop at its own gate and at earlier ones.",
+        [phase.name for phase in result.phases],
+        Scale.money("Value today", money),
+        [
+            BarSet("NPV", GREY, [phase.npv for phase in result.phases]),
+            BarSet("Option value", BLUE, [phase.option_value for phase in result.phases]),
+        ],
+        side_by_side=True,
+    )
+
+
+def values_table(project: Project) -> Table:
+    result, money = value_project(project), Money.of(project)
+
+    def row(name: str, dcf: Dcf, option: float) -> list[str]:
+        ratio = dcf.benefit_cost_ratio
+        return [
+            name,
+            *map(money, (dcf.revenue_pv, dcf.cost_pv, dcf.npv, option)),
+            irr_text(dcf.irr),
+            figures.year(dcf.payback_year, "never"),
+            NONE if ratio is None else figures.number(ratio, 2),
+        ]
+
+    paying = sum(phase.npv > 0 for phase in result.phases)
+    return Table(
+        f"The NPV is positive for {paying} of {figures.counted(len(result.phases), 'phase')}",
+        f"Present values in {money.unit}. The IRR is the discount rate that makes the NPV zero; "
+        "flows may have several, or none. Payback is the year from which undiscounted revenue has "
+        "covered all costs so far.",
+        [
+            "Phase",
+            "Revenue",
+            "Costs",
+            "NPV",
+            "Option value",
+            "IRR",
+            "Payback",
+            "Benefit-cost ratio",
+        ],
+        [row(phase.name, phase, phase.option_value) for phase in result.phases]
+        + [row("Total", result, result.compound_value)],
+        strong=[len(result.phases)],
+    )
+
+
+def timeline_chart(project: Project) -> Bars:
+    def span(name: str, colour: str, years: list[list[int]]) -> BarSet:
+        ends = [active[-1] + 1.0 if active else nan for active in years]
+        return BarSet(name, colour, ends, [active[0] if active else nan for active in years])
+
+    phases = project.phases
+    earning = [[y for y, r in zip(project.years, p.revenue, strict=True) if r] for p in phases]
+    before = [
+        list(range(active[0], earned[0] if earned else active[-1] + 1)) if active else []
+        for active, earned in zip(map(project.active_years, phases), earning, strict=True)
+    ]
+    first, last = phases[0].decision_year, phases[-1].decision_year
+    return Bars(
+        "timeline",
+        f"Everything is decided in {first}"
+        if first == last
+        else f"{len(phases)} decisions fall between {first} and {last}",
+        "At each gate the concessionaire builds the phase or stops for good.",
+        [phase.name for phase in phases],
+        Scale("Year", "year"),
+        [
+            span("Costs only", GREY, before),
+            span("Earning revenue", BLUE, earning),
+            BarSet("Gate", ORANGE, [phase.decision_year for phase in phases], points=True),
+        ],
+        labels=[f"gate {phase.decision_year}" for phase in phases],
+    )
+
+
+def flows_chart(project: Project, index: int | None = None) -> Plot:
+    """One phase by line, or the whole project."""
+    result, money, years = value_project(project), Money.of(project), list(project.years)
+    dcf: Dcf
+    if index is None:
+        name, dcf = "The concession", result
+        revenue, costs = project.revenues.sum(axis=0), {"Costs": project.costs.sum(axis=0)}
+    else:
+        name, dcf, revenue = (
+            project.phases[index].name,
+            result.phases[index],
+            project.revenues[index],
+        )
+        costs = {line.name: np.array(line.amounts) for line in project.phases[index].costs}
+    payback = (
+        "does not pay back" if dcf.payback_year is None else f"pays back in {dcf.payback_year}"
+    )
+    discounted = dcf.discounted_payback_year
+    colours = cycle((ORANGE, PURPLE, GOLD, GREY))
+    return Plot(
+        "cash-flows" if index is None else f"cash-flows-phase-{index + 1}",
+        f"{name} {payback}, with an NPV of {money.words(dcf.npv)}",
+        f"Amounts are not discounted. After discounting, payback "
+        f"{'never comes' if discounted is None else f'comes in {discounted}'}.",
+        Scale("Year", "year"),
+        Scale.money("A year", money),
+        [
+            Series(REVENUE, BLUE, years, revenue, "columns"),
+            *(
+                Series(line, next(colours), years, 0 - cost, "columns")
+                for line, cost in costs.items()
+            ),
+            Series("Net flow", TEAL, years, revenue - np.sum(list(costs.values()), axis=0)),
+        ],
+    )
+
+
+def flows_table(project: Project, index: int) -> Table:
+    phase, money = project.phases[index], Money.of(project)
+    columns = list(phase.lines.values())
+    decimals = figures.decimals_needed((a for line in columns for a in line), money.decimals + 2)
+    return Table(
+        f"Cash flows of {phase.name}",
+        f"In {money.unit}, not discounted. Years with no flow are left out.",
+        ["Year", *phase.lines],
+        [
+            [figures.year(year), *(figures.number(amount, decimals) for amount in amounts)]
+            for year, *amounts in zip(project.years, *columns, strict=True)
+            if any(amounts)
+        ],
+        detail=True,
+    )

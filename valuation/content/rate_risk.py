@@ -1,0 +1,107 @@
+"""The concession under moves of the yield curve."""
+
+from valuation.content import figures
+from valuation.content.blocks import Block, Table, Text
+from valuation.content.charts import BLUE, PALETTE, Bars, BarSet, Plot, Scale, Series
+from valuation.content.figures import Money, exact_percent, percent
+from valuation.content.market import YEARS_AHEAD
+from valuation.content.terms import MEASURE_NAMES, in_sentence
+from valuation.files.examples import simulated_yields
+from valuation.financing.rate_risk import TWIST_MATURITIES, component_risk, curve_shifts
+from valuation.workspace import Workspace
+
+
+def shift_blocks(workspace: Workspace) -> list[Block]:
+    project, chosen, money = workspace.project, workspace.rate_risk, Money.of(workspace.project)
+    shifts = curve_shifts(project, size=chosen.shift, measure=chosen.measure)
+    name, worst = in_sentence(MEASURE_NAMES[chosen.measure]), min(shifts, key=lambda s: s.change)
+    title = f"None of these moves lowers the {name}"
+    if money(min(worst.change, 0)).strip("0."):
+        title = f"{worst.name} hurts most: the {name} falls by {money.words(-worst.change)}"
+    fixed = " The WACC is fixed, so the NPV does not move." * (project.market.wacc_line.slope == 0)
+    chart = Bars(
+        "curve-shifts",
+        title,
+        f"Rates move by {figures.counted(round(chosen.shift * 100, 6), 'point')}.{fixed}",
+        [shift.name for shift in shifts],
+        Scale.money(f"Change in {name}", money),
+        [BarSet("Change", BLUE, [shift.change for shift in shifts])],
+        labels=[money(shift.change, signed=True) for shift in shifts],
+    )
+    values = [shift.value for shift in shifts]
+    table = Table(
+        f"The {name} stays between {money(min(values))} and {money.words(max(values))}",
+        "Moves run in a straight line between the two maturities, and are flat beyond them.",
+        ["Move", *(f"{years:g}-year rate" for years in TWIST_MATURITIES), "Value", "Change"],
+        [
+            [
+                shift.name,
+                *(percent(move, signed=True) for move in (shift.short_move, shift.long_move)),
+                money(shift.value),
+                money(shift.change, signed=True),
+            ]
+            for shift in shifts
+        ],
+    )
+    return [chart, table]
+
+
+def component_blocks(workspace: Workspace) -> list[Block]:
+    project, chosen, money = workspace.project, workspace.rate_risk, Money.of(workspace.project)
+    history = chosen.history or simulated_yields()
+    risk = component_risk(
+        project,
+        history,
+        confidence=chosen.confidence,
+        measure=chosen.measure,
+        draws=chosen.draws,
+        seed=chosen.seed,
+    )
+    parts, kept = risk.components, min(chosen.components, len(risk.losses))
+    name, first = in_sentence(MEASURE_NAMES[chosen.measure]), figures.counted(kept, "component")
+    source = f"History: {history.name}, {history.dates[0]} to {history.dates[-1]}."
+    finding = Text(
+        f"With {exact_percent(chosen.confidence)} confidence, a year's move in rates costs at most "
+        f"{money.words(risk.combined[-1])}",
+        [
+            f"That is the fall in the {name} with all {len(risk.losses)} components, or "
+            f"independent patterns of movement, combined. The first {first} alone "
+            f"{'gives' if kept == 1 else 'give'} {money(risk.combined[kept - 1])}, or "
+            f"{money(risk.corrected[kept - 1])} once corrected for those left out.",
+            f"A Monte Carlo simulation of {chosen.draws:,} curves, with seed {chosen.seed}, gives "
+            f"{money.words(risk.simulated)}. The correction can understate the risk of flows of "
+            "mixed sign, so compare the figures.",
+            source,
+        ],
+    )
+    shapes = Plot(
+        "rate-components",
+        f"{percent(parts.shares[:kept].sum(), 1)} of the curve's variance lies in {first}",
+        f"Each line is a typical year's move, one standard deviation, along a component. {source}",
+        YEARS_AHEAD,
+        Scale("Move of the rate (% a year)", "percent", 2),
+        [
+            Series(
+                f"Component {k + 1} ({percent(parts.shares[k], 1)})",
+                colour,
+                parts.maturities,
+                parts.shapes[k] * parts.variances[k] ** 0.5,
+                "dashed" if k % 2 else "line",
+            )
+            for k, colour in enumerate(PALETTE[:kept])
+        ],
+    )
+    table = Table(
+        f"Component {int(risk.losses.argmax()) + 1} carries the largest loss",
+        f"In {money.unit}. A loss is the worse of a move up and down. Losses combine as the root "
+        "of their summed squares; the correction divides by the root of the variance covered.",
+        ["Component", "Share of variance", "Loss", "Combined so far", "Corrected"],
+        [
+            [figures.number(k + 1), percent(share), *map(money, amounts)]
+            for k, (share, *amounts) in enumerate(
+                zip(parts.shares, risk.losses, risk.combined, risk.corrected, strict=True)
+            )
+        ],
+        strong=[kept - 1],
+    )
+    return [finding, shapes, table]

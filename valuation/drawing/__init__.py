@@ -1,0 +1,1 @@
+"""Draws content for a browser or as a picture. It decides how things look, never what they say."""

@@ -1,0 +1,46 @@
+"""Every chart as PNG, SVG and CSV, alone or in one zip."""
+
+import io
+import zipfile
+
+from valuation.content import market, phases
+from valuation.content.charts import Chart
+from valuation.drawing.picture import pictures
+from valuation.files.writing import csv_bytes
+from valuation.model.volatility import estimate_volatility
+from valuation.reports.contents import Report
+
+
+def chart_file(report: Report, chart: Chart, kind: str) -> bytes:
+    if kind == "csv":
+        rows = chart.data()
+        # A last column leaves the file a plain table that any program reads.
+        return csv_bytes(
+            [
+                [*rows[0], "Source"],
+                *([*row, report.chart_stamp * (i == 0)] for i, row in enumerate(rows[1:])),
+            ]
+        )
+    return pictures(chart, [kind], report.chart_stamp)[0]
+
+
+def write(report: Report) -> bytes:
+    project, estimate = report.workspace.project, report.workspace.estimate
+    charts = [b for section in report.sections for b in section.blocks if isinstance(b, Chart)]
+    charts += [phases.flows_chart(project, index) for index in range(len(project.phases))]
+    if estimate.history:
+        options = {"drop_outliers": estimate.drop_outliers, "drop_gaps": estimate.drop_gaps}
+        charts.append(market.rolling_chart(estimate_volatility(estimate.history, **options)))
+    file, about = io.BytesIO(), report.reproduction(f"“{report.project_file_name}”")
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        for chart in charts:
+            png, svg = pictures(chart, ["png", "svg"], report.chart_stamp)
+            archive.writestr(f"png/{chart.key}.png", png)
+            archive.writestr(f"svg/{chart.key}.svg", svg)
+            archive.writestr(f"csv/{chart.key}.csv", chart_file(report, chart, "csv"))
+        index = [f"{chart.key}: {chart.title}" for chart in charts]
+        archive.writestr(
+            "README.txt", "\n".join([report.chart_stamp, *about.paragraphs, "", *index, ""])
+        )
+        archive.writestr(report.project_file_name, report.project_file)
+    return file.getvalue()

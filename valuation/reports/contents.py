@@ -1,0 +1,150 @@
+"""What every report holds, and in which order."""
+
+import hashlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from functools import cached_property
+
+from valuation.about import PRODUCT, VERSION
+from valuation.checks import InputError
+from valuation.content import (
+    assumptions,
+    bridge,
+    comparison,
+    debt,
+    decisions,
+    hedges,
+    market,
+    method,
+    phases,
+    rate_risk,
+    sensitivity,
+    summary,
+)
+from valuation.content.blocks import Block, Section, Text
+from valuation.content.figures import Money
+from valuation.content.terms import PART_NAMES
+from valuation.files.project_file import SUFFIX, dump_workspace
+from valuation.files.writing import file_stem
+from valuation.pricing.curves import ZeroCurve
+from valuation.workspace import FINANCING_PARTS, FinancingPart, Workspace
+
+
+@dataclass(frozen=True)
+class Report:
+    workspace: Workspace
+    made_on: date = field(default_factory=date.today)
+
+    @property
+    def title(self) -> str:
+        return self.workspace.project.name
+
+    @property
+    def project_file(self) -> str:
+        return dump_workspace(self.workspace)
+
+    @property
+    def project_file_name(self) -> str:
+        return file_stem(self.title) + SUFFIX
+
+    @property
+    def stamp(self) -> str:
+        """The fingerprint, the start of its SHA-256, ties a loose page to its project file."""
+        fingerprint = hashlib.sha256(self.project_file.encode()).hexdigest()[:8]
+        return f"{PRODUCT} {VERSION}, {self.made_on}, project file {fingerprint}"
+
+    @property
+    def chart_stamp(self) -> str:
+        return f"{self.title}: {summary.basis_line(self.workspace.project)} {self.stamp}."
+
+    def reproduction(self, where: str) -> Text:
+        return Text(
+            "Every figure here can be reproduced",
+            [
+                f"The project file, with all inputs at full precision, is {where}. Open it in "
+                f"{PRODUCT} {VERSION}, or pass it to the command “concession report”."
+            ],
+        )
+
+    @cached_property
+    def sections(self) -> list[Section]:
+        workspace, project = self.workspace, self.workspace.project
+        each, rate = range(len(project.phases)), project.market.rate
+        contents: dict[str, Sequence[Block]] = {
+            "Summary": [
+                summary.headline_cards(project),
+                summary.conclusion(project),
+                *summary.cautions(project),
+                sensitivity.break_even_text(project),
+            ],
+            "Assumptions": [
+                assumptions.general_table(project),
+                *([market.curve_chart(project, rate)] if isinstance(rate, ZeroCurve) else []),
+                assumptions.dates_table(project),
+                phases.timeline_chart(project),
+            ],
+            "Cash flows": [
+                phases.flows_chart(project),
+                phases.values_table(project),
+                phases.values_chart(project),
+            ],
+            "The bridge": [bridge.bridge_chart(project), bridge.bridge_table(project)],
+            "Gates": [
+                decisions.fan_chart(project),
+                decisions.gates_table(project),
+                decisions.rule_text(project),
+                decisions.simulation_table(workspace),
+            ],
+            "Sensitivities": [
+                *sensitivity.heatmaps(workspace),
+                sensitivity.published_layout(workspace, whole=False),
+                sensitivity.tornado_chart(workspace),
+                sensitivity.responses_table(workspace),
+            ],
+            "Scenarios": _or_reason(self._scenarios),
+            **{
+                PART_NAMES[part]: _or_reason(lambda part=part: self._financing(part))  # type: ignore[misc]
+                for part in FINANCING_PARTS
+                if part in workspace.reported
+            },
+            "Method and caveats": [method.HOW, method.ASSUMES, method.LIMITS],
+            "Each phase in detail": [
+                table
+                for index in each
+                for table in (
+                    decisions.chain_table(project, index),
+                    phases.flows_table(project, index),
+                )
+            ],
+        }
+        return [Section(heading, blocks) for heading, blocks in contents.items() if blocks]
+
+    def _scenarios(self) -> list[Block]:
+        if not self.workspace.scenarios:
+            return []
+        return comparison.side_by_side(self.workspace.scenarios) + comparison.ranking(
+            self.workspace
+        )
+
+    def _financing(self, part: FinancingPart) -> list[Block]:
+        workspace = self.workspace
+        if part == "debt_layers":
+            return debt.debt_blocks(workspace)
+        if part == "rate_risk":
+            return rate_risk.shift_blocks(workspace) + rate_risk.component_blocks(workspace)
+        trades = hedges.trades_table(workspace.trades(), Money.of(workspace.project))
+        return [*hedges.hedge_blocks(workspace), *([trades] if trades.rows else [])]
+
+
+def without_scenarios(workspace: Workspace) -> Workspace:
+    """For a paper that must not carry, even in its project file, a rival's bid."""
+    return replace(workspace, scenarios=())
+
+
+def _or_reason(build: Callable[[], list[Block]]) -> list[Block]:
+    """A part that cannot be computed says so in its place, and the rest of the report stands."""
+    try:
+        return build()
+    except InputError as error:
+        return [Text("This part could not be computed", [str(error)], caution=True)]

@@ -1,0 +1,66 @@
+"""The PDF paper. Everything reaches Typst as data, so no name can be read as markup."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import typst
+
+from valuation.content.blocks import Block, Cards, Table, Text
+from valuation.content.summary import basis_line
+from valuation.drawing import fonts
+from valuation.drawing.labels import column_sizes, wrapped
+from valuation.drawing.picture import pictures
+from valuation.reports.contents import Report
+
+_MOST_COLUMNS = 9
+
+
+def write(report: Report) -> bytes:
+    sections = [
+        {"heading": section.heading, "blocks": [part for b in section.blocks for part in _parts(b)]}
+        for section in report.sections
+    ]
+    paper = {
+        "title": report.title,
+        "basis": basis_line(report.workspace.project),
+        "stamp": report.stamp,
+        "fonts": fonts.coverage(report.project_file).families,
+        "sections": sections,
+        "closing": _parts(report.reproduction("attached to this PDF"))[0],
+        "file": report.project_file,
+        "file_name": report.project_file_name,
+    }
+    folders: Any = [str(fonts.FOLDER)]
+    return typst.compile(
+        Path(__file__).with_name("paper.typ").read_bytes(),
+        font_paths=folders,
+        sys_inputs={"paper": json.dumps(paper)},
+    )
+
+
+def _parts(block: Block) -> list[dict[str, Any]]:
+    if isinstance(block, Text | Cards):
+        return [{"kind": type(block).__name__, **asdict(block)}]
+    if isinstance(block, Table):
+        return [_table(part) for part in block.narrowed(_MOST_COLUMNS)]
+    svg = pictures(block, ["svg"])[0].decode()
+    return [{"kind": "Chart", "title": block.title, "note": block.note, "svg": svg}]
+
+
+def _table(table: Table) -> dict[str, Any]:
+    def breakable(cell: str) -> str:
+        """A very long word would run into the next column."""
+        return " ".join("\u200b".join(wrapped(word, 22)) for word in cell.split(" "))
+
+    return {
+        "kind": "Table",
+        "title": table.title,
+        "note": table.note,
+        "headings": [breakable(cell) for cell in table.headings],
+        "rows": [[breakable(cell) for cell in row] for row in table.rows],
+        "strong": list(table.strong),
+        "numeric": table.numeric,
+        "sizes": column_sizes(table),
+    }

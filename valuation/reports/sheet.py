@@ -1,0 +1,87 @@
+"""Writing a worksheet row by row, so that text can never turn into a formula."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from valuation.content.figures import Figure
+from valuation.drawing.labels import wrapped
+
+_STYLES: dict[str, dict[str, Any]] = {
+    "plain": {},
+    "strong": {"bold": True},
+    "title": {"bold": True, "font_size": 14, "font_color": "#174e80"},
+    "note": {"font_color": "#57616b"},
+    "heading": {"bold": True, "bg_color": "#dbe7f3", "bottom": 1, "text_wrap": True},
+    "input": {"font_color": "#0000ff"},  # the modeller's convention for a cell to edit
+    "computed": {"italic": True, "bg_color": "#f0f2f4"},
+    "paragraph": {"text_wrap": True, "valign": "top"},
+}
+_PARAGRAPH_COLUMNS = 4
+
+
+@dataclass(frozen=True)
+class Formula:
+    """``value`` is stored too, for viewers that do not calculate."""
+
+    text: str
+    value: float | str
+    pattern: str = "General"
+
+
+class Sheet:
+    def __init__(self, book: Any, name: str, stamp: str, widths: Sequence[float]) -> None:
+        """The last of ``widths`` holds for all further columns."""
+        self._book, self._sheet = book, book.add_worksheet(name)
+        self._formats: dict[tuple[str, str, bool], Any] = {}
+        self._room = int(sum([*widths, *[widths[-1]] * _PARAGRAPH_COLUMNS][:_PARAGRAPH_COLUMNS]))
+        self.next_row = 1  # as Excel counts
+        for column, size in enumerate(widths):
+            self._sheet.set_column(column, column if column < len(widths) - 1 else 255, size)
+        self._sheet.set_landscape()
+        self._sheet.set_paper(9)  # A4
+        self._sheet.set_footer(f"&L{stamp}&R&A, &P")
+        self._sheet.hide_gridlines(2)
+
+    def row(
+        self, cells: Sequence[str | Formula], style: str = "plain", numeric: Sequence[bool] = ()
+    ) -> int:
+        """Write the next row, and return its number."""
+        for column, cell in enumerate(cells):
+            place, right = (self.next_row - 1, column), column < len(numeric) and numeric[column]
+            if isinstance(cell, Formula):
+                look = self._format(style.replace("input", "plain"), cell.pattern)
+                self._sheet.write_formula(*place, f"={cell.text}", look, cell.value)
+            elif isinstance(cell, Figure):
+                self._sheet.write_number(*place, cell.value, self._format(style, cell.pattern))
+            else:
+                look = self._format(style.replace("input", "plain"), right=right)
+                write_text(self._sheet, *place, cell, look)
+        self.next_row += 1
+        return self.next_row - 1
+
+    def paragraph(self, text: str) -> None:
+        row, look = self.next_row - 1, self._format("paragraph")
+        self._sheet.merge_range(row, 0, row, _PARAGRAPH_COLUMNS - 1, "", look)
+        self._sheet.set_row(row, 15 * len(wrapped(text, self._room)) + 2)
+        self.row([text], "paragraph")
+
+    def skip(self) -> None:
+        self.next_row += 1
+
+    def freeze(self, rows: int, columns: int) -> None:
+        self._sheet.freeze_panes(rows, columns)
+        self._sheet.repeat_columns(0, columns - 1)
+
+    def _format(self, style: str, pattern: str = "General", right: bool = False) -> Any:
+        key = style, pattern, right
+        if key not in self._formats:
+            look = _STYLES[style] | {"num_format": pattern} | ({"align": "right"} if right else {})
+            self._formats[key] = self._book.add_format(look)
+        return self._formats[key]
+
+
+def write_text(sheet: Any, row: int, column: int, text: str, look: Any = None) -> Any:
+    # XlsxWriter copies text wrapped in <r> tags into the file as its own markup.
+    tagged = text.startswith("<r>") and text.endswith("</r>")
+    return sheet.write_string(row, column, text + " " * tagged, look)

@@ -1,0 +1,137 @@
+"""The PowerPoint deck: a slide for each finding."""
+
+import io
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from pptx import Presentation
+from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
+from pptx.util import Inches, Pt
+
+from valuation.content.blocks import Cards, Table, Text
+from valuation.content.summary import basis_line
+from valuation.drawing.labels import column_sizes, width, wrapped
+from valuation.drawing.picture import INK, MUTED
+from valuation.reports.contents import Report
+from valuation.reports.slide_charts import add_chart, slide_note
+from valuation.reports.slide_parts import (
+    HEIGHT,
+    LEFT,
+    NAVY,
+    TOP,
+    WIDTH,
+    add_grid,
+    add_text,
+    fill_cell,
+    fill_text,
+)
+
+_TITLE_ONLY = 5
+_MOST_COLUMNS = 9
+
+
+def write(report: Report) -> bytes:
+    deck = _Deck(report.stamp)
+    cover = deck.slide(report.title, "")
+    title = cover.shapes.title
+    title.left, title.top, title.width, title.height = map(Inches, (LEFT, 1.9, WIDTH, 1.7))
+    title.text_frame.paragraphs[0].runs[0].font.size = Pt(40)
+    add_text(cover, 3.7, 1, [basis_line(report.workspace.project)], 20, MUTED)
+    for section in report.sections:
+        cards = None
+        for block in section.blocks:
+            if isinstance(block, Cards):
+                cards = block  # shown above the text that follows
+            elif isinstance(block, Text):
+                deck.text(block, section.heading, cards)
+                cards = None
+            elif not isinstance(block, Table):
+                add_chart(deck.slide(block.title, section.heading, slide_note(block)), block)
+            elif not block.detail:
+                for part in block.narrowed(_MOST_COLUMNS):
+                    deck.table(part, section.heading)
+    deck.text(report.reproduction("in the notes of this slide"), "", None)
+    deck.file.slides[-1].notes_slide.notes_text_frame.text = report.project_file
+    properties = deck.file.core_properties
+    properties.title, properties.comments = report.title, report.stamp
+    properties.author = properties.last_modified_by = ""
+    file = io.BytesIO()
+    deck.file.save(file)
+    return file.getvalue()
+
+
+class _Deck:
+    def __init__(self, stamp: str) -> None:
+        self.file: Any = Presentation()
+        self.file.slide_width, self.file.slide_height = Inches(2 * LEFT + WIDTH), Inches(7.5)
+        self._stamp, self._layout = stamp, self.file.slide_layouts[_TITLE_ONLY]
+        title = self._layout.placeholders[0]
+        title.left, title.top, title.width, title.height = map(Inches, (LEFT, 0.3, WIDTH, 0.95))
+
+    def slide(self, title: str, section: str, note: str = "") -> Any:
+        slide = self.file.slides.add_slide(self._layout)
+        frame = slide.shapes.title.text_frame
+        fill_text(frame, [title], 26 if width(title) < 130 else 20, NAVY, bold=True)
+        frame.vertical_anchor = MSO_ANCHOR.BOTTOM
+        if note:
+            add_text(slide, 1.2, 0.6, [note], 14 if width(note) < 280 else 11, MUTED)
+        footer = [section, self._stamp, str(len(self.file.slides))]
+        add_text(slide, 7.05, 0.3, ["  ·  ".join(filter(None, footer))], 10, MUTED)
+        return slide
+
+    def text(self, block: Text, section: str, cards: Cards | None) -> None:
+        top, size = (3.3, 17) if cards else (1.5, 20)
+        heights = [size / 60 * len(wrapped(p, 1900 // size)) + 0.14 for p in block.paragraphs]
+        for number, page in enumerate(_pages(heights, 7 - top)):
+            slide = self.slide(block.title + " (continued)" * bool(number), section)
+            add_text(slide, top, 7 - top, [block.paragraphs[i] for i in page], size, INK)
+            if cards and not number:
+                _add_cards(slide, cards)
+
+    def table(self, table: Table, section: str) -> None:
+        sizes = column_sizes(table)
+        size = min(16, int(1550 / sum(sizes)))
+        widths = [WIDTH * part / sum(sizes) for part in sizes]
+
+        def height(row: Sequence[str]) -> float:
+            rooms = (max(int((inches - 0.2) * 135 / size), 4) for inches in widths)
+            return 0.12 + size / 60 * max(map(len, map(wrapped, row, rooms)))
+
+        heights = [height(row) for row in table.rows]
+        for number, page in enumerate(_pages(heights, HEIGHT - height(table.headings))):
+            slide = self.slide(table.title + " (continued)" * bool(number), section, table.note)
+            grid = add_grid(
+                slide, TOP, widths, [height(table.headings), *(heights[i] for i in page)]
+            )
+            for line, source in enumerate([None, *page]):
+                cells = table.headings if source is None else table.rows[source]
+                strong = source is None or source in table.strong
+                fill = (
+                    "#dbe7f3"
+                    if source is None
+                    else "#eceff2"
+                    if strong
+                    else ("#ffffff", "#f7f8f9")[line % 2]
+                )
+                for column, (text, numeric) in enumerate(zip(cells, table.numeric, strict=True)):
+                    align = PP_ALIGN.RIGHT if numeric else PP_ALIGN.LEFT
+                    fill_cell(grid.cell(line, column), text, size, fill, bold=strong, align=align)
+
+
+def _add_cards(slide: Any, block: Cards) -> None:
+    count = len(block.cards)
+    grid = add_grid(slide, 1.4, [WIDTH / count] * count, [0.35, 0.6, 0.7])
+    size = min(30, 350 // max(len(card.figure) for card in block.cards))
+    for column, card in enumerate(block.cards):
+        fill_cell(grid.cell(0, column), f"{card.label}, {card.unit}", 13, "#eef4fa", bold=True)
+        fill_cell(grid.cell(1, column), card.figure, size, "#eef4fa", bold=True, colour=NAVY)
+        fill_cell(grid.cell(2, column), card.meaning, 13, "#eef4fa")
+
+
+def _pages(heights: Sequence[float], room: float) -> Iterator[range]:
+    start = 0
+    for end in range(1, len(heights)):
+        if sum(heights[start : end + 1]) > room:
+            yield range(start, end)
+            start = end
+    yield range(start, len(heights))

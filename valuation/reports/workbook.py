@@ -1,0 +1,104 @@
+"""The Excel workbook: a live DCF that an auditor can trace, and the computed results."""
+
+import io
+import textwrap
+from typing import Any
+
+import xlsxwriter
+
+from valuation.about import PRODUCT
+from valuation.content import sensitivity, summary
+from valuation.content.blocks import Cards, Section, Table, Text
+from valuation.content.figures import Money
+from valuation.content.terms import MEASURE_NAMES
+from valuation.model.results import value_project
+from valuation.reports.contents import Report
+from valuation.reports.dcf_sheets import write_dcf
+from valuation.reports.sheet import Formula, Sheet
+
+_COMPUTED = f"Computed by {PRODUCT}: does not recalculate"
+_CELL_CHARACTERS = 30_000
+
+
+def write(report: Report) -> bytes:
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+        book.set_properties({"title": report.title, "comments": report.stamp})
+        front = Sheet(book, "Summary", report.stamp, [26, 18, 44, 30])
+        _summary(front, report, write_dcf(book, report.workspace.project, report.stamp))
+        table = sensitivity.published_layout(report.workspace)
+        sheet = Sheet(book, "Sensitivity", report.stamp, [13, 9, 9, 13])
+        sheet.row([table.title], "title")
+        sheet.row([f"{table.note} {_COMPUTED}."], "note")
+        sheet.freeze(3, 3)
+        _rows(sheet, table)
+        results = Sheet(book, "Results", report.stamp, [44, 19])
+        results.row([f"{_COMPUTED}."], "note")
+        for section in report.sections[1:]:
+            _section(results, section)
+        _project_file(book, report)
+    return file.getvalue()
+
+
+def _summary(sheet: Sheet, report: Report, live_npv: Formula) -> None:
+    project = report.workspace.project
+    result, money = value_project(project), Money.of(project)
+    sheet.row([report.title], "title")
+    sheet.row([summary.basis_line(project)], "note")
+    sheet.row([report.stamp], "note")
+    sheet.skip()
+    sheet.row(["Result", money.unit, "Kind of cell"], "heading", numeric=[False, True, False])
+    sheet.row([MEASURE_NAMES["npv"], live_npv, "Live formula: see the DCF sheet"], "strong")
+    computed = {
+        MEASURE_NAMES["compound"]: result.compound_value,
+        MEASURE_NAMES["linked"]: result.linked_value,
+        "Committed value": result.committed_value,
+        MEASURE_NAMES["flexibility"]: result.flexibility,
+        "NPV when exported": result.npv,
+    }
+    for name, amount in computed.items():
+        place = sheet.row([name, money(amount), _COMPUTED], "computed")
+    same, changed = (
+        "The live NPV agrees",
+        "Inputs have changed: the computed values are out of date",
+    )
+    agrees = f"ABS({live_npv.text}-B{place})<={result.negligible / 100:.3E}"
+    sheet.row(["Check", Formula(f'IF({agrees},"{same}","{changed}")', same)], "strong")
+    texts = [block for block in report.sections[0].blocks if isinstance(block, Text)]
+    for text in (*texts, report.reproduction("on the last sheet")):
+        _text(sheet, text)
+
+
+def _section(sheet: Sheet, section: Section) -> None:
+    sheet.skip()
+    sheet.row([section.heading], "title")
+    for block in section.blocks:
+        if isinstance(block, Text):
+            _text(sheet, block)
+        elif isinstance(block, Cards):
+            for card in block.cards:
+                sheet.row([card.label, card.figure, card.meaning])
+        elif isinstance(block, Table):
+            _text(sheet, Text(block.title, [block.note] * bool(block.note)))
+            _rows(sheet, block)
+
+
+def _text(sheet: Sheet, text: Text) -> None:
+    sheet.skip()
+    sheet.row([text.title], "strong")
+    for paragraph in text.paragraphs:
+        sheet.paragraph(paragraph)
+
+
+def _rows(sheet: Sheet, table: Table) -> None:
+    sheet.row(table.headings, "heading", numeric=table.numeric)
+    for position, cells in enumerate(table.rows):
+        sheet.row(cells, "strong" if position in table.strong else "plain", numeric=table.numeric)
+
+
+def _project_file(book: Any, report: Report) -> None:
+    sheet = Sheet(book, "Project file", report.stamp, [140])
+    sheet.row([f"Copy the rows below into a text file named {report.project_file_name}."], "note")
+    for line in report.project_file.splitlines():
+        for part in textwrap.wrap(line, _CELL_CHARACTERS, break_on_hyphens=False):
+            sheet.row([part])
