@@ -4,7 +4,7 @@ A setting that is None follows the project until the analyst chooses it.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias, get_args
 
 from valuation import checks
@@ -22,6 +22,7 @@ from valuation.financing.rate_risk import DEFAULT_DRAWS, MAX_DRAWS, check_confid
 from valuation.financing.saccr import Margin, Trade
 from valuation.model.cases import Driver, Measure
 from valuation.model.drivers import Swings
+from valuation.model.edits import rename_phase
 from valuation.model.grid import Axis, default_axis
 from valuation.model.history import PriceHistory, YieldHistory
 from valuation.model.phase_plan import PhasePlan
@@ -166,6 +167,35 @@ class Workspace:
         chosen = self.sensitivity.delay_from
         return names.index(chosen) if chosen in names else 0
 
+    def with_phase_named(self, index: int, name: str) -> "Workspace":
+        """Rename a phase, and every setting that refers to it."""
+        project = rename_phase(self.project, index, name)
+        old, new = self.project.phases[index].name, project.phases[index].name
+        kept = [saved for saved in self.plans if saved.phase != new or new == old]
+        plans = [replace(saved, phase=new) if saved.phase == old else saved for saved in kept]
+        delay_from = new if self.sensitivity.delay_from == old else self.sensitivity.delay_from
+        sensitivity = replace(self.sensitivity, delay_from=delay_from)
+        return replace(self, project=project, plans=plans, sensitivity=sensitivity)
+
+    def plan(self, index: int) -> PhasePlan:
+        phase, years = self.project.phases[index], self.project.years
+        start = min(max(phase.decision_year + 1, years[0]), years[-1])
+        blank = PhasePlan(start, 0.0, 1, 0.0, 1, 0.0, 0.0)
+        return next((saved.plan for saved in self.plans if saved.phase == phase.name), blank)
+
+    def with_plan(self, index: int, plan: PhasePlan) -> "Workspace":
+        name = self.project.phases[index].name
+        others = [saved for saved in self.plans if saved.phase != name]
+        return replace(self, plans=[*others, SavedPlan(name, plan)])
+
+    def with_axis(self, axis: Axis) -> "Workspace":
+        others = [other for other in self.sensitivity.ranges if other.driver != axis.driver]
+        return replace(self, sensitivity=replace(self.sensitivity, ranges=[*others, axis]))
+
+    def prices(self) -> PriceHistory | None:
+        """The history that the debt tree is estimated from: its own, or the market page's."""
+        return self.debt.history or self.estimate.history
+
     def loan_terms(self) -> LoanTerms:
         return self.debt.terms or default_loan_terms(self.project)
 
@@ -174,7 +204,7 @@ class Workspace:
         if self.debt.tree == "entered":
             factors = self.debt.factors
         elif self.debt.tree == "history":
-            history = self.debt.history or self.estimate.history
+            history = self.prices()
             if history is None:
                 raise InputError("Upload a history of income or prices to estimate the tree from.")
             factors = factors_from_history(history, terms.periods_per_year)

@@ -37,8 +37,7 @@ def bridge_chart(project: Project) -> Bars:
     kinds = ["Value" if row.total else "Adds" if row.amount >= 0 else "Takes away" for row in rows]
     return Bars(
         "bridge",
-        f"From an NPV of {money(result.npv)} to a compound value of "
-        f"{money.words(result.compound_value)}",
+        f"From an NPV of {money(result.npv)} to a compound value of {money(result.compound_value)}",
         "The committed value is what the option method gives if every phase must be built. "
         "Flexibility is what the right to stop adds to it.",
         [row.name for row in rows],

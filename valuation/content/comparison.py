@@ -79,7 +79,7 @@ def _values_chart(scenarios: Sequence[Scenario]) -> Bars:
     colours: dict[Metric, str] = {"npv": GREY, "compound_value": BLUE, "linked_value": TEAL}
     return Bars(
         "scenario-values",
-        f"The linked value runs from {money(min(linked))} to {money.words(max(linked))}",
+        f"The linked value runs from {money.words(min(linked), max(linked))}",
         "",
         [scenario.name for scenario in scenarios],
         Scale.money("Value today", money),

@@ -35,7 +35,9 @@ def rule_text(project: Project) -> Text:
             f"is above {_threshold(gate)} of plan; otherwise stop for good."
         )
 
-    return Text("The rule at each gate", [rule(gate) for gate in gates])
+    return Text(
+        "Go ahead only while demand clears the bar at each gate", [rule(gate) for gate in gates]
+    )
 
 
 def gates_table(project: Project) -> Table:

@@ -91,5 +91,7 @@ class Money:
             return f"{self.currency} {self.multiple}".strip()
         return f"{self.multiple}s" if self.multiple else "currency units"
 
-    def words(self, amount: float) -> str:
-        return " ".join(filter(None, (self.currency, self(amount), self.multiple)))
+    def words(self, *amounts: float, between: str = "to") -> str:
+        """One amount, or a range, with its currency and unit."""
+        shown = f" {between} ".join(map(self, amounts))
+        return f"{self.currency}\u00a0{shown} {self.multiple}".strip()

@@ -97,7 +97,7 @@ def _total_table(exposure: Exposure, margin: Margin | None, money: Money) -> Tab
     return Table(
         f"Replacement would cost {money(exposure.replacement_cost)}, and future moves add "
         f"{money.words(exposure.future_exposure)}",
-        "Values are seen from the bank's side.",
+        "A market value is positive if the bank is owed money.",
         ["Step", money.unit],
         rows,
         strong=[len(rows) - 1],

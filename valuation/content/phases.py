@@ -153,6 +153,22 @@ def flows_chart(project: Project, index: int | None = None) -> Plot:
     )
 
 
+def totals_table(project: Project) -> Table:
+    """Sums to tick off against the spreadsheet that the flows came from."""
+    money = Money.of(project)
+    return Table(
+        f"{figures.counted(len(project.phases), 'phase')} found, {project.first_year} to "
+        f"{project.years[-1]}",
+        f"Totals in {money.unit}, not discounted. Check them against your own.",
+        ["Phase", "Line", "Total"],
+        [
+            [phase.name, line, money(sum(amounts))]
+            for phase in project.phases
+            for line, amounts in phase.lines.items()
+        ],
+    )
+
+
 def flows_table(project: Project, index: int) -> Table:
     phase, money = project.phases[index], Money.of(project)
     columns = list(phase.lines.values())

@@ -30,7 +30,7 @@ def shift_blocks(workspace: Workspace) -> list[Block]:
     )
     values = [shift.value for shift in shifts]
     table = Table(
-        f"The {name} stays between {money(min(values))} and {money.words(max(values))}",
+        f"The {name} stays between {money.words(min(values), max(values), between='and')}",
         "Moves run in a straight line between the two maturities, and are flat beyond them.",
         ["Move", *(f"{years:g}-year rate" for years in TWIST_MATURITIES), "Value", "Change"],
         [

@@ -39,10 +39,7 @@ def heatmaps(workspace: Workspace, progress: Progress = None) -> list[Heatmap]:
         progress=progress,
     )
     money, name = Money.of(project), MEASURE_NAMES[chosen.measure]
-    title = (
-        f"The {in_sentence(name)} runs from {money(grid.values.min())} to "
-        f"{money.words(grid.values.max())}"
-    )
+    title = f"The {in_sentence(name)} runs from {money.words(grid.values.min(), grid.values.max())}"
     maps = [_heatmap(project, grid, "heatmap", title, name, grid.values)]
     if chosen.measure in ("compound", "linked"):
         gaps = grid.values - grid.npv
@@ -78,6 +75,7 @@ def published_layout(
             ]
             for row in rows
         ],
+        detail=True,
     )
 
 

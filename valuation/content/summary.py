@@ -15,7 +15,7 @@ from valuation.model.project import Project
 from valuation.model.results import value_project
 
 
-def headline_cards(project: Project) -> Cards:
+def headline_cards(project: Project, *, brief: bool = False) -> Cards:
     result, money = value_project(project), Money.of(project)
     linked = "Recommended: one" if result.prefer_linked else "One"
     rows = (
@@ -24,10 +24,12 @@ def headline_cards(project: Project) -> Cards:
         (result.linked_value, f"{linked} decision at each gate, for all later phases"),
         (result.flexibility, "What the right to stop adds"),
     )
+    names = [*MEASURE_NAMES.values()]
+    names[2] += " (recommended)" * (brief and result.prefer_linked)
     return Cards(
         [
-            Card(name, money(amount), money.unit, meaning)
-            for name, (amount, meaning) in zip(MEASURE_NAMES.values(), rows, strict=True)
+            Card(name, money(amount), money.unit, meaning * (not brief))
+            for name, (amount, meaning) in zip(names, rows, strict=True)
         ]
     )
 
@@ -98,8 +100,7 @@ def timing_caution(project: Project) -> Text | None:
         aligned, money = value_project(align_dates(project)), Money.of(project)
         text += (
             " Deciding each phase in its cost year would change the compound value from "
-            f"{money(value_project(project).compound_value)} to "
-            f"{money.words(aligned.compound_value)}."
+            f"{money.words(value_project(project).compound_value, aligned.compound_value)}."
         )
     return Text("Decision years differ from cost years", [text], caution=True)
 

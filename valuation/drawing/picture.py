@@ -54,7 +54,8 @@ def pictures(chart: Chart, formats: Sequence[str], stamp: str | None = None) -> 
         for name in formats:
             file = io.BytesIO()
             metadata = {"Title": chart.title, "Description": stamp or chart.note}
-            figure.savefig(file, format=name, dpi=200, metadata=metadata)
+            quick: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if name == "png" else {}
+            figure.savefig(file, format=name, dpi=180, metadata=metadata, **quick)
             files.append(file.getvalue())
         return files
 

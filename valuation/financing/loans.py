@@ -182,7 +182,7 @@ def yield_grid(debt: DebtLayers) -> tuple[Floats, Floats, Floats]:
 
 
 def matching_swap(project: Project, debt: DebtLayers) -> Trade:
-    """A swap, struck at the market today, that fixes the senior loan's interest."""
+    """A swap at today's market in which the bank receives the senior loan's fixed rate."""
     return Trade(
         name="Senior loan swap",
         kind="rate",
@@ -190,4 +190,5 @@ def matching_swap(project: Project, debt: DebtLayers) -> Trade:
         notional=round(debt.risk.senior_principal, 2),
         start=max(debt.terms.first_year - 1 - project.valuation_year, 0),
         end=max(debt.terms.last_year - project.valuation_year, 1),
+        long=False,
     )

@@ -92,6 +92,8 @@ def tornado(
         limits = {"delay": (0, MAX_YEARS), "length": (1, MAX_YEARS)}.get(driver, (-1, 1))
         low, high = market_limits(driver) if driver in MARKET_DRIVERS else limits
         now, size = current_level(project, driver), getattr(swings or Swings(), driver)
+        if driver == "payout":  # a negative payout is valid, but no natural what-if
+            low = min(now, 0)
         moves += [(driver, max(now - size, low)), (driver, min(now + size, high))]
     changes = _changes(project, moves, measure, delay_from).reshape(-1, 2).tolist()
     bars = [

@@ -2,9 +2,9 @@
 
 import hashlib
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 
 from valuation.about import PRODUCT, VERSION
 from valuation.checks import InputError
@@ -40,7 +40,7 @@ class Report:
     def title(self) -> str:
         return self.workspace.project.name
 
-    @property
+    @cached_property
     def project_file(self) -> str:
         return dump_workspace(self.workspace)
 
@@ -48,13 +48,13 @@ class Report:
     def project_file_name(self) -> str:
         return file_stem(self.title) + SUFFIX
 
-    @property
+    @cached_property
     def stamp(self) -> str:
         """The fingerprint, the start of its SHA-256, ties a loose page to its project file."""
         fingerprint = hashlib.sha256(self.project_file.encode()).hexdigest()[:8]
         return f"{PRODUCT} {VERSION}, {self.made_on}, project file {fingerprint}"
 
-    @property
+    @cached_property
     def chart_stamp(self) -> str:
         return f"{self.title}: {summary.basis_line(self.workspace.project)} {self.stamp}."
 
@@ -104,7 +104,7 @@ class Report:
             ],
             "Scenarios": _or_reason(self._scenarios),
             **{
-                PART_NAMES[part]: _or_reason(lambda part=part: self._financing(part))  # type: ignore[misc]
+                PART_NAMES[part]: _or_reason(partial(self._financing, part))
                 for part in FINANCING_PARTS
                 if part in workspace.reported
             },
@@ -135,11 +135,6 @@ class Report:
             return rate_risk.shift_blocks(workspace) + rate_risk.component_blocks(workspace)
         trades = hedges.trades_table(workspace.trades(), Money.of(workspace.project))
         return [*hedges.hedge_blocks(workspace), *([trades] if trades.rows else [])]
-
-
-def without_scenarios(workspace: Workspace) -> Workspace:
-    """For a paper that must not carry, even in its project file, a rival's bid."""
-    return replace(workspace, scenarios=())
 
 
 def _or_reason(build: Callable[[], list[Block]]) -> list[Block]:

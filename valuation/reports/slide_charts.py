@@ -39,7 +39,7 @@ from valuation.reports.slide_parts import (
     rgb,
 )
 
-_Layer = tuple[str, str | None, Any, bool]  # name, colour, lengths, hidden from the legend
+_Layer = tuple[str, str | None, Any]  # name, colour, lengths
 _MARKER_YEARS = 0.4
 
 
@@ -119,14 +119,21 @@ def _bars(slide: Any, chart: Bars) -> None:
     labelled = [f"{name}  ({label})" for name, label in zip(names, chart.labels, strict=False)]
     data.categories = labelled or names
     floating = any(bars.starts is not None for bars in chart.sets)
-    plain: list[_Layer] = [(bars.name, bars.colour, bars.ends, False) for bars in chart.sets]
+    plain: list[_Layer] = [(bars.name, bars.colour, bars.ends) for bars in chart.sets]
     layers = _stack(chart) if floating else plain
-    for name, _, values, _ in layers:
+    for name, _, values in layers:
         data.add_series(name, _cells(values))
     kind = XL_CHART_TYPE.BAR_STACKED if floating else XL_CHART_TYPE.BAR_CLUSTERED
-    native = _place(slide, kind, data, [hidden for *_, hidden in layers])
-    for series, (_, colour, _, _) in zip(native.series, layers, strict=True):
+    native = _place(slide, kind, data, [floating] * len(layers))
+    for series, (_, colour, _) in zip(native.series, layers, strict=True):
         _paint(series, colour)
+    if floating:  # a legend would list the spacers too
+        key = native.chart_title.text_frame.paragraphs[0]
+        for bars in chart.sets:
+            for text, colour in (("■ ", bars.colour), (f"{bars.name}    ", INK)):
+                run = key.add_run()
+                run.text, run.font.size, run.font.bold = text, Pt(14), False
+                run.font.color.rgb = rgb(colour)
     native.plots[0].gap_width, native.plots[0].vary_by_categories = 50, False
     native.category_axis.reverse_order = True
     native.category_axis.tick_labels.font.size = Pt(min(14, 250 // len(chart.rows)))
@@ -158,14 +165,9 @@ def _stack(chart: Bars) -> list[_Layer]:
         if np.isfinite(lengths[row]):  # the same bar's other side of zero
             lengths = layers.setdefault((-1 - place, owner), np.full(len(chart.rows), np.nan))
         lengths[row] = length
-    stack, seen = list[_Layer](), {-1}
-    for (_, owner), lengths in layers.items():
-        name, colour = (
-            (chart.sets[owner].name, chart.sets[owner].colour) if owner >= 0 else ("Spacer", None)
-        )
-        stack.append((name, colour, lengths, owner in seen))
-        seen.add(owner)
-    return stack or [("Spacer", None, np.zeros(len(chart.rows)), True)]
+    looks = [*((bars.name, bars.colour) for bars in chart.sets), ("Spacer", None)]
+    stack: list[_Layer] = [(*looks[owner], lengths) for (_, owner), lengths in layers.items()]
+    return stack or [(*looks[-1], np.zeros(len(chart.rows)))]
 
 
 def _stroke(native: Any, series: Series) -> None:

@@ -74,7 +74,7 @@ class _Deck:
         fill_text(frame, [title], 26 if width(title) < 130 else 20, NAVY, bold=True)
         frame.vertical_anchor = MSO_ANCHOR.BOTTOM
         if note:
-            add_text(slide, 1.2, 0.6, [note], 14 if width(note) < 280 else 11, MUTED)
+            add_text(slide, 1.2, 0.6, [note], 14 if width(note) < 210 else 11, MUTED)
         footer = [section, self._stamp, str(len(self.file.slides))]
         add_text(slide, 7.05, 0.3, ["  ·  ".join(filter(None, footer))], 10, MUTED)
         return slide

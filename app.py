@@ -1,0 +1,3 @@
+from valuation.ui.shell import run
+
+run()

@@ -1,0 +1,47 @@
+import streamlit as st
+
+from valuation.content import comparison
+from valuation.content.blocks import Text
+from valuation.ui import scenario_editors
+from valuation.ui.display import beside, explained, remark, show
+from valuation.ui.shell import start
+
+workspace = start(
+    "Compare", "Save the current case, change it on any page, and save it again."
+).workspace
+
+left, right = st.columns([2, 3], gap="medium")
+with left:
+    scenario_editors.saver(workspace)
+if workspace.scenarios:
+    with right:
+        scenario_editors.manager(workspace)
+    if all(scenario.project != workspace.project for scenario in workspace.scenarios):
+        remark("The current case differs from every saved scenario, and is not shown below.")
+    with explained():
+        results, *others = comparison.side_by_side(workspace.scenarios)
+        show(results)
+        beside(*others[:2])
+        show(*others[2:])
+
+        st.divider()
+        show(
+            Text(
+                "The committee chooses what counts",
+                [
+                    "Points are in each measure's own unit. Use the scale to bring a ratio or a "
+                    "rate to the size of the amounts."
+                ],
+            )
+        )
+        lines, factors = st.columns([3, 2], gap="medium")
+        with lines:
+            scenario_editors.criteria(workspace)
+        with factors:
+            scenario_editors.factors(workspace)
+        show(*comparison.ranking(workspace))
+else:
+    remark(
+        "There are no scenarios yet. Save this case as the base, then try low demand or a rival's "
+        "bid."
+    )

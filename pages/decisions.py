@@ -1,0 +1,38 @@
+import streamlit as st
+
+from valuation.content import decisions
+from valuation.ui import fields
+from valuation.ui.display import explained, show, working
+from valuation.ui.fields import at
+from valuation.ui.shell import start
+
+session = start(
+    "Decisions",
+    "When one concessionaire should go ahead and when it should stop. This policy earns the linked "
+    "value.",
+)
+project = session.project
+
+with explained():
+    chart, rule = st.columns([3, 2], gap="medium")
+    with chart:
+        show(decisions.fan_chart(project))
+    with rule:
+        show(decisions.rule_text(project))
+    show(decisions.gates_table(project))
+
+    st.divider()
+    index = fields.pick(
+        "Each phase's own chain", "chain", [phase.name for phase in project.phases], width=320
+    )
+    show(decisions.chain_table(project, index))
+
+    st.divider()
+    table, settings = st.columns([4, 1], gap="medium")
+    with settings:
+        fields.number("Paths", at("simulation.paths"), "whole", step=50_000)
+        fields.number("Seed", at("simulation.seed"), "whole")
+    with table:
+        with working():
+            simulation = decisions.simulation_table(session.workspace)
+        show(simulation)

@@ -1,0 +1,89 @@
+import streamlit as st
+
+from valuation.content import market, summary
+from valuation.content.assumptions import COST_GROWTH_NAMES
+from valuation.content.figures import percent
+from valuation.files.examples import example_prices
+from valuation.model.volatility import estimate_volatility, unlever_volatility
+from valuation.pricing.curves import ZeroCurve
+from valuation.ui import fields, market_editors, uploads
+from valuation.ui.display import explained, remark, show
+from valuation.ui.fields import at
+from valuation.ui.shell import start
+
+session = start()
+project, chosen = session.project, session.workspace.estimate
+
+show(summary.headline_cards(project, brief=True))
+rates, wacc, risk, estimate_tab = st.tabs(
+    ["Risk-free rate", "WACC", "Volatility and payout", "Estimate volatility from prices"],
+    key="market-tab",
+    on_change="rerun",
+)
+if rates.open:
+    editor, chart = rates.columns([2, 3], gap="medium")
+    with editor:
+        market_editors.rate(project.market)
+    if isinstance(curve := project.market.rate, ZeroCurve):
+        with chart:
+            show(market.curve_chart(project, curve), market.curve_table(curve))
+if wacc.open:
+    with wacc:
+        market_editors.wacc(project.market)
+        fields.choice(
+            "**Costs grow to their gate at**",
+            at("project.market.cost_growth"),
+            COST_GROWTH_NAMES,
+            buttons=True,
+            help="The published cases use the WACC. With the risk-free rate there is no cost "
+            "carry.",
+        )
+if risk.open:
+    left, right = risk.columns(2, gap="medium")
+    with left:
+        market_editors.by_period(project.market, "volatility")
+    with right:
+        market_editors.by_period(project.market, "payout")
+if estimate_tab.open:
+    inputs, results = estimate_tab.columns([2, 3], gap="medium")
+    with inputs:
+        uploads.history_box(
+            "A listed peer's prices: a column of dates and one of prices", "estimate.history"
+        )
+        fields.switch("Leave out outliers", at("estimate.drop_outliers"))
+        fields.switch("Leave out returns across gaps", at("estimate.drop_gaps"))
+        fields.switch("Take out the peer's leverage (Merton's model)", at("estimate.unlever"))
+        if chosen.unlever:
+            remark(
+                "Debt makes shares swing more than the business. Enter the peer's own figures, in "
+                "any one unit."
+            )
+            fields.number("Market value of equity", at("estimate.equity"))
+            fields.number("Debt", at("estimate.debt"))
+            fields.number("Maturity of the debt (years)", at("estimate.debt_years"))
+    with results, explained():
+        history = chosen.history or example_prices()
+        estimate = estimate_volatility(
+            history, drop_outliers=chosen.drop_outliers, drop_gaps=chosen.drop_gaps
+        )
+        unlevered = None
+        if chosen.unlever:
+            rate = float(project.market.zero_rates(chosen.debt_years))
+            unlevered = unlever_volatility(
+                estimate.volatility,
+                equity=chosen.equity,
+                debt=chosen.debt,
+                rate=rate,
+                years=chosen.debt_years,
+            )
+        level = round(unlevered.asset_volatility if unlevered else estimate.volatility, 4)
+        show(market.estimate_cards(estimate, unlevered))
+        change = fields.setting("project.market.volatility", level)
+        fields.action(
+            f"Use {percent(level)} as the volatility",
+            "use-estimate",
+            change,
+            outdates="volatility",
+            type="primary",
+        )
+        show(market.rolling_chart(estimate), market.history_checks(history, estimate))

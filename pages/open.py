@@ -1,0 +1,62 @@
+from functools import partial
+
+import streamlit as st
+
+from valuation.content.blocks import Text
+from valuation.files.examples import TEMPLATES
+from valuation.ui import importer, storage, uploads
+from valuation.ui.display import problem, remark, show
+from valuation.ui.shell import go_to, start
+
+session = start(
+    "Open", "Bring your own cash flows, or a saved project. Nothing is replaced until you say so."
+)
+if session.view.pop("opened", False):
+    go_to("overview")
+
+
+def take_pasted() -> None:
+    if text := st.session_state["pasted"]:
+        uploads.receive(importer.KEY, "Pasted table", text.encode(errors="replace"))
+
+
+left, right = st.columns(2, gap="medium")
+with left:
+    uploads.file_box("Excel, CSV, text or a saved project", importer.KEY)
+    with st.container(horizontal=True):
+        for layout, label in (("long", "a row a year"), ("wide", "a column a year")):
+            template = TEMPLATES[layout]
+            st.download_button(
+                f"Template: {label}", template.read_bytes(), template.name, on_click="ignore"
+            )
+with right:
+    st.text_area(
+        "Or paste cells from a spreadsheet, with their headings",
+        key="pasted",
+        on_change=take_pasted,
+        placeholder="year, phase, revenue, cost",
+        height=110,
+    )
+    st.button("Read the pasted cells", on_click=take_pasted)
+
+if importer.KEY in session.refusals:
+    problem(session.refusals[importer.KEY])
+if upload := session.view.get(importer.KEY):
+    st.divider()
+    importer.preview(upload)
+
+st.divider()
+show(Text("Work kept in this browser", []))
+remark(
+    "Every edit is kept in this browser, on this machine. To share a project or keep it for good, "
+    "use Save project in the sidebar."
+)
+if "reopen" in session.refusals:
+    problem(session.refusals["reopen"])
+for slot, kept in sorted(session.kept.items(), key=lambda item: item[1].when, reverse=True):
+    with st.container(horizontal=True, vertical_alignment="center", width=720):
+        remark(f"{kept.name}, {kept.when}")
+        st.button("Reopen", key=f"reopen-{slot}", on_click=partial(importer.reopen, slot))
+        st.button("Delete", key=f"delete-{slot}", on_click=partial(storage.forget, slot))
+with st.popover("Clear all kept work"):
+    st.button("Delete it all, the open project too", on_click=storage.wipe)

@@ -1,0 +1,50 @@
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from valuation.content.blocks import Text
+from valuation.content.terms import PART_NAMES
+from valuation.reports import render
+from valuation.reports.contents import Report
+from valuation.ui.display import download, font_warning, remark, show
+from valuation.ui.financing_editors import report_switch
+from valuation.ui.shell import start
+
+FORMATS = {
+    ".pdf": ("PDF paper", "To table at a meeting: a one-page summary, then the evidence."),
+    ".pptx": (
+        "PowerPoint deck",
+        "A slide for each finding, with charts and tables that can be edited.",
+    ),
+    ".xlsx": ("Excel workbook", "For an auditor: the discounting and the NPV are live formulas."),
+    ".html": ("Interactive page", "One file that opens in any browser, with no network."),
+    ".zip": ("All charts", "Every chart as PNG and SVG, with its data as CSV."),
+}
+
+workspace = start(
+    "Reports", "Each is made when you ask for it, which takes a few seconds."
+).workspace
+
+files, contents = st.columns([3, 2], gap="large")
+with contents:
+    show(Text("Also include", []))
+    for part, name in PART_NAMES.items():
+        report_switch(workspace, part, name)
+    if workspace.scenarios and not st.toggle(
+        "Saved scenarios", True, key="report-scenarios", persist_state="session"
+    ):
+        workspace = replace(workspace, scenarios=())
+    remark(
+        "Every report carries the date, the version and the project file, so its readers can see "
+        "all the inputs. Leave the scenarios out if they hold a bid that must stay private."
+    )
+with files:
+    report = Report(workspace)
+    font_warning(report.project_file)
+    for suffix, (name, purpose) in FORMATS.items():
+        button, words = st.columns([2, 3], vertical_alignment="center")
+        with button:
+            download(name, suffix, partial(render, report, suffix), primary=suffix == ".pdf")
+        with words:
+            remark(purpose)
