@@ -32,8 +32,10 @@ if drivers.open:
         show(sensitivity.tornado_chart(workspace))
     with figures, explained():
         show(sensitivity.break_even_text(workspace.project), sensitivity.responses_table(workspace))
-    with drivers, st.expander("How far the tornado moves each driver"):
-        range_editors.swings()
+    swings = drivers.expander("How far each driver is moved", key="swings", on_change="rerun")
+    if swings.open:
+        with swings:
+            range_editors.swings()
 if table.open:
     with table, explained():
         with working() as progress:

@@ -78,10 +78,10 @@ def bridge_table(project: Project) -> Table:
 def _rows(project: Project) -> list[Step]:
     result = value_project(project)
     carry = (
-        "the option method treats costs as certain, and so discounts them at the risk-free rate "
-        "rather than at the WACC"
+        "the option method treats costs as certain and discounts them at the risk-free rate, so "
+        f"they weigh {'more' if result.cost_carry <= 0 else 'less'} than in the NPV"
         if project.market.cost_growth == "wacc"
-        else "none, since costs are set to grow at the risk-free rate"
+        else "costs are set to grow at the risk-free rate, so there is none"
     )
     return [
         Step(MEASURE_NAMES["npv"], result.npv, "revenue less costs, discounted at the WACC", True),

@@ -94,6 +94,7 @@ def _cover_chart(debt: DebtLayers, money: Money) -> Plot:
 def _default_chart(debt: DebtLayers) -> Plot:
     risk, steps, years = debt.risk, debt.terms.periods_per_year, list(debt.terms.years)
     marks: Style = "line" if years[1:] else "points"
+    dashes: Style = "dashed" if years[1:] else "points"  # the two lines often coincide
     return Plot(
         "debt-default",
         f"The chance that the senior loan ever defaults is {chance(risk.senior_default[-1])}",
@@ -103,7 +104,7 @@ def _default_chart(debt: DebtLayers) -> Plot:
         Scale("Chance of default so far (%)", "percent", 1),
         [
             Series("Mezzanine", ORANGE, years, risk.mezzanine_default[steps - 1 :: steps], marks),
-            Series("Senior", BLUE, years, risk.senior_default[steps - 1 :: steps], marks),
+            Series("Senior", BLUE, years, risk.senior_default[steps - 1 :: steps], dashes),
         ],
     )
 

@@ -95,8 +95,8 @@ def _total_table(exposure: Exposure, margin: Margin | None, money: Money) -> Tab
         ["Exposure at default", money(exposure.ead)],
     ]
     return Table(
-        f"Replacement would cost {money(exposure.replacement_cost)}, and future moves add "
-        f"{money.words(exposure.future_exposure)}",
+        f"Possible future moves account for {money.words(exposure.future_exposure)} before the "
+        "regulator's margin",
         "A market value is positive if the bank is owed money.",
         ["Step", money.unit],
         rows,

@@ -169,10 +169,15 @@ def totals_table(project: Project) -> Table:
     )
 
 
+def flow_decimals(project: Project, index: int) -> int:
+    amounts = (amount for line in project.phases[index].lines.values() for amount in line)
+    return figures.decimals_needed(amounts, Money.of(project).decimals + 2)
+
+
 def flows_table(project: Project, index: int) -> Table:
     phase, money = project.phases[index], Money.of(project)
     columns = list(phase.lines.values())
-    decimals = figures.decimals_needed((a for line in columns for a in line), money.decimals + 2)
+    decimals = flow_decimals(project, index)
     return Table(
         f"Cash flows of {phase.name}",
         f"In {money.unit}, not discounted. Years with no flow are left out.",

@@ -90,7 +90,7 @@ def tornado_chart(workspace: Workspace) -> Bars:
         f"{DRIVER_NAMES[swings[0].driver]} moves the {name} most",
         "Each driver is moved alone, down and then up, to the levels shown.",
         [
-            f"{DRIVER_NAMES[s.driver]}: {level_text(s.driver, s.low)} / "
+            f"{DRIVER_NAMES[s.driver]}: {level_text(s.driver, s.low).split()[0]} / "
             f"{level_text(s.driver, s.high)}"
             for s in swings
         ],
@@ -113,11 +113,11 @@ def responses_table(workspace: Workspace) -> Table:
     name = in_sentence(MEASURE_NAMES[measure])
     return Table(
         f"1% more revenue changes the {name} by {money.words(moves.revenue)}",
-        "A WACC that follows the risk-free rate moves with it.",
-        ["Move", f"Change in {name} ({money.unit})"],
+        f"The change in the {name}. A WACC that follows the risk-free rate moves with it.",
+        ["Move", money.unit],
         [
             ["One point more volatility", money(moves.volatility, signed=True)],
-            ["One point more on the risk-free rate", money(moves.rate, signed=True)],
+            ["One point more rate", money(moves.rate, signed=True)],
             ["1% more revenue", money(moves.revenue, signed=True)],
         ],
     )

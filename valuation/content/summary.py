@@ -24,12 +24,14 @@ def headline_cards(project: Project, *, brief: bool = False) -> Cards:
         (result.linked_value, f"{linked} decision at each gate, for all later phases"),
         (result.flexibility, "What the right to stop adds"),
     )
-    names = [*MEASURE_NAMES.values()]
-    names[2] += " (recommended)" * (brief and result.prefer_linked)
+    units = [money.unit] * len(rows)
+    units[2] += ", recommended" * (brief and result.prefer_linked)
     return Cards(
         [
-            Card(name, money(amount), money.unit, meaning * (not brief))
-            for name, (amount, meaning) in zip(names, rows, strict=True)
+            Card(name, money(amount), unit, meaning * (not brief))
+            for name, unit, (amount, meaning) in zip(
+                MEASURE_NAMES.values(), units, rows, strict=True
+            )
         ]
     )
 

@@ -55,14 +55,15 @@ def agreement_table() -> Table:
     sound = pd.concat([case.sound for case in cases.values()])
     worst = (sound.gap / sound.compound_value_published).abs().max()
     return Table(
-        f"All {len(sound):,} sound published values are reproduced to within {percent(worst, 4)}",
+        f"All {len(sound):,} sound published values are reproduced to within "
+        f"{percent(np.ceil(worst * 1e6) / 1e6, 4)}",
         "Each is computed from the cash flows. Differences are in NT$ thousand.",
         ["Case", "Sound cells", "Flagged cells", "Largest difference: compound value", "NPV"],
         [
             [
                 name,
                 *(number(len(cells)) for cells in (case.sound, case.flagged)),
-                *(number(case.sound[gap].abs().max(), 1) for gap in ("gap", "npv_gap")),
+                *(_bound(case.sound[gap]) for gap in ("gap", "npv_gap")),
             ]
             for name, case in cases.items()
         ],
@@ -75,7 +76,7 @@ def difference_map(name: str) -> Heatmap:
     gaps = case.sound.pivot(index="rate", columns="volatility", values="gap")
     return Heatmap(
         f"validation-{name}",
-        f"{project.name}: sound cells agree to within {number(case.sound.gap.abs().max(), 1)}",
+        f"{project.name}: sound cells agree to within {_bound(case.sound.gap)}",
         "Crosses are flagged cells, which are left out. A blank column was not published.",
         driver_scale(project, "volatility"),
         driver_scale(project, "rate"),
@@ -114,6 +115,11 @@ def cells_table(name: str, *, flagged: bool) -> Table:
     )
 
 
+def _bound(gaps: "pd.Series[float]") -> str:
+    """Rounded up, so that "within" is true."""
+    return number(np.ceil(gaps.abs().max() * 10) / 10, 1)
+
+
 def office_table() -> Table:
     rows = [
         (share, printed, office_case(share).mezzanine_yield)
@@ -121,7 +127,8 @@ def office_table() -> Table:
     ]
     worst = max(abs(computed - printed) for _, printed, computed in rows)
     return Table(
-        f"The debt tree matches a published office case to {number(worst * 100, 2)} point of yield",
+        f"The debt tree matches a published office case to {number(np.ceil(worst * 1e4) / 100, 2)} "
+        "point of yield",
         "From Ho and Calero Cuervo (2020), doi:10.22158/jepf.v6n3p65. The paper's tree pays more "
         "at default nodes than its own income formula gives, so its yields are a little higher.",
         ["Senior share", "Published mezzanine yield", "Computed"],

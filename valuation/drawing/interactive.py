@@ -28,7 +28,7 @@ def figure(chart: Chart, *, font_size: int = 13, height: int | None = None) -> S
                 "automargin": True,
                 "fixedrange": not isinstance(chart, Plot),
             }
-            axis.get("title", {}).update(font=font, standoff=10)
+            axis.get("title", {}).update(font=font, standoff=font_size)
     layout |= {
         "height": max(layout.get("height", 0), height or (0 if isinstance(chart, Bars) else 380)),
         "font": font,
@@ -123,7 +123,12 @@ def _bars(chart: Bars, font_size: int) -> tuple[list[Spec], Spec]:
     }
     lines = max(*map(len, names), 0.8 * len(chart.sets) * chart.side_by_side, 1.5)
     layout: Spec = {
-        "xaxis": _axis(chart.scale, chart.extent, grid=True, most=5 if font_size < 16 else 4),
+        "xaxis": _axis(
+            chart.scale,
+            chart.extent,
+            grid=True,
+            most=5 if chart.labels and chart.scale.kind != "year" else 7,
+        ),
         "yaxis": side | {"ticktext": ["<br>".join(map(_text, name)) for name in names]},
         "height": int(font_size * (7 + max(len(rows) * (1.25 * lines + 0.5), 13))),
         "shapes": [
@@ -168,6 +173,7 @@ def _plot(chart: Plot) -> tuple[list[Spec], Spec]:
                 "type": "bar",
                 "base": _list(base),
                 "width": 0.8,
+                "opacity": 0.6,
                 "marker": {"color": series.colour},
             }
         elif series.style == "points":

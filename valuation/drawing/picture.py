@@ -155,7 +155,7 @@ def _plot(axes: Axes, chart: Plot) -> list[tuple[Any, str]]:
                 np.outer(y, [0, 1, 1, 0]).ravel(),
             )
             handle: Any = axes.fill_between(
-                edges, base.repeat(4), base.repeat(4) + tops, color=colour, linewidth=0
+                edges, base.repeat(4), base.repeat(4) + tops, color=colour, alpha=0.6, linewidth=0
             )
         elif series.style == "band":
             bands += 1

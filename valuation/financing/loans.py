@@ -1,5 +1,6 @@
 """Loans secured on a project's own cash flows."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import groupby
@@ -90,28 +91,35 @@ class DebtLayers:
         return (self.costs + interest) / np.where(self.revenue > 0, self.revenue, np.nan)
 
 
+@lru_cache(maxsize=32)
 def default_loan_terms(project: Project) -> LoanTerms:
-    """Up to ten years from the start of the longest run of surpluses, leaving a tail as security.
+    """Up to ten years within the longest run of surpluses, leaving a tail as security.
 
     Loans of 50% and 15% of the asset's value pay 1.5 and 4.5 points over the risk-free rate. They
-    shrink together until planned income covers their interest 1.3 times in the leanest year.
+    shrink together until planned income covers their interest 1.3 times in the leanest year, and
+    start as early as they can without shrinking much more than they must.
     """
     surplus = dict(zip(project.years, project.net_flows > 0, strict=True))
     runs = [list(years) for good, years in groupby(surplus, key=surplus.__getitem__) if good]
     if not runs:
         raise InputError("No year has more revenue than cost, so there is no income to lend on.")
     run = max(runs, key=len)
+    term = min(_USUAL_TERM, max(len(run) // 2, 1))
     rate = max(round(project.market.headline("rate"), 4), 0)
     layers = Layers(0.5, round(rate + 0.015, 4), 0.15, round(rate + 0.045, 4))
-    terms = LoanTerms(run[0], run[min(_USUAL_TERM, max(len(run) // 2, 1)) - 1], layers)
-    debt = debt_layers(project, terms)
-    # Income is often thin while a phase ramps up, so start once it has, if there is time.
-    cover = debt.cover(debt.risk.total_interest)
-    wait = min(int(np.argmax(cover >= 1.3)), (len(run) - len(terms.years)) // 2)
-    terms = replace(terms, first_year=terms.first_year + wait, last_year=terms.last_year + wait)
-    debt = debt_layers(project, terms)
-    size = min(float(debt.cover(debt.risk.total_interest).min()) / 1.3, 1.0)
-    senior, mezzanine = (max(int(share * size) / 100, 0.01) for share in (50, 15))
+    interest = 0.5 * layers.senior_coupon + 0.15 * layers.mezzanine_coupon
+    sizes = {}
+    for first in run[: len(run) - term - term // 2 + 1]:
+        terms = LoanTerms(first, first + term - 1, layers)
+        with suppress(InputError):  # later costs may outweigh all that these years earn
+            debt = debt_layers(project, terms)
+            sizes[terms] = min(float(debt.cover(interest * debt.asset_value).min()) / 1.3, 1.0)
+    if not sizes:
+        raise InputError(
+            "Later costs outweigh the surpluses, so there is no asset to lend against."
+        )
+    terms = next(terms for terms, size in sizes.items() if size >= 0.8 * max(sizes.values()))
+    senior, mezzanine = (max(int(share * sizes[terms]) / 100, 0.01) for share in (50, 15))
     return replace(terms, layers=replace(layers, senior_share=senior, mezzanine_share=mezzanine))
 
 

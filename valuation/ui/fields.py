@@ -157,5 +157,7 @@ def show_draft(key: str) -> None:
 
 def _show(key: str, value: Any) -> None:
     # Setting a widget that already agrees would overwrite what the user is typing in it.
-    if key not in st.session_state or st.session_state[key] != value:
+    session = current()
+    session.on_screen.add(key)
+    if key not in session.delivered or st.session_state.get(key, ...) != value:
         st.session_state[key] = value

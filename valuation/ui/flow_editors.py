@@ -9,6 +9,7 @@ import streamlit as st
 
 from valuation.content import figures
 from valuation.content.figures import Money
+from valuation.content.phases import flow_decimals
 from valuation.model import edits
 from valuation.model.phase_plan import planned_lines
 from valuation.model.project import UNITS, PreInvestment, Project, cell_name
@@ -37,7 +38,7 @@ _PLAN_FIELDS: dict[str, tuple[str, Any]] = {
 
 
 def flows(project: Project, index: int) -> None:
-    lines, most = project.phases[index].lines, Money.of(project).decimals + 3
+    lines, decimals = project.phases[index].lines, flow_decimals(project, index)
 
     def change(workspace: Workspace, cells: Edits) -> Workspace:
         phase = workspace.project.phases[index]
@@ -48,7 +49,13 @@ def flows(project: Project, index: int) -> None:
         return on_project(edits.set_lines, index, dict(amounts))(workspace)
 
     rows = [
-        [str(year), *(figures.exact(round(a, most) or a) for a in amounts)]
+        [
+            str(year),
+            *(
+                figures.number(a, decimals) if round(a, decimals) else figures.exact(a)
+                for a in amounts
+            ),
+        ]
         for year, *amounts in zip(project.years, *lines.values(), strict=True)
     ]
     columns = [Column("Year", fixed=True), *map(Column, lines)]

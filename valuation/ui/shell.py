@@ -39,6 +39,8 @@ def run() -> None:
     if session.notice:
         st.toast(session.notice)
         session.notice = ""
+    if page.url_path != session.page:
+        session.page, session.delivered = page.url_path, set()
     banner, session.on_screen = st.container(key="banner"), set()
     if page.url_path != "present":
         with st.sidebar:
@@ -50,6 +52,7 @@ def run() -> None:
         _framed.reset(token)
     with banner:
         _warnings(session, stored)
+    session.delivered = session.on_screen
 
 
 def start(title: str | None = None, purpose: str = "") -> Session:
