@@ -2,7 +2,18 @@
 
 from dataclasses import replace
 
-from valuation import CostLine, Market, Phase, PreInvestment, Project, WaccLine
+import numpy as np
+
+from valuation import (
+    CostLine,
+    Market,
+    Phase,
+    PreInvestment,
+    Project,
+    StepCurve,
+    WaccLine,
+    ZeroCurve,
+)
 from valuation.model import edits
 from valuation.model.scoring import Scenario
 from valuation.workspace import FINANCING_PARTS, Workspace
@@ -49,3 +60,39 @@ def awkward_project() -> Project:
         staged_project(len(AWKWARD_NAMES), AWKWARD_NAMES), name="=1+1 <b>#x $a$ *a* 下水道"
     )
     return edits.rename_cost_line(project, 0, 0, "=SUM(A1) $b$ <i>")
+
+
+def random_project(seed: int) -> Project:
+    """Includes phases with no revenue or no cost, shared gates, and gates in the valuation year."""
+    random = np.random.default_rng(seed)
+    count, years = int(random.integers(1, 7)), 30
+    gates = 2030 + np.sort(random.integers(0, 16, count))
+    phases = []
+    for k, gate in enumerate(gates.tolist()):
+        running = np.arange(2031, 2031 + years) > gate
+        revenue, cost = (
+            random.uniform(50, 150, (2, years)) * running * (random.random((2, 1)) > 0.15)
+        )
+        early = [
+            PreInvestment(f"P{j}", random.uniform(0, 0.1))
+            for j in range(k + 1, count)
+            if random.random() < 0.7
+        ]
+        cost_year = None if random.random() < 0.5 else 2030 + int(random.integers(0, 16))
+        phases.append(
+            Phase(
+                f"P{k}", revenue.tolist(), [CostLine("Cost", cost.tolist())], gate, cost_year, early
+            )
+        )
+    market = Market(
+        ZeroCurve([2, 10], random.uniform(0, 0.06, 2))
+        if seed % 3 == 0
+        else random.uniform(-0.01, 0.07),
+        WaccLine(0.03, 0.8),
+        StepCurve([4, 9], random.uniform(0.05, 0.6, 2))
+        if seed % 4 == 0
+        else random.uniform(0.05, 0.8) * (seed % 13 != 5),
+        random.uniform(0, 0.03),
+        "wacc" if seed % 2 else "risk_free",
+    )
+    return Project(f"Random {seed}", 2030, 2031, phases, market)

@@ -1,0 +1,105 @@
+import json
+
+from playwright.sync_api import expect
+
+from tests.browser.driver import Server, User
+
+NPV, GROWTH = 1_160_726.8, 1.03204463 + 0.78316 * 0.0419
+REVENUE = 0.4  # how far across the grid that column is
+
+
+def npv_with(*extra):
+    return f"{NPV + sum(amount / GROWTH**year for year, amount in enumerate(extra, start=1)):,.0f}"
+
+
+def test_a_deep_link_on_a_cold_server(context):
+    with Server() as cold:
+        user = User(context, f"{cold.url}/sensitivity")
+        user.sees("above the NPV in 60% of these cases")
+        expect(user.page.locator(".heatmaplayer image")).to_have_count(2)
+        user.go("Overview")
+        user.sees("1,112,636")
+        assert all(url.startswith((cold.url, "data:", "blob:")) for url in user.requests)
+
+
+def test_an_edit_changes_the_figures_survives_a_page_switch_and_is_undone(user):
+    user.go("Cash flows")
+    user.select_cell(0, REVENUE)
+    user.type_in_cell("100,000")
+    user.go("Overview")
+    user.sees(npv_with(100_000))
+    user.go("Cash flows")
+    user.sees(npv_with(100_000))
+    user.click("Undo")
+    user.sees(npv_with())
+    user.settle()
+    user.select_cell(1, REVENUE)
+    user.type_in_cell("5000")
+    user.sees(npv_with(0, 5000))
+
+
+def test_fast_typing_loses_nothing(user):
+    user.go("Cash flows")
+    user.select_cell(0, REVENUE)
+    for amount in range(1001, 1013):
+        user.type_in_cell(str(amount))
+    user.go("Decisions")
+    saved = json.loads(user.download("Save project").path().read_text())
+    assert saved["project"]["phases"][0]["revenue"][:12] == list(range(1001, 1013))
+
+
+def test_a_bad_cell_is_named_and_the_good_one_counts(user):
+    user.go("Cash flows")
+    user.select_cell(0, REVENUE)
+    user.type_in_cell("1,5")
+    user.type_in_cell("20000")
+    user.sees("Phase 1, 2009: Revenue must be a number; it is “1,5”")
+    user.sees(npv_with(0, 20_000))
+    user.go("Overview")
+    user.sees("leave out an entry")
+    user.go("Cash flows")
+    user.select_cell(0, REVENUE)
+    user.type_in_cell("15")
+    user.sees(npv_with(15, 20_000))
+    expect(user.page.get_by_role("alert")).to_have_count(0)
+
+
+def test_an_emptied_field_is_not_read_as_zero(user):
+    user.enter("Volatility", "")
+    expect(user.page.get_by_role("alert")).to_contain_text("Volatility is empty")
+    user.sees("1,112,636")
+
+
+def test_the_projector_view_is_live(user):
+    user.go("Present")
+    expect(user.field("Volatility")).to_have_value("16")
+    user.enter("Risk-free rate", "1")
+    user.sees("1,827,440")
+    user.go("Overview")
+    expect(user.field("Risk-free rate")).to_have_value("1")
+
+
+def test_a_curve_is_edited_and_then_shifted(user):
+    user.go("Market")
+    user.page.get_by_text("Zero curve").click()
+    user.settle()
+    user.select_cell(5, 0.8, row_height=35)
+    user.type_in_cell("5.19")
+    user.sees("forward rate stays at 7.19%")
+    user.enter("Risk-free rate", "5.19")
+    user.sees("forward rate stays at 8.19%")
+    user.settle()
+    user.select_cell(0, 0.8, row_height=35)
+    user.type_in_cell("3")
+    user.sees("0.9704")
+    user.sees("forward rate stays at 8.19%")
+
+
+def test_a_trade_that_ends_before_it_starts(context, server):
+    user = User(context, f"{server.url}/hedge_exposure")
+    user.select_cell(0, 0.02, row_height=35)
+    for _ in range(6):
+        user.page.keyboard.press("ArrowRight", delay=50)
+    user.type_in_cell("1")
+    user.sees("Senior loan swap ends in year 1, which is not after its start")
+    user.sees("The bank's exposure on the hedges is")

@@ -1,0 +1,82 @@
+import pypdf
+from playwright.sync_api import expect
+
+from tests.builders import AWKWARD_NAMES, awkward_project
+from valuation import save_project
+from valuation.reports import render
+from valuation.reports.contents import Report
+from valuation.workspace import Workspace
+
+
+def upload(user, name, data):
+    user.page.locator("input[type=file]").set_input_files(
+        {"name": name, "mimeType": "text/plain", "buffer": data}
+    )
+
+
+def test_pasted_cells_are_previewed_and_then_valued(user):
+    user.go("Open")
+    user.page.get_by_label("Or paste cells").fill(
+        "Year\tStage\tSales\tCapex\n2030\tA\t0\t1,080\n2031\tA\t11,664\t0"
+    )
+    user.click("Read the pasted cells")
+    user.sees("1 phase found, 2030 to 2031")
+    user.click("Open as a new project")
+    user.sees("exceeds costs by 9,000")
+    user.sees("Defaults that were assumed")
+
+
+def test_the_mapping_can_be_corrected(user):
+    user.go("Open")
+    upload(user, "bid.csv", b"year,phase,revenue,widgets\n2030,A,900,777\n")
+    user.sees("not clear what “widgets” is")
+    user.settle()
+    user.select_cell(3, 0.5, row_height=35)
+    user.page.keyboard.press("Enter")
+    user.page.get_by_role("option", name="cost", exact=True).click()
+    expect(user.page.get_by_role("row", name="A Widgets 777")).to_be_visible()
+
+
+def test_a_price_history_is_uploaded_and_applied(user):
+    user.go("Market")
+    user.page.get_by_role("tab", name="Estimate volatility").click()
+    rows = [f"{2000 + n}-06-30,{(100, 110)[n % 2]}" for n in range(13)]
+    upload(user, "peer.csv", "\n".join(["date,close", *rows]).encode())
+    user.click("Use 9.95%")  # ln 1.1 × √(12 / 11)
+    expect(user.field("Volatility (%)")).to_have_value("9.95")
+
+
+def test_a_saved_project_opens_and_its_names_stay_text(user, tmp_path):
+    save_project(awkward_project(), tmp_path / "saved.json")
+    user.go("Open")
+    upload(user, "saved.json", (tmp_path / "saved.json").read_bytes())
+    user.click("Open this project")
+    expect(user.page.get_by_role("heading", level=1)).to_have_text(awkward_project().name)
+    expect(user.page.locator(".st-key-chart-values-by-phase .ytick")).to_have_text(AWKWARD_NAMES)
+
+
+def test_reports_and_charts_download(user):
+    user.page.get_by_role("button", name="Export").first.click()
+    assert user.download("PNG").path().read_bytes().startswith(b"\x89PNG")
+    user.page.keyboard.press("Escape")
+    user.enter("Risk-free rate", "1")
+    user.sees("1,827,440")
+    user.go("Reports")
+    paper = user.download("PDF paper")
+    assert paper.suggested_filename == "two-phase-sewer-concession-taiwan.pdf"
+    assert "1,827,440" in pypdf.PdfReader(paper.path()).pages[0].extract_text()
+
+
+def test_the_html_report_draws_with_no_request(context, tmp_path):
+    file = tmp_path / "report.html"
+    file.write_bytes(render(Report(Workspace(awkward_project())), ".html"))
+    page, requests, errors = context.new_page(), [], []
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("console", lambda message: message.type == "error" and errors.append(message.text))
+    page.goto(file.as_uri())
+    expect(page.locator(".js-plotly-plot")).to_have_count(8)
+    expect(page.locator(".js-plotly-plot").first.locator(".ytick")).to_have_text(AWKWARD_NAMES)
+    assert ([url for url in requests if not url.startswith("data:")], errors) == (
+        [file.as_uri()],
+        [],
+    )

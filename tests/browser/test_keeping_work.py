@@ -1,0 +1,69 @@
+from playwright.sync_api import expect
+
+from tests.browser.driver import Server, User
+
+
+def edited(user, volatility):
+    user.enter("Volatility", volatility)
+    user.sees(f"volatility {volatility}.00%")
+    user.settle()
+
+
+def test_work_outlives_a_reload_and_the_server(context):
+    server = Server()
+    with server:
+        user = User(context, server.url)
+        edited(user, "33")
+        user.page.reload()
+        user.sees("volatility 33.00%")
+        edited(user, "34")
+    with server:
+        User(context, server.url).sees("volatility 34.00%")
+        # The first tab reconnects by itself, to a server that has never met it.
+        user.page.wait_for_selector("[data-test-connection-state=CONNECTED]")
+        user.settle()
+        user.enter("Risk-free rate", "1")
+        user.sees("risk-free rate 1.00%, WACC 3.99%, volatility 34.00%")
+
+
+def test_two_users_never_see_each_other_s_work(user, browser, server):
+    edited(user, "33")
+    with browser.new_context() as elsewhere:
+        other = User(elsewhere, server.url)
+        other.sees("volatility 16.00%")
+        other.go("Open")
+        expect(other.page.get_by_role("button", name="Reopen")).to_have_count(0)
+
+
+def test_two_tabs_do_not_overwrite_each_other(user, context, server):
+    edited(user, "33")
+    second = User(context, server.url)
+    second.sees("volatility 33.00%")
+    edited(second, "44")
+    edited(user, "55")
+    for tab, volatility in ((user, "55"), (second, "44")):
+        tab.page.reload()
+        tab.sees(f"volatility {volatility}.00%")
+
+
+def test_an_example_keeps_unsaved_work_until_it_is_cleared(user):
+    edited(user, "33")
+    user.choose("Open an example", "Toll road")
+    user.page.reload()
+    user.sees("Toll road (illustrative)")
+    user.go("Open")
+    user.click("Reopen")
+    user.sees("volatility 33.00%")
+    user.go("Open")
+    user.click("Clear all kept work")
+    user.click("Delete it all")
+    user.page.wait_for_function("!JSON.stringify(localStorage).includes('revenue')")
+    user.page.reload()
+    user.settle()
+    expect(user.field("Volatility")).to_have_value("16")
+
+
+def test_a_full_browser_store_is_reported(user):
+    user.page.evaluate("() => { Storage.prototype.setItem = () => { throw new Error('full'); }; }")
+    edited(user, "33")
+    user.sees("could not keep your latest work")

@@ -1,0 +1,105 @@
+"""The sentences must follow the figures."""
+
+import json
+import re
+from dataclasses import replace
+
+import pytest
+
+from tests.builders import full_workspace, random_project, staged_project
+from valuation import load_project
+from valuation.about import DATA_FOLDER
+from valuation.content import bridge, comparison, figures, sensitivity, summary, validation
+from valuation.content.blocks import Table, Text
+from valuation.content.charts import Chart
+from valuation.drawing.interactive import figure
+from valuation.model import edits
+from valuation.model.scoring import Scenario
+from valuation.reports.contents import Report
+
+TWO, THREE, ROAD = map(load_project, ("sewer-two-phase", "sewer-three-phase", "toll-road"))
+
+
+def words(text):
+    return " ".join([text.title, *text.paragraphs]).replace("\u00a0", " ")
+
+
+@pytest.mark.parametrize(
+    ("project", "expected"),
+    [
+        (TWO, "NT$ 48,091 thousand below the NPV, mainly because the option method treats costs"),
+        (THREE, "NT$ 68,471 thousand above the NPV, mainly because costs are paid in the decision"),
+        (ROAD, "loses money, but the right to stop makes it worth holding"),
+        (replace(ROAD, market=replace(ROAD.market, volatility=0.0)), "loses money If every"),
+    ],
+)
+def test_the_conclusion(project, expected):
+    assert expected in words(summary.conclusion(project))
+
+
+def test_cautions_appear_only_when_they_apply():
+    assert "4,214,901 to 3,697,470" in words(summary.timing_caution(THREE))
+    assert summary.cautions(edits.align_dates(TWO)) == []
+    assert [text.title for text in summary.cautions(ROAD)] == ["Rely on the linked value"]
+
+
+def test_a_default_is_shown_until_it_is_changed():
+    project = load_project(DATA_FOLDER / "published" / "sewer-two-phase-cash-flows.csv")
+    assert "WACC is 8%" in words(summary.assumed_defaults(project))
+    chosen = replace(project, market=replace(project.market, wacc=0.07))
+    assert "WACC" not in words(summary.assumed_defaults(chosen))
+
+
+def test_the_waterfall_lands_on_the_compound_value():
+    chart = bridge.bridge_chart(TWO)
+    assert chart.labels == ["1,160,727", "−83,409", "+32,238", "1,109,556", "+3,080", "1,112,636"]
+    assert chart.joins[-1] == pytest.approx(1_112_635.7, abs=0.05)
+
+
+def test_a_missing_break_even_is_said():
+    assert "equals the NPV at 30.18%" in words(sensitivity.break_even_text(TWO))
+    assert "no break-even: the compound value never falls" in words(
+        sensitivity.break_even_text(THREE)
+    )
+
+
+def test_the_validation_counts_every_sound_cell():
+    table = validation.agreement_table()
+    assert [row[1:] for row in table.rows] == [
+        ["1,525", "56", "1.8", "0.6"],
+        ["1,496", "54", "20.5", "5.4"],
+    ]
+
+
+def test_flows_that_differ_only_in_timing_are_listed_as_different():
+    project = staged_project(2)
+    moved = edits.change_phase(project, 0, revenue=project.phases[0].revenue[::-1])
+    inputs = comparison.side_by_side([Scenario("A", project), Scenario("B", moved)])[-1]
+    assert [row[0] for row in inputs.rows] == ["District 1: Revenue, all years"]
+
+
+@pytest.mark.parametrize(
+    ("shown", "expected"),
+    [
+        (figures.number(-0.2), "0"),
+        (figures.number(-1234.5, 1), "−1,234.5"),
+        (figures.chance(0.9999), "over 99.9%"),
+        (figures.chance(1), "100.0%"),
+        (figures.exact_percent(0.058556), "5.8556%"),
+    ],
+)
+def test_figures(shown, expected):
+    assert shown == expected
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_odd_projects_never_show_nan_or_infinity(seed):
+    workspace = full_workspace(random_project(seed))
+    workspace = replace(workspace, rate_risk=replace(workspace.rate_risk, draws=1000))
+    for block in (block for section in Report(workspace).sections for block in section.blocks):
+        if isinstance(block, Chart):
+            json.dumps(figure(block), allow_nan=False)
+        parts = [getattr(block, "title", ""), getattr(block, "note", "")]
+        parts += block.paragraphs if isinstance(block, Text) else []
+        parts += [cell for row in block.rows for cell in row] if isinstance(block, Table) else []
+        assert not re.search(r"\b(nan|inf|None(?! of))\b", " ".join(parts))

@@ -1,0 +1,165 @@
+import csv
+import io
+import re
+import zipfile
+from base64 import b64decode
+from datetime import date
+from functools import cache
+from xml.etree import ElementTree
+
+import matplotlib.image
+import openpyxl
+import pypdf
+import pytest
+from pptx import Presentation
+
+from tests.builders import AWKWARD_NAMES, awkward_project, full_workspace
+from valuation import CostLine, Phase, Project
+from valuation.about import VERSION
+from valuation.drawing import fonts
+from valuation.files.examples import example
+from valuation.files.project_file import read_workspace
+from valuation.files.source import Source
+from valuation.files.writing import file_stem
+from valuation.reports import SUFFIXES, render
+from valuation.reports.contents import Report
+from valuation.workspace import FINANCING_PARTS, Workspace
+
+WORKSPACES = {"sewer": example("sewer-three-phase"), "awkward": full_workspace(awkward_project())}
+STAMP = f"Concession Lab {VERSION}, 2031-02-03"
+HEADLINES = ("4,146,430", "4,214,901", "4,211,596")
+
+
+@cache
+def made(name, suffix):
+    return render(Report(WORKSPACES[name], date(2031, 2, 3)), suffix)
+
+
+def reopened(data):
+    return read_workspace(Source("project.json", data))
+
+
+def slide_text(slide):
+    frames = [shape.text_frame for shape in slide.shapes if shape.has_text_frame]
+    tables = [shape.table for shape in slide.shapes if shape.has_table]
+    return " ".join([f.text for f in frames] + [c.text for t in tables for c in t.iter_cells()])
+
+
+def test_the_paper_opens_with_a_one_page_summary_and_carries_its_inputs():
+    paper = pypdf.PdfReader(io.BytesIO(made("sewer", ".pdf")))
+    first, second, *rest = (page.extract_text() for page in paper.pages)
+    assert all(text in first for text in (*HEADLINES, STAMP))
+    assert second.startswith("Assumptions")
+    assert "3.6881% for Phase 2" in second
+    for heading in ("Cash flows", "The bridge", "Gates", "Sensitivities", "Method and caveats"):
+        assert any(heading in page.splitlines() for page in (second, *rest))
+    ((attached,),) = paper.attachments.values()
+    assert reopened(attached) == WORKSPACES["sewer"]
+
+
+def test_the_paper_keeps_text_as_text_and_includes_what_was_asked_for():
+    pages = [
+        page.extract_text() for page in pypdf.PdfReader(io.BytesIO(made("awkward", ".pdf"))).pages
+    ]
+    assert pages[1].startswith("Assumptions")
+    for text in (
+        *filter(str.isascii, AWKWARD_NAMES),
+        "Scenarios",
+        "Debt layers",
+        "Rate risk",
+        "Hedge exposure",
+    ):
+        assert text in "".join(pages)
+
+
+def test_the_deck_has_findings_and_native_charts():
+    slides = list(Presentation(io.BytesIO(made("sewer", ".pptx"))).slides)
+    assert all(figure in slide_text(slides[1]) for figure in HEADLINES)
+    assert all(STAMP in slide_text(slide) for slide in slides)
+    assert not any(shape.shape_type == 13 for slide in slides for shape in slide.shapes)  # pictures
+    charts = {
+        s.shapes.title.text: shape.chart for s in slides for shape in s.shapes if shape.has_chart
+    }
+    options = charts["Phase 1 holds 43% of the compound value"].series[1]
+    assert options.values == pytest.approx([1_800_897.4, 1_450_206.3, 963_797.3], abs=0.05)
+    bridge = charts["From an NPV of 4,146,430 to a compound value of 4,214,901"]
+    tops = [
+        sum(filter(None, stack)) for stack in zip(*(s.values for s in bridge.series), strict=True)
+    ]
+    assert tops == pytest.approx(
+        [4_146_429.6] * 2 + [4_148_535.4] * 2 + [4_214_901.1] * 2, abs=0.05
+    )
+    assert reopened(slides[-1].notes_slide.notes_text_frame.text.encode()) == WORKSPACES["sewer"]
+
+
+def test_the_deck_s_data_sheets_hold_no_formula():
+    deck = zipfile.ZipFile(io.BytesIO(made("awkward", ".pptx")))
+    books = [
+        openpyxl.load_workbook(io.BytesIO(deck.read(n)))
+        for n in deck.namelist()
+        if n.endswith(".xlsx")
+    ]
+    cells = [cell for book in books for row in book.active.rows for cell in row]
+    assert "=1+1" in {cell.value for cell in cells}
+    assert "f" not in {cell.data_type for cell in cells}
+
+
+def test_the_zip_has_every_chart_three_ways():
+    archive = zipfile.ZipFile(io.BytesIO(made("sewer", ".zip")))
+    keys = {name[4:-4] for name in archive.namelist() if name.startswith("png/")}
+    assert keys >= {
+        "bridge",
+        "timeline",
+        "gates",
+        "heatmap",
+        "heatmap-less-npv",
+        "tornado",
+        "cash-flows-phase-3",
+    }
+    for key in keys:
+        assert matplotlib.image.imread(io.BytesIO(archive.read(f"png/{key}.png"))).std() > 0.05
+        assert STAMP in "".join(ElementTree.fromstring(archive.read(f"svg/{key}.svg")).itertext())
+        assert STAMP in archive.read(f"csv/{key}.csv").decode()
+    rows = list(csv.reader(io.StringIO(archive.read("csv/heatmap.csv").decode("utf-8-sig"))))
+    assert len(rows) == 1 + 31 * 51
+    assert list(map(float, rows[1][:3])) == pytest.approx([0.01, 0.1, 5_706_122], rel=5e-6)
+
+
+def test_csv_and_file_names_keep_text_as_text():
+    archive = zipfile.ZipFile(io.BytesIO(made("awkward", ".zip")))
+    rows = list(
+        csv.reader(io.StringIO(archive.read("csv/values-by-phase.csv").decode("utf-8-sig")))
+    )
+    assert (rows[1][0], rows[1][-1][:5]) == ("'=1+1", "'=1+1")
+    assert reopened(archive.read("1-1-b-x-a-a-下水道.concession.json")) == WORKSPACES["awkward"]
+    assert [file_stem(name) for name in ("../../x", "CON", "***")] == [
+        "x",
+        "con-project",
+        "concession",
+    ]
+
+
+def test_the_page_holds_its_figures_and_inputs():
+    page = made("sewer", ".html").decode()
+    assert all(text in page for text in (*HEADLINES, STAMP))
+    assert reopened(b64decode(re.search('json;base64,([^"]+)', page)[1])) == WORKSPACES["sewer"]
+
+
+def test_a_missing_font_is_named(monkeypatch):
+    monkeypatch.setattr(fonts, "installed_fonts", list)
+    assert fonts.coverage("Café Участок").warning is None
+    assert re.search("“漢”.*Noto Sans CJK", fonts.coverage("漢").warning)
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_a_project_with_nothing_in_it_still_reports(suffix):
+    project = Project("Blank", 2030, 2030, [Phase("A", [0], [CostLine("Cost", [0])], 2030)])
+    report = Report(Workspace(project, reported=FINANCING_PARTS))
+    reasons = [
+        b.paragraphs[0]
+        for s in report.sections
+        for b in s.blocks
+        if "not be computed" in getattr(b, "title", "")
+    ]
+    assert ["no income to lend on" in reason for reason in reasons] == [True, True]
+    assert render(report, suffix).startswith((b"%PDF", b"PK", b"<!doctype"))

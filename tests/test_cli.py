@@ -1,0 +1,102 @@
+import io
+import json
+import subprocess
+import sys
+import tomllib
+
+import pandas as pd
+import pytest
+
+from valuation.about import APP_FOLDER, DATA_FOLDER
+from valuation.cli import main
+
+FLOWS = str(DATA_FOLDER / "published" / "sewer-two-phase-cash-flows.csv")
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return lambda *arguments: (main(arguments), *capsys.readouterr())
+
+
+def test_value_as_json(run):
+    code, out, err = run("value", "sewer-two-phase", "--json")
+    result = json.loads(out)
+    assert (code, err) == (0, "")
+    values = [result[key] for key in ("npv", "compound_value", "committed_value", "linked_value")]
+    assert values == pytest.approx([1_160_726.8, 1_112_635.7, 1_109_556.0, 1_112_539.3], abs=0.05)
+    assert (len(result["irr"]), result["wacc"]) == (1, pytest.approx(0.03204463 + 0.78316 * 0.0419))
+    assert result["phases"][1].keys() >= {"name", "revenue_pv", "cost_pv", "option_value"}
+
+
+@pytest.mark.parametrize(
+    "flags", [("--rate", "1%", "--volatility", "0.1"), ("--rate=0.01", "--volatility=10%")]
+)
+def test_overrides_reach_a_published_cell(run, flags):
+    assert json.loads(run("value", "sewer-two-phase", "--json", *flags)[1])[
+        "compound_value"
+    ] == pytest.approx(1_661_102, abs=2.5)
+    (row,) = pd.read_csv(io.StringIO(run("table", "sewer-two-phase", *flags)[1])).to_numpy()
+    assert row == pytest.approx([0.01, 0.1, 1_827_440, 1_661_102], rel=1.5e-6)
+
+
+def test_a_negative_rate_and_a_fixed_wacc(run):
+    assert (
+        "risk-free rate −0.50%, WACC 7.00%"
+        in run("value", "toll-road", "--rate", "-0.5%", "--wacc", "7%")[1]
+    )
+
+
+def test_the_table(run):
+    table = pd.read_csv(io.StringIO(run("table", "sewer-three-phase")[1]))
+    assert (list(table), len(table)) == (["rate", "volatility", "npv", "compound_value"], 31 * 51)
+
+
+def test_assumed_defaults_are_always_shown(run):
+    assert "Defaults that were assumed" in run("value", FLOWS)[1]
+    assert "valuation year is 2008" in json.loads(run("value", FLOWS, "--json")[1])["cautions"][-1]
+    assert "valuation year is 2008" in run("table", FLOWS)[2]
+
+
+def test_a_report_never_overwrites_its_source(run, tmp_path):
+    assert run("report", "toll-road", "-o", "road.xlsx")[0] == 0
+    written = (tmp_path / "road.xlsx").read_bytes()
+    assert "overwrite its source" in run("report", "road.xlsx", "-o", "./road.xlsx")[2]
+    assert (tmp_path / "road.xlsx").read_bytes() == written
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["value", "nowhere.csv"], "no file or example"),
+        (["value", "."], "Cannot read"),
+        (["value", "toll-road", "--rate", "5"], "500%"),
+        (["value", "toll-road", "--volatility", "-1%"], "Volatility"),
+        (["value", "toll-road", "--wacc", "high"], "--wacc"),
+        (["value", FLOWS, "--column", "cost=banana"], "role of “cost”"),
+        (["value"], "SOURCE"),
+        (["report", "toll-road", "-o", "out.doc"], "must end in"),
+        (["report", "toll-road", "-o", "no/folder.html"], "Cannot write"),
+        (["--port", "0"], "--port"),
+    ],
+)
+def test_bad_input_exits_2_with_one_message(run, arguments, cause):
+    code, out, err = run(*arguments)
+    assert (code, out, err.count("\n")) == (2, "", 1)
+    assert cause in err
+
+
+def test_the_server_keeps_to_this_machine():
+    config = tomllib.loads((APP_FOLDER / ".streamlit" / "config.toml").read_text())
+    assert (config["server"]["address"], config["browser"]["gatherUsageStats"]) == (
+        "127.0.0.1",
+        False,
+    )
+
+
+def test_the_package_loads_no_dashboard_or_drawing_library():
+    script = "import sys, valuation.financing; print(*sys.modules)"
+    loaded = subprocess.check_output(
+        [sys.executable, "-c", script], cwd=APP_FOLDER, text=True
+    ).split()
+    assert not {"streamlit", "plotly", "matplotlib", "pptx", "openpyxl"} & set(loaded)

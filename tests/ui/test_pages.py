@@ -1,0 +1,233 @@
+import html
+import re
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from tests.builders import awkward_project, full_workspace, random_project
+from valuation import StepCurve, WaccBuildUp, WaccLine, ZeroCurve
+from valuation.about import APP_FOLDER
+from valuation.files.examples import EXAMPLES, example
+from valuation.files.project_file import dump_workspace, read_workspace
+from valuation.files.source import Source
+from valuation.ui.session import Session
+from valuation.ui.uploads import Upload
+
+PAGES = sorted(path.stem for path in (APP_FOLDER / "pages").glob("*.py"))
+TABS = {
+    "cash_flows": (
+        "flow-tab",
+        "Name and dates",
+        "Cost lines",
+        "Fill from assumptions",
+        "Project and years",
+    ),
+    "market": ("market-tab", "WACC", "Volatility and payout", "Estimate volatility from prices"),
+    "sensitivity": ("sensitivity-tab", "Tornado and break-evens", "Table"),
+    "method": ("method-tab", "Validation"),
+    "present": ("view", "Bridge", "Heatmap", "Gates"),
+}
+WORKSPACES = {name: example(name) for name in EXAMPLES} | {
+    "awkward": full_workspace(awkward_project()),
+    "curves": full_workspace(random_project(0)),
+}
+
+
+class Dashboard:
+    def __init__(self, page, workspace=None, tab=None):
+        self.app = AppTest.from_file(str(APP_FOLDER / "app.py"), default_timeout=60)
+        self.session = self.app.session_state["lab"] = Session(workspace or example(EXAMPLES[0]))
+        self.app.run()
+        self.go(page, tab)
+
+    def go(self, page, tab=None):
+        self.page, self.tab = page, tab
+        self.app.switch_page(f"pages/{page}.py")
+        return self.run()
+
+    def run(self):
+        if self.tab:
+            self.app.session_state[TABS[self.page][0]] = self.tab
+        assert not self.app.run().exception
+        # Whatever the widgets did must survive saving.
+        saved = dump_workspace(self.session.workspace).encode()
+        assert read_workspace(Source("saved", saved)) == self.session.workspace
+        return self
+
+    def widget(self, label):
+        kinds = ("number_input", "text_input", "radio", "selectbox", "toggle", "button")
+        return next(
+            w for kind in kinds for w in getattr(self.app, kind) if w.label.startswith(label)
+        )
+
+    def set(self, label, value):
+        self.widget(label).set_value(value)
+        return self.run()
+
+    def click(self, label):
+        return self.set(label, True)
+
+    def text(self, containing=""):
+        bodies = [e.proto.body for e in self.app.get("html") if containing in e.proto.body]
+        shown = " ".join(body for body in bodies if not body.startswith("<style>"))
+        return html.unescape(re.sub("<[^>]+>", " ", shown)).replace("\u00a0", " ")
+
+    @property
+    def problems(self):
+        return self.text('role="alert"')
+
+
+@pytest.mark.parametrize("name", WORKSPACES)
+def test_every_page_and_tab_draws(name):
+    board = Dashboard("overview", WORKSPACES[name])
+    for page in PAGES:
+        for tab in (None, *TABS.get(page, ())[1:]):
+            board.go(page, tab)
+            assert board.widget("Volatility").value > 0
+            assert not board.problems or name not in EXAMPLES
+    assert board.session.workspace == WORKSPACES[name]
+
+
+def test_the_market_changes_the_figures_and_undo_restores_them():
+    board = Dashboard("overview")
+    assert "1,112,636" in board.text()
+    assert "1,827,440" in board.set("Risk-free rate", 1.0).text()
+    assert "1,160,727" in board.click("Undo").text()
+    assert board.widget("Risk-free rate").value == 4.19
+    assert "1,827,440" in board.click("Redo").text()
+
+
+def test_typing_a_wacc_fixes_it_and_the_line_comes_back():
+    board = Dashboard("overview").set("WACC", 7.0)
+    assert board.session.project.market.wacc == 0.07
+    assert board.set("Follows the rate", True).session.project.market.wacc == WaccLine(
+        0.03204463, 0.78316
+    )
+
+
+def test_dates_are_aligned_in_one_click():
+    assert "1,079,790" in Dashboard("overview").click("Decide each phase").text("cards")
+
+
+@pytest.mark.parametrize(
+    ("label", "entry", "message"),
+    [
+        ("Risk-free rate", 500.0, "it is 500%"),
+        ("Volatility", -5.0, "it is -5%"),
+        ("WACC", None, "WACC is empty"),
+    ],
+)
+def test_a_bad_entry_stays_with_its_reason_and_other_edits_go_on(label, entry, message):
+    board = (
+        Dashboard("cash_flows", tab="Name and dates").set(label, entry).set("Phase name", "North")
+    )
+    assert (board.widget(label).value, board.session.project.phases[0].name) == (entry, "North")
+    assert message in board.problems
+    assert "1,112,636" in board.text()
+
+
+def test_a_gate_out_of_order_waits_and_is_flagged_on_other_pages():
+    board = Dashboard("cash_flows", tab="Name and dates").set("Decision year", 2020.0)
+    assert "Gates are out of order" in board.problems
+    assert "leave out an entry" in board.go("overview").problems
+    assert not board.click("Discard it").problems
+
+
+def test_an_entry_is_taken_once_the_other_field_allows_it():
+    board = Dashboard("debt_layers").set("Senior share", 90.0)
+    assert "cannot exceed 100%" in board.problems
+    assert not board.set("Mezzanine share", 5.0).problems
+    assert board.session.workspace.debt.terms.layers.senior_share == 0.9
+
+
+def test_a_new_phase_is_filled_from_assumptions():
+    board = Dashboard("cash_flows", tab="Fill from assumptions").click("Add a phase")
+    for label, value in {
+        "Capital cost": 900.0,
+        "Build time": 2.0,
+        "Full volume": 50.0,
+        "Tariff": 3.0,
+    }.items():
+        board.set(label, value)
+    lines = board.click("Replace this phase").session.project.phases[2].lines
+    assert (lines["Capital"][9:13], lines["Revenue"][9:13]) == ((0, 450, 450, 0), (0, 0, 0, 150))
+    board.go("cash_flows", "Name and dates").set("Phase name", "Harbour")
+    assert board.session.workspace.plan(2).capital_cost == 900
+    assert len(board.click("Remove this phase").session.project.phases) == 2
+
+
+def test_years_and_cost_lines():
+    board = Dashboard("cash_flows", tab="Project and years").set("Last year", 2040.0)
+    assert "Undo brings them back" in board.app.toast[0].value
+    board.go("cash_flows", "Cost lines").click("Add a cost line").set("Cost line 2", "Land")
+    assert list(board.session.project.phases[0].lines)[-1] == "Land"
+    assert board.session.project.years == range(2009, 2041)
+
+
+def test_each_kind_of_market_starts_from_the_same_value():
+    board = Dashboard("market").set("**Risk-free", "Zero curve")
+    board.go("market", "Volatility and payout").set("**Volatility", "By period").set(
+        "**Payout", "By period"
+    )
+    assert "1,112,636" in board.text()
+    board.set("Risk-free rate, 10-year", 5.0).go("market", "WACC").set("**WACC", "Built up").set(
+        "Beta", 1.0
+    )
+    market = board.session.project.market
+    assert (market.rate, market.wacc) == (
+        ZeroCurve([1, 2, 5, 10, 20, 30], [0.05] * 6),
+        WaccBuildUp(beta=1),
+    )
+    assert market.volatility == StepCurve([5, 10], [0.16, 0.16])
+
+
+def test_an_estimate_is_applied_in_one_click():
+    board = Dashboard("market", tab="Estimate volatility from prices").click("Use 15.94%")
+    assert board.session.project.market.volatility == 0.1594
+    assert "Asset volatility" in board.set("Take out the peer", True).text()
+
+
+def test_the_heatmap_takes_other_drivers_and_ranges():
+    board = Dashboard("sensitivity").set("Down the side", "Volatility")
+    assert board.widget("Along the bottom").value == "Risk-free rate"
+    board.set("Along the bottom", "Concession length").set("Value shown", "NPV")
+    board.app.session_state["ranges"] = True
+    board.run().set("Concession length from", 35.0)
+    assert "The NPV runs from NT$ 1,160,727 to" in board.text()
+
+
+def test_scenarios_are_saved_compared_and_brought_back():
+    board = Dashboard("compare").click("Save as").set("Volatility", 40.0)
+    board.set("Name for", "base").click("Save as")
+    assert "Two scenarios are named" in board.problems
+    assert "Stormy ranks first" in board.set("Name for", "Stormy").click("Save as").text()
+    assert board.click("Make it the current").session.project.market.volatility == 0.16
+
+
+def test_opening_an_example_keeps_unsaved_work():
+    board = Dashboard("open").set("Volatility", 33.0).set("Open an example", "toll-road")
+    assert board.session.example_name == "toll-road"
+    assert board.click("Reopen").session.project.market.volatility == 0.33
+
+
+@pytest.mark.parametrize(
+    "data",
+    [b'{"format": "concession-lab", "format_version": 9}', b"year,phase,revenue,cost\n2030,A,x,1"],
+)
+def test_a_bad_file_leaves_the_open_project_alone(data):
+    board = Dashboard("open")
+    board.session.view["import"] = Upload(Source("bad", data))
+    assert re.search("newer|Row 2", board.run().problems)
+    assert board.session.example_name == EXAMPLES[0]
+
+
+def test_hedges_are_added_removed_and_margined():
+    board = (
+        Dashboard("hedge_exposure")
+        .click("Add a trade")
+        .set("Margin agreement", True)
+        .set("Threshold", 50.0)
+    )
+    assert "with a margin agreement" in board.text()
+    assert "no exposure" in board.click("Remove it").click("Remove it").text()
+    assert board.click("Back to the matching").session.workspace.hedges.trades is None
