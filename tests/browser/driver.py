@@ -97,7 +97,7 @@ class User:
         self.settle()
 
     def select_cell(self, row, across, *, table=0, row_height=_ROW_HEIGHT):
-        """The grid is a canvas, so a cell is found by its place: ``across`` is a share of the width."""
+        """The grid is a canvas, so a cell is found by its place: ``across`` is 0 to 1 of width."""
         grid = self.page.get_by_test_id("stDataFrame").nth(table)
         expect(grid.locator("canvas").first).to_be_visible()
         grid.scroll_into_view_if_needed()

@@ -1,5 +1,6 @@
 import json
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import Server, User
@@ -46,6 +47,52 @@ def test_fast_typing_loses_nothing(user):
     user.go("Decisions")
     saved = json.loads(user.download("Save project").path().read_text())
     assert saved["project"]["phases"][0]["revenue"][:12] == list(range(1001, 1013))
+
+
+@pytest.mark.parametrize("pause_ms", [0, 60])
+def test_an_open_cell_counts_when_a_tab_is_pressed(user, pause_ms):
+    user.go("Cash flows")
+    user.select_cell(0, REVENUE)
+    user.page.keyboard.press("Enter")
+    user.page.locator("#portal textarea").fill("7000")
+    user.page.get_by_role("tab", name="Cost lines").click(delay=pause_ms)
+    expect(user.page.get_by_role("tab", selected=True)).to_have_text("Cost lines")
+    user.sees(npv_with(7000))
+
+
+def test_a_file_saved_straight_after_an_edit_holds_it(user):
+    user.go("Cash flows")
+    user.select_cell(0, REVENUE)
+    user.type_in_cell("77")
+    saved = json.loads(user.download("Save project").path().read_text())
+    assert saved["project"]["phases"][0]["revenue"][0] == 77
+
+
+def test_a_slow_line_does_not_turn_the_old_wacc_into_an_entry(context, server):
+    delayed, sockets = [], []
+
+    def connect(socket):
+        def relay(message):
+            delayed.append(message) if slow else socket.send(message)
+
+        sockets.append(socket)
+        socket.connect_to_server().on_message(relay)
+
+    slow = False
+    context.route_web_socket(f"ws://127.0.0.1:{server.port}/**", connect)
+    user = User(context, server.url)
+    slow = True
+    for label, entry in (("Risk-free rate", "1"), ("Volatility", "20")):
+        user.enter(label, entry)
+        user.page.wait_for_timeout(1000)
+    assert delayed
+    while delayed:
+        sockets[-1].send(delayed.pop(0))
+    slow = False
+    user.sees("risk-free rate 1.00%, WACC 3.99%, volatility 20.00%")
+    user.settle()
+    user.enter("WACC", "6.486")  # typed on purpose, the old figure counts
+    user.sees("WACC 6.49%")
 
 
 def test_a_bad_cell_is_named_and_the_good_one_counts(user):

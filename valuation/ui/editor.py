@@ -11,6 +11,7 @@ from valuation import checks
 from valuation.checks import InputError
 from valuation.files.cells import Percentage, quoted
 from valuation.files.numbers import looks_numeric, parse_number
+from valuation.ui import entries
 from valuation.ui.fields import show_draft
 from valuation.ui.session import Draft, checked
 from valuation.ui.state import current
@@ -77,8 +78,9 @@ def edit_table(
     widget = f"{key}:{session.identity}:{session.epoch}:{memory.version}"
     waiting: Edits = session.drafts[key].entry if key in session.drafts else {}
 
-    def take() -> None:
-        typed = st.session_state[widget]["edited_rows"].items()
+    def take(entry: Any) -> None:
+        if not (typed := entry["edited_rows"].items()):
+            return
         edits = dict(waiting) | {
             (int(r), int(c)): v for r, cells in typed for c, v in cells.items()
         }
@@ -93,10 +95,11 @@ def edit_table(
     shown = [
         [waiting.get((r, c), cell) for c, cell in enumerate(row)] for r, row in enumerate(rows)
     ]
+    entries.listen(widget, take)
     st.data_editor(
         pd.DataFrame(shown, columns=names),
         key=widget,
-        on_change=take,
+        on_change=entries.collect,
         num_rows="fixed",
         hide_index=True,
         placeholder="",

@@ -10,6 +10,7 @@ from typing import Any, Literal
 import streamlit as st
 
 from valuation import checks
+from valuation.ui import entries
 from valuation.ui.display import problem
 from valuation.ui.session import Change
 from valuation.ui.state import current
@@ -119,12 +120,12 @@ def pick(label: str, key: str, names: Sequence[str], **look: Any) -> int:
     view = current().view
     index: int = min(view.get(key, 0), len(names) - 1)
 
-    def remember() -> None:
-        if st.session_state[key] in names:
-            view[key] = names.index(st.session_state[key])
+    def remember(name: str) -> None:
+        if name in names:
+            view[key] = names.index(name)
 
-    _show(key, names[index])
-    st.selectbox(label, names, key=key, on_change=remember, **look)
+    entries.bind(key, names[index], remember)
+    st.selectbox(label, names, key=key, on_change=entries.collect, **look)
     return index
 
 
@@ -138,13 +139,12 @@ def _field(
 ) -> None:
     session, key = current(), binding.key
 
-    def take() -> None:
-        entry = st.session_state[key]
+    def take(entry: Any) -> None:
         session.enter(key, entry, lambda workspace: binding.change(workspace, parsed(entry)))
 
     draft = session.drafts.get(key)
-    _show(key, draft.entry if draft else shown)
-    widget(label, key=key, on_change=take, **options)
+    entries.bind(key, draft.entry if draft else shown, take)
+    widget(label, key=key, on_change=entries.collect, **options)
     show_draft(key)
 
 
@@ -153,11 +153,3 @@ def show_draft(key: str) -> None:
     session.on_screen.add(key)
     if draft := session.drafts.get(key):
         problem(*draft.messages)
-
-
-def _show(key: str, value: Any) -> None:
-    # Setting a widget that already agrees would overwrite what the user is typing in it.
-    session = current()
-    session.on_screen.add(key)
-    if key not in session.delivered or st.session_state.get(key, ...) != value:
-        st.session_state[key] = value

@@ -56,8 +56,6 @@ class Session:
     drafts: dict[str, Draft] = field(default_factory=dict)
     refusals: dict[str, str] = field(default_factory=dict)  # why a button could not do its work
     on_screen: set[str] = field(default_factory=set)
-    page: str = ""
-    delivered: set[str] = field(default_factory=set)  # fields whose value the browser surely has
     view: dict[str, Any] = field(default_factory=dict)  # choices that are no part of the project
     epoch: int = 0  # rises when table editors must forget their edits
     notice: str = ""

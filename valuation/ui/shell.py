@@ -9,7 +9,7 @@ import streamlit as st
 from valuation.about import APP_FOLDER, PRODUCT
 from valuation.content.terms import PART_NAMES
 from valuation.drawing.markup import STYLE
-from valuation.ui import sidebar, storage
+from valuation.ui import entries, sidebar, storage
 from valuation.ui.display import problem
 from valuation.ui.session import Session
 from valuation.ui.state import current
@@ -34,13 +34,12 @@ def run() -> None:
     st.set_page_config(PRODUCT, layout="wide", initial_sidebar_state=250)
     page, session = _navigation(), current()
     st.html(f"<style>{_STYLE}</style>")
-    with st.container(key="frame"):
+    entries.begin_run(page.url_path)
+    with (frame := st.container(key="frame")):
         stored = storage.synchronise(session)
     if session.notice:
         st.toast(session.notice)
         session.notice = ""
-    if page.url_path != session.page:
-        session.page, session.delivered = page.url_path, set()
     banner, session.on_screen = st.container(key="banner"), set()
     if page.url_path != "present":
         with st.sidebar:
@@ -52,7 +51,8 @@ def run() -> None:
         _framed.reset(token)
     with banner:
         _warnings(session, stored)
-    session.delivered = session.on_screen
+    with frame:
+        entries.end_run()
 
 
 def start(title: str | None = None, purpose: str = "") -> Session:

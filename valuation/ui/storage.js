@@ -39,7 +39,19 @@ function keep({ slot: wanted, work, forgotten, wipes }) {
   localStorage.setItem(LAST, slot);
 }
 
+// A restarted server knows nothing of this tab until it runs, and would drop the next edit.
+function rerunOnReconnecting() {
+  const name = "data-test-connection-state";
+  const app = document.querySelector(`[${name}]`);
+  const watcher = new MutationObserver(() => {
+    if (app.getAttribute(name) === "CONNECTED") tab.rerun();
+  });
+  if (app) watcher.observe(app, { attributeFilter: [name] });
+}
+
 export default function ({ data, setStateValue, setTriggerValue }) {
+  if (!tab.rerun) rerunOnReconnecting();
+  tab.rerun = () => setTriggerValue("found", null);
   if (tab.session !== data.session) {
     Object.assign(tab, { session: data.session, moved: {}, wipes: data.wipes, failed: false });
   }
