@@ -41,10 +41,14 @@ def draw(session: Session) -> None:
         "Open an example",
         EXAMPLES,
         index=None,
-        format_func=lambda name: name.replace("-", " ", 1).capitalize(),
+        format_func=example_title,
         key="example",
         on_change=_open_example,
     )
+
+
+def example_title(name: str) -> str:
+    return name.replace("-", " ", 1).capitalize()
 
 
 def market_field(driver: Driver) -> None:

@@ -1,0 +1,96 @@
+"""The pricer against QuantLib, and whole heatmaps from the cash flows."""
+
+import resource
+import sys
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from functools import partial
+from multiprocessing import get_context
+
+import numpy as np
+import QuantLib as ql
+
+from benchmarks.measure import Reading, median_ms, projects
+from tests.builders import staged_project
+from valuation import Axis, Project, compound_call, value_grid
+from valuation.checks import Floats
+from valuation.model.grid import PUBLISHED_RATES, PUBLISHED_VOLATILITIES
+
+_RATES, _VOLATILITIES = PUBLISHED_RATES.levels, PUBLISHED_VOLATILITIES.levels
+_GRIDS = {
+    "31 x 51": (PUBLISHED_RATES, PUBLISHED_VOLATILITIES),
+    "201 x 201": (Axis("rate", 0.01, 0.07, 0.0003), Axis("volatility", 0.1, 0.6, 0.0025)),
+}
+_HEATMAP_LIMITS_MS = {"sewer-three-phase": 100, "ten phases": 700}
+_QUANTLIB_ERROR = 1e-3  # its bivariate normal is good to about six places
+
+
+def readings() -> Iterator[Reading]:
+    if (gap := np.abs(_ours(2) - _quantlib()).max()) > _QUANTLIB_ERROR:
+        raise RuntimeError(f"The two pricers differ by {gap}, so their times do not compare.")
+    theirs = median_ms(lambda _: _quantlib(), 21)
+    yield Reading("QuantLib, 2 folds, 31 x 51", theirs, "ms")
+    for folds, limit in ((2, theirs / 5), (10, theirs * 10), (20, None)):
+        taken = median_ms(partial(_ours, folds), 21)
+        yield Reading(f"compound_call, {folds} folds, 31 x 51", taken, "ms", limit)
+    for name, project in projects().items():
+        taken = median_ms(partial(_heatmap, project, "31 x 51"))
+        yield Reading(f"Heatmap, {name}", taken, "ms", _HEATMAP_LIMITS_MS.get(name))
+
+
+def growth() -> Iterator[Reading]:
+    for grid in _GRIDS:
+        for phases in (2, 3, 10, 20, 30):
+            # A process of its own, so that the peak belongs to this case.
+            with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+                taken, peak = pool.submit(_time_and_peak, phases, grid).result()
+            yield Reading(f"{phases} phases, {grid}", taken, "ms")
+            yield Reading("  peak memory of the process", peak, "MB", 1000)
+
+
+def _ours(folds: int, _repeat: int = 0) -> Floats:
+    strikes = [20 / (folds - 1)] * (folds - 1) + [100]
+    times = 2 + 3 * np.arange(folds)
+    rates = _RATES[:, None]
+    return np.asarray(
+        compound_call(100, strikes, times, rate=rates, volatility=_VOLATILITIES, payout=0.02)
+    )
+
+
+def _quantlib() -> Floats:
+    """Its fastest use: one option, priced again as its quotes change."""
+    today, count = ql.Settings.instance().evaluationDate, ql.Actual365Fixed()
+    rate, volatility = ql.SimpleQuote(0.04), ql.SimpleQuote(0.3)
+    process = ql.BlackScholesMertonProcess(
+        ql.QuoteHandle(ql.SimpleQuote(100)),
+        ql.YieldTermStructureHandle(ql.FlatForward(today, 0.02, count)),
+        ql.YieldTermStructureHandle(ql.FlatForward(today, ql.QuoteHandle(rate), count)),
+        ql.BlackVolTermStructureHandle(
+            ql.BlackConstantVol(today, ql.NullCalendar(), ql.QuoteHandle(volatility), count)
+        ),
+    )
+    option = ql.CompoundOption(
+        ql.PlainVanillaPayoff(ql.Option.Call, 20),
+        ql.EuropeanExercise(today + 2 * 365),
+        ql.PlainVanillaPayoff(ql.Option.Call, 100),
+        ql.EuropeanExercise(today + 5 * 365),
+    )
+    option.setPricingEngine(ql.AnalyticCompoundOptionEngine(process))
+    prices = []
+    for row in _RATES.tolist():
+        rate.setValue(row)
+        for column in _VOLATILITIES.tolist():
+            volatility.setValue(column)
+            prices.append(option.NPV())
+    return np.reshape(prices, (len(_RATES), -1))
+
+
+def _heatmap(project: Project, grid: str, repeat: int) -> None:
+    value_grid(replace(project, name=f"Not yet cached {repeat}"), *_GRIDS[grid])
+
+
+def _time_and_peak(phases: int, grid: str) -> tuple[float, float]:
+    taken = median_ms(partial(_heatmap, staged_project(phases), grid), 1)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return taken, peak / 1e6 * (1 if sys.platform == "darwin" else 1024)

@@ -1,0 +1,30 @@
+"""``concession report`` from a cold start, with scenarios and every financing part."""
+
+import subprocess
+import sys
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from benchmarks.measure import Reading, median_ms, projects
+from tests.builders import full_workspace
+from valuation.files.project_file import dump_workspace
+from valuation.reports import SUFFIXES
+
+_LIMIT_MS = 10_000
+
+
+def readings() -> Iterator[Reading]:
+    with TemporaryDirectory() as folder:
+        source = Path(folder, "project.json")
+        for name in ("sewer-three-phase", "ten phases"):
+            source.write_text(dump_workspace(full_workspace(projects()[name])), encoding="utf-8")
+            for suffix in SUFFIXES:
+                taken = median_ms(partial(_report, source, suffix), 3)
+                yield Reading(f"Report {suffix}, {name}", taken, "ms", _LIMIT_MS)
+
+
+def _report(source: Path, suffix: str, _repeat: int) -> None:
+    arguments = ["report", str(source), "-o", str(source.with_suffix(suffix))]
+    subprocess.run([sys.executable, "-m", "valuation", *arguments], check=True, capture_output=True)
