@@ -2,6 +2,7 @@
 
 import statistics
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from benchmarks.measure import Reading
@@ -11,6 +12,8 @@ from valuation.ui.sidebar import example_title
 
 _LIMIT_MS = 300
 _REPEATS = 7
+# Each edit changes what its page draws, so no cached result can serve.
+_FIELDS = {"Overview": "Volatility", "Sensitivity": "WACC", "Decisions": "Risk-free rate"}
 _STOPWATCH = """() => {
   addEventListener("keydown", () => (window.pressed = performance.now()), true);
   new MutationObserver((changes) => {
@@ -29,13 +32,18 @@ def readings() -> Iterator[Reading]:
                 user = User(context, server.url)
                 user.choose("Open an example", example_title(name))
                 user.page.evaluate(_STOPWATCH)
-                for page in ("Overview", "Sensitivity", "Decisions", "Cash flows"):
+                for page, field in _FIELDS.items():
                     user.go(page)
-                    taken = _median_ms(user, lambda u, n: u.enter("Volatility", f"{30 + n}"))
-                    yield Reading(f"Volatility on {page}, {name}", taken, "ms", _LIMIT_MS)
+                    taken = _median_ms(user, partial(_enter, field))
+                    yield Reading(f"{field} on {page}, {name}", taken, "ms", _LIMIT_MS)
+                user.go("Cash flows")
                 user.select_cell(0, 0.4)
                 taken = _median_ms(user, lambda u, n: u.type_in_cell(f"{5000 * (n + 1)}"))
                 yield Reading(f"A cell on Cash flows, {name}", taken, "ms", _LIMIT_MS)
+
+
+def _enter(field: str, user: Any, repeat: int) -> None:
+    user.enter(field, f"{(30 if field == 'Volatility' else 5) + repeat / 4}")
 
 
 def _median_ms(user: Any, edit: Any) -> float:

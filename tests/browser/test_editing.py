@@ -39,6 +39,19 @@ def test_an_edit_changes_the_figures_survives_a_page_switch_and_is_undone(user):
     user.sees(npv_with(0, 5000))
 
 
+def test_charts_follow_an_edit_and_the_window(user):
+    bridge, timeline = user.page.get_by_role("figure").first, user.page.get_by_role("figure").last
+    expect(bridge).to_contain_text("1,112,636")
+    user.enter("Risk-free rate", "1")
+    expect(bridge).to_contain_text("1,827,440")
+    timeline.scroll_into_view_if_needed()
+    expect(timeline).to_contain_text("Phase 2")
+    user.page.set_viewport_size({"width": 1100, "height": 768})
+    user.settle()
+    drawn = timeline.locator("svg").first.bounding_box()["width"]
+    assert drawn == pytest.approx(timeline.bounding_box()["width"], abs=1)
+
+
 def test_fast_typing_loses_nothing(user):
     user.go("Cash flows")
     user.select_cell(0, REVENUE)

@@ -52,7 +52,9 @@ def test_a_saved_project_opens_and_its_names_stay_text(user, tmp_path):
     upload(user, "saved.json", (tmp_path / "saved.json").read_bytes())
     user.click("Open this project")
     expect(user.page.get_by_role("heading", level=1)).to_have_text(awkward_project().name)
-    expect(user.page.locator(".st-key-chart-values-by-phase .ytick")).to_have_text(AWKWARD_NAMES)
+    chart = user.page.locator(".st-key-chart-values-by-phase")
+    chart.scroll_into_view_if_needed()
+    expect(chart.locator(".ytick")).to_have_text(AWKWARD_NAMES)
 
 
 def test_reports_and_charts_download(user):

@@ -7,17 +7,16 @@ from functools import partial
 from html import escape
 
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 
 from valuation.checks import InputError
 from valuation.content.blocks import Block, Table
 from valuation.content.charts import Chart
 from valuation.content.figures import Figure
-from valuation.drawing.interactive import CONFIG, figure
 from valuation.drawing.markup import block_html, heading_html
 from valuation.files.writing import csv_bytes, file_stem
 from valuation.reports.contents import Report
+from valuation.ui.chart import draw
 from valuation.ui.state import current
 
 _COMMAND_LINE_HINT = re.compile(r" \(--[a-z-]+( .*)?\)(?=\.)")
@@ -38,14 +37,6 @@ def beside(*blocks: Block | None) -> None:
     for column, block in zip(st.columns(len(blocks), gap="medium"), blocks, strict=True):
         with column:
             show(block)
-
-
-def draw(chart: Chart, *, font_size: int = 13, height: int | None = None) -> None:
-    spec = figure(chart, font_size=font_size, height=height)
-    spec["layout"]["template"] = {}
-    # Validating a figure takes several times longer than building it.
-    drawn = go.Figure(spec, _validate=False)
-    st.plotly_chart(drawn, key=f"chart-{chart.key}", config=CONFIG, height=spec["layout"]["height"])
 
 
 def present(chart: Chart) -> None:

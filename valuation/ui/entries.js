@@ -1,5 +1,6 @@
-// A table sends its edits 150 ms after the last one, and leaving the page or tab drops them.
-// So a click that follows an edit waits until the server has dealt with that edit.
+// Leaving a page or tab drops any edit that is still on its way. So a click that follows an edit
+// waits until the server has dealt with that edit.
+const TABLE_DELAY_MS = 150;
 const SENT_MS = 250;
 const PATIENCE_MS = 3000;
 const TABLE = "[data-testid=stDataFrame], #portal";
@@ -32,9 +33,20 @@ function hold(event) {
   retry();
 }
 
+// A table waits before it sends an edit, for half the time in which the figures should follow.
+// Streamlit has no setting for this wait.
+function shortenTableDelay() {
+  const later = window.setTimeout.bind(window);
+  window.setTimeout = (work, delay, ...rest) => {
+    const afterEdit = delay === TABLE_DELAY_MS && performance.now() - editedAt < TABLE_DELAY_MS;
+    return later(work, afterEdit ? 0 : delay, ...rest);
+  };
+}
+
 export default function () {
   if (window.concessionLabHoldsClicks) return;
   window.concessionLabHoldsClicks = true;
+  shortenTableDelay();
   for (const type of ["input", "keydown", "paste", "pointerdown"]) {
     window.addEventListener(type, noteEdit, true);
   }

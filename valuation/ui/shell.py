@@ -9,7 +9,7 @@ import streamlit as st
 from valuation.about import APP_FOLDER, PRODUCT
 from valuation.content.terms import PART_NAMES
 from valuation.drawing.markup import STYLE
-from valuation.ui import entries, sidebar, storage
+from valuation.ui import chart, entries, sidebar, storage
 from valuation.ui.display import problem
 from valuation.ui.session import Session
 from valuation.ui.state import current
@@ -27,21 +27,24 @@ _MAIN_PAGES = {
     "method": "Method",
 }
 _STYLE = STYLE + Path(__file__).with_name("shell.css").read_text(encoding="utf-8")
+_STAGE_STYLE = Path(__file__).with_name("stage.css").read_text(encoding="utf-8")
 _framed = ContextVar("framed", default=False)
 
 
 def run() -> None:
     st.set_page_config(PRODUCT, layout="wide", initial_sidebar_state=250)
     page, session = _navigation(), current()
-    st.html(f"<style>{_STYLE}</style>")
+    presenting = page.url_path == "present"
+    st.html(f"<style>{_STYLE}{_STAGE_STYLE * presenting}</style>")
     entries.begin_run(page.url_path)
     with (frame := st.container(key="frame")):
         stored = storage.synchronise(session)
+        chart.load_plotly()
     if session.notice:
         st.toast(session.notice)
         session.notice = ""
     banner, session.on_screen = st.container(key="banner"), set()
-    if page.url_path != "present":
+    if not presenting:
         with st.sidebar:
             sidebar.draw(session)
     token = _framed.set(True)

@@ -1,0 +1,31 @@
+"""A Plotly chart that is updated in place."""
+
+import json
+from functools import cache
+from pathlib import Path
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from valuation.content.charts import Chart
+from valuation.drawing.interactive import CONFIG, figure
+
+_SCRIPT = Path(__file__).with_name("chart.js").read_text(encoding="utf-8")
+
+
+def load_plotly() -> None:
+    """An empty chart makes the browser fetch Streamlit's copy of Plotly."""
+    st.plotly_chart(_blank(), key="plotly")
+
+
+def draw(chart: Chart, *, font_size: int = 13, height: int | None = None) -> None:
+    spec = figure(chart, font_size=font_size, height=height) | {"config": CONFIG}
+    tall = spec["layout"]["height"]
+    data = {"title": chart.title, "height": tall, "figure": json.dumps(spec)}
+    component = st.components.v2.component("concession_chart", js=_SCRIPT, isolate_styles=False)
+    component(key=f"chart-{chart.key}", data=data, height=tall)
+
+
+@cache
+def _blank() -> go.Figure:
+    return go.Figure(layout={"template": {}})
