@@ -50,6 +50,8 @@ if estimate_tab.open:
         uploads.history_box(
             "A listed peer's prices: a column of dates and one of prices", "estimate.history"
         )
+        if not chosen.history:
+            remark("Until you upload your own, this is the published weekly series (Pi, 2008).")
         fields.switch("Leave out outliers", at("estimate.drop_outliers"))
         fields.switch("Leave out returns across gaps", at("estimate.drop_gaps"))
         fields.switch("Take out the peer's leverage (Merton's model)", at("estimate.unlever"))

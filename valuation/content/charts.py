@@ -81,7 +81,9 @@ class Scale:
         """Room for every finite value, with a little to spare."""
         finite = [value for value in values if math.isfinite(value)] + [0.0] * with_zero
         low, high = min(finite, default=0.0), max(finite, default=0.0)
-        spare = 0.04 * (high - low) or (0.01 if self.kind == "percent" else 1.0)
+        spare = 0.04 * (high - low)
+        if high - low < self.last_digit:  # or rounding noise would fill the chart
+            spare = 0.01 if self.kind == "percent" else 1.0
         if self.kind in ("year", "whole"):
             spare = max(spare / 2, 0.7)
         return (0.0 if low == 0 and with_zero else low - spare), high + spare
@@ -90,6 +92,10 @@ class Scale:
         if not math.isfinite(value):
             return ""
         return self.text(value) if self.kind == "date" else float(value)
+
+    @property
+    def last_digit(self) -> float:
+        return 10.0**-self.decimals / (100 if self.kind == "percent" else 1)
 
     @property
     def heading(self) -> str:
@@ -232,7 +238,7 @@ class Heatmap:
     @property
     def limits(self) -> tuple[float, float]:
         """Never narrower than the last digit shown, so that rounding noise gets no colour."""
-        digit = 10.0**-self.scale.decimals / (100 if self.scale.kind == "percent" else 1)
+        digit = self.scale.last_digit
         low, high = float(np.nanmin(self.values)), float(np.nanmax(self.values))
         reach = max(-low, high, digit)
         return (-reach, reach) if self.diverging else (low, max(high, low + digit))

@@ -112,7 +112,7 @@ def _pre_investments(project: Project, index: int) -> None:
     shares = project.shares[index, index + 1 :]
     edit_table(
         f"{PHASE_KEYS}{index}.shares",
-        [Column("For phase", words=True, fixed=True), Column("Share of this phase's cost (%)")],
+        [Column("For phase", words=True, fixed=True), Column("Share (%)")],
         [[name, figures.exact(share * 100)] for name, share in zip(later, shares, strict=True)],
         change,
     )
