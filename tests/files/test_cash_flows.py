@@ -191,3 +191,31 @@ def test_a_small_workbook_that_unpacks_to_a_huge_one_is_refused():
 def test_the_user_can_settle_what_is_open(data, options, revenue, cost):
     project = read(data, **options).project
     assert (project.revenues.sum(), project.costs.sum()) == (revenue, cost)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        HEAD + ",,(€ million),€ thousand\n2030,A,0,500\n2031,A,2,100\n",
+        "phase,item,2030,2031\n,,€ thousand,€ thousand\nA,revenue,0,2000\nA,cost,500,100\n",
+    ],
+)
+def test_units_in_a_row_of_their_own(text):
+    project = read(text).project
+    assert (project.currency, project.unit) == ("€", "thousand")
+    assert (project.revenues.tolist(), project.costs.tolist()) == ([[0, 2000]], [[500, 100]])
+
+
+def test_a_row_of_dashes_under_the_headings_is_no_flow():
+    assert read(HEAD + ",,-,-\n" + BODY).project == read(HEAD + BODY).project
+
+
+def test_a_phase_named_once_is_pointed_out():
+    notes = read(HEAD + BODY.replace("2030,A", "2030,Aa")).notes
+    assert any("“Aa” is named in row 2 only" in note for note in notes)
+    assert not any("only" in note for note in read(HEAD + BODY).notes)
+
+
+def test_an_unusable_phase_name_is_traced_to_its_row():
+    with pytest.raises(InputError, match="Row 4: the phase's name is longer"):
+        read(HEAD + BODY.replace("B", "B" * 81))

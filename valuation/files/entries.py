@@ -1,9 +1,9 @@
 """From a laid-out table, long or wide, to one entry for each phase, line and year."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from valuation.checks import MAX_PHASES, MAX_YEARS, InputError
+from valuation.checks import MAX_PHASES, MAX_YEARS, InputError, label
 from valuation.files.cells import Cell, Row, as_text, check_width, listed, quoted, rows_named
 from valuation.files.dates import is_split_year, parse_year
 from valuation.files.layout import Layout
@@ -55,6 +55,7 @@ def read_entries(layout: Layout, notes: list[str]) -> list[Entry]:
     ignored += [item for item, role in layout.items.items() if role == "ignore"]
     if ignored:
         notes.append(f"Not used: {listed(map(quoted, ignored), 20)}.")
+    notes += _stray_phases(entries.values())
     if layout.titles:
         notes.append(f"Skipped above the headings: {rows_named(r.number for r in layout.titles)}.")
     year_cells = [layout.header[i] for i in layout.years] or [
@@ -65,6 +66,19 @@ def read_entries(layout: Layout, notes: list[str]) -> list[Entry]:
             f"Split years were read as their first: {quoted(split)} is {parse_year(split)}."
         )
     return list(entries.values())
+
+
+def _stray_phases(entries: Iterable[Entry]) -> list[str]:
+    """A slip in one row's phase would otherwise add a gate unnoticed."""
+    rows: dict[str, set[int]] = {}
+    for entry in entries:
+        rows.setdefault(entry.phase, set()).add(entry.row)
+    return [
+        f"{quoted(phase)} is named in row {min(own)} only. Check that it is a phase, and not a "
+        "misspelling."
+        for phase, own in rows.items()
+        if len(own) == 1 < max(map(len, rows.values()))
+    ]
 
 
 def _check_roles(layout: Layout) -> None:
@@ -131,6 +145,8 @@ def _data_rows(layout: Layout, notes: list[str]) -> Iterator[tuple[Row, str]]:
             inherited.append(row.number)
         if not (phase := named or phase):
             raise InputError(f"Row {row.number} names no phase.")
+        if phase.casefold() not in spellings:
+            label(f"Row {row.number}: the phase's name", phase)
         yield row, spellings.setdefault(phase.casefold(), phase)
         if len(spellings) > MAX_PHASES:
             raise InputError(f"Row {row.number} goes past the limit of {MAX_PHASES} phases.")

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from valuation.checks import InputError
-from valuation.files.cells import Row, Table, as_text, listed, quoted
+from valuation.files.cells import Cell, Row, Table, as_text, listed, quoted
 from valuation.files.dates import parse_year
 from valuation.files.numbers import looks_numeric
+from valuation.files.units import stated_unit
 from valuation.files.vocabulary import LINE_ROLES, Role, guess_role, is_total
 
 _HEADER_SEARCH_ROWS = 50
@@ -58,7 +59,13 @@ def find_layout(table: Table, chosen: Mapping[str, Role]) -> Layout:
         )
     overrides = {heading.casefold(): role for heading, role in chosen.items()}
     position = table.rows.index(header)
-    body, years = table.rows[position + 1 :], _year_columns(header)
+    titles, body, years = table.rows[:position], table.rows[position + 1 :], _year_columns(header)
+    if body and _states_units(body[0], years):
+        if years:
+            titles += body[:1]
+        else:
+            header = _with_units(header, body[0])
+        body = body[1:]
     data = [row for row in body if len(row.filled) > 1 and row.cells != header.cells]
 
     columns = []
@@ -90,7 +97,31 @@ def find_layout(table: Table, chosen: Mapping[str, Role]) -> Layout:
     known = {text.casefold() for text in (*items, *(column.heading for column in columns))}
     if unknown := [heading for heading in chosen if heading.casefold() not in known]:
         raise InputError(f"The table has no column or item {quoted(unknown[0])}.")
-    return Layout(header, table.rows[:position], body, tuple(columns), years, items)
+    return Layout(header, titles, body, tuple(columns), years, items)
+
+
+def _states_units(row: Row, years: Mapping[int, int]) -> bool:
+    """Whether this is a row such as “, , NT$ thousand, NT$ thousand” under the headings."""
+    texts = list(filter(None, map(_unit_text, row.cells)))
+    if row[0] != "" or any(looks_numeric(text) or parse_year(text) is not None for text in texts):
+        return False
+    stated = any(stated_unit(text).multiplier for text in texts)
+    if years:
+        return row[min(years)] != "" and len(set(row.filled)) == 1 and (stated or not texts)
+    return not texts or (stated and (len(texts) > 1 or not _unit_text(row[1])))
+
+
+def _unit_text(cell: Cell) -> str:
+    return as_text(cell).strip("()[]-–—")
+
+
+def _with_units(header: Row, units: Row) -> Row:
+    def joined(heading: Cell, unit: str) -> Cell:
+        return f"{as_text(heading)} ({unit})" if heading and unit else heading
+
+    return Row(
+        header.number, tuple(joined(c, _unit_text(units[i])) for i, c in enumerate(header.cells))
+    )
 
 
 def _name_label_columns(
