@@ -103,3 +103,8 @@ def test_odd_projects_never_show_nan_or_infinity(seed):
         parts += block.paragraphs if isinstance(block, Text) else []
         parts += [cell for row in block.rows for cell in row] if isinstance(block, Table) else []
         assert not re.search(r"\b(nan|inf|None(?! of))\b", " ".join(parts))
+
+
+def test_the_score_shows_amounts_in_whole_units():
+    _, working = comparison.ranking(full_workspace(TWO))
+    assert ["Base", "NPV", "Reward", "1", "1,160,727", "0.5", "1", "580,363"] in working.rows

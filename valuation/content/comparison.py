@@ -17,6 +17,7 @@ from valuation.model.scoring import (
     Metric,
     Scenario,
     Score,
+    ScoreLine,
     check_comparable,
     measure_metric,
     rank_scenarios,
@@ -34,14 +35,15 @@ def ranking(workspace: Workspace) -> list[Block]:
     scores = rank_scenarios(workspace.scenarios, workspace.criteria)
     first = [score.scenario.name for score in scores if score.rank == 1]
     title = f"{figures.joined(first)} {'ranks' if len(first) == 1 else 'tie for'} first"
+    decimals = _point_decimals(scores)
     chart = Bars(
         "scores",
         title if first else "No scenario has every measure that the score needs",
         "The ranking follows the chosen measures and weights, and is only as sound as they are.",
         [f"{score.rank or NONE}. {score.scenario.name}" for score in scores],
-        Scale("Score (points)", decimals=2),
+        Scale("Score (points)", decimals=decimals),
         [BarSet("Score", BLUE, [nan if score.total is None else score.total for score in scores])],
-        labels=[_points(score.total) for score in scores],
+        labels=[_points(score.total, decimals) for score in scores],
     )
     return [chart, _working_table(scores)]
 
@@ -142,7 +144,7 @@ def _inputs_table(scenarios: Sequence[Scenario]) -> Table:
 
 
 def _working_table(scores: Sequence[Score]) -> Table:
-    rows, totals = list[list[str]](), []
+    rows, totals, decimals = list[list[str]](), [], _point_decimals(scores)
     for score in scores:
         name = score.scenario.name
         for line in score.lines:
@@ -153,16 +155,14 @@ def _working_table(scores: Sequence[Score]) -> Table:
                     METRIC_NAMES[rule.metric],
                     "Penalty" if rule.penalty else "Reward",
                     NONE if rule.penalty else figures.exact(rule.scale),
-                    "none"
-                    if line.value is None
-                    else figures.number(line.value, 2 if abs(line.value) >= 100 else 4),
+                    _measured(score.scenario.project, line),
                     figures.exact(rule.weight),
                     NONE if rule.penalty else figures.exact(score.scenario.factor),
-                    _points(line.points),
+                    _points(line.points, decimals),
                 ]
             )
         totals.append(len(rows))
-        rows.append([name, "Score", "", "", "", "", "", _points(score.total)])
+        rows.append([name, "Score", "", "", "", "", "", _points(score.total, decimals)])
     return Table(
         "Every line of the score is shown with its factors",
         "A reward is scale × value × weight × the scenario's factor. A penalty is value × weight. "
@@ -173,5 +173,18 @@ def _working_table(scores: Sequence[Score]) -> Table:
     )
 
 
-def _points(points: float | None) -> str:
-    return "no score" if points is None else figures.number(points, 2)
+def _measured(project: Project, line: ScoreLine) -> str:
+    if line.value is None:
+        return "none"
+    if line.criterion.metric in ("irr", "benefit_cost_ratio", "chance_complete"):
+        return figures.number(line.value, 4)
+    return _metric_text(project, line.criterion.metric)
+
+
+def _point_decimals(scores: Sequence[Score]) -> int:
+    largest = max(abs(line.points or 0) for score in scores for line in score.lines)
+    return 0 if largest >= 1000 else 2 if largest >= 1 else 4
+
+
+def _points(points: float | None, decimals: int) -> str:
+    return "no score" if points is None else figures.number(points, decimals)

@@ -79,7 +79,7 @@ def _figure(chart: Chart, stamp: str | None) -> Figure:
     footer = [*wrapped(chart.note, 125), *wrapped(stamp, 125)] if stamp else []
     above, below = 0.24 * len(title) + 0.12 * bool(stamp), 0.16 * len(footer) + 0.1 * bool(stamp)
     total = above + height + below
-    layout = ConstrainedLayoutEngine(rect=(0.005, below / total, 0.99, height / total))
+    layout = ConstrainedLayoutEngine(rect=(0.015, below / total, 0.97, height / total))
     figure = Figure(figsize=(_WIDTH, total), facecolor="white", layout=layout)
     FigureCanvasAgg(figure)
     axes = figure.add_subplot()

@@ -17,6 +17,11 @@ _STYLES: dict[str, dict[str, Any]] = {
     "computed": {"italic": True, "bg_color": "#f0f2f4"},
     "paragraph": {"text_wrap": True, "valign": "top"},
 }
+_SIDES: dict[str, dict[str, Any]] = {
+    "": {},
+    "right": {"align": "right"},
+    "indented": {"indent": 1},  # or text would touch the figure to its left
+}
 _PARAGRAPH_COLUMNS = 4
 
 
@@ -33,7 +38,7 @@ class Sheet:
     def __init__(self, book: Any, name: str, stamp: str, widths: Sequence[float]) -> None:
         """The last of ``widths`` holds for all further columns."""
         self._book, self._sheet = book, book.add_worksheet(name)
-        self._formats: dict[tuple[str, str, bool], Any] = {}
+        self._formats: dict[tuple[str, str, str], Any] = {}
         self._room = int(sum([*widths, *[widths[-1]] * _PARAGRAPH_COLUMNS][:_PARAGRAPH_COLUMNS]))
         self.next_row = 1  # as Excel counts
         for column, size in enumerate(widths):
@@ -41,6 +46,7 @@ class Sheet:
         self._sheet.set_landscape()
         self._sheet.set_paper(9)  # A4
         self._sheet.set_footer(f"&L{stamp}&R&A, &P")
+        self._sheet.fit_to_pages(1, 0)
         self._sheet.hide_gridlines(2)
 
     def row(
@@ -55,7 +61,8 @@ class Sheet:
             elif isinstance(cell, Figure):
                 self._sheet.write_number(*place, cell.value, self._format(style, cell.pattern))
             else:
-                look = self._format(style.replace("input", "plain"), right=right)
+                side = "right" if right else "indented" if column else ""
+                look = self._format(style.replace("input", "plain"), side=side)
                 write_text(self._sheet, *place, cell, look)
         self.next_row += 1
         return self.next_row - 1
@@ -70,13 +77,15 @@ class Sheet:
         self.next_row += 1
 
     def freeze(self, rows: int, columns: int) -> None:
+        """For a wide table, which may then print across several pages."""
+        self._sheet.fit_to_pages(0, 1)
         self._sheet.freeze_panes(rows, columns)
         self._sheet.repeat_columns(0, columns - 1)
 
-    def _format(self, style: str, pattern: str = "General", right: bool = False) -> Any:
-        key = style, pattern, right
+    def _format(self, style: str, pattern: str = "General", side: str = "") -> Any:
+        key = style, pattern, side
         if key not in self._formats:
-            look = _STYLES[style] | {"num_format": pattern} | ({"align": "right"} if right else {})
+            look = _STYLES[style] | {"num_format": pattern} | _SIDES[side]
             self._formats[key] = self._book.add_format(look)
         return self._formats[key]
 

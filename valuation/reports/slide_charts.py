@@ -41,6 +41,7 @@ from valuation.reports.slide_parts import (
 
 _Layer = tuple[str, str | None, Any]  # name, colour, lengths
 _MARKER_YEARS = 0.4
+_KEY_HEIGHT = 0.35
 
 
 def add_chart(slide: Any, chart: Chart) -> None:
@@ -128,17 +129,23 @@ def _bars(slide: Any, chart: Bars) -> None:
     for series, (_, colour, _) in zip(native.series, layers, strict=True):
         _paint(series, colour)
     if floating:  # a legend would list the spacers too
-        key = native.chart_title.text_frame.paragraphs[0]
-        for bars in chart.sets:
-            for text, colour in (("■ ", bars.colour), (f"{bars.name}    ", INK)):
-                run = key.add_run()
-                run.text, run.font.size, run.font.bold = text, Pt(14), False
-                run.font.color.rgb = rgb(colour)
+        _add_key(slide, chart)
     native.plots[0].gap_width, native.plots[0].vary_by_categories = 50, False
     native.category_axis.reverse_order = True
     native.category_axis.tick_labels.font.size = Pt(min(14, 250 // len(chart.rows)))
     _scale(native.value_axis, chart.scale, chart.extent)
     native.value_axis.tick_label_position = XL_TICK_LABEL_POSITION.HIGH
+
+
+def _add_key(slide: Any, chart: Bars) -> None:
+    frame = slide.shapes[-1]
+    frame.top, frame.height = Inches(TOP + _KEY_HEIGHT), Inches(HEIGHT - _KEY_HEIGHT)
+    box = slide.shapes.add_textbox(*map(Inches, (LEFT, TOP, WIDTH, _KEY_HEIGHT))).text_frame
+    box.word_wrap, box.paragraphs[0].alignment = True, PP_ALIGN.CENTER
+    for bars in chart.sets:
+        for text, colour in (("■ ", bars.colour), (f"{bars.name}    ", INK)):
+            run = box.paragraphs[0].add_run()
+            run.text, run.font.size, run.font.color.rgb = text, Pt(14), rgb(colour)
 
 
 def _stack(chart: Bars) -> list[_Layer]:
@@ -238,7 +245,7 @@ def _columns(slide: Any, chart: Plot) -> None:
 
 def _heatmap(slide: Any, chart: Heatmap) -> None:
     rows, columns = thinned(len(chart.ys), 11)[::-1], thinned(len(chart.xs), 9)
-    sizes = [1.6, *[(WIDTH - 1.6) / len(columns)] * len(columns)]
+    sizes = [2.0, *[(WIDTH - 2.0) / len(columns)] * len(columns)]
     grid = add_grid(slide, TOP, sizes, [0.38] * (len(rows) + 2))
     grid.cell(0, 1).merge(grid.cell(0, len(columns)))
     grid.cell(0, 0).merge(grid.cell(1, 0))
