@@ -25,6 +25,7 @@ def figure(chart: Chart, *, font_size: int = 13, height: int | None = None) -> S
         if "axis" in name:
             axis |= {
                 "tickfont": font,
+                "ticklabelstandoff": font_size // 3,
                 "automargin": True,
                 "fixedrange": not isinstance(chart, Plot),
             }

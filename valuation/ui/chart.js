@@ -3,13 +3,13 @@
 function paint(box) {
   if (!box.isConnected) return;
   if (!window.Plotly) return void setTimeout(paint, 30, box);
-  const wanted = `${box.room} ${box.figure}`;
-  if (!box.inSight || !box.room || wanted === box.painted) return;
+  const wanted = JSON.stringify(box.room) + box.figure;
+  if (!box.inSight || !box.room?.width || wanted === box.painted) return;
   box.painted = wanted;
   const { data, layout, config } = JSON.parse(box.figure);
   box.family ??= getComputedStyle(box).fontFamily;
   layout.font.family = box.family;
-  Plotly.react(box, data, { ...layout, width: box.room }, { ...config, responsive: false });
+  Plotly.react(box, data, { ...layout, ...box.room }, { ...config, responsive: false });
 }
 
 function newBox(parent) {
@@ -20,7 +20,8 @@ function newBox(parent) {
   const print = () => update({ inSight: true });
   const sight = new IntersectionObserver((seen) => update({ inSight: seen.at(-1).isIntersecting }));
   const size = new ResizeObserver(([{ contentRect }]) => {
-    if (box.isConnected) return update({ room: Math.floor(contentRect.width) });
+    const room = { width: Math.floor(contentRect.width), height: Math.floor(contentRect.height) };
+    if (box.isConnected) return update({ room });
     removeEventListener("beforeprint", print);
     for (const observer of [sight, size]) observer.disconnect();
     window.Plotly?.purge(box);

@@ -23,7 +23,8 @@ def draw(chart: Chart, *, font_size: int = 13, height: int | None = None) -> Non
     tall = spec["layout"]["height"]
     data = {"title": chart.title, "height": tall, "figure": json.dumps(spec)}
     component = st.components.v2.component("concession_chart", js=_SCRIPT, isolate_styles=False)
-    component(key=f"chart-{chart.key}", data=data, height=tall)
+    # With a least height, the style sheet may stretch the chart further.
+    component(key=f"chart-{chart.key}", data=data, height="content" if height else tall)
 
 
 @cache
