@@ -70,13 +70,27 @@ def test_what_cannot_be_read_is_named(text, message):
 
 @pytest.mark.parametrize(
     ("head", "cells"),
-    [("date,6M,10Y", "1.5,4"), ("Date,6 Mo,10 Yr", "1.5%,4%"), ("date,0.5,10", "0.015,0.04")],
+    [
+        ("date,6M,10Y", "1.5,4"),
+        ("Date,6 Mo,10 Yr", "1.5%,4%"),
+        ("date,0.5,10", "0.015,0.04"),
+        ("date,6M （%）,10Y （%）", "1.5,4"),
+        ("date,6M,10Y\n,%,%", "1.5,4"),
+        ("date,6M,10Y", '"1,500","4,000"'),
+    ],
 )
 def test_yields_in_percent_or_as_fractions(head, cells):
     history = read_yields(
         Source("yields", table(head, lambda day, _: f"{day},{cells}").encode()), ReadOptions()
     )
     assert (history.maturities, history.rates[0]) == ((0.5, 10), (0.015, 0.04))
+
+
+def test_a_maturity_with_no_figures_is_mentioned():
+    source = Source("yields", table("date;1Y;5Y;30Y", lambda day, _: f"{day};3.024;3.5;").encode())
+    history = read_yields(source, ReadOptions())
+    assert history.rates[0] == (0.03024, 0.035)
+    assert "Not used, for want of figures: “30Y”." in history.notes
 
 
 def test_yields_that_could_be_either_are_not_guessed():

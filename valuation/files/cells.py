@@ -93,3 +93,16 @@ def _tidy(text: str) -> str:
     # Spreadsheets guard text as ="007", and some programs quote with apostrophes.
     wrapped = re.fullmatch(r"""="(.*)"|'(.*)'|'([-+=@\d].*)""", text)
     return (wrapped[1] or wrapped[2] or wrapped[3] or "").strip() if wrapped else text
+
+
+def unit_text(cell: Cell) -> str:
+    return as_text(cell).strip("()[]-–—")
+
+
+def with_units(header: Row, units: Row) -> Row:
+    def joined(heading: Cell, unit: str) -> Cell:
+        return f"{as_text(heading)} ({unit})" if heading and unit else heading
+
+    return Row(
+        header.number, tuple(joined(c, unit_text(units[i])) for i, c in enumerate(header.cells))
+    )

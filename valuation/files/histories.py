@@ -1,8 +1,9 @@
 """Price and yield histories from tables."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -17,6 +18,7 @@ from valuation.files.cells import (
     listed,
     quoted,
     rows_named,
+    with_units,
 )
 from valuation.files.dates import looks_like_date, read_dates
 from valuation.files.numbers import NumberReader, looks_numeric, parse_number
@@ -101,7 +103,18 @@ def read_yields(source: Source, options: ReadOptions) -> YieldHistory:
     if len(columns) < 2:
         raise InputError("A yield history needs a column of yields for two or more maturities.")
     maturities = sorted(columns)
-    observations = _observations(dated, [columns[m] for m in maturities], options, notes)
+    empty = [
+        quoted(cell)
+        for index, cell in enumerate(dated.header.cells)
+        if cell != "" and index not in (dated.date_column, *dated.headings)
+    ]
+    if empty:
+        notes.append(f"Not used, for want of figures: {listed(empty)}.")
+    used = [columns[maturity] for maturity in maturities]
+    if options.decimal is None:  # no yield runs into thousands, so 3,024 can mean only one thing
+        commas = any("," in as_text(row[column]) for row in dated.body for column in used)
+        options = replace(options, decimal="," if commas else ".")
+    observations = _observations(dated, used, options, notes)
     rows = [values for _, values in observations.values()]
     bare = [abs(value) for values in rows for value in values if not isinstance(value, Percentage)]
     percent = options.yields_in_percent
@@ -123,7 +136,8 @@ def read_yields(source: Source, options: ReadOptions) -> YieldHistory:
 
 
 def _maturity(heading: str) -> float | None:
-    text = re.sub(r"\(.*?\)|\[.*?\]|%|yield|rate", "", heading.casefold()).strip(" _")
+    text = unicodedata.normalize("NFKC", heading).casefold()
+    text = re.sub(r"\(.*?\)|\[.*?\]|%|yield|rate", "", text).strip(" _")
     if not (match := re.fullmatch(_MATURITY, text)):
         return None
     count = parse_number(match[1].replace(",", ".")) or 0.0
@@ -163,7 +177,10 @@ def _dated(source: Source, options: ReadOptions) -> _Dated:
     header = table.rows[position - 1] if position else blank
     if len(header.cells) < 2:
         header = blank
-    body, skipped = [], [row.number for row in table.rows[:position] if row is not header]
+    above = table.rows[: position - (header is not blank)]
+    if above and _states_units(header, above[-1], column):
+        above, header = above[:-1], with_units(above[-1], header)
+    body, skipped = [], [row.number for row in above]
     for row in table.rows[position:]:
         remark = len(row.filled) == 1 and not looks_like_date(row.filled[0])
         remark = remark and not looks_numeric(row.filled[0])
@@ -174,6 +191,13 @@ def _dated(source: Source, options: ReadOptions) -> _Dated:
             body.append(row)
     notes = [f"Skipped as titles, totals or text: {rows_named(skipped)}."] if skipped else []
     return _Dated(table, header, column, tuple(body), (*table.notes, *notes))
+
+
+def _states_units(row: Row, above: Row, date_column: int) -> bool:
+    """Whether this is a row such as “, %, %” under the real headings."""
+    return row[date_column] == "" and len(set(row.filled)) == 1 < len(row.filled) < len(
+        above.filled
+    )
 
 
 def _is_undated_data(row: Row, above: Row, column: int) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from valuation.checks import InputError
-from valuation.files.cells import Cell, Row, Table, as_text, listed, quoted
+from valuation.files.cells import Row, Table, as_text, listed, quoted, unit_text, with_units
 from valuation.files.dates import parse_year
 from valuation.files.numbers import looks_numeric
 from valuation.files.units import stated_unit
@@ -64,7 +64,7 @@ def find_layout(table: Table, chosen: Mapping[str, Role]) -> Layout:
         if years:
             titles += body[:1]
         else:
-            header = _with_units(header, body[0])
+            header = with_units(header, body[0])
         body = body[1:]
     data = [row for row in body if len(row.filled) > 1 and row.cells != header.cells]
 
@@ -102,26 +102,13 @@ def find_layout(table: Table, chosen: Mapping[str, Role]) -> Layout:
 
 def _states_units(row: Row, years: Mapping[int, int]) -> bool:
     """Whether this is a row such as “, , NT$ thousand, NT$ thousand” under the headings."""
-    texts = list(filter(None, map(_unit_text, row.cells)))
+    texts = list(filter(None, map(unit_text, row.cells)))
     if row[0] != "" or any(looks_numeric(text) or parse_year(text) is not None for text in texts):
         return False
     stated = any(stated_unit(text).multiplier for text in texts)
     if years:
         return row[min(years)] != "" and len(set(row.filled)) == 1 and (stated or not texts)
-    return not texts or (stated and (len(texts) > 1 or not _unit_text(row[1])))
-
-
-def _unit_text(cell: Cell) -> str:
-    return as_text(cell).strip("()[]-–—")
-
-
-def _with_units(header: Row, units: Row) -> Row:
-    def joined(heading: Cell, unit: str) -> Cell:
-        return f"{as_text(heading)} ({unit})" if heading and unit else heading
-
-    return Row(
-        header.number, tuple(joined(c, _unit_text(units[i])) for i, c in enumerate(header.cells))
-    )
+    return not texts or (stated and (len(texts) > 1 or not unit_text(row[1])))
 
 
 def _name_label_columns(
