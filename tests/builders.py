@@ -59,7 +59,8 @@ def awkward_project() -> Project:
     project = replace(
         staged_project(len(AWKWARD_NAMES), AWKWARD_NAMES), name="=1+1 <b>#x $a$ *a* 下水道"
     )
-    return edits.rename_cost_line(project, 0, 0, "=SUM(A1) $b$ <i>")
+    first, *others = project.phases[0].costs
+    return edits.change_phase(project, 0, costs=[replace(first, name="=SUM(A1) $b$ <i>"), *others])
 
 
 def random_project(seed: int) -> Project:

@@ -27,8 +27,13 @@ def words(text):
 @pytest.mark.parametrize(
     ("project", "expected"),
     [
-        (TWO, "NT$ 48,091 thousand below the NPV, mainly because the option method treats costs"),
-        (THREE, "NT$ 68,471 thousand above the NPV, mainly because costs are paid in the decision"),
+        (TWO, "3,080 thousand to the NPV, but NT$ 51,171 thousand comes off, mainly because the"),
+        (THREE, "another NT$ 2,106 thousand is added, mainly because costs are paid in the"),
+        (ROAD, "no reason to commit to every phase now. The right to stop adds"),
+        (
+            replace(ROAD, market=replace(ROAD.market, cost_growth="risk_free")),
+            "which is the whole difference",
+        ),
         (ROAD, "loses money, but the right to stop makes it worth holding"),
         (replace(ROAD, market=replace(ROAD.market, volatility=0.0)), "loses money If every"),
     ],

@@ -50,25 +50,31 @@ def conclusion(project: Project) -> Text:
         # Any option is worth something, so only a worth that matters changes the headline.
         if result.linked_value > 0.01 * result.cost_pv and result.committed_value < 0:
             title += ", but the right to stop makes it worth holding"
-    sentences = [
-        f"If every phase is built as planned, revenue {balance} in today's money: that is the NPV.",
-        "If the concessionaire may stop before any phase when demand disappoints, the concession "
-        f"is worth {money.words(result.compound_value)}: that is the compound value, and without "
-        f"the right to stop it would be {money.words(result.flexibility)} less.",
-    ]
-    gap = result.compound_value - result.npv
-    if result.npv < -small:
-        sentences.append(
-            "An option is never worth less than nothing, so this is the worth of holding the "
-            "concession and deciding later, not a reason to commit to every phase now."
-        )
-    elif abs(gap) > small:
-        main = max(bridge_steps(project), key=lambda step: step.amount * gap)
-        sentences.append(
-            f"The compound value is {money.words(abs(gap))} {'above' if gap > 0 else 'below'} the "
-            f"NPV, mainly because {main.cause}."
-        )
-    return Text(title, sentences)
+    caveat = ", which is no reason to commit to every phase now"
+    return Text(
+        title,
+        [
+            f"If every phase is built as planned, revenue {balance} in today's money: that is the "
+            "NPV.",
+            "If the concessionaire may stop before any phase when demand disappoints, the "
+            f"concession is worth {money.words(result.compound_value)}: that is the compound "
+            f"value{caveat * (result.npv < -small)}.",
+            _why_they_differ(project),
+        ],
+    )
+
+
+def _why_they_differ(project: Project) -> str:
+    """Readers expect the NPV and the flexibility to add up to the compound value."""
+    result, money = value_project(project), Money.of(project)
+    adds = f"The right to stop adds {money.words(result.flexibility)}"
+    gap = result.committed_value - result.npv
+    if abs(gap) <= result.negligible:
+        return f"{adds}, which is the whole difference between the two."
+    steps = [step for step in bridge_steps(project) if step.name != "Flexibility"]
+    main = max(steps, key=lambda step: step.amount * gap)
+    rest = "and another {} is added" if gap > 0 else "but {} comes off"
+    return f"{adds} to the NPV, {rest.format(money.words(abs(gap)))}, mainly because {main.cause}."
 
 
 def cautions(project: Project) -> list[Text]:

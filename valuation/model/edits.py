@@ -71,12 +71,6 @@ def add_cost_line(project: Project, index: int) -> Project:
     return change_phase(project, index, costs=[*phase.costs, line])
 
 
-def rename_cost_line(project: Project, index: int, line: int, name: str) -> Project:
-    costs = list(project.phases[index].costs)
-    costs[line] = replace(costs[line], name=name)
-    return change_phase(project, index, costs=costs)
-
-
 def remove_cost_line(project: Project, index: int, line: int) -> Project:
     costs = [cost for position, cost in enumerate(project.phases[index].costs) if position != line]
     return change_phase(project, index, costs=costs)
