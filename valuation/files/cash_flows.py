@@ -7,18 +7,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from valuation.checks import Floats, InputError
-from valuation.files.cells import Table, as_text, listed, quoted
+from valuation.files.cells import Caution, Table, as_text, listed, quoted
 from valuation.files.entries import read_entries
 from valuation.files.layout import Layout, find_layout, has_cash_flows
 from valuation.files.lines import (
     Line,
     check_blanks,
-    drop_subtotals,
     gather_lines,
     settle_signs,
     settle_units,
 )
 from valuation.files.numbers import NumberReader
+from valuation.files.overlaps import check_versions, drop_subtotals, roll_ups
 from valuation.files.source import Source
 from valuation.files.table import ReadOptions, read_table
 from valuation.files.units import without_unit
@@ -57,12 +57,16 @@ def import_cash_flows(table: Table, options: ReadOptions) -> Imported:
         if len(own) > _MAX_LINES:
             raise InputError(f"{phase} has more than the limit of {_MAX_LINES} lines.")
         own = drop_subtotals(own, notes)
+        check_versions(own)
         check_blanks(own, years, options.blanks_as_zero, notes)
         flows[phase] = _revenue(own, notes), _costs(own, len(years), notes)
-    starts = {
-        phase: np.flatnonzero(revenue + np.sum(list(costs.values()), axis=0))
+    totals = {
+        phase: np.array([revenue, np.sum(list(costs.values()), axis=0)])
         for phase, (revenue, costs) in flows.items()
     }
+    for phase in roll_ups(totals, notes):
+        del flows[phase]
+    starts = {phase: np.flatnonzero(totals[phase].any(axis=0)) for phase in flows}
     if not any(len(active) for active in starts.values()):
         raise InputError("Every amount in the table is zero or blank.")
     firsts = {phase: int(active[0]) for phase, active in starts.items() if len(active)}
@@ -148,7 +152,9 @@ def _costs(lines: Sequence[Line], years: int, notes: list[str]) -> dict[str, Flo
             costs[name] = line.figures
     names = " ".join(costs).casefold()
     if re.search("depreciation|折[舊旧]", names) and re.search("capex|capital|建[設设]", names):
-        notes.append("Both capital cost and depreciation are counted. Check that this is meant.")
+        notes.append(
+            Caution("Both capital cost and depreciation are counted. Check that this is meant.")
+        )
     if not costs:
         notes.append(f"{lines[0].phase} has no cost line, so its costs are zero.")
     return costs or {"Cost": np.zeros(years)}

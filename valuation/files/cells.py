@@ -19,6 +19,10 @@ class Percentage(float):
     """A fraction that its source showed as a percentage."""
 
 
+class Caution(str):
+    """A reader's note about something that may make the values wrong."""
+
+
 @dataclass(frozen=True)
 class Row:
     number: int  # as the user's editor counts it

@@ -1,14 +1,29 @@
 """From a laid-out table, long or wide, to one entry for each phase, line and year."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from valuation.checks import MAX_PHASES, MAX_YEARS, InputError, label
-from valuation.files.cells import Cell, Row, as_text, check_width, listed, quoted, rows_named
+from valuation.files.cells import (
+    Caution,
+    Cell,
+    Row,
+    as_text,
+    check_width,
+    listed,
+    quoted,
+    rows_named,
+)
 from valuation.files.dates import is_split_year, parse_year
 from valuation.files.layout import Layout
 from valuation.files.numbers import looks_numeric
-from valuation.files.vocabulary import LINE_ROLES, Role, is_total, mentions_total
+from valuation.files.phase_names import phase_sections, phases_in_headings
+from valuation.files.vocabulary import (
+    LINE_ROLES,
+    Role,
+    is_total,
+    mentions_total,
+)
 
 _ONLY_PHASE = "Phase 1"
 
@@ -32,8 +47,13 @@ def read_entries(layout: Layout, notes: list[str]) -> list[Entry]:
     _check_roles(layout)
     entries: dict[tuple[str, str, int], Entry] = {}
     first_year = last_year = None
+    in_headings = phases_in_headings(layout, notes)
     for row, phase in _data_rows(layout, notes):
         for entry in _row_entries(layout, row, phase):
+            if in_headings:
+                if entry.line not in in_headings:
+                    continue
+                entry = replace(entry, **in_headings[entry.line])
             first_year = min(entry.year, entry.year if first_year is None else first_year)
             last_year = max(entry.year, last_year or 0)
             if last_year - first_year >= MAX_YEARS:
@@ -41,15 +61,22 @@ def read_entries(layout: Layout, notes: list[str]) -> list[Entry]:
                     f"Row {row.number}: the years run from {first_year} to {last_year}, more than "
                     f"the limit of {MAX_YEARS} years."
                 )
-            twin = entries.setdefault((phase, entry.line.casefold(), entry.year), entry)
+            twin = entries.setdefault((entry.phase, entry.line.casefold(), entry.year), entry)
             if twin is not entry:
                 other = "another column" if twin.row == entry.row else f"row {twin.row}"
-                raise InputError(f"{entry.where} duplicates {other}. Remove one, or add them up.")
+                hint = (
+                    "" if layout.column("phase") else " If their phases differ, add a phase column."
+                )
+                raise InputError(
+                    f"{entry.where} duplicates {other}. Remove one, or add them up.{hint}"
+                )
     if not entries:
         raise InputError(
             f"There are no cash flows under the headings in row {layout.header.number}."
         )
 
+    if not layout.column("phase") and {entry.phase for entry in entries.values()} == {_ONLY_PHASE}:
+        notes.append("There is no phase column, so all flows form one phase.")
     ignored = [c.heading for c in layout.columns if c.role == "ignore"]
     ignored += [c.heading for c in layout.columns if c.role == "item" and not layout.items]
     ignored += [item for item, role in layout.items.items() if role == "ignore"]
@@ -74,8 +101,10 @@ def _stray_phases(entries: Iterable[Entry]) -> list[str]:
     for entry in entries:
         rows.setdefault(entry.phase, set()).add(entry.row)
     return [
-        f"{quoted(phase)} is named in row {min(own)} only. Check that it is a phase, and not a "
-        "misspelling."
+        Caution(
+            f"{quoted(phase)} is named in row {min(own)} only. Check that it is a phase, and not a "
+            "misspelling."
+        )
         for phase, own in rows.items()
         if len(own) == 1 < max(map(len, rows.values()))
     ]
@@ -114,12 +143,13 @@ def _data_rows(layout: Layout, notes: list[str]) -> Iterator[tuple[Row, str]]:
     skipped: dict[str, list[int]] = {}
     spellings: dict[str, str] = {}
     phase = "" if layout.column("phase") else _ONLY_PHASE
-    if phase:
-        notes.append("There is no phase column, so all flows form one phase.")
-    inherited = []
+    inherited, sections = [], phase_sections(layout, notes)
     for row in layout.body:
         named, year, item = (layout.text(row, role) for role in ("phase", "year", "item"))
         figures = any(looks_numeric(cell) for cell in row.filled)
+        if row.number in sections:
+            phase = sections[row.number]
+            continue
         if row.cells == layout.header.cells:
             reason = "a repeated heading row"
         elif _is_total_row(named, year, spellings):

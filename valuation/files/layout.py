@@ -1,5 +1,6 @@
 """Finding the heading row of a cash-flow table, and what each column and line is."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -8,9 +9,10 @@ from valuation.files.cells import Row, Table, as_text, listed, quoted, unit_text
 from valuation.files.dates import parse_year
 from valuation.files.numbers import looks_numeric
 from valuation.files.units import stated_unit
-from valuation.files.vocabulary import LINE_ROLES, Role, guess_role, is_total
+from valuation.files.vocabulary import LINE_ROLES, Role, guess_role, is_total, split_phase
 
 _HEADER_SEARCH_ROWS = 50
+_NO_PHASE = re.compile(r"description|scenario|\bcase\b|version|情境|方案", re.I)
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,8 @@ def find_layout(table: Table, chosen: Mapping[str, Role]) -> Layout:
     overrides = {heading.casefold(): role for heading, role in chosen.items()}
     position = table.rows.index(header)
     titles, body, years = table.rows[:position], table.rows[position + 1 :], _year_columns(header)
+    if titles and not years and (grouped := _with_phases(header, titles[-1])):
+        titles, header = titles[:-1], grouped
     if body and _states_units(body[0], years):
         if years:
             titles += body[:1]
@@ -100,6 +104,19 @@ def find_layout(table: Table, chosen: Mapping[str, Role]) -> Layout:
     return Layout(header, titles, body, tuple(columns), years, items)
 
 
+def _with_phases(header: Row, above: Row) -> Row | None:
+    """The headings, if the row above groups them under “Phase 1”, “Phase 2” and so on."""
+    if sum(bool(split_phase(as_text(cell))[0]) for cell in above.filled) < 2:
+        return None
+    group, cells = "", []
+    for index, cell in enumerate(header.cells):
+        group = as_text(above[index]) or group
+        cells.append(
+            f"{group} {cell}".strip() if guess_role(as_text(cell)) != "year" and cell else cell
+        )
+    return Row(header.number, tuple(cells))
+
+
 def _states_units(row: Row, years: Mapping[int, int]) -> bool:
     """Whether this is a row such as “, , NT$ thousand, NT$ thousand” under the headings."""
     texts = list(filter(None, map(unit_text, row.cells)))
@@ -127,7 +144,7 @@ def _name_label_columns(
     renamed: dict[int, Role] = {}
     if years and "item" not in roles and free:
         renamed[free.pop().index] = "item"
-    if "phase" not in roles and len(free) == 1 and "description" not in free[0].heading.casefold():
+    if "phase" not in roles and len(free) == 1 and not _NO_PHASE.search(free[0].heading):
         renamed[free[0].index] = "phase"
     return [Column(c.index, c.heading, renamed.get(c.index, c.role)) for c in columns]
 

@@ -10,7 +10,7 @@ from valuation.files.cells import Percentage, listed, quoted, rows_named
 from valuation.files.entries import Entry
 from valuation.files.numbers import NumberReader, cell_currency
 from valuation.files.units import StatedUnit, stated_unit
-from valuation.files.vocabulary import COST_PREFIX, Role, is_generic, mentions_total
+from valuation.files.vocabulary import COST_PREFIX, Role
 from valuation.model.project import Unit
 
 _UNITS: tuple[tuple[float, Unit], ...] = ((1e9, "billion"), (1e6, "million"), (1e3, "thousand"))
@@ -118,7 +118,10 @@ def settle_units(lines: Sequence[Line], title: str, notes: list[str]) -> tuple[s
             factor = (unit.multiplier or (1.0 if line.phase in scaled else usual)) / size
         line.amounts = line.amounts * factor
         if factor != 1:
-            notes.append(f"{quoted(line.name)} was multiplied by {factor:,g} to match the unit.")
+            change = (
+                f"multiplied by {factor:,.0f}" if factor > 1 else f"divided by {1 / factor:,.0f}"
+            )
+            notes.append(f"{quoted(line.name)} was {change} to match the unit.")
         elif name and not unit.multiplier and not overall.multiplier and line.role != "volume":
             notes.append(f"{quoted(line.name)} states no unit; it was read as {name}s too.")
     return next(iter(currencies), ""), name
@@ -130,37 +133,6 @@ def _line_unit(line: Line) -> StatedUnit:
     if len(units) > 1:
         raise InputError(f"{list(units.values())[-1].where}: the unit changes along the line.")
     return next(iter(units), stated_unit(heading))
-
-
-def drop_subtotals(lines: Sequence[Line], notes: list[str]) -> list[Line]:
-    """Leave out a phase's lines that only add up others, so that nothing counts twice."""
-    kept = list(lines)
-    for line in sorted(lines, key=lambda line: is_generic(line.name)):
-        called_total = mentions_total(line.name)
-        others = [other for other in kept if other is not line and other.role == line.role]
-        if not others or not (called_total or is_generic(line.name)):
-            continue
-        runs = [others[i:j] for i in range(len(others)) for j in range(i + 1, len(others) + 1)]
-        runs = [run for run in runs if called_total or len(run) > 1]
-        if any(not _differences(line, run) for run in runs):
-            kept = [other for other in kept if other is not line]
-            notes.append(f"{quoted(line.name)} is the sum of other lines, so it was not added.")
-        elif called_total and is_generic(line.name):
-            position = _differences(line, others)[0]
-            raise InputError(
-                f"{line.entries.get(position, line.first_entry).where} is not the sum of "
-                f"{listed(quoted(other.name) for other in others)}. Correct it, or set one side "
-                "to ignore (--column HEADING=ignore)."
-            )
-    return kept
-
-
-def _differences(total: Line, parts: Sequence[Line]) -> list[int]:
-    """The positions where the parts miss the total by more than their rounding."""
-    added = np.sum([part.figures for part in parts], axis=0)
-    whole = all((line.figures % 1 == 0).all() for line in (total, *parts))
-    rounding = np.minimum((0.5 if whole else 0.05) * (len(parts) + 1), 0.05 * added)
-    return np.flatnonzero(np.abs(total.figures - added) > rounding).tolist()
 
 
 def check_blanks(lines: Sequence[Line], years: range, as_zero: bool, notes: list[str]) -> None:

@@ -3,7 +3,7 @@
 import re
 from typing import Literal, TypeAlias, get_args
 
-from valuation.files.units import bare_words
+from valuation.files.units import bare_words, without_unit
 
 Role: TypeAlias = Literal[
     "year", "phase", "item", "unit", "amount", "revenue", "cost", "volume", "tariff", "ignore"
@@ -14,7 +14,22 @@ LINE_ROLES: tuple[Role, ...] = ("revenue", "cost", "volume", "tariff")
 # A heading that starts so is a cost line, whatever else it says. Exports rely on it.
 COST_PREFIX = "Cost: "
 
-_TOTAL = r"(grand |sub ?)?totals?|sum|all( phases)?|[合總总小共][計计]|[總总]和"
+_TOTAL = (
+    r"(grand |sub ?)?totals?|sum|all( phases)?|consolidated|combined|overall"
+    r"|[合總总小共][計计]|[總总]和|合[併并]"
+)
+_PHASE_NAME = re.compile(
+    r"\b(phase|stage|section|tranche|package|fase|etapa)[ _]?(\d+[a-z]?|(?<=[ _])([ivx]+|[a-z]))"
+    r"(?![^\W_])|第[\d一二三四五六七八九十]+(期|[階阶]段)",
+    re.I,
+)
+# Wording that makes a line another version of some line, rather than a further amount.
+_VERSION = re.compile(
+    r"\b((in )?(real|nominal)( terms)?|(un)?indexed|(in )?(constant|current) prices"
+    r"|(incl|excl|including|excluding|inc|ex|with|before|after|net of) (vat|gst)"
+    r"|(base|low|high|best|worst|central|upside|downside)( case| scenario|$))\b"
+    r"|[實实][質质]|名目|[含未]稅"
+)
 _WHOLE_HEADINGS: tuple[tuple[Role, str], ...] = (
     (
         "year",
@@ -42,7 +57,8 @@ _KEYWORDS: tuple[tuple[Role | None, str], ...] = (
         "ignore",
         r"\b(net (cash|flows?|income|benefits?)|operating income|profit|cumulative|npv|pv|irr"
         r"|present value|discount(ed)?|ebitda?|margin|balance|surplus)\b"
-        r"|[淨净]([現现]|利|[額额])|利[潤润]|累[計计]|[現现]值|折[現现]",
+        r"|[淨净]([現现]|利|[額额])|利[潤润]|累[計计]|[現现]值|折[現现]|[營营][業业]利益"
+        r"|^(of which|o/w|thereof|davon|dont)\b|^其中",
     ),
     (None, r"%|\b(growth|share|index|ratio|inflation|gross|interest|saving)s?\b|[長长]率"),
     (None, r"\bunit costs?\b|\b(cost|revenue)s? ?(per\b|/)(?! ?(year|yr|annum))|[單单]位成本"),
@@ -92,6 +108,20 @@ def is_total(text: str) -> bool:
 def mentions_total(text: str) -> bool:
     pattern = r"\b(sub ?)?totals?\b|[合總总小][計计]|^[總总]"
     return not text.startswith(COST_PREFIX) and bool(re.search(pattern, bare_words(text)))
+
+
+def split_phase(text: str) -> tuple[str, str]:
+    """The phase that a heading such as “Phase 2 revenue” names, if any, and the rest of it."""
+    if text.startswith(COST_PREFIX) or not (match := _PHASE_NAME.search(text)):
+        return "", text
+    rest = f"{text[: match.start()]} {text[match.end() :]}".replace("( )", "")
+    return match[0], " ".join(rest.split()).strip(" _:,-–—")
+
+
+def without_version(heading: str) -> str:
+    """What “Opex incl. VAT” or “Revenue (low case)” is a version of."""
+    words = " ".join(re.sub(r"[\W_]", " ", without_unit(heading)).casefold().split())
+    return words if heading.startswith(COST_PREFIX) else " ".join(_VERSION.sub("", words).split())
 
 
 def is_generic(heading: str) -> bool:

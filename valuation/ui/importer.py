@@ -9,7 +9,7 @@ from valuation.checks import InputError
 from valuation.content import phases, summary
 from valuation.content.blocks import Text
 from valuation.files.cash_flows import import_cash_flows, read_cash_flow_table
-from valuation.files.cells import Table, as_text
+from valuation.files.cells import Caution, Table, as_text
 from valuation.files.layout import find_layout
 from valuation.files.project_file import is_project_file, read_workspace
 from valuation.files.vocabulary import ROLES
@@ -53,7 +53,13 @@ def preview(upload: Upload) -> None:
 
 def _outcome(project: Project, notes: tuple[str, ...]) -> None:
     session = current()
-    show(phases.totals_table(project), Text("What the reader did", notes) if notes else None)
+    cautions = [note for note in notes if isinstance(note, Caution)]
+    done = [note for note in notes if note not in cautions]
+    show(
+        Text("Check before you open it", cautions, caution=True) if cautions else None,
+        phases.totals_table(project),
+        Text("What the reader did", done) if done else None,
+    )
     with st.container(horizontal=True):
         st.button(
             "Open as a new project", type="primary", on_click=_open, args=(Workspace(project),)
