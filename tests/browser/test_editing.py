@@ -108,6 +108,34 @@ def test_a_slow_line_does_not_turn_the_old_wacc_into_an_entry(context, server):
     user.sees("WACC 6.49%")
 
 
+def test_arrow_keys_accept_a_cell_and_control_z_undoes_it(user):
+    user.go("Cash flows")
+    user.select_cell(0, REVENUE)
+    for text, key in (("2000", "ArrowDown"), ("20", "ArrowUp"), ("3000", "Enter")):
+        user.page.keyboard.press(text[0])
+        expect(user.page.locator("#portal textarea")).to_be_focused()
+        user.page.keyboard.type(text[1:], delay=30)
+        user.page.keyboard.press(key)
+        user.settle()
+    user.sees(npv_with(3000, 20))
+    user.page.keyboard.press("Control+z")
+    user.sees(npv_with(2000, 20))
+
+
+def test_a_comma_in_a_field_is_not_dropped(context, server):
+    user = User(context, f"{server.url}/decisions")
+    for label, typed, read in (("WACC", "7,125", "7.125"), ("Paths", "1,200,000", "1200000")):
+        user.field(label).select_text()
+        user.page.keyboard.type(typed + "\n", delay=40)
+        user.settle()
+        assert float(user.field(label).input_value()) == float(read)
+    user.sees("1,200,000 random paths")
+    user.field("Volatility").select_text()
+    user.page.keyboard.insert_text("0,25")
+    user.page.keyboard.press("Enter")
+    expect(user.page.get_by_text("This is 0.25%. For 25%, type 25.")).to_be_visible()
+
+
 def test_a_bad_cell_is_named_and_the_good_one_counts(user):
     user.go("Cash flows")
     user.select_cell(0, REVENUE)
@@ -116,7 +144,7 @@ def test_a_bad_cell_is_named_and_the_good_one_counts(user):
     user.sees("Phase 1, 2009: Revenue must be a number; it is “1,5”")
     user.sees(npv_with(0, 20_000))
     user.go("Overview")
-    user.sees("leave out an entry")
+    user.sees("An entry could not be used")
     user.go("Cash flows")
     user.select_cell(0, REVENUE)
     user.type_in_cell("15")

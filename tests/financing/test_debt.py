@@ -83,7 +83,8 @@ def test_the_default_loans_are_of_a_useful_size_and_covered(project):
     debt = debt_layers(project)
     assert debt.terms == default_loan_terms(project)
     assert debt.terms.layers.senior_share >= 0.3
-    assert debt.cover(debt.risk.total_interest).min() >= 1.3
+    assert debt.cover(debt.risk.total_interest).min() >= 1.6
+    assert debt.risk.senior_default[-1] < 0.3
     assert (np.diff(yield_grid(debt)[2], axis=0) <= 1e-9).all()
 
 

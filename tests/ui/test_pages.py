@@ -129,7 +129,7 @@ def test_a_bad_entry_stays_with_its_reason_and_other_edits_go_on(label, entry, m
 def test_a_gate_out_of_order_waits_and_is_flagged_on_other_pages():
     board = Dashboard("cash_flows", tab="Name and dates").set("Decision year", 2020.0)
     assert "Gates are out of order" in board.problems
-    assert "leave out an entry" in board.go("overview").problems
+    assert "An entry could not be used" in board.go("overview").problems
     assert not board.click("Discard it").problems
 
 

@@ -24,6 +24,11 @@ from valuation.model.scoring import (
 )
 from valuation.workspace import Workspace
 
+_VOLATILITY_CAVEAT = (
+    " Volatilities differ, and a higher one raises option values: the concessionaire keeps the "
+    "gains and can stop before the losses."
+)
+
 
 def side_by_side(scenarios: Sequence[Scenario]) -> list[Block]:
     check_comparable(scenarios)
@@ -39,7 +44,9 @@ def ranking(workspace: Workspace) -> list[Block]:
     chart = Bars(
         "scores",
         title if first else "No scenario has every measure that the score needs",
-        "The ranking follows the chosen measures and weights, and is only as sound as they are.",
+        "The ranking follows the chosen measures and weights, and is only as sound as they are."
+        + _VOLATILITY_CAVEAT
+        * (len({s.project.market.volatility for s in workspace.scenarios}) > 1),
         [f"{score.rank or NONE}. {score.scenario.name}" for score in scores],
         Scale("Score (points)", decimals=decimals),
         [BarSet("Score", BLUE, [nan if score.total is None else score.total for score in scores])],

@@ -56,7 +56,7 @@ def _finding(debt: DebtLayers, money: Money) -> Text:
             f"{terms.last_year}.",
             "The mezzanine defaults if income, which is revenue less all costs, falls below "
             f"{money.words(risk.total_interest)} a year, and the senior loan if it falls below "
-            f"{money(risk.senior_interest)}.",
+            f"{money(risk.senior_interest)}. With no reserve account, one lean period is enough.",
             "The method counts a loan as repaid if its last interest is covered. The chance that "
             "the concession is then worth less than the two loans, which would make refinancing "
             f"hard, is {chance(risk.repayment_shortfall)}.",

@@ -62,13 +62,15 @@ def fan_chart(project: Project) -> Plot:
     drawn = [gate for gate in gates if gate.stop_below <= _FARTHEST_DRAWN]
     hardest = max(gates, key=lambda gate: gate.stop_below)
     title = f"{hardest.phase} sets the highest bar: {_threshold(hardest)} of planned demand"
+    if len(gates) == 1:
+        title = f"{hardest.phase} needs {_threshold(hardest)} of planned demand"
     if hardest.stop_below in (0, inf):
         title = f"{hardest.phase} {'never' if hardest.stop_below else 'always'} goes ahead"
     return Plot(
         "gates",
         title,
-        "The concessionaire stops if demand is below a diamond when its year comes. The fan is "
-        "risk-neutral, so it drifts away from plan."
+        "The concessionaire stops if demand is below a diamond when its year comes. The shaded "
+        "paths are adjusted for risk (risk-neutral), and are not a forecast."
         + " Thresholds above 500% of plan are not drawn."
         * (len(drawn) < len(gates)),
         Scale("Year", "year"),
@@ -93,6 +95,7 @@ def chain_table(project: Project, index: int) -> Table:
     money, phase = Money.of(project), value_project(project).phases[index]
     return Table(
         f"On its own, {phase.name} is an option worth {money.words(phase.option_value)}",
+        "This explains the compound value; the rule to follow is that of the linked value. "
         f"Amounts in {money.unit}. At earlier gates the outlay is the pre-investment for this "
         "phase. The critical value is what this phase's revenue must then be worth for the outlay "
         f"to pay; today it is worth {money(phase.revenue_pv)}.",

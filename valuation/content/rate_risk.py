@@ -62,7 +62,7 @@ def component_blocks(workspace: Workspace) -> list[Block]:
     source = f"History: {history.name}, {history.dates[0]} to {history.dates[-1]}."
     finding = Text(
         f"With {exact_percent(chosen.confidence)} confidence, a year's move in rates costs at most "
-        f"{money.words(risk.combined[-1])}",
+        f"{money.words(risk.combined[-1])}{' (simulated history)' * (chosen.history is None)}",
         [
             f"That is the fall in the {name} with all {len(risk.losses)} components, or "
             f"independent patterns of movement, combined. The first {first} alone "

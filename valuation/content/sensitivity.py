@@ -135,9 +135,9 @@ def break_even_text(project: Project) -> Text:
         title = tariff = "There is no break-even, since there is no revenue"
     else:
         change = figures.percent(abs(found.tariff_change), 1)
-        verb = "rise" if found.tariff_change > 0 else "fall"
-        title = f"The NPV is zero if tariffs {verb} by {change}"
-        tariff = f"{title} in every year, with demand unchanged"
+        side = "above" if found.tariff_change > 0 else "below"
+        title = f"The NPV is zero with tariffs {change} {side} plan"
+        tariff = f"{title} throughout, and demand unchanged"
     if found.length is None:
         length = f"There is no break-even: no length up to {MAX_YEARS} years turns the NPV's sign"
     else:

@@ -87,10 +87,10 @@ def linked_caution(project: Project) -> Text | None:
     if not result.prefer_linked:
         return None
     text = (
-        "The compound value lets each phase decide alone, so it can skip a phase that loses money "
-        "and still build the next. One concessionaire cannot. Deciding once at each gate gives "
-        f"{money.words(result.linked_value)}, which is "
-        f"{money.words(result.compound_value - result.linked_value)} less."
+        "The compound value judges each phase alone, as if one could be skipped, or its early "
+        "works for others left out, while the rest went on. A concessionaire must take the phases "
+        f"whole and in order. That gives {money.words(result.linked_value)}, and puts the worth of "
+        f"flexibility at {money.words(result.linked_value - result.committed_value)}."
     )
     return Text("Rely on the linked value", [text], caution=True)
 

@@ -24,7 +24,8 @@ from valuation.model.project import Project
 
 STEPS_A_YEAR = (1, 2, 4, 12)
 _MAX_TERM = 50
-_USUAL_TERM = 10
+_USUAL_TERM = 5
+_USUAL_COVER = 1.6
 
 
 @dataclass(frozen=True)
@@ -93,10 +94,10 @@ class DebtLayers:
 
 @lru_cache(maxsize=32)
 def default_loan_terms(project: Project) -> LoanTerms:
-    """Up to ten years within the longest run of surpluses, leaving a tail as security.
+    """Up to five years within the longest run of surpluses, leaving a tail as security.
 
     Loans of 50% and 15% of the asset's value pay 1.5 and 4.5 points over the risk-free rate. They
-    shrink together until planned income covers their interest 1.3 times in the leanest year, and
+    shrink together until planned income covers their interest 1.6 times in the leanest year, and
     start as early as they can without shrinking much more than they must.
     """
     surplus = dict(zip(project.years, project.net_flows > 0, strict=True))
@@ -113,7 +114,9 @@ def default_loan_terms(project: Project) -> LoanTerms:
         terms = LoanTerms(first, first + term - 1, layers)
         with suppress(InputError):  # later costs may outweigh all that these years earn
             debt = debt_layers(project, terms)
-            sizes[terms] = min(float(debt.cover(interest * debt.asset_value).min()) / 1.3, 1.0)
+            sizes[terms] = min(
+                float(debt.cover(interest * debt.asset_value).min()) / _USUAL_COVER, 1.0
+            )
     if not sizes:
         raise InputError(
             "Later costs outweigh the surpluses, so there is no asset to lend against."

@@ -1,12 +1,14 @@
 """A phase's cash flows from a handful of engineering and tariff assumptions."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from valuation import checks
 from valuation.checks import MAX_YEARS, InputError
+from valuation.model.edits import change_phase, set_lines
 from valuation.model.project import REVENUE, Project
 
 
@@ -37,6 +39,15 @@ class PhasePlan:
         checks.number("The operating cost", self.operating_cost, 0)
         checks.number("The cost per unit", self.cost_per_unit, 0)
         checks.fraction("Inflation", self.inflation, -0.1, 0.5)
+
+
+def fill_phase(project: Project, index: int, plan: PhasePlan) -> Project:
+    """A phase that was empty is also decided in the year before building, if the gates allow."""
+    filled = set_lines(project, index, planned_lines(project, plan))
+    if not project.active_years(project.phases[index]):
+        with suppress(InputError):
+            return change_phase(filled, index, decision_year=plan.start_year - 1)
+    return filled
 
 
 def planned_lines(project: Project, plan: PhasePlan) -> dict[str, Sequence[float]]:

@@ -2,15 +2,13 @@
 
 import json
 from functools import cache
-from pathlib import Path
 
 import plotly.graph_objects as go
 import streamlit as st
 
 from valuation.content.charts import Chart
 from valuation.drawing.interactive import CONFIG, figure
-
-_SCRIPT = Path(__file__).with_name("chart.js").read_text(encoding="utf-8")
+from valuation.ui.scripts import mount
 
 
 def load_plotly() -> None:
@@ -22,9 +20,8 @@ def draw(chart: Chart, *, font_size: int = 13, height: int | None = None) -> Non
     spec = figure(chart, font_size=font_size, height=height) | {"config": CONFIG}
     tall = spec["layout"]["height"]
     data = {"title": chart.title, "height": tall, "figure": json.dumps(spec)}
-    component = st.components.v2.component("concession_chart", js=_SCRIPT, isolate_styles=False)
     # With a least height, the style sheet may stretch the chart further.
-    component(key=f"chart-{chart.key}", data=data, height="content" if height else tall)
+    mount("chart", key=f"chart-{chart.key}", data=data, height="content" if height else tall)
 
 
 @cache

@@ -7,12 +7,12 @@ has not yet received a field's new value sends the old one back as if it had bee
 from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
-_SCRIPT = Path(__file__).with_name("entries.js").read_text(encoding="utf-8")
+from valuation.ui.scripts import mount
+
 # A hidden field, set at the end of each run. The browser returns the last one that it received.
 _RECEIPT = "receipt"
 
@@ -48,7 +48,7 @@ def begin_run(page: str) -> None:
 
 
 def end_run() -> None:
-    st.components.v2.component("concession_entries", js=_SCRIPT)(key="entries")
+    mount("entries")
     st.session_state[_RECEIPT] = _exchange().run
     st.number_input("Last run received", step=1, key=_RECEIPT)
 

@@ -152,4 +152,4 @@ def show_draft(key: str) -> None:
     session = current()
     session.on_screen.add(key)
     if draft := session.drafts.get(key):
-        problem(*draft.messages)
+        problem(*draft.messages, "The figures still use the earlier value.")

@@ -11,7 +11,7 @@ from valuation.content import figures
 from valuation.content.figures import Money
 from valuation.content.phases import flow_decimals
 from valuation.model import edits
-from valuation.model.phase_plan import planned_lines
+from valuation.model.phase_plan import fill_phase
 from valuation.model.project import UNITS, PreInvestment, Project, cell_name
 from valuation.ui import fields
 from valuation.ui.display import remark
@@ -143,12 +143,12 @@ def plan(workspace: Workspace, index: int) -> None:
         return workspace.with_plan(index, replace(workspace.plan(index), **{field: value}))
 
     def fill(workspace: Workspace) -> Workspace:
-        lines = planned_lines(workspace.project, workspace.plan(index))
-        return on_project(edits.set_lines, index, lines)(workspace)
+        return on_project(fill_phase, index, workspace.plan(index))(workspace)
 
+    volume_hint = f", so count the volume in {project.unit}s" * bool(project.unit)
     remark(
         f"Money is in {Money.of(project).unit} at {project.valuation_year} prices. Volume × tariff "
-        "must give revenue in that unit: for thousands, enter the volume in thousands."
+        f"must give revenue in that unit{volume_hint}."
     )
     cells = [column for _ in range(3) for column in st.columns(3)]
     for cell, (field, (label, kind)) in zip(cells, _PLAN_FIELDS.items(), strict=True):

@@ -11,6 +11,7 @@ from valuation.content.terms import PART_NAMES
 from valuation.drawing.markup import STYLE
 from valuation.ui import chart, entries, sidebar, storage
 from valuation.ui.display import problem
+from valuation.ui.scripts import mount
 from valuation.ui.session import Session
 from valuation.ui.state import current
 
@@ -40,6 +41,7 @@ def run() -> None:
     with (frame := st.container(key="frame")):
         stored = storage.synchronise(session)
         chart.load_plotly()
+        mount("keys")
     if session.notice:
         st.toast(session.notice)
         session.notice = ""
@@ -109,5 +111,5 @@ def _warnings(session: Session, stored: bool) -> None:
         m for key, d in session.drafts.items() if key not in session.on_screen for m in d.messages
     ]
     if unseen:
-        problem("These figures leave out an entry that could not be used.", *unseen)
+        problem("An entry could not be used, so these figures keep its earlier value.", *unseen)
         st.button("Discard it", on_click=session.discard_drafts)

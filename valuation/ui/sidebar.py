@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from valuation.about import PRODUCT
+from valuation.content.figures import exact, exact_percent
 from valuation.content.terms import DRIVER_MEANINGS, DRIVER_NAMES
 from valuation.drawing.markup import heading_html
 from valuation.files.examples import EXAMPLES, example
@@ -13,13 +14,15 @@ from valuation.files.project_file import SUFFIX, dump_workspace
 from valuation.model.cases import Driver
 from valuation.model.market import WaccBuildUp, WaccLine
 from valuation.ui import fields
-from valuation.ui.display import download
+from valuation.ui.display import download, remark
 from valuation.ui.fields import Binding
 from valuation.ui.session import Session
 from valuation.ui.state import current
 from valuation.workspace import Workspace
 
 LIVE_DRIVERS: tuple[Driver, ...] = ("rate", "wacc", "volatility")
+# A level this low was probably typed as a fraction.
+_SUSPECT_BELOW = {"rate": 0.001, "wacc": 0.005, "volatility": 0.01}
 
 
 def draw(session: Session) -> None:
@@ -31,9 +34,15 @@ def draw(session: Session) -> None:
                 _follow_switch(session)
     with st.container(horizontal=True):
         undoable = session.past or session.drafts
-        st.button("Undo", icon=":material/undo:", on_click=session.undo, disabled=not undoable)
         st.button(
-            "Redo", icon=":material/redo:", on_click=session.redo, disabled=not session.future
+            "Undo", key="undo", icon=":material/undo:", on_click=session.undo, disabled=not undoable
+        )
+        st.button(
+            "Redo",
+            key="redo",
+            icon=":material/redo:",
+            on_click=session.redo,
+            disabled=not session.future,
         )
     workspace = session.workspace
     download("Save project", SUFFIX, lambda: dump_workspace(workspace).encode())
@@ -64,6 +73,9 @@ def market_field(driver: Driver) -> None:
     fields.number(
         label, binding, "percent", step=1 if driver == "volatility" else 0.25, help=meaning
     )
+    if 0 < level < _SUSPECT_BELOW[driver]:
+        meant = exact(level * 100 * 100)
+        remark(f"This is {exact_percent(level)}. For {meant}%, type {meant}.")
 
 
 def remember_market(field: str) -> None:

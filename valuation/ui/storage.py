@@ -1,15 +1,13 @@
 """Keeps work in the browser's own storage, so that it outlives a reload or the server."""
 
 from dataclasses import asdict, dataclass, field
-from pathlib import Path
 
 import streamlit as st
 
 from valuation.files.examples import EXAMPLES, example
+from valuation.ui.scripts import mount
 from valuation.ui.session import Kept, Session
 from valuation.ui.state import current
-
-_SCRIPT = Path(__file__).with_name("storage.js").read_text(encoding="utf-8")
 
 
 @dataclass
@@ -36,8 +34,7 @@ def synchronise(session: Session) -> bool:
         "forgotten": link.forgotten,
         "wipes": link.wipes,
     }
-    component = st.components.v2.component("concession_storage", js=_SCRIPT)
-    component(key="storage", data=data, on_found_change=_restore, on_failed_change=_note_failure)
+    mount("storage", data=data, on_found_change=_restore, on_failed_change=_note_failure)
     return not link.failed
 
 
