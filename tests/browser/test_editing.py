@@ -52,11 +52,14 @@ def test_charts_follow_an_edit_and_the_window(user):
     assert drawn == pytest.approx(timeline.bounding_box()["width"], abs=1)
 
 
-def test_fast_typing_loses_nothing(user):
+@pytest.mark.parametrize("key", ["Enter", "ArrowDown"])
+def test_fast_typing_loses_nothing(user, key):
     user.go("Cash flows")
     user.select_cell(0, REVENUE)
+    user.page.mouse.move(100, 700, steps=5)  # as a hand leaves the mouse
     for amount in range(1001, 1013):
-        user.type_in_cell(str(amount))
+        user.page.keyboard.type(str(amount))
+        user.page.keyboard.press(key)
     user.go("Decisions")
     saved = json.loads(user.download("Save project").path().read_text())
     assert saved["project"]["phases"][0]["revenue"][:12] == list(range(1001, 1013))

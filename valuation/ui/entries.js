@@ -12,7 +12,7 @@ let typing = false;
 function unsettled() {
   const age = performance.now() - editedAt;
   const idle = document.querySelector("[data-test-script-state=notRunning]");
-  return age < (idle ? SENT_MS : PATIENCE_MS);
+  return "typingAhead" in document.body.dataset || age < (idle ? SENT_MS : PATIENCE_MS);
 }
 
 function noteEdit(event) {

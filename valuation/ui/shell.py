@@ -42,6 +42,7 @@ def run() -> None:
         stored = storage.synchronise(session)
         chart.load_plotly()
         mount("keys")
+        mount("commas")
     if session.notice:
         st.toast(session.notice)
         session.notice = ""
