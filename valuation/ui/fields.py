@@ -124,8 +124,7 @@ def pick(label: str, key: str, names: Sequence[str], **look: Any) -> int:
         if name in names:
             view[key] = names.index(name)
 
-    entries.bind(key, names[index], remember)
-    st.selectbox(label, names, key=key, on_change=entries.collect, **look)
+    st.selectbox(label, names, **entries.bind(key, names[index], remember), **look)
     return index
 
 
@@ -143,8 +142,7 @@ def _field(
         session.enter(key, entry, lambda workspace: binding.change(workspace, parsed(entry)))
 
     draft = session.drafts.get(key)
-    entries.bind(key, draft.entry if draft else shown, take)
-    widget(label, key=key, on_change=entries.collect, **options)
+    widget(label, **entries.bind(key, draft.entry if draft else shown, take), **options)
     show_draft(key)
 
 

@@ -37,8 +37,8 @@ def run() -> None:
     page, session = _navigation(), current()
     presenting = page.url_path == "present"
     st.html(f"<style>{_STYLE}{_STAGE_STYLE * presenting}</style>")
-    entries.begin_run(page.url_path)
     with (frame := st.container(key="frame")):
+        entries.begin_run(page.url_path)
         stored = storage.synchronise(session)
         chart.load_plotly()
         mount("keys")

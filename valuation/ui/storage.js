@@ -1,5 +1,6 @@
 const WORK = "concession-lab:work:";
 const LAST = "concession-lab:last";
+const PATIENCE_MS = 20000;
 
 // What this tab last saw in each slot, and where it writes if another tab got there first.
 const tab = (window.concessionLab ??= { seen: {}, moved: {} });
@@ -39,19 +40,23 @@ function keep({ slot: wanted, work, forgotten, wipes }) {
   localStorage.setItem(LAST, slot);
 }
 
-// A restarted server knows nothing of this tab until it runs, and would drop the next edit.
+// A restarted server knows nothing of this tab. Edits must wait until it has the work again, or
+// they would be dropped, or made to the first example.
 function rerunOnReconnecting() {
   const name = "data-test-connection-state";
   const app = document.querySelector(`[${name}]`);
   const watcher = new MutationObserver(() => {
-    if (app.getAttribute(name) === "CONNECTED") tab.rerun();
+    if (app.getAttribute(name) !== "CONNECTED") return;
+    document.body.inert = true;
+    setTimeout(() => (document.body.inert = false), PATIENCE_MS);
+    tab.rerun();
   });
   if (app) watcher.observe(app, { attributeFilter: [name] });
 }
 
 export default function ({ data, setStateValue, setTriggerValue }) {
   if (!tab.rerun) rerunOnReconnecting();
-  tab.rerun = () => setTriggerValue("found", null);
+  tab.rerun = () => setTriggerValue("found", { session: null });
   if (tab.session !== data.session) {
     Object.assign(tab, { session: data.session, moved: {}, wipes: data.wipes, failed: false });
   }
@@ -62,5 +67,6 @@ export default function ({ data, setStateValue, setTriggerValue }) {
   } catch {
     failed = true; // the storage is full, or turned off
   }
+  if (data.heard || failed) document.body.inert = false;
   if (failed !== tab.failed) setStateValue("failed", (tab.failed = failed));
 }

@@ -16,6 +16,7 @@ class _Link:
     failed: bool = False
     forgotten: list[str] = field(default_factory=list)
     wipes: int = 0
+    calls: int = 0  # so that each call from the browser gets an answer
 
 
 def _link() -> _Link:
@@ -33,6 +34,7 @@ def synchronise(session: Session) -> bool:
         "work": None if untouched else asdict(session.snapshot()),
         "forgotten": link.forgotten,
         "wipes": link.wipes,
+        "calls": link.calls,
     }
     mount("storage", data=data, on_found_change=_restore, on_failed_change=_note_failure)
     return not link.failed
@@ -52,6 +54,7 @@ def wipe() -> None:
 
 def _restore() -> None:
     session, link, found = current(), _link(), st.session_state["storage"].get("found")
+    link.calls += 1
     if link.heard or not found or found["session"] != session.identity:
         return
     slots = {slot: Kept(**work) for slot, work in found["slots"].items()}
