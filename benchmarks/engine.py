@@ -1,12 +1,11 @@
 """The pricer against QuantLib, and whole heatmaps from the cash flows."""
 
-import resource
-import sys
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
 from multiprocessing import get_context
+from pathlib import Path
 
 import numpy as np
 import QuantLib as ql
@@ -92,5 +91,6 @@ def _heatmap(project: Project, grid: str, repeat: int) -> None:
 
 def _time_and_peak(phases: int, grid: str) -> tuple[float, float]:
     taken = median_ms(partial(_heatmap, staged_project(phases), grid), 1)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return taken, peak / 1e6 * (1 if sys.platform == "darwin" else 1024)
+    # getrusage would include the parent's peak.
+    status = Path("/proc/self/status").read_text(encoding="utf-8")
+    return taken, int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e6

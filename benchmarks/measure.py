@@ -22,7 +22,11 @@ class Reading:
         return self.limit is not None and self.value > self.limit
 
     def __str__(self) -> str:
-        target = "" if self.limit is None else f"at most {self.limit:,.0f} {self.unit}"
+        target = (
+            ""
+            if self.limit is None
+            else f"at most {self.limit:,.{1 if self.limit < 100 else 0}f} {self.unit}"
+        )
         value = f"{self.value:,.{1 if self.value < 100 else 0}f} {self.unit}"
         return f"{self.name:<54}{value:>12}   {target}{'   MISSED' * self.missed}".rstrip()
 

@@ -3,11 +3,11 @@
 import io
 import threading
 import warnings
-from collections.abc import Sequence
 from typing import Any
 
 import matplotlib
 import numpy as np
+import typst
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -21,6 +21,8 @@ from valuation.drawing.labels import legend_name, row_lines, wrapped
 
 INK, MUTED, RULE = "#1f2933", "#57616b", "#dfe3e7"
 _WIDTH = 8.0  # inches
+_DPI = 180
+_ONE_PICTURE = b"#set page(width: auto, height: auto, margin: 0pt)\n#image(bytes(sys.inputs.svg))"
 _STYLE: dict[Any, Any] = {
     "font.size": 9.5,
     "text.parse_math": False,
@@ -43,21 +45,23 @@ _MARKS: dict[str, Any] = {
 _LOCK = threading.Lock()
 
 
-def pictures(chart: Chart, formats: Sequence[str], stamp: str | None = None) -> list[bytes]:
-    """One file for each format. With a ``stamp`` the picture stands alone: title, note and all."""
+def svg(chart: Chart, stamp: str | None = None) -> str:
+    """With a ``stamp`` the picture stands alone: title, note and all."""
     with _LOCK, matplotlib.rc_context(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # fonts.coverage tells the user
         matplotlib.rcdefaults()
         families = fonts.coverage(chart_text(chart) + (stamp or "")).families
         matplotlib.rcParams.update(_STYLE | {"font.family": list(families)})
-        figure, files = _figure(chart, stamp), []
-        for name in formats:
-            file = io.BytesIO()
-            metadata = {"Title": chart.title, "Description": stamp or chart.note}
-            quick: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if name == "png" else {}
-            figure.savefig(file, format=name, dpi=180, metadata=metadata, **quick)
-            files.append(file.getvalue())
-        return files
+        file, metadata = io.StringIO(), {"Title": chart.title, "Description": stamp or chart.note}
+        _figure(chart, stamp).savefig(file, format="svg", dpi=_DPI, metadata=metadata)
+        return file.getvalue()
+
+
+def png(drawing: str) -> bytes:
+    """From an SVG. Typst is quicker at this than Matplotlib, and can work in another thread."""
+    return typst.compile(
+        _ONE_PICTURE, format="png", ppi=_DPI, ignore_system_fonts=True, sys_inputs={"svg": drawing}
+    )
 
 
 def chart_text(chart: Chart) -> str:
@@ -103,7 +107,7 @@ def _figure(chart: Chart, stamp: str | None) -> Figure:
             columnspacing=1.2,
             handlelength=1.6,
         )
-    # Laid out once, rather than again for each format.
+    # Saving would otherwise draw everything twice.
     layout.execute(figure)
     figure.set_layout_engine(None)
     if stamp:

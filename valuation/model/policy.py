@@ -20,6 +20,7 @@ from valuation.pricing.gates import gate_thresholds
 
 DEFAULT_PATHS = 100_000
 DEFAULT_SEED = 1
+FEWEST_PATHS = 1000
 
 
 @dataclass(frozen=True)
@@ -110,7 +111,7 @@ def simulate_policy(
 
 
 def check_simulation(paths: int, seed: int, most: int = 2_000_000) -> tuple[int, int]:
-    return checks.whole("The number of paths", paths, 1000, most), checks.whole(
+    return checks.whole("The number of paths", paths, FEWEST_PATHS, most), checks.whole(
         "The seed", seed, 0, 2**32
     )
 

@@ -2,13 +2,17 @@
 
 import io
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 from valuation.content import market, phases
 from valuation.content.charts import Chart
-from valuation.drawing.picture import pictures
+from valuation.drawing.picture import png, svg
 from valuation.files.writing import csv_bytes
+from valuation.model.policy import FEWEST_PATHS
 from valuation.model.volatility import estimate_volatility
 from valuation.reports.contents import Report
+from valuation.workspace import Workspace
 
 
 def chart_file(report: Report, chart: Chart, kind: str) -> bytes:
@@ -21,23 +25,36 @@ def chart_file(report: Report, chart: Chart, kind: str) -> bytes:
                 *([*row, report.chart_stamp * (i == 0)] for i, row in enumerate(rows[1:])),
             ]
         )
-    return pictures(chart, [kind], report.chart_stamp)[0]
+    drawing = svg(chart, report.chart_stamp)
+    return png(drawing) if kind == "png" else drawing.encode()
 
 
-def write(report: Report) -> bytes:
-    project, estimate = report.workspace.project, report.workspace.estimate
-    charts = [b for section in report.sections for b in section.blocks if isinstance(b, Chart)]
+def _charts(workspace: Workspace) -> list[Chart]:
+    project, estimate = workspace.project, workspace.estimate
+    # No chart shows the simulation of rate risk, which is the slowest part of a report.
+    brief = Report(replace(workspace, rate_risk=replace(workspace.rate_risk, draws=FEWEST_PATHS)))
+    charts = [b for section in brief.sections for b in section.blocks if isinstance(b, Chart)]
     charts += [phases.flows_chart(project, index) for index in range(len(project.phases))]
     if estimate.history:
         options = {"drop_outliers": estimate.drop_outliers, "drop_gaps": estimate.drop_gaps}
         charts.append(market.rolling_chart(estimate_volatility(estimate.history, **options)))
+    return charts
+
+
+def write(report: Report) -> bytes:
+    charts, pngs = _charts(report.workspace), {}
     file, about = io.BytesIO(), report.reproduction(f"“{report.project_file_name}”")
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+    with (
+        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive,
+        ThreadPoolExecutor(1) as aside,
+    ):
         for chart in charts:
-            png, svg = pictures(chart, ["png", "svg"], report.chart_stamp)
-            archive.writestr(f"png/{chart.key}.png", png)
-            archive.writestr(f"svg/{chart.key}.svg", svg)
+            drawing = svg(chart, report.chart_stamp)
+            pngs[chart.key] = aside.submit(png, drawing)
+            archive.writestr(f"svg/{chart.key}.svg", drawing)
             archive.writestr(f"csv/{chart.key}.csv", chart_file(report, chart, "csv"))
+        for key, picture in pngs.items():
+            archive.writestr(f"png/{key}.png", picture.result(), zipfile.ZIP_STORED)
         index = [f"{chart.key}: {chart.title}" for chart in charts]
         archive.writestr(
             "README.txt", "\n".join([report.chart_stamp, *about.paragraphs, "", *index, ""])

@@ -11,7 +11,7 @@ from valuation.content.blocks import Block, Cards, Table, Text
 from valuation.content.summary import basis_line
 from valuation.drawing import fonts
 from valuation.drawing.labels import column_sizes, wrapped
-from valuation.drawing.picture import pictures
+from valuation.drawing.picture import svg
 from valuation.reports.contents import Report
 
 _MOST_COLUMNS = 9
@@ -45,8 +45,7 @@ def _parts(block: Block) -> list[dict[str, Any]]:
         return [{"kind": type(block).__name__, **asdict(block)}]
     if isinstance(block, Table):
         return [_table(part) for part in block.narrowed(_MOST_COLUMNS)]
-    svg = pictures(block, ["svg"])[0].decode()
-    return [{"kind": "Chart", "title": block.title, "note": block.note, "svg": svg}]
+    return [{"kind": "Chart", "title": block.title, "note": block.note, "svg": svg(block)}]
 
 
 def _table(table: Table) -> dict[str, Any]:
