@@ -11,7 +11,7 @@ from valuation.files.examples import EXAMPLES
 from valuation.ui.sidebar import example_title
 
 _LIMIT_MS = 300
-_REPEATS = 7
+_REPEATS = 11
 # Each edit changes what its page draws, so no cached result can serve.
 _FIELDS = {"Overview": "Volatility", "Sensitivity": "WACC", "Decisions": "Risk-free rate"}
 _STOPWATCH = """() => {

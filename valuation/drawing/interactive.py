@@ -206,7 +206,8 @@ def _heatmap(chart: Heatmap, font_size: int) -> tuple[list[Spec], Spec]:
     cells = {
         "x": _list(chart.xs),
         "y": _list(chart.ys),
-        "z": _list(chart.values),
+        # Digits beyond these show nowhere, and would double what is sent.
+        "z": _list(chart.values.round(chart.scale.decimals + 4)),
         "showlegend": False,
     }
     (low, high), last = chart.limits, len(chart.colours) - 1

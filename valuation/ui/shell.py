@@ -5,6 +5,7 @@ from html import escape
 from pathlib import Path
 
 import streamlit as st
+from threadpoolctl import threadpool_limits
 
 from valuation.about import APP_FOLDER, PRODUCT
 from valuation.content.terms import PART_NAMES
@@ -30,6 +31,9 @@ _MAIN_PAGES = {
 _STYLE = STYLE + Path(__file__).with_name("shell.css").read_text(encoding="utf-8")
 _STAGE_STYLE = Path(__file__).with_name("stage.css").read_text(encoding="utf-8")
 _framed = ContextVar("framed", default=False)
+
+# The matrices are too small to gain from threads, which would spin and starve the browser.
+threadpool_limits(1)
 
 
 def run() -> None:
