@@ -1,6 +1,7 @@
 """The ``concession`` command."""
 
 import argparse
+import gc
 import json
 import os
 import sys
@@ -8,6 +9,8 @@ from collections.abc import Sequence
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, NoReturn
+
+from threadpoolctl import threadpool_limits
 
 from valuation.about import APP_FOLDER, PRODUCT, VERSION
 from valuation.checks import InputError
@@ -202,7 +205,9 @@ def _report(options: argparse.Namespace) -> None:
         raise InputError(
             f"The report would overwrite its source, {options.source}. Choose another name."
         )
-    write_file(options.output, render(report, suffix))
+    gc.set_threshold(100_000)  # frequent collections take a sixth of the time
+    with threadpool_limits(1):
+        write_file(options.output, render(report, suffix))
     print(f"Wrote {options.output}")
     missing = coverage(report.project_file).warning if suffix in (".pdf", ".zip") else None
     _tell(

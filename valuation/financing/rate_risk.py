@@ -15,7 +15,7 @@ from valuation.model.policy import DEFAULT_SEED, check_simulation
 from valuation.model.project import Project
 
 TWIST_MATURITIES = (1.0, 30.0)
-DEFAULT_DRAWS = 10_000
+DEFAULT_DRAWS = 5_000
 MAX_DRAWS = 100_000
 _SHIFTS = {
     "Parallel up": (1, 1),
