@@ -61,6 +61,8 @@ def test_fast_typing_loses_nothing(user, key):
         user.page.keyboard.type(str(amount))
         user.page.keyboard.press(key)
     user.go("Decisions")
+    user.sees("Go ahead only while")  # the click waits for the typing to catch up
+    user.settle()
     saved = json.loads(user.download("Save project").path().read_text())
     assert saved["project"]["phases"][0]["revenue"][:12] == list(range(1001, 1013))
 
