@@ -205,7 +205,7 @@ def _report(options: argparse.Namespace) -> None:
         raise InputError(
             f"The report would overwrite its source, {options.source}. Choose another name."
         )
-    gc.set_threshold(100_000)  # frequent collections take a sixth of the time
+    gc.set_threshold(100_000)  # collect less often, since the process ends soon
     with threadpool_limits(1):
         write_file(options.output, render(report, suffix))
     print(f"Wrote {options.output}")

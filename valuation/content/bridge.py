@@ -1,6 +1,7 @@
 """The bridge from the NPV to the compound value."""
 
 from dataclasses import dataclass
+from itertools import takewhile
 from math import nan
 
 from valuation.content.blocks import Table
@@ -19,8 +20,9 @@ class Step:
     total: bool = False
 
 
-def bridge_steps(project: Project) -> list[Step]:
-    return [step for step in _rows(project) if not step.total]
+def steps_to_committed(project: Project) -> list[Step]:
+    """The steps between the NPV and the committed value."""
+    return list(takewhile(lambda step: not step.total, _rows(project)[1:]))
 
 
 def bridge_chart(project: Project) -> Bars:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from valuation.checks import InputError
 from valuation.content import figures
 from valuation.content.blocks import Card, Cards, Text
-from valuation.content.bridge import bridge_steps
+from valuation.content.bridge import steps_to_committed
 from valuation.content.figures import Money, joined
 from valuation.content.terms import DRIVER_NAMES, MEASURE_NAMES, in_sentence, level_text
 from valuation.model.cases import MARKET_DRIVERS
@@ -71,8 +71,7 @@ def _why_they_differ(project: Project) -> str:
     gap = result.committed_value - result.npv
     if abs(gap) <= result.negligible:
         return f"{adds}, which is the whole difference between the two."
-    steps = [step for step in bridge_steps(project) if step.name != "Flexibility"]
-    main = max(steps, key=lambda step: step.amount * gap)
+    main = max(steps_to_committed(project), key=lambda step: step.amount * gap)
     rest = "and another {} is added" if gap > 0 else "but {} comes off"
     return f"{adds} to the NPV, {rest.format(money.words(abs(gap)))}, mainly because {main.cause}."
 

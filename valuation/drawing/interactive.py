@@ -206,7 +206,7 @@ def _heatmap(chart: Heatmap, font_size: int) -> tuple[list[Spec], Spec]:
     cells = {
         "x": _list(chart.xs),
         "y": _list(chart.ys),
-        # Digits beyond these show nowhere, and would double what is sent.
+        # Digits beyond these show nowhere, and only lengthen what is sent.
         "z": _list(chart.values.round(chart.scale.decimals + 4)),
         "showlegend": False,
     }
