@@ -5,15 +5,21 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from benchmarks.measure import Reading
+from benchmarks.measure import Reading, projects
 from tests.browser.driver import Server, User, chromium
 from valuation.files.saved.examples import EXAMPLES
-from valuation.ui.sidebar import example_title
+from valuation.files.saved.project_file import dump_workspace
+from valuation.workspace import Workspace
 
-_LIMIT_MS = 300
+_LIMIT_MS, _TEN_PHASE_LIMIT_MS = 200, 400
 _REPEATS = 11
 # Each edit changes what its page draws, so no cached result can serve.
-_FIELDS = {"Overview": "Volatility", "Sensitivity": "WACC", "Decisions": "Risk-free rate"}
+_FIELDS = (
+    ("Overview", "Volatility"),
+    ("Sensitivity", "WACC"),
+    ("Decisions", "Risk-free rate"),
+    ("Overview", "Tariff"),
+)
 _STOPWATCH = """() => {
   addEventListener("keydown", () => (window.pressed = performance.now()), true);
   new MutationObserver((changes) => {
@@ -27,19 +33,23 @@ _STOPWATCH = """() => {
 
 def readings() -> Iterator[Reading]:
     with Server() as server, chromium() as browser:
-        for name in EXAMPLES:
+        for name, project in projects().items():
             with browser.new_context(viewport={"width": 1366, "height": 768}) as context:
-                user = User(context, server.url)
-                user.choose("Open an example", example_title(name))
+                user = User(context, f"{server.url}/open")
+                user.upload("project.json", dump_workspace(Workspace(project)).encode())
+                user.click("Open this project")
+                user.sees("valued in")
                 user.page.evaluate(_STOPWATCH)
-                for page, field in _FIELDS.items():
+                limit = _LIMIT_MS if name in EXAMPLES else _TEN_PHASE_LIMIT_MS
+                for page, field in _FIELDS:
                     user.go(page)
                     taken = _median_ms(user, partial(_enter, field))
-                    yield Reading(f"{field} on {page}, {name}", taken, "ms", _LIMIT_MS)
+                    yield Reading(f"{field} on {page}, {name}", taken, "ms", limit)
+                user.click("Reset")
                 user.go("Cash flows")
-                user.select_cell(0, 0.4)
-                taken = _median_ms(user, lambda u, n: u.type_in_cell(f"{5000 * (n + 1)}"))
-                yield Reading(f"A cell on Cash flows, {name}", taken, "ms", _LIMIT_MS)
+                user.cell(f"Revenue, {project.first_year}").click()
+                taken = _median_ms(user, lambda u, n: u.page.keyboard.type(f"{5000 * (n + 1)}\n"))
+                yield Reading(f"A cell on Cash flows, {name}", taken, "ms", limit)
 
 
 def _enter(field: str, user: Any, repeat: int) -> None:

@@ -1,12 +1,13 @@
 import streamlit as st
 
-from valuation.content import phases, summary
+from valuation.content import cautions, phases, summary
 from valuation.content.figures import Money
 from valuation.model import edits
-from valuation.ui import fields, flow_editors
+from valuation.ui.components.form import group
 from valuation.ui.display import remark, show
-from valuation.ui.session import on_project
-from valuation.ui.shell import link, start
+from valuation.ui.editors import assumptions, endings, fields, flows
+from valuation.ui.shell import start
+from valuation.ui.state.session import on_project
 from valuation.workspace import Workspace
 
 session = start()
@@ -18,56 +19,60 @@ def add_phase(workspace: Workspace) -> Workspace:
     return on_project(edits.add_phase)(workspace)
 
 
-show(summary.headline_cards(project, brief=True))
-with st.container(horizontal=True, vertical_alignment="bottom"):
-    index = fields.pick("Phase", "phase", [phase.name for phase in project.phases], width=320)
-    fields.action("Add a phase", "add-phase", add_phase, icon=":material/add:")
+show(summary.headline_cards(session.workspace, brief=True))
+with group("phases", "row"):
+    index = fields.pick("Phase", "phase", [phase.name for phase in project.phases])
+    fields.action("Add a phase", "add-phase", add_phase)
     fields.action(
         "Remove this phase",
         "remove-phase",
         on_project(edits.remove_phase, index),
-        outdates=flow_editors.PHASE_KEYS,
+        outdates=flows.PHASE_KEYS,
         disabled=len(project.phases) == 1,
     )
 
 editors, chart = st.columns([6, 5], gap="medium")
 with editors:
-    flows, dates, lines, plan, whole = st.tabs(
+    amounts, assumed, dates, lines, ending, whole = st.tabs(
         [
             "Amounts",
+            "Assumptions",
             "Name and dates",
             "Lines and kinds",
-            "Fill from assumptions",
+            "The end",
             "Project and years",
         ],
         key="flow-tab",
         on_change="rerun",
     )
-    if flows.open:
-        with flows:
-            flow_editors.flows(project, index)
+    if amounts.open:
+        with amounts:
+            flows.amounts(project, index)
             remark(
-                f"In {Money.of(project).unit}. Enter costs as positive amounts. Pasted rows past "
-                "the last year are left out."
+                f"The plan, in {Money.of(project).unit}. Enter costs as positive amounts. Paste "
+                "from a spreadsheet in either direction."
             )
-            link("open", "Paste or upload a whole table")
+    if assumed.open:
+        with assumed:
+            assumptions.of_phase(project, index)
     if dates.open:
         with dates:
-            flow_editors.dates(project, index)
+            flows.dates(project, index)
     if lines.open:
         with lines:
-            flow_editors.revenue_lines(project, index)
-            flow_editors.cost_lines(project, index)
-    if plan.open:
-        with plan:
-            flow_editors.plan(session.workspace, index)
+            flows.revenue_lines(project, index)
+            flows.cost_lines(project, index)
+    if ending.open:
+        with ending:
+            endings.ties(project, index)
     if whole.open:
         with whole:
-            flow_editors.project_settings(session)
+            flows.project_settings(session)
 with chart:
+    case = session.workspace.case
     show(
-        phases.timeline_chart(project)
+        phases.timeline_chart(case)
         if dates.open
-        else phases.flows_chart(project, None if whole.open else index)
+        else phases.flows_chart(case, None if whole.open else index)
     )
-show(summary.assumed_defaults(project))
+show(cautions.assumed_defaults(project))

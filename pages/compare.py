@@ -2,8 +2,8 @@ import streamlit as st
 
 from valuation.content import comparison
 from valuation.content.blocks import Text
-from valuation.ui import scenario_editors
 from valuation.ui.display import beside, explained, remark, show
+from valuation.ui.editors import scenarios
 from valuation.ui.shell import start
 
 workspace = start(
@@ -12,11 +12,14 @@ workspace = start(
 
 left, right = st.columns([2, 3], gap="medium")
 with left:
-    scenario_editors.saver(workspace)
+    scenarios.saver(workspace)
 if workspace.scenarios:
     with right:
-        scenario_editors.manager(workspace)
-    if all(scenario.project != workspace.project for scenario in workspace.scenarios):
+        scenarios.manager(workspace)
+    if all(
+        (scenario.project, scenario.what_ifs) != (workspace.project, workspace.what_ifs)
+        for scenario in workspace.scenarios
+    ):
         remark("The current case differs from every saved scenario, and is not shown below.")
     with explained():
         results, *others = comparison.side_by_side(workspace.scenarios)
@@ -36,9 +39,9 @@ if workspace.scenarios:
         )
         lines, factors = st.columns([3, 2], gap="medium")
         with lines:
-            scenario_editors.criteria(workspace)
+            scenarios.criteria(workspace)
         with factors:
-            scenario_editors.factors(workspace)
+            scenarios.factors(workspace)
         show(*comparison.ranking(workspace))
 else:
     remark(

@@ -1,17 +1,17 @@
 import streamlit as st
 
 from valuation.content import decisions
-from valuation.ui import fields
 from valuation.ui.display import explained, show, working
-from valuation.ui.fields import at
+from valuation.ui.editors import fields
 from valuation.ui.shell import start
+from valuation.ui.state.bindings import at
 
 session = start(
     "Decisions",
     "When one concessionaire should go ahead and when it should stop. This policy earns the linked "
     "value.",
 )
-project = session.project
+project = session.workspace.case
 
 with explained():
     chart, rule = st.columns([3, 2], gap="medium")

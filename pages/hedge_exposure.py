@@ -1,11 +1,10 @@
-import streamlit as st
-
 from valuation.content.figures import Money
 from valuation.content.hedges import MARGIN_NAMES, hedge_blocks
-from valuation.ui import fields, financing_editors
+from valuation.ui.components.form import group
 from valuation.ui.display import beside, explained, remark, show
-from valuation.ui.fields import at
+from valuation.ui.editors import fields, financing
 from valuation.ui.shell import start
+from valuation.ui.state.bindings import at
 
 workspace = start(
     "Hedge exposure",
@@ -13,21 +12,20 @@ workspace = start(
     "senior loan.",
 ).workspace
 
-financing_editors.trades(workspace)
+financing.trades(workspace)
 remark(
     f"Amounts are in {Money.of(workspace.project).unit}, and times in years from "
     f"{workspace.project.valuation_year}. Give every side and market value from the bank's point "
     "of view. A currency trade needs a pair, such as USD/TWD; only options need the last three "
     "columns."
 )
-with st.container(horizontal=True, vertical_alignment="bottom"):
-    with st.container(width=260):
-        fields.number("Collateral held by the bank", at("hedges.collateral"))
+with group("collateral", "row"):
+    fields.number("Collateral held by the bank", at("hedges.collateral"))
     fields.switch("Margin agreement", at("hedges.margined"))
-    financing_editors.report_switch(workspace, "hedge_exposure")
+    financing.report_switch(workspace, "hedge_exposure")
 if workspace.hedges.margined:
-    for column, (field, label) in zip(st.columns(4), MARGIN_NAMES.items(), strict=True):
-        with column:
+    with group("margin", "row"):
+        for field, label in MARGIN_NAMES.items():
             fields.number(label, at(f"hedges.margin.{field}"))
 
 with explained():

@@ -6,15 +6,16 @@ from valuation.content.figures import percent
 from valuation.files.saved.examples import example_prices
 from valuation.model.volatility import estimate_volatility, unlever_volatility
 from valuation.pricing.curves import ZeroCurve
-from valuation.ui import fields, market_editors, uploads
 from valuation.ui.display import explained, remark, show
-from valuation.ui.fields import at
+from valuation.ui.editors import fields, uploads
+from valuation.ui.editors import market as market_editors
 from valuation.ui.shell import start
+from valuation.ui.state.bindings import at, setting
 
 session = start()
 project, chosen = session.project, session.workspace.estimate
 
-show(summary.headline_cards(project, brief=True))
+show(summary.headline_cards(session.workspace, brief=True))
 rates, wacc, risk, estimate_tab = st.tabs(
     ["Risk-free rate", "WACC", "Volatility and payout", "Estimate volatility from prices"],
     key="market-tab",
@@ -31,7 +32,7 @@ if wacc.open:
     with wacc:
         market_editors.wacc(project.market)
         fields.choice(
-            "**Costs grow to their gate at**",
+            "Costs grow to their gate at",
             at("project.market.cost_growth"),
             COST_GROWTH_NAMES,
             buttons=True,
@@ -80,12 +81,12 @@ if estimate_tab.open:
             )
         level = round(unlevered.asset_volatility if unlevered else estimate.volatility, 4)
         show(market.estimate_cards(estimate, unlevered))
-        change = fields.setting("project.market.volatility", level)
+        change = setting("project.market.volatility", level)
         fields.action(
             f"Use {percent(level)} as the volatility",
             "use-estimate",
             change,
             outdates="volatility",
-            type="primary",
+            primary=True,
         )
         show(market.rolling_chart(estimate), market.history_checks(history, estimate))

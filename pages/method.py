@@ -2,8 +2,8 @@ import streamlit as st
 
 from valuation.content import method, validation
 from valuation.files.saved.examples import PUBLISHED_EXAMPLES, example
-from valuation.ui import fields
 from valuation.ui.display import beside, long_table, show
+from valuation.ui.editors import fields
 from valuation.ui.shell import start
 
 start(

@@ -4,10 +4,11 @@ import streamlit as st
 
 from valuation.content.blocks import Text
 from valuation.files.saved.examples import TEMPLATES
-from valuation.ui import storage, uploads
 from valuation.ui.display import problem, remark, show
-from valuation.ui.opening import importer
+from valuation.ui.editors import uploads
+from valuation.ui.editors.opening import importer
 from valuation.ui.shell import go_to, start
+from valuation.ui.state import storage
 
 session = start(
     "Open",

@@ -1,18 +1,16 @@
-from valuation.content import bridge, phases, summary
-from valuation.model.edits import align_dates
-from valuation.ui import fields
+from valuation.content import bridge, cautions, phases, summary
 from valuation.ui.display import beside, remark, show
-from valuation.ui.session import on_project
+from valuation.ui.editors import remedies
 from valuation.ui.shell import heading, start
 
-project = start().project
-heading(project.name, summary.basis_line(project))
+workspace = start().workspace
+project = workspace.case
+heading(project.name, summary.basis_line(workspace))
 
-show(summary.headline_cards(project), summary.conclusion(project))
-show(summary.reliance_caution(project), summary.assumed_defaults(project))
+show(summary.headline_cards(workspace), summary.conclusion(workspace))
+show(cautions.reliance_caution(project), cautions.assumed_defaults(workspace.project))
+remedies.closing_phase(workspace)
 beside(bridge.bridge_chart(project), phases.values_chart(project))
-if timing := summary.timing_caution(project):
-    show(timing)
-    fields.action("Decide each phase in its cost year", "align", on_project(align_dates))
+remedies.gates(workspace)
 show(bridge.bridge_table(project), phases.values_table(project), phases.timeline_chart(project))
 remark(project.source)

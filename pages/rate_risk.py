@@ -4,19 +4,20 @@ from valuation.content.blocks import Text
 from valuation.content.rate_risk import component_blocks, shift_blocks
 from valuation.content.terms import MEASURE_NAMES
 from valuation.files.saved.examples import YIELD_FILE
-from valuation.ui import fields, financing_editors, uploads
+from valuation.ui.components.form import group
 from valuation.ui.display import beside, explained, show, working
-from valuation.ui.fields import at
+from valuation.ui.editors import fields, financing, uploads
 from valuation.ui.shell import start
+from valuation.ui.state.bindings import at
 
 workspace = start(
     "Rate risk", "What a move of the yield curve does to the concession's value."
 ).workspace
 
-with st.container(horizontal=True, vertical_alignment="bottom"):
+with group("shift", "row"):
     fields.choice("Value shown", at("rate_risk.measure"), MEASURE_NAMES)
     fields.number("Size of the move", at("rate_risk.shift"), "percent", step=0.25)
-    financing_editors.report_switch(workspace, "rate_risk")
+    financing.report_switch(workspace, "rate_risk")
 with explained():
     beside(*shift_blocks(workspace))
 

@@ -8,7 +8,7 @@ from valuation.content.terms import PART_NAMES
 from valuation.reports import render
 from valuation.reports.contents import Report
 from valuation.ui.display import download, font_warning, remark, show
-from valuation.ui.financing_editors import report_switch
+from valuation.ui.editors.financing import report_switch
 from valuation.ui.shell import start
 
 FORMATS = {

@@ -18,7 +18,7 @@ from valuation.model.drivers import Swings, break_evens, responses, tornado
 from valuation.model.grid import Axis, sensitivity_table, value_grid
 from valuation.model.market import Market, WaccBuildUp, WaccLine
 from valuation.model.policy import demand_fan, linked_gates, phase_chain, simulate_policy
-from valuation.model.project import CostLine, Phase, PreInvestment, Project
+from valuation.model.project import CostLine, EndTie, Phase, PreInvestment, Project
 from valuation.model.results import value_project
 from valuation.model.volatility import estimate_volatility, unlever_volatility
 from valuation.pricing.compound import compound_call, critical_values
@@ -27,6 +27,7 @@ from valuation.pricing.curves import StepCurve, ZeroCurve
 __all__ = [
     "Axis",
     "CostLine",
+    "EndTie",
     "InputError",
     "Market",
     "Phase",

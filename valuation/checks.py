@@ -67,6 +67,10 @@ def whole(name: str, value: object, low: int, high: int) -> int:
     return int(amount)
 
 
+def year(name: str, value: object) -> int:
+    return whole(name, value, 0, 9999)
+
+
 def fraction(name: str, value: object, low: float, high: float) -> float:
     """Check a rate or a share. It is a fraction, but people read the message in percent."""
     rate = _real(name, value)

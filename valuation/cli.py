@@ -14,8 +14,9 @@ from threadpoolctl import threadpool_limits
 
 from valuation.about import APP_FOLDER, PRODUCT, VERSION
 from valuation.checks import InputError
-from valuation.content import bridge, imports, phases, summary
+from valuation.content import bridge, cautions, imports, phases, summary
 from valuation.content.blocks import Cards, Table, Text
+from valuation.content.what_ifs import what_if_caution
 from valuation.drawing.terminal import block_text
 from valuation.files.loading import load, write_file
 from valuation.files.notation.numbers import parse_number
@@ -128,18 +129,24 @@ def _tell(options: argparse.Namespace, *remarks: Text | None, listed: bool = Fal
         print(f"Note: {note}", file=sys.stderr)
 
 
+def _what_if_note(workspace: Workspace) -> Text | None:
+    caution = what_if_caution(workspace)
+    return caution and Text("", [f"{caution.title}.", *caution.paragraphs])
+
+
 def _value(options: argparse.Namespace) -> None:
-    project = _load(options).project
+    workspace = _load(options)
+    project, remarks = workspace.case, cautions.cautions(workspace)
     outcome = options.loaded.outcome
     if options.json:
         result = value_project(project)
         document = {"name": project.name, "currency": project.currency, "unit": project.unit}
         values = {f.name: getattr(result, f.name) for f in fields(result) if f.name != "project"}
-        cautions = list(outcome.cautions if outcome else ())
-        cautions += [f"{text.title}. {text.paragraphs[0]}" for text in summary.cautions(project)]
+        said = list(outcome.cautions if outcome else ())
+        said += [f"{text.title}. {text.paragraphs[0]}" for text in remarks]
         print(
             json.dumps(
-                document | values | {"cautions": cautions},
+                document | values | {"cautions": said},
                 default=vars,
                 indent=2,
                 ensure_ascii=False,
@@ -147,11 +154,11 @@ def _value(options: argparse.Namespace) -> None:
         )
     else:
         blocks: tuple[Text | Cards | Table, ...] = (
-            Text(project.name, [summary.basis_line(project)]),
+            Text(project.name, [summary.basis_line(workspace)]),
             *(imports.review(outcome) if outcome else ()),
-            summary.headline_cards(project),
-            summary.conclusion(project),
-            *summary.cautions(project),
+            summary.headline_cards(workspace),
+            summary.conclusion(workspace),
+            *remarks,
             bridge.bridge_table(project),
             phases.values_table(project),
         )
@@ -160,16 +167,16 @@ def _value(options: argparse.Namespace) -> None:
 
 
 def _table(options: argparse.Namespace) -> None:
-    project = _load(options).project
+    workspace = _load(options)
     rates, volatilities = (
         axis
         if (level := getattr(options, axis.driver)) is None
         else Axis(axis.driver, level, level, 1)
         for axis in (PUBLISHED_RATES, PUBLISHED_VOLATILITIES)
     )
-    table = sensitivity_table(project, rates, volatilities)
+    table = sensitivity_table(workspace.case, rates, volatilities)
     print(table.to_csv(index=False, float_format="%.12g", lineterminator="\n"), end="")
-    _tell(options, summary.assumed_defaults(project))
+    _tell(options, _what_if_note(workspace), cautions.assumed_defaults(workspace.project))
 
 
 def _report(options: argparse.Namespace) -> None:
@@ -190,7 +197,8 @@ def _report(options: argparse.Namespace) -> None:
     missing = coverage(report.project_file).warning if suffix in (".pdf", ".zip") else None
     _tell(
         options,
-        summary.assumed_defaults(report.workspace.project),
+        _what_if_note(report.workspace),
+        cautions.assumed_defaults(report.workspace.project),
         Text("", [missing]) if missing else None,
     )
 

@@ -20,15 +20,15 @@ from valuation.financing.loans import (
 )
 from valuation.financing.rate_risk import DEFAULT_DRAWS, MAX_DRAWS, check_confidence, check_shift
 from valuation.financing.saccr import Margin, Trade
-from valuation.model.cases import Driver, Measure
+from valuation.model.cases import Driver, Measure, current_level
 from valuation.model.drivers import Swings
-from valuation.model.edits import change_phase, rename_phase, replace_flows, shift_calendar
-from valuation.model.grid import Axis, default_axis
+from valuation.model.edits import rename_cost_line, rename_phase, replace_flows, shift_calendar
+from valuation.model.grid import Axis, check_different, default_axis
 from valuation.model.history import PriceHistory, YieldHistory
-from valuation.model.phase_plan import PhasePlan
 from valuation.model.policy import DEFAULT_PATHS, DEFAULT_SEED, check_simulation
 from valuation.model.project import Project
 from valuation.model.scoring import Criterion, Scenario
+from valuation.model.what_ifs import WhatIfs, apply_what_ifs
 from valuation.picks import Origin
 
 FinancingPart: TypeAlias = Literal["debt_layers", "rate_risk", "hedge_exposure"]
@@ -49,7 +49,6 @@ class SensitivitySettings:
     rows: Driver = "rate"
     columns: Driver = "volatility"
     ranges: Sequence[Axis] = ()
-    delay_from: str | None = None  # the first phase that a delay moves
     swings: Swings = field(default_factory=Swings)
 
     def __post_init__(self) -> None:
@@ -57,8 +56,7 @@ class SensitivitySettings:
         for axis in self.ranges:
             if len(axis.levels) < 2:
                 raise InputError(f"The {axis.driver} range must span at least one step.")
-        if self.rows == self.columns:
-            raise InputError("Choose two different drivers for the heatmap.")
+        check_different(self.rows, self.columns)
 
 
 @dataclass(frozen=True)
@@ -130,17 +128,9 @@ class HedgeSettings:
 
 
 @dataclass(frozen=True)
-class SavedPlan:
-    """The assumptions that a phase was last filled from."""
-
-    phase: str
-    plan: PhasePlan
-
-
-@dataclass(frozen=True)
 class Workspace:
     project: Project
-    plans: Sequence[SavedPlan] = ()
+    what_ifs: WhatIfs = field(default_factory=WhatIfs)
     sensitivity: SensitivitySettings = field(default_factory=SensitivitySettings)
     simulation: SimulationSettings = field(default_factory=SimulationSettings)
     estimate: EstimateSettings = field(default_factory=EstimateSettings)
@@ -153,41 +143,53 @@ class Workspace:
     origin: Origin | None = None
 
     def __post_init__(self) -> None:
-        for name in ("plans", "scenarios", "criteria", "reported"):
+        for name in ("scenarios", "criteria", "reported"):
             settle(self, **{name: tuple(getattr(self, name))})
         checks.whole("The number of scenarios", len(self.scenarios), 0, _MAX_SCENARIOS)
         checks.whole("The number of score lines", len(self.criteria), 1, _MAX_LINES)
         checks.distinct("scenarios", [scenario.name for scenario in self.scenarios])
 
+    @property
+    def case(self) -> Project:
+        """What the results are of: the plan, with the what-ifs."""
+        return apply_what_ifs(self.project, self.what_ifs)
+
+    def level(self, driver: Driver) -> float:
+        """Where the case lies on a driver's axis."""
+        held = self.what_ifs.levels.get("tariff" if driver == "revenue" else driver)
+        return held or current_level(self.project, driver)
+
     def axis(self, driver: Driver) -> Axis:
         chosen = [axis for axis in self.sensitivity.ranges if axis.driver == driver]
-        return chosen[0] if chosen else default_axis(self.project, driver)
+        return chosen[0] if chosen else default_axis(driver, self.level(driver))
 
     @property
     def delay_from(self) -> int:
-        names = [phase.name for phase in self.project.phases]
-        chosen = self.sensitivity.delay_from
-        return names.index(chosen) if chosen in names else 0
+        return self.what_ifs.first_delayed(self.project)
+
+    def with_scenario(self, name: str) -> "Workspace":
+        scenario = Scenario(name, self.project, what_ifs=self.what_ifs)
+        return replace(self, scenarios=[*self.scenarios, scenario])
 
     def with_phase_named(self, index: int, name: str) -> "Workspace":
         """Rename a phase, and every setting that refers to it."""
         project = rename_phase(self.project, index, name)
         old, new = self.project.phases[index].name, project.phases[index].name
-        kept = [saved for saved in self.plans if saved.phase != new or new == old]
-        plans = [replace(saved, phase=new) if saved.phase == old else saved for saved in kept]
-        delay_from = new if self.sensitivity.delay_from == old else self.sensitivity.delay_from
-        sensitivity = replace(self.sensitivity, delay_from=delay_from)
+        delay_from = new if self.what_ifs.delay_from == old else self.what_ifs.delay_from
+        what_ifs = replace(self.what_ifs, delay_from=delay_from)
         origin = self.origin and replace(
             self.origin,
             picks=[replace(p, phase=new) if p.phase == old else p for p in self.origin.picks],
         )
-        return replace(self, project=project, plans=plans, sensitivity=sensitivity, origin=origin)
+        return replace(self, project=project, what_ifs=what_ifs, origin=origin)
 
     def with_cost_line_named(self, index: int, line: int, name: str) -> "Workspace":
         """Rename a cost line, in the file's next version too."""
-        phase = self.project.phases[index]
-        old, costs = phase.costs[line], list(phase.costs)
-        costs[line] = replace(old, name=name)
+        phase, project = (
+            self.project.phases[index],
+            rename_cost_line(self.project, index, line, name),
+        )
+        old, costs = phase.costs[line], project.phases[index].costs
         origin = self.origin and replace(
             self.origin,
             picks=[
@@ -197,7 +199,7 @@ class Workspace:
                 for pick in self.origin.picks
             ],
         )
-        return replace(self, project=change_phase(self.project, index, costs=costs), origin=origin)
+        return replace(self, project=project, origin=origin)
 
     def with_calendar_from(self, year: int) -> "Workspace":
         """Relabel every date, those of the file's next version too."""
@@ -215,17 +217,6 @@ class Workspace:
         project = replace_flows(self.project, imported.project)
         return replace(self, project=project, origin=imported.origin)
 
-    def plan(self, index: int) -> PhasePlan:
-        phase, years = self.project.phases[index], self.project.years
-        start = min(max(phase.decision_year + 1, years[0]), years[-1])
-        blank = PhasePlan(start, 0.0, 1, 0.0, 1, 0.0, 0.0)
-        return next((saved.plan for saved in self.plans if saved.phase == phase.name), blank)
-
-    def with_plan(self, index: int, plan: PhasePlan) -> "Workspace":
-        name = self.project.phases[index].name
-        others = [saved for saved in self.plans if saved.phase != name]
-        return replace(self, plans=[*others, SavedPlan(name, plan)])
-
     def with_axis(self, axis: Axis) -> "Workspace":
         others = [other for other in self.sensitivity.ranges if other.driver != axis.driver]
         return replace(self, sensitivity=replace(self.sensitivity, ranges=[*others, axis]))
@@ -235,7 +226,7 @@ class Workspace:
         return self.debt.history or self.estimate.history
 
     def loan_terms(self) -> LoanTerms:
-        return self.debt.terms or default_loan_terms(self.project)
+        return self.debt.terms or default_loan_terms(self.case)
 
     def loans(self) -> DebtLayers:
         terms, factors = self.loan_terms(), None
@@ -246,9 +237,9 @@ class Workspace:
             if history is None:
                 raise InputError("Upload a history of income or prices to estimate the tree from.")
             factors = factors_from_history(history, terms.periods_per_year)
-        return debt_layers(self.project, terms, factors)
+        return debt_layers(self.case, terms, factors)
 
     def trades(self) -> Sequence[Trade]:
         if self.hedges.trades is not None:
             return self.hedges.trades
-        return (matching_swap(self.project, debt_layers(self.project, self.loan_terms())),)
+        return (matching_swap(self.case, debt_layers(self.case, self.loan_terms())),)

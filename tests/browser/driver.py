@@ -1,6 +1,8 @@
-"""A real server and a real Chromium, for the browser tests and the benchmark."""
+"""A real server and a real browser, for the browser tests and the benchmark."""
 
+import json
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -14,6 +16,7 @@ from playwright.sync_api import expect, sync_playwright
 from valuation.about import APP_FOLDER
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+FIREFOX = shutil.which("firefox-esr") or shutil.which("firefox")
 _QUIET = [
     "--disable-gpu",
     "--disable-quic",
@@ -22,7 +25,13 @@ _QUIET = [
     "--disable-component-update",
     "--disable-sync",
 ]
-_ROW_HEIGHT, _HEADER_HEIGHT = 30, 35
+_COPY_BOX = """(value) => {
+  const [was, box] = [document.activeElement, document.createElement("textarea")];
+  document.body.append(Object.assign(box, { value, style: "position: fixed; top: 0" }));
+  box.focus();
+  box.select();
+  window.backFromBox = () => [box.remove(), was.focus()] && null;
+}"""
 
 
 class Server:
@@ -54,12 +63,20 @@ class Server:
 
 
 @contextmanager
-def chromium():
+def launched(playwright, name):
     expect.set_options(timeout=30_000)
-    with sync_playwright() as playwright:
+    if name == "firefox":  # the system's own build, driven through WebDriver BiDi
+        browser = playwright.firefox.launch(channel="moz-firefox", executable_path=FIREFOX)
+    else:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=_QUIET)
+    yield browser
+    browser.close()
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright, launched(playwright, "chromium") as browser:
         yield browser
-        browser.close()
 
 
 class User:
@@ -72,10 +89,11 @@ class User:
         self.settle()
 
     def settle(self):
-        expect(self.page.get_by_label("Volatility").first).to_be_visible()
+        """Until the page is drawn, and shows every entry."""
+        self.page.wait_for_function("window.Plotly && document.querySelector('.lab-form')")
         for _ in range(2):
-            self.page.wait_for_timeout(300)
-            self.page.wait_for_selector("[data-test-script-state=notRunning]")
+            self.page.wait_for_timeout(100)
+            self.page.wait_for_selector("body:not(.lab-busy) [data-test-script-state=notRunning]")
 
     def go(self, name):
         self.page.get_by_role("link", name=name, exact=True).click()
@@ -97,30 +115,34 @@ class User:
         )
 
     def choose(self, label, option):
-        self.page.get_by_role("combobox", name=label).click()
-        self.page.get_by_role("option", name=option, exact=True).click()
+        self.page.get_by_role("combobox", name=label).select_option(option)
         self.settle()
 
-    def select_cell(self, row, across, *, table=0, row_height=_ROW_HEIGHT):
-        """The grid is a canvas, so a cell is found by its place: ``across`` is 0 to 1 of width."""
-        grid = self.page.get_by_test_id("stDataFrame").nth(table)
-        expect(grid.locator("canvas").first).to_be_visible()
-        grid.scroll_into_view_if_needed()
-        box = grid.bounding_box()
-        self.page.mouse.click(
-            box["x"] + across * box["width"], box["y"] + _HEADER_HEIGHT + (row + 0.5) * row_height
-        )
-        self.page.wait_for_timeout(200)
+    def tab(self, name):
+        self.page.get_by_role("tab", name=name).click()
+        self.settle()
 
-    def type_in_cell(self, text):
-        """Replaces the selected cell and moves down, as soon as the grid is ready for each key."""
-        box = self.page.locator("#portal textarea")
-        self.page.keyboard.press("Enter")
-        expect(box).to_be_focused()
-        box.fill(text)
-        self.page.keyboard.press("Enter")
-        expect(box).to_have_count(0)
-        self.page.wait_for_function("document.activeElement.closest('canvas') !== null")
+    def cell(self, name):
+        """By its column and row, as a screen reader says it: “Revenue, 2030”."""
+        return self.page.get_by_label(re.compile(f"^{re.escape(name)}"))
+
+    def type_from(self, cell, keys):
+        self.cell(cell).click()
+        self.page.keyboard.type(keys)
+
+    def press(self, *keys):
+        for key in keys:
+            self.page.keyboard.press(key)
+
+    def paste(self, text):
+        """Through the real clipboard, from a box that stands in for a spreadsheet."""
+        self.page.evaluate(_COPY_BOX, text)
+        self.press("Control+c")
+        self.page.evaluate("window.backFromBox()")
+        self.press("Control+v")
+
+    def saved(self):
+        return json.loads(self.download("Save project").path().read_text(encoding="utf-8"))
 
     def sees(self, text):
         expect(self.page.get_by_test_id("stMain")).to_contain_text(text)

@@ -11,8 +11,8 @@ from valuation.about import APP_FOLDER
 from valuation.files.saved.examples import EXAMPLES, example
 from valuation.files.saved.project_file import dump_workspace, read_workspace
 from valuation.files.sheets.source import Source
-from valuation.ui.session import Session
-from valuation.ui.uploads import Upload
+from valuation.ui.state.session import Session
+from valuation.ui.editors.uploads import Upload
 
 PAGES = sorted(path.stem for path in (APP_FOLDER / "pages").glob("*.py"))
 TABS = {

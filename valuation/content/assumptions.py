@@ -3,15 +3,29 @@
 from collections.abc import Sequence
 
 from valuation.content import figures
-from valuation.content.blocks import Table
+from valuation.content.blocks import Table, Text
 from valuation.content.figures import Money, exact, exact_percent
 from valuation.content.summary import market_line
 from valuation.content.terms import DRIVER_NAMES
+from valuation.model.assumptions import Assumptions
+from valuation.model.computed import prices_of, typed_over
+from valuation.model.endings import end_ties, tied_amounts
 from valuation.model.market import Market, WaccBuildUp, WaccLine
 from valuation.model.project import Phase, Project
 from valuation.pricing.curves import StepCurve, ZeroCurve
 
 COST_GROWTH_NAMES = {"wacc": "The WACC", "risk_free": "The risk-free rate"}
+PRICE_NAMES = {
+    "year": "Year of the prices",
+    "inflation": "Inflation",
+    "indexation": "Tariff indexation",
+}
+PERCENT_ASSUMPTIONS = ("growth", "own_inflation")
+HOW_COMPUTED = (
+    "Capital is spread evenly over the building years. Volume then rises in equal steps over the "
+    "ramp-up, and grows from there. Costs rise with inflation, and tariffs and payments with "
+    "indexation."
+)
 BUILD_UP_NAMES = {
     "gearing": "Gearing",
     "debt_spread": "Debt spread",
@@ -32,18 +46,116 @@ def general_inputs(project: Project) -> dict[str, str]:
         DRIVER_NAMES["volatility"]: _level(market.volatility),
         DRIVER_NAMES["payout"]: _level(market.payout),
         "Costs grow to their gate at": COST_GROWTH_NAMES[market.cost_growth],
+    } | _price_inputs(project)
+
+
+def _price_inputs(project: Project) -> dict[str, str]:
+    if not any(phase.computed for phase in project.phases):
+        return {}
+    prices = prices_of(project)
+    return {
+        PRICE_NAMES["year"]: figures.year(prices.year),
+        PRICE_NAMES["inflation"]: exact_percent(prices.inflation),
+        PRICE_NAMES["indexation"]: exact_percent(prices.indexation),
     }
 
 
-def phase_inputs(phase: Phase) -> dict[str, str]:
+def assumption_names(project: Project) -> dict[str, str]:
+    """Each field of ``Assumptions``, with the unit that it is entered in."""
+    money, many = Money.of(project).unit, f" ({project.unit}s)" * bool(project.unit)
+    each = f"{project.currency or 'currency'} per unit"
+    return {
+        "start_year": "First building year",
+        "capital_cost": f"Capital cost ({money})",
+        "build_years": "Building years",
+        "volume": f"Full volume a year{many}",
+        "ramp_up_years": "Ramp-up years",
+        "growth": "Growth after ramp-up (% a year)",
+        "tariff": f"Tariff ({each})",
+        "operating_cost": f"Operating cost a year ({money})",
+        "cost_per_unit": f"Variable cost ({each})",
+        "payment": f"Availability payment a year ({money})",
+        "own_inflation": "This phase's own inflation (% a year)",
+    }
+
+
+def assumed_text(assumed: Assumptions, field: str) -> str:
+    value = getattr(assumed, field)
+    if value is None:
+        return ""
+    if field == "start_year":
+        return figures.year(value)
+    return exact(value * 100 if field in PERCENT_ASSUMPTIONS else value)
+
+
+def assumed_inputs(project: Project, phase: Phase) -> dict[str, str]:
+    """Nothing, unless a line is computed from them."""
+    if not (phase.computed and phase.assumptions):
+        return {}
+    inputs = {
+        name: text
+        for field, name in assumption_names(project).items()
+        if (text := assumed_text(phase.assumptions, field))
+    }
+    links = {link.line: len(link.typed_years) for link in typed_over(project, phase)}
+    typed = [line for line in phase.lines if line not in links]
+    typed += [
+        f"{figures.counted(count, 'year')} of {line}" for line, count in links.items() if count
+    ]
+    return inputs | {"Typed, not computed": "; ".join(typed) or "nothing"}
+
+
+def assumptions_tables(project: Project) -> list[Table]:
+    columns = {p.name: inputs for p in project.phases if (inputs := assumed_inputs(project, p))}
+    if not columns:
+        return []
+    names = dict.fromkeys(name for inputs in columns.values() for name in inputs)
+    return Table(
+        "The plan's cash flows are computed from these assumptions",
+        f"At {prices_of(project).year} prices. {HOW_COMPUTED}",
+        ["Assumption", *columns],
+        [
+            [name, *(inputs.get(name, figures.NONE) for inputs in columns.values())]
+            for name in names
+        ],
+    ).narrowed(6)
+
+
+def tied_text(project: Project, index: int) -> str:
+    """The flows of a phase that stay at the concession's end. Empty if none do."""
+    money, parts = Money.of(project), []
+    for line, amounts in project.phases[index].lines.items():
+        tied = tied_amounts(amounts, end_ties(project)[index][line])
+        if years := [year for year, amount in zip(project.years, tied, strict=True) if amount]:
+            when = f"in {years[0]}" if len(years) == 1 else f"from {years[0]} to {years[-1]}"
+            parts.append(f"{money.words(tied.sum())} of {line} {when}")
+    return figures.joined(parts)
+
+
+def ending_text(project: Project) -> Text | None:
+    tied = [
+        f"{phase.name}: {text}."
+        for index, phase in enumerate(project.phases)
+        if (text := tied_text(project, index))
+    ]
+    rule = "With a delay or another length, these stay at the end and fall once."
+    return Text("Some flows are tied to the concession's end", [*tied, rule]) if tied else None
+
+
+def phase_inputs(project: Project, index: int) -> dict[str, str]:
+    phase, tied = project.phases[index], tied_text(project, index)
     shares = [f"{exact_percent(p.share)} for {p.for_phase}" for p in phase.pre_investments]
     variable = [line.name for line in phase.costs if line.kind == "variable"]
     kinds = {"Costs that follow demand": "; ".join(variable)} if variable else {}
-    return {
-        "Decision year": figures.year(phase.decision_year),
-        "Cost year": figures.year(phase.effective_cost_year),
-        "Pre-investments": "; ".join(shares) or "none",
-    } | kinds
+    return (
+        {
+            "Decision year": figures.year(phase.decision_year),
+            "Cost year": figures.year(phase.effective_cost_year),
+            "Pre-investments": "; ".join(shares) or "none",
+        }
+        | kinds
+        | ({"Tied to the end": tied} if tied else {})
+    )
 
 
 def general_table(project: Project) -> Table:
@@ -57,7 +169,7 @@ def general_table(project: Project) -> Table:
 
 
 def dates_table(project: Project) -> Table:
-    inputs = [phase_inputs(phase) for phase in project.phases]
+    inputs = [phase_inputs(project, index) for index in range(len(project.phases))]
     names = list(dict.fromkeys(name for row in inputs for name in row))
     return Table(
         "Each phase is decided at a gate of its own",

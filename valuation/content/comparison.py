@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from math import nan
 
 from valuation.content import figures
-from valuation.content.assumptions import general_inputs, phase_inputs
+from valuation.content.assumptions import assumed_inputs, general_inputs, phase_inputs
 from valuation.content.blocks import Block, Table
 from valuation.content.charts import BLUE, GREY, PALETTE, TEAL, Bars, BarSet, Plot, Scale, Series
 from valuation.content.figures import NONE, Money
 from valuation.content.phases import irr_text
-from valuation.content.terms import METRIC_NAMES
+from valuation.content.terms import METRIC_NAMES, in_sentence
+from valuation.content.what_ifs import what_if_words
 from valuation.model.project import Project
 from valuation.model.results import value_project
 from valuation.model.scoring import (
@@ -45,8 +46,7 @@ def ranking(workspace: Workspace) -> list[Block]:
         "scores",
         title if first else "No scenario has every measure that the score needs",
         "The ranking follows the chosen measures and weights, and is only as sound as they are."
-        + _VOLATILITY_CAVEAT
-        * (len({s.project.market.volatility for s in workspace.scenarios}) > 1),
+        + _VOLATILITY_CAVEAT * (len({s.case.market.volatility for s in workspace.scenarios}) > 1),
         [f"{score.rank or NONE}. {score.scenario.name}" for score in scores],
         Scale("Score (points)", decimals=decimals),
         [BarSet("Score", BLUE, [nan if score.total is None else score.total for score in scores])],
@@ -68,22 +68,22 @@ def _metric_text(project: Project, metric: Metric) -> str:
 
 
 def _results_table(scenarios: Sequence[Scenario]) -> Table:
-    best = max(scenarios, key=lambda scenario: value_project(scenario.project).npv)
-    years = {scenario.project.valuation_year for scenario in scenarios}
+    best = max(scenarios, key=lambda scenario: value_project(scenario.case).npv)
+    years = {scenario.case.valuation_year for scenario in scenarios}
     return Table(
         f"No scenario has a higher NPV than {best.name}",
-        f"Amounts in {Money.of(best.project).unit}. Peak funding is the deepest that the running "
+        f"Amounts in {Money.of(best.case).unit}. Peak funding is the deepest that the running "
         "total of net flows goes."
         + " The valuation years differ, so the values are in different years' money."
         * (len(years) > 1),
         ["Result", *(scenario.name for scenario in scenarios)],
-        [[METRIC_NAMES[m], *(_metric_text(s.project, m) for s in scenarios)] for m in METRICS],
+        [[METRIC_NAMES[m], *(_metric_text(s.case, m) for s in scenarios)] for m in METRICS],
     )
 
 
 def _values_chart(scenarios: Sequence[Scenario]) -> Bars:
-    money = Money.of(scenarios[0].project)
-    results = [value_project(scenario.project) for scenario in scenarios]
+    money = Money.of(scenarios[0].case)
+    results = [value_project(scenario.case) for scenario in scenarios]
     linked = [result.linked_value for result in results]
     colours: dict[Metric, str] = {"npv": GREY, "compound_value": BLUE, "linked_value": TEAL}
     return Bars(
@@ -101,8 +101,8 @@ def _values_chart(scenarios: Sequence[Scenario]) -> Bars:
 
 
 def _flows_chart(scenarios: Sequence[Scenario]) -> Plot:
-    deepest = max(scenarios, key=lambda scenario: value_project(scenario.project).peak_funding)
-    money, funding = Money.of(deepest.project), value_project(deepest.project).peak_funding
+    deepest = max(scenarios, key=lambda scenario: value_project(scenario.case).peak_funding)
+    money, funding = Money.of(deepest.case), value_project(deepest.case).peak_funding
     return Plot(
         "scenario-cash-flows",
         f"Peak funding is at most {money.words(funding)}",
@@ -114,8 +114,8 @@ def _flows_chart(scenarios: Sequence[Scenario]) -> Plot:
             Series(
                 scenario.name,
                 PALETTE[position % len(PALETTE)],
-                list(scenario.project.years),
-                scenario.project.net_flows.cumsum(),
+                list(scenario.case.years),
+                scenario.case.net_flows.cumsum(),
                 "dashed" if (position + position // len(PALETTE)) % 2 else "line",
             )
             for position, scenario in enumerate(scenarios)
@@ -127,10 +127,12 @@ def _inputs_table(scenarios: Sequence[Scenario]) -> Table:
     columns = [dict(general_inputs(scenario.project)) for scenario in scenarios]
     profiles: dict[tuple[str, str], list[object]] = {}
     for inputs, scenario in zip(columns, scenarios, strict=True):
-        project, money = scenario.project, Money.of(scenario.project)
+        project, money = scenario.project, Money.of(scenario.case)
+        inputs["What if"] = what_if_words(project, scenario.what_ifs) or "as planned"
         inputs["Phases"] = ", ".join(phase.name for phase in project.phases)
-        for phase in project.phases:
-            inputs |= {f"{phase.name}: {k.lower()}": v for k, v in phase_inputs(phase).items()}
+        for index, phase in enumerate(project.phases):
+            own = phase_inputs(project, index) | assumed_inputs(project, phase)
+            inputs |= {f"{phase.name}: {in_sentence(name)}": text for name, text in own.items()}
             for line, amounts in phase.lines.items():
                 # Equal totals can hide different years, so each yearly profile gets a number.
                 name, total = f"{phase.name}: {line}, all years", money(sum(amounts))
@@ -162,7 +164,7 @@ def _working_table(scores: Sequence[Score]) -> Table:
                     METRIC_NAMES[rule.metric],
                     "Penalty" if rule.penalty else "Reward",
                     NONE if rule.penalty else figures.exact(rule.scale),
-                    _measured(score.scenario.project, line),
+                    _measured(score.scenario.case, line),
                     figures.exact(rule.weight),
                     NONE if rule.penalty else figures.exact(score.scenario.factor),
                     _points(line.points, decimals),

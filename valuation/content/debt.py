@@ -13,7 +13,7 @@ _YEAR = Scale("Year", "year")
 
 
 def debt_blocks(workspace: Workspace) -> list[Block]:
-    debt, money = workspace.loans(), Money.of(workspace.project)
+    debt, money = workspace.loans(), Money.of(workspace.case)
     risk = debt.risk
     cards = [
         Card(

@@ -133,7 +133,7 @@ def chain_table(project: Project, index: int) -> Table:
 
 
 def simulation_table(workspace: Workspace) -> Table:
-    project, chosen = workspace.project, workspace.simulation
+    project, chosen = workspace.case, workspace.simulation
     run = simulate_policy(project, paths=chosen.paths, seed=chosen.seed)
     result, money = value_project(project), Money.of(project)
     inside = run.low - result.negligible <= result.linked_value <= run.high + result.negligible

@@ -80,6 +80,8 @@ class Money:
         result = value_project(project)
         size = max(result.revenue_pv, result.cost_pv)
         decimals = 0 if size >= 100 or size == 0 else 2 if size >= 1 else 4
+        if project.unit in ("million", "billion") and size < 10_000:  # a whole one is too coarse
+            decimals = max(decimals, 1)
         return cls(project.currency, project.unit, decimals)
 
     def __call__(self, amount: float, *, signed: bool = False) -> Figure:

@@ -40,7 +40,7 @@ def instrument(trade: Trade) -> str:
 
 
 def hedge_blocks(workspace: Workspace) -> list[Block]:
-    project, chosen, trades = workspace.project, workspace.hedges, workspace.trades()
+    project, chosen, trades = workspace.case, workspace.hedges, workspace.trades()
     if not trades:
         return [Text("There are no hedges, so there is no exposure", [])]
     margin, money = chosen.margin if chosen.margined else None, Money.of(project)

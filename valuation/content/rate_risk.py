@@ -12,7 +12,7 @@ from valuation.workspace import Workspace
 
 
 def shift_blocks(workspace: Workspace) -> list[Block]:
-    project, chosen, money = workspace.project, workspace.rate_risk, Money.of(workspace.project)
+    project, chosen, money = workspace.case, workspace.rate_risk, Money.of(workspace.case)
     shifts = curve_shifts(project, size=chosen.shift, measure=chosen.measure)
     name, worst = in_sentence(MEASURE_NAMES[chosen.measure]), min(shifts, key=lambda s: s.change)
     title = f"None of these moves lowers the {name}"
@@ -47,7 +47,7 @@ def shift_blocks(workspace: Workspace) -> list[Block]:
 
 
 def component_blocks(workspace: Workspace) -> list[Block]:
-    project, chosen, money = workspace.project, workspace.rate_risk, Money.of(workspace.project)
+    project, chosen, money = workspace.case, workspace.rate_risk, Money.of(workspace.case)
     history = chosen.history or simulated_yields()
     risk = component_risk(
         project,

@@ -17,11 +17,12 @@ from valuation.content.terms import (
     in_sentence,
     level_text,
 )
-from valuation.model.cases import YEAR_DRIVERS, current_level
+from valuation.content.what_ifs import why_idle
+from valuation.model.cases import SHOWN_DRIVERS, YEAR_DRIVERS, Driver
 from valuation.model.drivers import break_evens, responses, tornado
 from valuation.model.grid import Grid, value_grid
-from valuation.model.project import Project
 from valuation.model.results import value_project
+from valuation.model.what_ifs import apply_what_ifs
 from valuation.workspace import Workspace
 
 Progress = Callable[[float], object] | None
@@ -29,9 +30,11 @@ Progress = Callable[[float], object] | None
 
 def heatmaps(workspace: Workspace, progress: Progress = None) -> list[Heatmap]:
     """The chosen measure and, for an option value, its difference from the NPV."""
-    project, chosen = workspace.project, workspace.sensitivity
+    project, chosen = workspace.case, workspace.sensitivity
+    # An axis is measured from the plan, so it takes the place of its own what-if.
+    axes: list[Driver] = ["tariff" if d == "revenue" else d for d in (chosen.rows, chosen.columns)]
     grid = value_grid(
-        project,
+        apply_what_ifs(workspace.project, workspace.what_ifs.without(*axes)),
         workspace.axis(chosen.rows),
         workspace.axis(chosen.columns),
         measure=chosen.measure,
@@ -40,13 +43,13 @@ def heatmaps(workspace: Workspace, progress: Progress = None) -> list[Heatmap]:
     )
     money, name = Money.of(project), MEASURE_NAMES[chosen.measure]
     title = f"The {in_sentence(name)} runs from {money.words(grid.values.min(), grid.values.max())}"
-    maps = [_heatmap(project, grid, "heatmap", title, name, grid.values)]
+    maps = [_heatmap(workspace, grid, "heatmap", title, name, grid.values)]
     if chosen.measure in ("compound", "linked"):
         gaps = grid.values - grid.npv
         above = float((gaps > value_project(project).negligible).mean())
         share = {0.0: "none", 1.0: "all"}.get(above) or f"{min(max(above, 0.01), 0.99):.0%}"
         title = f"The {in_sentence(name)} is above the NPV in {share} of these cases"
-        maps.append(_heatmap(project, grid, "heatmap-less-npv", title, f"{name} less NPV", gaps))
+        maps.append(_heatmap(workspace, grid, "heatmap-less-npv", title, f"{name} less NPV", gaps))
     return maps
 
 
@@ -54,7 +57,7 @@ def published_layout(
     workspace: Workspace, progress: Progress = None, *, whole: bool = True
 ) -> Table:
     """NPV, WACC and rate, then the compound value at each volatility."""
-    project, money = workspace.project, Money.of(workspace.project)
+    project, money = workspace.case, Money.of(workspace.case)
     axes = workspace.axis("rate"), workspace.axis("volatility")
     grid = value_grid(project, *axes, progress=progress)
     rates, volatilities = (axis.levels for axis in axes)
@@ -80,15 +83,20 @@ def published_layout(
 
 
 def tornado_chart(workspace: Workspace) -> Bars:
-    project, chosen, money = workspace.project, workspace.sensitivity, Money.of(workspace.project)
+    project, chosen, money = workspace.case, workspace.sensitivity, Money.of(workspace.case)
     swings = tornado(
-        project, measure=chosen.measure, swings=chosen.swings, delay_from=workspace.delay_from
+        project,
+        measure=chosen.measure,
+        swings=chosen.swings,
+        delay_from=workspace.delay_from,
+        drivers=[driver for driver in SHOWN_DRIVERS if not why_idle(project, driver)],
     )
     name = in_sentence(MEASURE_NAMES[chosen.measure])
     return Bars(
         "tornado",
         f"{DRIVER_NAMES[swings[0].driver]} moves the {name} most",
-        "Each driver is moved alone, down and then up, to the levels shown.",
+        "Each driver is moved alone, down and then up, to the levels shown."
+        + " Changes and delays come on top of the what-if." * bool(workspace.what_ifs.levels),
         [
             f"{DRIVER_NAMES[s.driver]}: {level_text(s.driver, s.low).split()[0]} / "
             f"{level_text(s.driver, s.high)}"
@@ -108,7 +116,7 @@ def tornado_chart(workspace: Workspace) -> Bars:
 
 
 def responses_table(workspace: Workspace) -> Table:
-    project, measure = workspace.project, workspace.sensitivity.measure
+    project, measure = workspace.case, workspace.sensitivity.measure
     moves, money = responses(project, measure=measure), Money.of(project)
     name = in_sentence(MEASURE_NAMES[measure])
     return Table(
@@ -123,21 +131,36 @@ def responses_table(workspace: Workspace) -> Table:
     )
 
 
-def break_even_text(project: Project) -> Text:
-    found, result = break_evens(project), value_project(project)
+def break_even_text(workspace: Workspace) -> Text:
+    project, base = workspace.case, "this what-if" if workspace.what_ifs.levels else "plan"
+    found, result = break_evens(project, delay_from=workspace.delay_from), value_project(project)
     if found.volatility is None:
         below = result.npv - result.compound_value > result.negligible
         verb = "stays" if below else "never falls"
         volatility = f"There is no break-even: the compound value {verb} below the NPV"
     else:
         volatility = f"The compound value equals the NPV at {figures.percent(found.volatility)}"
-    if found.tariff_change is None:
-        title = tariff = "There is no break-even, since there is no revenue"
-    else:
-        change = figures.percent(abs(found.tariff_change), 1)
-        side = "above" if found.tariff_change > 0 else "below"
-        title = f"The NPV is zero with tariffs {change} {side} plan"
-        tariff = f"{title} throughout, and demand unchanged"
+
+    def against(change: float) -> str:
+        return f"{figures.percent(abs(change), 1)} {'above' if change > 0 else 'below'} {base}"
+
+    changes: dict[Driver, float | None] = {
+        "tariff": found.tariff_change,
+        "demand": found.demand_change,
+        "capital": found.capital_change,
+        "operating": found.operating_change,
+    }
+    lines: dict[Driver, str] = {
+        driver: "There is no break-even: no change in it alone turns the NPV's sign"
+        if change is None
+        else f"The NPV is zero at {against(change)}"
+        for driver, change in changes.items()
+    }
+    lines["delay"] = (
+        "There is no break-even: no delay within the concession turns the NPV's sign"
+        if found.delay is None
+        else f"The NPV is zero at {figures.number(found.delay, 1)} years later than {base}"
+    )
     if found.length is None:
         length = f"There is no break-even: no length up to {MAX_YEARS} years turns the NPV's sign"
     else:
@@ -145,18 +168,23 @@ def break_even_text(project: Project) -> Text:
             f"The NPV is zero at {figures.number(found.length, 1)} years, against "
             f"{len(project.years)} now"
         )
+    lines |= {"length": length, "volatility": volatility}
     return Text(
-        title, [f"Volatility. {volatility}.", f"Tariff. {tariff}.", f"Concession length. {length}."]
+        "There is no break-even tariff, since there is no revenue"
+        if found.tariff_change is None
+        else f"The NPV is zero with tariffs {against(found.tariff_change)}",
+        [f"{DRIVER_NAMES[d]}. {line}." for d, line in lines.items() if not why_idle(project, d)],
     )
 
 
 def _heatmap(
-    project: Project, grid: Grid, key: str, title: str, what: str, values: Floats
+    workspace: Workspace, grid: Grid, key: str, title: str, what: str, values: Floats
 ) -> Heatmap:
+    project = workspace.case
     small = value_project(project).negligible
     crosses = bool(values.min() < -small and values.max() > small)
     axes = grid.columns, grid.rows
-    x, y = (current_level(project, axis.driver) for axis in axes)
+    x, y = (workspace.level(axis.driver) for axis in axes)
     inside = all(
         axis.start - 1e-9 <= now <= axis.levels[-1] + 1e-9
         for axis, now in zip(axes, (x, y), strict=True)
@@ -165,6 +193,11 @@ def _heatmap(
         "The ring marks the current case." if inside else "The current case is off this map.",
         "The black line is break-even: blue is above it, orange below." * crosses,
         *(DRIVER_MEANINGS[axis.driver] for axis in axes if axis.driver in YEAR_DRIVERS),
+        *(
+            f"{DRIVER_NAMES[axis.driver]} changes nothing. {reason}"
+            for axis in axes
+            if (reason := why_idle(workspace.project, axis.driver))
+        ),
         "A change of rate shifts the whole curve in parallel."
         * (project.market.varies("rate") and any(axis.driver == "rate" for axis in axes)),
     ]

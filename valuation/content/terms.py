@@ -2,6 +2,7 @@
 
 from valuation.content import figures
 from valuation.content.charts import Scale
+from valuation.model.assumptions import Formula
 from valuation.model.cases import MARKET_DRIVERS, YEAR_DRIVERS, Driver, Measure
 from valuation.model.project import CostKind, Project
 from valuation.model.scoring import Metric
@@ -20,8 +21,12 @@ DRIVER_NAMES: dict[Driver, str] = {
     "payout": "Payout",
     "revenue": "Revenue",
     "cost": "Cost",
-    "delay": "Phase delay",
+    "delay": "Delay",
     "length": "Concession length",
+    "tariff": "Tariff",
+    "demand": "Demand",
+    "capital": "Capital cost",
+    "operating": "Operating cost",
 }
 KIND_NAMES: dict[CostKind, str] = {
     "capital": "Capital",
@@ -37,6 +42,18 @@ DRIVER_MEANINGS: dict[Driver, str] = {
     "cost": "A change in every cost line, the same in every year.",
     "delay": "Phases start later, but the concession ends on the same date.",
     "length": "A shorter concession drops its last years; a longer one repeats its last year.",
+    "tariff": "A change in all revenue, fixed revenue included, the same in every year.",
+    "demand": "A change in the revenue and the variable costs that follow demand.",
+    "capital": "A change in every cost line of the kind Capital.",
+    "operating": "A change in every cost line of the kind Operating. Variable costs follow demand.",
+}
+FORMULA_NAMES: dict[Formula, str] = {
+    "sales": "Volume × tariff",
+    "payment": "Availability payment",
+    "capital": "Capital cost",
+    "operating": "Operating cost a year",
+    "per_unit": "Volume × cost per unit",
+    "running": "Operating cost a year and per unit",
 }
 METRIC_NAMES: dict[Metric, str] = {
     "npv": MEASURE_NAMES["npv"],

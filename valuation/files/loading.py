@@ -22,6 +22,8 @@ from valuation.workspace import Workspace
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
+_WHAT_IFS = "The file was saved with what-ifs set. This is its plan, without them."
+
 
 class ReadingNote(UserWarning):
     """Something that the reader skipped, converted or guessed in a cash-flow file."""
@@ -70,7 +72,8 @@ def load_project(source: FilePath, options: ReadOptions | None = None) -> Projec
     Whatever the reader skipped, converted or guessed is issued as a ``ReadingNote`` warning.
     """
     loaded = load(source, options or ReadOptions())
-    for note in loaded.notes:
+    unapplied = [_WHAT_IFS] * bool(loaded.workspace.what_ifs.levels)
+    for note in (*loaded.notes, *unapplied):
         warnings.warn(note, ReadingNote, stacklevel=2)
     return loaded.workspace.project
 

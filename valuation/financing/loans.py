@@ -156,7 +156,8 @@ def debt_layers(
         span = np.maximum(project.periods[[start, end - 1]] - [1, 0], 0)
         variance = np.diff(project.market.variances(span))[0] / max(span[1] - span[0], 1)
         factors = factors_from_volatility(float(np.sqrt(variance)), terms.periods_per_year)
-    earned, fixed_revenue, variable, fixed_costs = project.flows_by_kind.sum(axis=1)[:, start:end]
+    earned, fixed_revenue, variable, *fixed = project.flows_by_kind.sum(axis=1)[:, start:end]
+    fixed_costs = np.sum(fixed, axis=0)
     return DebtLayers(
         terms,
         factors,

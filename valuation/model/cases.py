@@ -10,18 +10,47 @@ from numpy.typing import ArrayLike
 from valuation import checks
 from valuation.checks import MAX_YEARS, Floats, InputError
 from valuation.model.dcf import discount_factors
+from valuation.model.endings import split_by_kind
 from valuation.model.market import HEADLINE_YEARS, checked_level
-from valuation.model.project import Project
+from valuation.model.project import LINE_KINDS, LineKind, Project
 from valuation.pricing.gates import gate_values
 
 Driver: TypeAlias = Literal[
-    "rate", "wacc", "volatility", "payout", "revenue", "cost", "delay", "length"
+    "rate",
+    "wacc",
+    "volatility",
+    "payout",
+    "revenue",
+    "cost",
+    "delay",
+    "length",
+    "tariff",
+    "demand",
+    "capital",
+    "operating",
 ]
 Measure: TypeAlias = Literal["npv", "compound", "linked", "flexibility"]
 DRIVERS: tuple[Driver, ...] = get_args(Driver)
 MEASURES: tuple[Measure, ...] = get_args(Measure)
 MARKET_DRIVERS: tuple[Driver, ...] = ("rate", "wacc", "volatility", "payout")
 YEAR_DRIVERS: tuple[Driver, ...] = ("delay", "length")
+SCALED_KINDS: dict[Driver, tuple[LineKind, ...]] = {
+    "revenue": ("revenue", "fixed_revenue"),
+    "cost": ("variable", "capital", "operating"),
+    "tariff": ("revenue", "fixed_revenue"),
+    "demand": ("revenue", "variable"),
+    "capital": ("capital",),
+    "operating": ("operating",),
+}
+# The pages show the four finer drivers in place of revenue and cost.
+SHOWN_DRIVERS: tuple[Driver, ...] = (
+    *MARKET_DRIVERS,
+    "tariff",
+    "demand",
+    "capital",
+    "operating",
+    *YEAR_DRIVERS,
+)
 
 # From times (one row, or a row for each case) to each case's move of the zero rate at them.
 CurveShock: TypeAlias = Callable[[Floats], Floats]
@@ -49,9 +78,9 @@ class Cases:
     """A project under a list of what-ifs. Arrays have a row for each case, a column for each phase.
 
     ``changes`` gives a driver's level in each case, NaN for "as it is". Market drivers set their
-    headline; revenue and cost are proportional changes. A delay moves the flows and dates of the
-    phases from ``delay_from`` on, but not the concession's end. A longer concession repeats the
-    last year's flows.
+    headline, and those of ``SCALED_KINDS`` are proportional changes. A delay moves the flows and
+    dates of the phases from ``delay_from`` on, but not the concession's end. A longer concession
+    repeats the last year's running flows. Flows that are tied to the end stay there.
     """
 
     def __init__(
@@ -67,12 +96,15 @@ class Cases:
         given = [(changes or {}).get(driver, np.nan) for driver in DRIVERS]
         *columns, _ = np.broadcast_arrays(*given, np.zeros(count))
         self._given = {d: column[:, None] for d, column in zip(DRIVERS, columns, strict=True)}
+        delay_from = checks.whole("delay_from", delay_from, 0, len(project.phases) - 1)
         self._slips = np.arange(len(project.phases)) >= delay_from
 
         delays = self._level("delay") * self._slips - project.valuation_year
         self.times = delays + [phase.decision_year for phase in project.phases]
         cost_times = delays + [phase.effective_cost_year for phase in project.phases]
-        earned, fixed_revenue, variable, fixed_costs = self._present_values()
+        self.present_values = self._present_values()  # for each of LINE_KINDS
+        earned, fixed_revenue, variable, capital, operating = self.present_values
+        fixed_costs = capital + operating
         self.revenue_pv, self.cost_pv = earned + fixed_revenue, variable + fixed_costs
         # The method's V and P: what follows demand, and what is paid whatever demand does.
         self.moving_pv, self.fixed_pv = earned - variable, fixed_costs - fixed_revenue
@@ -159,16 +191,15 @@ class Cases:
     def _present_values(self) -> Floats:
         project = self.project
         delays, lengths = self._level("delay")[:, 0], self._level("length")[:, 0]
-        offsets = np.arange(int(lengths.max()))
-        discounts = self.discounts(project.periods[:1, None] + offsets)
-        discounts *= offsets < lengths[:, None]
-        flows = project.flows_by_kind
-        values = np.empty((len(flows), len(delays), len(project.phases)))
-        for delay in np.unique(delays):
-            planned = offsets - int(delay) * self._slips[:, None]
-            source = np.clip(planned, 0, len(project.years) - 1)[None]
-            moved = np.take_along_axis(flows, source, axis=2) * (planned >= 0)
-            values[:, delays == delay] = discounts[delays == delay] @ moved.transpose(0, 2, 1)
-        values[:2] *= 1 + self._level("revenue")
-        values[2:] *= 1 + self._level("cost")
+        discounts = self.discounts(project.periods[:1, None] + np.arange(int(lengths.max())))
+        flows = split_by_kind(project)
+        values = np.empty((len(LINE_KINDS), len(delays), len(project.phases)))
+        for timing in np.unique(delays + 1j * lengths):
+            delay, length = int(timing.real), int(timing.imag)
+            cases = (delays == delay) & (lengths == length)
+            moved = flows.moved(delay * self._slips, length)
+            values[:, cases] = discounts[cases, :length] @ moved.transpose(0, 2, 1)
+        for driver, kinds in SCALED_KINDS.items():
+            if not np.isnan(self._given[driver]).all():
+                values[[LINE_KINDS.index(kind) for kind in kinds]] *= 1 + self._level(driver)
         return values

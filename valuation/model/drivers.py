@@ -12,6 +12,7 @@ from valuation.checks import MAX_YEARS, Floats
 from valuation.model.cases import (
     DRIVERS,
     MARKET_DRIVERS,
+    SCALED_KINDS,
     YEAR_DRIVERS,
     Cases,
     Driver,
@@ -19,12 +20,15 @@ from valuation.model.cases import (
     current_level,
 )
 from valuation.model.market import market_limits
-from valuation.model.project import Project
+from valuation.model.project import LINE_KINDS, Project
 
 
 @dataclass(frozen=True)
 class Swings:
-    """How far the tornado moves each driver, either way. Delay and length are in years."""
+    """How far the tornado moves each driver, either way. Delay and length are in years.
+
+    Unless given, tariff and demand move as far as revenue, and capital and operating as cost.
+    """
 
     rate: float = 0.01
     wacc: float = 0.01
@@ -34,10 +38,20 @@ class Swings:
     cost: float = 0.10
     delay: int = 2
     length: int = 5
+    tariff: float | None = None
+    demand: float | None = None
+    capital: float | None = None
+    operating: float | None = None
+
+    def size(self, driver: Driver) -> float:
+        size: float | None = getattr(self, driver)
+        if size is None:
+            return self.revenue if driver in ("tariff", "demand") else self.cost
+        return size
 
     def __post_init__(self) -> None:
         for driver in DRIVERS:
-            name, size = f"The {driver} swing", getattr(self, driver)
+            name, size = f"The {driver} swing", self.size(driver)
             if driver in YEAR_DRIVERS:
                 checks.settle(self, **{driver: checks.whole(name, size, 0, 50)})
             else:
@@ -68,37 +82,50 @@ class Responses:
 class BreakEvens:
     """None means that there is no such level.
 
-    ``volatility`` makes the compound value equal the NPV. ``tariff_change`` (a fraction of all
-    revenue) and ``length`` (years, interpolated, the nearest to today's) make the NPV zero.
+    ``volatility`` makes the compound value equal the NPV. Each of the others alone makes the NPV
+    zero: a proportional change, or a ``length`` or ``delay`` in years, interpolated and the nearest
+    to today's.
     """
 
     volatility: float | None
     tariff_change: float | None
     length: float | None
+    demand_change: float | None = None
+    capital_change: float | None = None
+    operating_change: float | None = None
+    delay: float | None = None
 
 
-@lru_cache(maxsize=64)
 def tornado(
     project: Project,
     *,
     measure: Measure = "compound",
     swings: Swings | None = None,
     delay_from: int = 0,
+    drivers: Sequence[Driver] = DRIVERS[:8],
 ) -> tuple[Swing, ...]:
     """Each driver's swing, widest first. Levels stop at what is possible, such as no delay."""
-    delay_from = checks.whole("delay_from", delay_from, 0, len(project.phases) - 1)
+    for driver in drivers:
+        checks.one_of("Each of drivers", driver, DRIVERS)
+    return _tornado(project, measure, swings or Swings(), delay_from, tuple(drivers))
+
+
+@lru_cache(maxsize=64)
+def _tornado(
+    project: Project, measure: Measure, swings: Swings, delay_from: int, drivers: Sequence[Driver]
+) -> tuple[Swing, ...]:
     moves = []
-    for driver in DRIVERS:
+    for driver in drivers:
         limits = {"delay": (0, MAX_YEARS), "length": (1, MAX_YEARS)}.get(driver, (-1, 1))
         low, high = market_limits(driver) if driver in MARKET_DRIVERS else limits
-        now, size = current_level(project, driver), getattr(swings or Swings(), driver)
+        now, size = current_level(project, driver), swings.size(driver)
         if driver == "payout":  # a negative payout is valid, but no natural what-if
             low = min(now, 0)
         moves += [(driver, max(now - size, low)), (driver, min(now + size, high))]
     changes = _changes(project, moves, measure, delay_from).reshape(-1, 2).tolist()
     bars = [
         Swing(driver, moves[2 * i][1], moves[2 * i + 1][1], *changes[i])
-        for i, driver in enumerate(DRIVERS)
+        for i, driver in enumerate(drivers)
     ]
     return tuple(sorted(bars, key=lambda b: -np.ptp([b.change_at_low, b.change_at_high, 0])))
 
@@ -111,13 +138,27 @@ def responses(project: Project, *, measure: Measure = "compound") -> Responses:
 
 
 @lru_cache(maxsize=64)
-def break_evens(project: Project) -> BreakEvens:
-    case = Cases(project)
-    revenue, cost = float(case.revenue_pv.sum()), float(case.cost_pv.sum())
+def break_evens(project: Project, *, delay_from: int = 0) -> BreakEvens:
+    case = Cases(project, delay_from=delay_from)
+    npv, noise = float(case.npv[0]), 1e-9 * max(case.revenue_pv.sum(), case.cost_pv.sum())
+    signed = dict(
+        zip(LINE_KINDS, case.present_values.sum((1, 2)) * [1, 1, -1, -1, -1], strict=True)
+    )
+
+    def change(driver: Driver) -> float | None:
+        moving = float(sum(signed[kind] for kind in SCALED_KINDS[driver]))
+        return -npv / moving if abs(moving) > noise and npv / moving <= 1 + 1e-12 else None
+
+    years = len(project.years)
+    latest = project.years[-1] - max(phase.decision_year for phase in project.phases)
     return BreakEvens(
-        volatility=_volatility_break_even(project, float(case.npv[0]), 1e-9 * max(revenue, cost)),
-        tariff_change=cost / revenue - 1 if revenue else None,
-        length=_length_break_even(project),
+        volatility=_volatility_break_even(project, npv, noise),
+        tariff_change=change("tariff"),
+        length=_zero_npv(project, "length", np.arange(1.0, MAX_YEARS + 1), delay_from),
+        demand_change=change("demand"),
+        capital_change=change("capital"),
+        operating_change=change("operating"),
+        delay=_zero_npv(project, "delay", np.arange(min(years, latest) + 1.0), delay_from),
     )
 
 
@@ -146,10 +187,12 @@ def _volatility_break_even(project: Project, npv: float, noise: float) -> float 
     return float(brentq(gap, levels[below], levels[above], xtol=1e-9))
 
 
-def _length_break_even(project: Project) -> float | None:
-    lengths = np.arange(1, MAX_YEARS + 1)
-    npv = Cases(project, {"length": lengths}).npv
+def _zero_npv(project: Project, driver: Driver, years: Floats, delay_from: int) -> float | None:
+    npv = Cases(project, {driver: years}, delay_from=delay_from).npv
     before, after = npv[:-1], npv[1:]
     crosses = ((before < 0) & (after >= 0)) | ((before > 0) & (after <= 0))
-    roots = lengths[:-1][crosses] + before[crosses] / (before - after)[crosses]
-    return float(roots[np.abs(roots - len(project.years)).argmin()]) if len(roots) else None
+    # An NPV that only reaches zero because no flow is left has not broken even.
+    crosses &= (after != 0) | (np.append(after[1:], 0) != 0)
+    roots = years[:-1][crosses] + before[crosses] / (before - after)[crosses]
+    nearest = np.abs(roots - current_level(project, driver))
+    return float(roots[nearest.argmin()]) if len(roots) else None

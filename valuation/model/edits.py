@@ -7,8 +7,14 @@ from typing import Any
 
 from valuation import checks
 from valuation.checks import InputError
+from valuation.model.cases import Cases
+from valuation.model.computed import compute_phase, recomputed, typed_over
+from valuation.model.endings import end_ties
 from valuation.model.project import (
+    FIXED_REVENUE,
+    REVENUE,
     CostLine,
+    EndTie,
     Phase,
     PreInvestment,
     Project,
@@ -22,15 +28,32 @@ def free_name(stem: str, taken: Iterable[str], start: int = 1) -> str:
 
 
 def change_phase(project: Project, index: int, **fields: Any) -> Project:
-    phases = list(project.phases)
-    phases[index] = replace(phases[index], **fields)
-    return replace(project, phases=phases)
+    return project.with_phase(index, replace(project.phases[index], **fields))
 
 
 def set_lines(project: Project, index: int, lines: Mapping[str, Sequence[float]]) -> Project:
     """Give new amounts to the lines of a phase that are named."""
     phase = project.phases[index].with_amounts(lambda name, old: lines.get(name, old))
-    return change_phase(project, index, **vars(phase))
+    return project.with_phase(index, replace(phase, computed=typed_over(project, phase)))
+
+
+def set_amounts(project: Project, index: int, cells: Mapping[tuple[str, int], float]) -> Project:
+    """Type amounts into cells, each a line and a year. Computed ones no longer follow."""
+    phase = project.phases[index].with_amounts(
+        lambda line, old: [cells.get((line, y), a) for y, a in zip(project.years, old, strict=True)]
+    )
+    links = [
+        replace(
+            link, typed_years=[*link.typed_years, *(y for line, y in cells if line == link.line)]
+        )
+        for link in phase.computed
+    ]
+    return project.with_phase(index, replace(phase, computed=links))
+
+
+def set_end_tie(project: Project, index: int, tie: EndTie) -> Project:
+    others = [other for other in project.phases[index].end_ties if other.line != tie.line]
+    return change_phase(project, index, end_ties=[*others, tie])
 
 
 def add_phase(project: Project) -> Project:
@@ -38,7 +61,9 @@ def add_phase(project: Project) -> Project:
     name = free_name("Phase", [phase.name for phase in project.phases], len(project.phases) + 1)
     year = min(project.phases[-1].decision_year + 1, project.years[-1])
     phase = Phase(name, zeros, [CostLine("Cost", zeros)], year)
-    return replace(project, phases=[*project.phases, phase])
+    added = replace(project, phases=[*project.phases, phase])
+    computed = all(other.computed for other in project.phases)
+    return compute_phase(added, len(project.phases)) if computed else added
 
 
 def rename_phase(project: Project, index: int, name: str) -> Project:
@@ -65,6 +90,32 @@ def remove_phase(project: Project, index: int) -> Project:
     return replace(project, phases=_without_orphans(kept))
 
 
+def join_last_phase(project: Project, index: int) -> Project:
+    """Make the last phase's costs a part of an earlier phase, which then cannot avoid them."""
+    last, host = project.phases[-1], project.phases[index]
+    for line in (line for line in last.costs if any(line.amounts)):
+        taken = [name.casefold() for name in host.lines]
+        names = (line.name, f"{last.name[:38]}: {line.name[:38]}", free_name(line.name[:70], taken))
+        name = next(name for name in names if name.casefold() not in taken)
+        tie = replace(end_ties(project)[-1][line.name], line=name)
+        host = replace(
+            host, costs=[*host.costs, replace(line, name=name)], end_ties=[*host.end_ties, tie]
+        )
+    # Shares are of the whole cost, which has grown.
+    before, added = (Cases(project).fixed_pv[0, k] for k in (index, -1))
+    scale = before / (before + added) if before > 0 else 0.0
+    early = [replace(p, share=p.share * scale) for p in host.pre_investments]
+    joined = project.with_phase(index, replace(host, pre_investments=early))
+    return remove_phase(joined, len(project.phases) - 1)
+
+
+def rename_cost_line(project: Project, index: int, line: int, name: str) -> Project:
+    phase = project.phases[index]
+    costs, old = list(phase.costs), phase.costs[line].name
+    costs[line] = replace(costs[line], name=name)
+    return change_phase(project, index, costs=costs, **_notes(phase, {old: costs[line].name}))
+
+
 def add_cost_line(project: Project, index: int) -> Project:
     phase = project.phases[index]
     line = CostLine(free_name("Cost", phase.lines, 2), [0.0] * len(project.years))
@@ -78,12 +129,14 @@ def add_fixed_revenue(project: Project, index: int) -> Project:
 def fix_revenue(project: Project, index: int) -> Project:
     """Make all of a phase's revenue fixed."""
     zeros, total = [0.0] * len(project.years), project.revenues[index].tolist()
-    return change_phase(project, index, revenue=zeros, fixed_revenue=total)
+    notes = _revenue_notes(project.phases[index], FIXED_REVENUE)
+    return change_phase(project, index, revenue=zeros, fixed_revenue=total, **notes)
 
 
 def unfix_revenue(project: Project, index: int) -> Project:
     """Let all of a phase's revenue follow demand."""
-    return change_phase(project, index, revenue=project.revenues[index].tolist(), fixed_revenue=())
+    total, notes = project.revenues[index].tolist(), _revenue_notes(project.phases[index], REVENUE)
+    return change_phase(project, index, revenue=total, fixed_revenue=(), **notes)
 
 
 def remove_cost_line(project: Project, index: int, line: int) -> Project:
@@ -92,7 +145,7 @@ def remove_cost_line(project: Project, index: int, line: int) -> Project:
 
 
 def set_years(project: Project, first: int, last: int) -> Project:
-    """Add empty years, or drop years, at either end. Flows keep their calendar years."""
+    """Add or drop years at either end. Flows keep their years, and computed lines run on."""
     if last < first:
         raise InputError(f"The last year, {last}, is before the first year, {first}.")
     check_year_count(last - first + 1)
@@ -101,8 +154,14 @@ def set_years(project: Project, first: int, last: int) -> Project:
         by_year = dict(zip(project.years, amounts, strict=True))
         return [by_year.get(year, 0.0) for year in range(first, last + 1)]
 
-    phases = [phase.with_amounts(resized) for phase in project.phases]
-    return replace(project, first_year=first, phases=phases)
+    phases = [
+        replace(phase.with_amounts(resized), computed=typed_over(project, phase))
+        for phase in project.phases
+    ]
+    for phase in phases:
+        if phase.computed and phase.assumptions:
+            phase.assumptions.check_fits(phase.name, range(first, last + 1))
+    return recomputed(replace(project, first_year=first, phases=phases))
 
 
 def shift_calendar(project: Project, years: int) -> Project:
@@ -112,6 +171,12 @@ def shift_calendar(project: Project, years: int) -> Project:
             phase,
             decision_year=phase.decision_year + years,
             cost_year=None if phase.cost_year is None else phase.cost_year + years,
+            assumptions=phase.assumptions
+            and replace(phase.assumptions, start_year=phase.assumptions.start_year + years),
+            computed=[
+                replace(link, typed_years=[year + years for year in link.typed_years])
+                for link in phase.computed
+            ],
         )
         for phase in project.phases
     ]
@@ -119,6 +184,7 @@ def shift_calendar(project: Project, years: int) -> Project:
         project,
         valuation_year=project.valuation_year + years,
         first_year=project.first_year + years,
+        prices=project.prices and replace(project.prices, year=project.prices.year + years),
         phases=phases,
     )
 
@@ -132,6 +198,28 @@ def align_dates(project: Project) -> Project:
     return replace(project, phases=phases)
 
 
+def first_spending(project: Project, phase: Phase) -> int | None:
+    yearly = zip(project.years, *(line.amounts for line in phase.costs), strict=True)
+    return next((year for year, *amounts in yearly if any(amounts)), None)
+
+
+def late_gates(project: Project) -> dict[str, int]:
+    """The phases that spend before they are decided, each with the year in which it begins to."""
+    starts = ((phase, first_spending(project, phase)) for phase in project.phases)
+    return {p.name: year for p, year in starts if year is not None and year < p.decision_year}
+
+
+def decide_before_spending(project: Project) -> Project:
+    """Move each late gate to the year before its spending, and earlier gates if need be."""
+    late, phases, latest = late_gates(project), [], project.years[-1]
+    for phase in reversed(project.phases):
+        wanted = late[phase.name] - 1 if phase.name in late else phase.decision_year
+        latest = max(min(wanted, latest), project.valuation_year)
+        moved = replace(phase, decision_year=latest, cost_year=None)
+        phases.append(phase if latest == phase.decision_year else moved)
+    return replace(project, phases=phases[::-1])
+
+
 def replace_flows(project: Project, flows: Project) -> Project:
     """Take another project's cash flows. Phases of the same name keep their dates and shares."""
     known = {phase.name: phase for phase in project.phases}
@@ -141,6 +229,8 @@ def replace_flows(project: Project, flows: Project) -> Project:
             revenue=new.revenue,
             fixed_revenue=new.fixed_revenue,
             costs=new.costs,
+            computed=(),
+            end_ties=_next_ties(known.get(new.name, new), new),
         )
         for new in flows.phases
     ]
@@ -154,6 +244,28 @@ def replace_flows(project: Project, flows: Project) -> Project:
         currency=flows.currency or project.currency,
         unit=labelled.unit,
     )
+
+
+def _next_ties(old: Phase, new: Phase) -> list[EndTie]:
+    """An amount belongs to the version that it came from."""
+    kept = {tie.line: tie for tie in old.end_ties if tie.amount is None}
+    return list(({tie.line: tie for tie in new.end_ties} | kept).values())
+
+
+def _notes(phase: Phase, moves: Mapping[str, str]) -> dict[str, Any]:
+    """What is said of a phase's lines, once some have other names. An empty name drops it."""
+    return {
+        field: [
+            replace(note, line=moves.get(note.line, note.line)) for note in getattr(phase, field)
+        ]
+        for field in ("computed", "end_ties")
+    }
+
+
+def _revenue_notes(phase: Phase, merged: str) -> dict[str, Any]:
+    """A sum of two lines follows neither's formula."""
+    earning = [name for name, amounts in phase.revenues.items() if any(amounts)] or [REVENUE]
+    return _notes(phase, {name: merged * (earning == [name]) for name in phase.revenues})
 
 
 def _without_orphans(phases: Sequence[Phase]) -> list[Phase]:

@@ -17,7 +17,6 @@ from valuation.model.cases import (
     Driver,
     Measure,
     check_level,
-    current_level,
 )
 from valuation.model.market import HEADLINE_YEARS
 from valuation.model.project import Project
@@ -72,19 +71,21 @@ class Grid:
     wacc: Floats
 
 
-def default_axis(project: Project, driver: Driver) -> Axis:
-    """The usual range of a driver, moved if need be so that it holds the current case."""
-    now = current_level(project, driver)
+def check_different(rows: Driver, columns: Driver) -> None:
+    if rows == columns or {rows, columns} == {"revenue", "tariff"}:
+        raise InputError(f"Both axes are {rows}. Choose two different drivers.")
+
+
+def default_axis(driver: Driver, now: float) -> Axis:
+    """The usual range of a driver, moved if need be so that it holds the level ``now``."""
     axis = {
         "rate": PUBLISHED_RATES,
         "volatility": PUBLISHED_VOLATILITIES,
         "wacc": Axis("wacc", 0.03, 0.12, 0.0025),
         "payout": Axis("payout", 0.0, 0.06, 0.002),
-        "revenue": Axis("revenue", -0.5, 0.5, 0.025),
-        "cost": Axis("cost", -0.5, 0.5, 0.025),
         "delay": Axis("delay", 0, 10, 1),
         "length": Axis("length", 10, 60, 1),
-    }[driver]
+    }.get(driver) or Axis(driver, -0.5, 0.5, 0.025)
     if axis.start <= now <= axis.stop:
         return axis
     beyond = now - (axis.start if now < axis.start else axis.stop)
@@ -102,9 +103,7 @@ def value_grid(
     progress: Callable[[float], object] | None = None,
 ) -> Grid:
     """Value every pair of levels. ``progress`` is told the share done as the work goes on."""
-    if rows.driver == columns.driver:
-        raise InputError(f"Both axes are {rows.driver}. Choose two different drivers.")
-    delay_from = checks.whole("delay_from", delay_from, 0, len(project.phases) - 1)
+    check_different(rows.driver, columns.driver)
     # A flat level that an axis overrides has no effect, so it should not spoil the cache.
     overridden: dict[str, Any] = {
         driver: 0.0

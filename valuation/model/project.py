@@ -9,6 +9,7 @@ import numpy as np
 
 from valuation import checks
 from valuation.checks import MAX_PHASES, MAX_YEARS, Floats, InputError, settle
+from valuation.model.assumptions import Assumptions, Computed, Prices
 from valuation.model.market import Market
 
 Unit: TypeAlias = Literal["", "thousand", "million", "billion"]
@@ -16,12 +17,13 @@ UNITS: tuple[Unit, ...] = get_args(Unit)
 
 CostKind: TypeAlias = Literal["capital", "operating", "variable"]
 COST_KINDS: tuple[CostKind, ...] = get_args(CostKind)
+LineKind: TypeAlias = Literal["revenue", "fixed_revenue", "variable", "capital", "operating"]
+LINE_KINDS: tuple[LineKind, ...] = get_args(LineKind)
 
 REVENUE = "Revenue"
 FIXED_REVENUE = "Fixed revenue"
 _MAX_COST_LINES = 40
 _MAX_LEAD_YEARS = 50
-_LAST_YEAR = 9999
 
 
 @dataclass(frozen=True)
@@ -50,11 +52,30 @@ class PreInvestment:
 
 
 @dataclass(frozen=True)
+class EndTie:
+    """A line's last ``years`` of flows stay at the concession's end, whatever its delay or length.
+
+    That is all of them, or up to ``amount`` in each. With no years, nothing of the line does.
+    """
+
+    line: str
+    years: int = 1
+    amount: float | None = None
+
+    def __post_init__(self) -> None:
+        name = f"The years of “{self.line}” that are tied to the end"
+        settle(self, years=checks.whole(name, self.years, 0, MAX_YEARS))
+        if self.amount is not None:
+            checks.number(f"The amount of “{self.line}” that is tied to the end", self.amount, 0)
+
+
+@dataclass(frozen=True)
 class Phase:
     """A stage that is built, or not, in ``decision_year``.
 
     Its costs are rolled up to ``cost_year``, which is the decision year unless given. ``revenue``
     follows demand. ``fixed_revenue``, such as an availability payment, does not; it may be empty.
+    ``end_ties`` says which flows stay at the concession's end; it is inferred for other lines.
     """
 
     name: str
@@ -64,6 +85,9 @@ class Phase:
     cost_year: int | None = None
     pre_investments: Sequence[PreInvestment] = ()
     fixed_revenue: Sequence[float] = ()
+    end_ties: Sequence[EndTie] = field(default=(), kw_only=True)
+    assumptions: Assumptions | None = field(default=None, kw_only=True)
+    computed: Sequence[Computed] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         name = checks.label("A phase's name", self.name)
@@ -73,12 +97,19 @@ class Phase:
             pre_investments=tuple(self.pre_investments),
             fixed_revenue=tuple(self.fixed_revenue),
         )
-        settle(self, decision_year=_year(f"{name}: the decision year", self.decision_year))
+        settle(self, decision_year=checks.year(f"{name}: the decision year", self.decision_year))
         if self.cost_year is not None:
-            settle(self, cost_year=_year(f"{name}: the cost year", self.cost_year))
+            settle(self, cost_year=checks.year(f"{name}: the cost year", self.cost_year))
         if not 1 <= len(self.costs) <= _MAX_COST_LINES:
             raise InputError(f"{name} must have between 1 and {_MAX_COST_LINES} cost lines.")
         checks.distinct(f"lines of {name}", [*self.revenues, *(line.name for line in self.costs)])
+        # What was said of a line goes with it.
+        for notes in ("end_ties", "computed"):
+            kept = tuple(note for note in getattr(self, notes) if note.line in self.lines)
+            checks.distinct(f"{notes.replace('_', ' ')} of {name}", [note.line for note in kept])
+            settle(self, **{notes: kept})
+        if self.computed and not self.assumptions:
+            raise InputError(f"{name} has computed lines, but no assumptions.")
         checks.distinct(f"pre-investments of {name}", [p.for_phase for p in self.pre_investments])
         total = sum(
             checks.fraction(f"{name}: the pre-investment for {p.for_phase}", p.share, 0, 1)
@@ -103,6 +134,12 @@ class Phase:
         """Revenue and then each cost line, by name."""
         return self.revenues | {line.name: line.amounts for line in self.costs}
 
+    @property
+    def kinds(self) -> dict[str, LineKind]:
+        kinds: dict[str, LineKind] = {REVENUE: "revenue", FIXED_REVENUE: "fixed_revenue"}
+        kinds = {name: kinds[name] for name in self.revenues}
+        return kinds | {line.name: line.kind for line in self.costs}
+
     def with_amounts(self, change: Callable[[str, Sequence[float]], Sequence[float]]) -> "Phase":
         """``change`` is given each line's name and amounts."""
         return replace(
@@ -125,7 +162,8 @@ class Project:
     currency: str = ""
     unit: Unit = ""
     source: str = ""
-    imported: bool = False  # came from bare cash flows, so its dates and market began as defaults
+    imported: bool = False  # its dates and market began as defaults
+    prices: Prices | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         settle(
@@ -133,8 +171,8 @@ class Project:
             name=checks.label("The project's name", self.name),
             currency=checks.label("The currency", self.currency, optional=True),
             source=checks.printable("The source", self.source),
-            valuation_year=_year("The valuation year", self.valuation_year),
-            first_year=_year("The first year", self.first_year),
+            valuation_year=checks.year("The valuation year", self.valuation_year),
+            first_year=checks.year("The first year", self.first_year),
             phases=tuple(self.phases),
         )
         checks.one_of("unit", self.unit, UNITS)
@@ -176,18 +214,27 @@ class Project:
 
     @property
     def flows_by_kind(self) -> Floats:
-        """Revenue that follows demand, fixed revenue, variable and fixed costs: phases by years."""
-        flows = np.zeros((4, len(self.phases), len(self.years)))
-        for index, phase in enumerate(self.phases):
-            flows[0, index], flows[1, index] = phase.revenue, phase.fixed_revenue or 0
-            for line in phase.costs:
-                flows[2 if line.kind == "variable" else 3, index] += line.amounts
+        """For each of ``LINE_KINDS``, phases by years."""
+        return self.summed_by_kind(self.flows_by_line)
+
+    @property
+    def flows_by_line(self) -> Floats:
+        """For each place that a line can have in its phase, phases by years."""
+        lines = [list(phase.lines.values()) for phase in self.phases]
+        flows = np.zeros((max(map(len, lines)), len(lines), len(self.years)))
+        for index, own in enumerate(lines):
+            flows[: len(own), index] = own
         return flows
 
     @property
     def has_mixed_kinds(self) -> bool:
         """Whether any revenue is fixed or any cost follows demand."""
         return bool(self.flows_by_kind[1:3].any())
+
+    @property
+    def all_revenue_is_fixed(self) -> bool:
+        earned, fixed = self.flows_by_kind[:2]
+        return bool(fixed.any() and not earned.any())
 
     @property
     def net_flows(self) -> Floats:
@@ -202,6 +249,17 @@ class Project:
             for early in phase.pre_investments:
                 shares[index, position[early.for_phase]] = early.share
         return np.asarray(shares + np.diag(np.maximum(1 - shares.sum(axis=1), 0)))
+
+    def summed_by_kind(self, lines: Floats) -> Floats:
+        """From amounts laid out as ``flows_by_line``, to the layout of ``flows_by_kind``."""
+        flows = np.zeros((len(LINE_KINDS), *lines.shape[1:]))
+        for index, phase in enumerate(self.phases):
+            for place, kind in enumerate(phase.kinds.values()):
+                flows[LINE_KINDS.index(kind), index] += lines[place, index]
+        return flows
+
+    def with_phase(self, index: int, phase: Phase) -> "Project":
+        return replace(self, phases=[*self.phases[:index], phase, *self.phases[index + 1 :]])
 
     def active_years(self, phase: Phase) -> list[int]:
         """The years in which a phase has any flow."""
@@ -256,7 +314,3 @@ def checked_amount(phase: str, line: str, year: int, amount: object) -> float:
 def check_year_count(count: int) -> None:
     if not 1 <= count <= MAX_YEARS:
         raise InputError(f"A project has between 1 and {MAX_YEARS} years, not {count:,}.")
-
-
-def _year(name: str, year: object) -> int:
-    return checks.whole(name, year, 0, _LAST_YEAR)

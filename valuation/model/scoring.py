@@ -1,7 +1,7 @@
 """Scenarios, and a score that shows its working."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, TypeAlias, get_args
 
 from valuation import checks
@@ -9,6 +9,7 @@ from valuation.checks import InputError
 from valuation.model.policy import linked_gates
 from valuation.model.project import Project
 from valuation.model.results import value_project
+from valuation.model.what_ifs import WhatIfs, apply_what_ifs
 
 Metric: TypeAlias = Literal[
     "npv",
@@ -32,6 +33,11 @@ class Scenario:
     name: str
     project: Project
     factor: float = 1.0
+    what_ifs: WhatIfs = field(default_factory=WhatIfs)
+
+    @property
+    def case(self) -> Project:
+        return apply_what_ifs(self.project, self.what_ifs)
 
     def __post_init__(self) -> None:
         checks.settle(self, name=checks.label("A scenario's name", self.name))
@@ -100,7 +106,7 @@ def rank_scenarios(scenarios: Sequence[Scenario], criteria: Sequence[Criterion])
     check_comparable(scenarios)
     scored = []
     for scenario in scenarios:
-        values = [measure_metric(scenario.project, criterion.metric) for criterion in criteria]
+        values = [measure_metric(scenario.case, criterion.metric) for criterion in criteria]
         lines = tuple(
             ScoreLine(c, value, None if value is None else c.points(value, scenario.factor))
             for c, value in zip(criteria, values, strict=True)

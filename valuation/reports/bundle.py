@@ -30,7 +30,7 @@ def chart_file(report: Report, chart: Chart, kind: str) -> bytes:
 
 
 def _charts(workspace: Workspace) -> list[Chart]:
-    project, estimate = workspace.project, workspace.estimate
+    project, estimate = workspace.case, workspace.estimate
     # No chart shows the simulation of rate risk, which is the slowest part of a report.
     brief = Report(replace(workspace, rate_risk=replace(workspace.rate_risk, draws=FEWEST_PATHS)))
     charts = [b for section in brief.sections for b in section.blocks if isinstance(b, Chart)]

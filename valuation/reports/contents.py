@@ -11,6 +11,7 @@ from valuation.checks import InputError
 from valuation.content import (
     assumptions,
     bridge,
+    cautions,
     comparison,
     debt,
     decisions,
@@ -56,7 +57,7 @@ class Report:
 
     @cached_property
     def chart_stamp(self) -> str:
-        return f"{self.title}: {summary.basis_line(self.workspace.project)} {self.stamp}."
+        return f"{self.title}: {summary.basis_line(self.workspace)} {self.stamp}."
 
     def reproduction(self, where: str) -> Text:
         return Text(
@@ -69,17 +70,18 @@ class Report:
 
     @cached_property
     def sections(self) -> list[Section]:
-        workspace, project = self.workspace, self.workspace.project
+        workspace, project = self.workspace, self.workspace.case
         each, rate = range(len(project.phases)), project.market.rate
         contents: dict[str, Sequence[Block]] = {
             "Summary": [
-                summary.headline_cards(project),
-                summary.conclusion(project),
-                *summary.cautions(project),
-                sensitivity.break_even_text(project),
+                summary.headline_cards(workspace),
+                summary.conclusion(workspace),
+                *cautions.cautions(workspace),
+                sensitivity.break_even_text(workspace),
             ],
             "Assumptions": [
-                assumptions.general_table(project),
+                assumptions.general_table(workspace.project),
+                *assumptions.assumptions_tables(workspace.project),
                 *([market.curve_chart(project, rate)] if isinstance(rate, ZeroCurve) else []),
                 assumptions.dates_table(project),
                 phases.timeline_chart(project),
@@ -133,7 +135,7 @@ class Report:
             return debt.debt_blocks(workspace)
         if part == "rate_risk":
             return rate_risk.shift_blocks(workspace) + rate_risk.component_blocks(workspace)
-        trades = hedges.trades_table(workspace.trades(), Money.of(workspace.project))
+        trades = hedges.trades_table(workspace.trades(), Money.of(workspace.case))
         return [*hedges.hedge_blocks(workspace), *([trades] if trades.rows else [])]
 
 

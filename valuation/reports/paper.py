@@ -24,7 +24,7 @@ def write(report: Report) -> bytes:
     ]
     paper = {
         "title": report.title,
-        "basis": basis_line(report.workspace.project),
+        "basis": basis_line(report.workspace),
         "stamp": report.stamp,
         "fonts": fonts.coverage(report.project_file).families,
         "sections": sections,

@@ -36,7 +36,7 @@ def write(report: Report) -> bytes:
     title = cover.shapes.title
     title.left, title.top, title.width, title.height = map(Inches, (LEFT, 1.9, WIDTH, 1.7))
     title.text_frame.paragraphs[0].runs[0].font.size = Pt(40)
-    add_text(cover, 3.7, 1, [basis_line(report.workspace.project)], 20, MUTED)
+    add_text(cover, 3.7, 1, [basis_line(report.workspace)], 20, MUTED)
     for section in report.sections:
         cards = None
         for block in section.blocks:

@@ -26,7 +26,7 @@ def write(report: Report) -> bytes:
     template = Template(Path(__file__).with_name("webpage.html").read_text(encoding="utf-8"))
     return template.substitute(
         title=escape(report.title),
-        basis=escape(basis_line(report.workspace.project)),
+        basis=escape(basis_line(report.workspace)),
         stamp=escape(report.stamp),
         links=" ".join(links),
         body="".join(body) + _block(report.reproduction("behind the link below")),

@@ -26,7 +26,7 @@ def write(report: Report) -> bytes:
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         book.set_properties({"title": report.title, "comments": report.stamp})
         front = Sheet(book, "Summary", report.stamp, [26, 18, 44, 30])
-        _summary(front, report, write_dcf(book, report.workspace.project, report.stamp))
+        _summary(front, report, write_dcf(book, report.workspace.case, report.stamp))
         table = sensitivity.published_layout(report.workspace)
         sheet = Sheet(book, "Sensitivity", report.stamp, [13, 9, 9, 13])
         sheet.row([table.title], "title")
@@ -42,10 +42,10 @@ def write(report: Report) -> bytes:
 
 
 def _summary(sheet: Sheet, report: Report, live_npv: Formula) -> None:
-    project = report.workspace.project
+    project = report.workspace.case
     result, money = value_project(project), Money.of(project)
     sheet.row([report.title], "title")
-    sheet.row([summary.basis_line(project)], "note")
+    sheet.row([summary.basis_line(report.workspace)], "note")
     sheet.row([report.stamp], "note")
     sheet.skip()
     sheet.row(["Result", money.unit, "Kind of cell"], "heading", numeric=[False, True, False])

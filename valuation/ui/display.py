@@ -16,8 +16,8 @@ from valuation.content.figures import Figure
 from valuation.drawing.markup import block_html, heading_html
 from valuation.files.writing import csv_bytes, file_stem
 from valuation.reports.contents import Report
-from valuation.ui.chart import draw
-from valuation.ui.state import current
+from valuation.ui.components.chart import draw
+from valuation.ui.state.current import current
 
 _COMMAND_LINE_HINT = re.compile(r" \(--[a-z-]+( .*?)?\)(?=[.,]( |$))")
 
@@ -69,7 +69,7 @@ def download(label: str, ending: str, make: Callable[[], bytes], *, primary: boo
         label,
         make,
         name,
-        key=f"download-{ending}-{label}",
+        key=f"download-{ending}-{label}",  # receipt.js holds a click on it until edits are in
         on_click="ignore",
         icon=":material/download:",
         type="primary" if primary else "secondary",

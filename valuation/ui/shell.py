@@ -10,15 +10,19 @@ from threadpoolctl import threadpool_limits
 
 from valuation.about import APP_FOLDER, PRODUCT
 from valuation.content.terms import PART_NAMES
+from valuation.content.what_ifs import what_if_caution
 from valuation.drawing.markup import STYLE
-from valuation.ui import chart, entries, sidebar, storage
-from valuation.ui.display import problem
-from valuation.ui.scripts import mount
-from valuation.ui.session import Session
-from valuation.ui.state import current
+from valuation.ui import sidebar
+from valuation.ui.components import chart, scripts
+from valuation.ui.display import problem, remark, show
+from valuation.ui.editors import fields
+from valuation.ui.state import inbox, storage
+from valuation.ui.state.current import current
+from valuation.ui.state.session import Session
 
 _MAIN_PAGES = {
     "overview": "Overview",
+    "new": "New",
     "open": "Open",
     "cash_flows": "Cash flows",
     "market": "Market",
@@ -29,7 +33,9 @@ _MAIN_PAGES = {
     "reports": "Reports",
     "method": "Method",
 }
-_STYLE = STYLE + Path(__file__).with_name("shell.css").read_text(encoding="utf-8")
+# The open project has no results on these.
+_WITHOUT_RESULTS = ("new", "open", "method")
+_STYLE = STYLE + scripts.STYLE + Path(__file__).with_name("shell.css").read_text(encoding="utf-8")
 _STAGE_STYLE = Path(__file__).with_name("stage.css").read_text(encoding="utf-8")
 _framed = ContextVar("framed", default=False)
 
@@ -40,21 +46,35 @@ gc.set_threshold(50_000)
 
 
 def run() -> None:
-    st.set_page_config(PRODUCT, layout="wide", initial_sidebar_state=250)
-    page, session = _navigation(), current()
-    presenting = page.url_path == "present"
-    st.html(f"<style>{_STYLE}{_STAGE_STYLE * presenting}</style>")
+    st.set_page_config(PRODUCT, layout="wide", initial_sidebar_state=285)
+    page = _navigation()
+    inbox.collect()
+    session = current()
+    st.html(f"<style>{_STYLE}{_STAGE_STYLE * (page.url_path == 'present')}</style>")
     with (frame := st.container(key="frame")):
-        entries.begin_run(page.url_path)
+        inbox.begin_run()
         stored = storage.synchronise(session)
-        chart.load_plotly()
-        mount("keys")
-        mount("commas")
+    if storage.is_awaited():
+        remark("Opening your work…")
+        return
+    try:
+        _draw(page, session, stored)
+    except Exception:
+        with frame:
+            inbox.end_run()  # so that the page does not stay dimmed
+        raise
+    with frame:
+        inbox.end_run()
+        if not inbox.listen("plotly", lambda _: None) and st.context.url:
+            chart.load_plotly()
+
+
+def _draw(page: st.Page, session: Session, stored: bool) -> None:
     if session.notice:
         st.toast(session.notice)
         session.notice = ""
     banner, session.on_screen = st.container(key="banner"), set()
-    if not presenting:
+    if page.url_path not in ("present", "new"):
         with st.sidebar:
             sidebar.draw(session)
     token = _framed.set(True)
@@ -64,8 +84,8 @@ def run() -> None:
         _framed.reset(token)
     with banner:
         _warnings(session, stored)
-    with frame:
-        entries.end_run()
+        if page.url_path not in _WITHOUT_RESULTS:
+            show(what_if_caution(session.workspace))
 
 
 def start(title: str | None = None, purpose: str = "") -> Session:
@@ -120,4 +140,4 @@ def _warnings(session: Session, stored: bool) -> None:
     ]
     if unseen:
         problem("An entry could not be used, so these figures keep its earlier value.", *unseen)
-        st.button("Discard it", on_click=session.discard_drafts)
+        fields.button("Discard it", "discard", session.discard_drafts)

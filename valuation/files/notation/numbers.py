@@ -43,6 +43,16 @@ def parse_number(text: str, decimal: str = ".") -> float | None:
     return Percentage(value / 100) if percent else value
 
 
+def typed_number(text: str, *, percent: bool = False) -> float | None:
+    """One number alone, in either notation.
+
+    Where both fit, as in 1,250, it is read as the product writes numbers, unless it is a
+    percentage: none runs to thousands.
+    """
+    point, comma = parse_number(text, "."), parse_number(text, ",")
+    return comma if point is None or (percent and "," in text and comma is not None) else point
+
+
 def looks_numeric(cell: Cell) -> bool:
     if not isinstance(cell, str):
         return isinstance(cell, float)

@@ -25,6 +25,7 @@ from valuation.model.project import (
     REVENUE,
     CostKind,
     CostLine,
+    EndTie,
     Phase,
     Project,
     Unit,
@@ -169,7 +170,7 @@ def _phase(own: Sequence[Counted], years: range, gate: int, notes: list[str]) ->
         return sums
 
     name, zeros = own[0].pick.phase, np.zeros(len(years))
-    earning = [line for line in own if line.pick.role in ("revenue", "net")]
+    earned = [yearly(line, 1) for line in own if line.pick.role in ("revenue", "net")]
     fixed = [yearly(line, 1) for line in own if line.pick.role == "fixed_revenue"]
     costs: dict[str, CostLine] = {}
     for line in (line for line in own if line.pick.role not in ("revenue", "fixed_revenue")):
@@ -179,17 +180,24 @@ def _phase(own: Sequence[Counted], years: range, gate: int, notes: list[str]) ->
         earlier = costs.get(label.casefold(), CostLine(label, zeros.tolist()))
         amounts = yearly(line, -1) + earlier.amounts
         costs[label.casefold()] = CostLine(earlier.name, amounts.tolist(), kind)
-    if not earning and not fixed:
+    if not earned and not fixed:
         notes.append(f"{name} has no revenue line, so it has costs only.")
     if not costs:
         notes.append(f"{name} has no cost line, so its costs are zero.")
     return Phase(
         name,
-        sum((yearly(line, 1) for line in earning), zeros).tolist(),
+        sum(earned, zeros).tolist(),
         list(costs.values()) or [CostLine("Cost", zeros.tolist())],
         gate,
         fixed_revenue=sum(fixed, zeros).tolist() if fixed else (),
+        end_ties=[*_residual(REVENUE, earned), *_residual(FIXED_REVENUE, fixed)],
     )
+
+
+def _residual(line: str, parts: Sequence[Floats]) -> list[EndTie]:
+    """Once summed into the line, a part that is only in the last year could not be told apart."""
+    tied = sum(float(part[-1]) for part in parts if not part[:-1].any())
+    return [EndTie(line, 1, tied)] if tied and any(part[:-1].any() for part in parts) else []
 
 
 def _unit(picks: Sequence[Pick], notes: list[str]) -> tuple[str, Unit]:

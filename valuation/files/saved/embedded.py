@@ -19,6 +19,7 @@ from valuation.files.sheets.source import Source
 from valuation.files.survey.survey import CASH_FLOW_SHEET
 from valuation.model.edits import set_lines
 from valuation.model.project import Phase, Project
+from valuation.model.what_ifs import WHAT_IF_DRIVERS
 from valuation.workspace import Workspace
 
 PROJECT_SHEET = "Project file"
@@ -46,8 +47,14 @@ def read_report_workbook(book: Book) -> tuple[Workspace, list[str]] | None:
     workspace = _workspace(book.source, text.encode(errors="replace"))
     notes = [f"{_OPENED} Changes on its Inputs sheet are not read."]
     if CASH_FLOW_SHEET in book.names:
-        project = _with_edited_amounts(workspace.project, book, notes)
-        workspace = replace(workspace, project=project)
+        edited = _with_edited_amounts(workspace.case, book, notes)
+        if edited != workspace.case:
+            if workspace.what_ifs.levels:
+                notes.append(
+                    Caution("The edited amounts include the what-ifs, and are now the plan.")
+                )
+            what_ifs = workspace.what_ifs.without(*WHAT_IF_DRIVERS)
+            workspace = replace(workspace, project=edited, what_ifs=what_ifs)
     return workspace, notes
 
 

@@ -2,19 +2,17 @@
 
 import json
 import re
-from dataclasses import replace
 from functools import cache, lru_cache
 
 from pydantic import TypeAdapter, ValidationError
 
 from valuation.checks import InputError
-from valuation.files.notation.meanings import cost_kind
+from valuation.files.saved import migration
 from valuation.files.sheets.source import MAX_BYTES, MAX_MEGABYTES, Source
-from valuation.model.project import Project
 from valuation.workspace import Workspace
 
 FORMAT = "concession-lab"
-# Any change to a saved field needs a new version, a migration here and a sample in tests/files.
+# Any change to a saved field needs a new version, a migration and a sample in tests/files.
 FORMAT_VERSION = 2
 SUFFIX = ".concession.json"
 
@@ -67,24 +65,13 @@ def read_workspace(source: Source) -> Workspace:
             f"one reads up to {FORMAT_VERSION}). Upgrade to open it."
         )
     try:
+        plans = migration.take_plans(document)
         workspace = _adapter().validate_json(json.dumps(document), strict=True, extra="forbid")
     except ValidationError as error:
         raise InputError(f"{damaged}. {_cause(error)}") from None
-    return _from_version_1(workspace) if version == 1 else workspace
-
-
-def _from_version_1(workspace: Workspace) -> Workspace:
-    """Its costs had no kinds. Capital is known by name, which changes no value."""
-
-    def with_kinds(project: Project) -> Project:
-        phases = [
-            replace(phase, costs=[replace(c, kind=cost_kind(c.name)) for c in phase.costs])
-            for phase in project.phases
-        ]
-        return replace(project, phases=phases)
-
-    scenarios = [replace(s, project=with_kinds(s.project)) for s in workspace.scenarios]
-    return replace(workspace, project=with_kinds(workspace.project), scenarios=scenarios)
+    return migration.with_plans(
+        migration.with_kinds(workspace) if version == 1 else workspace, plans
+    )
 
 
 def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:

@@ -1,0 +1,141 @@
+"""What a reader must know before relying on the figures."""
+
+from contextlib import suppress
+
+from valuation.checks import InputError
+from valuation.content.blocks import Text
+from valuation.content.figures import Money, joined
+from valuation.content.terms import DRIVER_NAMES, in_sentence, level_text
+from valuation.content.what_ifs import what_if_caution
+from valuation.model import edits
+from valuation.model.cases import MARKET_DRIVERS
+from valuation.model.market import Market
+from valuation.model.project import Project
+from valuation.model.results import value_project
+from valuation.workspace import Workspace
+
+_LISTED = 3
+
+
+def cautions(workspace: Workspace) -> list[Text]:
+    case = workspace.case
+    notes = (
+        what_if_caution(workspace),
+        reliance_caution(case),
+        late_gate_caution(case),
+        timing_caution(case),
+        closing_phase_caution(case),
+        assumed_defaults(workspace.project),
+    )
+    return [note for note in notes if note]
+
+
+def reliance_caution(project: Project) -> Text | None:
+    """Which figure to rely on, if not the compound value."""
+    if not project.all_revenue_is_fixed:
+        return _linked_caution(project)
+    text = "No revenue follows demand, so waiting reveals nothing about it."
+    if project.market.cost_growth == "wacc":
+        text += (
+            " The option values carry fixed amounts to their gate at the WACC and back at the "
+            "risk-free rate. What that adds is not flexibility."
+        )
+    return Text("Rely on the NPV", [text], caution=True)
+
+
+def _linked_caution(project: Project) -> Text | None:
+    result, money = value_project(project), Money.of(project)
+    if not result.prefer_linked:
+        return None
+    text = (
+        "The compound value judges each phase alone, as if one could be skipped, or its early "
+        "works for others left out, while the rest went on. A concessionaire must take the phases "
+        f"whole and in order. That gives {money.words(result.linked_value)}, and puts the worth of "
+        f"flexibility at {money.words(result.linked_value - result.committed_value)}."
+    )
+    return Text("Rely on the linked value", [text], caution=True)
+
+
+def timing_caution(project: Project) -> Text | None:
+    apart = [
+        f"{phase.name} is decided in {phase.decision_year} but costed in {phase.cost_year}"
+        for phase in project.phases
+        if phase.decision_year != phase.effective_cost_year
+    ]
+    if not apart:
+        return None
+    text = _listed(apart)
+    with suppress(InputError):  # the cost years may be out of order, and so unfit to be gates
+        change = _change(project, edits.align_dates(project))
+        text += f" Deciding each phase in its cost year would change {change}."
+    return Text("Decision years differ from cost years", [text], caution=True)
+
+
+def late_gate_caution(project: Project) -> Text | None:
+    if not (late := edits.late_gates(project)):
+        return None
+    gates = {phase.name: phase.decision_year for phase in project.phases}
+    facts = [f"{name} spends from {y} but is decided in {gates[name]}" for name, y in late.items()]
+    text = (
+        f"{_listed(facts)} The option values count that money as if stopping would bring it back. "
+        "Deciding in the year before the spending would change "
+        f"{_change(project, edits.decide_before_spending(project))}."
+    )
+    return Text("Money is spent before its gate", [text], caution=True)
+
+
+def closing_phase_caution(project: Project) -> Text | None:
+    *earlier, last = project.phases
+    if not earlier or project.revenues[-1].any() or not project.costs[-1].any():
+        return None
+    text = (
+        f"{last.name} earns nothing, so the option values assume that the concessionaire stops "
+        "before it and never pays for it. If it cannot be avoided, it belongs with the phase that "
+        "causes it."
+    )
+    with suppress(InputError):  # that phase may have no room for more lines
+        change = _change(project, edits.join_last_phase(project, len(earlier) - 1))
+        text += f" Joining it to {earlier[-1].name} would change {change}."
+    return Text("The last phase has costs alone, and is treated as avoidable", [text], caution=True)
+
+
+def _listed(facts: list[str]) -> str:
+    more = len(facts[_LISTED:])
+    return "; ".join(facts[:_LISTED]) + (f"; and so on for {more} more." if more else ".")
+
+
+def _change(project: Project, mended: Project) -> str:
+    before, after, money = value_project(project), value_project(mended), Money.of(project)
+    text = f"the compound value from {money.words(before.compound_value, after.compound_value)}"
+    if before.prefer_linked or after.prefer_linked:
+        text += (
+            f", and the linked value from {money.words(before.linked_value, after.linked_value)}"
+        )
+    return text
+
+
+def assumed_defaults(project: Project) -> Text | None:
+    """Which settings of an imported or a new project are still the defaults."""
+    if not project.imported:
+        return None
+    starts = [(phase, project.active_years(phase)[:1]) for phase in project.phases]
+    assumed = []
+    if project.valuation_year == max(project.first_year - 1, 0):
+        assumed.append(f"the valuation year is {project.valuation_year}")
+    if all(phase.decision_year == max(y - 1, 0) for phase, years in starts for y in years):
+        assumed.append(
+            "phases come in the order of their first flows, each decided in the year before"
+        )
+    if len(project.phases) > 1 and not any(phase.pre_investments for phase in project.phases):
+        assumed.append("there are no pre-investments")
+    levels = [
+        f"the {in_sentence(DRIVER_NAMES[driver])} is {level_text(driver, level)}"
+        for driver in MARKET_DRIVERS
+        if getattr(project.market, driver) == (level := getattr(Market(), driver))
+    ]
+    if levels:
+        assumed.append(joined(levels))
+    if not assumed:
+        return None
+    text = f"Cash flows alone do not settle these, so check them: {'; '.join(assumed)}."
+    return Text("Defaults that were assumed", [text], caution=True)

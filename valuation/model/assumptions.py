@@ -1,0 +1,121 @@
+"""What an analyst assumes about a phase, and the yearly amounts that follow from it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias, get_args
+
+import numpy as np
+
+from valuation import checks
+from valuation.checks import MAX_YEARS, Floats, InputError, settle
+
+Formula: TypeAlias = Literal["sales", "payment", "capital", "operating", "per_unit", "running"]
+FORMULAS: tuple[Formula, ...] = get_args(Formula)
+
+
+@dataclass(frozen=True)
+class Prices:
+    """Assumptions are at the prices of ``year``. From then, costs rise by ``inflation`` a year,
+    and tariffs and availability payments by ``indexation``."""
+
+    year: int
+    inflation: float = 0.0
+    indexation: float = 0.0
+
+    def __post_init__(self) -> None:
+        settle(self, year=checks.year("The year of the prices", self.year))
+        _check_rise("Inflation", self.inflation)
+        _check_rise("Tariff indexation", self.indexation)
+
+
+@dataclass(frozen=True)
+class Assumptions:
+    """Money is in the project's unit, and volume × tariff is revenue in that unit.
+
+    Capital is spread evenly over the building years. Volume then climbs in equal steps to its full
+    level in the last ramp-up year, and grows from there. ``own_inflation`` stands in for both of
+    the project's rates: version 1 files had one for each phase.
+    """
+
+    start_year: int
+    capital_cost: float = 0.0
+    build_years: int = 1
+    volume: float = 0.0
+    ramp_up_years: int = 1
+    growth: float = 0.0
+    tariff: float = 0.0
+    payment: float = 0.0
+    operating_cost: float = 0.0
+    cost_per_unit: float = 0.0
+    own_inflation: float | None = None
+
+    def __post_init__(self) -> None:
+        settle(
+            self,
+            start_year=checks.whole("The first building year", self.start_year, -(2**53), 2**53),
+            build_years=checks.whole("The building time", self.build_years, 1, MAX_YEARS),
+            ramp_up_years=checks.whole("The ramp-up", self.ramp_up_years, 0, MAX_YEARS),
+        )
+        checks.number("The capital cost", self.capital_cost, 0)
+        checks.number("The volume", self.volume, 0)
+        checks.fraction("Growth", self.growth, -0.5, 0.5)
+        checks.number("The tariff", self.tariff, 0)
+        checks.number("The availability payment", self.payment, 0)
+        checks.number("The operating cost", self.operating_cost, 0)
+        checks.number("The cost per unit", self.cost_per_unit, 0)
+        if self.own_inflation is not None:
+            _check_rise("Inflation", self.own_inflation)
+
+    def check_fits(self, phase: str, years: range) -> None:
+        last = self.start_year + self.build_years - 1
+        if self.start_year < years[0] or last > years[-1]:
+            raise InputError(
+                f"{phase} would be built from {self.start_year} to {last}, outside the concession, "
+                f"{years[0]} to {years[-1]}. Change its dates or the concession's."
+            )
+
+    def amounts(self, prices: Prices, years: range) -> dict[Formula, Floats]:
+        calendar = np.array(years, dtype=float)
+        operating_year = calendar - self.start_year - self.build_years + 1
+        building, operating = (
+            (calendar >= self.start_year) & (operating_year < 1),
+            operating_year > 0,
+        )
+        ramp = max(self.ramp_up_years, 1)
+        grown = (1 + self.growth) ** np.clip(operating_year - ramp, 0, MAX_YEARS)
+        volume = self.volume * np.clip(operating_year / ramp, 0, 1) * grown
+        if abs(years[0] - prices.year) > MAX_YEARS:
+            raise InputError(
+                f"The year of the prices, {prices.year}, is too far from {years[0]}."
+            )
+        costs, tariffs = (
+            (1 + (rise if self.own_inflation is None else self.own_inflation))
+            ** (calendar - prices.year)
+            for rise in (prices.inflation, prices.indexation)
+        )
+        fixed, per_unit = operating * self.operating_cost, volume * self.cost_per_unit
+        return {
+            "sales": volume * self.tariff * tariffs,
+            "payment": operating * self.payment * tariffs,
+            "capital": building * self.capital_cost / self.build_years * costs,
+            "operating": fixed * costs,
+            "per_unit": per_unit * costs,
+            "running": (fixed + per_unit) * costs,
+        }
+
+
+@dataclass(frozen=True)
+class Computed:
+    """A line that follows its phase's assumptions, except in the years that were typed over."""
+
+    line: str
+    formula: Formula
+    typed_years: Sequence[int] = ()
+
+    def __post_init__(self) -> None:
+        checks.one_of(f"The formula of “{self.line}”", self.formula, FORMULAS)
+        settle(self, typed_years=tuple(sorted(set(self.typed_years))))
+
+
+def _check_rise(name: str, rate: float) -> None:
+    checks.fraction(name, rate, -0.1, 0.5)

@@ -1,0 +1,133 @@
+"""Flows that are tied to the concession's end, and how a delay or another length moves the rest.
+
+A handback cost or a residual value falls at the end, once, however long the concession is. So do
+any closing years in which nothing else flows.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from valuation.checks import Floats
+from valuation.model.project import EndTie, Phase, Project
+
+_CLOSING_NAME = re.compile(
+    r"hand ?-?(back|over)|decommission|dismantl|demoli|restor|reinstat|closure|abandon"
+    r"|移[轉转]|返[還还]|拆除|除役|撤去",
+    re.I,
+)
+_MOST_CLOSING_YEARS = 5
+_TREND_YEARS = 6
+# A one-off stands this far above the line's trend, and well clear of its usual wobble.
+_LEAST_JUMP, _WOBBLES = 0.2, 4
+
+
+@dataclass(frozen=True, eq=False)
+class Flows:
+    """Arrays whose last two axes are phases and years. The running years are ``span`` long."""
+
+    running: Floats
+    closing: Floats
+    span: int
+    starts: Floats  # each phase's first year with a running flow
+
+    def moved(self, delays: ArrayLike, length: int) -> Floats:
+        """The flows with each phase delayed, in a concession ``length`` years long."""
+        added = length - self.running.shape[-1]
+        slips, years = np.array(delays)[:, None], np.arange(length)
+        span = max(self.span + added, 0)
+        source = np.clip(years - slips, 0, self.span - 1)
+        source = np.broadcast_to(source, (*self.running.shape[:-1], length))
+        flows = np.take_along_axis(self.running, source, -1) * ((slips <= years) & (years < span))
+        # A phase that no longer starts has nothing to hand back.
+        built = self.starts + slips[:, 0] < span
+        for year in np.flatnonzero(self.closing.any(axis=tuple(range(self.closing.ndim - 1)))):
+            flows[..., max(year + added, 0)] += self.closing[..., year] * built
+        return np.asarray(flows)
+
+
+@lru_cache(maxsize=64)
+def end_ties(project: Project) -> tuple[dict[str, EndTie], ...]:
+    """For each phase, the tie of every line: the analyst's if there is one, otherwise inferred."""
+    final = _last_operating_year(project)
+    return tuple(
+        {name: _inferred(phase, name, final) for name in phase.lines}
+        | {tie.line: tie for tie in phase.end_ties}
+        for phase in project.phases
+    )
+
+
+def tied_amounts(amounts: Sequence[float], tie: EndTie) -> Floats:
+    tied = np.zeros(len(amounts))
+    if tie.years and any(amounts):
+        stop = np.flatnonzero(amounts)[-1] + 1
+        years = slice(max(stop - tie.years, 0), stop)
+        tied[years] = np.minimum(amounts[years], np.inf if tie.amount is None else tie.amount)
+    return tied
+
+
+@lru_cache(maxsize=64)
+def split_by_line(project: Project) -> Flows:
+    whole = project.flows_by_line
+    closing = np.zeros_like(whole)
+    for k, (phase, ties) in enumerate(zip(project.phases, end_ties(project), strict=True)):
+        for place, (name, amounts) in enumerate(phase.lines.items()):
+            closing[place, k] = tied_amounts(amounts, ties[name])
+    active = np.asarray((whole - closing).any(axis=0))
+    span = int(np.flatnonzero(active.any(axis=0))[-1]) + 1 if active.any() else len(project.years)
+    return Flows(whole - closing, closing, span, np.where(active.any(1), active.argmax(1), -np.inf))
+
+
+@lru_cache(maxsize=64)
+def split_by_kind(project: Project) -> Flows:
+    lines = split_by_line(project)
+    running, closing = map(project.summed_by_kind, (lines.running, lines.closing))
+    return Flows(running, closing, lines.span, lines.starts)
+
+
+def _last_operating_year(project: Project) -> int | None:
+    earning = project.revenues.sum(axis=0) > 0
+    if not earning.any():
+        return None
+    last = int(np.flatnonzero(earning)[-1])
+    spending = project.costs.sum(axis=0) > 0
+    # Revenue in the year after the running costs stop is a residual value.
+    steady = last >= 3 and (earning & spending)[last - 3 : last].all()
+    return last - 1 if steady and not spending[last] else last
+
+
+def _inferred(phase: Phase, line: str, final: int | None) -> EndTie:
+    amounts = np.array(phase.lines[line])
+    flowing = np.flatnonzero(amounts)
+    if final is None or not flowing.size:
+        return EndTie(line, 0)
+    last = int(flowing[-1])
+    gaps = np.flatnonzero(amounts[:last] == 0)
+    start = int(gaps[-1]) + 1 if gaps.size else 0  # of the line's last unbroken run
+    earning = np.flatnonzero(np.sum(list(phase.revenues.values()), axis=0))
+    after_opening = start > earning[0] if earning.size else True
+    named = _CLOSING_NAME.search(line) and start > final - _MOST_CLOSING_YEARS
+    if after_opening and (start >= final or named):
+        first = int(flowing[flowing > final][0]) if start > final else start
+        return EndTie(line, last - first + 1)
+    if last > final:
+        return EndTie(line, last - final)
+    jump = _jump(amounts[max(start, last - _TREND_YEARS) : last + 1]) if last == final else 0
+    return EndTie(line, 1, jump) if jump else EndTie(line, 0)
+
+
+def _jump(run: Floats) -> float:
+    """How much of a run's last amount is a one-off, judged by the trend that has fitted best."""
+    if len(run) < 3:
+        return 0.0
+    earlier, latest = run[:-2], run[1:-1]
+    trends = np.array([latest, 2 * latest - earlier, latest**2 / earlier])
+    misses = np.median(np.abs(trends - run[2:])[:, :-1], axis=1) if len(run) > 3 else np.zeros(3)
+    highest, wobble = trends[:, -1].max(), misses.min()
+    if run[-1] - highest <= max(_LEAST_JUMP * highest, _WOBBLES * wobble):
+        return 0.0
+    return float(f"{run[-1] - max(trends[misses.argmin(), -1], 0):.12g}")

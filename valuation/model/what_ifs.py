@@ -1,0 +1,84 @@
+"""Departures from the plan, which leave the plan as it is."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from valuation.checks import InputError, settle
+from valuation.model.cases import SCALED_KINDS, Driver, check_level
+from valuation.model.endings import end_ties, split_by_line
+from valuation.model.project import LINE_KINDS, EndTie, Phase, Project
+
+WHAT_IF_DRIVERS: tuple[Driver, ...] = ("tariff", "demand", "capital", "operating", "delay")
+
+
+@dataclass(frozen=True)
+class WhatIfs:
+    """Proportional changes, and a delay in years of the phase ``delay_from`` and all after it."""
+
+    tariff: float = 0.0
+    demand: float = 0.0
+    capital: float = 0.0
+    operating: float = 0.0
+    delay: int = 0
+    delay_from: str | None = None
+
+    def __post_init__(self) -> None:
+        for driver in WHAT_IF_DRIVERS:
+            check_level(driver, getattr(self, driver))
+        settle(self, delay=int(self.delay))
+
+    @property
+    def levels(self) -> dict[Driver, float]:
+        """Those that are set."""
+        return {driver: level for driver in WHAT_IF_DRIVERS if (level := getattr(self, driver))}
+
+    def without(self, *drivers: Driver) -> "WhatIfs":
+        return replace(self, **{d: 0 for d in drivers if d in WHAT_IF_DRIVERS})  # type: ignore[arg-type]
+
+    def first_delayed(self, project: Project) -> int:
+        names = [phase.name for phase in project.phases]
+        return names.index(self.delay_from) if self.delay_from in names else 0
+
+
+def has_lines_for(project: Project, driver: Driver) -> bool:
+    kinds = SCALED_KINDS.get(driver, LINE_KINDS)
+    return bool(project.flows_by_kind[[LINE_KINDS.index(kind) for kind in kinds]].any())
+
+
+@lru_cache(maxsize=64)
+def apply_what_ifs(project: Project, what_ifs: WhatIfs) -> Project:
+    """The project as it would then be, with every line typed."""
+    if not what_ifs.levels:
+        return project
+    first = what_ifs.first_delayed(project)
+    delays = [what_ifs.delay * (k >= first) for k in range(len(project.phases))]
+    flows = split_by_line(project).moved(delays, len(project.years))
+    factors = dict.fromkeys(LINE_KINDS, 1.0)
+    for driver, level in what_ifs.levels.items():
+        for kind in SCALED_KINDS.get(driver, ()):
+            factors[kind] *= 1 + level
+
+    def changed(k: int, phase: Phase) -> Phase:
+        scale = {name: factors[kind] for name, kind in phase.kinds.items()}
+        lines = {name: (flows[i, k] * scale[name]).tolist() for i, name in enumerate(phase.lines)}
+        gate, cost_year = phase.decision_year + delays[k], phase.effective_cost_year + delays[k]
+        if max(gate, cost_year) > project.years[-1]:
+            raise InputError(
+                f"A delay of {what_ifs.delay} years would put the gate of {phase.name} after the "
+                f"concession's last year, {project.years[-1]}."
+            )
+        return replace(
+            phase.with_amounts(lambda name, _: lines[name]),
+            decision_year=gate,
+            cost_year=None if phase.cost_year is None else cost_year,
+            assumptions=None,
+            computed=(),
+            # Inferring them again from the changed flows could give another answer.
+            end_ties=[_scaled(tie, scale[name]) for name, tie in end_ties(project)[k].items()],
+        )
+
+    return replace(project, phases=[changed(*each) for each in enumerate(project.phases)])
+
+
+def _scaled(tie: EndTie, factor: float) -> EndTie:
+    return tie if tie.amount is None else replace(tie, amount=tie.amount * factor)

@@ -1,0 +1,177 @@
+import { button, changed, element, fill, ownBox, say } from "./dom.js";
+import { post } from "./outbox.js";
+
+// Fields and buttons. Each sends what was entered as it stands, and shows the server's answer.
+const STEPS = { ArrowUp: 1, ArrowDown: -1 };
+
+function send(node, entry) {
+  node.sent = post(node.spec.key, entry);
+}
+
+function textInput(node) {
+  const input = element("input", { type: "text", spellcheck: false, autocomplete: "off" });
+  node.commit = () => {
+    if (node.typing) send(node, { value: input.value });
+    node.typing = false;
+  };
+  input.oninput = () => {
+    node.typing = true;
+  };
+  input.onblur = node.commit;
+  input.onkeydown = (event) => {
+    if (event.isComposing) return;
+    if (event.key === "Enter") {
+      node.commit();
+      input.select();
+    } else if (event.key === "Escape") {
+      node.typing = false;
+      fill(input, node.spec.value);
+    } else if (event.key in STEPS && node.step) {
+      event.preventDefault();
+      node.step(STEPS[event.key]);
+    }
+  };
+  node.show = ({ value }) => node.typing || fill(input, value);
+  return input;
+}
+
+function numberInput(node) {
+  const input = textInput(node);
+  const showText = node.show;
+  input.role = "spinbutton";
+  input.onfocus = () => input.select();
+  node.step = (steps) => {
+    node.commit();
+    send(node, { steps });
+  };
+  node.show = (spec) => {
+    input.ariaValueText = `${spec.value} ${spec.unit}`.trim();
+    showText(spec);
+  };
+  return input;
+}
+
+function selectInput(node) {
+  const select = element("select", { onchange: () => send(node, { value: select.value }) });
+  node.show = ({ options, value }) => {
+    if (changed(select, options)) {
+      select.replaceChildren(...options.map((text) => element("option", { value: text }, text)));
+    }
+    select.value = value;
+  };
+  return select;
+}
+
+function radioInput(node) {
+  const group = element("div", { role: "radiogroup" });
+  const option = (text) => {
+    const onchange = () => send(node, { value: text });
+    const radio = element("input", { type: "radio", name: node.spec.key, value: text, onchange });
+    return element("label", {}, radio, text);
+  };
+  node.show = ({ options, value }) => {
+    if (changed(group, options)) group.replaceChildren(...options.map(option));
+    for (const radio of group.querySelectorAll("input")) radio.checked = radio.value === value;
+  };
+  return group;
+}
+
+function switchInput(node) {
+  const onchange = () => send(node, { value: input.checked });
+  const input = element("input", { type: "checkbox", role: "switch", onchange });
+  node.show = ({ value }) => {
+    input.checked = value;
+  };
+  return input;
+}
+
+const INPUTS = {
+  number: numberInput,
+  text: textInput,
+  select: selectInput,
+  radio: radioInput,
+  switch: switchInput,
+};
+
+function showOffers(node, offers) {
+  node.offers.hidden = !offers;
+  if (!offers || !changed(node.offers, offers)) return;
+  const { introduction, choices, source } = offers;
+  const offer = ([name, shown, value]) =>
+    button(`${name}: ${shown}`, () => send(node, { value }), { className: "link" });
+  node.offers.replaceChildren(
+    element("summary", {}, "Reference figures"),
+    element("p", {}, introduction),
+    ...choices.map(offer),
+    element("p", {}, source),
+  );
+}
+
+function buildField(node) {
+  const { kind, key } = node.spec;
+  node.input = INPUTS[kind](node);
+  node.input.id = `lab-${key}`;
+  node.label = element("label", { htmlFor: node.input.id });
+  node.help = element("p", { className: "help", hidden: true, id: `lab-help-${key}` });
+  const toggle = () => {
+    node.help.hidden = !node.help.hidden;
+  };
+  node.asks = button("?", toggle, { className: "asks", tabIndex: -1, ariaHidden: "true" });
+  node.input.setAttribute("aria-describedby", node.help.id);
+  node.unit = element("span", { className: "unit", ariaHidden: "true" });
+  const stepper = (sign, steps) =>
+    button(sign, () => node.step(steps), { className: "step", tabIndex: -1, ariaHidden: "true" });
+  const steppers = node.step ? [node.unit, stepper("−", -1), stepper("+", 1)] : [];
+  node.entry = element("div", { className: "entry" }, node.input, ...steppers);
+  node.offers = element("details");
+  const name = element("div", { className: "name" }, node.label, node.asks);
+  node.append(name, node.entry, node.help, node.offers);
+}
+
+function build(spec) {
+  const node = element("div", { className: `control ${spec.kind}` });
+  node.spec = spec;
+  node.note = element("p", { className: "said", ariaLive: "polite" });
+  node.problem = element("div", { className: "lab problem", role: "alert" });
+  if (spec.kind in INPUTS) {
+    buildField(node);
+  } else {
+    node.label = spec.kind === "button" ? button("", () => send(node, {})) : element("h3");
+    node.append(node.label);
+  }
+  node.append(node.note, node.problem);
+  return node;
+}
+
+function update(node, spec) {
+  node.spec = spec;
+  if (!changed(node, spec)) return;
+  say(node.label, spec.label);
+  say(node.note, spec.note);
+  say(node.problem, spec.problem);
+  node.label.title = spec.help;
+  node.label.disabled = spec.disabled;
+  node.classList.toggle("primary", spec.primary);
+  node.classList.toggle("disabled", spec.disabled);
+  if (!node.input) return;
+  node.input.ariaLabel = spec.unit ? `${spec.label} (${spec.unit})` : spec.label;
+  node.input.ariaInvalid = String(Boolean(spec.problem));
+  node.help.textContent = spec.help;
+  node.asks.hidden = !spec.help;
+  say(node.unit, spec.unit);
+  showOffers(node, spec.offers);
+  for (const part of node.querySelectorAll(".entry > *")) part.disabled = spec.disabled;
+  if (spec.done >= (node.sent ?? 0)) node.show(spec);
+}
+
+export default function ({ data, parentElement }) {
+  const box = ownBox(parentElement, `lab lab-form ${data.layout}`);
+  const identity = ({ key, kind }) => `${kind} ${key}`;
+  const wanted = new Set(data.controls.map(identity));
+  for (const node of [...box.children]) if (!wanted.has(identity(node.spec))) node.remove();
+  data.controls.forEach((spec, place) => {
+    const node = [...box.children].find((old) => identity(old.spec) === identity(spec)) ?? build(spec);
+    if (box.children[place] !== node) box.insertBefore(node, box.children[place] ?? null);
+    update(node, spec);
+  });
+}

@@ -1,0 +1,58 @@
+"""Fields and buttons, alone or several in one component, which is quicker to redraw."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+
+from valuation.ui.components.scripts import mount
+
+Layout: TypeAlias = Literal["stack", "row", "compact"]
+
+
+@dataclass(frozen=True)
+class Control:
+    """``done`` is the number of the last entry that was taken from it."""
+
+    kind: Literal["number", "text", "select", "radio", "switch", "button", "heading"]
+    key: str
+    label: str
+    value: str | bool = ""
+    unit: str = ""
+    options: Sequence[str] = ()
+    offers: dict[str, Any] | None = None
+    help: str = ""
+    note: str = ""
+    problem: str = ""
+    disabled: bool = False
+    primary: bool = False
+    done: int = 0
+
+
+_gathered: ContextVar[list[Control] | None] = ContextVar("gathered", default=None)
+
+
+def draw(control: Control, width: int | None = None) -> None:
+    if (gathered := _gathered.get()) is not None:
+        gathered.append(control)
+    else:
+        snug = control.kind in ("button", "switch", "radio")
+        _mount(control.key, "stack", [control], width or ("content" if snug else "stretch"))
+
+
+@contextmanager
+def group(key: str, layout: Layout = "stack") -> Iterator[None]:
+    """Gathers the controls that are drawn inside it."""
+    controls: list[Control] = []
+    token = _gathered.set(controls)
+    try:
+        yield
+    finally:
+        _gathered.reset(token)
+    _mount(key, layout, controls, "stretch")
+
+
+def _mount(key: str, layout: Layout, controls: Sequence[Control], width: int | str) -> None:
+    data = {"layout": layout, "controls": [vars(control) for control in controls]}
+    mount("form", f"form-{key}", data=data, width=width)

@@ -1,0 +1,125 @@
+import { button, changed, element, refusal } from "./dom.js";
+import { part } from "./import_part.js";
+
+const UNNAMED = "(no label)";
+
+function table(headings, rows) {
+  const heading = (text) => element("th", { className: text === "Total" ? "number" : "" }, text);
+  return element(
+    "div",
+    { className: "lab scrolls" },
+    element(
+      "table",
+      {},
+      element("thead", {}, element("tr", {}, ...headings.map(heading))),
+      element("tbody", {}, ...rows),
+    ),
+  );
+}
+
+function editor(box, line, field, label, control) {
+  control.ariaLabel = `${label} of ${line.name || line.cells}`;
+  control.dataset.place = `${field} ${line.key}`;
+  control.className = field;
+  control.onchange = () => {
+    if (box.rebuilding) return;
+    control.defaultValue = control.value;
+    box.send("change", { line: line.key, field, value: control.value });
+  };
+  return element("td", {}, control);
+}
+
+function textCell(box, line, field, label) {
+  const input = element("input", { defaultValue: line[field], spellcheck: false, title: line[field] });
+  return editor(box, line, field, label, input);
+}
+
+function roleCell(box, line) {
+  const options = [...box.data.roles, ["", "Left out"]].map(([value, name]) =>
+    element("option", { value, selected: value === (line.role ?? "") }, name),
+  );
+  return editor(box, line, "role", "Role", element("select", {}, ...options));
+}
+
+function nameCell(box, line) {
+  const show = () => {
+    box.send("show", { cells: line.cells });
+    document.querySelector(".lab-sheet")?.scrollIntoView({ block: "nearest", behavior: "smooth" });
+  };
+  const name = line.name || UNNAMED;
+  const link = line.inFile ? button(name, show, { className: "link", title: "Show on the sheet" }) : name;
+  return element("td", {}, link, line.times ? element("div", { className: "note" }, `times ${line.times}`) : null);
+}
+
+function countedRow(box, line) {
+  return element(
+    "tr",
+    { className: line.doubted ? "doubted" : "" },
+    nameCell(box, line),
+    roleCell(box, line),
+    textCell(box, line, "phase", "Phase"),
+    textCell(box, line, "cells", "Cells"),
+    textCell(box, line, "when", "Years"),
+    textCell(box, line, "factor", "Factor"),
+    element("td", { className: "number" }, line.total),
+  );
+}
+
+function leftOutRow(box, line) {
+  return element(
+    "tr",
+    {},
+    nameCell(box, line),
+    roleCell(box, line),
+    element("td", {}, line.reason),
+    element("td", { className: "address" }, line.cells),
+    element("td", { className: "number" }, line.total),
+  );
+}
+
+// A redraw may arrive while the next entry is being typed.
+function keepingFocus(box, redraw) {
+  const active = box.contains(document.activeElement) ? document.activeElement : null;
+  const typed = active?.tagName === "INPUT" && active.value !== active.defaultValue;
+  const scrolled = [...box.querySelectorAll(".scrolls")].map((list) => list.scrollTop);
+  box.rebuilding = true;
+  redraw();
+  box.rebuilding = false;
+  box.querySelectorAll(".scrolls").forEach((list, index) => (list.scrollTop = scrolled[index] ?? 0));
+  const place = active?.dataset.place;
+  const again = [...box.querySelectorAll("[data-place]")].find((own) => own.dataset.place === place);
+  if (!again || (again.tagName === "SELECT" && again.closest("details"))) return;
+  again.focus({ preventScroll: true });
+  if (again.tagName !== "INPUT") return;
+  if (typed) {
+    again.select();
+    document.execCommand("insertText", false, active.value);
+  }
+  again.setSelectionRange(active.selectionStart, active.selectionEnd);
+}
+
+export default function (component) {
+  const box = part(component, "lines");
+  const { title, note, counted, leftOutTitle, leftOut, more, refusal: refused } = box.data;
+  if (box.pending || !changed(box, [counted, leftOut, note, refused && box.data.done])) return;
+  const open = box.querySelector("details")?.open ?? leftOut.length <= 6;
+  const omitted = element("details", { open }, element("summary", {}, leftOutTitle));
+  // A model leaves hundreds of lines out, so they are drawn only when they are asked for.
+  omitted.ontoggle = () => {
+    if (!omitted.open || omitted.querySelector("table")) return;
+    const rows = leftOut.map((line) => leftOutRow(box, line));
+    omitted.append(table(["Line", "Role", "Why", "Cells", "Total"], rows));
+    if (more) omitted.append(element("p", { className: "note" }, `The sheet shows ${more} more.`));
+  };
+  omitted.ontoggle();
+  const headings = ["Line", "Role", "Phase", "Cells", "Years", "Factor", "Total"];
+  keepingFocus(box, () =>
+    box.replaceChildren(
+      element("h3", {}, title),
+      ...(counted.length ? [element("p", { className: "note" }, note)] : []),
+      ...(counted.length ? [table(headings, counted.map((line) => countedRow(box, line)))] : []),
+      refusal(refused),
+      ...(leftOut.length ? [omitted] : []),
+    ),
+  );
+}

@@ -1,0 +1,1 @@
+"""Components bound to the workspace: first the general ones, then one module a subject."""

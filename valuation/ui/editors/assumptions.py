@@ -1,0 +1,115 @@
+"""Editors for the assumptions that lines are computed from."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from valuation import checks
+from valuation.content.assumptions import (
+    HOW_COMPUTED,
+    PERCENT_ASSUMPTIONS,
+    PRICE_NAMES,
+    assumed_text,
+    assumption_names,
+)
+from valuation.content.figures import joined
+from valuation.content.terms import FORMULA_NAMES, in_sentence
+from valuation.content.what_ifs import overrun_line
+from valuation.model import computed
+from valuation.model.assumptions import Assumptions
+from valuation.model.project import Project
+from valuation.ui.components.form import group
+from valuation.ui.components.grid import Cell, Grid
+from valuation.ui.display import remark
+from valuation.ui.editors import fields
+from valuation.ui.editors.flows import PHASE_KEYS
+from valuation.ui.editors.table import Edits, edit_table
+from valuation.ui.state.bindings import Binding
+from valuation.ui.state.session import on_project
+from valuation.workspace import Workspace
+
+_PRICE_MEANINGS = {
+    "inflation": "The yearly rise of capital and operating costs, in every phase.",
+    "indexation": "The yearly rise of tariffs and availability payments, in every phase.",
+    "year": "Assumptions are entered at this year's prices, and rise from there.",
+}
+
+
+def prices(project: Project) -> None:
+    def change(field: str, workspace: Workspace, value: float) -> Workspace:
+        now = computed.prices_of(workspace.project)
+        return on_project(computed.set_prices, replace(now, **{field: value}))(workspace)  # type: ignore[arg-type]
+
+    for field, meaning in _PRICE_MEANINGS.items():
+        level = getattr(computed.prices_of(project), field)
+        binding = Binding(f"project.prices.{field}", level, partial(change, field))
+        if field == "year":
+            fields.number(PRICE_NAMES[field], binding, "year", help=meaning)
+        else:
+            fields.number(PRICE_NAMES[field], binding, "percent", step=0.25, blank=0, help=meaning)
+
+
+def table(project: Project, indexes: Sequence[int], *, named: bool = False) -> None:
+    """A column for each of these phases, with its name to edit if ``named``."""
+    assumed = [computed.assumptions_of(project, project.phases[index]) for index in indexes]
+    labels = {"name": "Name"} if named else {}
+    labels |= assumption_names(project)
+    if all(each.own_inflation is None for each in assumed):
+        del labels["own_inflation"]
+    row_fields = list(labels)
+
+    def cell(field: str, index: int, own: Assumptions) -> Cell:
+        if field == "name":
+            return Cell(project.phases[index].name, "words")
+        return Cell(
+            assumed_text(own, field), "percent" if field in PERCENT_ASSUMPTIONS else "number"
+        )
+
+    def change(workspace: Workspace, cells: Edits) -> Workspace:
+        changed: dict[int, Assumptions] = {}
+        for (row, column), value in cells.items():
+            field, index = row_fields[row], indexes[column]
+            if field == "name":
+                workspace = workspace.with_phase_named(index, value)
+                continue
+            if value is None:
+                value = getattr(Assumptions(0), field)
+                if field == "start_year":
+                    checks.number("The first building year", None)
+            now = computed.assumptions_of(workspace.project, workspace.project.phases[index])
+            changed[index] = replace(changed.get(index, now), **{field: value})
+        return on_project(computed.set_assumptions, changed)(workspace)
+
+    grid = Grid(
+        "Assumptions",
+        [f"Phase {index + 1}" if named else project.phases[index].name for index in indexes],
+        [[cell(field, *each) for each in zip(indexes, assumed, strict=True)] for field in labels],
+        "Assumption",
+        list(labels.values()),
+    )
+    edit_table(f"{PHASE_KEYS}{'all' if named else indexes[0]}.assumptions", grid, change)
+
+
+def explanation() -> None:
+    remark(HOW_COMPUTED)
+    remark(overrun_line())
+
+
+def of_phase(project: Project, index: int) -> None:
+    phase = project.phases[index]
+    table(project, [index])
+    if not phase.computed and project.active_years(phase):
+        fields.action(
+            "Replace this phase's lines with computed ones",
+            "compute",
+            on_project(computed.compute_phase, index),
+            outdates=f"{PHASE_KEYS}{index}.flows",
+            primary=True,
+            note="Its lines are typed, so these assumptions change nothing yet.",
+        )
+    elif unused := computed.unused_formulas(project, phase):
+        names = joined([in_sentence(FORMULA_NAMES[formula]) for formula in unused])
+        remark(f"No line is computed from {names}. Lines and kinds sets where each comes from.")
+    with group("prices", "row"):
+        prices(project)
+    explanation()

@@ -1,0 +1,54 @@
+"""The editor for which flows stay at the concession's end."""
+
+from dataclasses import replace
+
+from valuation import checks
+from valuation.content.assumptions import tied_text
+from valuation.content.blocks import Text
+from valuation.content.figures import exact
+from valuation.model import edits
+from valuation.model.endings import end_ties
+from valuation.model.project import Project
+from valuation.ui.components.grid import Cell, Grid
+from valuation.ui.display import remark, show
+from valuation.ui.editors import fields
+from valuation.ui.editors.flows import PHASE_KEYS
+from valuation.ui.editors.table import Edits, edit_table
+from valuation.ui.state.bindings import setting
+from valuation.ui.state.session import on_project
+from valuation.workspace import Workspace
+
+
+def ties(project: Project, index: int) -> None:
+    phase, path = project.phases[index], f"{PHASE_KEYS}{index}.end_ties"
+    lines = list(phase.lines)
+
+    def change(workspace: Workspace, cells: Edits) -> Workspace:
+        for (row, column), value in cells.items():
+            tie = end_ties(workspace.project)[index][lines[row]]
+            if column:
+                tie = replace(tie, amount=value, years=tie.years or int(bool(value)))
+            else:
+                tie = replace(tie, years=checks.whole("The years", value or 0, 0, checks.MAX_YEARS))
+            workspace = on_project(edits.set_end_tie, index, tie)(workspace)
+        return workspace
+
+    tied = tied_text(project, index)
+    title = f"Tied to the end: {tied}" if tied else "Nothing of this phase is tied to the end"
+    show(Text(title, []))
+    remark(
+        "A handback cost or a residual value falls at the end, once, whatever the delay or the "
+        "concession's length. Other flows slip with a delay, and run on in a longer concession. "
+        "Until you change a line, this is inferred from its amounts."
+    )
+    rows = [
+        [Cell(str(tie.years)), Cell("" if tie.amount is None else exact(tie.amount))]
+        for tie in end_ties(project)[index].values()
+    ]
+    columns = ["Last years tied", "Amount in each"]
+    grid = Grid(
+        "Flows tied to the end", columns, rows, "Line", lines, ["0 for none", "blank for all"]
+    )
+    edit_table(path, grid, change)
+    if phase.end_ties:
+        fields.action("Infer them again", "infer-ties", setting(path, ()), outdates=path)

@@ -1,0 +1,72 @@
+"""The form for a new project. It edits a session of its own, so the open project stays as it is."""
+
+from dataclasses import replace
+from datetime import date
+
+from valuation.checks import MAX_YEARS, whole
+from valuation.model import edits
+from valuation.model.starters import STARTERS, new_project
+from valuation.ui.components.form import group
+from valuation.ui.editors import assumptions, fields
+from valuation.ui.editors.flows import PHASE_KEYS, UNIT_NAMES
+from valuation.ui.state.bindings import Binding, at
+from valuation.ui.state.session import Session, on_project
+from valuation.workspace import Workspace
+
+
+def choose_starter(opened: Session) -> Session:
+    """Each starting point keeps what was entered on it, until a project is created."""
+    titles = [starter.title for starter in STARTERS.values()]
+    name = list(STARTERS)[fields.pick("Start from", "starter", titles, buttons=True)]
+    if (key := f"new:{name}") not in opened.view:
+        opened.view[key] = Session(Workspace(new_project(name, date.today().year + 1)))
+    draft: Session = opened.view[key]
+    return draft
+
+
+def outline(draft: Session) -> None:
+    project = draft.project
+
+    def set_length(workspace: Workspace, years: int) -> Workspace:
+        first = workspace.project.first_year
+        last = first + whole("The number of years", years, 1, MAX_YEARS) - 1
+        return on_project(edits.set_years, first, last)(workspace)
+
+    with group("new-names", "row"):
+        fields.text("Project name", at("project.name"))
+        fields.text("Currency", at("project.currency"))
+        fields.choice("Amounts are in", at("project.unit"), UNIT_NAMES)
+        first = Binding("calendar", project.first_year, Workspace.with_calendar_from)
+        fields.number("First year", first, "year", help="It is valued in the year before.")
+        length = Binding("length", len(project.years), set_length)
+        fields.number("Years", length, "whole", help="The concession's length, building included.")
+        assumptions.prices(project)
+
+
+def phases(draft: Session) -> None:
+    count = len(draft.project.phases)
+    assumptions.table(draft.project, range(count), named=True)
+    with group("new-phases", "row"):
+        fields.action("Add a phase", "add-phase", on_project(edits.add_phase))
+        fields.action(
+            "Remove the last phase",
+            "remove-phase",
+            lambda w: replace(w, project=edits.remove_phase(w.project, len(w.project.phases) - 1)),
+            outdates=PHASE_KEYS,
+            disabled=count == 1,
+        )
+
+
+def create_button(draft: Session, opened: Session) -> None:
+    def create() -> None:
+        project = draft.project
+        empty = [phase.name for phase in project.phases if not project.active_years(phase)]
+        if draft.drafts:
+            draft.refusals["create"] = "Correct the entries that are marked in red first."
+        elif empty:
+            draft.refusals["create"] = f"{empty[0]} has no cash flows. Give it some, or remove it."
+        else:
+            opened.open(draft.workspace)
+            opened.view["opened"] = True
+
+    fields.button("Create the project", "create", create, primary=True)

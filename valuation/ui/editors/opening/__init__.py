@@ -1,0 +1,1 @@
+"""Bringing a file in: its preview, its questions, and pointing at its cells."""

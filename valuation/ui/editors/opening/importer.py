@@ -1,0 +1,212 @@
+"""Showing what a file holds before it replaces anything."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import streamlit as st
+
+from valuation.checks import InputError
+from valuation.content import imports, summary
+from valuation.content.blocks import Text
+from valuation.content.cautions import assumed_defaults
+from valuation.files.importing import Import
+from valuation.files.loading import Loaded, open_file
+from valuation.files.notation.cells import Caution
+from valuation.files.options import as_flags
+from valuation.files.sheets.book import is_workbook
+from valuation.model.project import Project
+from valuation.ui.display import explained, problem, remark, show, without_flags
+from valuation.ui.editors.opening import parts
+from valuation.ui.editors.opening.actions import Desk
+from valuation.ui.editors.uploads import Upload, format_questions
+from valuation.ui.state import inbox
+from valuation.ui.state.current import current
+from valuation.workspace import Workspace
+
+KEY = "import"
+
+
+def preview(upload: Upload) -> None:
+    if upload.opened is None:
+        with st.spinner("Reading the file…"):
+            upload.opened = _opened(upload)
+    if isinstance(upload.opened, Desk):
+        _import(upload, upload.opened)
+    elif isinstance(upload.opened, Loaded):
+        _saved(upload, upload.opened)
+    else:
+        problem(str(upload.opened))
+        if "--encoding" in str(upload.opened):
+            format_questions(upload, lambda: setattr(upload, "opened", None))
+        if "--sheet" in str(upload.opened):
+            st.button("Read its cells instead", on_click=_read_cells, args=(upload,))
+
+
+def reopen(slot: str) -> None:
+    session = current()
+    session.reopen(slot)
+    session.view["opened"] = session.slot == slot
+
+
+def _opened(upload: Upload) -> Desk | Loaded | InputError:
+    try:
+        opened = open_file(upload.source, upload.options)
+        if isinstance(opened, Loaded):
+            return opened
+        opened.follow(current().workspace)
+        return Desk(opened, upload.identity)
+    except InputError as error:
+        return error
+
+
+def _saved(upload: Upload, loaded: Loaded) -> None:
+    project = loaded.workspace.project
+    cautions = [note for note in loaded.notes if isinstance(note, Caution)]
+    with explained():
+        show(
+            Text(
+                project.name,
+                [
+                    summary.basis_line(loaded.workspace),
+                    *(n for n in loaded.notes if n not in cautions),
+                ],
+            ),
+            Text("Changed since it was made", cautions, caution=True) if cautions else None,
+            summary.headline_cards(loaded.workspace),
+        )
+        with st.container(horizontal=True):
+            st.button("Open this project", type="primary", on_click=_open, args=(loaded.workspace,))
+            if upload.source.name.lower().endswith(".xlsx") and is_workbook(upload.source):
+                st.button("Read its cells instead", on_click=_read_cells, args=(upload,))
+
+
+def _import(upload: Upload, desk: Desk) -> None:
+    work = desk.work
+    outcome = work.outcome
+    project = _as_it_would_be(work)
+    # Each part keeps its place on the page, so that the sheet keeps its scroll and selection.
+    asking, result, lines, sheet, about = (st.container() for _ in range(5))
+    with asking:
+        parts.questions(desk)
+    with result:
+        words, chart = st.columns([6, 5], gap="medium")
+        with words, explained():
+            if project:
+                show(imports.found_text(project), imports.agreement(outcome))
+            if cautions := imports.cautions(outcome):
+                show(replace(cautions, paragraphs=list(map(without_flags, cautions.paragraphs))))
+            _buttons(work)
+            if work.previous and project:
+                show(imports.changes(current().project, project))
+        with chart, explained():
+            if project:
+                show(imports.yearly_chart(outcome, project), export=False)
+    with lines:
+        parts.lines(desk)
+    with sheet:
+        parts.sheet(desk)
+    with about:
+        show(imports.what_was_done(outcome), assumed_defaults(project) if project else None)
+        _repeating(upload, work)
+
+
+def _as_it_would_be(work: Import) -> Project | None:
+    """The next version of a model is previewed with the gates and the market that it will keep."""
+    project = work.outcome.project
+    if project and work.previous:
+        with suppress(InputError):  # pressing Update gives the reason
+            return current().workspace.with_flows_of(Workspace(project)).project
+    return project
+
+
+def _buttons(work: Import) -> None:
+    session, outcome = current(), work.outcome
+    blocked = bool(outcome.questions or not outcome.project)
+    names = {phase.name for phase in session.project.phases}
+    could_update = bool(
+        work.previous
+        or (session.project.imported and names & {pick.phase for pick in outcome.picks})
+    )
+    with st.container(horizontal=True):
+        if work.takes_earlier_choices:
+            st.button("This is a different model", on_click=work.restart)
+        else:
+            st.button(
+                "Open as a new project",
+                type="secondary" if work.previous else "primary",
+                disabled=blocked,
+                on_click=_open_import,
+                args=(work,),
+            )
+        if could_update:
+            st.button(
+                "Update the open project",
+                type="primary" if work.previous else "secondary",
+                disabled=blocked,
+                on_click=_update,
+                args=(work,),
+                help="Takes these cash flows, and keeps the gates, the market and the scenarios.",
+            )
+    if blocked:
+        remark("It can be opened once every question is settled.")
+    if "update" in session.refusals:
+        problem(session.refusals["update"])
+
+
+def _repeating(upload: Upload, work: Import) -> None:
+    outcome = work.outcome
+    if not outcome.questions:
+        flags = work.flags()
+        show(Text("To repeat this import", [] if flags is not None else [imports.NO_COMMAND]))
+        if flags is not None:
+            st.code(imports.command(work.source.name, flags), language=None, wrap_lines=True)
+
+    def answer() -> None:
+        try:
+            work.answer({"encoding": upload.options.encoding, "decimal": upload.options.decimal})
+        except InputError as error:
+            upload.opened = error
+
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if not is_workbook(upload.source):
+            format_questions(upload, answer)
+        if work.is_edited or as_flags(work.options):
+            st.button("Go back to the reader's proposal", on_click=work.restart)
+
+
+def _read_cells(upload: Upload) -> None:
+    upload.opened = Desk(Import(upload.source, upload.options), upload.identity)
+
+
+def _open(workspace: Workspace) -> None:
+    session = current()
+    try:
+        session.open(workspace)
+        session.view["opened"] = True
+    except InputError as error:
+        session.refusals[KEY] = str(error)
+
+
+def _open_import(work: Import) -> None:
+    if _is_settled():
+        _open(work.workspace())
+
+
+def _update(work: Import) -> None:
+    session = current()
+    if _is_settled():
+        session.act(
+            "update", lambda w: w.with_flows_of(work.workspace()), outdates="project.phases."
+        )
+        if "update" not in session.refusals:
+            session.view.pop(KEY, None)
+            session.view["opened"] = True
+
+
+def _is_settled() -> bool:
+    """An edit may arrive together with the click that follows it, and must count first."""
+    upload = current().view.get(KEY)
+    if not (upload and isinstance(upload.opened, Desk)):
+        return False
+    inbox.collect()
+    return not (upload.opened.refusals or upload.opened.work.outcome.questions)

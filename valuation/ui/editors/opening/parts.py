@@ -1,0 +1,134 @@
+"""The three interactive parts of an import: its questions, its lines and its sheets."""
+
+from functools import partial
+from typing import Any
+
+from valuation.checks import InputError
+from valuation.content import imports
+from valuation.content.figures import counted, exact
+from valuation.files.importing import Outcome
+from valuation.files.notation.addresses import is_range
+from valuation.files.notation.meanings import cost_kind
+from valuation.files.questions import Question
+from valuation.ui.components.scripts import mount
+from valuation.ui.display import without_flags
+from valuation.ui.editors.opening.actions import Desk
+from valuation.ui.editors.opening.window import first_of_interest, window
+from valuation.ui.state import inbox
+
+_MOST_LEFT_OUT = 300
+
+
+def questions(desk: Desk) -> None:
+    asked = {question.text: question for question in desk.work.outcome.questions}
+    has_lines = bool(desk.work.outcome.picks)
+    _mount(
+        desk,
+        "questions",
+        title=f"{counted(len(asked), 'question')} to settle",
+        questions=[
+            {"id": text, "text": without_flags(text), "answers": _answers(question, has_lines)}
+            for text, question in asked.items()
+        ],
+    )
+
+
+def lines(desk: Desk) -> None:
+    outcome = desk.work.outcome
+    totals = {line.pick.key: float(line.flows.sum()) for line in outcome.counted}
+    doubted = {key for question in outcome.questions for key in question.about}
+    _mount(
+        desk,
+        "lines",
+        title=imports.counted_title(outcome),
+        note=imports.counted_note(outcome),
+        roles=_roles(),
+        counted=[
+            {
+                **{
+                    name: getattr(pick, name)
+                    for name in ("name", "phase", "cells", "when", "times")
+                },
+                "key": desk.work.slot(pick.key),
+                "role": cost_kind(pick.name) if pick.role == "cost" else pick.role,
+                "factor": "" if pick.factor == 1 else exact(pick.factor).replace(",", ""),
+                "total": imports.total_text(outcome, totals.get(pick.key)),
+                "doubted": pick.cells in doubted,
+                "inFile": is_range(pick.cells),
+            }
+            for pick in outcome.picks
+        ],
+        leftOutTitle=imports.left_out_title(outcome),
+        leftOut=[
+            {
+                **{name: getattr(line.pick, name) for name in ("key", "name", "cells")},
+                "reason": line.reason,
+                "total": imports.total_text(outcome, line.total),
+                "inFile": is_range(line.pick.cells),
+            }
+            for line in outcome.left_out[:_MOST_LEFT_OUT]
+        ],
+        more=len(outcome.left_out[_MOST_LEFT_OUT:]),
+    )
+
+
+def sheet(desk: Desk) -> None:
+    work, name = desk.work, desk.shown
+    outcome, book, likely = work.outcome, work.book, work.proposal.sheet
+    timeline = desk.timeline.cells if desk.timeline else None
+    try:
+        start = first_of_interest(work.survey, name, outcome.picks)
+        view, unreadable = (
+            window(work.survey, name, desk.corner or start, outcome.picks, timeline),
+            "",
+        )
+    except InputError as error:
+        start, view, unreadable = (1, 0), None, str(error)
+    _mount(
+        desk,
+        "sheet",
+        sheets=[
+            {"name": own, "hidden": book.is_hidden(own), "likely": own == likely}
+            for own in sorted(book.names, key=lambda own: own != likely)
+            if own
+        ],
+        sheet=name,
+        view=view,
+        unreadable=unreadable,
+        jump=desk.jump or (0, start),
+        roles=_roles(),
+        phases=list(dict.fromkeys(pick.phase for pick in outcome.picks)),
+        selected=desk.selected,
+        timeline=str(timeline or ""),
+        status=_status(outcome, work.previous is None),
+    )
+
+
+def _answers(question: Question, has_lines: bool) -> list[str]:
+    if question.answers or question.fault or not has_lines:
+        return list(question.answers)
+    return ["The lines below are right"]
+
+
+def _roles() -> list[tuple[str, str]]:
+    return [(role, name) for role, name in imports.ROLE_NAMES.items() if role != "cost"]
+
+
+def _status(outcome: Outcome, is_new: bool) -> str:
+    facts = [imports.counted_title(outcome)]
+    if outcome.reconciliation.agrees is not None:
+        facts.append("reconciled" if outcome.reconciliation.agrees else "not reconciled")
+    if outcome.questions:
+        facts.append(f"{counted(len({q.text for q in outcome.questions}), 'question')} above")
+    found = imports.found_text(outcome.project).paragraphs if outcome.project and is_new else []
+    return " ".join([f"{', '.join(facts)}.", *found])
+
+
+def _mount(desk: Desk, part: str, **data: Any) -> None:
+    key = f"import-{part}-{desk.identity}"
+    shared = {
+        "key": key,
+        "done": inbox.listen(key, partial(desk.take, part)),
+        "refusal": without_flags(desk.refusals.get(part, "")),
+    }
+    mount(f"import_{part}", key, data=data | shared)

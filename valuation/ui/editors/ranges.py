@@ -1,0 +1,61 @@
+"""Editors for the heatmap's axes and the tornado's swings."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Literal
+
+from valuation.content.terms import DRIVER_MEANINGS, DRIVER_NAMES, in_sentence
+from valuation.model.cases import SHOWN_DRIVERS, YEAR_DRIVERS, Driver
+from valuation.ui.components.form import group
+from valuation.ui.editors import fields
+from valuation.ui.editors.what_ifs import delayed_phase
+from valuation.ui.state.bindings import Binding, at, setting, written
+from valuation.workspace import Workspace
+
+
+def driver(label: str, side: Literal["rows", "columns"]) -> None:
+    def change(workspace: Workspace, chosen: Driver) -> Workspace:
+        now = workspace.sensitivity
+        own, other = (now.rows, now.columns) if side == "rows" else (now.columns, now.rows)
+        other = own if chosen == other else other  # picking the other side's driver swaps them
+        rows, columns = (chosen, other) if side == "rows" else (other, chosen)
+        return replace(workspace, sensitivity=replace(now, rows=rows, columns=columns))
+
+    binding = replace(at(f"sensitivity.{side}"), change=change)
+    # A saved project may have an axis that is no longer offered.
+    names = {offered: DRIVER_NAMES[offered] for offered in (*SHOWN_DRIVERS, binding.value)}
+    fields.choice(label, binding, names, help=DRIVER_MEANINGS[binding.value])
+
+
+def ranges(workspace: Workspace) -> None:
+    def change(driver: Driver, part: str, workspace: Workspace, level: float) -> Workspace:
+        return workspace.with_axis(written(workspace.axis(driver), part, float(level)))
+
+    chosen = workspace.sensitivity
+    for driver in (chosen.rows, chosen.columns):
+        labels = {"start": f"{DRIVER_NAMES[driver]} from", "stop": "To", "step": "Step"}
+        with group(f"range-{driver}", "row"):
+            for part, label in labels.items():
+                level = getattr(workspace.axis(driver), part)
+                binding = Binding(f"range.{driver}.{part}", level, partial(change, driver, part))
+                fields.number(label, binding, _kind(driver))
+    delayed_phase(workspace, "First phase that a delay moves")
+    fields.action(
+        "Back to the usual ranges",
+        "usual-ranges",
+        setting("sensitivity.ranges", ()),
+        outdates="range.",
+    )
+
+
+def swings(workspace: Workspace) -> None:
+    with group("swings", "row"):
+        for driver in SHOWN_DRIVERS:
+            label = DRIVER_NAMES[driver] + " (years)" * (driver in YEAR_DRIVERS)
+            size = workspace.sensitivity.swings.size(driver)
+            binding = replace(at(f"sensitivity.swings.{driver}"), value=size)
+            fields.number(f"Swing of {in_sentence(label)}", binding, _kind(driver))
+
+
+def _kind(driver: Driver) -> Literal["whole", "percent"]:
+    return "whole" if driver in YEAR_DRIVERS else "percent"

@@ -1,0 +1,31 @@
+"""Cautions about how a project is set up, each with the edit that answers it."""
+
+from valuation.content import cautions
+from valuation.model import edits
+from valuation.ui.components.form import group
+from valuation.ui.display import show
+from valuation.ui.editors import fields
+from valuation.ui.editors.flows import PHASE_KEYS
+from valuation.ui.state.session import on_project
+from valuation.workspace import Workspace
+
+
+def gates(workspace: Workspace) -> None:
+    if late := cautions.late_gate_caution(workspace.case):
+        show(late)
+        change = on_project(edits.decide_before_spending)
+        fields.action("Decide before the spending", "decide-first", change)
+    if apart := cautions.timing_caution(workspace.case):
+        show(apart)
+        fields.action("Decide each phase in its cost year", "align", on_project(edits.align_dates))
+
+
+def closing_phase(workspace: Workspace) -> None:
+    if caution := cautions.closing_phase_caution(workspace.case):
+        show(caution)
+        with group("join", "row"):
+            for index, phase in enumerate(workspace.project.phases[:-1]):
+                change = on_project(edits.join_last_phase, index)
+                fields.action(
+                    f"Join it to {phase.name}", f"join-{index}", change, outdates=PHASE_KEYS
+                )

@@ -1,0 +1,118 @@
+"""Files that users bring, and the questions that a file may leave open."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import streamlit as st
+
+from valuation.checks import InputError
+from valuation.files.histories.prices import price_columns, read_prices
+from valuation.files.histories.yields import read_yields
+from valuation.files.options import ReadOptions
+from valuation.files.sheets.book import Book, is_workbook
+from valuation.files.sheets.source import ENCODINGS, Source
+from valuation.ui.display import problem
+from valuation.ui.editors import fields
+from valuation.ui.state.bindings import at, written
+from valuation.ui.state.current import current
+from valuation.ui.state.session import new_id
+
+
+@dataclass
+class Upload:
+    """Held apart from its widget, so that it survives a page switch."""
+
+    source: Source
+    options: ReadOptions = field(default_factory=ReadOptions)
+    identity: str = field(default_factory=new_id)
+    opened: object = None  # what was made of it, so that it is read once
+
+    def answer(self, **answers: Any) -> None:
+        self.options = replace(self.options, **answers)
+
+
+def receive(key: str, name: str, data: bytes) -> None:
+    session = current()
+    session.view.pop(key, None)
+    session.refusals.pop(key, None)
+    try:
+        session.view[key] = Upload(Source(name, data))
+    except InputError as error:
+        session.refusals[key] = str(error)
+
+
+def file_box(label: str, key: str, then: Callable[[], None] = lambda: None) -> None:
+    widget = f"{key}-file"
+
+    def take() -> None:
+        if file := st.session_state[widget]:
+            receive(key, file.name, file.getvalue())
+            then()
+
+    st.file_uploader(label, key=widget, on_change=take)
+
+
+def question(
+    upload: Upload, option: str, label: str, names: dict[Any, str], then: Callable[[], None]
+) -> None:
+    key, answers = f"{upload.identity}-{option}", [None, *names]
+
+    def take() -> None:
+        upload.answer(**{option: answers[st.session_state[key]]})
+        if option in ("sheet", "encoding"):  # the headings will be others
+            upload.answer(price_column=None)
+        then()
+
+    chosen = getattr(upload.options, option)
+    labels = ["Work it out", *names.values()]
+    position = answers.index(chosen) if chosen in answers else 0
+    st.selectbox(
+        label, range(len(answers)), position, labels.__getitem__, key=key, on_change=take, width=220
+    )
+
+
+def format_questions(upload: Upload, then: Callable[[], None]) -> None:
+    if not is_workbook(upload.source):
+        question(upload, "encoding", "Text encoding", ENCODINGS, then)
+    question(
+        upload, "decimal", "Decimal mark", {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}, then
+    )
+
+
+def history_box(label: str, path: str, *, yields: bool = False) -> None:
+    """Upload a price or yield history into the workspace at ``path``."""
+    session = current()
+
+    def load() -> None:
+        if upload := session.view.get(path):
+            read = read_yields if yields else read_prices
+            session.act(path, lambda w: written(w, path, read(upload.source, upload.options)))
+
+    def remove(workspace: Any) -> Any:
+        session.view.pop(path, None)
+        return written(workspace, path, None)
+
+    file_box(label, path, load)
+    if path in session.refusals:
+        problem(session.refusals[path], "The results below do not use this file.")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if upload := session.view.get(path):
+            if is_workbook(upload.source):
+                with suppress(InputError):  # reading it gives the same message
+                    sheets = Book(upload.source).names
+                    question(upload, "sheet", "Sheet", {name: name for name in sheets}, load)
+            format_questions(upload, load)
+            question(
+                upload, "day_first", "Dates start with", {True: "The day", False: "The month"}, load
+            )
+            if yields:
+                units = {True: "Percentages: 4.2", False: "Fractions: 0.042"}
+                question(upload, "yields_in_percent", "Yields are", units, load)
+            else:
+                with suppress(InputError):
+                    columns = price_columns(upload.source, upload.options)
+                    question(upload, "price_column", "Price column", {c: c for c in columns}, load)
+        if at(path).value:
+            fields.action("Remove this history", f"remove-{path}", remove)

@@ -1,1 +1,0 @@
-"""The Open page: a file shown as its author knows it, and what is made of it."""

@@ -1,0 +1,1 @@
+"""What the server holds for one browser tab, and how entries change it."""

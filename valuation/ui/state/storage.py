@@ -1,0 +1,75 @@
+"""Keeps work in the browser's own storage, so that it outlives a reload or the server."""
+
+from dataclasses import asdict, dataclass, field
+
+import streamlit as st
+
+from valuation.files.saved.examples import EXAMPLES, example
+from valuation.ui.components.scripts import mount
+from valuation.ui.state.current import current
+from valuation.ui.state.session import Kept, Session
+
+
+@dataclass
+class _Link:
+    heard: bool = False  # nothing is written until the browser has said what it holds
+    failed: bool = False
+    forgotten: list[str] = field(default_factory=list)
+    wipes: int = 0
+
+
+def _link() -> _Link:
+    link: _Link = st.session_state.setdefault("storage-link", _Link())
+    return link
+
+
+def synchronise(session: Session) -> bool:
+    """Send the open work to the browser. False if the browser could not keep it."""
+    link, untouched = _link(), session.example_name
+    data = {
+        "session": session.identity,
+        "heard": link.heard,
+        "slot": untouched or session.slot,
+        "work": None if untouched else asdict(session.snapshot()),
+        "forgotten": link.forgotten,
+        "wipes": link.wipes,
+    }
+    mount("storage", data=data, on_found_change=_restore, on_failed_change=_note_failure)
+    return not link.failed
+
+
+def is_awaited() -> bool:
+    """Whether a browser has yet to say what work it holds. Until then there is nothing to show."""
+    return not _link().heard and st.context.url is not None
+
+
+def forget(slot: str) -> None:
+    current().kept.pop(slot, None)
+    _link().forgotten.append(slot)
+
+
+def wipe() -> None:
+    st.session_state["lab"] = Session(
+        identity=current().identity, notice="All kept work was cleared."
+    )
+    _link().wipes += 1
+
+
+def _restore() -> None:
+    session, link, found = current(), _link(), st.session_state["storage"].get("found")
+    if link.heard or not found or found["session"] != session.identity:
+        return
+    slots = {slot: Kept(**work) for slot, work in found["slots"].items()}
+    session.kept, last = slots | session.kept, found["last"]
+    if last in EXAMPLES:
+        session.open(example(last))
+    elif last in slots:
+        session.reopen(last)
+        session.notice = "Your work was restored."
+        if "reopen" in session.refusals:
+            session.notice = "Your last work could not be restored. See the Open page."
+    link.heard = True
+
+
+def _note_failure() -> None:
+    _link().failed = bool(st.session_state["storage"].get("failed"))
