@@ -7,9 +7,11 @@ from valuation.content.blocks import Text
 from valuation.content.terms import PART_NAMES
 from valuation.reports import render
 from valuation.reports.contents import Report
-from valuation.ui.display import download, font_warning, remark, show
+from valuation.ui.display import download, font_warning, problem, remark, show
+from valuation.ui.editors import fields
 from valuation.ui.editors.financing import report_switch
 from valuation.ui.shell import start
+from valuation.workspace import Workspace
 
 FORMATS = {
     ".pdf": ("PDF paper", "To table at a meeting: a one-page summary, then the evidence."),
@@ -22,29 +24,33 @@ FORMATS = {
     ".zip": ("All charts", "Every chart as PNG and SVG, with its data as CSV."),
 }
 
-workspace = start(
-    "Reports", "Each is made when you ask for it, which takes a few seconds."
-).workspace
+session = start("Reports", "Each is made when you ask for it, which takes a few seconds.")
+workspace = session.workspace
+
+
+def make(suffix: str, workspace: Workspace) -> bytes:
+    if not session.view.get("report-scenarios", True):
+        workspace = replace(workspace, scenarios=())
+    return render(Report(workspace), suffix)
+
 
 files, contents = st.columns([3, 2], gap="large")
 with contents:
     show(Text("Also include", []))
     for part, name in PART_NAMES.items():
         report_switch(workspace, part, name)
-    if workspace.scenarios and not st.toggle(
-        "Saved scenarios", True, key="report-scenarios", persist_state="session"
-    ):
-        workspace = replace(workspace, scenarios=())
+    if workspace.scenarios:
+        fields.view_switch("Saved scenarios", "report-scenarios")
     remark(
         "Every report carries the date, the version and the project file, so its readers can see "
         "all the inputs. Leave the scenarios out if they hold a bid that must stay private."
     )
 with files:
-    report = Report(workspace)
-    font_warning(report.project_file)
+    if warning := font_warning(Report(workspace).project_file):
+        problem(warning)
     for suffix, (name, purpose) in FORMATS.items():
         button, words = st.columns([2, 3], vertical_alignment="center")
         with button:
-            download(name, suffix, partial(render, report, suffix), primary=suffix == ".pdf")
+            download(name, suffix, partial(make, suffix), primary=suffix == ".pdf")
         with words:
             remark(purpose)

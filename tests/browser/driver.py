@@ -93,7 +93,9 @@ class User:
         self.page.wait_for_function("window.Plotly && document.querySelector('.lab-form')")
         for _ in range(2):
             self.page.wait_for_timeout(100)
-            self.page.wait_for_selector("body:not(.lab-busy) [data-test-script-state=notRunning]")
+            self.page.wait_for_selector(
+                "body:not(:has(> .lab-busy)) [data-test-script-state=notRunning]"
+            )
 
     def go(self, name):
         self.page.get_by_role("link", name=name, exact=True).click()

@@ -132,18 +132,12 @@ def _bars(chart: Bars, font_size: int) -> tuple[list[Spec], Spec]:
         ),
         "yaxis": side | {"ticktext": ["<br>".join(map(_text, name)) for name in names]},
         "height": int(font_size * (7 + max(len(rows) * (1.25 * lines + 0.5), 13))),
-        "shapes": [
-            {
-                "type": "line",
-                "x0": x,
-                "x1": x,
-                "y0": row - 0.3,
-                "y1": row + 1.3,
-                "line": {"color": GREY, "width": 1},
-            }
-            for row, x in enumerate(_list(chart.joins))
-        ],
     }
+    if len(chart.joins):  # as one broken line, which is quicker to draw than a shape for each
+        xs = [x for join in _list(chart.joins) for x in (join, join, None)]
+        ys = [y for row in range(len(chart.joins)) for y in (row - 0.3, row + 1.3, None)]
+        line = {"type": "scatter", "mode": "lines", "line": {"color": GREY, "width": 1}}
+        data.append(line | {"x": xs, "y": ys, "showlegend": False, "hoverinfo": "skip"})
     if chart.labels:
         layout["yaxis2"] = side | {
             "ticktext": list(map(_text, chart.labels)),

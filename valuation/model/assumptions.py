@@ -85,9 +85,7 @@ class Assumptions:
         grown = (1 + self.growth) ** np.clip(operating_year - ramp, 0, MAX_YEARS)
         volume = self.volume * np.clip(operating_year / ramp, 0, 1) * grown
         if abs(years[0] - prices.year) > MAX_YEARS:
-            raise InputError(
-                f"The year of the prices, {prices.year}, is too far from {years[0]}."
-            )
+            raise InputError(f"The year of the prices, {prices.year}, is too far from {years[0]}.")
         costs, tariffs = (
             (1 + (rise if self.own_inflation is None else self.own_inflation))
             ** (calendar - prices.year)

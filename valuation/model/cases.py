@@ -1,7 +1,8 @@
 """From a concession to its options, for many what-if cases at once."""
 
 from collections.abc import Callable, Mapping
-from functools import cached_property
+from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property, lru_cache
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
@@ -52,6 +53,9 @@ SHOWN_DRIVERS: tuple[Driver, ...] = (
     *YEAR_DRIVERS,
 )
 
+_THREADS = 2
+_WORTH_THREADS = 6000  # cases × phases
+
 # From times (one row, or a row for each case) to each case's move of the zero rate at them.
 CurveShock: TypeAlias = Callable[[Floats], Floats]
 
@@ -72,6 +76,12 @@ def check_level(driver: Driver, level: float) -> None:
         checks.whole("The concession's length in years", level, 1, MAX_YEARS)
     else:
         checks.fraction(f"The change in {driver}", level, -1, 10)
+
+
+@lru_cache(maxsize=64)
+def base_case(project: Project) -> "Cases":
+    """The project as it is. Its arrays are shared, and must not be changed."""
+    return Cases(project)
 
 
 class Cases:
@@ -153,8 +163,14 @@ class Cases:
 
     @cached_property
     def phase_options(self) -> Floats:
+        def option(phase: int) -> Floats:
+            return gate_values(*self.chain(phase))
+
         phases = range(len(self.project.phases))
-        return np.column_stack([gate_values(*self.chain(phase)) for phase in phases])
+        if self.receipts.size < _WORTH_THREADS:
+            return np.column_stack([option(phase) for phase in phases])
+        with ThreadPoolExecutor(_THREADS) as pool:  # the longest chains first
+            return np.column_stack(list(pool.map(option, reversed(phases)))[::-1])
 
     @property
     def npv(self) -> Floats:
@@ -192,13 +208,15 @@ class Cases:
         project = self.project
         delays, lengths = self._level("delay")[:, 0], self._level("length")[:, 0]
         discounts = self.discounts(project.periods[:1, None] + np.arange(int(lengths.max())))
-        flows = split_by_kind(project)
         values = np.empty((len(LINE_KINDS), len(delays), len(project.phases)))
         for timing in np.unique(delays + 1j * lengths):
             delay, length = int(timing.real), int(timing.imag)
             cases = (delays == delay) & (lengths == length)
-            moved = flows.moved(delay * self._slips, length)
-            values[:, cases] = discounts[cases, :length] @ moved.transpose(0, 2, 1)
+            if delay or length != len(project.years):
+                flows = split_by_kind(project).moved(delay * self._slips, length)
+            else:
+                flows = project.flows_by_kind
+            values[:, cases] = discounts[cases, :length] @ flows.transpose(0, 2, 1)
         for driver, kinds in SCALED_KINDS.items():
             if not np.isnan(self._given[driver]).all():
                 values[[LINE_KINDS.index(kind) for kind in kinds]] *= 1 + self._level(driver)

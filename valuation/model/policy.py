@@ -13,7 +13,7 @@ from scipy.special import ndtri
 
 from valuation import checks
 from valuation.checks import Floats
-from valuation.model.cases import Cases
+from valuation.model.cases import Cases, base_case
 from valuation.model.project import Project
 from valuation.pricing.adaptive import pass_probabilities
 from valuation.pricing.gates import stop_intervals
@@ -60,7 +60,7 @@ class Simulation:
 @lru_cache(maxsize=64)
 def linked_gates(project: Project) -> tuple[Gate, ...]:
     """The best policy of one concessionaire who pays each phase's whole cost at its gate."""
-    case = Cases(project)
+    case = base_case(project)
     stops = stop_intervals(case.receipts, case.outlays, case.variances)
     return _gates(case, stops, case.gate_costs[0])
 
@@ -69,7 +69,7 @@ def linked_gates(project: Project) -> tuple[Gate, ...]:
 def phase_chain(project: Project, phase: int) -> tuple[ChainGate, ...]:
     """The gates of one phase's own option. ``phase`` counts from zero."""
     phase = checks.whole("phase", phase, 0, len(project.phases) - 1)
-    case = Cases(project)
+    case = base_case(project)
     stops = stop_intervals(*case.chain(phase))
     gates = _gates(case, stops, case.gate_costs[0] * project.shares[:, phase])
     growth = np.exp(case.interest - case.leakage)[0] * case.moving_pv[0, phase]
@@ -82,7 +82,7 @@ def phase_chain(project: Project, phase: int) -> tuple[ChainGate, ...]:
 
 def demand_fan(project: Project, times: Floats, quantiles: Sequence[float]) -> Floats:
     """Risk-neutral quantiles of demand against plan: a row for each, a column for each time."""
-    case = Cases(project)
+    case = base_case(project)
     variances = case.variances_at(times[None])
     levels = ndtri(np.asarray(quantiles))[:, None] * np.sqrt(variances) - variances / 2
     return np.asarray(np.exp(levels) * _demand_per_unit(case, times[None]))
@@ -98,7 +98,7 @@ def simulate_policy(
     interval is sound even where the payoff itself has too heavy a tail to average.
     """
     paths, seed = check_simulation(paths, seed)
-    case, random = Cases(project), np.random.default_rng(seed)
+    case, random = base_case(project), np.random.default_rng(seed)
     per_unit = _demand_per_unit(case, case.times)[0]
     steps = np.diff(case.variances[0], prepend=0)
     factor, saved, going = np.ones(paths), np.zeros(paths), np.ones(paths, dtype=bool)

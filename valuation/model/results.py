@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from valuation.model.cases import Cases
+from valuation.model.cases import base_case
 from valuation.model.dcf import Dcf, appraise
 from valuation.model.project import Project
 
@@ -52,7 +52,7 @@ class Valuation(Dcf):
 @lru_cache(maxsize=128)
 def value_project(project: Project) -> Valuation:
     """DCF measures, option values and the bridge between them, in total and by phase."""
-    case = Cases(project)
+    case = base_case(project)
     discounts = case.discounts(project.periods[None])[0]
     revenues, costs = project.revenues, project.costs
     carried = case.gate_costs * np.exp(-case.cost_interest)

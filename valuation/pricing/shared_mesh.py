@@ -22,9 +22,13 @@ _PANEL_DEVIATIONS = 3.0
 _PANEL_LOG_WIDTH = 4.0  # a panel must also resolve the outlay's exp(-ln M)
 _MAX_PANELS = 320
 _BLOCK = 128
+# Newton steps. The gain is zero at a root, so an error there reaches the value only squared.
+_FOR_VALUES, _FOR_THRESHOLDS = 2, 5
 _CHUNK_NUMBERS = 400_000  # keeps a chunk's working arrays near the processor's cache
 
 _BRACKETS = np.concatenate([[-1.0], panels.NODES, [1.0]])
+_SHARE_ABOVE = panels.UPPER_POWERS / panels.WEIGHTS
+_AT_LEFT_EDGE = panels.TO_LEGENDRE @ (-1.0) ** np.arange(ORDER)
 _AT_RIGHT_EDGE = panels.TO_LEGENDRE.sum(axis=1)
 
 
@@ -46,13 +50,13 @@ class Mesh:
         offsets = np.arange(self.count)[:, None] + (panels.NODES + 1) / 2
         return np.asarray(offsets.ravel() * self.width - self.reach)
 
-    def crossing(self, gains: Floats) -> Floats:
+    def crossing(self, gains: Floats, refinements: int = _FOR_THRESHOLDS) -> Floats:
         """Where each row first turns positive; an end of the mesh if it does not cross on it."""
         by_panel = gains.reshape(len(gains), self.count, ORDER)
         rows = np.arange(len(gains))
         positive = (gains.reshape(-1, ORDER) @ _AT_RIGHT_EDGE).reshape(-1, self.count) > 0
         panel = positive.argmax(axis=1)
-        local = _panel_root(by_panel[rows, panel])
+        local = _panel_root(by_panel[rows, panel], refinements)
         root = (panel + (local + 1) / 2) * self.width - self.reach
         return np.where(positive[rows, panel], root, self.reach)
 
@@ -62,7 +66,7 @@ class Mesh:
         rows = np.arange(len(gains))
         position = np.clip((cuts + self.reach) / self.width, 0, self.count)
         panel = np.minimum(position.astype(int), self.count - 1)
-        by_panel[rows, panel] *= panels.weights_above(2 * (position - panel) - 1) / panels.WEIGHTS
+        by_panel[rows, panel] *= _powers(2 * (position - panel) - 1, ORDER + 1).T @ _SHARE_ABOVE
         by_panel[np.arange(self.count) < panel[:, None]] = 0
         return gains
 
@@ -111,13 +115,16 @@ def solve(
     if widest > _MAX_PANELS:
         return None
     values, cuts = np.empty(len(spreads)), np.empty_like(outlays)
+    refinements = _FOR_THRESHOLDS if margin else _FOR_VALUES
     chunk = max(800, _CHUNK_NUMBERS // (widest * ORDER))
     for rows in np.array_split(np.arange(len(spreads)), -(-len(spreads) // chunk)):
         later: tuple[Mesh, Floats] | None = None
         for mesh, gates in reversed(schedule):
             here = np.ix_(rows, gates)
             onward = later[0].expect(later[1], mesh.nodes) if later else 0.0
-            gains, cuts[here] = _decide(mesh, receipts[here], outlays[here], spreads[rows], onward)
+            gains, cuts[here] = _decide(
+                mesh, receipts[here], outlays[here], spreads[rows], onward, refinements
+            )
             later = mesh, gains
         values[rows] = mesh.expect(gains, np.zeros(1))[:, 0]
     thresholds = spreads[:, None] * cuts + variances / 2
@@ -125,7 +132,12 @@ def solve(
 
 
 def _decide(
-    mesh: Mesh, receipts: Floats, outlays: Floats, spreads: Floats, onward: Floats | float
+    mesh: Mesh,
+    receipts: Floats,
+    outlays: Floats,
+    spreads: Floats,
+    onward: Floats | float,
+    refinements: int,
 ) -> tuple[Floats, Floats]:
     """Take the gates that share one date: their weighted gains, and each gate's cut in z."""
     drift = spreads**2 * mesh.date / 2
@@ -139,14 +151,14 @@ def _decide(
         gains.append(gain)
     gains[-1] += onward
     cuts = np.empty_like(outlays)
-    cuts[:, -1] = mesh.crossing(gains[-1])
+    cuts[:, -1] = mesh.crossing(gains[-1], refinements)
     if len(gains) == 1:
         return mesh.weigh_above(gains[0], cuts[:, 0]), cuts
 
     # A gate is passed if going on for good pays, or if stopping later on the same date does.
     stopping_soon = (certain_thresholds(receipts, outlays) - drift[:, None]) / spreads[:, None]
     for gate in range(len(gains) - 1):
-        going_on = mesh.crossing(np.sum(gains[gate:], axis=0))
+        going_on = mesh.crossing(np.sum(gains[gate:], axis=0), refinements)
         cuts[:, gate] = np.minimum(going_on, stopping_soon[:, gate])
     reached = np.maximum.accumulate(cuts, axis=1)
     weighed = [mesh.weigh_above(gain, cut) for gain, cut in zip(gains, reached.T, strict=True)]
@@ -163,15 +175,27 @@ def certain_thresholds(receipts: Floats, outlays: Floats) -> Floats:
     return thresholds
 
 
-def _panel_root(values: Floats) -> Floats:
-    """The root in [-1, 1] of each row's polynomial, by Newton's method between two nodes."""
-    coefficients = (values @ panels.TO_LEGENDRE) @ panels.TO_POWERS
-    derivative = coefficients[:, 1:] * np.arange(1, ORDER)
-    below = (values <= 0).sum(axis=1)
+def _powers(points: Floats, count: int) -> Floats:
+    """A row for each power from 0. Doubling takes far fewer calls than NumPy's vander."""
+    powers, known = np.ones((count, len(points))), 1
+    while known < count:
+        new = powers[known : 2 * known]
+        np.multiply(powers[: len(new)], powers[known - 1] * points, out=new)
+        known *= 2
+    return powers
+
+
+def _panel_root(values: Floats, refinements: int) -> Floats:
+    """The root in [-1, 1] of each row's polynomial: a secant between two nodes, then Newton."""
+    coefficients = panels.TO_POWERS.T @ (values @ panels.TO_LEGENDRE).T
+    derivative = coefficients[1:] * np.arange(1, ORDER)[:, None]
+    below, rows = (values <= 0).sum(axis=1), np.arange(len(values))
     low, high = _BRACKETS[below], _BRACKETS[below + 1]
-    root: Floats = (low + high) / 2
-    for _ in range(5):
-        powers = np.vander(root, ORDER, increasing=True)
-        slope = np.maximum(np.einsum("ij,ij->i", derivative, powers[:, :-1]), 1e-100)
-        root = np.clip(root - np.einsum("ij,ij->i", coefficients, powers) / slope, low, high)
+    ends = np.column_stack([values @ _AT_LEFT_EDGE, values, values @ _AT_RIGHT_EDGE])
+    before, after = ends[rows, below], ends[rows, below + 1]
+    root: Floats = low + (high - low) * np.clip(-before / np.maximum(after - before, 1e-100), 0, 1)
+    for _ in range(refinements):
+        powers = _powers(root, ORDER)
+        slope = np.maximum(np.einsum("ij,ij->j", derivative, powers[:-1]), 1e-100)
+        root = np.clip(root - np.einsum("ij,ij->j", coefficients, powers) / slope, low, high)
     return root

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from html import escape
+from itertools import groupby
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -14,24 +16,27 @@ from valuation.content.blocks import Block, Table
 from valuation.content.charts import Chart
 from valuation.content.figures import Figure
 from valuation.drawing.markup import block_html, heading_html
-from valuation.files.writing import csv_bytes, file_stem
+from valuation.files.writing import csv_bytes
 from valuation.reports.contents import Report
+from valuation.ui.components import form
 from valuation.ui.components.chart import draw
+from valuation.ui.state import downloads, inbox
 from valuation.ui.state.current import current
+from valuation.workspace import Workspace
 
+_EXPORTS = ("png", "svg", "csv")
 _COMMAND_LINE_HINT = re.compile(r" \(--[a-z-]+( .*?)?\)(?=[.,]( |$))")
 
 
 def show(*blocks: Block | None, export: bool = True) -> None:
-    for block in blocks:
-        if isinstance(block, Chart):
-            with st.container(horizontal=True, wrap=False):
-                st.html(heading_html(block.title, block.note))
-                if export:
-                    _export_menu(block)
-            draw(block)
-        elif block:
-            st.html(block_html(block))
+    # Words that follow each other share an element, since each element slows a redraw.
+    for is_chart, run in groupby(filter(None, blocks), lambda block: isinstance(block, Chart)):
+        parts: list[Any] = list(run)
+        if not is_chart:
+            st.html("".join(f'<div class="lab-block">{block_html(part)}</div>' for part in parts))
+        for chart in parts * is_chart:
+            inbox.listen(f"chart-{chart.key}", partial(_export, Report(current().workspace), chart))
+            draw(f"chart-{chart.key}", chart, _EXPORTS * export)
 
 
 def beside(*blocks: Block | None) -> None:
@@ -42,8 +47,7 @@ def beside(*blocks: Block | None) -> None:
 
 def present(chart: Chart) -> None:
     """In type that reads from the back of a room."""
-    st.html(heading_html(chart.title, chart.note))
-    draw(chart, font_size=20, height=500)
+    draw(f"stage-{chart.key}", chart, font_size=20, height=500)
 
 
 def long_table(table: Table, name: str) -> None:
@@ -51,7 +55,7 @@ def long_table(table: Table, name: str) -> None:
     with st.container(horizontal=True, wrap=False):
         st.html(heading_html(table.title, table.note))
         headings = [[str(heading) for heading in table.headings]]
-        download("CSV", f"{name}.csv", lambda: csv_bytes([*headings, *table.data()[1:]]))
+        download("CSV", f"{name}.csv", lambda _: csv_bytes([*headings, *table.data()[1:]]))
     names = [str(position) for position in range(len(table.headings))]
     config = {
         name: st.column_config.TextColumn(
@@ -62,18 +66,15 @@ def long_table(table: Table, name: str) -> None:
     st.dataframe(pd.DataFrame(table.rows, columns=names), hide_index=True, column_config=config)
 
 
-def download(label: str, ending: str, make: Callable[[], bytes], *, primary: bool = False) -> None:
-    """The file is made only when the button is pressed."""
-    name = file_stem(current().project.name) + "-" * (not ending.startswith(".")) + ending
-    st.download_button(
-        label,
-        make,
-        name,
-        key=f"download-{ending}-{label}",  # receipt.js holds a click on it until edits are in
-        on_click="ignore",
-        icon=":material/download:",
-        type="primary" if primary else "secondary",
+def download(
+    label: str, ending: str, make: Callable[[Workspace], bytes], *, primary: bool = False
+) -> None:
+    """The file is made only when the button is pressed, from the workspace as it then is."""
+    key = f"download-{ending}-{label}"
+    done = inbox.listen(
+        key, lambda _: downloads.request(ending, partial(make, current().workspace))
     )
+    form.draw(form.Control("button", key, label, primary=primary, done=done))
 
 
 def without_flags(message: str) -> str:
@@ -109,25 +110,18 @@ def working() -> Iterator[Callable[[float], object]]:
         bar.empty()
 
 
-def font_warning(text: str) -> None:
-    if not text.isascii():
-        from valuation.drawing.fonts import coverage
+def font_warning(text: str) -> str | None:
+    if text.isascii():
+        return None
+    from valuation.drawing.fonts import coverage
 
-        if warning := coverage(text).warning:
-            problem(warning)
+    return coverage(text).warning
 
 
-def _export_menu(chart: Chart) -> None:
-    report = Report(current().workspace)
+def _export(report: Report, chart: Chart, entry: inbox.Entry) -> None:
+    from valuation.reports.bundle import chart_file
 
-    def make(kind: str) -> bytes:
-        from valuation.reports.bundle import chart_file
-
-        return chart_file(report, chart, kind)
-
-    menu = st.popover("Export", type="tertiary", key=f"export-{chart.key}", on_change="rerun")
-    if menu.open:
-        with menu:
-            font_warning(report.project_file)
-            for kind in ("png", "svg", "csv"):
-                download(kind.upper(), f"{chart.key}.{kind}", partial(make, kind))
+    kind = entry["kind"]
+    downloads.request(f"{chart.key}.{kind}", partial(chart_file, report, chart, kind))
+    if kind != "csv" and (warning := font_warning(report.project_file)):
+        current().refusals[downloads.KEY] = warning

@@ -1,7 +1,7 @@
 """The frame around every page: navigation, the sidebar and start-up."""
 
 import gc
-from contextvars import ContextVar
+import runpy
 from html import escape
 from pathlib import Path
 
@@ -16,8 +16,8 @@ from valuation.ui import sidebar
 from valuation.ui.components import chart, scripts
 from valuation.ui.display import problem, remark, show
 from valuation.ui.editors import fields
-from valuation.ui.state import inbox, storage
-from valuation.ui.state.current import current
+from valuation.ui.state import downloads, inbox, storage
+from valuation.ui.state.current import current, editing, is_editing
 from valuation.ui.state.session import Session
 
 _MAIN_PAGES = {
@@ -33,11 +33,12 @@ _MAIN_PAGES = {
     "reports": "Reports",
     "method": "Method",
 }
+_WITHOUT_SIDEBAR = ("present", "new")
 # The open project has no results on these.
 _WITHOUT_RESULTS = ("new", "open", "method")
 _STYLE = STYLE + scripts.STYLE + Path(__file__).with_name("shell.css").read_text(encoding="utf-8")
+_NO_SIDEBAR_STYLE = ".stSidebar { display: none; }"  # an empty one outlasts a page switch
 _STAGE_STYLE = Path(__file__).with_name("stage.css").read_text(encoding="utf-8")
-_framed = ContextVar("framed", default=False)
 
 # The matrices are too small to gain from threads, which would spin and starve the browser.
 threadpool_limits(1)
@@ -47,50 +48,54 @@ gc.set_threshold(50_000)
 
 def run() -> None:
     st.set_page_config(PRODUCT, layout="wide", initial_sidebar_state=285)
-    page = _navigation()
+    page = _navigation().url_path or "overview"
+    extra = _STAGE_STYLE * (page == "present") + _NO_SIDEBAR_STYLE * (page in _WITHOUT_SIDEBAR)
+    st.html(f"<style>{_STYLE}{extra}</style>")
+    _frame(page)
+
+
+# An edit reruns this alone. Declaring the navigation again would cost the browser a third more.
+@st.fragment
+def _frame(page: str) -> None:
     inbox.collect()
     session = current()
-    st.html(f"<style>{_STYLE}{_STAGE_STYLE * (page.url_path == 'present')}</style>")
-    with (frame := st.container(key="frame")):
+    banner, body, frame = st.container(), st.container(), st.container(key="frame")
+    with frame:
         inbox.begin_run()
         stored = storage.synchronise(session)
+    side = None if page in _WITHOUT_SIDEBAR else st.sidebar.container()
     if storage.is_awaited():
         remark("Opening your work…")
         return
+    if session.notice:
+        st.toast(session.notice)
+        session.notice = ""
+    session.on_screen = set()
     try:
-        _draw(page, session, stored)
+        with editing(session):
+            if side:
+                with side:
+                    sidebar.draw(session)
+            with body:
+                runpy.run_path(str(_path(page)))
+            with banner:
+                downloads.prepare()
+                _warnings(session, stored)
+                show(None if page in _WITHOUT_RESULTS else what_if_caution(session.workspace))
     except Exception:
         with frame:
-            inbox.end_run()  # so that the page does not stay dimmed
+            inbox.end_run()  # so that the page does not seem busy
         raise
     with frame:
+        downloads.deliver()
         inbox.end_run()
         if not inbox.listen("plotly", lambda _: None) and st.context.url:
             chart.load_plotly()
 
 
-def _draw(page: st.Page, session: Session, stored: bool) -> None:
-    if session.notice:
-        st.toast(session.notice)
-        session.notice = ""
-    banner, session.on_screen = st.container(key="banner"), set()
-    if page.url_path not in ("present", "new"):
-        with st.sidebar:
-            sidebar.draw(session)
-    token = _framed.set(True)
-    try:
-        page.run()
-    finally:
-        _framed.reset(token)
-    with banner:
-        _warnings(session, stored)
-        if page.url_path not in _WITHOUT_RESULTS:
-            show(what_if_caution(session.workspace))
-
-
 def start(title: str | None = None, purpose: str = "") -> Session:
     """Begin a page."""
-    if not _framed.get():
+    if not is_editing():
         # A deep link on a cold server runs its page alone. Declaring the navigation ends that.
         _navigation()
         st.rerun()
@@ -135,6 +140,8 @@ def _warnings(session: Session, stored: bool) -> None:
             "This browser could not keep your latest work: its storage is full or turned off. "
             "Save the project to a file, or delete kept work on the Open page."
         )
+    if downloads.KEY in session.refusals:
+        problem(session.refusals[downloads.KEY])
     unseen = [
         m for key, d in session.drafts.items() if key not in session.on_screen for m in d.messages
     ]

@@ -21,10 +21,9 @@ def draw(session: Session) -> None:
         fields.heading("Project", session.project.name)
         fields.button("Undo", "undo", session.undo, disabled=not (session.past or session.drafts))
         fields.button("Redo", "redo", session.redo, disabled=not session.future)
+        download("Save project", SUFFIX, lambda workspace: dump_workspace(workspace).encode())
         titles = ["Choose…", *map(example_title, EXAMPLES)]
         fields.menu("Open an example", "example", titles, 0, open_example)
-    workspace = session.workspace
-    download("Save project", SUFFIX, lambda: dump_workspace(workspace).encode())
 
 
 def example_title(name: str) -> str:

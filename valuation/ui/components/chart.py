@@ -1,6 +1,7 @@
 """A Plotly chart that is updated in place."""
 
 import json
+from collections.abc import Sequence
 from functools import cache
 
 from plotly.offline import get_plotlyjs
@@ -15,12 +16,20 @@ def load_plotly() -> None:
     mount("plotly", data=_library())
 
 
-def draw(chart: Chart, *, font_size: int = 13, height: int | None = None) -> None:
+def draw(
+    key: str,
+    chart: Chart,
+    exports: Sequence[str] = (),
+    *,
+    font_size: int = 13,
+    height: int | None = None,
+) -> None:
+    """Choosing one of ``exports`` sends it as an entry's kind."""
     spec = figure(chart, font_size=font_size, height=height) | {"config": CONFIG}
-    tall = spec["layout"]["height"]
-    data = {"title": chart.title, "height": tall, "figure": json.dumps(spec)}
-    # With a least height, the style sheet may stretch the chart further.
-    mount("chart", key=f"chart-{chart.key}", data=data, height="content" if height else tall)
+    words = {"key": key, "title": chart.title, "note": chart.note, "exports": exports}
+    mount(
+        "chart", key, data=words | {"height": spec["layout"]["height"], "figure": json.dumps(spec)}
+    )
 
 
 @cache

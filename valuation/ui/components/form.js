@@ -170,7 +170,8 @@ export default function ({ data, parentElement }) {
   const wanted = new Set(data.controls.map(identity));
   for (const node of [...box.children]) if (!wanted.has(identity(node.spec))) node.remove();
   data.controls.forEach((spec, place) => {
-    const node = [...box.children].find((old) => identity(old.spec) === identity(spec)) ?? build(spec);
+    const node =
+      [...box.children].find((old) => identity(old.spec) === identity(spec)) ?? build(spec);
     if (box.children[place] !== node) box.insertBefore(node, box.children[place] ?? null);
     update(node, spec);
   });

@@ -1,5 +1,16 @@
 import { button, changed, element, ownBox, say } from "./dom.js";
-import { accept, amend, clear, copy, fillFrom, paste, setEditing, showText, tell, write } from "./grid_editing.js";
+import {
+  accept,
+  amend,
+  clear,
+  copy,
+  fillFrom,
+  paste,
+  setEditing,
+  showText,
+  tell,
+  write,
+} from "./grid_editing.js";
 import { press } from "./grid_keys.js";
 import { showPreview } from "./grid_preview.js";
 import { area, inputAt, paintSelection, places, select, within } from "./grid_selection.js";
@@ -10,7 +21,10 @@ const MARKS = { computed: "Computed from the assumptions", typed: "Typed over" }
 function newInput(grid, { kind, options }, place) {
   const send = (text) => write(grid, [[...place, text]]);
   if (kind === "tick") {
-    return element("input", { type: "checkbox", onchange: ({ target }) => send(target.checked ? "yes" : "no") });
+    return element("input", {
+      type: "checkbox",
+      onchange: ({ target }) => send(target.checked ? "yes" : "no"),
+    });
   }
   if (kind === "choice") {
     const choices = options.map((text) => element("option", { value: text }, text));
@@ -35,7 +49,9 @@ function buildTable(grid) {
       }),
     ),
   );
-  grid.titles = columns.map((title, column) => heading("col", title, [0, column], [last[0], column]));
+  grid.titles = columns.map((title, column) =>
+    heading("col", title, [0, column], [last[0], column]),
+  );
   grid.notes = grid.titles.map((title) => title.appendChild(element("small")));
   grid.sums = totals.map(() => element("td"));
   const line = (inputs, row) =>
@@ -47,7 +63,11 @@ function buildTable(grid) {
     );
   const foot = element("tr", {}, element("th", { scope: "row" }, "Total"), ...grid.sums);
   grid.table.replaceChildren(
-    element("thead", {}, element("tr", {}, ...side(heading("col", corner, [0, 0], last)), ...grid.titles)),
+    element(
+      "thead",
+      {},
+      element("tr", {}, ...side(heading("col", corner, [0, 0], last)), ...grid.titles),
+    ),
     element("tbody", {}, ...grid.inputs.map(line)),
     element("tfoot", { hidden: !totals.length }, foot),
   );
@@ -154,7 +174,11 @@ function build(grid) {
   grid.anchor = [0, 0];
   grid.table = element("table", { role: "grid", ariaMultiSelectable: "true" });
   grid.scroller = element("div", { className: "scroller" }, grid.table);
-  grid.preview = element("div", { className: "preview", role: "group", ariaLabel: "Paste preview" });
+  grid.preview = element("div", {
+    className: "preview",
+    role: "group",
+    ariaLabel: "Paste preview",
+  });
   grid.said = element("span", { className: "note", role: "status" });
   grid.problem = element("div", { className: "lab problem", role: "alert" });
   const tools = buildTools(grid);

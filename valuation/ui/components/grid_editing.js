@@ -49,12 +49,19 @@ export function accept(grid, input, into = [input.place]) {
   if (!input.editing) return;
   const { typed, value } = input;
   abandon(input);
-  if (typed) write(grid, into.map((place) => [...place, value]));
+  if (typed)
+    write(
+      grid,
+      into.map((place) => [...place, value]),
+    );
 }
 
 export function clear(grid) {
   const typedIn = places(area(grid)).filter((place) => inputAt(grid, place).type === "text");
-  write(grid, typedIn.map((place) => [...place, ""]));
+  write(
+    grid,
+    typedIn.map((place) => [...place, ""]),
+  );
 }
 
 // Copies the first row (axis 0) or column of a range over the rest of it.
@@ -83,7 +90,9 @@ export function copy(grid, event) {
     const text = exactText(input);
     return input.cell.kind === "words" && /^[=+\-@]/.test(text) ? `'${text}` : text;
   };
-  const rows = grid.inputs.slice(top, bottom + 1).map((row) => row.slice(left, right + 1).map(safe));
+  const rows = grid.inputs
+    .slice(top, bottom + 1)
+    .map((row) => row.slice(left, right + 1).map(safe));
   copied = rows.map((row) => row.join("\t")).join("\n");
   event.clipboardData.setData("text/plain", copied);
   event.preventDefault();

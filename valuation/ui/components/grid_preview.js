@@ -32,7 +32,12 @@ export function showPreview(grid) {
     return element("label", {}, radio, name);
   };
   const confirm = button("Paste", () => answer(chosen), { className: "primary" });
-  const tools = element("div", { className: "tools" }, confirm, button("Cancel", () => answer(null)));
+  const tools = element(
+    "div",
+    { className: "tools" },
+    confirm,
+    button("Cancel", () => answer(null)),
+  );
   grid.preview.replaceChildren(element("b", {}, preview.title), ...preview.ways.map(option), tools);
   grid.preview.onkeydown = (event) => {
     if (event.key === "Escape") answer(null);

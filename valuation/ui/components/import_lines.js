@@ -30,7 +30,11 @@ function editor(box, line, field, label, control) {
 }
 
 function textCell(box, line, field, label) {
-  const input = element("input", { defaultValue: line[field], spellcheck: false, title: line[field] });
+  const input = element("input", {
+    defaultValue: line[field],
+    spellcheck: false,
+    title: line[field],
+  });
   return editor(box, line, field, label, input);
 }
 
@@ -47,8 +51,15 @@ function nameCell(box, line) {
     document.querySelector(".lab-sheet")?.scrollIntoView({ block: "nearest", behavior: "smooth" });
   };
   const name = line.name || UNNAMED;
-  const link = line.inFile ? button(name, show, { className: "link", title: "Show on the sheet" }) : name;
-  return element("td", {}, link, line.times ? element("div", { className: "note" }, `times ${line.times}`) : null);
+  const link = line.inFile
+    ? button(name, show, { className: "link", title: "Show on the sheet" })
+    : name;
+  return element(
+    "td",
+    {},
+    link,
+    line.times ? element("div", { className: "note" }, `times ${line.times}`) : null,
+  );
 }
 
 function countedRow(box, line) {
@@ -85,9 +96,13 @@ function keepingFocus(box, redraw) {
   box.rebuilding = true;
   redraw();
   box.rebuilding = false;
-  box.querySelectorAll(".scrolls").forEach((list, index) => (list.scrollTop = scrolled[index] ?? 0));
+  box.querySelectorAll(".scrolls").forEach((list, index) => {
+    list.scrollTop = scrolled[index] ?? 0;
+  });
   const place = active?.dataset.place;
-  const again = [...box.querySelectorAll("[data-place]")].find((own) => own.dataset.place === place);
+  const again = [...box.querySelectorAll("[data-place]")].find(
+    (own) => own.dataset.place === place,
+  );
   if (!again || (again.tagName === "SELECT" && again.closest("details"))) return;
   again.focus({ preventScroll: true });
   if (again.tagName !== "INPUT") return;
@@ -117,7 +132,14 @@ export default function (component) {
     box.replaceChildren(
       element("h3", {}, title),
       ...(counted.length ? [element("p", { className: "note" }, note)] : []),
-      ...(counted.length ? [table(headings, counted.map((line) => countedRow(box, line)))] : []),
+      ...(counted.length
+        ? [
+            table(
+              headings,
+              counted.map((line) => countedRow(box, line)),
+            ),
+          ]
+        : []),
       refusal(refused),
       ...(leftOut.length ? [omitted] : []),
     ),

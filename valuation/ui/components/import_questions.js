@@ -11,7 +11,9 @@ export default function (component) {
       "li",
       {},
       element("span", {}, text),
-      ...answers.map((answer) => button(answer, () => box.send("answer", { question: id, answer }))),
+      ...answers.map((answer) =>
+        button(answer, () => box.send("answer", { question: id, answer })),
+      ),
     );
   box.replaceChildren(
     element("h3", {}, title),

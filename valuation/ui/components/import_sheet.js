@@ -22,12 +22,20 @@ function area({ anchor, focus }) {
 
 function placed(className, x, y, width, height, title, ...content) {
   const cell = element("div", { className, title }, ...content);
-  Object.assign(cell.style, { left: `${x}px`, top: `${y}px`, width: `${width}px`, height: `${height}px` });
+  Object.assign(cell.style, {
+    left: `${x}px`,
+    top: `${y}px`,
+    width: `${width}px`,
+    height: `${height}px`,
+  });
   return cell;
 }
 
 function inView({ scroller, data: { view } }) {
-  const [top, left] = [Math.floor(scroller.scrollTop / ROW) + 1, Math.floor(scroller.scrollLeft / COLUMN)];
+  const [top, left] = [
+    Math.floor(scroller.scrollTop / ROW) + 1,
+    Math.floor(scroller.scrollLeft / COLUMN),
+  ];
   const bottom = Math.min(top + Math.ceil(scroller.clientHeight / ROW), view.height + 1);
   const right = Math.min(left + Math.ceil((scroller.clientWidth - SIDE) / COLUMN), view.width);
   return { top, left, bottom, right };
@@ -36,12 +44,21 @@ function inView({ scroller, data: { view } }) {
 function paint(box) {
   const { scroller, body, side, head, selection } = box;
   const { view } = box.data;
-  if (!view) return [body, side, head].forEach((layer) => layer.replaceChildren());
+  if (!view) {
+    for (const layer of [body, side, head]) layer.replaceChildren();
+    return;
+  }
   const { top, left, bottom, right } = inView(box);
-  const [rows, columns] = selection ? area(selection) : [[-1, -1], [-1, -1]];
+  const [rows, columns] = selection
+    ? area(selection)
+    : [
+        [-1, -1],
+        [-1, -1],
+      ];
   const x = (column) => column * COLUMN - scroller.scrollLeft;
   const y = (row) => (row - 1) * ROW - scroller.scrollTop;
-  const classes = (kind, about, chosen) => `${kind}${about?.hidden ? " unseen" : ""}${chosen ? " chosen" : ""}`;
+  const classes = (kind, about, chosen) =>
+    `${kind}${about?.hidden ? " unseen" : ""}${chosen ? " chosen" : ""}`;
   const [cells, numbers, titles] = [[], [], []];
   for (let row = top; row <= bottom; row++) {
     const about = view.rows[row - view.top];
@@ -58,7 +75,15 @@ function paint(box) {
       const words = element("span", {}, text);
       words.style.width = `${span * COLUMN - 9}px`;
       const title = `${letters(column)}${row}${full ? `: ${full}` : ""}`;
-      const cell = placed(classes(`cell ${marks}`, unseen, chosen), x(column), y(row), COLUMN, ROW, title, text && words);
+      const cell = placed(
+        classes(`cell ${marks}`, unseen, chosen),
+        x(column),
+        y(row),
+        COLUMN,
+        ROW,
+        title,
+        text && words,
+      );
       cell.dataset.address = `${letters(column)}${row}`;
       cells.push(cell);
     }
@@ -67,7 +92,9 @@ function paint(box) {
     const about = view.columns[column - view.left];
     const label = (about?.hidden ? "(hidden) " : "") + (about?.label ?? "");
     const kind = classes("column-head", about, columns && within(columns, column));
-    titles.push(placed(kind, x(column), 0, COLUMN, HEAD, label, element("b", {}, letters(column)), label));
+    titles.push(
+      placed(kind, x(column), 0, COLUMN, HEAD, label, element("b", {}, letters(column)), label),
+    );
   }
   body.replaceChildren(...cells);
   side.replaceChildren(...numbers);
@@ -112,7 +139,8 @@ function listen(box) {
   const follow = () => {
     if (!drag) return;
     const frame = scroller.getBoundingClientRect();
-    const past = (position, low, high) => (Math.min(position - low, 0) + Math.max(position - high, 0)) / 2;
+    const past = (position, low, high) =>
+      (Math.min(position - low, 0) + Math.max(position - high, 0)) / 2;
     const [row, column] = box.selection.anchor;
     scroller.scrollBy(
       column === null ? 0 : past(drag.clientX, frame.left + SIDE, frame.right - 16),
@@ -146,15 +174,22 @@ function listen(box) {
     drag = timer = null;
   };
   scroller.onkeydown = (event) => {
-    const step = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] }[event.key];
+    const step = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] }[
+      event.key
+    ];
     if (!step && event.key !== " ") return;
     event.preventDefault();
     const { top, left, bottom, right } = inView(box);
-    const [row, column] = (box.selection?.focus ?? [top, left]).map((index, axis) => index ?? [top, left][axis]);
+    const [row, column] = (box.selection?.focus ?? [top, left]).map(
+      (index, axis) => index ?? [top, left][axis],
+    );
     if (step) {
       const next = [Math.max(row + step[0], 1), Math.max(column + step[1], 0)];
       const beyond = (index, low, high) => (index < low ? -1 : index > high - 2 ? 1 : 0);
-      scroller.scrollBy(COLUMN * beyond(next[1], left, right), ROW * beyond(next[0], top, bottom - 1));
+      scroller.scrollBy(
+        COLUMN * beyond(next[1], left, right),
+        ROW * beyond(next[0], top, bottom - 1),
+      );
       select(box, next, event.shiftKey);
     } else {
       select(box, event.ctrlKey ? [null, column] : [row, null], false);
@@ -176,7 +211,9 @@ function build(box) {
     return element("label", {}, label, box[name]);
   };
   const count = (role) => {
-    const typed = Object.fromEntries(["cells", "when", "phase", "factor"].map((name) => [name, box[name].value]));
+    const typed = Object.fromEntries(
+      ["cells", "when", "phase", "factor"].map((name) => [name, box[name].value]),
+    );
     box.send("count", { role, ...typed });
     box.counting = true;
   };
@@ -184,14 +221,21 @@ function build(box) {
     box.send("timeline", { area: box.selection && area(box.selection), cells: box.cells.value });
     box.counting = true;
   };
-  [box.body, box.side, box.head] = ["body", "side", "head"].map((className) => element("div", { className }));
+  [box.body, box.side, box.head] = ["body", "side", "head"].map((className) =>
+    element("div", { className }),
+  );
   Object.assign(box.body.style, { left: `${SIDE}px`, top: `${HEAD}px` });
   Object.assign(box.side.style, { width: `${SIDE}px`, top: `${HEAD}px` });
   Object.assign(box.head.style, { left: `${SIDE}px`, height: `${HEAD}px` });
   box.frame = element("div", { className: "frame" }, box.body, box.side, box.head);
   box.extent = element("div", { className: "extent" }, box.frame);
-  const ariaLabel = "The sheet. Arrow keys select cells, Space a row, and Control with Space a column.";
-  box.scroller = element("div", { className: "scroller", tabIndex: 0, role: "application", ariaLabel }, box.extent);
+  const ariaLabel =
+    "The sheet. Arrow keys select cells, Space a row, and Control with Space a column.";
+  box.scroller = element(
+    "div",
+    { className: "scroller", tabIndex: 0, role: "application", ariaLabel },
+    box.extent,
+  );
   box.tabs = element("div", { className: "bar" });
   box.known = element("datalist", { id: "lab-phases" });
   box.remarks = element("div", { ariaLive: "polite" });
@@ -200,7 +244,15 @@ function build(box) {
     element("p", { className: "note" }, HINT),
     box.tabs,
     box.scroller,
-    element("div", { className: "bar" }, field("cells", "Cells"), field("when", "Years"), field("phase", "Phase"), field("factor", "Factor", { placeholder: "1" }), box.known),
+    element(
+      "div",
+      { className: "bar" },
+      field("cells", "Cells"),
+      field("when", "Years"),
+      field("phase", "Phase"),
+      field("factor", "Factor", { placeholder: "1" }),
+      box.known,
+    ),
     element(
       "div",
       { className: "bar" },
@@ -219,34 +271,54 @@ function drawTabs(box) {
   const { sheets, sheet } = box.data;
   if (!changed(box.tabs, [sheets, sheet])) return;
   const tab = ({ name, hidden, likely }) =>
-    button(name + (hidden ? " (hidden)" : likely && sheets.length > 1 ? " (likeliest)" : ""), () => box.send("sheet", { sheet: name }), {
-      className: "tab",
-      ariaPressed: String(name === sheet),
-    });
+    button(
+      name + (hidden ? " (hidden)" : likely && sheets.length > 1 ? " (likeliest)" : ""),
+      () => box.send("sheet", { sheet: name }),
+      {
+        className: "tab",
+        ariaPressed: String(name === sheet),
+      },
+    );
   const other = sheets.some(({ name, likely }) => name === sheet && !likely);
-  const propose = button("Start again from this sheet", () => box.send("propose"), { className: "link" });
+  const propose = button("Start again from this sheet", () => box.send("propose"), {
+    className: "link",
+  });
   box.tabs.replaceChildren(...sheets.map(tab), ...(other ? [propose] : []));
 }
 
 function drawForm(box) {
   const { selected, phases, timeline, status, unreadable, refusal: refused } = box.data;
   if (box.counting && !box.pending) {
-    if (!refused) [box.cells.value, box.when.value, box.factor.value, box.selection] = ["", "", "", null];
+    if (!refused)
+      [box.cells.value, box.when.value, box.factor.value, box.selection] = ["", "", "", null];
     box.counting = false;
   }
   const several = selected.length > 1 ? ` and ${selected.length - 1} more` : "";
-  box.cells.placeholder = selected.length ? selected[0][0] + several : "Select cells, or type an address or an amount";
+  box.cells.placeholder = selected.length
+    ? selected[0][0] + several
+    : "Select cells, or type an address or an amount";
   box.when.placeholder = selected[0]?.[1] || "A year, 2030..2040 or a timeline's cells";
-  for (const [input, given] of [[box.cells, selected.length], [box.when, selected[0]?.[1]], [box.phase, phases.length < 2]]) {
+  for (const [input, given] of [
+    [box.cells, selected.length],
+    [box.when, selected[0]?.[1]],
+    [box.phase, phases.length < 2],
+  ]) {
     input.classList.toggle("suggested", Boolean(given));
   }
   box.phase.placeholder = phases.length > 1 ? "Which one?" : (phases[0] ?? "Phase 1");
   if (!changed(box.remarks, [phases, timeline, status, unreadable, refused])) return;
   box.known.replaceChildren(...phases.map((value) => element("option", { value })));
-  const forget = button("Let the reader find it", () => box.send("no timeline"), { className: "link" });
+  const forget = button("Let the reader find it", () => box.send("no timeline"), {
+    className: "link",
+  });
   box.remarks.replaceChildren(
     refusal(refused || unreadable),
-    element("p", { className: "note" }, status, ...(timeline ? [` The timeline is ${timeline}. `, forget] : [])),
+    element(
+      "p",
+      { className: "note" },
+      status,
+      ...(timeline ? [` The timeline is ${timeline}. `, forget] : []),
+    ),
   );
 }
 
@@ -256,7 +328,10 @@ export default function (component) {
   const { view, sheet, jump } = box.data;
   drawTabs(box);
   drawForm(box);
-  const [height, width] = [HEAD + ((view?.height ?? 0) + 1) * ROW, SIDE + ((view?.width ?? 0) + 1) * COLUMN];
+  const [height, width] = [
+    HEAD + ((view?.height ?? 0) + 1) * ROW,
+    SIDE + ((view?.width ?? 0) + 1) * COLUMN,
+  ];
   Object.assign(box.extent.style, { height: `${height}px`, width: `${width}px` });
   box.scroller.style.height = `${Math.min(height + 18, 420)}px`;
   if (changed(box.scroller, [sheet, jump[0]])) {

@@ -8,7 +8,9 @@ const tab = { seen: {}, moved: {} };
 function read(slot) {
   try {
     const { name, when, text } = JSON.parse(localStorage.getItem(WORK + slot));
-    return [name, when, text].every((part) => typeof part === "string") ? { name, when, text } : null;
+    return [name, when, text].every((part) => typeof part === "string")
+      ? { name, when, text }
+      : null;
   } catch {
     return null;
   }

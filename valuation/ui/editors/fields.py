@@ -109,6 +109,14 @@ def pick(label: str, key: str, names: Sequence[str], **look: Any) -> int:
     return index
 
 
+def view_switch(label: str, key: str) -> None:
+    """On at first, and no part of the project."""
+    view = current().view
+    _draw(
+        "switch", key, label, view.get(key, True), lambda entry: view.update({key: entry["value"]})
+    )
+
+
 def heading(title: str, note: str = "") -> None:
     form.draw(Control("heading", f"heading-{title}", title, note=note))
 

@@ -68,12 +68,12 @@ def delayed_phase(workspace: Workspace, label: str) -> None:
 def scenario_name(workspace: Workspace) -> str:
     """A name that is free, and says what the case is."""
     names = [scenario.name for scenario in workspace.scenarios]
-    words = what_if_words(workspace.project, workspace.what_ifs)[: MAX_NAME_LENGTH - 3]
+    words = what_if_words(workspace.project, workspace.what_ifs)[: MAX_NAME_LENGTH - 12]
     if not words:
         return free_name("Scenario", names, len(names) + 1) if names else "Base"
     taken = words.casefold() in map(str.casefold, names)
     words = words[0].upper() + words[1:]
-    return free_name(words, names, 2) if taken else words
+    return free_name(f"{words}, version", names, 2) if taken else words
 
 
 def _keep(workspace: Workspace) -> Workspace:

@@ -20,6 +20,10 @@ def current() -> Session:
     return opened
 
 
+def is_editing() -> bool:
+    return _editing.get() is not None
+
+
 @contextmanager
 def editing(session: Session) -> Iterator[None]:
     """Turn the editors to this session, such as that of a project not yet created."""

@@ -58,6 +58,7 @@ class Session:
     on_screen: set[str] = field(default_factory=set)
     view: dict[str, Any] = field(default_factory=dict)  # choices that are no part of the project
     readings: dict[str, str] = field(default_factory=dict)  # how the last entry was understood
+    downloads: list[Any] = field(default_factory=list)
     notice: str = ""
 
     @property

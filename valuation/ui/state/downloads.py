@@ -1,0 +1,57 @@
+"""Files that were asked for. A request waits its turn in the inbox, so a file holds every edit."""
+
+from base64 import b64encode
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import streamlit as st
+
+from valuation.checks import InputError
+from valuation.files.writing import file_stem
+from valuation.ui.components.scripts import mount
+from valuation.ui.state import inbox
+from valuation.ui.state.current import current
+from valuation.ui.state.session import new_id
+
+KEY = "download"
+
+
+@dataclass
+class _File:
+    name: str
+    make: Callable[[], bytes]
+    content: str | None = None
+    identity: str = field(default_factory=new_id)
+
+
+def request(ending: str, make: Callable[[], bytes]) -> None:
+    """``ending`` follows the project's name."""
+    session = current()
+    name = file_stem(session.project.name) + "-" * (not ending.startswith(".")) + ending
+    session.refusals.pop(KEY, None)
+    session.downloads.append(_File(name, make))
+
+
+def prepare() -> None:
+    session = current()
+    for file in [file for file in session.downloads if file.content is None]:
+        try:
+            with st.spinner("Making the file…", show_time=True):
+                file.content = b64encode(file.make()).decode()
+        except InputError as error:
+            session.refusals[KEY] = str(error)
+            session.downloads.remove(file)
+        except Exception:
+            session.downloads.remove(file)  # or every later run would fail too
+            raise
+
+
+def deliver() -> None:
+    files = current().downloads
+
+    def arrived(entry: inbox.Entry) -> None:
+        files[:] = [file for file in files if file.identity != entry["file"]]
+
+    inbox.listen("downloaded", arrived)
+    for file in files[:1]:
+        mount("download", data={"id": file.identity, "name": file.name, "content": file.content})
