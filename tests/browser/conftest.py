@@ -1,20 +1,29 @@
 import os
 
 import pytest
+from playwright.sync_api import sync_playwright
 
-from tests.browser.driver import CHROMIUM, Server, User, chromium
-
-
-@pytest.fixture(scope="package")
-def browser():
-    if not CHROMIUM:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed.")
-    with chromium() as launched:
-        yield launched
+from tests.browser.driver import CHROMIUM, FIREFOX, Server, User, launched
 
 
 @pytest.fixture(scope="package")
-def server(browser):
+def playwright():
+    with sync_playwright() as running:
+        yield running
+
+
+@pytest.fixture(scope="package")
+def browser(request, playwright):
+    """Chromium, unless a test is parametrised with another."""
+    name = getattr(request, "param", "chromium")
+    if not {"chromium": CHROMIUM, "firefox": FIREFOX}[name]:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed.")
+    with launched(playwright, name) as running:
+        yield running
+
+
+@pytest.fixture(scope="package")
+def server():
     with Server() as running:
         yield running
 

@@ -35,7 +35,7 @@ def test_a_saved_project_opens_and_its_names_stay_text(user, tmp_path):
     user.upload("saved.json", (tmp_path / "saved.json").read_bytes())
     user.click("Open this project")
     expect(user.page.get_by_role("heading", level=1)).to_have_text(awkward_project().name)
-    chart = user.page.locator(".st-key-chart-values-by-phase")
+    chart = user.page.locator(".st-key-chart-values-by-phase .lab-chart")
     chart.scroll_into_view_if_needed()
     expect(chart.locator(".ytick")).to_have_text(AWKWARD_NAMES)
 
@@ -43,7 +43,6 @@ def test_a_saved_project_opens_and_its_names_stay_text(user, tmp_path):
 def test_reports_and_charts_download(user):
     user.page.get_by_role("button", name="Export").first.click()
     assert user.download("PNG").path().read_bytes().startswith(b"\x89PNG")
-    user.page.keyboard.press("Escape")
     user.enter("Risk-free rate", "1")
     user.sees("1,827,440")
     user.go("Reports")

@@ -20,13 +20,11 @@ def test_work_outlives_a_reload_and_the_server(context):
         user.enter("Risk-free rate", "7")
         user.sees("WACC 8.69%")
         user.settle()
+    user.enter("Risk-free rate", "1")  # while there is no server
     with server:
-        User(context, server.url).sees("volatility 34.00%")
-        # The first tab reconnects by itself, to a server that has never met it.
-        user.page.wait_for_selector("body:not([inert]) [data-test-connection-state=CONNECTED]")
-        user.settle()
-        user.enter("Risk-free rate", "1")
         user.sees("risk-free rate 1.00%, WACC 3.99%, volatility 34.00%")
+        user.settle()
+        User(context, server.url).sees("risk-free rate 1.00%")
 
 
 def test_two_users_never_see_each_other_s_work(user, browser, server):
@@ -72,13 +70,13 @@ def test_a_full_browser_store_is_reported(user):
     user.sees("could not keep your latest work")
 
 
-def test_a_switch_that_loads_late_does_not_turn_itself_off(context, server):
-    held = []
-    context.route("**/Checkbox.*.js", lambda route: held.append(route))
-    user = User(context, server.url)
+def test_a_reload_never_shows_the_example_first(user):
+    user.choose("Open an example", "Toll road")
     edited(user, "33")
-    assert held
-    held[0].continue_()
-    expect(user.page.get_by_role("switch", name="Follows the rate")).to_be_checked()
-    user.enter("Risk-free rate", "1")
-    user.sees("WACC 3.99%")
+    user.page.add_init_script(
+        "new MutationObserver(() => { window.flashed ||= /Two-phase/.test(document.body?.textContent) })"
+        ".observe(document, { subtree: true, childList: true, characterData: true })"
+    )
+    user.page.reload()
+    user.sees("volatility 33.00%")
+    assert user.page.evaluate("window.flashed") is False

@@ -8,7 +8,6 @@ import pytest
 
 from tests.builders import full_workspace, random_project, staged_project
 from valuation import load_project
-from valuation.about import DATA_FOLDER
 from valuation.content import bridge, comparison, figures, sensitivity, summary, validation
 from valuation.content.blocks import Table, Text
 from valuation.content.charts import Chart
@@ -16,6 +15,7 @@ from valuation.drawing.interactive import figure
 from valuation.model import edits
 from valuation.model.scoring import Scenario
 from valuation.reports.contents import Report
+from valuation.workspace import Workspace
 
 TWO, THREE, ROAD = map(load_project, ("sewer-two-phase", "sewer-three-phase", "toll-road"))
 
@@ -39,20 +39,7 @@ def words(text):
     ],
 )
 def test_the_conclusion(project, expected):
-    assert expected in words(summary.conclusion(project))
-
-
-def test_cautions_appear_only_when_they_apply():
-    assert "4,214,901 to 3,697,470" in words(summary.timing_caution(THREE))
-    assert summary.cautions(edits.align_dates(TWO)) == []
-    assert [text.title for text in summary.cautions(ROAD)] == ["Rely on the linked value"]
-
-
-def test_a_default_is_shown_until_it_is_changed():
-    project = load_project(DATA_FOLDER / "published" / "sewer-two-phase-cash-flows.csv")
-    assert "WACC is 8%" in words(summary.assumed_defaults(project))
-    chosen = replace(project, market=replace(project.market, wacc=0.07))
-    assert "WACC" not in words(summary.assumed_defaults(chosen))
+    assert expected in words(summary.conclusion(Workspace(project)))
 
 
 def test_the_waterfall_lands_on_the_compound_value():
@@ -62,9 +49,9 @@ def test_the_waterfall_lands_on_the_compound_value():
 
 
 def test_a_missing_break_even_is_said():
-    assert "equals the NPV at 30.18%" in words(sensitivity.break_even_text(TWO))
+    assert "equals the NPV at 30.18%" in words(sensitivity.break_even_text(Workspace(TWO)))
     assert "no break-even: the compound value never falls" in words(
-        sensitivity.break_even_text(THREE)
+        sensitivity.break_even_text(Workspace(THREE))
     )
 
 

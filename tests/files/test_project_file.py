@@ -1,12 +1,14 @@
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 from tests.builders import random_project
-from valuation import InputError, load_project, save_project, value_project
+from valuation import InputError, ReadingNote, load_project, save_project, value_project
 from valuation.files.saved.project_file import FORMAT_VERSION, dump_workspace, read_workspace
 from valuation.files.sheets.source import Source
+from valuation.model.computed import set_assumptions
 from valuation.workspace import Workspace
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -31,11 +33,49 @@ def test_every_format_version_opens_whole(version):
 def test_version_1_gains_kinds_by_name_and_loses_nothing():
     text = TEXT.replace("O&M and depreciation", "Construction")
     saved, old = json.loads(dump_workspace(read(text))), json.loads(text)
+    [plan] = (each["plan"] for each in old.pop("plans"))
+    assert saved["project"]["prices"]["inflation"] == plan.pop("inflation")
+    assert plan.items() <= saved["project"]["phases"][1]["assumptions"].items()
+    assert saved["what_ifs"]["delay_from"] == old["sensitivity"].pop("delay_from")
+    assert holds(saved, old | {"format_version": FORMAT_VERSION})
     for project in (saved["project"], *(scenario["project"] for scenario in saved["scenarios"])):
-        for phase in project["phases"]:
-            assert phase.pop("fixed_revenue") == []
-            assert [line.pop("kind") for line in phase["costs"]] == ["capital"]
-    assert saved == old | {"format_version": FORMAT_VERSION, "origin": None}
+        assert {line["kind"] for p in project["phases"] for line in p["costs"]} == {"capital"}
+
+
+def holds(new, old):
+    """Whether everything in the old is in the new, which may have more fields."""
+    if isinstance(old, dict):
+        return all(holds(new[name], part) for name, part in old.items())
+    if isinstance(old, list):
+        return len(new) == len(old) and all(map(holds, new, old))
+    return new == old
+
+
+def test_version_1_assumptions_come_alive_only_where_the_amounts_still_follow_them():
+    document = json.loads(TEXT)
+    [saved] = document["plans"]
+    other = saved["plan"] | {"inflation": 0.05, "ramp_up_years": 0}
+    document["plans"].append({"phase": "Phase 1", "plan": other})
+    years = range(2009, 2044)
+    revenue = [150 * 1.05 ** (year - 2008) * (year >= 2018) for year in years]
+    document["project"]["phases"][0]["revenue"] = revenue
+    project = read(json.dumps(document)).project
+    assert [[link.line for link in phase.computed] for phase in project.phases] == [["Revenue"], []]
+    dearer = replace(project.phases[0].assumptions, tariff=6)
+    assert set_assumptions(project, {0: dearer}).revenues[0] == pytest.approx(
+        [2 * r for r in revenue]
+    )
+
+
+def test_version_2_opens_from_before_it_had_assumptions():
+    early = read_workspace(Source.open(SAMPLES / "version-2-early.concession.json"))
+    assert early.origin
+    assert early.project.phases[1].assumptions == read(TEXT).project.phases[1].assumptions
+
+
+def test_a_script_is_told_of_saved_what_ifs():
+    with pytest.warns(ReadingNote, match="its plan, without them"):
+        load_project(SAMPLES / "version-2.concession.json")
 
 
 def test_saving_writes_the_current_version_s_sample_again():

@@ -20,7 +20,7 @@ from valuation import (
     value_grid,
     value_project,
 )
-from valuation.content import decisions, summary
+from valuation.content import cautions, decisions
 from valuation.financing import Layers, LoanTerms, debt_layers
 from valuation.model import edits
 from valuation.pricing import two_sided
@@ -73,7 +73,8 @@ SIGNED = {
 def test_negative_outlays_and_receipts_match_a_lattice_and_a_simulation(name):
     project = SIGNED[name]
     times = [phase.decision_year for phase in project.phases]
-    earned, fixed, variable, costs = project.flows_by_kind @ 1.08**-YEARS
+    earned, fixed, variable, capital, operating = project.flows_by_kind @ 1.08**-YEARS
+    costs = capital + operating
     outlays = (costs - fixed) * 1.08 ** np.array(times)
     expected = linked_by_lattice(earned - variable, outlays, times, 0.04, 0.12, 2000)
     result, run = value_project(project), simulate_policy(project, paths=400_000)
@@ -138,7 +139,7 @@ def test_fixed_revenue_is_safe_for_lenders_and_leads_with_the_npv():
     project = deal(fixed=(120, 90), revenue=(0, 0))
     risk = debt_layers(project, LoanTerms(8, 12, Layers(0.6, 0.05, 0.2, 0.08))).risk
     assert risk.mezzanine_default[-1] == 0
-    assert summary.cautions(project)[0].title == "Rely on the NPV"
+    assert cautions.reliance_caution(project).title == "Rely on the NPV"
 
 
 def test_bad_kinds_are_named():

@@ -5,7 +5,6 @@ import pytest
 from tests.builders import staged_project
 from valuation import InputError, Market, PreInvestment, load_project, value_project
 from valuation.model import edits
-from valuation.model.phase_plan import PhasePlan, fill_phase, planned_lines
 
 PROJECT = staged_project(3)
 
@@ -82,23 +81,3 @@ def test_edits_that_leave_the_value_alone(edit):
 
 def test_removing_a_phase_returns_its_pre_investments():
     assert edits.remove_phase(PROJECT, 1).shares.tolist() == [[0.99, 0.01], [0, 1]]
-
-
-def test_a_plan_builds_then_ramps_up():
-    lines = planned_lines(PROJECT, PhasePlan(2032, 100, 2, 30, 3, 2, 5, 0.5, 0.1))
-    real = {
-        "Capital": [0, 50, 50, 0, 0, 0, 0],
-        "Revenue": [0, 0, 0, 20, 40, 60, 60],
-        "Operating": [0, 0, 0, 10, 15, 20, 20],
-    }
-    for name, amounts in real.items():
-        assert lines[name][:7] == pytest.approx([a * 1.1 ** (t + 1) for t, a in enumerate(amounts)])
-    with pytest.raises(InputError, match="does not fit"):
-        planned_lines(PROJECT, PhasePlan(2064, 100, 2, 30, 3, 2, 5))
-
-
-def test_filling_an_empty_phase_moves_its_gate_but_no_other():
-    plan = PhasePlan(2050, 100, 2, 10, 1, 3, 1)
-    project = edits.add_phase(load_project("toll-road"))
-    assert fill_phase(project, 3, plan).phases[3].decision_year == 2049
-    assert fill_phase(project, 2, plan).phases[2].decision_year == project.phases[2].decision_year

@@ -1,12 +1,14 @@
 """Grids, the tornado and the break-evens, against projects that are really edited."""
 
 from dataclasses import replace
+from itertools import combinations
 
 import pytest
 
 from valuation import (
     Axis,
     InputError,
+    Swings,
     ZeroCurve,
     break_evens,
     load_project,
@@ -16,6 +18,9 @@ from valuation import (
     value_project,
 )
 from valuation.model import edits
+from valuation.model.computed import set_assumptions
+from valuation.model.starters import new_project
+from valuation.model.what_ifs import WhatIfs, apply_what_ifs
 
 ROAD = load_project("toll-road")
 FIELDS = {
@@ -24,6 +29,16 @@ FIELDS = {
     "linked": "linked_value",
     "flexibility": "flexibility",
 }
+KINDS = {
+    "revenue": ("revenue", "fixed_revenue"),
+    "tariff": ("revenue", "fixed_revenue"),
+    "cost": ("capital", "operating", "variable"),
+    "demand": ("revenue", "variable"),
+    "capital": ("capital",),
+    "operating": ("operating",),
+}
+WATER = new_project("water", 2030)
+EVERY_KIND = set_assumptions(WATER, {0: replace(WATER.phases[0].assumptions, payment=2)})
 
 
 def edited(project, driver, level, delay_from=0):
@@ -39,7 +54,7 @@ def edited(project, driver, level, delay_from=0):
                 amounts = [*amounts, *[amounts[-1]] * 100][: int(level)]
             elif driver == "delay" and index >= delay_from:
                 amounts = [*[0] * int(level), *amounts][: len(amounts)]
-            elif driver == ("revenue" if name == "Revenue" else "cost"):
+            elif phase.kinds[name] in KINDS.get(driver, ()):
                 amounts = [amount * (1 + level) for amount in amounts]
             lines[name] = amounts
         project = edits.set_lines(project, index, lines)
@@ -68,6 +83,43 @@ def test_each_cell_is_the_edited_project(rows, columns, measure):
             project = edited(edited(ROAD, rows.driver, first), columns.driver, second, 1)
             expected = getattr(value_project(project), FIELDS[measure])
             assert grid.values[row, column] == pytest.approx(expected, abs=1e-3)
+
+
+@pytest.mark.parametrize("measure", ["npv", "compound"])
+def test_what_ifs_axes_and_edits_agree(measure):
+    what_ifs = WhatIfs(-0.05, 0.2, 0.3, -0.1, 2, "Network extension")
+    project = EVERY_KIND
+    for driver, level in what_ifs.levels.items():
+        project = edited(project, driver, level, 1)
+    expected = getattr(value_project(project), FIELDS[measure])
+    for pair in combinations(what_ifs.levels, 2):
+        axes = [Axis(driver, *[what_ifs.levels[driver]] * 2, 1) for driver in pair]
+        rest = apply_what_ifs(EVERY_KIND, what_ifs.without(*pair))
+        grid = value_grid(rest, *axes, measure=measure, delay_from=1)
+        assert grid.values[0, 0] == pytest.approx(expected, abs=1e-6)
+    case = apply_what_ifs(EVERY_KIND, what_ifs)
+    assert getattr(value_project(case), FIELDS[measure]) == pytest.approx(expected, abs=1e-6)
+
+
+def test_the_finer_drivers_have_bars_and_break_evens():
+    drivers = ["tariff", "demand", "capital", "operating"]
+    base, found = value_project(EVERY_KIND).npv, break_evens(EVERY_KIND)
+    bars = tornado(EVERY_KIND, measure="npv", drivers=drivers, swings=Swings(cost=0.2, demand=0.3))
+    assert {bar.driver: bar.high for bar in bars} == dict(
+        zip(drivers, [0.1, 0.3, 0.2, 0.2], strict=True)
+    )
+    for bar in bars:
+        high, even = (
+            value_project(edited(EVERY_KIND, bar.driver, level)).npv
+            for level in (bar.high, getattr(found, f"{bar.driver}_change"))
+        )
+        assert (high - base, even) == pytest.approx((bar.change_at_high, 0), abs=1e-9)
+    sooner, later = (edited(EVERY_KIND, "delay", int(found.delay) + more) for more in (0, 1))
+    assert value_project(sooner).npv > 0 > value_project(later).npv
+
+
+def test_a_cost_cannot_fall_by_more_than_itself_to_break_even():
+    assert break_evens(edited(ROAD, "tariff", -0.9)).operating_change is None
 
 
 def test_with_a_curve_the_rate_axis_is_a_parallel_shift():

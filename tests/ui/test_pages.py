@@ -1,82 +1,24 @@
-import html
-import re
-
 import pytest
-from streamlit.testing.v1 import AppTest
 
 from tests.builders import awkward_project, full_workspace, random_project
 from tests.model.test_kinds import SIGNED
+from tests.ui.dashboard import TABS, Dashboard
 from valuation import StepCurve, WaccBuildUp, WaccLine, ZeroCurve, value_project
 from valuation.about import APP_FOLDER
 from valuation.files.saved.examples import EXAMPLES, example
-from valuation.files.saved.project_file import dump_workspace, read_workspace
 from valuation.files.sheets.source import Source
-from valuation.ui.state.session import Session
+from valuation.model.starters import new_project
+from valuation.model.what_ifs import WhatIfs
 from valuation.ui.editors.uploads import Upload
+from valuation.workspace import Workspace
 
 PAGES = sorted(path.stem for path in (APP_FOLDER / "pages").glob("*.py"))
-TABS = {
-    "cash_flows": (
-        "flow-tab",
-        "Name and dates",
-        "Lines and kinds",
-        "Fill from assumptions",
-        "Project and years",
-    ),
-    "market": ("market-tab", "WACC", "Volatility and payout", "Estimate volatility from prices"),
-    "sensitivity": ("sensitivity-tab", "Tornado and break-evens", "Table"),
-    "method": ("method-tab", "Validation"),
-    "present": ("view", "Bridge", "Heatmap", "Gates"),
-}
 WORKSPACES = {name: example(name) for name in EXAMPLES} | {
     "awkward": full_workspace(awkward_project()),
     "kinds": full_workspace(SIGNED["low and high demand both pay"]),
+    "what-ifs": Workspace(new_project("water", 2030), WhatIfs(-0.1, 0.1, 0.2, 0.1, 2)),
     "curves": full_workspace(random_project(0)),
 }
-
-
-class Dashboard:
-    def __init__(self, page, workspace=None, tab=None):
-        self.app = AppTest.from_file(str(APP_FOLDER / "app.py"), default_timeout=60)
-        self.session = self.app.session_state["lab"] = Session(workspace or example(EXAMPLES[0]))
-        self.app.run()
-        self.go(page, tab)
-
-    def go(self, page, tab=None):
-        self.page, self.tab = page, tab
-        self.app.switch_page(f"pages/{page}.py")
-        return self.run()
-
-    def run(self):
-        if self.tab:
-            self.app.session_state[TABS[self.page][0]] = self.tab
-        assert not self.app.run().exception
-        # Whatever the widgets did must survive saving.
-        saved = dump_workspace(self.session.workspace).encode()
-        assert read_workspace(Source("saved", saved)) == self.session.workspace
-        return self
-
-    def widget(self, label):
-        kinds = ("number_input", "text_input", "radio", "selectbox", "toggle", "button")
-        return next(
-            w for kind in kinds for w in getattr(self.app, kind) if w.label.startswith(label)
-        )
-
-    def set(self, label, value):
-        self.widget(label).set_value(value)
-        return self.run()
-
-    def click(self, label):
-        return self.set(label, True)
-
-    def text(self, containing=""):
-        bodies = [e.proto.body for e in self.app.get("html") if containing in e.proto.body]
-        shown = " ".join(body for body in bodies if not body.startswith("<style>"))
-        return html.unescape(re.sub("<[^>]+>", " ", shown)).replace("\u00a0", " ")
-
-    @property
-    def problems(self):
-        return self.text('role="alert"')
 
 
 @pytest.mark.parametrize("name", WORKSPACES)
@@ -85,7 +27,7 @@ def test_every_page_and_tab_draws(name):
     for page in PAGES:
         for tab in (None, *TABS.get(page, ())[1:]):
             board.go(page, tab)
-            assert board.widget("Volatility").value > 0
+            assert board.control("Volatility", "number")["value"]
             assert not board.problems or name not in EXAMPLES
     assert board.session.workspace == WORKSPACES[name]
 
@@ -93,14 +35,14 @@ def test_every_page_and_tab_draws(name):
 def test_the_market_changes_the_figures_and_undo_restores_them():
     board = Dashboard("overview")
     assert "1,112,636" in board.text()
-    assert "1,827,440" in board.set("Risk-free rate", 1.0).text()
+    assert "1,827,440" in board.set("Risk-free rate", "1").text()
     assert "1,160,727" in board.click("Undo").text()
-    assert board.widget("Risk-free rate").value == 4.19
+    assert board.control("Risk-free rate")["value"] == "4.19"
     assert "1,827,440" in board.click("Redo").text()
 
 
 def test_typing_a_wacc_fixes_it_and_the_line_comes_back():
-    board = Dashboard("overview").set("WACC", 7.0)
+    board = Dashboard("overview").set("WACC", "7")
     assert board.session.project.market.wacc == 0.07
     assert board.set("Follows the rate", True).session.project.market.wacc == WaccLine(
         0.03204463, 0.78316
@@ -114,52 +56,45 @@ def test_dates_are_aligned_in_one_click():
 @pytest.mark.parametrize(
     ("label", "entry", "message"),
     [
-        ("Risk-free rate", 500.0, "it is 500%"),
-        ("Volatility", -5.0, "it is -5%"),
-        ("WACC", None, "WACC is empty"),
+        ("Risk-free rate", "500", "it is 500%"),
+        ("Volatility", "-5", "it is -5%"),
+        ("WACC", "", "WACC is empty"),
     ],
 )
 def test_a_bad_entry_stays_with_its_reason_and_other_edits_go_on(label, entry, message):
     board = (
         Dashboard("cash_flows", tab="Name and dates").set(label, entry).set("Phase name", "North")
     )
-    assert (board.widget(label).value, board.session.project.phases[0].name) == (entry, "North")
+    assert (board.control(label)["value"], board.session.project.phases[0].name) == (entry, "North")
     assert message in board.problems
     assert "1,112,636" in board.text()
 
 
 def test_a_gate_out_of_order_waits_and_is_flagged_on_other_pages():
-    board = Dashboard("cash_flows", tab="Name and dates").set("Decision year", 2020.0)
+    board = Dashboard("cash_flows", tab="Name and dates").set("Decision year", "2020")
     assert "Gates are out of order" in board.problems
     assert "An entry could not be used" in board.go("overview").problems
     assert not board.click("Discard it").problems
 
 
 def test_an_entry_is_taken_once_the_other_field_allows_it():
-    board = Dashboard("debt_layers").set("Senior share", 90.0)
+    board = Dashboard("debt_layers").set("Senior share", "90")
     assert "cannot exceed 100%" in board.problems
-    assert not board.set("Mezzanine share", 5.0).problems
+    assert not board.set("Mezzanine share", "5").problems
     assert board.session.workspace.debt.terms.layers.senior_share == 0.9
 
 
-def test_a_new_phase_is_filled_from_assumptions():
-    board = Dashboard("cash_flows", tab="Fill from assumptions").click("Add a phase")
-    for label, value in {
-        "Capital cost": 900.0,
-        "Build time": 2.0,
-        "Full volume": 50.0,
-        "Tariff": 3.0,
-    }.items():
-        board.set(label, value)
-    lines = board.click("Replace this phase").session.project.phases[2].lines
+def test_a_new_phase_is_computed_from_assumptions():
+    board = Dashboard("cash_flows", tab="Assumptions").click("Add a phase")
+    for row, text in {"Capital": "900", "Building": "2", "Full": "50", "Tariff": "3"}.items():
+        board.type("Assumptions", row, "Phase 3", text)
+    lines = board.session.project.phases[2].lines
     assert (lines["Capital"][9:13], lines["Revenue"][9:13]) == ((0, 450, 450, 0), (0, 0, 0, 150))
-    board.go("cash_flows", "Name and dates").set("Phase name", "Harbour")
-    assert board.session.workspace.plan(2).capital_cost == 900
     assert len(board.click("Remove this phase").session.project.phases) == 2
 
 
 def test_years_and_cost_lines():
-    board = Dashboard("cash_flows", tab="Project and years").set("Last year", 2040.0)
+    board = Dashboard("cash_flows", tab="Project and years").set("Last year", "2040")
     assert "Undo brings them back" in board.app.toast[0].value
     board.go("cash_flows", "Lines and kinds").click("Add a cost line").set("Cost line 2", "Land")
     assert list(board.session.project.phases[0].lines)[-1] == "Land"
@@ -167,14 +102,14 @@ def test_years_and_cost_lines():
 
 
 def test_each_kind_of_market_starts_from_the_same_value():
-    board = Dashboard("market").set("**Risk-free", "Zero curve")
-    board.go("market", "Volatility and payout").set("**Volatility", "By period").set(
-        "**Payout", "By period"
+    board = Dashboard("market").set("Risk-free", "Zero curve", "radio")
+    board.go("market", "Volatility and payout").set("Volatility", "By period", "radio").set(
+        "Payout", "By period"
     )
     assert "1,112,636" in board.text()
-    board.set("Risk-free rate, 10-year", 5.0).go("market", "WACC").set("**WACC", "Built up").set(
-        "Beta", 1.0
-    )
+    board.set("Risk-free rate, 10-year", "5").go("market", "WACC").set(
+        "WACC", "Built up", "radio"
+    ).set("Beta", "1")
     market = board.session.project.market
     assert (market.rate, market.wacc) == (
         ZeroCurve([1, 2, 5, 10, 20, 30], [0.05] * 6),
@@ -191,15 +126,15 @@ def test_an_estimate_is_applied_in_one_click():
 
 def test_the_heatmap_takes_other_drivers_and_ranges():
     board = Dashboard("sensitivity").set("Down the side", "Volatility")
-    assert board.widget("Along the bottom").value == "Risk-free rate"
+    assert board.control("Along the bottom")["value"] == "Risk-free rate"
     board.set("Along the bottom", "Concession length").set("Value shown", "NPV")
     board.app.session_state["ranges"] = True
-    board.run().set("Concession length from", 35.0)
+    board.run().set("Concession length from", "35")
     assert "The NPV runs from NT$ 1,160,727 to" in board.text()
 
 
 def test_scenarios_are_saved_compared_and_brought_back():
-    board = Dashboard("compare").click("Save as").set("Volatility", 40.0)
+    board = Dashboard("compare").click("Save as").set("Volatility", "40")
     board.set("Name for", "base").click("Save as")
     assert "Two scenarios are named" in board.problems
     assert "Stormy ranks first" in board.set("Name for", "Stormy").click("Save as").text()
@@ -207,9 +142,10 @@ def test_scenarios_are_saved_compared_and_brought_back():
 
 
 def test_opening_an_example_keeps_unsaved_work():
-    board = Dashboard("open").set("Volatility", 33.0).set("Open an example", "toll-road")
+    board = Dashboard("open").set("Volatility", "33").set("Open an example", "Toll road")
     assert board.session.example_name == "toll-road"
-    assert board.click("Reopen").session.project.market.volatility == 0.33
+    next(button for button in board.app.button if button.label == "Reopen").click()
+    assert board.run().session.project.market.volatility == 0.33
 
 
 @pytest.mark.parametrize(
@@ -219,7 +155,8 @@ def test_opening_an_example_keeps_unsaved_work():
 def test_a_bad_file_leaves_the_open_project_alone(data):
     board = Dashboard("open")
     board.session.view["import"] = Upload(Source("bad", data))
-    assert "newer" in board.run().problems or board.widget("Open as a new project").disabled
+    blocked = [button.label for button in board.run().app.button if button.disabled]
+    assert "newer" in board.problems or "Open as a new project" in blocked
     assert board.session.example_name == EXAMPLES[0]
 
 
@@ -228,7 +165,7 @@ def test_hedges_are_added_removed_and_margined():
         Dashboard("hedge_exposure")
         .click("Add a trade")
         .set("Margin agreement", True)
-        .set("Threshold", 50.0)
+        .set("Threshold", "50")
     )
     assert "with a margin agreement" in board.text()
     assert "no exposure" in board.click("Remove it").click("Remove it").text()

@@ -1,9 +1,10 @@
 """Keeps computed lines in step with their assumptions. Phases are counted from zero."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from valuation.checks import Floats, InputError
 from valuation.model.assumptions import Assumptions, Computed, Formula, Prices
@@ -15,6 +16,7 @@ _COST_LINES: dict[Formula, tuple[str, CostKind]] = {
     "operating": ("Operating", "operating"),
     "per_unit": ("Variable", "variable"),
 }
+_LARGE = 100
 _ALWAYS: tuple[Formula, ...] = ("sales", "capital", "operating")
 
 
@@ -31,12 +33,18 @@ def computed_amounts(project: Project, phase: Phase) -> dict[Formula, Floats]:
     return assumptions_of(project, phase).amounts(prices_of(project), project.years)
 
 
+def agreeing(amounts: Sequence[float], computed: Floats) -> NDArray[np.bool_]:
+    """Large amounts may have been saved as whole numbers."""
+    rounded = (computed >= _LARGE) & (computed.round() == amounts)
+    return np.asarray(rounded | np.isclose(amounts, computed, rtol=1e-12, atol=0))
+
+
 def typed_over(project: Project, phase: Phase) -> list[Computed]:
     """The computed lines. Any amount that is not its formula's counts as typed, however it came."""
     amounts = computed_amounts(project, phase) if phase.computed else {}
 
     def differing(link: Computed) -> list[int]:
-        same = np.isclose(phase.lines[link.line], amounts[link.formula], rtol=1e-12, atol=0)
+        same = agreeing(phase.lines[link.line], amounts[link.formula])
         return [year for year, agrees in zip(project.years, same, strict=True) if not agrees]
 
     return [replace(c, typed_years=[*c.typed_years, *differing(c)]) for c in phase.computed]

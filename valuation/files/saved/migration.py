@@ -5,13 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
 from pydantic import TypeAdapter
 
 from valuation.checks import InputError
 from valuation.files.notation.meanings import cost_kind
 from valuation.model.assumptions import Assumptions, Computed, Formula, Prices
-from valuation.model.computed import computed_amounts
+from valuation.model.computed import agreeing, computed_amounts
 from valuation.model.project import REVENUE, Phase, Project
 from valuation.workspace import Workspace
 
@@ -88,7 +87,7 @@ def with_plans(workspace: Workspace, plans: Sequence[SavedPlan]) -> Workspace:
             Computed(line, formula)
             for line, formula in _FILLED_LINES.items()
             if any(phase.lines.get(line, ()))
-            and np.allclose(phase.lines[line], amounts[formula], rtol=1e-12, atol=0)
+            and agreeing(phase.lines[line], amounts[formula]).all()
         ]
         return replace(phase, computed=links)
 

@@ -51,7 +51,8 @@ def plan_paste(text: str, grid: Grid, rows: range, columns: range, *, own: bool 
         ways, plain = [across, straight], not (across.faults or across.by_name)
     else:
         ways = [across, straight] if doubtful else [straight, across]
-        plain = shape == (1, 1) or not (doubtful or straight.faults or straight.by_name)
+        named = straight.by_name or across.by_name
+        plain = shape == (1, 1) or not (doubtful or straight.faults or named)
     if not plain:
         ways.sort(key=lambda way: (way.faults, not way.by_name))
     ways = [way for way in ways[: 1 if plain else 2] if way.cells]

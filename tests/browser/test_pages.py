@@ -1,0 +1,96 @@
+"""Pages that only a browser can show to be live."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.driver import Server, User
+
+
+def test_a_deep_link_on_a_cold_server(context):
+    with Server() as cold:
+        user = User(context, f"{cold.url}/sensitivity")
+        user.sees("above the NPV in 60% of these cases")
+        expect(user.page.locator(".heatmaplayer image")).to_have_count(2)
+        user.go("Overview")
+        user.sees("1,112,636")
+        assert all(url.startswith((cold.url, "data:", "blob:")) for url in user.requests)
+
+
+def test_charts_follow_an_edit_and_the_window(user):
+    bridge, timeline = user.page.get_by_role("figure").first, user.page.get_by_role("figure").last
+    expect(bridge).to_contain_text("1,112,636")
+    user.enter("Risk-free rate", "1")
+    expect(bridge).to_contain_text("1,827,440")
+    timeline.scroll_into_view_if_needed()
+    expect(timeline).to_contain_text("Phase 2")
+    user.page.set_viewport_size({"width": 1100, "height": 768})
+    user.settle()
+    drawn = timeline.locator("svg").first.bounding_box()["width"]
+    assert drawn == pytest.approx(timeline.bounding_box()["width"], abs=1)
+
+
+def test_a_slow_line_does_not_turn_the_old_wacc_into_an_entry(context, server):
+    delayed, sockets = [], []
+
+    def connect(socket):
+        def relay(message):
+            delayed.append(message) if slow else socket.send(message)
+
+        sockets.append(socket)
+        socket.connect_to_server().on_message(relay)
+
+    slow = False
+    context.route_web_socket(f"ws://127.0.0.1:{server.port}/**", connect)
+    user = User(context, server.url)
+    slow = True
+    for label, entry in (("Risk-free rate", "1"), ("Volatility", "20")):
+        user.enter(label, entry)
+        user.page.wait_for_timeout(1000)
+    assert delayed
+    while delayed:
+        sockets[-1].send(delayed.pop(0))
+    slow = False
+    user.sees("risk-free rate 1.00%, WACC 3.99%, volatility 20.00%")
+    user.settle()
+    user.enter("WACC", "6.486")  # typed on purpose, the old figure counts
+    user.sees("WACC 6.49%")
+
+
+def test_the_projector_view_is_live(user):
+    user.go("Present")
+    expect(user.field("Volatility")).to_have_value("16")
+    user.enter("Risk-free rate", "1")
+    user.sees("1,827,440")
+    user.go("Overview")
+    expect(user.field("Risk-free rate")).to_have_value("1")
+
+
+def test_a_curve_is_edited_and_then_shifted(user):
+    user.go("Market")
+    user.page.get_by_label("Zero curve").click()
+    user.type_from("Zero rate (%), row 6", "5.19\n")
+    user.sees("forward rate stays at 7.19%")
+    user.enter("Risk-free rate", "5.19")
+    user.sees("forward rate stays at 8.19%")
+    user.type_from("Maturity (years), row 1", "3\t3\n")  # its row stays where it is
+    user.sees("0.9139")
+    expect(user.cell("Zero rate (%), row 2")).to_have_value("5.19")
+
+
+def test_trades_are_edited_by_key_and_by_menu(context, server):
+    user = User(context, f"{server.url}/hedge_exposure")
+    user.type_from("End, row 1", "1\n")
+    user.sees("Senior loan swap ends in year 1, which is not after its start")
+    user.sees("The bank's exposure on the hedges is")
+    user.type_from("Start, row 1", "0\n")
+    user.cell("Side, row 1").select_option(index=0)
+    user.cell("Amortising, row 1").check()
+    [trade] = user.saved()["hedges"]["trades"]
+    assert (trade["end"], trade["long"], trade["amortising"]) == (1, True, True)
+
+
+def test_a_reference_figure_is_one_click_away(user):
+    user.choose("Open an example", "Toll road")
+    user.page.get_by_text("Reference figures").nth(1).click()
+    user.click("Roads: 20%")
+    user.sees("What if: capital cost +20%")

@@ -1,0 +1,109 @@
+"""The dashboard without a browser. Entries are sent to it as the components would send them."""
+
+import html
+import json
+import re
+
+from streamlit.testing.v1 import AppTest
+
+from valuation.about import APP_FOLDER
+from valuation.files.saved.examples import EXAMPLES, example
+from valuation.files.saved.project_file import dump_workspace, read_workspace
+from valuation.files.sheets.source import Source
+from valuation.ui.state.session import Session
+
+TABS = {
+    "cash_flows": (
+        "flow-tab",
+        "Assumptions",
+        "Name and dates",
+        "Lines and kinds",
+        "The end",
+        "Project and years",
+    ),
+    "market": ("market-tab", "WACC", "Volatility and payout", "Estimate volatility from prices"),
+    "sensitivity": ("sensitivity-tab", "Tornado and break-evens", "Table"),
+    "method": ("method-tab", "Validation"),
+    "present": ("view", "Bridge", "Heatmap", "Gates"),
+}
+
+
+class Dashboard:
+    def __init__(self, page, workspace=None, tab=None):
+        self.app = AppTest.from_file(str(APP_FOLDER / "app.py"), default_timeout=60)
+        self.session = self.app.session_state["lab"] = Session(workspace or example(EXAMPLES[0]))
+        self.sent = 0
+        self.app.run()
+        self.go(page, tab)
+
+    def go(self, page, tab=None):
+        self.page, self.tab = page, tab
+        self.app.switch_page(f"pages/{page}.py")
+        return self.run()
+
+    def run(self):
+        if self.tab:
+            self.app.session_state[TABS[self.page][0]] = self.tab
+        assert not self.app.run().exception
+        # Whatever the editors did must survive saving.
+        saved = dump_workspace(self.session.workspace).encode()
+        assert read_workspace(Source("saved", saved)) == self.session.workspace
+        return self
+
+    def components(self, name):
+        mounted = [element.proto for element in self.app.get("bidi_component")]
+        return [json.loads(each.json) for each in mounted if each.component_name == f"lab_{name}"]
+
+    def control(self, label, kind=None):
+        controls = [control for form in self.components("form") for control in form["controls"]]
+        kinds = [kind] if kind else ["number", "text", "select", "radio", "switch", "button"]
+        found = [c for c in controls if c["label"].startswith(label) and c["kind"] in kinds]
+        return min(found, key=lambda control: (len(control["label"]), kinds.index(control["kind"])))
+
+    def send(self, *entries):
+        numbered = [entry | {"id": self.sent + n} for n, entry in enumerate(entries, start=1)]
+        self.sent += len(entries)
+        self.app.session_state["courier"] = {"entries": numbered}
+        return self.run()
+
+    def set(self, label, value, kind=None):
+        control = self.control(label, kind)
+        assert not control["disabled"]
+        return self.send({"key": control["key"], "value": value})
+
+    def click(self, label):
+        return self.set(label, None, "button")
+
+    def grid(self, title):
+        return next(grid for grid in self.components("grid") if grid["title"].startswith(title))
+
+    def place(self, title, row, column):
+        grid = self.grid(title)
+        if isinstance(row, str):
+            row = next(n for n, label in enumerate(grid["labels"]) if label.startswith(row))
+        return row, grid["columns"].index(column)
+
+    def cell(self, title, row, column):
+        row, column = self.place(title, row, column)
+        return self.grid(title)["rows"][row][column]
+
+    def tell(self, title, **entry):
+        grid = self.grid(title)
+        return self.send({"key": grid["key"], "layout": grid["layout"], **entry})
+
+    def type(self, title, row, column, text):
+        return self.tell(title, cells=[[*self.place(title, row, column), text]])
+
+    def text(self, containing=""):
+        bodies = [e.proto.body for e in self.app.get("html") if containing in e.proto.body]
+        shown = " ".join(body for body in bodies if not body.startswith("<style>"))
+        titles = [chart["title"] for chart in self.components("chart") if not containing]
+        return " ".join([html.unescape(re.sub("<[^>]+>", " ", shown)), *titles]).replace(
+            "\xa0", " "
+        )
+
+    @property
+    def problems(self):
+        parts = [c for form in self.components("form") for c in form["controls"]]
+        said = [part["problem"] for part in parts + self.components("grid")]
+        return " ".join([self.text('role="alert"'), *said]).strip()

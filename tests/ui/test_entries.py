@@ -1,0 +1,99 @@
+"""What is typed or pasted, and what it is taken to mean."""
+
+import pytest
+
+from valuation import InputError
+from valuation.ui.components.grid import Cell, Grid
+from valuation.ui.editors.numbers import read_number, understood
+from valuation.ui.editors.pasting import plan_paste
+
+YEARS = [str(year) for year in range(2030, 2034)]
+GRID = Grid(
+    "Amounts",
+    ["Revenue", "Capital", "Operating"],
+    [[Cell("0")] * 3] * 4,
+    "Year",
+    YEARS,
+    by_year=True,
+)
+
+
+@pytest.mark.parametrize(
+    ("text", "percent", "value", "said"),
+    [
+        ("1.234,56", False, 1234.56, "“1.234,56” was read as 1,234.56."),
+        ("60.000,00", False, 60_000, "“60.000,00” was read as 60,000."),
+        ("1 200 000", False, 1_200_000, "“1 200 000” was read as 1,200,000."),
+        ("1,200,000", False, 1_200_000, ""),
+        ("1,5", False, 1.5, "“1,5” was read as 1.5."),
+        ("1,050", False, 1050, "“1,050” was read as 1050: the comma sets off thousands."),
+        ("60.000", False, 60, "“60.000” was read as 60: the point is a decimal mark."),
+        ("(40)", False, -40, "“(40)” was read as −40."),
+        ("7,125", True, 0.07125, "“7,125” was read as 7.125%."),
+        ("7.125", True, 0.07125, ""),
+        ("-5%", True, -0.05, ""),
+        (" ", False, None, ""),
+    ],
+)
+def test_a_typed_number(text, percent, value, said):
+    assert read_number("It", text, percent=percent) == value
+    assert understood(text, percent=percent) == said
+
+
+@pytest.mark.parametrize("text", ["abc", "5%", "1,2,3", "1.2.3", "=1+1", "1e999", "nan"])
+def test_what_is_no_number(text):
+    with pytest.raises(InputError, match="Tariff must be a number"):
+        read_number("Tariff", text)
+
+
+def paste(text, rows=(0, 1), columns=(0, 1), **options):
+    return plan_paste(text, GRID, range(*rows), range(*columns), **options)
+
+
+@pytest.mark.parametrize(
+    ("text", "selection", "cells"),
+    [
+        ("1\n2\n", {}, {(0, 0): "1", (1, 0): "2"}),
+        ("1.234,56\r\n2.500\r\n", {}, {(0, 0): "1234.56", (1, 0): "2500"}),
+        ("1\t2\n3\t\n", {}, {(0, 0): "1", (0, 1): "2", (1, 0): "3", (1, 1): ""}),
+        ("7", {"rows": (1, 3)}, {(1, 0): "7", (2, 0): "7"}),
+        ("1\t2", {"rows": (1, 3)}, {(1, 0): "1", (2, 0): "2"}),
+        ("1\t2", {"columns": (1, 3)}, {(0, 1): "1", (0, 2): "2"}),
+        ("1.234\t2", {"own": True}, {(0, 0): "1.234", (0, 1): "2"}),
+    ],
+)
+def test_what_plainly_fits_is_pasted_at_once(text, selection, cells):
+    planned = paste(text, **selection)
+    assert (planned.question, planned.ways[0].cells) == ("", cells)
+
+
+@pytest.mark.parametrize(
+    ("text", "cells", "said"),
+    [
+        ("1\t2\t3", {(0, 0): "1", (1, 0): "2", (2, 0): "3"}, "Down the column: 3 cells of Revenue"),
+        ("1\n2\n3\n4\n5", {(r, 0): str(r + 1) for r in range(4)}, "1 would not fit"),
+        ("Capital\t8\t9", {(0, 1): "8", (1, 1): "9"}, "matched by heading"),
+        ("2032\t2033\n8\t9", {(2, 0): "8", (3, 0): "9"}, "matched by year"),
+        (
+            "Year\tOperating\trevenue\n2031\t1\t2\n2032\t3\t4\n2040\t5\t6",
+            {(1, 2): "1", (1, 0): "2", (2, 2): "3", (2, 0): "4"},
+            "2 would not fit",
+        ),
+        ("1.234\n2.345", {(0, 0): "1.234", (1, 0): "2.345"}, "reading “1.234” as 1.234"),
+    ],
+)
+def test_anything_else_is_previewed_with_the_likeliest_way_first(text, cells, said):
+    planned = paste(text)
+    assert planned.question
+    assert planned.ways[0].cells == cells
+    assert said in planned.ways[0].name
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("1,5\n2.5", "mix decimal"), ("", "no text"), ("1\n" * 20_001, "20,000")],
+    ids=range(3),
+)
+def test_a_paste_that_cannot_be_used(text, cause):
+    with pytest.raises(InputError, match=cause):
+        paste(text)
