@@ -31,48 +31,40 @@ with group("phases", "row"):
         disabled=len(project.phases) == 1,
     )
 
-editors, chart = st.columns([6, 5], gap="medium")
-with editors:
-    amounts, assumed, dates, lines, ending, whole = st.tabs(
-        [
-            "Amounts",
-            "Assumptions",
-            "Name and dates",
-            "Lines and kinds",
-            "The end",
-            "Project and years",
-        ],
-        key="flow-tab",
-        on_change="rerun",
-    )
+names = [
+    "Amounts",
+    "Assumptions",
+    "Name and dates",
+    "Lines and kinds",
+    "The end",
+    "Project and years",
+]
+tabs = amounts, assumed, dates, lines, ending, whole = st.tabs(
+    names, key="flow-tab", on_change="rerun"
+)
+editor, chart = next(tab for tab in tabs if tab.open).columns([6, 5], gap="medium")
+with editor:
     if amounts.open:
-        with amounts:
-            flows.amounts(project, index)
-            remark(
-                f"The plan, in {Money.of(project).unit}. Enter costs as positive amounts. Paste "
-                "from a spreadsheet in either direction."
-            )
-    if assumed.open:
-        with assumed:
-            assumptions.of_phase(project, index)
-    if dates.open:
-        with dates:
-            flows.dates(project, index)
-    if lines.open:
-        with lines:
-            flows.revenue_lines(project, index)
-            flows.cost_lines(project, index)
-    if ending.open:
-        with ending:
-            endings.ties(project, index)
-    if whole.open:
-        with whole:
-            flows.project_settings(session)
+        flows.amounts(project, index)
+        remark(
+            f"The plan, in {Money.of(project).unit}. Enter costs as positive amounts. Paste from a "
+            "spreadsheet in either direction."
+        )
+    elif assumed.open:
+        assumptions.of_phase(project, index)
+    elif dates.open:
+        flows.dates(project, index)
+    elif lines.open:
+        flows.revenue_lines(project, index)
+        flows.cost_lines(project, index)
+    elif ending.open:
+        endings.ties(project, index)
+    else:
+        flows.project_settings(session)
 with chart:
     case = session.workspace.case
-    show(
-        phases.timeline_chart(case)
-        if dates.open
-        else phases.flows_chart(case, None if whole.open else index)
-    )
+    if dates.open:
+        show(phases.timeline_chart(case))
+    else:
+        show(phases.flows_chart(case, None if whole.open else index))
 show(cautions.assumed_defaults(project))

@@ -1,5 +1,6 @@
 """A real server and a real browser, for the browser tests and the benchmark."""
 
+import atexit
 import json
 import os
 import re
@@ -10,6 +11,8 @@ import sys
 import tempfile
 import time
 from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
 
 from playwright.sync_api import expect, sync_playwright
 
@@ -62,13 +65,22 @@ class Server:
         self.process.wait()
 
 
+@cache
+def _downloads():
+    folder = Path(tempfile.mkdtemp())
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return folder
+
+
 @contextmanager
 def launched(playwright, name):
     expect.set_options(timeout=30_000)
-    if name == "firefox":  # the system's own build, driven through WebDriver BiDi
-        browser = playwright.firefox.launch(channel="moz-firefox", executable_path=FIREFOX)
-    else:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=_QUIET)
+    options = {
+        "chromium": {"executable_path": CHROMIUM, "args": _QUIET},
+        # The system's own build, driven through WebDriver BiDi.
+        "firefox": {"executable_path": FIREFOX, "channel": "moz-firefox"},
+    }
+    browser = getattr(playwright, name).launch(downloads_path=_downloads(), **options[name])
     yield browser
     browser.close()
 
@@ -130,7 +142,8 @@ class User:
 
     def type_from(self, cell, keys):
         self.cell(cell).click()
-        self.page.keyboard.type(keys)
+        for part in re.split("(\t)", keys):
+            self.press("Tab") if part == "\t" else self.page.keyboard.type(part)
 
     def press(self, *keys):
         for key in keys:
@@ -144,7 +157,15 @@ class User:
         self.press("Control+v")
 
     def saved(self):
-        return json.loads(self.download("Save project").path().read_text(encoding="utf-8"))
+        """From the folder itself, since Firefox does not announce this download."""
+        before = set(_downloads().iterdir())
+        self.click("Save project")
+        for _ in range(600):
+            for file in set(_downloads().iterdir()) - before:
+                with suppress(OSError, ValueError):  # it is still being written
+                    return json.loads(file.read_text(encoding="utf-8"))
+            self.page.wait_for_timeout(50)
+        raise AssertionError("No project was saved.")
 
     def sees(self, text):
         expect(self.page.get_by_test_id("stMain")).to_contain_text(text)

@@ -41,6 +41,14 @@ def test_fast_typing_loses_nothing_whatever_is_clicked_next(editor):
     assert saved_lines(editor)[0][:15] == list(range(1001, 1016))
 
 
+def test_an_entry_begun_before_its_table_is_redrawn_stays_whole(editor):
+    editor.page.get_by_role("combobox", name="Phase").select_option("Phase 2")
+    editor.cell("Revenue, 2009").click()
+    editor.page.keyboard.type("123456\n7\n", delay=60)
+    first, second = (phase["revenue"][:2] for phase in editor.saved()["project"]["phases"])
+    assert (first, second) == ([0, 0], [123456, 7])
+
+
 def test_the_keys_of_a_spreadsheet(editor):
     editor.type_from("Revenue, 2009", "1\t2\t3\t4\n")
     expect(editor.cell("Revenue, 2011")).to_be_focused()
@@ -55,9 +63,9 @@ def test_the_keys_of_a_spreadsheet(editor):
     assert (revenue[:6], cost[:6]) == ([1, 53, 1, 53, 53, 53], [2, 4, 2, 0, 0, 0])
     editor.cell("Revenue, 2009").click()
     editor.press("Control+z", "Control+z")
-    expect(editor.cell(f"{COST}, 2012")).to_have_value("4")
+    expect(editor.cell(f"{COST}, 2012")).to_have_value("4.00")
     editor.press("Control+y")
-    expect(editor.cell("Revenue, 2014")).to_have_value("53")
+    expect(editor.cell("Revenue, 2014")).to_have_value("53.00")
 
 
 def test_a_range_is_dragged_and_filled_under_frozen_headings(editor):
@@ -66,7 +74,7 @@ def test_a_range_is_dragged_and_filled_under_frozen_headings(editor):
     editor.press("Control+Enter")
     editor.cell("Revenue, 2011").click()
     editor.click("Fill down")
-    expect(editor.page.locator(".lab-grid tfoot td").first).to_have_text("245")
+    expect(editor.page.locator(".lab-grid tfoot td").first).to_have_text("245.00")
     editor.press("Control+End")
     expect(editor.cell(f"{COST}, 2043")).to_be_focused()
     frame, heading = (
@@ -130,8 +138,15 @@ def test_two_phases_from_a_blank_page(context, server):
     user.settle()
     user.type_from("Phase 2, Name", "North\n2036\n500\n1\n90\n1\n0\n1\n25\n")
     user.type_from("Phase 1, Name", "South\n2032\n700\n1\n120\n1\n0\n1\n30\n")
+    user.settle()
+    user.page.reload()
+    user.page.get_by_role("textbox", name="Currency", exact=True).fill(
+        "GBP"
+    )  # which renames the rows
+    user.cell("Phase 1, Capital").click()
+    user.page.keyboard.type("700.000000\n", delay=60)
     user.click("Create the project")
-    user.sees("exceeds costs by 145.6 million")
+    user.sees("exceeds costs by GBP 145.6 million")
     user.go("Cash flows")
     user.type_from("Revenue, 2033", "0\n")
     user.settle()

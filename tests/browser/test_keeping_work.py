@@ -27,6 +27,19 @@ def test_work_outlives_a_reload_and_the_server(context):
         User(context, server.url).sees("risk-free rate 1.00%")
 
 
+def test_a_restart_repeats_nothing(context):
+    server = Server()
+    with server:
+        user = User(context, f"{server.url}/cash_flows")
+        user.click("Add a phase")
+        user.sees("Phase 3 does not pay back")
+        user.settle()
+    user.type_from("Revenue, 2020", "42\n43\n")
+    with server:
+        expect(user.page.locator(".lab-grid tfoot td").first).to_have_text("85")
+        assert len(user.saved()["project"]["phases"]) == 3
+
+
 def test_two_users_never_see_each_other_s_work(user, browser, server):
     edited(user, "33")
     with browser.new_context() as elsewhere:

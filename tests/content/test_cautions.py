@@ -29,7 +29,7 @@ def titles(subject, **settings):
 
 
 def test_cautions_appear_only_when_they_apply():
-    assert "4,214,901 to 3,697,470" in words(cautions.timing_caution(THREE))
+    assert "4,214,901 to 3,697,470" in words(cautions.timing_caution(Workspace(THREE)))
     assert titles(edits.decide_before_spending(TWO)) == []
     assert titles(ROAD) == ["Rely on the linked value"]
     assert titles(ROAD, what_ifs=WhatIfs(tariff=-0.05, delay=1, delay_from="Port link"))[0] == (
@@ -47,11 +47,14 @@ def test_a_default_is_shown_until_it_is_changed():
 def test_a_gate_after_the_spending_gives_the_aligned_value():
     late, early = (project(Phase("Works", EARNING, [BUILDING], year)) for year in (2032, 2029))
     values = [value_project(each).compound_value for each in (late, early)]
-    said = words(cautions.late_gate_caution(late))
+    said = words(cautions.late_gate_caution(Workspace(late)))
     assert "Works spends from 2030 but is decided in 2032" in said
     assert f"from {values[0]:.0f} to {values[1]:.0f}" in said
     assert edits.decide_before_spending(late) == early
-    assert cautions.late_gate_caution(edits.change_phase(late, 0, decision_year=2030)) is None
+    assert (
+        cautions.late_gate_caution(Workspace(edits.change_phase(late, 0, decision_year=2030)))
+        is None
+    )
 
 
 def test_a_last_phase_of_costs_is_joined_to_its_cause():
@@ -59,11 +62,15 @@ def test_a_last_phase_of_costs_is_joined_to_its_cause():
     apart = project(works, Phase("Clearing", [0] * 6, [CLEARING], 2034))
     whole = project(replace(works, costs=[BUILDING, replace(CLEARING, name="Clearing: Capital")]))
     npv = value_project(whole).npv
-    said = words(cautions.closing_phase_caution(apart))
+    said = words(cautions.closing_phase_caution(Workspace(apart)))
     assert f"compound value from {npv + 150 / 1.08**6:.0f} to {npv:.0f}" in said
-    joined = edits.join_last_phase(apart, 0)
+    joined = edits.join_closing_phases(apart, 0)
     assert joined.phases[0].lines == whole.phases[0].lines
-    assert cautions.closing_phase_caution(joined) is None
+    assert cautions.closing_phase_caution(Workspace(joined)) is None
+
+
+def test_a_what_if_does_not_make_a_phase_one_of_costs_alone():
+    assert not any("costs alone" in title for title in titles(ROAD, what_ifs=WhatIfs(tariff=-1)))
 
 
 def test_joining_leaves_a_pre_investment_at_its_amount():
@@ -71,7 +78,9 @@ def test_joining_leaves_a_pre_investment_at_its_amount():
     apart = project(
         first, Phase("B", EARNING, [BUILDING], 2029), Phase("C", [0] * 6, [CLEARING], 2034)
     )
-    before, after = (value_project(p).phases[1] for p in (apart, edits.join_last_phase(apart, 0)))
+    before, after = (
+        value_project(p).phases[1] for p in (apart, edits.join_closing_phases(apart, 0))
+    )
     assert after.option_value == pytest.approx(before.option_value)
 
 

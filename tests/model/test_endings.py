@@ -6,9 +6,23 @@ from pathlib import Path
 import pytest
 
 from tests.files.reading import read
-from valuation import Axis, CostLine, EndTie, Phase, Project, load_project, value_grid
+from valuation import (
+    Axis,
+    CostLine,
+    EndTie,
+    Phase,
+    Project,
+    break_evens,
+    load_project,
+    value_grid,
+    value_project,
+)
+from valuation.content import sensitivity
 from valuation.model import edits
 from valuation.model.endings import end_ties
+from valuation.model.starters import new_project
+from valuation.model.what_ifs import WhatIfs, apply_what_ifs
+from valuation.workspace import SensitivitySettings, Workspace
 
 CAPITAL = [500, 300, 0, 0, 0, 0, 0, 0]
 REVENUE = [0, 0, 200, 220, 240, 260, 280, 300]
@@ -60,6 +74,9 @@ ENDINGS = {
     "a residual value a year later": (project([*REVENUE, 310]), 0, [310]),
     "empty years": (project([*REVENUE, 0, 0]), 0, [0, 0]),
     "clearing up afterwards": (project(Running=[*RUNNING, 70, 30]), 0, [-70, -30]),
+    "a handback, then clearing up": (project(Running=[*plus(RUNNING, 150), 30]), -150, [-30]),
+    "a handback in two parts": (project(Handback=[0] * 7 + [70, 0, 80]), -70, [0, -80]),
+    "a sale and a handback": (project([*REVENUE, 100], Other=[0] * 8 + [150]), 0, [-50]),
     "a handback, then an empty year": (project(Other=[*plus([0] * 8, 150), 0]), -150, [0]),
 }
 
@@ -73,10 +90,59 @@ def test_they_stay_at_the_end_once(name, delay, added):
     assert npv_at(subject, delay, len(subject.years) + added) == pytest.approx(expected, abs=1e-9)
 
 
-def test_a_named_handback_may_take_several_years():
-    subject = project(Handback=[0] * 5 + [10, 20, 30])
-    flows = [*NET[:7], NET[7] - 10, NET[7] - 20, NET[7] - 30]
+@pytest.mark.parametrize(("line", "last"), [("Handback", [10, 20, 30]), ("Other", [0, 75, 75])])
+def test_closing_costs_may_take_several_years(line, last):
+    subject = project(**{line: [0] * 5 + last})
+    flows = [*NET[:7], *(NET[7] - cost for cost in last)]
     assert npv_at(subject, 0, 10) == pytest.approx(discounted(flows))
+
+
+def test_a_phase_that_closes_early_keeps_its_own_handback():
+    early = Phase(
+        "Early", [0, 9, 9, 9, 9, 9, 0, 0], [CostLine("Handback", [0] * 5 + [7, 0, 0])], 2029
+    )
+    both = replace(project(), phases=[early, project().phases[0]])
+    assert end_ties(both)[0]["Handback"].years == 0
+
+
+def test_the_gate_of_a_closing_phase_stays_with_the_end():
+    def with_clearing(years):
+        works = project([*REVENUE, *[300] * years, 0], Running=[*RUNNING, *[50] * years]).phases[0]
+        zeros = [0] * (8 + years)
+        return replace(
+            project(),
+            phases=[
+                works,
+                Phase("Clearing", [*zeros, 0], [CostLine("Cost", [*zeros, 70])], 2037 + years),
+            ],
+        )
+
+    axes = Axis("delay", 0, 0, 1), Axis("length", 14, 14, 1)
+    longer = value_grid(with_clearing(0), *axes, measure="flexibility").values[0, 0]
+    assert longer == pytest.approx(value_project(with_clearing(5)).flexibility)
+    delayed = apply_what_ifs(with_clearing(0), WhatIfs(delay=3))
+    assert [phase.decision_year for phase in delayed.phases] == [2032, 2037]
+    assert 0 < break_evens(with_clearing(0)).delay < 1
+
+
+def test_a_longer_concession_brings_back_the_years_that_a_delay_cut_off():
+    subject = ENDINGS["a line of its own"][0]
+    settings = SensitivitySettings(
+        "npv", "length", "tariff", [Axis("length", 10, 11, 1), Axis("tariff", 0, 1, 1)]
+    )
+    [chart] = sensitivity.heatmaps(Workspace(subject, WhatIfs(delay=2), settings))
+    assert chart.values[0, 0] == pytest.approx(discounted([0, 0, *plus(NET, -150)]))
+
+
+@pytest.mark.parametrize("last", [2057, 2064])
+def test_a_computed_phase_takes_its_handback_to_a_new_end(last):
+    def handing_back(project):
+        return edits.set_amounts(project, 0, {("Capital", project.years[-1]): 50.0})
+
+    water = new_project("water", 2030)
+    assert edits.set_years(handing_back(water), 2030, last) == handing_back(
+        edits.set_years(water, 2030, last)
+    )
 
 
 def test_a_small_residual_value_is_known_from_its_column():

@@ -80,11 +80,30 @@ def test_good_cells_count_while_others_wait():
     }
 
 
+def test_undo_takes_back_an_edit_that_was_partly_refused():
+    board = Dashboard("cash_flows", WATER).tell("Amounts", cells=[[0, 0, "5"], [1, 0, "-6"]])
+    assert (board.click("Undo").session.workspace, board.problems) == (WATER, "")
+
+
+def test_a_comma_that_could_be_either_stays_in_view_or_is_asked_about():
+    board = Dashboard("cash_flows", WATER).type("Amounts", "2040", "Revenue", "1,125")
+    assert (
+        "was read as 1125"
+        in board.type("Amounts", "2041", "Revenue", "0,5").grid("Amounts")["said"]
+    )
+    assert "could be 2.125 or 2125" in board.type("Amounts", "2042", "Revenue", "2,125").problems
+
+
 def test_an_entry_for_a_table_that_has_changed_is_not_misplaced():
     board = Dashboard("cash_flows", WATER)
     grid = board.grid("Amounts")
     typed = {"key": grid["key"], "layout": grid["layout"], "cells": [[0, 0, "9"]]}
-    removed = board.click("Remove this phase").session.workspace
+    removed = (
+        board.go("cash_flows", "Lines and kinds")
+        .click("Add fixed")
+        .go("cash_flows", "Amounts")
+        .session.workspace
+    )
     assert "enter it again" in board.send(typed).problems
     assert board.session.workspace == removed
 
@@ -111,7 +130,7 @@ def test_a_what_if_that_cannot_act_says_why():
     board = Dashboard("overview")
     assert board.control("Capital cost")["disabled"]
     assert "kind Capital" in board.control("Capital cost")["note"]
-    assert "gate of Phase 2 after the concession's last year" in board.set("Delay", "30").problems
+    assert "gate of Phase 2 after the concession's last year" in board.set("Delay", "27").problems
 
 
 def test_the_end_is_shown_and_changed():

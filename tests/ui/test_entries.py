@@ -79,6 +79,11 @@ def test_what_plainly_fits_is_pasted_at_once(text, selection, cells):
             {(1, 2): "1", (1, 0): "2", (2, 2): "3", (2, 0): "4"},
             "2 would not fit",
         ),
+        ("2025\t8\n2026\t9", {(0, 0): "8", (1, 0): "9"}, "without its years"),
+        ("FY2031\t8\nFY2032\t9", {(1, 0): "8", (2, 0): "9"}, "matched by year"),
+        ("Capital\tTotal\n8\t9", {(0, 1): "8"}, "1 would not fit"),
+        ("n/a\n8", {(0, 0): "n/a", (1, 0): "8"}, "1 not numbers"),
+        ("(8)\n-9", {(0, 0): "8", (1, 0): "9"}, "without the minus signs"),
         ("1.234\n2.345", {(0, 0): "1.234", (1, 0): "2.345"}, "reading “1.234” as 1.234"),
     ],
 )

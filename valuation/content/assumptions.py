@@ -6,9 +6,9 @@ from valuation.content import figures
 from valuation.content.blocks import Table, Text
 from valuation.content.figures import Money, exact, exact_percent
 from valuation.content.summary import market_line
-from valuation.content.terms import DRIVER_NAMES
+from valuation.content.terms import DRIVER_NAMES, FORMULA_NAMES
 from valuation.model.assumptions import Assumptions
-from valuation.model.computed import prices_of, typed_over
+from valuation.model.computed import prices_of, typed_over, unused_formulas
 from valuation.model.endings import end_ties, tied_amounts
 from valuation.model.market import Market, WaccBuildUp, WaccLine
 from valuation.model.project import Phase, Project
@@ -102,6 +102,8 @@ def assumed_inputs(project: Project, phase: Phase) -> dict[str, str]:
     typed += [
         f"{figures.counted(count, 'year')} of {line}" for line, count in links.items() if count
     ]
+    if unused := unused_formulas(project, phase):
+        inputs["In no line"] = "; ".join(FORMULA_NAMES[formula] for formula in unused)
     return inputs | {"Typed, not computed": "; ".join(typed) or "nothing"}
 
 

@@ -1,6 +1,7 @@
 """What a reader must know before relying on the figures."""
 
-from contextlib import suppress
+from collections.abc import Callable
+from dataclasses import replace
 
 from valuation.checks import InputError
 from valuation.content.blocks import Text
@@ -18,13 +19,12 @@ _LISTED = 3
 
 
 def cautions(workspace: Workspace) -> list[Text]:
-    case = workspace.case
     notes = (
         what_if_caution(workspace),
-        reliance_caution(case),
-        late_gate_caution(case),
-        timing_caution(case),
-        closing_phase_caution(case),
+        reliance_caution(workspace.case),
+        late_gate_caution(workspace),
+        timing_caution(workspace),
+        closing_phase_caution(workspace),
         assumed_defaults(workspace.project),
     )
     return [note for note in notes if note]
@@ -56,47 +56,45 @@ def _linked_caution(project: Project) -> Text | None:
     return Text("Rely on the linked value", [text], caution=True)
 
 
-def timing_caution(project: Project) -> Text | None:
+def timing_caution(workspace: Workspace) -> Text | None:
     apart = [
         f"{phase.name} is decided in {phase.decision_year} but costed in {phase.cost_year}"
-        for phase in project.phases
+        for phase in workspace.project.phases
         if phase.decision_year != phase.effective_cost_year
     ]
     if not apart:
         return None
-    text = _listed(apart)
-    with suppress(InputError):  # the cost years may be out of order, and so unfit to be gates
-        change = _change(project, edits.align_dates(project))
-        text += f" Deciding each phase in its cost year would change {change}."
-    return Text("Decision years differ from cost years", [text], caution=True)
+    mended = _effect("Deciding each phase in its cost year", workspace, edits.align_dates)
+    return Text("Decision years differ from cost years", [_listed(apart) + mended], caution=True)
 
 
-def late_gate_caution(project: Project) -> Text | None:
-    if not (late := edits.late_gates(project)):
+def late_gate_caution(workspace: Workspace) -> Text | None:
+    if not (late := edits.late_gates(workspace.project)):
         return None
-    gates = {phase.name: phase.decision_year for phase in project.phases}
+    gates = {phase.name: phase.decision_year for phase in workspace.project.phases}
     facts = [f"{name} spends from {y} but is decided in {gates[name]}" for name, y in late.items()]
     text = (
-        f"{_listed(facts)} The option values count that money as if stopping would bring it back. "
-        "Deciding in the year before the spending would change "
-        f"{_change(project, edits.decide_before_spending(project))}."
+        f"{_listed(facts)} The option values count that money as if stopping would bring it back."
     )
+    text += _effect("Deciding before the spending", workspace, edits.decide_before_spending)
     return Text("Money is spent before its gate", [text], caution=True)
 
 
-def closing_phase_caution(project: Project) -> Text | None:
-    *earlier, last = project.phases
-    if not earlier or project.revenues[-1].any() or not project.costs[-1].any():
+def closing_phase_caution(workspace: Workspace) -> Text | None:
+    plan = workspace.project
+    if not (closing := edits.closing_phases(plan)):
         return None
+    names = joined([phase.name for phase in closing if plan.active_years(phase)])
+    cause = len(plan.phases) - len(closing) - 1
     text = (
-        f"{last.name} earns nothing, so the option values assume that the concessionaire stops "
-        "before it and never pays for it. If it cannot be avoided, it belongs with the phase that "
-        "causes it."
+        f"There is no revenue in {names}, so the option values assume that the concessionaire stops "
+        "first and never pays. Costs that cannot be avoided belong with the phase that causes them."
+    ) + _effect(
+        f"Joining them to {plan.phases[cause].name}",
+        workspace,
+        lambda project: edits.join_closing_phases(project, cause),
     )
-    with suppress(InputError):  # that phase may have no room for more lines
-        change = _change(project, edits.join_last_phase(project, len(earlier) - 1))
-        text += f" Joining it to {earlier[-1].name} would change {change}."
-    return Text("The last phase has costs alone, and is treated as avoidable", [text], caution=True)
+    return Text("A last phase of costs alone is treated as avoidable", [text], caution=True)
 
 
 def _listed(facts: list[str]) -> str:
@@ -104,14 +102,22 @@ def _listed(facts: list[str]) -> str:
     return "; ".join(facts[:_LISTED]) + (f"; and so on for {more} more." if more else ".")
 
 
-def _change(project: Project, mended: Project) -> str:
-    before, after, money = value_project(project), value_project(mended), Money.of(project)
-    text = f"the compound value from {money.words(before.compound_value, after.compound_value)}"
+def _effect(remedy: str, workspace: Workspace, mend: Callable[[Project], Project]) -> str:
+    """A further sentence, or nothing if the remedy cannot be applied."""
+    try:
+        after = value_project(replace(workspace, project=mend(workspace.project)).case)
+    except InputError:  # such as cost years that are out of order, and so unfit to be gates
+        return ""
+    before, money = value_project(workspace.case), Money.of(workspace.case)
+    values = {"compound": (before.compound_value, after.compound_value)}
     if before.prefer_linked or after.prefer_linked:
-        text += (
-            f", and the linked value from {money.words(before.linked_value, after.linked_value)}"
-        )
-    return text
+        values["linked"] = before.linked_value, after.linked_value
+    changes = [
+        f"the {name} value from {money.words(old, new)}"
+        for name, (old, new) in values.items()
+        if money(old) != money(new)
+    ]
+    return f" {remedy} would change {', and '.join(changes) or 'the option values very little'}."
 
 
 def assumed_defaults(project: Project) -> Text | None:
@@ -137,5 +143,5 @@ def assumed_defaults(project: Project) -> Text | None:
         assumed.append(joined(levels))
     if not assumed:
         return None
-    text = f"Cash flows alone do not settle these, so check them: {'; '.join(assumed)}."
+    text = f"Check that these suit the project: {'; '.join(assumed)}."
     return Text("Defaults that were assumed", [text], caution=True)

@@ -1,6 +1,7 @@
 """Heatmaps, the table in the published layout, the tornado and the break-evens."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from valuation.content.what_ifs import why_idle
 from valuation.model.cases import SHOWN_DRIVERS, YEAR_DRIVERS, Driver
 from valuation.model.drivers import break_evens, responses, tornado
 from valuation.model.grid import Grid, value_grid
+from valuation.model.project import Project
 from valuation.model.results import value_project
 from valuation.model.what_ifs import apply_what_ifs
 from valuation.workspace import Workspace
@@ -34,11 +36,11 @@ def heatmaps(workspace: Workspace, progress: Progress = None) -> list[Heatmap]:
     # An axis is measured from the plan, so it takes the place of its own what-if.
     axes: list[Driver] = ["tariff" if d == "revenue" else d for d in (chosen.rows, chosen.columns)]
     grid = value_grid(
-        apply_what_ifs(workspace.project, workspace.what_ifs.without(*axes)),
+        _on_time(workspace, *axes),
         workspace.axis(chosen.rows),
         workspace.axis(chosen.columns),
         measure=chosen.measure,
-        delay_from=workspace.delay_from,
+        **_delay(workspace),
         progress=progress,
     )
     money, name = Money.of(project), MEASURE_NAMES[chosen.measure]
@@ -85,10 +87,10 @@ def published_layout(
 def tornado_chart(workspace: Workspace) -> Bars:
     project, chosen, money = workspace.case, workspace.sensitivity, Money.of(workspace.case)
     swings = tornado(
-        project,
+        _on_time(workspace),
         measure=chosen.measure,
         swings=chosen.swings,
-        delay_from=workspace.delay_from,
+        **_delay(workspace),
         drivers=[driver for driver in SHOWN_DRIVERS if not why_idle(project, driver)],
     )
     name = in_sentence(MEASURE_NAMES[chosen.measure])
@@ -96,7 +98,8 @@ def tornado_chart(workspace: Workspace) -> Bars:
         "tornado",
         f"{DRIVER_NAMES[swings[0].driver]} moves the {name} most",
         "Each driver is moved alone, down and then up, to the levels shown."
-        + " Changes and delays come on top of the what-if." * bool(workspace.what_ifs.levels),
+        + " Percentage changes come on top of the what-if." * bool(workspace.what_ifs.levels)
+        + _delayed(workspace),
         [
             f"{DRIVER_NAMES[s.driver]}: {level_text(s.driver, s.low).split()[0]} / "
             f"{level_text(s.driver, s.high)}"
@@ -133,7 +136,7 @@ def responses_table(workspace: Workspace) -> Table:
 
 def break_even_text(workspace: Workspace) -> Text:
     project, base = workspace.case, "this what-if" if workspace.what_ifs.levels else "plan"
-    found, result = break_evens(project, delay_from=workspace.delay_from), value_project(project)
+    found, result = break_evens(_on_time(workspace), **_delay(workspace)), value_project(project)
     if found.volatility is None:
         below = result.npv - result.compound_value > result.negligible
         verb = "stays" if below else "never falls"
@@ -159,8 +162,8 @@ def break_even_text(workspace: Workspace) -> Text:
     lines["delay"] = (
         "There is no break-even: no delay within the concession turns the NPV's sign"
         if found.delay is None
-        else f"The NPV is zero at {figures.number(found.delay, 1)} years later than {base}"
-    )
+        else f"The NPV is zero at {figures.number(found.delay, 1)} years behind plan"
+    ) + _delayed(workspace, ". ").rstrip(".")
     if found.length is None:
         length = f"There is no break-even: no length up to {MAX_YEARS} years turns the NPV's sign"
     else:
@@ -175,6 +178,20 @@ def break_even_text(workspace: Workspace) -> Text:
         else f"The NPV is zero with tariffs {against(found.tariff_change)}",
         [f"{DRIVER_NAMES[d]}. {line}." for d, line in lines.items() if not why_idle(project, d)],
     )
+
+
+def _on_time(workspace: Workspace, *also: Driver) -> Project:
+    """The case without its delay, which would cut off years that a longer concession has."""
+    return apply_what_ifs(workspace.project, workspace.what_ifs.without("delay", *also))
+
+
+def _delay(workspace: Workspace) -> dict[str, Any]:
+    return {"delay_from": workspace.delay_from, "delay": workspace.what_ifs.delay}
+
+
+def _delayed(workspace: Workspace, before: str = " ") -> str:
+    first = workspace.project.phases[workspace.delay_from].name
+    return f"{before}A delay moves {first} and later phases only." * bool(workspace.delay_from)
 
 
 def _heatmap(
@@ -198,6 +215,7 @@ def _heatmap(
             for axis in axes
             if (reason := why_idle(workspace.project, axis.driver))
         ),
+        _delayed(workspace, "") * any(axis.driver == "delay" for axis in axes),
         "A change of rate shifts the whole curve in parallel."
         * (project.market.varies("rate") and any(axis.driver == "rate" for axis in axes)),
     ]

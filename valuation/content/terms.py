@@ -41,7 +41,8 @@ DRIVER_MEANINGS: dict[Driver, str] = {
     "revenue": "A change in all revenue, the same in every year.",
     "cost": "A change in every cost line, the same in every year.",
     "delay": "Phases start later, but the concession ends on the same date.",
-    "length": "A shorter concession drops its last years; a longer one repeats its last year.",
+    "length": "A shorter concession drops its last years; a longer one repeats its last year. "
+    "Flows tied to the end fall once.",
     "tariff": "A change in all revenue, fixed revenue included, the same in every year.",
     "demand": "A change in the revenue and the variable costs that follow demand.",
     "capital": "A change in every cost line of the kind Capital.",

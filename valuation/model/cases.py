@@ -89,7 +89,8 @@ class Cases:
 
     ``changes`` gives a driver's level in each case, NaN for "as it is". Market drivers set their
     headline, and those of ``SCALED_KINDS`` are proportional changes. A delay moves the flows and
-    dates of the phases from ``delay_from`` on, but not the concession's end. A longer concession
+    dates of the phases from ``delay_from`` on, but not the concession's end; ``delay`` is that of
+    the cases that give none. A longer concession
     repeats the last year's running flows. Flows that are tied to the end stay there.
     """
 
@@ -99,6 +100,7 @@ class Cases:
         changes: Mapping[Driver, ArrayLike] | None = None,
         *,
         delay_from: int = 0,
+        delay: int = 0,
         shock: CurveShock | None = None,
     ) -> None:
         self.project, self._shock = project, shock
@@ -107,11 +109,11 @@ class Cases:
         *columns, _ = np.broadcast_arrays(*given, np.zeros(count))
         self._given = {d: column[:, None] for d, column in zip(DRIVERS, columns, strict=True)}
         delay_from = checks.whole("delay_from", delay_from, 0, len(project.phases) - 1)
+        check_level("delay", delay)
+        self._given["delay"] = np.nan_to_num(self._given["delay"], nan=delay)
         self._slips = np.arange(len(project.phases)) >= delay_from
 
-        delays = self._level("delay") * self._slips - project.valuation_year
-        self.times = delays + [phase.decision_year for phase in project.phases]
-        cost_times = delays + [phase.effective_cost_year for phase in project.phases]
+        self.times, cost_times = self._dates()
         self.present_values = self._present_values()  # for each of LINE_KINDS
         earned, fixed_revenue, variable, capital, operating = self.present_values
         fixed_costs = capital + operating
@@ -203,6 +205,16 @@ class Cases:
 
     def _move(self, driver: Driver) -> Floats:
         return self._level(driver) - current_level(self.project, driver)
+
+    def _dates(self) -> tuple[Floats, Floats]:
+        """Each phase's decision year and cost year, counted from the valuation year."""
+        project, shifts = self.project, self._level("delay") * self._slips
+        gates = np.array([phase.decision_year for phase in project.phases]) - project.valuation_year
+        if shifts.any() or self._move("length").any():
+            moved = gates + split_by_kind(project).shifts(shifts, self._move("length"))
+            shifts = np.maximum.accumulate(np.maximum(moved, 0), axis=1) - gates
+        apart = [phase.effective_cost_year - phase.decision_year for phase in project.phases]
+        return gates + shifts, np.maximum(gates + shifts + apart, 0)
 
     def _present_values(self) -> Floats:
         project = self.project

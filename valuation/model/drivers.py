@@ -1,8 +1,8 @@
 """What moves the value, one driver at a time: swings, responses and break-evens."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from scipy.optimize import brentq
@@ -102,27 +102,34 @@ def tornado(
     measure: Measure = "compound",
     swings: Swings | None = None,
     delay_from: int = 0,
+    delay: int = 0,
     drivers: Sequence[Driver] = DRIVERS[:8],
 ) -> tuple[Swing, ...]:
     """Each driver's swing, widest first. Levels stop at what is possible, such as no delay."""
     for driver in drivers:
         checks.one_of("Each of drivers", driver, DRIVERS)
-    return _tornado(project, measure, swings or Swings(), delay_from, tuple(drivers))
+    return _tornado(project, measure, swings or Swings(), delay_from, delay, tuple(drivers))
 
 
 @lru_cache(maxsize=64)
 def _tornado(
-    project: Project, measure: Measure, swings: Swings, delay_from: int, drivers: Sequence[Driver]
+    project: Project,
+    measure: Measure,
+    swings: Swings,
+    delay_from: int,
+    delay: int,
+    drivers: Sequence[Driver],
 ) -> tuple[Swing, ...]:
     moves = []
     for driver in drivers:
         limits = {"delay": (0, MAX_YEARS), "length": (1, MAX_YEARS)}.get(driver, (-1, 1))
         low, high = market_limits(driver) if driver in MARKET_DRIVERS else limits
         now, size = current_level(project, driver), swings.size(driver)
+        now += delay * (driver == "delay")
         if driver == "payout":  # a negative payout is valid, but no natural what-if
             low = min(now, 0)
         moves += [(driver, max(now - size, low)), (driver, min(now + size, high))]
-    changes = _changes(project, moves, measure, delay_from).reshape(-1, 2).tolist()
+    changes = _changes(project, moves, measure, delay_from, delay).reshape(-1, 2).tolist()
     bars = [
         Swing(driver, moves[2 * i][1], moves[2 * i + 1][1], *changes[i])
         for i, driver in enumerate(drivers)
@@ -134,12 +141,13 @@ def _tornado(
 def responses(project: Project, *, measure: Measure = "compound") -> Responses:
     drivers: tuple[Driver, ...] = ("volatility", "rate", "revenue")
     moves = [(driver, current_level(project, driver) + 0.01) for driver in drivers]
-    return Responses(*_changes(project, moves, measure, 0).tolist())
+    return Responses(*_changes(project, moves, measure, 0, 0).tolist())
 
 
 @lru_cache(maxsize=64)
-def break_evens(project: Project, *, delay_from: int = 0) -> BreakEvens:
-    case = Cases(project, delay_from=delay_from)
+def break_evens(project: Project, *, delay_from: int = 0, delay: int = 0) -> BreakEvens:
+    cases = partial(Cases, project, delay_from=delay_from, delay=delay)
+    case = cases()
     npv, noise = float(case.npv[0]), 1e-9 * max(case.revenue_pv.sum(), case.cost_pv.sum())
     signed = dict(
         zip(LINE_KINDS, case.present_values.sum((1, 2)) * [1, 1, -1, -1, -1], strict=True)
@@ -150,49 +158,51 @@ def break_evens(project: Project, *, delay_from: int = 0) -> BreakEvens:
         return -npv / moving if abs(moving) > noise and npv / moving <= 1 + 1e-12 else None
 
     years = len(project.years)
-    latest = project.years[-1] - max(phase.decision_year for phase in project.phases)
+    lengths, delays = np.arange(1.0, MAX_YEARS + 1), np.arange(years + 1.0)
     return BreakEvens(
-        volatility=_volatility_break_even(project, npv, noise),
+        volatility=_volatility_break_even(cases, npv, noise),
         tariff_change=change("tariff"),
-        length=_zero_npv(project, "length", np.arange(1.0, MAX_YEARS + 1), delay_from),
+        length=_nearest_zero(lengths, cases({"length": lengths}).npv, years),
         demand_change=change("demand"),
         capital_change=change("capital"),
         operating_change=change("operating"),
-        delay=_zero_npv(project, "delay", np.arange(min(years, latest) + 1.0), delay_from),
+        delay=_nearest_zero(delays, cases({"delay": delays}).npv, delay),
     )
 
 
 def _changes(
-    project: Project, moves: Sequence[tuple[Driver, float]], measure: Measure, delay_from: int
+    project: Project,
+    moves: Sequence[tuple[Driver, float]],
+    measure: Measure,
+    delay_from: int,
+    delay: int,
 ) -> Floats:
     levels = {driver: np.full(len(moves) + 1, np.nan) for driver in DRIVERS}
     for row, (driver, level) in enumerate(moves, start=1):
         levels[driver][row] = level
-    values = Cases(project, levels, delay_from=delay_from).measure(measure)
+    values = Cases(project, levels, delay_from=delay_from, delay=delay).measure(measure)
     return np.asarray(values[1:] - values[0])
 
 
-def _volatility_break_even(project: Project, npv: float, noise: float) -> float | None:
+def _volatility_break_even(cases: Callable[..., Cases], npv: float, noise: float) -> float | None:
     # The compound value never falls as volatility rises, so it crosses the NPV at most once.
     levels = np.concatenate([np.linspace(0, 1, 21), [1.5, 2, market_limits("volatility")[1]]])
-    gaps = Cases(project, {"volatility": levels}).compound - npv
+    gaps = cases({"volatility": levels}).compound - npv
     if gaps[0] >= -noise or gaps[-1] <= noise:
         return None
     above = int(np.argmax(gaps > noise))
     below = int(np.flatnonzero(gaps < -noise)[-1])
 
     def gap(level: float) -> float:
-        return float(Cases(project, {"volatility": level}).compound[0] - npv)
+        return float(cases({"volatility": level}).compound[0] - npv)
 
     return float(brentq(gap, levels[below], levels[above], xtol=1e-9))
 
 
-def _zero_npv(project: Project, driver: Driver, years: Floats, delay_from: int) -> float | None:
-    npv = Cases(project, {driver: years}, delay_from=delay_from).npv
+def _nearest_zero(years: Floats, npv: Floats, now: int) -> float | None:
     before, after = npv[:-1], npv[1:]
     crosses = ((before < 0) & (after >= 0)) | ((before > 0) & (after <= 0))
     # An NPV that only reaches zero because no flow is left has not broken even.
     crosses &= (after != 0) | (np.append(after[1:], 0) != 0)
     roots = years[:-1][crosses] + before[crosses] / (before - after)[crosses]
-    nearest = np.abs(roots - current_level(project, driver))
-    return float(roots[nearest.argmin()]) if len(roots) else None
+    return float(roots[np.abs(roots - now).argmin()]) if len(roots) else None

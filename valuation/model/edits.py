@@ -5,11 +5,13 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
+import numpy as np
+
 from valuation import checks
 from valuation.checks import InputError
-from valuation.model.cases import Cases
-from valuation.model.computed import compute_phase, recomputed, typed_over
-from valuation.model.endings import end_ties
+from valuation.model.cases import base_case
+from valuation.model.computed import compute_phase, recomputed, take_back, typed_over
+from valuation.model.endings import end_ties, tied_amounts
 from valuation.model.project import (
     FIXED_REVENUE,
     REVENUE,
@@ -90,23 +92,36 @@ def remove_phase(project: Project, index: int) -> Project:
     return replace(project, phases=_without_orphans(kept))
 
 
-def join_last_phase(project: Project, index: int) -> Project:
-    """Make the last phase's costs a part of an earlier phase, which then cannot avoid them."""
-    last, host = project.phases[-1], project.phases[index]
-    for line in (line for line in last.costs if any(line.amounts)):
-        taken = [name.casefold() for name in host.lines]
-        names = (line.name, f"{last.name[:38]}: {line.name[:38]}", free_name(line.name[:70], taken))
-        name = next(name for name in names if name.casefold() not in taken)
-        tie = replace(end_ties(project)[-1][line.name], line=name)
-        host = replace(
-            host, costs=[*host.costs, replace(line, name=name)], end_ties=[*host.end_ties, tie]
-        )
+def closing_phases(project: Project) -> Sequence[Phase]:
+    """The phases after the last one that earns, if they have any costs."""
+    earning = np.flatnonzero(project.revenues.sum(axis=1))
+    first = int(earning[-1]) + 1 if earning.size else len(project.phases)
+    return project.phases[first:] if project.costs[first:].any() else ()
+
+
+def join_closing_phases(project: Project, index: int) -> Project:
+    """Make their costs a part of an earlier phase, which then cannot avoid them."""
+    first, host = len(project.phases) - len(closing_phases(project)), project.phases[index]
+    for phase, ties in zip(project.phases[first:], end_ties(project)[first:], strict=True):
+        for line in (line for line in phase.costs if any(line.amounts)):
+            taken, both = (
+                [name.casefold() for name in host.lines],
+                f"{phase.name[:36]}: {line.name[:36]}",
+            )
+            name = next(
+                n for n in (line.name, both, free_name(both, taken)) if n.casefold() not in taken
+            )
+            host = replace(
+                host,
+                costs=[*host.costs, replace(line, name=name)],
+                end_ties=[*host.end_ties, replace(ties[line.name], line=name)],
+            )
     # Shares are of the whole cost, which has grown.
-    before, added = (Cases(project).fixed_pv[0, k] for k in (index, -1))
-    scale = before / (before + added) if before > 0 else 0.0
-    early = [replace(p, share=p.share * scale) for p in host.pre_investments]
+    costs = base_case(project).fixed_pv[0]
+    scale = costs[index] / (costs[index] + costs[first:].sum()) if costs[index] > 0 else 0.0
+    early = [replace(p, share=p.share * float(scale)) for p in host.pre_investments]
     joined = project.with_phase(index, replace(host, pre_investments=early))
-    return remove_phase(joined, len(project.phases) - 1)
+    return replace(project, phases=_without_orphans(joined.phases[:first]))
 
 
 def rename_cost_line(project: Project, index: int, line: int, name: str) -> Project:
@@ -161,7 +176,29 @@ def set_years(project: Project, first: int, last: int) -> Project:
     for phase in phases:
         if phase.computed and phase.assumptions:
             phase.assumptions.check_fits(phase.name, range(first, last + 1))
-    return recomputed(replace(project, first_year=first, phases=phases))
+    changed = recomputed(replace(project, first_year=first, phases=phases))
+    for index, phase in enumerate(project.phases):
+        if phase.computed and last != project.years[-1]:
+            changed = _with_end_moved(project, changed, index)
+    return changed
+
+
+def _with_end_moved(old: Project, new: Project, index: int) -> Project:
+    """A computed phase runs to the new end, so what is tied to the end goes there too."""
+    phase, added = old.phases[index], new.years[-1] - old.years[-1]
+    for line, amounts in phase.lines.items():
+        tied = tied_amounts(amounts, end_ties(old)[index][line]).tolist()
+        moving = {year: amount for year, amount in zip(old.years, tied, strict=True) if amount}
+        left = {
+            (line, year): amounts[year - old.first_year] - amount for year, amount in moving.items()
+        }
+        new = take_back(set_amounts(new, index, left), index, left) if moving else new
+        now = dict(zip(new.years, new.phases[index].lines[line], strict=True))
+        arrived = {
+            (line, y + added): now[y + added] + a for y, a in moving.items() if y + added in now
+        }
+        new = set_amounts(new, index, arrived) if arrived else new
+    return new
 
 
 def shift_calendar(project: Project, years: int) -> Project:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from valuation.checks import Floats
 from valuation.model.project import EndTie, Phase, Project
@@ -20,7 +20,8 @@ _CLOSING_NAME = re.compile(
     r"|移[轉转]|返[還还]|拆除|除役|撤去",
     re.I,
 )
-_MOST_CLOSING_YEARS = 5
+# How many of the last operating years a closing flow may take, with such a name and without.
+_NAMED_YEARS, _UNNAMED_YEARS = 5, 3
 _TREND_YEARS = 6
 # A one-off stands this far above the line's trend, and well clear of its usual wobble.
 _LEAST_JUMP, _WOBBLES = 0.2, 4
@@ -34,6 +35,15 @@ class Flows:
     closing: Floats
     span: int
     starts: Floats  # each phase's first year with a running flow
+
+    @property
+    def closes(self) -> NDArray[np.bool_]:
+        """The phases that are wholly tied to the end, so that their gates are too."""
+        return np.asarray(np.isinf(self.starts) & self.closing.any(axis=(0, 2)))
+
+    def shifts(self, delays: ArrayLike, added: ArrayLike) -> Floats:
+        """How far each phase's dates move, for these delays and so many more years."""
+        return np.where(self.closes, added, delays).astype(float)
 
     def moved(self, delays: ArrayLike, length: int) -> Floats:
         """The flows with each phase delayed, in a concession ``length`` years long."""
@@ -65,8 +75,10 @@ def tied_amounts(amounts: Sequence[float], tie: EndTie) -> Floats:
     tied = np.zeros(len(amounts))
     if tie.years and any(amounts):
         stop = np.flatnonzero(amounts)[-1] + 1
-        years = slice(max(stop - tie.years, 0), stop)
-        tied[years] = np.minimum(amounts[years], np.inf if tie.amount is None else tie.amount)
+        first = max(stop - tie.years, 0)
+        tied[first:stop] = amounts[first:stop]
+        if tie.amount is not None:
+            tied[first] = min(tied[first], tie.amount)
     return tied
 
 
@@ -90,14 +102,15 @@ def split_by_kind(project: Project) -> Flows:
 
 
 def _last_operating_year(project: Project) -> int | None:
-    earning = project.revenues.sum(axis=0) > 0
-    if not earning.any():
+    earning = np.flatnonzero(project.revenues.sum(axis=0))
+    if not earning.size:
         return None
-    last = int(np.flatnonzero(earning)[-1])
-    spending = project.costs.sum(axis=0) > 0
+    last = int(earning[-1])
+    before = range(last - 3, last)
+    costs = [line.amounts for phase in project.phases for line in phase.costs]
+    running = [a for a in costs if all(year in earning and a[year] for year in before)]
     # Revenue in the year after the running costs stop is a residual value.
-    steady = last >= 3 and (earning & spending)[last - 3 : last].all()
-    return last - 1 if steady and not spending[last] else last
+    return last - 1 if running and not any(amounts[last] for amounts in running) else last
 
 
 def _inferred(phase: Phase, line: str, final: int | None) -> EndTie:
@@ -106,18 +119,27 @@ def _inferred(phase: Phase, line: str, final: int | None) -> EndTie:
     if final is None or not flowing.size:
         return EndTie(line, 0)
     last = int(flowing[-1])
-    gaps = np.flatnonzero(amounts[:last] == 0)
-    start = int(gaps[-1]) + 1 if gaps.size else 0  # of the line's last unbroken run
+    resumes = flowing[np.diff(flowing, prepend=-2) > 1].tolist()  # where each unbroken run starts
     earning = np.flatnonzero(np.sum(list(phase.revenues.values()), axis=0))
-    after_opening = start > earning[0] if earning.size else True
-    named = _CLOSING_NAME.search(line) and start > final - _MOST_CLOSING_YEARS
-    if after_opening and (start >= final or named):
-        first = int(flowing[flowing > final][0]) if start > final else start
-        return EndTie(line, last - first + 1)
-    if last > final:
-        return EndTie(line, last - final)
-    jump = _jump(amounts[max(start, last - _TREND_YEARS) : last + 1]) if last == final else 0
-    return EndTie(line, 1, jump) if jump else EndTie(line, 0)
+    opening, closing = (earning[0], earning[-1]) if earning.size else (-np.inf, np.inf)
+    named = bool(_CLOSING_NAME.search(line)) or not earning.size
+
+    def is_closing(start: int) -> bool:
+        if start >= final:
+            return bool(start > opening)
+        years = final - start + 1
+        if named:
+            return bool(years <= _NAMED_YEARS and opening < start and closing >= final)
+        unbroken = amounts[start : final + 1].all()
+        return bool(years <= _UNNAMED_YEARS and unbroken and start - opening > years)
+
+    starts = [start for start in resumes if is_closing(start)]
+    run = amounts[max([s for s in resumes if s <= final] + [final - _TREND_YEARS, 0]) : final + 1]
+    if starts and starts[0] <= final:
+        return EndTie(line, last - starts[0] + 1)
+    if run.all() and (jump := _jump(run)):
+        return EndTie(line, last - final + 1, jump)
+    return EndTie(line, last - int(flowing[flowing > final][0]) + 1 if last > final else 0)
 
 
 def _jump(run: Floats) -> float:

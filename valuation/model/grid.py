@@ -100,6 +100,7 @@ def value_grid(
     *,
     measure: Measure = "compound",
     delay_from: int = 0,
+    delay: int = 0,
     progress: Callable[[float], object] | None = None,
 ) -> Grid:
     """Value every pair of levels. ``progress`` is told the share done as the work goes on."""
@@ -116,7 +117,7 @@ def value_grid(
     for done, start in enumerate(starts):
         if progress and done:
             progress(done / len(starts))
-        parts.append(_part(project, rows, columns, measure, delay_from, start))
+        parts.append(_part(project, rows, columns, measure, delay_from, delay, start))
     values, npv, wacc = np.hstack(parts).reshape(3, *shape)
     return Grid(rows, columns, measure, values, npv, wacc)
 
@@ -139,12 +140,20 @@ def sensitivity_table(
 
 @lru_cache(maxsize=256)
 def _part(
-    project: Project, rows: Axis, columns: Axis, measure: Measure, delay_from: int, start: int
+    project: Project,
+    rows: Axis,
+    columns: Axis,
+    measure: Measure,
+    delay_from: int,
+    delay: int,
+    start: int,
 ) -> Floats:
     first, second = (
         levels.ravel()[start : start + _CHUNK]
         for levels in np.meshgrid(rows.levels, columns.levels, indexing="ij")
     )
-    cases = Cases(project, {rows.driver: first, columns.driver: second}, delay_from=delay_from)
+    cases = Cases(
+        project, {rows.driver: first, columns.driver: second}, delay_from=delay_from, delay=delay
+    )
     wacc = cases.wacc(np.full((1, 1), HEADLINE_YEARS))[:, 0]
     return np.array([cases.measure(measure), cases.npv, wacc])

@@ -55,7 +55,7 @@ class PreInvestment:
 class EndTie:
     """A line's last ``years`` of flows stay at the concession's end, whatever its delay or length.
 
-    That is all of them, or up to ``amount`` in each. With no years, nothing of the line does.
+    Of the first of them, only ``amount`` does, if it is given. With no years, nothing does.
     """
 
     line: str

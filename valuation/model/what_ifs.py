@@ -3,6 +3,9 @@
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+import numpy as np
+
+from valuation import checks
 from valuation.checks import InputError, settle
 from valuation.model.cases import SCALED_KINDS, Driver, check_level
 from valuation.model.endings import end_ties, split_by_line
@@ -26,6 +29,8 @@ class WhatIfs:
         for driver in WHAT_IF_DRIVERS:
             check_level(driver, getattr(self, driver))
         settle(self, delay=int(self.delay))
+        if self.delay_from is not None:
+            checks.label("The first delayed phase", self.delay_from)
 
     @property
     def levels(self) -> dict[Driver, float]:
@@ -52,7 +57,9 @@ def apply_what_ifs(project: Project, what_ifs: WhatIfs) -> Project:
         return project
     first = what_ifs.first_delayed(project)
     delays = [what_ifs.delay * (k >= first) for k in range(len(project.phases))]
-    flows = split_by_line(project).moved(delays, len(project.years))
+    split, planned = split_by_line(project), [phase.decision_year for phase in project.phases]
+    flows = split.moved(delays, len(project.years))
+    gates = np.maximum.accumulate(planned + split.shifts(delays, 0)).astype(int).tolist()
     factors = dict.fromkeys(LINE_KINDS, 1.0)
     for driver, level in what_ifs.levels.items():
         for kind in SCALED_KINDS.get(driver, ()):
@@ -61,8 +68,9 @@ def apply_what_ifs(project: Project, what_ifs: WhatIfs) -> Project:
     def changed(k: int, phase: Phase) -> Phase:
         scale = {name: factors[kind] for name, kind in phase.kinds.items()}
         lines = {name: (flows[i, k] * scale[name]).tolist() for i, name in enumerate(phase.lines)}
-        gate, cost_year = phase.decision_year + delays[k], phase.effective_cost_year + delays[k]
-        if max(gate, cost_year) > project.years[-1]:
+        dates = gates[k], phase.effective_cost_year + gates[k] - planned[k]
+        gate, cost_year = (min(year, project.years[-1]) for year in dates)
+        if dates != (gate, cost_year) and flows[:, k].any():
             raise InputError(
                 f"A delay of {what_ifs.delay} years would put the gate of {phase.name} after the "
                 f"concession's last year, {project.years[-1]}."

@@ -80,7 +80,7 @@ def _frame(page: str) -> None:
                 runpy.run_path(str(_path(page)))
             with banner:
                 downloads.prepare()
-                _warnings(session, stored)
+                _warnings(session, stored, page)
                 show(None if page in _WITHOUT_RESULTS else what_if_caution(session.workspace))
     except Exception:
         with frame:
@@ -134,7 +134,7 @@ def _navigation() -> st.Page:
     )
 
 
-def _warnings(session: Session, stored: bool) -> None:
+def _warnings(session: Session, stored: bool, page: str) -> None:
     if not stored:
         problem(
             "This browser could not keep your latest work: its storage is full or turned off. "
@@ -145,6 +145,9 @@ def _warnings(session: Session, stored: bool) -> None:
     unseen = [
         m for key, d in session.drafts.items() if key not in session.on_screen for m in d.messages
     ]
-    if unseen:
+    if (box := inbox.inbox()).lost:
+        problem(inbox.TOO_LATE)
+        fields.button("I have seen this", "seen-lost", lambda: setattr(box, "lost", False))
+    if unseen and page != "new":
         problem("An entry could not be used, so these figures keep its earlier value.", *unseen)
         fields.button("Discard it", "discard", session.discard_drafts)

@@ -17,7 +17,8 @@ function textInput(node) {
   input.oninput = () => {
     node.typing = true;
   };
-  input.onblur = node.commit;
+  // A field that is removed loses the focus too, with half an entry in it.
+  input.onblur = () => queueMicrotask(() => input.isConnected && node.commit());
   input.onkeydown = (event) => {
     if (event.isComposing) return;
     if (event.key === "Enter") {

@@ -35,7 +35,6 @@ function newInput(grid, { kind, options }, place) {
 
 function buildTable(grid) {
   const { corner, columns, labels, rows, totals } = grid.data;
-  const hadFocus = grid.table.contains(document.activeElement);
   const last = [rows.length - 1, columns.length - 1];
   const heading = (scope, text, anchor, far) =>
     element("th", { scope, onclick: () => select(grid, anchor, far) }, text);
@@ -73,7 +72,23 @@ function buildTable(grid) {
   );
   grid.anchor = grid.corner = within(grid, grid.anchor);
   inputAt(grid, grid.anchor).tabIndex = 0;
-  return hadFocus;
+}
+
+// What is being typed goes on in the new table, under the same heading if it has one.
+function rebuild(grid, oldColumns) {
+  const active = grid.table.contains(document.activeElement) && document.activeElement;
+  const { editing, typed, value } = active;
+  if (active) setEditing(active, null);
+  const column = grid.data.columns.indexOf(oldColumns?.[grid.anchor[1]]);
+  if (column >= 0) grid.anchor = [grid.anchor[0], column];
+  buildTable(grid);
+  showCells(grid);
+  if (!active) return;
+  select(grid, grid.anchor);
+  const input = inputAt(grid, grid.anchor);
+  if (!typed || input.type !== "text") return;
+  setEditing(Object.assign(input, { typed, value }), editing);
+  input.setSelectionRange(value.length, value.length);
 }
 
 function showCells(grid) {
@@ -112,7 +127,10 @@ function listen(grid) {
     target.typed = true;
     setEditing(target, target.editing ?? "typing");
   };
-  table.addEventListener("focusout", ({ target }) => accept(grid, target));
+  table.addEventListener("focusout", ({ target }) => {
+    // A table that is removed loses the focus too, with half an entry in it.
+    queueMicrotask(() => target.isConnected && accept(grid, target));
+  });
   table.addEventListener("focusin", ({ target }) => {
     const same = target === inputAt(grid, grid.anchor);
     if (target.place) select(grid, target.place, same ? grid.corner : target.place);
@@ -179,28 +197,26 @@ function build(grid) {
     role: "group",
     ariaLabel: "Paste preview",
   });
-  grid.said = element("span", { className: "note", role: "status" });
+  grid.said = element("div", { className: "said", role: "status" });
   grid.problem = element("div", { className: "lab problem", role: "alert" });
   const tools = buildTools(grid);
-  tools.append(grid.said);
-  grid.append(tools, grid.problem, grid.preview, grid.scroller);
+  // Below the table, so that no message moves a cell from under the pointer.
+  const messages = element("div", { className: "messages" }, grid.said, grid.problem, grid.preview);
+  grid.append(tools, grid.scroller, messages);
   listen(grid);
 }
 
 export default function ({ data, parentElement }) {
   const grid = ownBox(parentElement, "lab lab-grid");
-  const isNew = !grid.table;
-  if (isNew) build(grid);
-  const reshaped = isNew || grid.data.layout !== data.layout;
-  if (reshaped && !isNew) accept(grid, inputAt(grid, grid.anchor));
+  if (!grid.table) build(grid);
+  const oldColumns = grid.data?.columns;
   grid.data = data;
-  const refocus = reshaped && buildTable(grid);
+  if (changed(grid.table, [data.layout, data.columns, data.labels])) rebuild(grid, oldColumns);
+  else showCells(grid);
   grid.table.ariaLabel = data.title;
   grid.classList.toggle("by-year", data.byYear);
-  showCells(grid);
-  say(grid.said, data.said);
+  say(grid.said, grid.ranOut ? `This is the last row. ${data.said}` : data.said);
   say(grid.problem, data.problem);
-  if (refocus) select(grid, grid.anchor);
-  else paintSelection(grid);
+  paintSelection(grid);
   showPreview(grid);
 }

@@ -1,5 +1,6 @@
 """A table that is edited like a spreadsheet."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
@@ -40,8 +41,9 @@ class Grid:
 
     @property
     def layout(self) -> int:
-        """Changes whenever a place would mean another cell."""
-        return crc32(repr((self.title, self.columns, self.labels, len(self.rows))).encode())
+        """Changes whenever a place would mean another line or year, but not another phase."""
+        columns = self.columns if len(self.columns) > 1 else ()
+        return crc32(repr((columns, list(map(without_unit, self.labels)), len(self.rows))).encode())
 
     def cell(self, place: Place) -> Cell:
         return self.rows[place[0]][place[1]]
@@ -49,6 +51,10 @@ class Grid:
     def name(self, place: Place) -> str:
         row, column = place
         return f"{self.labels[row] if self.labels else f'Row {row + 1}'}: {self.columns[column]}"
+
+
+def without_unit(label: str) -> str:
+    return re.sub(r"\s*\(.*\)$", "", label)
 
 
 def draw(key: str, grid: Grid, **state: Any) -> None:

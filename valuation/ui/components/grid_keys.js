@@ -48,6 +48,7 @@ function tab(grid, backwards) {
 function enter(grid, backwards) {
   const column = grid.tabbedFrom ?? grid.anchor[1];
   grid.tabbedFrom = null;
+  grid.ranOut = !backwards && grid.data.byYear && grid.anchor[0] === grid.inputs.length - 1;
   go(grid, [grid.anchor[0] + (backwards ? -1 : 1), column]);
 }
 
@@ -57,6 +58,7 @@ export function press(grid, event) {
   if (event.isComposing || event.altKey || key === "Shift") return false;
   const command = event.ctrlKey || event.metaKey;
   const leaving = grid.escaped;
+  grid.ranOut = false;
   grid.escaped = key === "Escape" && !input.editing;
   if (key === "Escape") {
     abandon(input);
@@ -77,7 +79,11 @@ export function press(grid, event) {
     move(grid, event, command);
   } else if (input.editing) {
     return false;
-  } else if (key === "Delete" || key === "Backspace") {
+  } else if (key === " " && input.type === "text") {
+    const [row, column] = grid.anchor;
+    if (shiftKey) select(grid, [row, 0], [row, FAR]);
+    else if (command) select(grid, [0, column], [FAR, column]);
+  } else if (key === "Delete" || (key === "Backspace" && grid.selected.length > 1)) {
     clear(grid);
   } else if (command && key.toLowerCase() in SHORTCUTS) {
     SHORTCUTS[key.toLowerCase()](grid, shiftKey);

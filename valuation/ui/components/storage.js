@@ -1,5 +1,6 @@
 const WORK = "concession-lab:work:";
 const LAST = "concession-lab:last";
+const VIEW = "concession-lab:view";
 const RETRY_MS = 2000;
 
 // What this tab last saw in each slot, and where it writes if another tab got there first.
@@ -24,10 +25,11 @@ function found() {
     const work = read(slot);
     if (work) [slots[slot], tab.seen[slot]] = [work, work.text];
   }
-  return { slots, last: sessionStorage.getItem(LAST) ?? localStorage.getItem(LAST) };
+  const last = sessionStorage.getItem(LAST) ?? localStorage.getItem(LAST);
+  return { slots, last, view: sessionStorage.getItem(VIEW) };
 }
 
-function keep({ slot: wanted, work, forgotten, wipes }) {
+function keep({ slot: wanted, work, view, forgotten, wipes }) {
   if (wipes > tab.wipes) for (const key of ownKeys()) localStorage.removeItem(key);
   tab.wipes = wipes;
   for (const gone of forgotten) localStorage.removeItem(WORK + (tab.moved[gone] ?? gone));
@@ -38,6 +40,7 @@ function keep({ slot: wanted, work, forgotten, wipes }) {
     localStorage.setItem(WORK + slot, JSON.stringify(work));
     tab.seen[slot] = work.text;
   }
+  sessionStorage.setItem(VIEW, view);
   sessionStorage.setItem(LAST, slot);
   localStorage.setItem(LAST, slot);
 }

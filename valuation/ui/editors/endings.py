@@ -45,7 +45,7 @@ def ties(project: Project, index: int) -> None:
         [Cell(str(tie.years)), Cell("" if tie.amount is None else exact(tie.amount))]
         for tie in end_ties(project)[index].values()
     ]
-    columns = ["Last years tied", "Amount in each"]
+    columns = ["Last years tied", "Amount in the first"]
     grid = Grid(
         "Flows tied to the end", columns, rows, "Line", lines, ["0 for none", "blank for all"]
     )

@@ -9,7 +9,7 @@ from valuation.content.figures import exact, exact_percent
 from valuation.content.what_ifs import References
 from valuation.ui.components import form
 from valuation.ui.components.form import Control
-from valuation.ui.editors.numbers import all_digits, read_number, understood
+from valuation.ui.editors.numbers import all_digits, check_habit, read_number, understood
 from valuation.ui.state import inbox
 from valuation.ui.state.bindings import Binding
 from valuation.ui.state.current import current
@@ -34,6 +34,8 @@ def number(
     level = binding.value * scale  # steps count from here, however many arrive together
 
     def parsed(text: str) -> float:
+        if kind == "number":
+            check_habit(session, label, text)
         value = read_number(label, text, percent=percent)
         value = checks.number(label, blank if value is None else value)
         return checks.whole(label, value, -(2**53), 2**53) if kind in ("whole", "year") else value

@@ -136,6 +136,8 @@ def _points(driver: Driver, parts: tuple[str, str], titles: tuple[str, str]) -> 
     ]
     grid = Grid(f"{DRIVER_NAMES[driver]} curve", titles, cells)
     edit_table(f"{path}.points", grid, change)
+    if 0 < max(abs(level) for _, level in rows) < 0.002:
+        remark("These are percentages: for 3.1%, enter 3.1.")
     with group(f"{driver}-rows", "row"):
         more = [max(rows)[0] + 5, max(rows)[1]]
         fields.action("Add a row", f"add-{driver}", lambda w: with_points(w, [*points(w), more]))

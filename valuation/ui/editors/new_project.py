@@ -37,7 +37,12 @@ def outline(draft: Session) -> None:
         fields.text("Currency", at("project.currency"))
         fields.choice("Amounts are in", at("project.unit"), UNIT_NAMES)
         first = Binding("calendar", project.first_year, Workspace.with_calendar_from)
-        fields.number("First year", first, "year", help="It is valued in the year before.")
+        fields.number(
+            "First year",
+            first,
+            "year",
+            help="Every date moves with it. The project is valued in the year before.",
+        )
         length = Binding("length", len(project.years), set_length)
         fields.number("Years", length, "whole", help="The concession's length, building included.")
         assumptions.prices(project)

@@ -6,6 +6,7 @@ from valuation.checks import InputError
 from valuation.content.figures import exact
 from valuation.files.notation.cells import Percentage, quoted
 from valuation.files.notation.numbers import parse_number, typed_number
+from valuation.ui.state.session import Session
 
 _PLAIN = re.compile(r"[-+−]?\d*\.?\d*%?")
 
@@ -20,13 +21,26 @@ def read_number(name: str, text: str, *, percent: bool = False) -> float | None:
     return float(f"{value / 100 if percent and not isinstance(value, Percentage) else value:.15g}")
 
 
+def reads_two_ways(text: str) -> bool:
+    point, comma = parse_number(text, "."), parse_number(text, ",")
+    return None not in (point, comma) and point != comma
+
+
+def check_habit(session: Session, name: str, text: str) -> None:
+    """From someone who has typed a decimal comma, 1,125 is not safely a thousand."""
+    if parse_number(text, ".") is None and parse_number(text, ",") is not None:
+        session.view["decimal comma"] = True
+    elif session.view.get("decimal comma") and "," in text and reads_two_ways(text):
+        small, large = (all_digits(parse_number(text, mark) or 0) for mark in ",.")
+        raise InputError(f"{name}: {quoted(text)} could be {small} or {large}. Type one of those.")
+
+
 def understood(text: str, *, percent: bool = False) -> str:
     """How a number was read, if that could be in doubt."""
     text, value = text.strip(), typed_number(text, percent=percent)
     if value is None:
         return ""
-    point, comma = parse_number(text, "."), parse_number(text, ",")
-    either = None not in (point, comma) and point != comma
+    either = reads_two_ways(text)
     if _PLAIN.fullmatch(text) and (percent or not either):
         return ""
     shown = exact(value * 100 if isinstance(value, Percentage) else value) + "%" * percent

@@ -2,20 +2,24 @@
 
 import csv
 import io
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import TypeAlias
 
 from valuation.checks import InputError
 from valuation.content.figures import counted, exact
 from valuation.files.notation.cells import Percentage, quoted
 from valuation.files.notation.numbers import NumberReader, looks_numeric, parse_number
-from valuation.ui.components.grid import Grid, Place
+from valuation.ui.components.grid import Grid, Place, without_unit
 from valuation.ui.editors.numbers import all_digits
 
 Block: TypeAlias = Sequence[Sequence[str]]
 
 _MOST_CELLS = 20_000
+_NO_FIGURE = re.compile(r"|n[/.]?a\.?|tb[cd]|#.*", re.I)
+_YEAR = re.compile(r"(19|20|21)\d\d", re.A)
 
 
 @dataclass(frozen=True)
@@ -54,7 +58,7 @@ def plan_paste(text: str, grid: Grid, rows: range, columns: range, *, own: bool 
         named = straight.by_name or across.by_name
         plain = shape == (1, 1) or not (doubtful or straight.faults or named)
     if not plain:
-        ways.sort(key=lambda way: (way.faults, not way.by_name))
+        ways.sort(key=lambda way: (not way.by_name, way.faults))
     ways = [way for way in ways[: 1 if plain else 2] if way.cells]
     if not ways:
         raise InputError("Nothing that was pasted has a place in this table.")
@@ -62,13 +66,15 @@ def plan_paste(text: str, grid: Grid, rows: range, columns: range, *, own: bool 
     if shape == (1, 1):
         return Paste(ways)
     read = [way for found in ways for way in _readings(found, grid, own)]
+    if grid.by_year and (turned_positive := _without_minus_signs(read[0])):
+        read.insert(0, turned_positive)
     size = f"{counted(shape[0], 'row')} by {counted(shape[1], 'column')}"
     return Paste(read, f"Paste {size}?" * (not plain or len(read) > 1))
 
 
 def _block(text: str) -> Block:
     try:
-        lines = list(csv.reader(io.StringIO(text.rstrip("\r\n"), newline=""), delimiter="\t"))
+        lines = list(csv.reader(io.StringIO(text, newline=""), delimiter="\t"))
     except csv.Error:
         raise InputError("What was pasted is not a table of cells.") from None
     width = max(map(len, lines), default=0)
@@ -82,13 +88,17 @@ def _block(text: str) -> Block:
 def _placed(name: str, block: Block, grid: Grid, start: Place) -> Way:
     """Headings and labels that the grid has too say where their cells go."""
     headed = len(block) > 1 and grid.cell(start).numeric and not any(map(looks_numeric, block[0]))
-    headed = headed and any(block[0])
+    headed = headed and not all(map(_NO_FIGURE.fullmatch, block[0]))
+    headed = headed and _found(block[0][:1], grid.labels) == [None]
     headings, body = (block[0], block[1:]) if headed else ((), block)
     rows = _found([row[0] for row in body], grid.labels) if len(body[0]) > 1 else []
     labelled = len(rows) - rows.count(None) >= min(len(body), 2)
-    skip = int(labelled)
+    years = [_plain(row[0]) for row in body] if grid.by_year and len(body[0]) > 1 else []
+    other_years = not labelled and len(years) > 1 and all(map(_YEAR.fullmatch, years))
+    other_years = other_years and all(int(b) - int(a) == 1 for a, b in pairwise(years))
+    skip = int(labelled or other_years)
     columns = _found(headings[skip:], grid.columns)
-    named = bool(columns) and None not in columns
+    named = any(column is not None for column in columns)
     if not labelled:
         rows = list(range(start[0], start[0] + len(body)))
     if not named:
@@ -111,6 +121,7 @@ def _placed(name: str, block: Block, grid: Grid, start: Place) -> Way:
     facts = [
         name,
         f"matched by {grid.corner.lower()}" * labelled,
+        "without its years, which are not these" * other_years,
         ("matched by heading" if named else "without its headings") * headed,
     ]
     text = ", ".join(filter(None, facts))
@@ -118,13 +129,29 @@ def _placed(name: str, block: Block, grid: Grid, start: Place) -> Way:
         reached = dict.fromkeys(grid.columns[column] for _, column in cells)
         text += f": {counted(len(cells), 'cell')} of {', '.join(reached)}"
     text += f"; {lost} would not fit" * bool(lost) + f"; {len(wordy)} not numbers" * bool(wordy)
-    return Way(text, cells, lost + len(wordy), labelled or headed)
+    return Way(text, cells, lost + len(wordy), bool(skip) or headed)
 
 
 def _found(texts: Sequence[str], names: Sequence[str]) -> list[int | None]:
     """A name that comes twice counts once, so its second cells show as not fitting."""
-    places = {name.casefold(): place for place, name in enumerate(names)}
-    return [places.pop(text.casefold(), None) for text in texts]
+    places = {_plain(name): place for place, name in enumerate(names)}
+    return [places.pop(_plain(text), None) for text in texts]
+
+
+def _plain(label: str) -> str:
+    return re.sub(r"^(fy|cy|year) ?(?=\d+$)", "", without_unit(label).casefold())
+
+
+def _without_minus_signs(way: Way) -> Way | None:
+    """Models often show costs as negative, which no line here can be."""
+    negative = {place for place, text in way.cells.items() if (parse_number(text) or 0) < 0}
+    columns = {column for _, column in negative}
+    if not negative or any(
+        (parse_number(t) or 0) > 0 for (_, c), t in way.cells.items() if c in columns
+    ):
+        return None
+    cells = {p: text.removeprefix("-") if p in negative else text for p, text in way.cells.items()}
+    return replace(way, name=f"{way.name}, without the minus signs", cells=cells)
 
 
 def _readings(way: Way, grid: Grid, own: bool) -> list[Way]:

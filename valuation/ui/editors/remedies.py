@@ -11,21 +11,23 @@ from valuation.workspace import Workspace
 
 
 def gates(workspace: Workspace) -> None:
-    if late := cautions.late_gate_caution(workspace.case):
+    if late := cautions.late_gate_caution(workspace):
         show(late)
         change = on_project(edits.decide_before_spending)
         fields.action("Decide before the spending", "decide-first", change)
-    if apart := cautions.timing_caution(workspace.case):
+    if apart := cautions.timing_caution(workspace):
         show(apart)
         fields.action("Decide each phase in its cost year", "align", on_project(edits.align_dates))
 
 
 def closing_phase(workspace: Workspace) -> None:
-    if caution := cautions.closing_phase_caution(workspace.case):
+    if caution := cautions.closing_phase_caution(workspace):
         show(caution)
         with group("join", "row"):
-            for index, phase in enumerate(workspace.project.phases[:-1]):
-                change = on_project(edits.join_last_phase, index)
+            for index, phase in enumerate(
+                workspace.project.phases[: -len(edits.closing_phases(workspace.project))]
+            ):
+                change = on_project(edits.join_closing_phases, index)
                 fields.action(
                     f"Join it to {phase.name}", f"join-{index}", change, outdates=PHASE_KEYS
                 )

@@ -1,5 +1,6 @@
 """A grid bound to the workspace, in which each good cell counts even while another is wrong."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
@@ -9,7 +10,7 @@ from valuation.files.notation.cells import listed, quoted
 from valuation.ui.components import grid as component
 from valuation.ui.components.grid import Cell, Grid, Place
 from valuation.ui.editors.fields import draft_text
-from valuation.ui.editors.numbers import read_number, understood
+from valuation.ui.editors.numbers import check_habit, read_number, reads_two_ways, understood
 from valuation.ui.editors.pasting import Paste, Way, plan_paste
 from valuation.ui.state import inbox
 from valuation.ui.state.current import current
@@ -19,7 +20,7 @@ from valuation.workspace import Workspace
 # A number, or None for a blank; a text; or a tick's truth.
 Edits: TypeAlias = Mapping[Place, Any]
 
-_MESSAGES_SHOWN = 5
+_MESSAGES_SHOWN, _DOUBTS_SHOWN = 5, 2
 _TICKS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False, "": False}
 
 
@@ -33,17 +34,22 @@ def edit_table(
     if session.view.get(f"{key}:layout") != grid.layout:  # its cells have moved
         session.drafts.pop(key, None)
         session.view.pop(f"{key}:paste", None)
+        session.view.pop(f"{key}:doubts", None)
     session.view[f"{key}:layout"] = grid.layout
     table = _Table(session, key, grid, change, take_back)
     rows = [list(row) for row in grid.rows]
     for (row, column), text in table.refused.items():
         rows[row][column] = replace(rows[row][column], text=text, exact="", mark="refused")
     paste: Paste | None = session.view.get(f"{key}:paste")
+    # One component serves every phase, so that typing goes on while another is being drawn.
+    channel = re.sub(r"\.\d+\.", ".", key)
     component.draw(
-        key,
+        channel,
         replace(grid, rows=rows),
-        done=inbox.listen(key, table.take),
-        said=session.readings.get(key, ""),
+        done=inbox.listen(channel, table.take),
+        said="\n".join(
+            filter(None, [*list(table.doubts.values())[-_DOUBTS_SHOWN:], session.readings.get(key)])
+        ),
         problem=draft_text(key),
         preview=paste and {"title": paste.question, "ways": list(map(_shown, paste.ways))},
     )
@@ -66,9 +72,18 @@ class _Table:
         draft = self.session.drafts.get(self.key)
         return dict(draft.entry) if draft else {}
 
+    @property
+    def doubts(self) -> dict[Place, str]:
+        """Readings that could have gone either way. They stay in view while typing goes on."""
+        doubts: dict[Place, str] = self.session.view.setdefault(f"{self.key}:doubts", {})
+        return doubts
+
     def take(self, entry: inbox.Entry) -> None:
         session, paste = self.session, self.session.view.pop(f"{self.key}:paste", None)
         session.refusals.pop(self.key, None)
+        session.readings.clear()
+        if "cells" not in entry:
+            self.doubts.clear()
         if "history" in entry:
             (session.undo if entry["history"] == "undo" else session.redo)()
         elif entry["layout"] != self.grid.layout:
@@ -100,6 +115,7 @@ class _Table:
     def _paste(self, way: Way) -> None:
         self._type(way.cells)
         if len(set(way.cells.values())) > 1:
+            self.doubts.clear()
             self.session.readings[self.key] = f"Pasted {way.name[0].lower()}{way.name[1:]}."
 
     def _type(self, typed: Mapping[Place, str]) -> None:
@@ -108,20 +124,30 @@ class _Table:
         values, faults = {}, {}
         for place, text in texts.items():
             try:
+                if self.grid.cell(place).kind == "number":
+                    check_habit(session, self.grid.name(place), text)
                 values[place] = _value(self.grid.name(place), self.grid.cell(place), text)
             except InputError as error:
                 faults[place] = str(error)
         changed = self._as_many_as_fit(session.workspace, list(values.items()), faults)
         session.drafts.pop(self.key, None)
+        partly = changed != session.workspace
         session.settle(changed)
         if faults:
             messages = list(dict.fromkeys(faults.values()))
             if more := len(messages[_MESSAGES_SHOWN:]):
                 messages[_MESSAGES_SHOWN:] = [f"And {more} more."]
-            session.drafts[self.key] = Draft({p: texts[p] for p in faults}, tuple(messages))
+            session.drafts[self.key] = Draft(
+                {p: texts[p] for p in faults}, tuple(messages), partly=partly
+            )
         for place, text in list(typed.items())[:1]:
+            self.doubts.pop(place, None)
             if (cell := self.grid.cell(place)).numeric and place not in faults:
-                session.readings[self.key] = understood(text, percent=cell.kind == "percent")
+                said = understood(text, percent=cell.kind == "percent")
+                if cell.kind == "number" and reads_two_ways(text):
+                    self.doubts[place] = f"{self.grid.name(place)}. {said}"
+                else:
+                    session.readings[self.key] = said
 
     def _as_many_as_fit(
         self, workspace: Workspace, edits: list[tuple[Place, Any]], faults: dict[Place, str]

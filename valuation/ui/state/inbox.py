@@ -23,9 +23,11 @@ TOO_LATE = "An entry arrived after its place had changed, and was not used. Plea
 class Inbox:
     # Listeners outlive their page, since an entry may arrive with the click that leaves it.
     listeners: dict[str, tuple[Session, Callable[[Entry], object]]] = field(default_factory=dict)
+    waiting: dict[int, Entry] = field(default_factory=dict)
     answered: dict[str, int] = field(default_factory=dict)
     done: int = 0
-    drawn: bool = False  # after a restart, entries wait for their page to be drawn
+    drawn: bool = False  # whether the listeners have seen every entry that was taken
+    lost: bool = False
 
 
 def inbox() -> Inbox:
@@ -41,15 +43,24 @@ def listen(key: str, take: Callable[[Entry], object]) -> int:
 
 
 def collect() -> None:
-    box, opened = inbox(), current()
-    for entry in _waiting() if box.drawn else ():
-        box.done = box.answered[entry["key"]] = entry["id"]
+    """An entry may change what the next one means, as choosing a phase does, so the page is drawn
+    between them. Only cells of one table, or steps of one field, are taken together."""
+    box, last = inbox(), None
+    sent = (st.session_state.get("courier") or {}).get("entries") or ()
+    box.waiting |= {entry["id"]: entry for entry in sent if entry["id"] > box.done}
+    for number, entry in sorted(box.waiting.items()):
+        alike = (entry["key"], *(part in entry for part in ("cells", "steps")))
+        if not box.drawn and (alike != last or not any(alike[1:]) or "kind" in entry):
+            return
+        del box.waiting[number]
+        box.done = box.answered[entry["key"]] = number
+        box.drawn, last = False, alike
         try:
             session, take = box.listeners[entry["key"]]
             with editing(session):
                 take(entry)
         except LookupError:  # such as a phase that has just been removed
-            opened.notice = TOO_LATE
+            box.lost = True
 
 
 def begin_run() -> None:
@@ -58,12 +69,7 @@ def begin_run() -> None:
 
 def end_run() -> None:
     box = inbox()
-    was_drawn, box.drawn = box.drawn, True
-    if not was_drawn and _waiting():
+    box.drawn = True
+    if box.waiting:
         st.rerun()
     mount("receipt", data={"done": box.done})
-
-
-def _waiting() -> list[Entry]:
-    entries = (st.session_state.get("courier") or {}).get("entries") or ()
-    return [entry for entry in entries if entry["id"] > inbox().done]

@@ -34,6 +34,7 @@ class Draft:
     entry: Any
     messages: tuple[str, ...]
     retry: Change | None = None
+    partly: bool = False  # the rest of its edit was taken
 
 
 @dataclass(frozen=True)
@@ -114,7 +115,7 @@ class Session:
 
     def undo(self) -> None:
         """An entry that was refused is the latest edit, so it goes first."""
-        if self.past and not self.drafts:
+        if self.past and all(draft.partly for draft in self.drafts.values()):
             self.future.append(self.workspace)
             self.workspace = self.past.pop()
         self.discard_drafts()

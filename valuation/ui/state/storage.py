@@ -1,13 +1,19 @@
 """Keeps work in the browser's own storage, so that it outlives a reload or the server."""
 
+import json
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 
 import streamlit as st
 
 from valuation.files.saved.examples import EXAMPLES, example
+from valuation.files.saved.project_file import dump_workspace, read_workspace
+from valuation.files.sheets.source import Source
 from valuation.ui.components.scripts import mount
 from valuation.ui.state.current import current
 from valuation.ui.state.session import Kept, Session
+
+_KEPT_CHOICES = ("phase", "starter")
 
 
 @dataclass
@@ -31,6 +37,7 @@ def synchronise(session: Session) -> bool:
         "heard": link.heard,
         "slot": untouched or session.slot,
         "work": None if untouched else asdict(session.snapshot()),
+        "view": json.dumps(_view(session)),
         "forgotten": link.forgotten,
         "wipes": link.wipes,
     }
@@ -68,7 +75,25 @@ def _restore() -> None:
         session.notice = "Your work was restored."
         if "reopen" in session.refusals:
             session.notice = "Your last work could not be restored. See the Open page."
+    with suppress(ValueError):  # it is damaged
+        _restore_view(session, dict(json.loads(found.get("view") or "{}")))
     link.heard = True
+
+
+def _view(session: Session) -> dict[str, int | str]:
+    """The choices that entries depend on, and the forms of projects not yet created."""
+    chosen = {key: session.view[key] for key in _KEPT_CHOICES if key in session.view}
+    forms = {key: form for key, form in session.view.items() if isinstance(form, Session)}
+    return chosen | {key: dump_workspace(form.workspace) for key, form in forms.items()}
+
+
+def _restore_view(session: Session, view: dict[str, object]) -> None:
+    for key, kept in view.items():
+        if isinstance(kept, int) and key in _KEPT_CHOICES:
+            session.view[key] = kept
+        elif isinstance(kept, str):
+            source = Source("A form", kept.encode(errors="replace"))
+            session.view[key] = Session(read_workspace(source))
 
 
 def _note_failure() -> None:

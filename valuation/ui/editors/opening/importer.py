@@ -209,4 +209,6 @@ def _is_settled() -> bool:
     if not (upload and isinstance(upload.opened, Desk)):
         return False
     inbox.collect()
-    return not (upload.opened.refusals or upload.opened.work.outcome.questions)
+    return not (
+        inbox.inbox().waiting or upload.opened.refusals or upload.opened.work.outcome.questions
+    )
