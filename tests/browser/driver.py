@@ -45,7 +45,7 @@ class Server:
 
     def __enter__(self):
         environment = os.environ | {
-            "PYTHONPATH": str(APP_FOLDER),
+            "PYTHONPATH": os.pathsep.join(filter(None, [str(APP_FOLDER), os.getenv("PYTHONPATH")])),
             "STREAMLIT_SERVER_HEADLESS": "true",
         }
         command = [sys.executable, "-m", "valuation", "--port", str(self.port)]

@@ -14,7 +14,7 @@ import pytest
 from pptx import Presentation
 
 from tests.builders import AWKWARD_NAMES, awkward_project, full_workspace
-from valuation import CostLine, Phase, Project, ReadOptions
+from valuation import CostLine, Phase, Project, ReadOptions, value_project
 from valuation.about import VERSION
 from valuation.drawing import fonts
 from valuation.files.loading import open_file
@@ -22,6 +22,8 @@ from valuation.files.saved.examples import example
 from valuation.files.saved.project_file import read_workspace
 from valuation.files.sheets.source import Source
 from valuation.files.writing import file_stem
+from valuation.model.starters import new_project
+from valuation.model.what_ifs import WhatIfs
 from valuation.reports import SUFFIXES, render
 from valuation.reports.contents import Report
 from valuation.workspace import FINANCING_PARTS, Workspace
@@ -164,6 +166,15 @@ def test_a_project_with_nothing_in_it_still_reports(suffix):
     ]
     assert ["no income to lend on" in reason for reason in reasons] == [True, True]
     assert render(report, suffix).startswith((b"%PDF", b"PK", b"<!doctype"))
+
+
+def test_a_report_of_a_what_if_says_so_and_reopens_with_its_plan():
+    workspace = Workspace(new_project("water", 2030), WhatIfs(tariff=-0.1))
+    plan, report = value_project(workspace.project), Report(workspace)
+    front = pypdf.PdfReader(io.BytesIO(render(report, ".pdf"))).pages[0].extract_text()
+    assert "What if: tariff −10%" in front
+    assert f"{0.1 * plan.revenue_pv - plan.npv:.1f} million" in front
+    assert open_file(Source("w", render(report, ".xlsx")), ReadOptions()).workspace == workspace
 
 
 @pytest.mark.parametrize("suffix", SUFFIXES)
