@@ -87,7 +87,8 @@ def test_a_reload_never_shows_the_example_first(user):
     user.choose("Open an example", "Toll road")
     edited(user, "33")
     user.page.add_init_script(
-        "new MutationObserver(() => { window.flashed ||= /Two-phase/.test(document.body?.textContent) })"
+        "window.flashed = false;"
+        "new MutationObserver(() => { flashed ||= /Two-phase/.test(document.body?.textContent) })"
         ".observe(document, { subtree: true, childList: true, characterData: true })"
     )
     user.page.reload()

@@ -11,7 +11,7 @@ from valuation import CostLine, Market, Phase, PreInvestment, Project, load_proj
 from valuation.about import DATA_FOLDER
 from valuation.content import cautions
 from valuation.content.what_ifs import REFERENCES, why_idle
-from valuation.model import edits
+from valuation.model import edits, remedies
 from valuation.model.what_ifs import WhatIfs
 from valuation.workspace import Workspace
 
@@ -30,7 +30,7 @@ def titles(subject, **settings):
 
 def test_cautions_appear_only_when_they_apply():
     assert "4,214,901 to 3,697,470" in words(cautions.timing_caution(Workspace(THREE)))
-    assert titles(edits.decide_before_spending(TWO)) == []
+    assert titles(remedies.decide_before_spending(TWO)) == []
     assert titles(ROAD) == ["Rely on the linked value"]
     assert titles(ROAD, what_ifs=WhatIfs(tariff=-0.05, delay=1, delay_from="Port link"))[0] == (
         "What if: tariff −5% and a delay of 1 year from Port link"
@@ -50,7 +50,7 @@ def test_a_gate_after_the_spending_gives_the_aligned_value():
     said = words(cautions.late_gate_caution(Workspace(late)))
     assert "Works spends from 2030 but is decided in 2032" in said
     assert f"from {values[0]:.0f} to {values[1]:.0f}" in said
-    assert edits.decide_before_spending(late) == early
+    assert remedies.decide_before_spending(late) == early
     assert (
         cautions.late_gate_caution(Workspace(edits.change_phase(late, 0, decision_year=2030)))
         is None
@@ -64,7 +64,7 @@ def test_a_last_phase_of_costs_is_joined_to_its_cause():
     npv = value_project(whole).npv
     said = words(cautions.closing_phase_caution(Workspace(apart)))
     assert f"compound value from {npv + 150 / 1.08**6:.0f} to {npv:.0f}" in said
-    joined = edits.join_closing_phases(apart, 0)
+    joined = remedies.join_closing_phases(apart, 0)
     assert joined.phases[0].lines == whole.phases[0].lines
     assert cautions.closing_phase_caution(Workspace(joined)) is None
 
@@ -79,7 +79,7 @@ def test_joining_leaves_a_pre_investment_at_its_amount():
         first, Phase("B", EARNING, [BUILDING], 2029), Phase("C", [0] * 6, [CLEARING], 2034)
     )
     before, after = (
-        value_project(p).phases[1] for p in (apart, edits.join_closing_phases(apart, 0))
+        value_project(p).phases[1] for p in (apart, remedies.join_closing_phases(apart, 0))
     )
     assert after.option_value == pytest.approx(before.option_value)
 

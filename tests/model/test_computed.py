@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from valuation import InputError, load_project, value_project
-from valuation.model import computed, edits
+from valuation.model import computed, edits, remedies
 from valuation.model.assumptions import Assumptions, Prices
 from valuation.model.starters import STARTERS, new_project
 
@@ -101,4 +101,4 @@ def test_a_starter_is_believable_and_labelled(name):
     project = new_project(name, 2030)
     assert "illustrative" in project.name
     assert 0.06 < value_project(project).irr[0] < 0.12
-    assert not edits.late_gates(project)
+    assert not remedies.late_gates(project)

@@ -4,7 +4,7 @@ import pytest
 
 from tests.builders import staged_project
 from valuation import InputError, Market, PreInvestment, load_project, value_project
-from valuation.model import edits
+from valuation.model import edits, remedies
 
 PROJECT = staged_project(3)
 
@@ -70,7 +70,7 @@ def test_a_project_cannot_be_changed():
         lambda p: edits.add_cost_line(p, 0),
         lambda p: edits.remove_phase(edits.add_phase(p), 3),
         edits.add_phase,
-        lambda p: edits.replace_flows(p, edits.align_dates(p)),
+        lambda p: edits.replace_flows(p, remedies.align_dates(p)),
     ],
 )
 def test_edits_that_leave_the_value_alone(edit):

@@ -8,7 +8,7 @@ from valuation.content.blocks import Text
 from valuation.content.figures import Money, joined
 from valuation.content.terms import DRIVER_NAMES, in_sentence, level_text
 from valuation.content.what_ifs import what_if_caution
-from valuation.model import edits
+from valuation.model import remedies
 from valuation.model.cases import MARKET_DRIVERS
 from valuation.model.market import Market
 from valuation.model.project import Project
@@ -64,35 +64,35 @@ def timing_caution(workspace: Workspace) -> Text | None:
     ]
     if not apart:
         return None
-    mended = _effect("Deciding each phase in its cost year", workspace, edits.align_dates)
+    mended = _effect("Deciding each phase in its cost year", workspace, remedies.align_dates)
     return Text("Decision years differ from cost years", [_listed(apart) + mended], caution=True)
 
 
 def late_gate_caution(workspace: Workspace) -> Text | None:
-    if not (late := edits.late_gates(workspace.project)):
+    if not (late := remedies.late_gates(workspace.project)):
         return None
     gates = {phase.name: phase.decision_year for phase in workspace.project.phases}
     facts = [f"{name} spends from {y} but is decided in {gates[name]}" for name, y in late.items()]
     text = (
         f"{_listed(facts)} The option values count that money as if stopping would bring it back."
     )
-    text += _effect("Deciding before the spending", workspace, edits.decide_before_spending)
+    text += _effect("Deciding before the spending", workspace, remedies.decide_before_spending)
     return Text("Money is spent before its gate", [text], caution=True)
 
 
 def closing_phase_caution(workspace: Workspace) -> Text | None:
     plan = workspace.project
-    if not (closing := edits.closing_phases(plan)):
+    if not (closing := remedies.closing_phases(plan)):
         return None
     names = joined([phase.name for phase in closing if plan.active_years(phase)])
     cause = len(plan.phases) - len(closing) - 1
     text = (
-        f"There is no revenue in {names}, so the option values assume that the concessionaire stops "
-        "first and never pays. Costs that cannot be avoided belong with the phase that causes them."
+        f"There is no revenue in {names}, so the option values assume that the concessionaire "
+        "stops first and never pays. Unavoidable costs belong with the phase that causes them."
     ) + _effect(
         f"Joining them to {plan.phases[cause].name}",
         workspace,
-        lambda project: edits.join_closing_phases(project, cause),
+        lambda project: remedies.join_closing_phases(project, cause),
     )
     return Text("A last phase of costs alone is treated as avoidable", [text], caution=True)
 

@@ -5,11 +5,8 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
-import numpy as np
-
 from valuation import checks
 from valuation.checks import InputError
-from valuation.model.cases import base_case
 from valuation.model.computed import compute_phase, recomputed, take_back, typed_over
 from valuation.model.endings import end_ties, tied_amounts
 from valuation.model.project import (
@@ -89,39 +86,7 @@ def rename_phase(project: Project, index: int, name: str) -> Project:
 def remove_phase(project: Project, index: int) -> Project:
     """What earlier phases pre-invested for it becomes part of their own cost."""
     kept = [phase for position, phase in enumerate(project.phases) if position != index]
-    return replace(project, phases=_without_orphans(kept))
-
-
-def closing_phases(project: Project) -> Sequence[Phase]:
-    """The phases after the last one that earns, if they have any costs."""
-    earning = np.flatnonzero(project.revenues.sum(axis=1))
-    first = int(earning[-1]) + 1 if earning.size else len(project.phases)
-    return project.phases[first:] if project.costs[first:].any() else ()
-
-
-def join_closing_phases(project: Project, index: int) -> Project:
-    """Make their costs a part of an earlier phase, which then cannot avoid them."""
-    first, host = len(project.phases) - len(closing_phases(project)), project.phases[index]
-    for phase, ties in zip(project.phases[first:], end_ties(project)[first:], strict=True):
-        for line in (line for line in phase.costs if any(line.amounts)):
-            taken, both = (
-                [name.casefold() for name in host.lines],
-                f"{phase.name[:36]}: {line.name[:36]}",
-            )
-            name = next(
-                n for n in (line.name, both, free_name(both, taken)) if n.casefold() not in taken
-            )
-            host = replace(
-                host,
-                costs=[*host.costs, replace(line, name=name)],
-                end_ties=[*host.end_ties, replace(ties[line.name], line=name)],
-            )
-    # Shares are of the whole cost, which has grown.
-    costs = base_case(project).fixed_pv[0]
-    scale = costs[index] / (costs[index] + costs[first:].sum()) if costs[index] > 0 else 0.0
-    early = [replace(p, share=p.share * float(scale)) for p in host.pre_investments]
-    joined = project.with_phase(index, replace(host, pre_investments=early))
-    return replace(project, phases=_without_orphans(joined.phases[:first]))
+    return replace(project, phases=without_orphans(kept))
 
 
 def rename_cost_line(project: Project, index: int, line: int, name: str) -> Project:
@@ -226,37 +191,6 @@ def shift_calendar(project: Project, years: int) -> Project:
     )
 
 
-def align_dates(project: Project) -> Project:
-    """Decide each phase in its cost year."""
-    phases = [
-        replace(phase, decision_year=phase.effective_cost_year, cost_year=None)
-        for phase in project.phases
-    ]
-    return replace(project, phases=phases)
-
-
-def first_spending(project: Project, phase: Phase) -> int | None:
-    yearly = zip(project.years, *(line.amounts for line in phase.costs), strict=True)
-    return next((year for year, *amounts in yearly if any(amounts)), None)
-
-
-def late_gates(project: Project) -> dict[str, int]:
-    """The phases that spend before they are decided, each with the year in which it begins to."""
-    starts = ((phase, first_spending(project, phase)) for phase in project.phases)
-    return {p.name: year for p, year in starts if year is not None and year < p.decision_year}
-
-
-def decide_before_spending(project: Project) -> Project:
-    """Move each late gate to the year before its spending, and earlier gates if need be."""
-    late, phases, latest = late_gates(project), [], project.years[-1]
-    for phase in reversed(project.phases):
-        wanted = late[phase.name] - 1 if phase.name in late else phase.decision_year
-        latest = max(min(wanted, latest), project.valuation_year)
-        moved = replace(phase, decision_year=latest, cost_year=None)
-        phases.append(phase if latest == phase.decision_year else moved)
-    return replace(project, phases=phases[::-1])
-
-
 def replace_flows(project: Project, flows: Project) -> Project:
     """Take another project's cash flows. Phases of the same name keep their dates and shares."""
     known = {phase.name: phase for phase in project.phases}
@@ -277,7 +211,7 @@ def replace_flows(project: Project, flows: Project) -> Project:
         project,
         valuation_year=min(project.valuation_year, flows.first_year, *gates),
         first_year=flows.first_year,
-        phases=_without_orphans(sorted(phases, key=lambda phase: phase.decision_year)),
+        phases=without_orphans(sorted(phases, key=lambda phase: phase.decision_year)),
         currency=flows.currency or project.currency,
         unit=labelled.unit,
     )
@@ -305,7 +239,7 @@ def _revenue_notes(phase: Phase, merged: str) -> dict[str, Any]:
     return _notes(phase, {name: merged * (earning == [name]) for name in phase.revenues})
 
 
-def _without_orphans(phases: Sequence[Phase]) -> list[Phase]:
+def without_orphans(phases: Sequence[Phase]) -> list[Phase]:
     names = {phase.name for phase in phases}
     return [
         replace(phase, pre_investments=[p for p in phase.pre_investments if p.for_phase in names])

@@ -1,9 +1,10 @@
 """The frame around every page: navigation, the sidebar and start-up."""
 
 import gc
-import runpy
+from functools import cache
 from html import escape
 from pathlib import Path
+from types import CodeType
 
 import streamlit as st
 from threadpoolctl import threadpool_limits
@@ -77,7 +78,7 @@ def _frame(page: str) -> None:
                 with side:
                     sidebar.draw(session)
             with body:
-                runpy.run_path(str(_path(page)))
+                exec(_code(page), {})  # a Page can be run only once for each navigation
             with banner:
                 downloads.prepare()
                 _warnings(session, stored, page)
@@ -118,6 +119,11 @@ def link(page: str, label: str) -> None:
 
 def _path(page: str) -> Path:
     return APP_FOLDER / "pages" / f"{page}.py"
+
+
+@cache
+def _code(page: str) -> CodeType:
+    return compile(_path(page).read_bytes(), _path(page), "exec")
 
 
 def _navigation() -> st.Page:

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from valuation import checks
 from valuation.content.assumptions import (
     HOW_COMPUTED,
     PERCENT_ASSUMPTIONS,
@@ -72,10 +71,8 @@ def table(project: Project, indexes: Sequence[int], *, named: bool = False) -> N
             if field == "name":
                 workspace = workspace.with_phase_named(index, value)
                 continue
-            if value is None:
+            if value is None and field != "start_year":
                 value = getattr(Assumptions(0), field)
-                if field == "start_year":
-                    checks.number("The first building year", None)
             now = computed.assumptions_of(workspace.project, workspace.project.phases[index])
             changed[index] = replace(changed.get(index, now), **{field: value})
         return on_project(computed.set_assumptions, changed)(workspace)

@@ -39,10 +39,10 @@ def amounts(project: Project, index: int) -> None:
         text = (
             figures.number(amount, decimals) if round(amount, decimals) else figures.exact(amount)
         )
+        plain = Cell(text, exact=all_digits(amount))
         if line not in typed:
-            return Cell(text, exact=all_digits(amount))
-        mark = "typed" if year in typed[line] else "computed"
-        return Cell(text, exact=all_digits(amount), mark=mark)  # type: ignore[arg-type]
+            return plain
+        return replace(plain, mark="typed" if year in typed[line] else "computed")
 
     def change(workspace: Workspace, cells: Edits) -> Workspace:
         entered = {(names[c], years[r]): amount or 0.0 for (r, c), amount in cells.items()}

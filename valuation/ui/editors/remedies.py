@@ -1,7 +1,7 @@
 """Cautions about how a project is set up, each with the edit that answers it."""
 
 from valuation.content import cautions
-from valuation.model import edits
+from valuation.model import remedies
 from valuation.ui.components.form import group
 from valuation.ui.display import show
 from valuation.ui.editors import fields
@@ -13,11 +13,13 @@ from valuation.workspace import Workspace
 def gates(workspace: Workspace) -> None:
     if late := cautions.late_gate_caution(workspace):
         show(late)
-        change = on_project(edits.decide_before_spending)
+        change = on_project(remedies.decide_before_spending)
         fields.action("Decide before the spending", "decide-first", change)
     if apart := cautions.timing_caution(workspace):
         show(apart)
-        fields.action("Decide each phase in its cost year", "align", on_project(edits.align_dates))
+        fields.action(
+            "Decide each phase in its cost year", "align", on_project(remedies.align_dates)
+        )
 
 
 def closing_phase(workspace: Workspace) -> None:
@@ -25,9 +27,9 @@ def closing_phase(workspace: Workspace) -> None:
         show(caution)
         with group("join", "row"):
             for index, phase in enumerate(
-                workspace.project.phases[: -len(edits.closing_phases(workspace.project))]
+                workspace.project.phases[: -len(remedies.closing_phases(workspace.project))]
             ):
-                change = on_project(edits.join_closing_phases, index)
+                change = on_project(remedies.join_closing_phases, index)
                 fields.action(
                     f"Join it to {phase.name}", f"join-{index}", change, outdates=PHASE_KEYS
                 )

@@ -2,7 +2,6 @@
 
 from base64 import b64encode
 from collections.abc import Callable
-from dataclasses import dataclass, field
 
 import streamlit as st
 
@@ -11,17 +10,9 @@ from valuation.files.writing import file_stem
 from valuation.ui.components.scripts import mount
 from valuation.ui.state import inbox
 from valuation.ui.state.current import current
-from valuation.ui.state.session import new_id
+from valuation.ui.state.session import Download
 
 KEY = "download"
-
-
-@dataclass
-class _File:
-    name: str
-    make: Callable[[], bytes]
-    content: str | None = None
-    identity: str = field(default_factory=new_id)
 
 
 def request(ending: str, make: Callable[[], bytes]) -> None:
@@ -29,7 +20,7 @@ def request(ending: str, make: Callable[[], bytes]) -> None:
     session = current()
     name = file_stem(session.project.name) + "-" * (not ending.startswith(".")) + ending
     session.refusals.pop(KEY, None)
-    session.downloads.append(_File(name, make))
+    session.downloads.append(Download(name, make))
 
 
 def prepare() -> None:

@@ -47,6 +47,14 @@ class Kept:
 
 
 @dataclass
+class Download:
+    name: str
+    make: Callable[[], bytes]
+    content: str | None = None  # in base 64, once it is made
+    identity: str = field(default_factory=new_id)
+
+
+@dataclass
 class Session:
     workspace: Workspace = field(default_factory=lambda: example(EXAMPLES[0]))
     identity: str = field(default_factory=new_id)
@@ -59,7 +67,7 @@ class Session:
     on_screen: set[str] = field(default_factory=set)
     view: dict[str, Any] = field(default_factory=dict)  # choices that are no part of the project
     readings: dict[str, str] = field(default_factory=dict)  # how the last entry was understood
-    downloads: list[Any] = field(default_factory=list)
+    downloads: list[Download] = field(default_factory=list)
     notice: str = ""
 
     @property
