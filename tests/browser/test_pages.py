@@ -89,6 +89,12 @@ def test_trades_are_edited_by_key_and_by_menu(context, server):
     assert (trade["end"], trade["long"], trade["amortising"]) == (1, True, True)
 
 
+def test_a_page_opens_at_its_top(user):
+    user.page.get_by_role("figure").last.scroll_into_view_if_needed()
+    user.go("Decisions")
+    expect(user.page.get_by_role("heading", level=1)).to_be_in_viewport()
+
+
 def test_a_reference_figure_is_one_click_away(user):
     user.choose("Open an example", "Toll road")
     user.page.get_by_text("Reference figures").nth(1).click()

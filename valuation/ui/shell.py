@@ -60,9 +60,9 @@ def run() -> None:
 def _frame(page: str) -> None:
     inbox.collect()
     session = current()
-    banner, body, frame = st.container(), st.container(), st.container(key="frame")
+    banner, body, frame = st.container(), st.container(key="page"), st.container(key="frame")
     with frame:
-        inbox.begin_run()
+        inbox.begin_run(page)
         stored = storage.synchronise(session)
     side = None if page in _WITHOUT_SIDEBAR else st.sidebar.container()
     if storage.is_awaited():

@@ -12,6 +12,8 @@ export default function ({ data, setTriggerValue }) {
     setTriggerValue("entries", outbox.waiting);
     outbox.retry = setTimeout(() => outbox.send(), RETRY_MS);
   };
-  if (!outbox.started) outbox.send();
-  outbox.started = true;
+  if (outbox.page === data.page) return;
+  outbox.page = data.page;
+  outbox.send();
+  document.querySelector(".st-key-page")?.scrollIntoView(); // a page opens at its top
 }

@@ -1,6 +1,6 @@
 import { button, changed, element } from "./dom.js";
 import { tell } from "./grid_editing.js";
-import { inputAt, reveal, select } from "./grid_selection.js";
+import { inputAt, select } from "./grid_selection.js";
 
 // A paste that does not plainly fit is shown over its cells, and waits for a choice.
 function overlay(grid, cells) {
@@ -8,7 +8,10 @@ function overlay(grid, cells) {
   for (const [row, column, text] of cells) {
     inputAt(grid, [row, column]).after(element("span", { className: "pasted" }, text));
   }
-  if (cells.length) reveal(grid, cells[0]);
+  if (!cells.length) return;
+  // At the top, since the preview may cover the lower rows.
+  const row = inputAt(grid, cells[0]).closest("tr");
+  grid.scroller.scrollTop = row.offsetTop - grid.table.tHead.offsetHeight - row.offsetHeight;
 }
 
 export function showPreview(grid) {

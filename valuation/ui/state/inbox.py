@@ -63,8 +63,8 @@ def collect() -> None:
             box.lost = True
 
 
-def begin_run() -> None:
-    mount("courier", data={"done": inbox().done}, on_entries_change=lambda: None)
+def begin_run(page: str) -> None:
+    mount("courier", data={"done": inbox().done, "page": page}, on_entries_change=lambda: None)
 
 
 def end_run() -> None:
