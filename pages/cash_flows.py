@@ -30,41 +30,39 @@ with group("phases", "row"):
         outdates=flows.PHASE_KEYS,
         disabled=len(project.phases) == 1,
     )
+    tab = fields.tabs(
+        "flow-tab",
+        "Amounts",
+        "Assumptions",
+        "Name and dates",
+        "Lines and kinds",
+        "The end",
+        "Project and years",
+    )
 
-names = [
-    "Amounts",
-    "Assumptions",
-    "Name and dates",
-    "Lines and kinds",
-    "The end",
-    "Project and years",
-]
-tabs = amounts, assumed, dates, lines, ending, whole = st.tabs(
-    names, key="flow-tab", on_change="rerun"
-)
-editor, chart = next(tab for tab in tabs if tab.open).columns([6, 5], gap="medium")
+editor, chart = st.columns([6, 5], gap="medium")
 with editor:
-    if amounts.open:
+    if tab == "Amounts":
         flows.amounts(project, index)
         remark(
             f"The plan, in {Money.of(project).unit}. Enter costs as positive amounts. Paste from a "
             "spreadsheet in either direction."
         )
-    elif assumed.open:
+    elif tab == "Assumptions":
         assumptions.of_phase(project, index)
-    elif dates.open:
+    elif tab == "Name and dates":
         flows.dates(project, index)
-    elif lines.open:
+    elif tab == "Lines and kinds":
         flows.revenue_lines(project, index)
         flows.cost_lines(project, index)
-    elif ending.open:
+    elif tab == "The end":
         endings.ties(project, index)
     else:
         flows.project_settings(session)
 with chart:
     case = session.workspace.case
-    if dates.open:
+    if tab == "Name and dates":
         show(phases.timeline_chart(case))
     else:
-        show(phases.flows_chart(case, None if whole.open else index))
+        show(phases.flows_chart(case, None if tab == "Project and years" else index))
 show(cautions.assumed_defaults(project))

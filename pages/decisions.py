@@ -1,7 +1,8 @@
 import streamlit as st
 
 from valuation.content import decisions
-from valuation.ui.display import explained, show, working
+from valuation.ui.components.form import group
+from valuation.ui.display import explained, show
 from valuation.ui.editors import fields
 from valuation.ui.shell import start
 from valuation.ui.state.bindings import at
@@ -29,10 +30,8 @@ with explained():
 
     st.divider()
     table, settings = st.columns([4, 1], gap="medium")
-    with settings:
+    with settings, group("simulation"):
         fields.number("Paths", at("simulation.paths"), "whole", step=50_000)
         fields.number("Seed", at("simulation.seed"), "whole")
     with table:
-        with working():
-            simulation = decisions.simulation_table(session.workspace)
-        show(simulation)
+        show(decisions.simulation_table(session.workspace))

@@ -16,37 +16,37 @@ session = start()
 project, chosen = session.project, session.workspace.estimate
 
 show(summary.headline_cards(session.workspace, brief=True))
-rates, wacc, risk, estimate_tab = st.tabs(
-    ["Risk-free rate", "WACC", "Volatility and payout", "Estimate volatility from prices"],
-    key="market-tab",
-    on_change="rerun",
+tab = fields.tabs(
+    "market-tab",
+    "Risk-free rate",
+    "WACC",
+    "Volatility and payout",
+    "Estimate volatility from prices",
 )
-if rates.open:
-    editor, chart = rates.columns([2, 3], gap="medium")
+if tab == "Risk-free rate":
+    editor, chart = st.columns([2, 3], gap="medium")
     with editor:
         market_editors.rate(project.market)
     if isinstance(curve := project.market.rate, ZeroCurve):
         with chart:
             show(market.curve_chart(project, curve), market.curve_table(curve))
-if wacc.open:
-    with wacc:
-        market_editors.wacc(project.market)
-        fields.choice(
-            "Costs grow to their gate at",
-            at("project.market.cost_growth"),
-            COST_GROWTH_NAMES,
-            buttons=True,
-            help="The published cases use the WACC. With the risk-free rate there is no cost "
-            "carry.",
-        )
-if risk.open:
-    left, right = risk.columns(2, gap="medium")
+elif tab == "WACC":
+    market_editors.wacc(project.market)
+    fields.choice(
+        "Costs grow to their gate at",
+        at("project.market.cost_growth"),
+        COST_GROWTH_NAMES,
+        buttons=True,
+        help="The published cases use the WACC. With the risk-free rate there is no cost carry.",
+    )
+elif tab == "Volatility and payout":
+    left, right = st.columns(2, gap="medium")
     with left:
         market_editors.by_period(project.market, "volatility")
     with right:
         market_editors.by_period(project.market, "payout")
-if estimate_tab.open:
-    inputs, results = estimate_tab.columns([2, 3], gap="medium")
+else:
+    inputs, results = st.columns([2, 3], gap="medium")
     with inputs:
         uploads.history_box(
             "A listed peer's prices: a column of dates and one of prices", "estimate.history"

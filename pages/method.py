@@ -11,19 +11,17 @@ start(
     "How the values are made, when not to trust them, and how they compare with published results.",
 )
 
-explanation, checks = st.tabs(["Method", "Validation"], key="method-tab", on_change="rerun")
-with explanation:
+if fields.tabs("method-tab", "Method", "Validation") == "Method":
     show(method.HOW)
     st.latex(method.FORMULA)
     st.latex(method.FORMULA_TERMS)
     show(method.SYMBOLS)
     beside(method.ASSUMES, method.LIMITS)
-if checks.open:
-    with checks:
-        show(validation.agreement_table(), validation.PROVENANCE)
-        beside(*map(validation.difference_map, PUBLISHED_EXAMPLES))
-        titles = [example(name).project.name for name in PUBLISHED_EXAMPLES]
-        case = PUBLISHED_EXAMPLES[fields.pick("Cell by cell", "validated", titles, width=380)]
-        long_table(validation.cells_table(case, flagged=True), "flagged-cells")
-        long_table(validation.cells_table(case, flagged=False), "sound-cells")
-        show(validation.office_table())
+else:
+    show(validation.agreement_table(), validation.PROVENANCE)
+    beside(*map(validation.difference_map, PUBLISHED_EXAMPLES))
+    titles = [example(name).project.name for name in PUBLISHED_EXAMPLES]
+    case = PUBLISHED_EXAMPLES[fields.pick("Cell by cell", "validated", titles, width=380)]
+    long_table(validation.cells_table(case, flagged=True), "flagged-cells")
+    long_table(validation.cells_table(case, flagged=False), "sound-cells")
+    show(validation.office_table())

@@ -7,8 +7,12 @@ workspace = start().workspace
 project = workspace.case
 heading(project.name, summary.basis_line(workspace))
 
-show(summary.headline_cards(workspace), summary.conclusion(workspace))
-show(cautions.reliance_caution(project), cautions.assumed_defaults(workspace.project))
+show(
+    summary.headline_cards(workspace),
+    summary.conclusion(workspace),
+    cautions.reliance_caution(project),
+    cautions.assumed_defaults(workspace.project),
+)
 remedies.closing_phase(workspace)
 beside(bridge.bridge_chart(project), phases.values_chart(project))
 remedies.gates(workspace)

@@ -5,7 +5,7 @@ from valuation.content.rate_risk import component_blocks, shift_blocks
 from valuation.content.terms import MEASURE_NAMES
 from valuation.files.saved.examples import YIELD_FILE
 from valuation.ui.components.form import group
-from valuation.ui.display import beside, explained, show, working
+from valuation.ui.display import beside, explained, show
 from valuation.ui.editors import fields, financing, uploads
 from valuation.ui.shell import start
 from valuation.ui.state.bindings import at
@@ -45,7 +45,7 @@ with right:
 if history := workspace.rate_risk.history:
     show(Text("What the reader did", history.notes) if history.notes else None)
 with explained():
-    with working():
+    with st.spinner("Valuing every curve…"):
         finding, shapes, table = component_blocks(workspace)
     show(finding)
     beside(shapes, table)

@@ -40,7 +40,7 @@ with contents:
     for part, name in PART_NAMES.items():
         report_switch(workspace, part, name)
     if workspace.scenarios:
-        fields.view_switch("Saved scenarios", "report-scenarios")
+        fields.view_switch("Saved scenarios", "report-scenarios", at_first=True)
     remark(
         "Every report carries the date, the version and the project file, so its readers can see "
         "all the inputs. Leave the scenarios out if they hold a bid that must stay private."

@@ -14,17 +14,16 @@ from valuation.ui.state.session import Session
 
 TABS = {
     "cash_flows": (
-        "flow-tab",
         "Assumptions",
         "Name and dates",
         "Lines and kinds",
         "The end",
         "Project and years",
     ),
-    "market": ("market-tab", "WACC", "Volatility and payout", "Estimate volatility from prices"),
-    "sensitivity": ("sensitivity-tab", "Tornado and break-evens", "Table"),
-    "method": ("method-tab", "Validation"),
-    "present": ("view", "Bridge", "Heatmap", "Gates"),
+    "market": ("WACC", "Volatility and payout", "Estimate volatility from prices"),
+    "sensitivity": ("Tornado and break-evens", "Table"),
+    "method": ("Validation",),
+    "present": ("Bridge", "Heatmap", "Gates"),
 }
 
 
@@ -39,11 +38,14 @@ class Dashboard:
     def go(self, page, tab=None):
         self.page, self.tab = page, tab
         self.app.switch_page(f"pages/{page}.py")
-        return self.run()
+        self.run()
+        if page not in TABS or page == "present":
+            return self
+        return self.set("Show", tab or self.control("Show", "tabs")["options"][0], "tabs")
 
     def run(self):
-        if self.tab:
-            self.app.session_state[TABS[self.page][0]] = self.tab
+        if self.page == "present" and self.tab:
+            self.app.session_state["view"] = self.tab
         assert not self.app.run().exception
         # Whatever the editors did must survive saving.
         saved = dump_workspace(self.session.workspace).encode()

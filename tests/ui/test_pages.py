@@ -25,7 +25,7 @@ WORKSPACES = {name: example(name) for name in EXAMPLES} | {
 def test_every_page_and_tab_draws(name):
     board = Dashboard("overview", WORKSPACES[name])
     for page in PAGES:
-        for tab in (None, *TABS.get(page, ())[1:]):
+        for tab in (None, *TABS.get(page, ())):
             board.go(page, tab)
             assert board.control("Volatility", "number")["value"]
             assert not board.problems or name not in EXAMPLES
@@ -128,8 +128,7 @@ def test_the_heatmap_takes_other_drivers_and_ranges():
     board = Dashboard("sensitivity").set("Down the side", "Volatility")
     assert board.control("Along the bottom")["value"] == "Risk-free rate"
     board.set("Along the bottom", "Concession length").set("Value shown", "NPV")
-    board.app.session_state["ranges"] = True
-    board.run().set("Concession length from", "35")
+    board.set("Set the ranges", True).set("Concession length from", "35")
     assert "The NPV runs from NT$ 1,160,727 to" in board.text()
 
 

@@ -101,11 +101,10 @@ def explained() -> Iterator[None]:
 
 @contextmanager
 def working() -> Iterator[Callable[[float], object]]:
-    """A spinner if the work lasts, and a bar if it reports its progress."""
+    """A bar, if the work lasts long enough to report its progress."""
     bar = st.empty()
     try:
-        with st.spinner("Valuing every case…", show_time=True):
-            yield bar.progress
+        yield partial(bar.progress, text="Valuing every case…")
     finally:
         bar.empty()
 

@@ -77,6 +77,31 @@ function radioInput(node) {
   return group;
 }
 
+function tabsInput(node) {
+  const list = element("div", { role: "tablist" });
+  const mark = (value) => {
+    for (const tab of list.children) {
+      tab.ariaSelected = String(tab.textContent === value);
+      tab.tabIndex = tab.textContent === value ? 0 : -1;
+    }
+  };
+  const choose = ({ textContent: value }) => {
+    mark(value);
+    send(node, { value });
+  };
+  const tab = (text) => button(text, ({ target }) => choose(target), { role: "tab" });
+  list.onkeydown = ({ key, target }) => {
+    const next = { ArrowLeft: target.previousSibling, ArrowRight: target.nextSibling }[key];
+    next?.focus();
+    if (next) choose(next);
+  };
+  node.show = ({ options, value }) => {
+    if (changed(list, options)) list.replaceChildren(...options.map(tab));
+    mark(value);
+  };
+  return list;
+}
+
 function switchInput(node) {
   const onchange = () => send(node, { value: input.checked });
   const input = element("input", { type: "checkbox", role: "switch", onchange });
@@ -91,6 +116,7 @@ const INPUTS = {
   text: textInput,
   select: selectInput,
   radio: radioInput,
+  tabs: tabsInput,
   switch: switchInput,
 };
 
@@ -108,12 +134,13 @@ function showOffers(node, offers) {
   );
 }
 
+let built = 0; // one setting may have a field in two places, so its key is no id
+
 function buildField(node) {
-  const { kind, key } = node.spec;
-  node.input = INPUTS[kind](node);
-  node.input.id = `lab-${key}`;
+  node.input = INPUTS[node.spec.kind](node);
+  node.input.id = `lab-${++built}`;
   node.label = element("label", { htmlFor: node.input.id });
-  node.help = element("p", { className: "help", hidden: true, id: `lab-help-${key}` });
+  node.help = element("p", { className: "help", hidden: true, id: `lab-help-${built}` });
   const toggle = () => {
     node.help.hidden = !node.help.hidden;
   };

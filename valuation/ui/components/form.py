@@ -15,7 +15,7 @@ Layout: TypeAlias = Literal["stack", "row", "compact"]
 class Control:
     """``done`` is the number of the last entry that was taken from it."""
 
-    kind: Literal["number", "text", "select", "radio", "switch", "button", "heading"]
+    kind: Literal["number", "text", "select", "radio", "tabs", "switch", "button", "heading"]
     key: str
     label: str
     value: str | bool = ""

@@ -95,7 +95,7 @@ def menu(
     **look: Any,
 ) -> None:
     """A choice that is no part of the project."""
-    kind = "radio" if look.pop("buttons", False) else "select"
+    kind = look.pop("kind", "select")
     options = list(names)
     places = {name: place for place, name in enumerate(names)}
     _draw(
@@ -111,12 +111,17 @@ def pick(label: str, key: str, names: Sequence[str], **look: Any) -> int:
     return index
 
 
-def view_switch(label: str, key: str) -> None:
-    """On at first, and no part of the project."""
+def tabs(key: str, *names: str) -> str:
+    """The open one. Streamlit's own tabs take long to redraw, and can overtake an entry."""
+    return names[pick("Show", key, names, kind="tabs")]
+
+
+def view_switch(label: str, key: str, *, at_first: bool = False) -> bool:
+    """No part of the project."""
     view = current().view
-    _draw(
-        "switch", key, label, view.get(key, True), lambda entry: view.update({key: entry["value"]})
-    )
+    on: bool = view.get(key, at_first)
+    _draw("switch", key, label, on, lambda entry: view.update({key: entry["value"]}))
+    return on
 
 
 def heading(title: str, note: str = "") -> None:

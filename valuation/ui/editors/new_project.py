@@ -17,7 +17,7 @@ from valuation.workspace import Workspace
 def choose_starter(opened: Session) -> Session:
     """Each starting point keeps what was entered on it, until a project is created."""
     titles = [starter.title for starter in STARTERS.values()]
-    name = list(STARTERS)[fields.pick("Start from", "starter", titles, buttons=True)]
+    name = list(STARTERS)[fields.pick("Start from", "starter", titles, kind="radio")]
     if (key := f"new:{name}") not in opened.view:
         opened.view[key] = Session(Workspace(new_project(name, date.today().year + 1)))
     draft: Session = opened.view[key]

@@ -32,20 +32,16 @@ def ranges(workspace: Workspace) -> None:
         return workspace.with_axis(written(workspace.axis(driver), part, float(level)))
 
     chosen = workspace.sensitivity
-    for driver in (chosen.rows, chosen.columns):
-        labels = {"start": f"{DRIVER_NAMES[driver]} from", "stop": "To", "step": "Step"}
-        with group(f"range-{driver}", "row"):
-            for part, label in labels.items():
+    with group("ranges", "row"):
+        for driver in (chosen.rows, chosen.columns):
+            for part, word in {"start": "from", "stop": "to", "step": "step"}.items():
                 level = getattr(workspace.axis(driver), part)
                 binding = Binding(f"range.{driver}.{part}", level, partial(change, driver, part))
-                fields.number(label, binding, _kind(driver))
-    delayed_phase(workspace, "First phase that a delay moves")
-    fields.action(
-        "Back to the usual ranges",
-        "usual-ranges",
-        setting("sensitivity.ranges", ()),
-        outdates="range.",
-    )
+                fields.number(f"{DRIVER_NAMES[driver]} {word}", binding, _kind(driver))
+        if "delay" in (chosen.rows, chosen.columns):
+            delayed_phase(workspace, "Delayed from")
+        usual = setting("sensitivity.ranges", ())
+        fields.action("Back to the usual ranges", "usual-ranges", usual, outdates="range.")
 
 
 def swings(workspace: Workspace) -> None:
@@ -55,6 +51,7 @@ def swings(workspace: Workspace) -> None:
             size = workspace.sensitivity.swings.size(driver)
             binding = replace(at(f"sensitivity.swings.{driver}"), value=size)
             fields.number(f"Swing of {in_sentence(label)}", binding, _kind(driver))
+        delayed_phase(workspace, "Delayed from")
 
 
 def _kind(driver: Driver) -> Literal["whole", "percent"]:

@@ -13,7 +13,7 @@ from valuation.ui.components.scripts import mount
 from valuation.ui.state.current import current
 from valuation.ui.state.session import Kept, Session
 
-_KEPT_CHOICES = ("phase", "starter")
+_KEPT_CHOICES = ("phase", "flow-tab", "market-tab", "starter")
 
 
 @dataclass
