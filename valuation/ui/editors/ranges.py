@@ -39,7 +39,7 @@ def ranges(workspace: Workspace) -> None:
                 binding = Binding(f"range.{driver}.{part}", level, partial(change, driver, part))
                 fields.number(f"{DRIVER_NAMES[driver]} {word}", binding, _kind(driver))
         if "delay" in (chosen.rows, chosen.columns):
-            delayed_phase(workspace, "Delayed from")
+            delayed_phase(workspace, "First phase delayed")
         usual = setting("sensitivity.ranges", ())
         fields.action("Back to the usual ranges", "usual-ranges", usual, outdates="range.")
 
@@ -51,7 +51,7 @@ def swings(workspace: Workspace) -> None:
             size = workspace.sensitivity.swings.size(driver)
             binding = replace(at(f"sensitivity.swings.{driver}"), value=size)
             fields.number(f"Swing of {in_sentence(label)}", binding, _kind(driver))
-        delayed_phase(workspace, "Delayed from")
+        delayed_phase(workspace, "First phase delayed")
 
 
 def _kind(driver: Driver) -> Literal["whole", "percent"]:

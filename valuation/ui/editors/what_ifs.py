@@ -46,7 +46,7 @@ def departures() -> None:
             note=idle or _fraction_hint(binding.value, 0.005),
         )
     if what_ifs.delay and len(plan.phases) > 1:
-        delayed_phase(workspace, "Delayed from")
+        delayed_phase(workspace, "First phase delayed")
     if what_ifs.levels:
         changes = changes_from_plan(workspace)
         shown = [f"{name} {changes[name]}" for name in list(MEASURE_NAMES.values())[:2]]
