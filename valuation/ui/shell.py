@@ -1,6 +1,7 @@
 """The frame around every page: navigation, the sidebar and start-up."""
 
 import gc
+import sys
 from functools import cache
 from html import escape
 from pathlib import Path
@@ -45,6 +46,8 @@ _STAGE_STYLE = Path(__file__).with_name("stage.css").read_text(encoding="utf-8")
 threadpool_limits(1)
 # Reading a workbook makes millions of short-lived objects, and no cycles to collect.
 gc.set_threshold(50_000)
+# The thread that sends a page to the browser should not wait long on the one that computes it.
+sys.setswitchinterval(0.0005)
 
 
 def run() -> None:
