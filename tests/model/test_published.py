@@ -7,7 +7,7 @@ import pytest
 
 from valuation import break_evens, load_project, sensitivity_table, value_project
 from valuation.about import DATA_FOLDER
-from valuation.model.edits import align_dates
+from valuation.model.remedies import align_dates
 
 TWO, THREE = "sewer-two-phase", "sewer-three-phase"
 
