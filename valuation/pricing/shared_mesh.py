@@ -66,7 +66,8 @@ class Mesh:
         rows = np.arange(len(gains))
         position = np.clip((cuts + self.reach) / self.width, 0, self.count)
         panel = np.minimum(position.astype(int), self.count - 1)
-        by_panel[rows, panel] *= _powers(2 * (position - panel) - 1, ORDER + 1).T @ _SHARE_ABOVE
+        local = 2 * (position - panel) - 1
+        by_panel[rows, panel] *= (_powers(local, ORDER) * (1 - local)).T @ _SHARE_ABOVE
         by_panel[np.arange(self.count) < panel[:, None]] = 0
         return gains
 
