@@ -20,7 +20,7 @@ from valuation.financing.loans import (
 )
 from valuation.financing.rate_risk import DEFAULT_DRAWS, MAX_DRAWS, check_confidence, check_shift
 from valuation.financing.saccr import Margin, Trade
-from valuation.model.cases import Driver, Measure, current_level
+from valuation.model.cases import Driver, Measure, canonical, current_level
 from valuation.model.drivers import Swings
 from valuation.model.edits import rename_cost_line, rename_phase, replace_flows, shift_calendar
 from valuation.model.grid import Axis, check_different, default_axis
@@ -156,7 +156,7 @@ class Workspace:
 
     def level(self, driver: Driver) -> float:
         """Where the case lies on a driver's axis."""
-        held = self.what_ifs.levels.get("tariff" if driver == "revenue" else driver)
+        held = self.what_ifs.levels.get(canonical(driver))
         return held or current_level(self.project, driver)
 
     def axis(self, driver: Driver) -> Axis:

@@ -9,7 +9,7 @@ from valuation.content import figures
 from valuation.content.blocks import Table, Text
 from valuation.content.charts import BLUE, GREY, ORANGE, PURPLE, Plot, Scale, Series
 from valuation.content.figures import Money
-from valuation.model.cases import Cases
+from valuation.model.cases import base_case
 from valuation.model.policy import Gate, demand_fan, linked_gates, phase_chain, simulate_policy
 from valuation.model.project import Project
 from valuation.model.results import value_project
@@ -112,7 +112,7 @@ def fan_chart(project: Project) -> Plot:
 
 def chain_table(project: Project, index: int) -> Table:
     money, phase = Money.of(project), value_project(project).phases[index]
-    gates, moving = phase_chain(project, index), Cases(project).moving_pv[0, index]
+    gates, moving = phase_chain(project, index), base_case(project).moving_pv[0, index]
     asset = "demand-driven revenue, less variable costs," if project.has_mixed_kinds else "revenue"
     return Table(
         f"On its own, {phase.name} is an option worth {money.words(phase.option_value)}",

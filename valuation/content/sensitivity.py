@@ -19,7 +19,7 @@ from valuation.content.terms import (
     level_text,
 )
 from valuation.content.what_ifs import why_idle
-from valuation.model.cases import SHOWN_DRIVERS, YEAR_DRIVERS, Driver
+from valuation.model.cases import SHOWN_DRIVERS, YEAR_DRIVERS, Driver, canonical
 from valuation.model.drivers import break_evens, responses, tornado
 from valuation.model.grid import Grid, value_grid
 from valuation.model.project import Project
@@ -34,9 +34,8 @@ def heatmaps(workspace: Workspace, progress: Progress = None) -> list[Heatmap]:
     """The chosen measure and, for an option value, its difference from the NPV."""
     project, chosen = workspace.case, workspace.sensitivity
     # An axis is measured from the plan, so it takes the place of its own what-if.
-    axes: list[Driver] = ["tariff" if d == "revenue" else d for d in (chosen.rows, chosen.columns)]
     grid = value_grid(
-        _on_time(workspace, *axes),
+        _on_time(workspace, canonical(chosen.rows), canonical(chosen.columns)),
         workspace.axis(chosen.rows),
         workspace.axis(chosen.columns),
         measure=chosen.measure,

@@ -18,7 +18,7 @@ from valuation.financing.debt_tree import (
     layer_risk,
 )
 from valuation.financing.saccr import Trade
-from valuation.model.cases import Cases
+from valuation.model.cases import base_case
 from valuation.model.history import PriceHistory, detect_frequency
 from valuation.model.project import Project
 
@@ -142,7 +142,7 @@ def debt_layers(
             f"The loans run from {terms.first_year} to {terms.last_year}, outside the concession's "
             f"years, {project.first_year} to {project.years[-1]}."
         )
-    case = Cases(project)
+    case = base_case(project)
     start, end = terms.first_year - project.first_year, terms.last_year - project.first_year + 1
     discounts = case.discounts(project.periods[:1, None] + np.arange(-1, len(project.years)))[0]
     present = project.net_flows * discounts[1:]

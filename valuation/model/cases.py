@@ -60,6 +60,11 @@ _WORTH_THREADS = 6000  # cases × phases
 CurveShock: TypeAlias = Callable[[Floats], Floats]
 
 
+def canonical(driver: Driver) -> Driver:
+    """Revenue is the tariff's older name."""
+    return "tariff" if driver == "revenue" else driver
+
+
 def current_level(project: Project, driver: Driver) -> float:
     if driver in MARKET_DRIVERS:
         return project.market.headline(driver)
@@ -90,8 +95,8 @@ class Cases:
     ``changes`` gives a driver's level in each case, NaN for "as it is". Market drivers set their
     headline, and those of ``SCALED_KINDS`` are proportional changes. A delay moves the flows and
     dates of the phases from ``delay_from`` on, but not the concession's end; ``delay`` is that of
-    the cases that give none. A longer concession
-    repeats the last year's running flows. Flows that are tied to the end stay there.
+    the cases that give none. A longer concession repeats the last year's running flows. Flows that
+    are tied to the end stay there.
     """
 
     def __init__(
@@ -221,8 +226,7 @@ class Cases:
         delays, lengths = self._level("delay")[:, 0], self._level("length")[:, 0]
         discounts = self.discounts(project.periods[:1, None] + np.arange(int(lengths.max())))
         values = np.empty((len(LINE_KINDS), len(delays), len(project.phases)))
-        for timing in np.unique(delays + 1j * lengths):
-            delay, length = int(timing.real), int(timing.imag)
+        for delay, length in set(zip(delays.astype(int), lengths.astype(int), strict=True)):
             cases = (delays == delay) & (lengths == length)
             if delay or length != len(project.years):
                 flows = split_by_kind(project).moved(delay * self._slips, length)

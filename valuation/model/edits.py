@@ -33,7 +33,7 @@ def change_phase(project: Project, index: int, **fields: Any) -> Project:
 def set_lines(project: Project, index: int, lines: Mapping[str, Sequence[float]]) -> Project:
     """Give new amounts to the lines of a phase that are named."""
     phase = project.phases[index].with_amounts(lambda name, old: lines.get(name, old))
-    return project.with_phase(index, replace(phase, computed=typed_over(project, phase)))
+    return project.with_phase(index, phase)
 
 
 def set_amounts(project: Project, index: int, cells: Mapping[tuple[str, int], float]) -> Project:

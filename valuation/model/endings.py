@@ -29,7 +29,7 @@ _LEAST_JUMP, _WOBBLES = 0.2, 4
 
 @dataclass(frozen=True, eq=False)
 class Flows:
-    """Arrays whose last two axes are phases and years. The running years are ``span`` long."""
+    """Arrays of lines or kinds, by phases, by years. The running years are ``span`` long."""
 
     running: Floats
     closing: Floats
@@ -55,7 +55,7 @@ class Flows:
         flows = np.take_along_axis(self.running, source, -1) * ((slips <= years) & (years < span))
         # A phase that no longer starts has nothing to hand back.
         built = self.starts + slips[:, 0] < span
-        for year in np.flatnonzero(self.closing.any(axis=tuple(range(self.closing.ndim - 1)))):
+        for year in np.flatnonzero(self.closing.any(axis=(0, 1))):
             flows[..., max(year + added, 0)] += self.closing[..., year] * built
         return np.asarray(flows)
 

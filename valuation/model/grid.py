@@ -16,6 +16,7 @@ from valuation.model.cases import (
     Cases,
     Driver,
     Measure,
+    canonical,
     check_level,
 )
 from valuation.model.market import HEADLINE_YEARS
@@ -72,7 +73,7 @@ class Grid:
 
 
 def check_different(rows: Driver, columns: Driver) -> None:
-    if rows == columns or {rows, columns} == {"revenue", "tariff"}:
+    if canonical(rows) == canonical(columns):
         raise InputError(f"Both axes are {rows}. Choose two different drivers.")
 
 

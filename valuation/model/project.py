@@ -275,7 +275,7 @@ class Project:
             if all(type(a) is float and 0 <= a <= checks.MAX_AMOUNT for a in amounts):
                 return amounts
             return [
-                checked_amount(phase.name, line, year, amount)
+                checks.number(f"{phase.name}, {year}: {line}", amount, low=0)
                 for year, amount in zip(self.years, amounts, strict=True)
             ]
 
@@ -301,14 +301,6 @@ class Project:
                     f"{later.decision_year}, is before that of {earlier.name}, "
                     f"{earlier.decision_year}."
                 )
-
-
-def cell_name(phase: str, line: str, year: int) -> str:
-    return f"{phase}, {year}: {line}"
-
-
-def checked_amount(phase: str, line: str, year: int, amount: object) -> float:
-    return checks.number(cell_name(phase, line, year), amount, low=0)
 
 
 def check_year_count(count: int) -> None:

@@ -11,7 +11,7 @@ from valuation.content.assumptions import BUILD_UP_NAMES
 from valuation.content.figures import Money, exact, exact_percent
 from valuation.files.saved.embedded import flow_label
 from valuation.files.survey.survey import CASH_FLOW_SHEET
-from valuation.model.cases import Cases
+from valuation.model.cases import base_case
 from valuation.model.market import Market, WaccBuildUp
 from valuation.model.project import REVENUE, Project
 from valuation.model.results import value_project
@@ -36,7 +36,7 @@ def write_dcf(book: Any, project: Project, stamp: str) -> Formula:
     sheet, result = Sheet(book, "DCF", stamp, [40, 16, 12]), value_project(project)
     amount = Money.of(project)(0).pattern
     letters = [xl_col_to_name(_FIRST_YEAR_COLUMN + i) for i in range(len(project.years))]
-    case, periods = Cases(project), project.periods[None]
+    case, periods = base_case(project), project.periods[None]
 
     def yearly(text: Callable[[str], str], values: Iterable[float], pattern: str) -> list[Formula]:
         return [Formula(text(c), float(v), pattern) for c, v in zip(letters, values, strict=True)]

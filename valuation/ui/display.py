@@ -1,25 +1,25 @@
 """Content on the screen. Users' text only ever passes through escaped HTML, never markdown."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from html import escape
 from itertools import groupby
-from typing import Any
+from typing import cast
 
 import pandas as pd
 import streamlit as st
 
 from valuation.checks import InputError
-from valuation.content.blocks import Block, Table
+from valuation.content.blocks import Block, Cards, Table, Text
 from valuation.content.charts import Chart
 from valuation.content.figures import Figure
 from valuation.drawing.markup import block_html, heading_html
 from valuation.files.writing import csv_bytes
 from valuation.reports.contents import Report
-from valuation.ui.components import form
 from valuation.ui.components.chart import draw
+from valuation.ui.editors import fields
 from valuation.ui.state import downloads, inbox
 from valuation.ui.state.current import current
 from valuation.workspace import Workspace
@@ -31,12 +31,14 @@ _COMMAND_LINE_HINT = re.compile(r" \(--[a-z-]+( .*?)?\)(?=[.,]( |$))")
 def show(*blocks: Block | None, export: bool = True) -> None:
     # Words that follow each other share an element, since each element slows a redraw.
     for is_chart, run in groupby(filter(None, blocks), lambda block: isinstance(block, Chart)):
-        parts: list[Any] = list(run)
-        if not is_chart:
-            st.html("".join(f'<div class="lab-block">{block_html(part)}</div>' for part in parts))
-        for chart in parts * is_chart:
-            inbox.listen(f"chart-{chart.key}", partial(_export, Report(current().workspace), chart))
-            draw(f"chart-{chart.key}", chart, _EXPORTS * export)
+        if is_chart:
+            for chart in cast(Iterable[Chart], run):
+                key = f"chart-{chart.key}"
+                inbox.listen(key, partial(_export, Report(current().workspace), chart))
+                draw(key, chart, _EXPORTS * export)
+        else:
+            words = map(block_html, cast(Iterable[Text | Cards | Table], run))
+            st.html("".join(f'<div class="lab-block">{part}</div>' for part in words))
 
 
 def beside(*blocks: Block | None) -> None:
@@ -70,11 +72,11 @@ def download(
     label: str, ending: str, make: Callable[[Workspace], bytes], *, primary: bool = False
 ) -> None:
     """The file is made only when the button is pressed, from the workspace as it then is."""
-    key = f"download-{ending}-{label}"
-    done = inbox.listen(
-        key, lambda _: downloads.request(ending, partial(make, current().workspace))
-    )
-    form.draw(form.Control("button", key, label, primary=primary, done=done))
+
+    def request() -> None:
+        downloads.request(ending, partial(make, current().workspace))
+
+    fields.button(label, f"download-{ending}-{label}", request, primary=primary)
 
 
 def without_flags(message: str) -> str:

@@ -116,10 +116,6 @@ def go_to(page: str) -> None:
     st.switch_page(_path(page))
 
 
-def link(page: str, label: str) -> None:
-    st.page_link(_path(page), label=label, icon=":material/arrow_forward:")
-
-
 def _path(page: str) -> Path:
     return APP_FOLDER / "pages" / f"{page}.py"
 

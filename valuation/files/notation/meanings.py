@@ -30,6 +30,8 @@ Meaning: TypeAlias = Literal[
     "unknown",
 ]
 COSTS: tuple[Meaning, ...] = ("cost", "tax", "depreciation", "working capital")
+# A net row may include these, and still agree with lines that leave them out.
+SET_ASIDE: tuple[Meaning, ...] = ("financing", "tax", "depreciation")
 
 _PHYSICAL = (
     r"[kmgt]?wh|[kmg]w(p|ac|dc|e)?|m3|cmd|mld|litres?|liters?|gal(lons?)?|tonnes?|tons?|tn|[km]t|kg"

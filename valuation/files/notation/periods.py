@@ -2,7 +2,7 @@
 
 import calendar
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import lru_cache
 from itertools import pairwise
@@ -167,3 +167,10 @@ def _spread_over_merged_cells(
                 break
             spread[index] = periods[mark]
     return spread
+
+
+def yearly_sums(periods: Iterable[Period], amounts: Iterable[float]) -> dict[int, float]:
+    sums: dict[int, float] = {}
+    for period, amount in zip(periods, amounts, strict=True):
+        sums[period.year] = sums.get(period.year, 0.0) + amount
+    return sums

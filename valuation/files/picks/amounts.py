@@ -22,7 +22,7 @@ from valuation.files.notation.cells import (
 )
 from valuation.files.notation.dates import is_split_year
 from valuation.files.notation.numbers import NumberReader, parse_number
-from valuation.files.notation.periods import Period, parse_period, read_periods
+from valuation.files.notation.periods import Period, parse_period, read_periods, yearly_sums
 from valuation.files.picks.pointing import label_of, located, names_cells
 from valuation.files.questions import Question, Unanswered
 from valuation.files.sheets.book import Book
@@ -43,10 +43,7 @@ class Counted:
 
     @cached_property
     def by_year(self) -> dict[int, float]:
-        sums: dict[int, float] = {}
-        for period, flow in zip(self.periods, self.flows.tolist(), strict=True):
-            sums[period.year] = sums.get(period.year, 0.0) + flow
-        return sums
+        return yearly_sums(self.periods, self.flows.tolist())
 
 
 def _span(when: str) -> range:

@@ -7,6 +7,7 @@ import numpy as np
 
 from valuation.files.notation.addresses import is_range, parse_range
 from valuation.files.notation.cells import Caution, listed, quoted
+from valuation.files.notation.meanings import SET_ASIDE
 from valuation.files.picks.amounts import Counted
 from valuation.files.survey.lines import Line
 from valuation.files.survey.own_figures import Figure, NetRow, is_of_equity, net_rows
@@ -18,7 +19,6 @@ from valuation.model.dcf import irr
 _NET_ROWS_TRIED = 8
 _MOST_DIFFERENCES = 5
 _PLAUSIBLE_RETURNS = -0.10, 0.40
-_SET_ASIDE = ("tax", "financing", "depreciation")
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ def reconcile(
         net, terms = explained
         # A net row of the operating years alone has no place for the capital.
         kinds = {"capital" if _is_our_capital(t) and not net.invests else t.meaning for t in terms}
-        agrees = kinds <= {"capital", *_SET_ASIDE}
+        agrees = kinds <= {"capital", *SET_ASIDE}
         findings = [_difference(net, terms), *_irr_beside(net, terms, own_rates, irrs)]
         return Reconciliation(agrees, findings, net.by_year, sorted(kinds))
     same = next(iter(_matching(irrs, own_rates)), None)
@@ -111,7 +111,7 @@ def _explained(
     for net in nets:
         if explain(net, flows, (), most=0) is not None:
             return net, []
-    set_aside = [line for line in aside if line.meaning in _SET_ASIDE]
+    set_aside = [line for line in aside if line.meaning in SET_ASIDE]
     for pool, extra in ((set_aside, []), (aside, ours)):
         for net in nets:
             terms = [*extra, *terms_of(pool, net, unknown=True)]

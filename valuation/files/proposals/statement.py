@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from valuation.files.notation.cells import Caution, listed, quoted
+from valuation.files.notation.meanings import SET_ASIDE
 from valuation.files.notation.units import StatedUnit, bare_words
 from valuation.files.notation.vocabulary import is_generic, mentions_total
 from valuation.files.proposals.proposal import LeftOut, Proposal, line_name, role_answers
@@ -21,7 +22,6 @@ from valuation.files.survey.survey import Survey
 from valuation.files.survey.terms import Term, explain, terms_of
 from valuation.picks import Pick, PickRole
 
-_SET_ASIDE = ("financing", "tax", "depreciation")
 _LIKELY_WANTED = ("revenue", "cost", "tax", "working capital", "net")
 _NET_ROWS_TRIED = 6
 _MOST_LINES = 16
@@ -44,7 +44,7 @@ class Solution:
     @property
     def invests(self) -> bool:
         """Whether it is the lines that count, and not financing, that start with an outflow."""
-        own = [term for term in self.terms if term.meaning not in _SET_ASIDE]
+        own = [term for term in self.terms if term.meaning not in SET_ASIDE]
         flows = np.array([term.sign for term in own]) @ aligned([term.by_year for term in own])[1]
         first = next((flow for flow in flows if abs(flow) > 1e-6 * abs(flows).max()), 0)
         return self.net.invests and first < 0
@@ -76,7 +76,7 @@ def propose_solved(
     proposal = Proposal(
         net.sheet.name, [line for line in lines if line.sheet is net.sheet], reconciled=True
     )
-    uncounted = ("financing",) if layout else _SET_ASIDE
+    uncounted = ("financing",) if layout else SET_ASIDE
     for term in sorted(solution.terms, key=lambda term: term.meaning != "revenue"):
         if isinstance(source := term.source, Figure):
             proposal.picks.append(_cell_pick(survey, source, min(term.by_year)))

@@ -14,7 +14,7 @@ from valuation.files.notation.addresses import Place, Range, address, cell_addre
 from valuation.files.notation.cells import Cell, Percentage, is_error, quoted
 from valuation.files.notation.meanings import Meaning, cost_kind, meaning
 from valuation.files.notation.numbers import parse_number
-from valuation.files.notation.periods import Period
+from valuation.files.notation.periods import Period, yearly_sums
 from valuation.files.notation.units import bare_words
 from valuation.files.notation.vocabulary import Role, is_generic, is_total
 from valuation.files.sheets.sheet import Sheet
@@ -106,10 +106,7 @@ class Line:
 
     @cached_property
     def by_year(self) -> dict[int, float]:
-        sums: dict[int, float] = {}
-        for period, amount in zip(self.timeline.periods, self.amounts.tolist(), strict=True):
-            sums[period.year] = sums.get(period.year, 0.0) + amount
-        return sums
+        return yearly_sums(self.timeline.periods, self.amounts.tolist())
 
     @cached_property
     def meaning(self) -> Meaning:

@@ -23,7 +23,7 @@ from valuation.ui.display import remark
 from valuation.ui.editors import fields
 from valuation.ui.editors.flows import PHASE_KEYS
 from valuation.ui.editors.table import Edits, edit_table
-from valuation.ui.state.bindings import Binding
+from valuation.ui.state.bindings import Binding, written
 from valuation.ui.state.session import on_project
 from valuation.workspace import Workspace
 
@@ -37,7 +37,7 @@ _PRICE_MEANINGS = {
 def prices(project: Project) -> None:
     def change(field: str, workspace: Workspace, value: float) -> Workspace:
         now = computed.prices_of(workspace.project)
-        return on_project(computed.set_prices, replace(now, **{field: value}))(workspace)  # type: ignore[arg-type]
+        return on_project(computed.set_prices, written(now, field, value))(workspace)
 
     for field, meaning in _PRICE_MEANINGS.items():
         level = getattr(computed.prices_of(project), field)

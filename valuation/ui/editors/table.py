@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 from valuation.checks import InputError
@@ -24,6 +24,14 @@ _MESSAGES_SHOWN, _DOUBTS_SHOWN = 5, 2
 _TICKS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False, "": False}
 
 
+@dataclass
+class _Memory:
+    layout: int
+    paste: Paste | None = None  # waiting for a choice
+    # Readings that could have gone either way. They stay in view while typing goes on.
+    doubts: dict[Place, str] = field(default_factory=dict)
+
+
 def edit_table(
     key: str,
     grid: Grid,
@@ -31,16 +39,15 @@ def edit_table(
     take_back: Callable[[Sequence[Place]], Change] | None = None,
 ) -> None:
     session = current()
-    if session.view.get(f"{key}:layout") != grid.layout:  # its cells have moved
+    memory = session.view.get(f"{key}:memory")
+    if not memory or memory.layout != grid.layout:  # its cells have moved
         session.drafts.pop(key, None)
-        session.view.pop(f"{key}:paste", None)
-        session.view.pop(f"{key}:doubts", None)
-    session.view[f"{key}:layout"] = grid.layout
-    table = _Table(session, key, grid, change, take_back)
+        memory = session.view[f"{key}:memory"] = _Memory(grid.layout)
+    table = _Table(session, key, grid, memory, change, take_back)
     rows = [list(row) for row in grid.rows]
     for (row, column), text in table.refused.items():
         rows[row][column] = replace(rows[row][column], text=text, exact="", mark="refused")
-    paste: Paste | None = session.view.get(f"{key}:paste")
+    paste = memory.paste
     # One component serves every phase, so that typing goes on while another is being drawn.
     channel = re.sub(r"\.\d+\.", ".", key)
     component.draw(
@@ -48,7 +55,9 @@ def edit_table(
         replace(grid, rows=rows),
         done=inbox.listen(channel, table.take),
         said="\n".join(
-            filter(None, [*list(table.doubts.values())[-_DOUBTS_SHOWN:], session.readings.get(key)])
+            filter(
+                None, [*list(memory.doubts.values())[-_DOUBTS_SHOWN:], session.readings.get(key)]
+            )
         ),
         problem=draft_text(key),
         preview=paste and {"title": paste.question, "ways": list(map(_shown, paste.ways))},
@@ -64,6 +73,7 @@ class _Table:
     session: Session
     key: str
     grid: Grid
+    memory: _Memory
     change: Callable[[Workspace, Edits], Workspace]
     take_back: Callable[[Sequence[Place]], Change] | None
 
@@ -72,18 +82,12 @@ class _Table:
         draft = self.session.drafts.get(self.key)
         return dict(draft.entry) if draft else {}
 
-    @property
-    def doubts(self) -> dict[Place, str]:
-        """Readings that could have gone either way. They stay in view while typing goes on."""
-        doubts: dict[Place, str] = self.session.view.setdefault(f"{self.key}:doubts", {})
-        return doubts
-
     def take(self, entry: inbox.Entry) -> None:
-        session, paste = self.session, self.session.view.pop(f"{self.key}:paste", None)
+        session, paste, self.memory.paste = self.session, self.memory.paste, None
         session.refusals.pop(self.key, None)
         session.readings.clear()
         if "cells" not in entry:
-            self.doubts.clear()
+            self.memory.doubts.clear()
         if "history" in entry:
             (session.undo if entry["history"] == "undo" else session.redo)()
         elif entry["layout"] != self.grid.layout:
@@ -108,14 +112,14 @@ class _Table:
             self.session.refusals[self.key] = str(error)
             return
         if paste.question:
-            self.session.view[f"{self.key}:paste"] = paste
+            self.memory.paste = paste
         else:
             self._paste(paste.ways[0])
 
     def _paste(self, way: Way) -> None:
         self._type(way.cells)
         if len(set(way.cells.values())) > 1:
-            self.doubts.clear()
+            self.memory.doubts.clear()
             self.session.readings[self.key] = f"Pasted {way.name[0].lower()}{way.name[1:]}."
 
     def _type(self, typed: Mapping[Place, str]) -> None:
@@ -141,11 +145,11 @@ class _Table:
                 {p: texts[p] for p in faults}, tuple(messages), partly=partly
             )
         for place, text in list(typed.items())[:1]:
-            self.doubts.pop(place, None)
+            self.memory.doubts.pop(place, None)
             if (cell := self.grid.cell(place)).numeric and place not in faults:
                 said = understood(text, percent=cell.kind == "percent")
                 if cell.kind == "number" and reads_two_ways(text):
-                    self.doubts[place] = f"{self.grid.name(place)}. {said}"
+                    self.memory.doubts[place] = f"{self.grid.name(place)}. {said}"
                 else:
                     session.readings[self.key] = said
 

@@ -49,12 +49,12 @@ def collect() -> None:
     sent = (st.session_state.get("courier") or {}).get("entries") or ()
     box.waiting |= {entry["id"]: entry for entry in sent if entry["id"] > box.done}
     for number, entry in sorted(box.waiting.items()):
-        alike = (entry["key"], *(part in entry for part in ("cells", "steps")))
-        if not box.drawn and (alike != last or not any(alike[1:]) or "kind" in entry):
+        in_a_run = "steps" in entry or {"cells", "layout"} <= entry.keys()
+        if not (box.drawn or (in_a_run and entry["key"] == last)):
             return
         del box.waiting[number]
         box.done = box.answered[entry["key"]] = number
-        box.drawn, last = False, alike
+        box.drawn, last = False, entry["key"] if in_a_run else None
         try:
             session, take = box.listeners[entry["key"]]
             with editing(session):
