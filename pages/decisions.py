@@ -1,18 +1,19 @@
 import streamlit as st
 
 from valuation.content import decisions
+from valuation.content.terms import in_sentence, policy_value_name
 from valuation.ui.components.form import group
 from valuation.ui.display import explained, show
-from valuation.ui.editors import fields
-from valuation.ui.shell import start
-from valuation.ui.state.bindings import at
+from valuation.ui.editors import fields, ranges
+from valuation.ui.shell import heading, start
 
-session = start(
-    "Decisions",
-    "When one concessionaire should go ahead and when it should stop. This policy earns the linked "
-    "value.",
-)
+session = start()
 project = session.workspace.case
+heading(
+    "Decisions",
+    "When one concessionaire should go ahead and when it should stop. This policy earns the "
+    f"{in_sentence(policy_value_name(project))}.",
+)
 
 with explained():
     chart, rule = st.columns([3, 2], gap="medium")
@@ -31,7 +32,6 @@ with explained():
     st.divider()
     table, settings = st.columns([4, 1], gap="medium")
     with settings, group("simulation"):
-        fields.number("Paths", at("simulation.paths"), "whole", step=50_000)
-        fields.number("Seed", at("simulation.seed"), "whole")
+        ranges.simulation()
     with table:
         show(decisions.simulation_table(session.workspace))

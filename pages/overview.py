@@ -1,4 +1,5 @@
 from valuation.content import bridge, cautions, phases, summary
+from valuation.content.term_cautions import term_cautions
 from valuation.ui.display import beside, remark, show
 from valuation.ui.editors import remedies
 from valuation.ui.shell import heading, start
@@ -11,6 +12,7 @@ show(
     summary.headline_cards(workspace),
     summary.conclusion(workspace),
     cautions.reliance_caution(project),
+    *term_cautions(workspace),
     cautions.assumed_defaults(workspace.project),
 )
 remedies.closing_phase(workspace)

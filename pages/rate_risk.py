@@ -2,7 +2,7 @@ import streamlit as st
 
 from valuation.content.blocks import Text
 from valuation.content.rate_risk import component_blocks, shift_blocks
-from valuation.content.terms import MEASURE_NAMES
+from valuation.content.terms import measure_names
 from valuation.files.saved.examples import YIELD_FILE
 from valuation.ui.components.form import group
 from valuation.ui.display import beside, explained, show
@@ -15,7 +15,11 @@ workspace = start(
 ).workspace
 
 with group("shift", "row"):
-    fields.choice("Value shown", at("rate_risk.measure"), MEASURE_NAMES)
+    fields.choice(
+        "Value shown",
+        at("rate_risk.measure"),
+        measure_names(workspace.project, workspace.rate_risk.measure),
+    )
     fields.number("Size of the move", at("rate_risk.shift"), "percent", step=0.25)
     financing.report_switch(workspace, "rate_risk")
 with explained():

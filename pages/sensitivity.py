@@ -2,8 +2,8 @@ import streamlit as st
 
 from valuation.content import sensitivity
 from valuation.content.assumptions import ending_text
-from valuation.content.terms import MEASURE_NAMES
-from valuation.model.cases import YEAR_DRIVERS
+from valuation.content.terms import measure_names
+from valuation.model.levels import TIME_DRIVERS
 from valuation.ui.components.form import group
 from valuation.ui.display import beside, explained, long_table, show, working
 from valuation.ui.editors import fields, ranges
@@ -13,7 +13,11 @@ from valuation.ui.state.bindings import at
 workspace = start("Sensitivity", "How the value moves when the assumptions do.").workspace
 
 with group("axes", "row"):
-    fields.choice("Value shown", at("sensitivity.measure"), MEASURE_NAMES)
+    fields.choice(
+        "Value shown",
+        at("sensitivity.measure"),
+        measure_names(workspace.project, workspace.sensitivity.measure),
+    )
     ranges.driver("Down the side", "rows")
     ranges.driver("Along the bottom", "columns")
     adjusting = fields.view_switch("Set the ranges", "ranges")
@@ -26,7 +30,7 @@ if tab == "Heatmaps":
         with working() as progress:
             heatmaps = sensitivity.heatmaps(workspace, progress)
         beside(*heatmaps)
-        if {workspace.sensitivity.rows, workspace.sensitivity.columns} & set(YEAR_DRIVERS):
+        if {workspace.sensitivity.rows, workspace.sensitivity.columns} & set(TIME_DRIVERS):
             show(ending_text(workspace.case))
 elif tab == "Table":
     with explained():
@@ -38,4 +42,4 @@ else:
     with chart, explained():
         show(sensitivity.tornado_chart(workspace), ending_text(workspace.case))
     with figures, explained():
-        show(sensitivity.break_even_text(workspace), sensitivity.responses_table(workspace))
+        show(*sensitivity.break_even_texts(workspace), sensitivity.responses_table(workspace))

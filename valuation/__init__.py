@@ -13,10 +13,14 @@ from valuation.files.loading import (
     save_project,
 )
 from valuation.files.options import ReadOptions
+from valuation.model.break_evens import break_evens
+from valuation.model.contract import Contract, Tax
 from valuation.model.dcf import irr, npv
-from valuation.model.drivers import Swings, break_evens, responses, tornado
+from valuation.model.drivers import Swings, responses, tornado
+from valuation.model.government import government_side
 from valuation.model.grid import Axis, sensitivity_table, value_grid
 from valuation.model.market import Market, WaccBuildUp, WaccLine
+from valuation.model.negotiation import tariff_trades, term_values
 from valuation.model.policy import demand_fan, linked_gates, phase_chain, simulate_policy
 from valuation.model.project import CostLine, EndTie, Phase, PreInvestment, Project
 from valuation.model.results import value_project
@@ -26,6 +30,7 @@ from valuation.pricing.curves import StepCurve, ZeroCurve
 
 __all__ = [
     "Axis",
+    "Contract",
     "CostLine",
     "EndTie",
     "InputError",
@@ -37,6 +42,7 @@ __all__ = [
     "ReadingNote",
     "StepCurve",
     "Swings",
+    "Tax",
     "WaccBuildUp",
     "WaccLine",
     "ZeroCurve",
@@ -46,6 +52,7 @@ __all__ = [
     "critical_values",
     "demand_fan",
     "estimate_volatility",
+    "government_side",
     "irr",
     "linked_gates",
     "load_prices",
@@ -57,6 +64,8 @@ __all__ = [
     "save_project",
     "sensitivity_table",
     "simulate_policy",
+    "tariff_trades",
+    "term_values",
     "tornado",
     "unlever_volatility",
     "value_grid",

@@ -12,17 +12,30 @@ from typing import Any, NoReturn
 
 from threadpoolctl import threadpool_limits
 
+from valuation import term_flags
 from valuation.about import APP_FOLDER, PRODUCT, VERSION
 from valuation.checks import InputError
-from valuation.content import bridge, cautions, imports, phases, summary
+from valuation.content import (
+    bridge,
+    cautions,
+    contract,
+    funding,
+    government,
+    imports,
+    phases,
+    summary,
+)
 from valuation.content.blocks import Cards, Table, Text
+from valuation.content.term_cautions import term_cautions
 from valuation.content.what_ifs import what_if_caution
 from valuation.drawing.terminal import block_text
 from valuation.files.loading import load, write_file
-from valuation.files.notation.numbers import parse_number
 from valuation.files.options import add_flags, from_arguments
 from valuation.files.saved.examples import EXAMPLES
+from valuation.financing.bids import bid_tariff, demand_fall
+from valuation.financing.funding import FundingPlan, funding_plan
 from valuation.model.grid import PUBLISHED_RATES, PUBLISHED_VOLATILITIES, Axis, sensitivity_table
+from valuation.model.negotiation import tariff_trades, term_values
 from valuation.model.results import value_project
 from valuation.reports import SUFFIXES, render
 from valuation.reports.contents import Report
@@ -82,13 +95,24 @@ def _parser() -> _Parser:
         )
         for flag, meaning in _OVERRIDES.items():
             sub.add_argument(f"--{flag}", type=_fraction, help=f"{meaning}, as 0.05 or 5%%")
+        sub.add_argument(
+            "--term",
+            action="append",
+            default=[],
+            metavar="NAME=VALUE",
+            help=f"set one of {', '.join(term_flags.NAMES)} or [PHASE:]stop_penalty; repeatable",
+        )
         add_flags(sub)
         return sub
 
     command("value", _value, "print a summary").add_argument(
         "--json", action="store_true", help="as JSON"
     )
-    command("table", _table, "print NPV and compound value by rate and volatility, as CSV")
+    command(
+        "table", _table, "print NPV and compound value by rate and volatility, as CSV"
+    ).add_argument(
+        "--measure", choices=["compound", "contract"], default="compound", help="the last column"
+    )
     command("report", _report, "write a report").add_argument(
         "-o", "--output", required=True, metavar="FILE", help=f"ends in {', '.join(SUFFIXES)}"
     )
@@ -107,10 +131,9 @@ def _joined(arguments: Sequence[str]) -> list[str]:
 
 
 def _fraction(text: str) -> float:
-    value = parse_number(text) if any(map(str.isdigit, text)) else None
-    if value is None:
+    if (value := term_flags.read_fraction(text)) is None:
         raise argparse.ArgumentTypeError(f"“{text}” is not a number such as 0.05 or 5%")
-    return round(value, 14)
+    return value
 
 
 def _load(options: argparse.Namespace) -> Workspace:
@@ -118,7 +141,8 @@ def _load(options: argparse.Namespace) -> Workspace:
     workspace: Workspace = options.loaded.workspace
     given = {flag: level for flag in _OVERRIDES if (level := getattr(options, flag)) is not None}
     market = replace(workspace.project.market, **given)
-    return replace(workspace, project=replace(workspace.project, market=market))
+    workspace = replace(workspace, project=replace(workspace.project, market=market))
+    return term_flags.with_terms(workspace, options.term)
 
 
 def _tell(options: argparse.Namespace, *remarks: Text | None, listed: bool = False) -> None:
@@ -137,13 +161,21 @@ def _what_if_note(workspace: Workspace) -> Text | None:
 def _value(options: argparse.Namespace) -> None:
     workspace = _load(options)
     project, remarks = workspace.case, cautions.cautions(workspace)
-    outcome = options.loaded.outcome
+    outcome, funded = options.loaded.outcome, None
+    try:
+        funded = funding_plan(project, workspace.funding) if workspace.funding else None
+    except InputError as error:  # the values do not depend on it
+        remarks.append(Text("The funding could not be computed", [str(error)], caution=True))
     if options.json:
         result = value_project(project)
         document = {"name": project.name, "currency": project.currency, "unit": project.unit}
         values = {f.name: getattr(result, f.name) for f in fields(result) if f.name != "project"}
         said = list(outcome.cautions if outcome else ())
         said += [f"{text.title}. {text.paragraphs[0]}" for text in remarks]
+        if project.has_terms:
+            values |= _contract_fields(workspace)
+        if funded:
+            values["funding"] = _funding_fields(workspace, funded, said)
         print(
             json.dumps(
                 document | values | {"cautions": said},
@@ -161,9 +193,45 @@ def _value(options: argparse.Namespace) -> None:
             *remarks,
             bridge.bridge_table(project),
             phases.values_table(project),
+            *(_contract_blocks(workspace) if project.has_terms else ()),
+            *(funding.funding_summary(workspace, funded.funding) if funded else ()),
         )
         print("\n\n".join(map(block_text, blocks)))
     _tell(options, listed=not options.json)
+
+
+def _contract_blocks(workspace: Workspace) -> list[Text | Cards | Table]:
+    blocks = [
+        *contract.worth_blocks(workspace.case),
+        contract.trades_table(workspace),
+        *government.government_summary(workspace),
+        government.guarantee_text(workspace),
+    ]
+    return [block for block in blocks if isinstance(block, Text | Cards | Table)]
+
+
+def _contract_fields(workspace: Workspace) -> dict[str, Any]:
+    side, cut = government.side_of(workspace), workspace.targets.tariff_cut
+    trades = tariff_trades(workspace.on_time(), cut, **workspace.delay)
+    return {
+        "terms": {each.term: each.added for each in term_values(workspace.case).terms},
+        "government": {name: value for name, value in vars(side).items() if name != "table"},
+        "trades": {"tariff_cut": cut} | vars(trades),
+    }
+
+
+def _funding_fields(workspace: Workspace, plan: FundingPlan, said: list[str]) -> dict[str, Any]:
+    project, bid = workspace.case, None
+    try:
+        bid = bid_tariff(project, plan.funding, workspace.targets.equity_irr)
+    except InputError as error:
+        said.append(str(error))
+    results = {
+        name: getattr(plan, name)
+        for name in ("debt", "min_dscr", "llcr", "equity_irr", "equity_irrs")
+    }
+    fall = demand_fall(project, plan.funding, plan.funding.cover)
+    return results | {"bid_tariff": bid, "demand_fall": fall}
 
 
 def _table(options: argparse.Namespace) -> None:
@@ -174,9 +242,14 @@ def _table(options: argparse.Namespace) -> None:
         else Axis(axis.driver, level, level, 1)
         for axis in (PUBLISHED_RATES, PUBLISHED_VOLATILITIES)
     )
-    table = sensitivity_table(workspace.case, rates, volatilities)
+    table = sensitivity_table(workspace.case, rates, volatilities, measure=options.measure)
     print(table.to_csv(index=False, float_format="%.12g", lineterminator="\n"), end="")
-    _tell(options, _what_if_note(workspace), cautions.assumed_defaults(workspace.project))
+    _tell(
+        options,
+        _what_if_note(workspace),
+        *term_cautions(workspace),
+        cautions.assumed_defaults(workspace.project),
+    )
 
 
 def _report(options: argparse.Namespace) -> None:
@@ -198,6 +271,7 @@ def _report(options: argparse.Namespace) -> None:
     _tell(
         options,
         _what_if_note(report.workspace),
+        *term_cautions(report.workspace),
         cautions.assumed_defaults(report.workspace.project),
         Text("", [missing]) if missing else None,
     )

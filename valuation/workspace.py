@@ -5,11 +5,13 @@ A setting that is None follows the project until the analyst chooses it.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal, TypeAlias, get_args
+from typing import Any, Literal, TypeAlias, get_args
 
 from valuation import checks
 from valuation.checks import InputError, settle
+from valuation.financing.bids import check_target
 from valuation.financing.debt_tree import TreeFactors
+from valuation.financing.funding import Funding
 from valuation.financing.loans import (
     DebtLayers,
     LoanTerms,
@@ -20,11 +22,12 @@ from valuation.financing.loans import (
 )
 from valuation.financing.rate_risk import DEFAULT_DRAWS, MAX_DRAWS, check_confidence, check_shift
 from valuation.financing.saccr import Margin, Trade
-from valuation.model.cases import Driver, Measure, canonical, current_level
 from valuation.model.drivers import Swings
 from valuation.model.edits import rename_cost_line, rename_phase, replace_flows, shift_calendar
 from valuation.model.grid import Axis, check_different, default_axis
 from valuation.model.history import PriceHistory, YieldHistory
+from valuation.model.levels import Driver, Measure, canonical, current_level
+from valuation.model.negotiation import check_cut
 from valuation.model.policy import DEFAULT_PATHS, DEFAULT_SEED, check_simulation
 from valuation.model.project import Project
 from valuation.model.scoring import Criterion, Scenario
@@ -87,6 +90,18 @@ class EstimateSettings:
 
 
 @dataclass(frozen=True)
+class Targets:
+    """What to solve for: a trade against this cut in the tariff, and a bid with this return."""
+
+    tariff_cut: float = 0.05
+    equity_irr: float = 0.12
+
+    def __post_init__(self) -> None:
+        check_cut(self.tariff_cut)
+        check_target(self.equity_irr)
+
+
+@dataclass(frozen=True)
 class DebtSettings:
     terms: LoanTerms | None = None
     tree: Literal["volatility", "history", "entered"] = "volatility"
@@ -136,6 +151,8 @@ class Workspace:
     estimate: EstimateSettings = field(default_factory=EstimateSettings)
     scenarios: Sequence[Scenario] = ()
     criteria: Sequence[Criterion] = _DEFAULT_CRITERIA
+    funding: Funding | None = None
+    targets: Targets = field(default_factory=Targets)
     debt: DebtSettings = field(default_factory=DebtSettings)
     rate_risk: RateRiskSettings = field(default_factory=RateRiskSettings)
     hedges: HedgeSettings = field(default_factory=HedgeSettings)
@@ -161,11 +178,42 @@ class Workspace:
 
     def axis(self, driver: Driver) -> Axis:
         chosen = [axis for axis in self.sensitivity.ranges if axis.driver == driver]
-        return chosen[0] if chosen else default_axis(driver, self.level(driver))
+        return chosen[0] if chosen else default_axis(self.project, driver, self.level(driver))
 
     @property
     def delay_from(self) -> int:
         return self.what_ifs.first_delayed(self.project)
+
+    def on_time(self, *also: Driver) -> Project:
+        """The case without its delay, which would cut off years that a longer concession has."""
+        return apply_what_ifs(self.project, self.what_ifs.without("delay", *also))
+
+    @property
+    def delay(self) -> dict[str, Any]:
+        """The arguments that put the delay back."""
+        return {"delay_from": self.delay_from, "delay": self.what_ifs.delay}
+
+    def with_terms(self, project: Project) -> "Workspace":
+        """Take the project with other terms. Settings left at their defaults follow the first."""
+        changed, usual = replace(self, project=project), Workspace(project)
+        if project.has_terms == self.project.has_terms:
+            return changed
+        old, new = (
+            (usual, usual.led_by_terms()) if project.has_terms else (usual.led_by_terms(), usual)
+        )
+        if self.sensitivity.measure == old.sensitivity.measure:
+            chosen = replace(self.sensitivity, measure=new.sensitivity.measure)
+            changed = replace(changed, sensitivity=chosen)
+        return replace(changed, criteria=new.criteria) if self.criteria == old.criteria else changed
+
+    def led_by_terms(self) -> "Workspace":
+        """With the contract value in the heatmaps and the score."""
+        criteria = [
+            replace(line, metric="contract_value") if line.metric == "linked_value" else line
+            for line in self.criteria
+        ]
+        chosen = replace(self.sensitivity, measure="contract")
+        return replace(self, sensitivity=chosen, criteria=criteria)
 
     def with_scenario(self, name: str) -> "Workspace":
         scenario = Scenario(name, self.project, what_ifs=self.what_ifs)

@@ -49,9 +49,9 @@ def test_the_waterfall_lands_on_the_compound_value():
 
 
 def test_a_missing_break_even_is_said():
-    assert "equals the NPV at 30.18%" in words(sensitivity.break_even_text(Workspace(TWO)))
+    assert "equals the NPV at 30.18%" in words(sensitivity.break_even_texts(Workspace(TWO))[0])
     assert "no break-even: the compound value never falls" in words(
-        sensitivity.break_even_text(Workspace(THREE))
+        sensitivity.break_even_texts(Workspace(THREE))[0]
     )
 
 

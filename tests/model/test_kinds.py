@@ -23,7 +23,7 @@ from valuation import (
 from valuation.content import cautions, decisions
 from valuation.financing import Layers, LoanTerms, debt_layers
 from valuation.model import edits
-from valuation.pricing import two_sided
+from valuation.pricing import any_gain
 from valuation.pricing.gates import gate_values
 
 YEARS = np.arange(1, 21)
@@ -100,12 +100,12 @@ def test_one_negative_receipt_is_a_put(variance):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_the_two_sided_solver_agrees_with_the_one_sided_ones(seed):
+def test_the_solver_for_any_gain_agrees_with_the_one_sided_ones(seed):
     random = np.random.default_rng(seed)
     times = np.sort(random.integers(0, 9, 5))
     case = random.uniform(0, 100, (6, 5)), random.uniform(-40, 130, (6, 5))
     variances = random.uniform(0.05, 0.9, (6, 1)) ** 2 * times
-    assert two_sided.values(*case, variances) == pytest.approx(
+    assert any_gain.values(any_gain.Gains(*case), np.arange(6), variances) == pytest.approx(
         gate_values(*case, variances), abs=1e-9 * 250
     )
 

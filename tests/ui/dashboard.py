@@ -21,6 +21,7 @@ TABS = {
         "Project and years",
     ),
     "market": ("WACC", "Volatility and payout", "Estimate volatility from prices"),
+    "contract": ("The government's side", "Trade a tariff cut"),
     "sensitivity": ("Tornado and break-evens", "Table"),
     "method": ("Validation",),
     "present": ("Bridge", "Heatmap", "Gates"),

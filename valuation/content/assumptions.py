@@ -9,6 +9,7 @@ from valuation.content.summary import market_line
 from valuation.content.terms import DRIVER_NAMES, FORMULA_NAMES
 from valuation.model.assumptions import Assumptions
 from valuation.model.computed import prices_of, typed_over, unused_formulas
+from valuation.model.contract import Contract
 from valuation.model.endings import end_ties, tied_amounts
 from valuation.model.market import Market, WaccBuildUp, WaccLine
 from valuation.model.project import Phase, Project
@@ -20,6 +21,7 @@ PRICE_NAMES = {
     "inflation": "Inflation",
     "indexation": "Tariff indexation",
 }
+LOSS_YEARS = "Losses carry forward"
 PERCENT_ASSUMPTIONS = ("growth", "own_inflation")
 HOW_COMPUTED = (
     "Capital is spread evenly over the building years. Volume then rises in equal steps over the "
@@ -37,16 +39,56 @@ BUILD_UP_NAMES = {
 
 def general_inputs(project: Project) -> dict[str, str]:
     market = project.market
-    return {
-        "Amounts in": Money.of(project).unit,
-        "Valuation year": figures.year(project.valuation_year),
-        "Years of flows": f"{project.first_year} to {project.years[-1]}",
-        DRIVER_NAMES["rate"]: _level(market.rate),
-        DRIVER_NAMES["wacc"]: _wacc(market),
-        DRIVER_NAMES["volatility"]: _level(market.volatility),
-        DRIVER_NAMES["payout"]: _level(market.payout),
-        "Costs grow to their gate at": COST_GROWTH_NAMES[market.cost_growth],
-    } | _price_inputs(project)
+    return (
+        {
+            "Amounts in": Money.of(project).unit,
+            "Valuation year": figures.year(project.valuation_year),
+            "Years of flows": f"{project.first_year} to {project.years[-1]}",
+            DRIVER_NAMES["rate"]: _level(market.rate),
+            DRIVER_NAMES["wacc"]: _wacc(market),
+            DRIVER_NAMES["volatility"]: _level(market.volatility),
+            DRIVER_NAMES["payout"]: _level(market.payout),
+            "Costs grow to their gate at": COST_GROWTH_NAMES[market.cost_growth],
+        }
+        | _price_inputs(project)
+        | term_inputs(project)
+    )
+
+
+def term_inputs(project: Project) -> dict[str, str]:
+    """Those that are set, apart from each phase's penalty."""
+    contract, tax, names = project.contract or Contract(), project.tax, DRIVER_NAMES
+    inputs: dict[str, str] = {}
+    if contract.has_floor:
+        inputs[names["floor"]] = f"{exact_percent(contract.floor)} of planned revenue"
+    if contract.has_cap and contract.cap is not None:
+        inputs[names["cap"]] = f"{exact_percent(contract.cap)} of planned revenue"
+        inputs[names["shared_above_cap"]] = (
+            f"{exact_percent(contract.shared_above_cap)} to the government"
+        )
+    if contract.has_band:
+        years = contract.band_years
+        period = (
+            f"{figures.counted(years, 'year')} from each phase's first revenue"
+            if years
+            else "All years"
+        )
+        inputs[names["band_years"]] = period
+    if contract.royalty:
+        inputs[names["royalty"]] = (
+            f"{exact_percent(contract.royalty)} of revenue that follows demand"
+        )
+    if contract.capital_grant:
+        inputs[names["capital_grant"]] = f"{exact_percent(contract.capital_grant)} of capital"
+    if tax:
+        inputs[names["tax_rate"]] = exact_percent(tax.rate)
+        periods = {
+            names["depreciation_years"]: tax.depreciation_years,
+            LOSS_YEARS: tax.loss_years,
+            names["holiday"]: tax.holiday,
+        }
+        inputs |= {name: figures.counted(years, "year") for name, years in periods.items()}
+    return inputs
 
 
 def _price_inputs(project: Project) -> dict[str, str]:
@@ -155,6 +197,7 @@ def phase_inputs(project: Project, index: int) -> dict[str, str]:
             "Cost year": figures.year(phase.effective_cost_year),
             "Pre-investments": "; ".join(shares) or "none",
         }
+        | ({"Penalty for stopping": exact(phase.stop_penalty)} if project.has_penalties else {})
         | kinds
         | ({"Tied to the end": tied} if tied else {})
     )

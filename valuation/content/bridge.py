@@ -1,5 +1,6 @@
-"""The bridge from the NPV to the compound value."""
+"""The bridge from the NPV to the compound value, or to the contract value if there are terms."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 from math import nan
@@ -7,7 +8,9 @@ from math import nan
 from valuation.content.blocks import Table
 from valuation.content.charts import BLUE, GREY, ORANGE, Bars, BarSet, Scale
 from valuation.content.figures import Money
-from valuation.content.terms import MEASURE_NAMES
+from valuation.content.terms import MEASURE_NAMES, in_sentence
+from valuation.model.cases import base_case
+from valuation.model.negotiation import without_terms
 from valuation.model.project import Project
 from valuation.model.results import value_project
 
@@ -16,32 +19,44 @@ from valuation.model.results import value_project
 class Step:
     name: str
     amount: float
-    cause: str
+    cause: str = ""
     total: bool = False
 
 
 def steps_to_committed(project: Project) -> list[Step]:
     """The steps between the NPV and the committed value."""
-    return list(takewhile(lambda step: not step.total, _rows(project)[1:]))
+    return list(takewhile(lambda step: not step.total, bridge_steps(project)[1:]))
 
 
 def bridge_chart(project: Project) -> Bars:
     result, money = value_project(project), Money.of(project)
     rows = [
         row
-        for row in _rows(project)
+        for row in bridge_steps(project)
         if row.total or row.name == "Flexibility" or money(row.amount).strip("0.")
     ]
+    return waterfall(
+        "bridge",
+        f"From an NPV of {money(result.npv)} to a {in_sentence(rows[-1].name)} of "
+        f"{money(rows[-1].amount)}",
+        "The committed value is what the option method gives if every phase must be built"
+        f"{', with no floor or cap' * project.has_band}. Flexibility is what the right to stop "
+        "adds to it.",
+        rows,
+        money,
+    )
+
+
+def waterfall(key: str, title: str, note: str, rows: Sequence[Step], money: Money) -> Bars:
     starts, ends = list[float](), list[float]()
     for row in rows:
         starts.append(0.0 if row.total else ends[-1])
         ends.append(starts[-1] + row.amount)
     kinds = ["Value" if row.total else "Adds" if row.amount >= 0 else "Takes away" for row in rows]
     return Bars(
-        "bridge",
-        f"From an NPV of {money(result.npv)} to a compound value of {money(result.compound_value)}",
-        "The committed value is what the option method gives if every phase must be built. "
-        "Flexibility is what the right to stop adds to it.",
+        key,
+        title,
+        note,
         [row.name for row in rows],
         Scale.money("Value today", money),
         [
@@ -60,7 +75,7 @@ def bridge_chart(project: Project) -> Bars:
 
 
 def bridge_table(project: Project) -> Table:
-    money, rows = Money.of(project), _rows(project)
+    money, rows = Money.of(project), bridge_steps(project)
     return Table(
         "Each step between the two values has one cause",
         "The steps add up exactly before rounding.",
@@ -77,7 +92,7 @@ def bridge_table(project: Project) -> Table:
     )
 
 
-def _rows(project: Project) -> list[Step]:
+def bridge_steps(project: Project) -> list[Step]:
     result = value_project(project)
     carry = (
         "the option method treats costs as certain and discounts them at the risk-free rate, so "
@@ -90,16 +105,44 @@ def _rows(project: Project) -> list[Step]:
             "the option method treats fixed revenue and fixed costs as certain, and discounts them "
             "at the risk-free rate"
         )
+    counted = Step(
+        "Floor and cap in the NPV",
+        result.band_payments,
+        "what they pay at this demand is taken out here, and valued below for every demand",
+    )
     return [
         Step(MEASURE_NAMES["npv"], result.npv, "revenue less costs, discounted at the WACC", True),
         Step("Cost carry", result.cost_carry, carry),
         Step("Timing", result.timing, "costs are paid in the decision year, not in the cost year"),
         Step("Payout", result.payout, "a phase's value changes while it waits for its decision"),
+        *[counted] * bool(counted.amount),
         Step(
             "Committed value", result.committed_value, "every phase is built, come what may", True
         ),
-        Step("Flexibility", result.flexibility, "stopping avoids phases that would lose money"),
-        Step(
-            MEASURE_NAMES["compound"], result.compound_value, "the phases' options together", True
-        ),
+        *_from_committed(project),
     ]
+
+
+def _from_committed(project: Project) -> list[Step]:
+    result, stopping = value_project(project), "stopping avoids phases that would lose money"
+    if not project.has_terms:
+        together = "the phases' options together"
+        return [
+            Step("Flexibility", result.flexibility, stopping),
+            Step(MEASURE_NAMES["compound"], result.compound_value, together, True),
+        ]
+    steps = [Step("Flexibility", result.linked_value - result.committed_value, stopping)]
+    free = result.linked_value
+    if project.has_band:
+        free = float(base_case(without_terms(project, ["stop_penalty"])).contract[0])
+        band = free - result.linked_value
+        cause = (
+            "the floor pays when demand is low"
+            if band >= 0
+            else "the cap takes revenue when demand is high"
+        )
+        steps.append(Step("Floor and cap", band, cause))
+    if project.has_penalties:
+        steps.append(Step("Penalties", result.contract_value - free, "stopping has a price"))
+    signed = "one decision at each gate, on the terms signed"
+    return [*steps, Step(MEASURE_NAMES["contract"], result.contract_value, signed, True)]

@@ -6,10 +6,11 @@ from dataclasses import replace
 from valuation.checks import InputError
 from valuation.content.blocks import Text
 from valuation.content.figures import Money, joined
+from valuation.content.term_cautions import term_cautions
 from valuation.content.terms import DRIVER_NAMES, in_sentence, level_text
 from valuation.content.what_ifs import what_if_caution
 from valuation.model import remedies
-from valuation.model.cases import MARKET_DRIVERS
+from valuation.model.levels import MARKET_DRIVERS
 from valuation.model.market import Market
 from valuation.model.project import Project
 from valuation.model.results import value_project
@@ -22,6 +23,7 @@ def cautions(workspace: Workspace) -> list[Text]:
     notes = (
         what_if_caution(workspace),
         reliance_caution(workspace.case),
+        *term_cautions(workspace),
         late_gate_caution(workspace),
         timing_caution(workspace),
         closing_phase_caution(workspace),
@@ -45,7 +47,7 @@ def reliance_caution(project: Project) -> Text | None:
 
 def _linked_caution(project: Project) -> Text | None:
     result, money = value_project(project), Money.of(project)
-    if not result.prefer_linked:
+    if project.has_terms or not result.prefer_linked:  # the contract value already leads
         return None
     text = (
         "The compound value judges each phase alone, as if one could be skipped, or its early "
@@ -88,7 +90,8 @@ def closing_phase_caution(workspace: Workspace) -> Text | None:
     cause = len(plan.phases) - len(closing) - 1
     text = (
         f"There is no revenue in {names}, so the option values assume that the concessionaire "
-        "stops first and never pays. Unavoidable costs belong with the phase that causes them."
+        f"stops first and {'pays at most its penalty' if plan.has_penalties else 'never pays'}. "
+        "Unavoidable costs belong with the phase that causes them."
     ) + _effect(
         f"Joining them to {plan.phases[cause].name}",
         workspace,
@@ -110,7 +113,9 @@ def _effect(remedy: str, workspace: Workspace, mend: Callable[[Project], Project
         return ""
     before, money = value_project(workspace.case), Money.of(workspace.case)
     values = {"compound": (before.compound_value, after.compound_value)}
-    if before.prefer_linked or after.prefer_linked:
+    if workspace.project.has_terms:
+        values = {"contract": (before.contract_value, after.contract_value)}
+    elif before.prefer_linked or after.prefer_linked:
         values["linked"] = before.linked_value, after.linked_value
     changes = [
         f"the {name} value from {money.words(old, new)}"

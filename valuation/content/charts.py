@@ -25,7 +25,7 @@ BLUE, ORANGE, GREY, TEAL, PURPLE, GOLD = PALETTE = (
     "#a077bd",
     "#b8a126",
 )
-NAVY = "#3f5f9e"
+NAVY, RUST = "#3f5f9e", "#b5533c"
 SEQUENTIAL = ("#eef4fa", "#a5c8e4", "#4f95c9", "#174e80")
 DIVERGING = ("#a85406", "#eeb06a", "#f6f5f2", "#8dbadd", "#174e80")
 

@@ -11,6 +11,7 @@ from valuation.content.figures import NONE, Money
 from valuation.content.phases import irr_text
 from valuation.content.terms import METRIC_NAMES, in_sentence
 from valuation.content.what_ifs import what_if_words
+from valuation.model.ledger import net_after_terms
 from valuation.model.project import Project
 from valuation.model.results import value_project
 from valuation.model.scoring import (
@@ -67,6 +68,10 @@ def _metric_text(project: Project, metric: Metric) -> str:
     return figures.number(value, decimals.get(metric, Money.of(project).decimals))
 
 
+def _any_terms(scenarios: Sequence[Scenario]) -> bool:
+    return any(scenario.project.has_terms for scenario in scenarios)
+
+
 def _results_table(scenarios: Sequence[Scenario]) -> Table:
     best = max(scenarios, key=lambda scenario: value_project(scenario.case).npv)
     years = {scenario.case.valuation_year for scenario in scenarios}
@@ -77,18 +82,23 @@ def _results_table(scenarios: Sequence[Scenario]) -> Table:
         + " The valuation years differ, so the values are in different years' money."
         * (len(years) > 1),
         ["Result", *(scenario.name for scenario in scenarios)],
-        [[METRIC_NAMES[m], *(_metric_text(s.case, m) for s in scenarios)] for m in METRICS],
+        [
+            [METRIC_NAMES[m], *(_metric_text(s.case, m) for s in scenarios)]
+            for m in METRICS
+            if m != "contract_value" or _any_terms(scenarios)
+        ],
     )
 
 
 def _values_chart(scenarios: Sequence[Scenario]) -> Bars:
     money = Money.of(scenarios[0].case)
     results = [value_project(scenario.case) for scenario in scenarios]
-    linked = [result.linked_value for result in results]
-    colours: dict[Metric, str] = {"npv": GREY, "compound_value": BLUE, "linked_value": TEAL}
+    lead: Metric = "contract_value" if _any_terms(scenarios) else "linked_value"
+    values = [getattr(result, lead) for result in results]
+    colours: dict[Metric, str] = {"npv": GREY, "compound_value": BLUE, lead: TEAL}
     return Bars(
         "scenario-values",
-        f"The linked value runs from {money.words(min(linked), max(linked))}",
+        f"The {in_sentence(METRIC_NAMES[lead])} runs from {money.words(min(values), max(values))}",
         "",
         [scenario.name for scenario in scenarios],
         Scale.money("Value today", money),
@@ -115,7 +125,7 @@ def _flows_chart(scenarios: Sequence[Scenario]) -> Plot:
                 scenario.name,
                 PALETTE[position % len(PALETTE)],
                 list(scenario.case.years),
-                scenario.case.net_flows.cumsum(),
+                net_after_terms(scenario.case).cumsum(),
                 "dashed" if (position + position // len(PALETTE)) % 2 else "line",
             )
             for position, scenario in enumerate(scenarios)

@@ -1,4 +1,4 @@
-"""The rule for each gate, and the evidence that it gives the linked value."""
+"""The rule for each gate, and the evidence that it gives the linked or the contract value."""
 
 from collections.abc import Sequence
 from math import inf
@@ -9,10 +9,12 @@ from valuation.content import figures
 from valuation.content.blocks import Table, Text
 from valuation.content.charts import BLUE, GREY, ORANGE, PURPLE, Plot, Scale, Series
 from valuation.content.figures import Money
+from valuation.content.terms import in_sentence, policy_value_name
 from valuation.model.cases import base_case
 from valuation.model.policy import Gate, demand_fan, linked_gates, phase_chain, simulate_policy
 from valuation.model.project import Project
 from valuation.model.results import value_project
+from valuation.pricing.any_gain import Intervals
 from valuation.workspace import Workspace
 
 RISK_NEUTRAL = (
@@ -28,22 +30,29 @@ _FARTHEST_DRAWN = 5.0
 def rule_text(project: Project) -> Text:
     money, gates = Money.of(project), linked_gates(project)
 
-    def rule(gate: Gate) -> str:
-        if gate.stop_from:
+    def rule(gate: Gate, penalty: float) -> str:
+        paying = f", and pay the penalty of {money.words(penalty)}" * bool(penalty)
+        if _two_sided([gate]):
+            cause = "exceed the revenue that follows it"
+            if project.has_band:
+                cause = "can outgrow what the floor and cap leave of the revenue"
             return (
                 f"In {gate.year}, go ahead with {gate.phase} unless expected demand is "
-                f"{_threshold(gate)} of plan: variable costs exceed the revenue that follows it."
+                f"{_threshold(gate)} of plan: variable costs {cause}."
+                + f" Otherwise stop{paying}."
+                * bool(penalty)
             )
-        if gate.stop_below == inf and project.has_mixed_kinds:
-            return f"In {gate.year}, stop: {gate.phase} does not pay whatever the demand."
+        if gate.stop_below == inf and (project.has_mixed_kinds or project.has_terms):
+            return f"In {gate.year}, stop{paying}: {gate.phase} does not pay whatever the demand."
         if gate.stop_below == inf:
             return f"In {gate.year}, stop: no revenue follows to pay for {gate.phase}."
         if gate.stop_below == 0:
             return f"In {gate.year}, go ahead with {gate.phase} whatever the demand."
-        act = f"commit {money.words(gate.outlay)} to" if gate.outlay >= 0 else "go ahead with"
+        act = f"commit {money.words(gate.outlay)} to"
+        act = "go ahead with" if gate.outlay < 0 or project.has_terms else act
         return (
             f"In {gate.year}, {act} {gate.phase} if expected demand is above {_threshold(gate)} of "
-            "plan; otherwise stop for good."
+            f"plan; otherwise stop for good{paying}."
         )
 
     title = (
@@ -51,7 +60,7 @@ def rule_text(project: Project) -> Text:
         if _two_sided(gates)
         else "Go ahead only while demand clears the bar at each gate"
     )
-    return Text(title, [rule(gate) for gate in gates])
+    return Text(title, list(map(rule, gates, (phase.stop_penalty for phase in project.phases))))
 
 
 def gates_table(project: Project) -> Table:
@@ -59,10 +68,14 @@ def gates_table(project: Project) -> Table:
     outlay = "whole cost, running costs included"
     if project.has_mixed_kinds:
         outlay = "capital and operating costs less its fixed revenue"
+    if project.has_terms:
+        outlay = "net cost that does not follow demand, after any grant and tax"
     return Table(
         f"The risk-neutral chance of building every phase is {figures.chance(gates[-1].chance)}",
         f"The outlay is the phase's {outlay}, as one sum at its gate. "
-        f"Each chance includes passing the earlier gates. {RISK_NEUTRAL}",
+        f"Each chance includes passing the earlier gates. {RISK_NEUTRAL}"
+        + " Plan here means the plan less the payout up to that year."
+        * (project.has_band and project.market.payout != 0),
         ["Phase", "Year", f"Outlay ({money.unit})", _stop_heading(gates), _CHANCE],
         [_gate_row(gate, money) for gate in gates],
     )
@@ -83,13 +96,13 @@ def fan_chart(project: Project) -> Plot:
         title = f"{hardest.phase} needs {_threshold(hardest)} of planned demand"
     if hardest.stop_below in (0, inf):
         title = f"{hardest.phase} {'never' if hardest.stop_below else 'always'} goes ahead"
-    marks = [Series("Stop below", ORANGE, *_marks(drawn, "stop_below"), "points")]
+    marks = [Series("Stop below", ORANGE, *_marks(gates, 1), "points")]
     side = "below a diamond"
     if _two_sided(gates):
         title, side = _TWO_SIDED, "on the side of a diamond that the key names"
         upper = [gate for gate in gates if 0 < gate.stop_from <= _FARTHEST_DRAWN]
         marks = marks * bool(drawn)
-        marks.append(Series("Stop above", PURPLE, *_marks(upper, "stop_from"), "points"))
+        marks.append(Series("Stop above", PURPLE, *_marks(gates, 0), "points"))
         drawn = [gate for gate in gates if gate in drawn + upper]
     return Plot(
         "gates",
@@ -114,9 +127,11 @@ def chain_table(project: Project, index: int) -> Table:
     money, phase = Money.of(project), value_project(project).phases[index]
     gates, moving = phase_chain(project, index), base_case(project).moving_pv[0, index]
     asset = "demand-driven revenue, less variable costs," if project.has_mixed_kinds else "revenue"
+    asset += " after any royalty and tax" * project.has_terms
     return Table(
         f"On its own, {phase.name} is an option worth {money.words(phase.option_value)}",
-        "This explains the compound value; the rule to follow is that of the linked value. "
+        "This explains the compound value; the rule to follow is that of the "
+        f"{in_sentence(policy_value_name(project))}. "
         f"Amounts in {money.unit}. At earlier gates the outlay is the pre-investment for this "
         f"phase. The critical value is what this phase's {asset} must then be worth for the outlay "
         f"to pay; today it is worth {money(moving)}.",
@@ -136,7 +151,7 @@ def simulation_table(workspace: Workspace) -> Table:
     project, chosen = workspace.case, workspace.simulation
     run = simulate_policy(project, paths=chosen.paths, seed=chosen.seed)
     result, money = value_project(project), Money.of(project)
-    inside = run.low - result.negligible <= result.linked_value <= run.high + result.negligible
+    inside = run.low - result.negligible <= result.contract_value <= run.high + result.negligible
     return Table(
         f"The exact value lies {'inside' if inside else 'outside'} the simulation's 95% interval",
         f"The rule was followed along {chosen.paths:,} random paths of demand, with seed "
@@ -145,8 +160,8 @@ def simulation_table(workspace: Workspace) -> Table:
         ["Figure", "Exact", "Simulated", "95% interval, from", "to"],
         [
             [
-                f"Linked value ({money.unit})",
-                *map(money, (result.linked_value, run.value, run.low, run.high)),
+                f"{policy_value_name(project)} ({money.unit})",
+                *map(money, (result.contract_value, run.value, run.low, run.high)),
             ],
             *(
                 [
@@ -167,12 +182,15 @@ def _gate_row(gate: Gate, money: Money) -> list[str]:
     return [gate.phase, *cells, figures.chance(gate.chance)]
 
 
-def _marks(gates: Sequence[Gate], level: str) -> tuple[list[int], list[float]]:
-    return [gate.year for gate in gates], [getattr(gate, level) for gate in gates]
+def _marks(gates: Sequence[Gate], end: int) -> tuple[list[int], list[float]]:
+    """The lower (0) or upper (1) end of each range of stopping that can be drawn."""
+    marks = [(g.year, stop[end]) for g in gates for stop in g.stops or [(0.0, 0.0)]]
+    marks = [(year, level) for year, level in marks if level <= _FARTHEST_DRAWN and (end or level)]
+    return [year for year, _ in marks], [level for _, level in marks]
 
 
 def _two_sided(gates: Sequence[Gate]) -> bool:
-    return any(gate.stop_from for gate in gates)
+    return any(low for gate in gates for low, _ in gate.stops)
 
 
 def _stop_heading(gates: Sequence[Gate]) -> str:
@@ -180,8 +198,23 @@ def _stop_heading(gates: Sequence[Gate]) -> str:
 
 
 def _threshold(gate: Gate) -> str:
-    if gate.stop_from:
-        low, high = (figures.percent(level, 1) for level in (gate.stop_from, gate.stop_below))
-        return f"above {low}" if gate.stop_below == inf else f"between {low} and {high}"
-    words = {0: "never stop", inf: "always stop"}
-    return words.get(gate.stop_below) or figures.percent(gate.stop_below, 1)
+    return stop_text(gate.stops)
+
+
+def stop_text(stops: Intervals) -> str:
+    """The demand below which to stop, or the ranges in which to."""
+    if not any(low for low, _ in stops):
+        highest = stops[0][1] if stops else 0
+        return {0: "never stop", inf: "always stop"}.get(highest) or figures.percent(highest, 1)
+
+    def words(low: float, high: float) -> str:
+        start, end = (figures.percent(level, 1) for level in (low, high))
+        return (
+            f"above {start}"
+            if high == inf
+            else f"between {start} and {end}"
+            if low
+            else f"below {end}"
+        )
+
+    return " or ".join(words(*stop) for stop in stops)

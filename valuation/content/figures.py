@@ -74,6 +74,7 @@ class Money:
     currency: str
     multiple: str
     decimals: int
+    yearly_decimals: int
 
     @classmethod
     def of(cls, project: Project) -> "Money":
@@ -82,10 +83,14 @@ class Money:
         decimals = 0 if size >= 100 or size == 0 else 2 if size >= 1 else 4
         if project.unit in ("million", "billion") and size < 10_000:  # a whole one is too coarse
             decimals = max(decimals, 1)
-        return cls(project.currency, project.unit, decimals)
+        return cls(project.currency, project.unit, decimals, max(decimals, 2 * (size < 10_000)))
 
     def __call__(self, amount: float, *, signed: bool = False) -> Figure:
         return number(amount, self.decimals, signed=signed)
+
+    def finer(self, amount: float) -> Figure:
+        """For one year's amount, which is small beside a present value."""
+        return number(amount, self.yearly_decimals)
 
     @property
     def unit(self) -> str:

@@ -18,7 +18,8 @@ HOW = Text(
         "unpredictably in between, by an amount that the volatility sets.",
         "The second phase can be built only after the first gate, so it is an option on an option: "
         "a compound option. The compound value adds up one such chain for each phase. The linked "
-        "value takes one decision at each gate for all the phases that follow.",
+        "value takes one decision at each gate for all the phases that follow. The contract value "
+        "does the same with any guarantee, cap and penalties that the contract sets.",
     ],
 )
 SYMBOLS = Text(
@@ -41,9 +42,11 @@ ASSUMES = Text(
         "Costs are known, and do not fall when demand does unless they are marked as variable. "
         "Revenue that is marked as fixed is known too. Once a phase is begun it runs to the end of "
         "the concession.",
-        "Gates have fixed dates, and stopping is free: no penalty, no forfeited bond and no "
-        "salvage value.",
-        "Tax and financing count only as far as the cash flows and the WACC include them.",
+        "Gates have fixed dates. Stopping brings no salvage value, and is free unless the contract "
+        "sets a penalty.",
+        "Income tax counts if it is set. It is exact on plan, but a departure from plan is taxed "
+        "at "
+        "the full rate even in a year of losses. Financing counts only through the WACC.",
     ],
 )
 LIMITS = Text(
@@ -51,9 +54,9 @@ LIMITS = Text(
     [
         "If the contract obliges the concessionaire to build every phase, the right to stop is "
         "worth nothing. Use the NPV, or the committed value.",
-        "Revenue that is guaranteed or paid for availability must be marked as fixed, or the risk "
-        "and so the flexibility are overstated. Volatility cannot be observed for a concession, so "
-        "look at a range.",
+        "Revenue that is paid for availability must be marked as fixed, and a guarantee entered as "
+        "a floor, or the risk and so the flexibility are overstated. Volatility cannot be observed "
+        "for a concession, so look at a range.",
         "If cost overruns or political events are the main risk, this method does not price them. "
         "Compare scenarios instead.",
         "The values belong to the concessionaire. Its right to stop is a risk that the public "

@@ -14,6 +14,7 @@ from valuation.content.charts import (
     NAVY,
     ORANGE,
     PURPLE,
+    RUST,
     TEAL,
     Bars,
     BarSet,
@@ -23,6 +24,7 @@ from valuation.content.charts import (
 )
 from valuation.content.figures import NONE, Money
 from valuation.model.dcf import Dcf
+from valuation.model.ledger import ledger_of
 from valuation.model.project import FIXED_REVENUE, REVENUE, Project
 from valuation.model.results import value_project
 
@@ -42,7 +44,9 @@ def values_chart(project: Project) -> Bars:
     return Bars(
         "values-by-phase",
         title,
-        "A phase's option value allows for the right to stop at its own gate and at earlier ones.",
+        "A phase's option value allows for the right to stop at its own gate and at earlier ones."
+        + " It leaves out any floor, cap and penalty."
+        * (project.has_band or project.has_penalties),
         [phase.name for phase in result.phases],
         Scale.money("Value today", money),
         [
@@ -71,7 +75,9 @@ def values_table(project: Project) -> Table:
         f"The NPV is positive for {paying} of {figures.counted(len(result.phases), 'phase')}",
         f"Present values in {money.unit}. The IRR is the discount rate that makes the NPV zero; "
         "flows may have several, or none. Payback is the year from which undiscounted revenue has "
-        "covered all costs so far.",
+        "covered all costs so far."
+        + " Revenue is after any floor and cap. Costs include royalty and tax, less the grant."
+        * project.has_terms,
         [
             "Phase",
             "Revenue",
@@ -139,8 +145,22 @@ def flows_chart(project: Project, index: int | None = None) -> Plot:
         else f"pays back in {_year(dcf.payback_year)}"
     )
     fixed = project.flows_by_kind[1, slice(None) if index is None else [index]].sum(axis=0)
+    support, dues = np.zeros((2, len(years)))
+    if project.has_terms:
+        ledger, rows = ledger_of(project), slice(None) if index is None else slice(index, index + 1)
+        support = (ledger.grant + ledger.guarantee)[rows].sum(axis=0)
+        dues = (ledger.royalty + ledger.shared + ledger.tax)[rows].sum(axis=0)
+    terms = [
+        Series(name, colour, years, amounts, "columns")
+        for name, colour, amounts in (
+            ("From government", GOLD, support),
+            ("To government", GREY, 0 - dues),
+        )
+        if amounts.any()
+    ]
+    net = revenue - np.sum(list(costs.values()), axis=0) + support - dues
     discounted = dcf.discounted_payback_year
-    colours = cycle((ORANGE, PURPLE, GOLD, GREY))
+    colours = cycle((ORANGE, PURPLE, RUST) if terms else (ORANGE, PURPLE, GOLD, GREY))
     return Plot(
         "cash-flows" if index is None else f"cash-flows-phase-{index + 1}",
         f"{name} {payback}, with an NPV of {money.words(dcf.npv)}",
@@ -155,7 +175,8 @@ def flows_chart(project: Project, index: int | None = None) -> Plot:
                 Series(line, next(colours), years, 0 - cost, "columns")
                 for line, cost in costs.items()
             ),
-            Series("Net flow", TEAL, years, revenue - np.sum(list(costs.values()), axis=0)),
+            *terms,
+            Series("Net flow", TEAL, years, net),
         ],
     )
 
@@ -175,7 +196,9 @@ def flows_table(project: Project, index: int) -> Table:
     decimals = flow_decimals(project, index)
     return Table(
         f"Cash flows of {phase.name}",
-        f"In {money.unit}, not discounted. Years with no flow are left out.",
+        f"In {money.unit}, not "
+        f"discounted{', and before the terms and any tax' * project.has_terms}. Years with no "
+        "flow are left out.",
         ["Year", *phase.lines],
         [
             [figures.year(year), *(figures.number(amount, decimals) for amount in amounts)]

@@ -1,7 +1,7 @@
 """Heatmaps, the table in the published layout, the tornado and the break-evens."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
@@ -19,12 +19,21 @@ from valuation.content.terms import (
     level_text,
 )
 from valuation.content.what_ifs import why_idle
-from valuation.model.cases import SHOWN_DRIVERS, YEAR_DRIVERS, Driver, canonical
-from valuation.model.drivers import break_evens, responses, tornado
+from valuation.model.break_evens import break_evens
+from valuation.model.drivers import responses, tornado
 from valuation.model.grid import Grid, value_grid
+from valuation.model.levels import (
+    TERM_DRIVERS,
+    TIME_DRIVERS,
+    YEAR_DRIVERS,
+    Driver,
+    Measure,
+    canonical,
+    current_level,
+    shown_drivers,
+)
 from valuation.model.project import Project
 from valuation.model.results import value_project
-from valuation.model.what_ifs import apply_what_ifs
 from valuation.workspace import Workspace
 
 Progress = Callable[[float], object] | None
@@ -35,17 +44,17 @@ def heatmaps(workspace: Workspace, progress: Progress = None) -> list[Heatmap]:
     project, chosen = workspace.case, workspace.sensitivity
     # An axis is measured from the plan, so it takes the place of its own what-if.
     grid = value_grid(
-        _on_time(workspace, canonical(chosen.rows), canonical(chosen.columns)),
+        workspace.on_time(canonical(chosen.rows), canonical(chosen.columns)),
         workspace.axis(chosen.rows),
         workspace.axis(chosen.columns),
         measure=chosen.measure,
-        **_delay(workspace),
+        **workspace.delay,
         progress=progress,
     )
     money, name = Money.of(project), MEASURE_NAMES[chosen.measure]
     title = f"The {in_sentence(name)} runs from {money.words(grid.values.min(), grid.values.max())}"
     maps = [_heatmap(workspace, grid, "heatmap", title, name, grid.values)]
-    if chosen.measure in ("compound", "linked"):
+    if chosen.measure in ("compound", "linked", "contract"):
         gaps = grid.values - grid.npv
         above = float((gaps > value_project(project).negligible).mean())
         share = {0.0: "none", 1.0: "all"}.get(above) or f"{min(max(above, 0.01), 0.99):.0%}"
@@ -86,11 +95,11 @@ def published_layout(
 def tornado_chart(workspace: Workspace) -> Bars:
     project, chosen, money = workspace.case, workspace.sensitivity, Money.of(workspace.case)
     swings = tornado(
-        _on_time(workspace),
+        workspace.on_time(),
         measure=chosen.measure,
         swings=chosen.swings,
-        **_delay(workspace),
-        drivers=[driver for driver in SHOWN_DRIVERS if not why_idle(project, driver)],
+        **workspace.delay,
+        drivers=[d for d in shown_drivers(project) if _is_swung(project, d, chosen.measure)],
     )
     name = in_sentence(MEASURE_NAMES[chosen.measure])
     return Bars(
@@ -117,6 +126,21 @@ def tornado_chart(workspace: Workspace) -> Bars:
     )
 
 
+def _is_swung(project: Project, driver: Driver, measure: Measure) -> bool:
+    """Of the terms, only the main ones that are set: the chart must stay legible."""
+    if why_idle(project, driver) or _is_ignored(driver, measure):
+        return False
+    minor = driver in YEAR_DRIVERS or driver == "shared_above_cap"
+    return driver not in TERM_DRIVERS or not (
+        minor or current_level(project, driver) in (0, np.inf)
+    )
+
+
+def _is_ignored(driver: Driver, measure: Measure) -> bool:
+    band = ("floor", "cap", "shared_above_cap", "band_years") * (measure != "npv")
+    return measure != "contract" and driver in ("stop_penalty", *band)
+
+
 def responses_table(workspace: Workspace) -> Table:
     project, measure = workspace.case, workspace.sensitivity.measure
     moves, money = responses(project, measure=measure), Money.of(project)
@@ -133,15 +157,30 @@ def responses_table(workspace: Workspace) -> Table:
     )
 
 
-def break_even_text(workspace: Workspace) -> Text:
+def break_even_texts(workspace: Workspace) -> list[Text]:
+    """The NPV's, after the contract value's if there are terms."""
+    contract = [_break_even_text(workspace, "contract")] if workspace.project.has_terms else []
+    return [*contract, _break_even_text(workspace, "npv")]
+
+
+def _break_even_text(workspace: Workspace, measure: Literal["npv", "contract"]) -> Text:
     project, base = workspace.case, "this what-if" if workspace.what_ifs.levels else "plan"
-    found, result = break_evens(_on_time(workspace), **_delay(workspace)), value_project(project)
+    found = break_evens(workspace.on_time(), **workspace.delay, measure=measure)
+    result, name = value_project(project), in_sentence(MEASURE_NAMES[measure])
+    zero, turns, notes = f"The {name} is zero", f"turns the {name}'s sign", []
+    if measure == "contract" and not project.phases[0].stop_penalty:
+        zero, turns = "Starting just pays", "turns that decision"
+        notes.append(
+            "Stopping at the first gate is free, so the contract value never falls below zero. "
+            "These levels turn the decision to start, if demand at that gate is as expected."
+        )
+    option = "compound" if measure == "npv" else measure
+    option_name = in_sentence(MEASURE_NAMES[option])
     if found.volatility is None:
-        below = result.npv - result.compound_value > result.negligible
-        verb = "stays" if below else "never falls"
-        volatility = f"There is no break-even: the compound value {verb} below the NPV"
+        verb = "stays" if result.npv - result.measure(option) > result.negligible else "never falls"
+        volatility = f"There is no break-even: the {option_name} {verb} below the NPV"
     else:
-        volatility = f"The compound value equals the NPV at {figures.percent(found.volatility)}"
+        volatility = f"The {option_name} equals the NPV at {figures.percent(found.volatility)}"
 
     def against(change: float) -> str:
         return f"{figures.percent(abs(change), 1)} {'above' if change > 0 else 'below'} {base}"
@@ -153,39 +192,33 @@ def break_even_text(workspace: Workspace) -> Text:
         "operating": found.operating_change,
     }
     lines: dict[Driver, str] = {
-        driver: "There is no break-even: no change in it alone turns the NPV's sign"
+        driver: f"There is no break-even: no change in it alone {turns}"
         if change is None
-        else f"The NPV is zero at {against(change)}"
+        else f"{zero} at {against(change)}"
         for driver, change in changes.items()
     }
     lines["delay"] = (
-        "There is no break-even: no delay within the concession turns the NPV's sign"
+        f"There is no break-even: no delay within the concession {turns}"
         if found.delay is None
-        else f"The NPV is zero at {figures.number(found.delay, 1)} years behind plan"
+        else f"{zero} at {figures.number(found.delay, 1)} years behind plan"
     ) + _delayed(workspace, ". ").rstrip(".")
     if found.length is None:
-        length = f"There is no break-even: no length up to {MAX_YEARS} years turns the NPV's sign"
+        length = f"There is no break-even: no length up to {MAX_YEARS} years {turns}"
     else:
         length = (
-            f"The NPV is zero at {figures.number(found.length, 1)} years, against "
-            f"{len(project.years)} now"
+            f"{zero} at {figures.number(found.length, 1)} years, against {len(project.years)} now"
         )
     lines |= {"length": length, "volatility": volatility}
-    return Text(
-        "There is no break-even tariff, since there is no revenue"
-        if found.tariff_change is None
-        else f"The NPV is zero with tariffs {against(found.tariff_change)}",
-        [f"{DRIVER_NAMES[d]}. {line}." for d, line in lines.items() if not why_idle(project, d)],
+    title = "There is no break-even tariff" + (
+        ", since there is no revenue" if why_idle(project, "tariff") else f" for the {name}"
     )
-
-
-def _on_time(workspace: Workspace, *also: Driver) -> Project:
-    """The case without its delay, which would cut off years that a longer concession has."""
-    return apply_what_ifs(workspace.project, workspace.what_ifs.without("delay", *also))
-
-
-def _delay(workspace: Workspace) -> dict[str, Any]:
-    return {"delay_from": workspace.delay_from, "delay": workspace.what_ifs.delay}
+    return Text(
+        title
+        if found.tariff_change is None
+        else f"{zero} with tariffs {against(found.tariff_change)}",
+        notes
+        + [f"{DRIVER_NAMES[d]}. {line}." for d, line in lines.items() if not why_idle(project, d)],
+    )
 
 
 def _delayed(workspace: Workspace, before: str = " ") -> str:
@@ -208,7 +241,9 @@ def _heatmap(
     notes = [
         "The ring marks the current case." if inside else "The current case is off this map.",
         "The black line is break-even: blue is above it, orange below." * crosses,
-        *(DRIVER_MEANINGS[axis.driver] for axis in axes if axis.driver in YEAR_DRIVERS),
+        *(DRIVER_MEANINGS[axis.driver] for axis in axes if axis.driver in TIME_DRIVERS),
+        "Only the contract value prices a floor, a cap or a penalty."
+        * any(_is_ignored(axis.driver, grid.measure) for axis in axes),
         *(
             f"{DRIVER_NAMES[axis.driver]} changes nothing. {reason}"
             for axis in axes

@@ -1,9 +1,18 @@
 """One name for each measure and driver."""
 
+from typing import get_args
+
 from valuation.content import figures
 from valuation.content.charts import Scale
 from valuation.model.assumptions import Formula
-from valuation.model.cases import MARKET_DRIVERS, YEAR_DRIVERS, Driver, Measure
+from valuation.model.levels import (
+    CHANGE_DRIVERS,
+    TERM_DRIVERS,
+    YEAR_DRIVERS,
+    Driver,
+    Measure,
+)
+from valuation.model.negotiation import Term
 from valuation.model.project import CostKind, Project
 from valuation.model.scoring import Metric
 from valuation.workspace import FinancingPart
@@ -13,6 +22,7 @@ MEASURE_NAMES: dict[Measure, str] = {
     "compound": "Compound value",
     "linked": "Linked value",
     "flexibility": "Worth of flexibility",
+    "contract": "Contract value",
 }
 DRIVER_NAMES: dict[Driver, str] = {
     "rate": "Risk-free rate",
@@ -27,6 +37,19 @@ DRIVER_NAMES: dict[Driver, str] = {
     "demand": "Demand",
     "capital": "Capital cost",
     "operating": "Operating cost",
+    "floor": "Revenue floor",
+    "cap": "Revenue cap",
+    "shared_above_cap": "Share above the cap",
+    "band_years": "Floor and cap period",
+    "royalty": "Royalty",
+    "capital_grant": "Capital grant",
+    "stop_penalty": "Penalties for stopping",
+    "tax_rate": "Income tax rate",
+    "depreciation_years": "Depreciation period",
+    "holiday": "Tax holiday",
+}
+TERM_NAMES: dict[Term, str] = {
+    term: "Income tax" if term == "tax" else DRIVER_NAMES[term] for term in get_args(Term)
 }
 KIND_NAMES: dict[CostKind, str] = {
     "capital": "Capital",
@@ -47,6 +70,16 @@ DRIVER_MEANINGS: dict[Driver, str] = {
     "demand": "A change in the revenue and the variable costs that follow demand.",
     "capital": "A change in every cost line of the kind Capital.",
     "operating": "A change in every cost line of the kind Operating. Variable costs follow demand.",
+    "floor": "The government tops each year's revenue up to this share of its plan.",
+    "cap": "The government shares in the revenue above this share of each year's plan.",
+    "shared_above_cap": "The government's share of the revenue above the cap.",
+    "band_years": "The floor and cap last this many years from each phase's first revenue.",
+    "royalty": "The government's share of the revenue that follows demand, after floor and cap.",
+    "capital_grant": "The government's share of every capital line, paid as it is spent.",
+    "stop_penalty": "A change in the penalty at every gate.",
+    "tax_rate": "Paid each year on revenue less the royalty, running costs and depreciation.",
+    "depreciation_years": "Capital, net of grant, is set against tax evenly over this many years.",
+    "holiday": "This many years with a profit after losses are free of tax, from the first.",
 }
 FORMULA_NAMES: dict[Formula, str] = {
     "sales": "Volume × tariff",
@@ -60,6 +93,7 @@ METRIC_NAMES: dict[Metric, str] = {
     "npv": MEASURE_NAMES["npv"],
     "compound_value": MEASURE_NAMES["compound"],
     "linked_value": MEASURE_NAMES["linked"],
+    "contract_value": MEASURE_NAMES["contract"],
     "flexibility": MEASURE_NAMES["flexibility"],
     "irr": "IRR",
     "benefit_cost_ratio": "Benefit-cost ratio",
@@ -75,6 +109,17 @@ PART_NAMES: dict[FinancingPart, str] = {
 }
 
 
+def measure_names(project: Project, chosen: Measure) -> dict[Measure, str]:
+    """With no terms, the contract value is the linked value, and is not offered."""
+    wanted = project.has_terms or chosen == "contract"
+    return {key: name for key, name in MEASURE_NAMES.items() if key != "contract" or wanted}
+
+
+def policy_value_name(project: Project) -> str:
+    """What the best policy of one concessionaire earns."""
+    return MEASURE_NAMES["contract" if project.has_terms else "linked"]
+
+
 def in_sentence(name: str) -> str:
     return name if name[:3].isupper() else name[0].lower() + name[1:]
 
@@ -83,7 +128,9 @@ def driver_scale(project: Project, driver: Driver) -> Scale:
     name = DRIVER_NAMES[driver]
     if driver in YEAR_DRIVERS:
         return Scale(f"{name} (years)", "whole")
-    if driver not in MARKET_DRIVERS:
+    if driver in TERM_DRIVERS:
+        return Scale(f"{name} (%{' of plan' * (driver in ('floor', 'cap'))})", "percent", 1)
+    if driver in CHANGE_DRIVERS:
         return Scale(f"{name} (% change from plan)", "percent", 1)
     curve = ", 10-year level" if project.market.varies(driver) else ""
     return Scale(f"{name} (% a year{curve})", "percent", 2)
@@ -93,4 +140,4 @@ def level_text(driver: Driver, level: float) -> str:
     if driver in YEAR_DRIVERS:
         return figures.counted(level, "year")
     decimals = figures.decimals_needed([level * 100], most=2)
-    return figures.percent(level, decimals, signed=driver not in MARKET_DRIVERS)
+    return figures.percent(level, decimals, signed=driver in CHANGE_DRIVERS)

@@ -6,7 +6,7 @@ from valuation.content import figures
 from valuation.content.blocks import Text
 from valuation.content.figures import Money
 from valuation.content.terms import DRIVER_NAMES, MEASURE_NAMES, in_sentence, level_text
-from valuation.model.cases import Driver
+from valuation.model.levels import Driver, Measure
 from valuation.model.project import Project
 from valuation.model.results import value_project
 from valuation.model.what_ifs import WhatIfs, has_lines_for
@@ -49,7 +49,10 @@ REFERENCES: dict[Driver, References] = {
 _NO_LINES: dict[Driver, str] = {
     "tariff": "There is no revenue.",
     "demand": "No revenue or cost follows demand.",
-    "capital": "No cost line is of the kind Capital.",
+    **dict.fromkeys(("floor", "cap", "royalty"), "No revenue follows demand."),
+    **dict.fromkeys(
+        ("capital", "capital_grant", "depreciation_years"), "No cost line is of the kind Capital."
+    ),
     "operating": "No cost line is of the kind Operating.",
     "delay": "There are no cash flows.",
 }
@@ -71,16 +74,18 @@ def what_if_words(project: Project, what_ifs: WhatIfs) -> str:
     return figures.joined([words(*each) for each in what_ifs.levels.items()])
 
 
-def changes_from_plan(workspace: Workspace) -> dict[str, str]:
-    plan, case, money = (
-        value_project(workspace.project),
-        value_project(workspace.case),
-        Money.of(workspace.case),
-    )
-    fields = "npv", "compound_value", "linked_value", "flexibility"
+def headline_measures(project: Project) -> tuple[Measure, ...]:
+    if project.has_terms:
+        return "npv", "contract", "compound"
+    return "npv", "compound", "linked", "flexibility"
+
+
+def changes_from_plan(workspace: Workspace) -> dict[Measure, str]:
+    plan, case = value_project(workspace.project), value_project(workspace.case)
+    money = Money.of(workspace.case)
     return {
-        name: money(getattr(case, field) - getattr(plan, field), signed=True)
-        for name, field in zip(MEASURE_NAMES.values(), fields, strict=True)
+        measure: money(case.measure(measure) - plan.measure(measure), signed=True)
+        for measure in headline_measures(workspace.project)
     }
 
 
@@ -89,12 +94,15 @@ def what_if_caution(workspace: Workspace) -> Text | None:
         return None
     plan, case = value_project(workspace.project), value_project(workspace.case)
     money = Money.of(workspace.case)
+    option = headline_measures(workspace.project)[1]
     text = (
         f"This is not the plan. It moves the NPV from {money.words(plan.npv, case.npv)}, and the "
-        f"compound value from {money.words(plan.compound_value, case.compound_value)}."
+        f"{in_sentence(MEASURE_NAMES[option])} from "
+        f"{money.words(plan.measure(option), case.measure(option))}."
     )
     if workspace.what_ifs.demand:
         text += " Levels of demand at which to stop are shares of this what-if's demand."
+        text += " The floor and cap stay where they were signed." * workspace.project.has_band
     words = what_if_words(workspace.project, workspace.what_ifs)
     return Text(f"What if: {words}", [text], caution=True)
 

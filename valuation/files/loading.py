@@ -80,7 +80,8 @@ def load_project(source: FilePath, options: ReadOptions | None = None) -> Projec
 
 def save_project(project: Project, path: FilePath) -> None:
     """Write a new project file, with every page's settings at their defaults."""
-    write_file(path, dump_workspace(Workspace(project)).encode())
+    workspace = Workspace(project).led_by_terms() if project.has_terms else Workspace(project)
+    write_file(path, dump_workspace(workspace).encode())
 
 
 def load_prices(path: FilePath, options: ReadOptions | None = None) -> PriceHistory:

@@ -1,21 +1,25 @@
-"""Can the concession be financed? Debt layers, rate risk and hedge exposure."""
+"""Can the concession be financed? Its funding plan, debt layers, rate risk and hedge exposure."""
 
+from valuation.financing.bids import bid_tariff
 from valuation.financing.debt_tree import (
     Layers,
     TreeFactors,
     estimate_tree_factors,
     layer_risk,
 )
+from valuation.financing.funding import Funding, funding_plan
 from valuation.financing.loans import LoanTerms, debt_layers, default_loan_terms
 from valuation.financing.rate_risk import component_risk, curve_shifts, principal_components
 from valuation.financing.saccr import Margin, Trade, exposure_at_default, exposure_run_off
 
 __all__ = [
+    "Funding",
     "Layers",
     "LoanTerms",
     "Margin",
     "Trade",
     "TreeFactors",
+    "bid_tariff",
     "component_risk",
     "curve_shifts",
     "debt_layers",
@@ -23,6 +27,7 @@ __all__ = [
     "estimate_tree_factors",
     "exposure_at_default",
     "exposure_run_off",
+    "funding_plan",
     "layer_risk",
     "principal_components",
 ]

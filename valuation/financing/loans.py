@@ -20,6 +20,7 @@ from valuation.financing.debt_tree import (
 from valuation.financing.saccr import Trade
 from valuation.model.cases import base_case
 from valuation.model.history import PriceHistory, detect_frequency
+from valuation.model.ledger import ledger_of, net_after_terms
 from valuation.model.project import Project
 
 STEPS_A_YEAR = (1, 2, 4, 12)
@@ -57,7 +58,7 @@ class DebtLayers:
     """The plan for each year of the loans.
 
     ``revenue`` moves with demand, and is net of variable costs. ``costs`` are fixed, and net of
-    fixed revenue.
+    fixed revenue. Both are after the project's terms and tax.
     """
 
     terms: LoanTerms
@@ -105,7 +106,7 @@ def default_loan_terms(project: Project) -> LoanTerms:
     shrink together until planned income covers their interest 1.6 times in the leanest year, and
     start as early as they can without shrinking much more than they must.
     """
-    surplus = dict(zip(project.years, project.net_flows > 0, strict=True))
+    surplus = dict(zip(project.years, net_after_terms(project) > 0, strict=True))
     runs = [list(years) for good, years in groupby(surplus, key=surplus.__getitem__) if good]
     if not runs:
         raise InputError("No year has more revenue than cost, so there is no income to lend on.")
@@ -145,7 +146,8 @@ def debt_layers(
     case = base_case(project)
     start, end = terms.first_year - project.first_year, terms.last_year - project.first_year + 1
     discounts = case.discounts(project.periods[:1, None] + np.arange(-1, len(project.years)))[0]
-    present = project.net_flows * discounts[1:]
+    net = net_after_terms(project)
+    present = net * discounts[1:]
     asset_value = float(present[start:].sum() / discounts[start])
     if asset_value <= 0:
         raise InputError(
@@ -156,15 +158,14 @@ def debt_layers(
         span = np.maximum(project.periods[[start, end - 1]] - [1, 0], 0)
         variance = np.diff(project.market.variances(span))[0] / max(span[1] - span[0], 1)
         factors = factors_from_volatility(float(np.sqrt(variance)), terms.periods_per_year)
-    earned, fixed_revenue, variable, *fixed = project.flows_by_kind.sum(axis=1)[:, start:end]
-    fixed_costs = np.sum(fixed, axis=0)
+    moving = ledger_of(project).moving.sum(axis=0)[start:end]
     return DebtLayers(
         terms,
         factors,
         asset_value,
         max(float(present[end:].sum() / discounts[end]), 0.0),
-        earned - variable,
-        fixed_costs - fixed_revenue,
+        moving,
+        moving - net[start:end],
     )
 
 

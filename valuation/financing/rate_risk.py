@@ -9,8 +9,9 @@ from scipy.special import ndtri
 
 from valuation import checks
 from valuation.checks import Floats, InputError
-from valuation.model.cases import Cases, Measure
+from valuation.model.cases import Cases, cases_at_once
 from valuation.model.history import YieldHistory, detect_frequency, spacing
+from valuation.model.levels import Measure
 from valuation.model.policy import DEFAULT_SEED, check_simulation
 from valuation.model.project import Project
 
@@ -23,7 +24,6 @@ _SHIFTS = {
     "Steepening": (-1, 1),
     "Flattening": (1, -1),
 }
-_CHUNK = 2000
 
 
 @dataclass(frozen=True)
@@ -139,4 +139,5 @@ def _revalue(project: Project, measure: Measure, maturities: Floats, moves: Floa
 
         return Cases(project, shock=shock).measure(measure)
 
-    return np.concatenate([revalue(moves[i : i + _CHUNK]) for i in range(0, len(moves), _CHUNK)])
+    chunk = cases_at_once(project)
+    return np.concatenate([revalue(moves[i : i + chunk]) for i in range(0, len(moves), chunk)])

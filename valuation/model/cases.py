@@ -2,85 +2,47 @@
 
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import cached_property, lru_cache
-from typing import Literal, TypeAlias, get_args
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from valuation import checks
-from valuation.checks import MAX_YEARS, Floats, InputError
+from valuation.checks import Floats, InputError, Whole
+from valuation.model.contract import check_band
 from valuation.model.dcf import discount_factors
 from valuation.model.endings import split_by_kind
-from valuation.model.market import HEADLINE_YEARS, checked_level
-from valuation.model.project import LINE_KINDS, LineKind, Project
-from valuation.pricing.gates import gate_values
-
-Driver: TypeAlias = Literal[
-    "rate",
-    "wacc",
-    "volatility",
-    "payout",
-    "revenue",
-    "cost",
-    "delay",
-    "length",
-    "tariff",
-    "demand",
-    "capital",
-    "operating",
-]
-Measure: TypeAlias = Literal["npv", "compound", "linked", "flexibility"]
-DRIVERS: tuple[Driver, ...] = get_args(Driver)
-MEASURES: tuple[Measure, ...] = get_args(Measure)
-MARKET_DRIVERS: tuple[Driver, ...] = ("rate", "wacc", "volatility", "payout")
-YEAR_DRIVERS: tuple[Driver, ...] = ("delay", "length")
-SCALED_KINDS: dict[Driver, tuple[LineKind, ...]] = {
-    "revenue": ("revenue", "fixed_revenue"),
-    "cost": ("variable", "capital", "operating"),
-    "tariff": ("revenue", "fixed_revenue"),
-    "demand": ("revenue", "variable"),
-    "capital": ("capital",),
-    "operating": ("operating",),
-}
-# The pages show the four finer drivers in place of revenue and cost.
-SHOWN_DRIVERS: tuple[Driver, ...] = (
-    *MARKET_DRIVERS,
-    "tariff",
-    "demand",
-    "capital",
-    "operating",
-    *YEAR_DRIVERS,
+from valuation.model.ledger import Ledger, Terms
+from valuation.model.levels import (
+    DRIVERS,
+    MEASURES,
+    SCALED_KINDS,
+    TAX_DRIVERS,
+    TERM_DRIVERS,
+    Driver,
+    Measure,
+    check_level,
+    current_level,
 )
+from valuation.model.market import HEADLINE_YEARS
+from valuation.model.project import LINE_KINDS, Project
+from valuation.pricing.band import Band
+from valuation.pricing.gates import gate_values
 
 _THREADS = 2
 _WORTH_THREADS = 6000  # cases × phases
+_MOST_CASES, _MOST_AMOUNTS = 2000, 1_000_000
 
 # From times (one row, or a row for each case) to each case's move of the zero rate at them.
 CurveShock: TypeAlias = Callable[[Floats], Floats]
 
 
-def canonical(driver: Driver) -> Driver:
-    """Revenue is the tariff's older name."""
-    return "tariff" if driver == "revenue" else driver
-
-
-def current_level(project: Project, driver: Driver) -> float:
-    if driver in MARKET_DRIVERS:
-        return project.market.headline(driver)
-    return float(len(project.years)) if driver == "length" else 0.0
-
-
-def check_level(driver: Driver, level: float) -> None:
-    checks.one_of("driver", driver, DRIVERS)
-    if driver in MARKET_DRIVERS:
-        checked_level(driver, level)
-    elif driver == "delay":
-        checks.whole("The delay in years", level, 0, MAX_YEARS)
-    elif driver == "length":
-        checks.whole("The concession's length in years", level, 1, MAX_YEARS)
-    else:
-        checks.fraction(f"The change in {driver}", level, -1, 10)
+def cases_at_once(project: Project) -> int:
+    """How many to value together. With terms, each holds every year of every phase."""
+    amounts = len(project.phases) * len(project.years) if project.has_terms else 1
+    return min(_MOST_CASES, _MOST_AMOUNTS // amounts)
 
 
 @lru_cache(maxsize=64)
@@ -93,10 +55,10 @@ class Cases:
     """A project under a list of what-ifs. Arrays have a row for each case, a column for each phase.
 
     ``changes`` gives a driver's level in each case, NaN for "as it is". Market drivers set their
-    headline, and those of ``SCALED_KINDS`` are proportional changes. A delay moves the flows and
-    dates of the phases from ``delay_from`` on, but not the concession's end; ``delay`` is that of
-    the cases that give none. A longer concession repeats the last year's running flows. Flows that
-    are tied to the end stay there.
+    headline and terms their level, and ``CHANGE_DRIVERS`` are proportional changes. A delay moves
+    the flows and dates of the phases from ``delay_from`` on, but not the concession's end;
+    ``delay`` is that of the cases that give none. A longer concession repeats the last year's
+    running flows. Flows that are tied to the end stay there.
     """
 
     def __init__(
@@ -119,12 +81,23 @@ class Cases:
         self._slips = np.arange(len(project.phases)) >= delay_from
 
         self.times, cost_times = self._dates()
-        self.present_values = self._present_values()  # for each of LINE_KINDS
+        self.periods = project.periods[:1, None] + np.arange(int(self._level("length").max()))
+        self._discounts = self.discounts(self.periods)
+        self.present_values = self._present_values()  # for each of LINE_KINDS, before any terms
         earned, fixed_revenue, variable, capital, operating = self.present_values
         fixed_costs = capital + operating
         self.revenue_pv, self.cost_pv = earned + fixed_revenue, variable + fixed_costs
         # The method's V and P: what follows demand, and what is paid whatever demand does.
         self.moving_pv, self.fixed_pv = earned - variable, fixed_costs - fixed_revenue
+        # What the NPV counts of the band, at the case's own demand.
+        self.band_pv = np.zeros_like(earned)
+        if project.has_terms or any(map(self._moves, TERM_DRIVERS)):
+            ledger = self.ledger
+            self.revenue_pv = self.revenue_pv + self._discounted(ledger.added_revenue)
+            self.cost_pv = self.cost_pv + self._discounted(ledger.added_cost)
+            self.moving_pv = self._discounted(ledger.moving)
+            self.band_pv = self._discounted(ledger.kept * ledger.added_revenue)
+            self.fixed_pv = self.moving_pv + self.band_pv - (self.revenue_pv - self.cost_pv)
         self.interest = self.zero_rates(self.times) * self.times
         self.cost_interest = self.zero_rates(cost_times) * cost_times
         self.leakage = project.market.leakage(self.times) + self._move("payout") * self.times
@@ -200,9 +173,82 @@ class Cases:
     def flexibility(self) -> Floats:
         return self.compound - self.committed
 
+    @cached_property
+    def demand_per_unit(self) -> Floats:
+        return self.demand_per_unit_at(self.times)
+
+    def demand_per_unit_at(self, times: Floats) -> Floats:
+        """Demand against plan when M is 1. The plan grows at the WACC, and M at the rate."""
+        return np.asarray(np.exp(self.zero_rates(times) * times) * self.discounts(times))
+
+    @cached_property
+    def penalties(self) -> Floats:
+        """The present value of stopping's price at each gate."""
+        amounts = np.array([phase.stop_penalty for phase in self.project.phases])
+        scaled = amounts * (1 + self._level("stop_penalty"))
+        return np.asarray(scaled * self.discounts(self.times) * self._carry)
+
+    @cached_property
+    def bands(self) -> list[Band]:
+        """One for each phase, or none if no case has a floor or a cap."""
+        floor, cap = self._level("floor"), self._level("cap")
+        shared = np.where(np.isinf(cap), 0.0, self._level("shared_above_cap"))[:, 0]
+        if not ((floor.any() or shared.any()) and self.ledger.covered.any()):
+            return []
+        weights = self.ledger.kept * self.ledger.covered * self._discounts[:, None]
+        level = self.ledger.terms.demand[:, 0] * np.exp(-self.leakage)
+        floor, cap = floor * self._carry, np.where(np.isinf(cap), 1.0, cap) * self._carry
+        reached = self.variances_at(self.periods)
+        return [
+            Band(
+                weights[:, k, years],
+                np.maximum(reached[:, years] - self.variances[:, [k]], 0),
+                level[:, k],
+                floor[:, k],
+                cap[:, k],
+                shared,
+            )
+            for k, years in enumerate(np.asarray(weights.any(axis=0)))
+        ]
+
+    @cached_property
+    def net_outlays(self) -> Floats:
+        """Passing a gate saves its penalty, and brings the next gate's into play."""
+        return np.asarray(self.outlays + np.diff(self.penalties, append=0))
+
+    @property
+    def binds(self) -> bool:
+        """Whether a band or a penalty sets the contract value apart from the linked value."""
+        return bool(self.bands or self.penalties.any())
+
+    @cached_property
+    def contract(self) -> Floats:
+        if not self.binds:
+            return self.linked
+        values = gate_values(self.receipts, self.net_outlays, self.variances, bands=self.bands)
+        return values - self.penalties[:, 0]
+
+    @property
+    def first_gain(self) -> Floats:
+        """What going ahead at the first gate gains over stopping, if demand is then on plan."""
+        factor, learnt = 1 / self.demand_per_unit[:, :1], self.variances - self.variances[:, :1]
+        receipts, outlays = self.receipts * factor, self.net_outlays
+        bands = [replace(band, level=band.level * factor[:, 0]) for band in self.bands]
+        gain = receipts[:, 0] - outlays[:, 0] + (bands[0].expected(learnt[:, 0]) if bands else 0)
+        if receipts.shape[1] > 1:
+            gain += gate_values(receipts[:, 1:], outlays[:, 1:], learnt[:, 1:], bands=bands[1:])
+        return np.asarray(gain)
+
     def measure(self, measure: Measure) -> Floats:
         checks.one_of("measure", measure, MEASURES)
         return np.asarray(getattr(self, measure))
+
+    @cached_property
+    def _carry(self) -> Floats:
+        """What a fixed amount at a gate weighs in the option values, against the NPV."""
+        if self.project.market.cost_growth == "wacc":
+            return 1 / self.demand_per_unit
+        return np.ones_like(self.times)
 
     def _level(self, driver: Driver) -> Floats:
         given = self._given[driver]
@@ -221,19 +267,53 @@ class Cases:
         apart = [phase.effective_cost_year - phase.decision_year for phase in project.phases]
         return gates + shifts, np.maximum(gates + shifts + apart, 0)
 
-    def _present_values(self) -> Floats:
-        project = self.project
+    @cached_property
+    def _timed_flows(self) -> list[tuple[Whole, Floats]]:
+        """The cases of each delay and length, with their flows by kind."""
+        project, timed = self.project, []
         delays, lengths = self._level("delay")[:, 0], self._level("length")[:, 0]
-        discounts = self.discounts(project.periods[:1, None] + np.arange(int(lengths.max())))
-        values = np.empty((len(LINE_KINDS), len(delays), len(project.phases)))
         for delay, length in set(zip(delays.astype(int), lengths.astype(int), strict=True)):
-            cases = (delays == delay) & (lengths == length)
             if delay or length != len(project.years):
                 flows = split_by_kind(project).moved(delay * self._slips, length)
             else:
                 flows = project.flows_by_kind
-            values[:, cases] = discounts[cases, :length] @ flows.transpose(0, 2, 1)
+            timed.append((np.flatnonzero((delays == delay) & (lengths == length)), flows))
+        return timed
+
+    def _scales(self, *unmoved: Driver) -> Floats:
+        """Each case's factor on each of LINE_KINDS."""
+        scales = np.ones((len(LINE_KINDS), len(self.times), 1))
         for driver, kinds in SCALED_KINDS.items():
-            if not np.isnan(self._given[driver]).all():
-                values[[LINE_KINDS.index(kind) for kind in kinds]] *= 1 + self._level(driver)
-        return values
+            if driver not in unmoved and self._moves(driver):
+                scales[[LINE_KINDS.index(kind) for kind in kinds]] *= 1 + self._level(driver)
+        return scales
+
+    def _moves(self, driver: Driver) -> bool:
+        return not np.isnan(self._given[driver]).all()
+
+    def _present_values(self) -> Floats:
+        values = np.empty((len(LINE_KINDS), *self.times.shape))
+        for cases, flows in self._timed_flows:
+            values[:, cases] = self._discounts[cases, : flows.shape[-1]] @ flows.transpose(0, 2, 1)
+        return values * self._scales()
+
+    def _discounted(self, flows: Floats) -> Floats:
+        return np.asarray(np.einsum("cpy,cy->cp", flows, self._discounts))
+
+    @cached_property
+    def ledger(self) -> Ledger:
+        project = self.project
+        if project.tax is None and any(map(self._moves, TAX_DRIVERS)):
+            raise InputError("The project has no income tax, so its tax terms cannot be varied.")
+        floors, caps = self._level("floor"), self._level("cap")
+        worst = (floors - caps).argmax()
+        check_band(floors[worst, 0], caps[worst, 0])
+        flows = np.zeros((len(LINE_KINDS), *self.times.shape, self.periods.shape[1]))
+        for cases, timed in self._timed_flows:
+            flows[:, cases, :, : timed.shape[-1]] = timed[:, None]
+        own = Terms.of(project)
+        signed = flows[0] * self._scales("demand")[0, ..., None] / own.demand
+        flows *= self._scales()[..., None]
+        levels: dict[str, Any] = {d: self._level(d)[..., None] for d in (*TERM_DRIVERS, "length")}
+        terms = replace(own, **levels, demand=own.demand * (1 + self._level("demand")[..., None]))
+        return Ledger.of(flows, signed, terms)

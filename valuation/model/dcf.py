@@ -85,7 +85,7 @@ def appraise(years: range, revenue: Floats, cost: Floats, discounts: Floats) -> 
         irr=tuple(irr(net)),
         payback_year=_payback(years, net),
         discounted_payback_year=_payback(years, net * discounts),
-        benefit_cost_ratio=revenue_pv / cost_pv if cost_pv else None,
+        benefit_cost_ratio=revenue_pv / cost_pv if cost_pv > 0 else None,
         peak_funding=max(0.0, -float(net.cumsum().min())),
     )
 

@@ -1,29 +1,29 @@
 """A project's value over a grid of two drivers."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from valuation import checks
 from valuation.checks import Floats, InputError
-from valuation.model.cases import (
+from valuation.model.cases import Cases, cases_at_once
+from valuation.model.levels import (
     MARKET_DRIVERS,
     YEAR_DRIVERS,
-    Cases,
     Driver,
     Measure,
     canonical,
     check_level,
+    level_limits,
 )
 from valuation.model.market import HEADLINE_YEARS
 from valuation.model.project import Project
 
 MAX_POINTS = 201
-_CHUNK = 2000  # cases between two reports of progress
 
 
 @dataclass(frozen=True)
@@ -58,6 +58,24 @@ class Axis:
 
 PUBLISHED_RATES = Axis("rate", 0.01, 0.07, 0.002)
 PUBLISHED_VOLATILITIES = Axis("volatility", 0.10, 0.60, 0.01)
+_USUAL_RANGES: dict[Driver, tuple[float, float, float]] = {
+    "rate": astuple(PUBLISHED_RATES)[1:],
+    "volatility": astuple(PUBLISHED_VOLATILITIES)[1:],
+    "wacc": (0.03, 0.12, 0.0025),
+    "payout": (0.0, 0.06, 0.002),
+    "delay": (0, 10, 1),
+    "length": (10, 60, 1),
+    "floor": (0.5, 1.0, 0.025),
+    "cap": (1.0, 1.6, 0.025),
+    "shared_above_cap": (0.0, 1.0, 0.05),
+    "band_years": (0, 30, 1),
+    "royalty": (0.0, 0.2, 0.01),
+    "capital_grant": (0.0, 0.6, 0.025),
+    "stop_penalty": (-1.0, 2.0, 0.1),
+    "tax_rate": (0.0, 0.4, 0.02),
+    "depreciation_years": (5, 40, 1),
+    "holiday": (0, 10, 1),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,21 +95,20 @@ def check_different(rows: Driver, columns: Driver) -> None:
         raise InputError(f"Both axes are {rows}. Choose two different drivers.")
 
 
-def default_axis(driver: Driver, now: float) -> Axis:
+def default_axis(project: Project, driver: Driver, now: float) -> Axis:
     """The usual range of a driver, moved if need be so that it holds the level ``now``."""
-    axis = {
-        "rate": PUBLISHED_RATES,
-        "volatility": PUBLISHED_VOLATILITIES,
-        "wacc": Axis("wacc", 0.03, 0.12, 0.0025),
-        "payout": Axis("payout", 0.0, 0.06, 0.002),
-        "delay": Axis("delay", 0, 10, 1),
-        "length": Axis("length", 10, 60, 1),
-    }.get(driver) or Axis(driver, -0.5, 0.5, 0.025)
-    if axis.start <= now <= axis.stop:
-        return axis
-    beyond = now - (axis.start if now < axis.start else axis.stop)
-    shift = float(np.sign(beyond) * np.ceil(abs(beyond) / axis.step - 1e-9) * axis.step)
-    return replace(axis, start=round(axis.start + shift, 12), stop=round(axis.stop + shift, 12))
+    start, stop, step = _USUAL_RANGES.get(driver, (-0.5, 0.5, 0.025))
+    if not start <= now <= stop and now < np.inf:
+        beyond = now - (start if now < start else stop)
+        shift = float(np.sign(beyond) * np.ceil(abs(beyond) / step - 1e-9) * step)
+        start, stop = round(start + shift, 12), round(stop + shift, 12)
+    if driver in ("floor", "cap"):  # the one cannot pass the other
+        low, high = level_limits(project, driver)
+        span = stop - start
+        start = max(min(start, high - span), low)
+        stop = min(start + span, high)
+        step = min(step, stop - start) or step
+    return Axis(driver, start, stop, step)
 
 
 def value_grid(
@@ -114,7 +131,7 @@ def value_grid(
     }
     project = replace(project, market=replace(project.market, **overridden))
     shape = len(rows.levels), len(columns.levels)
-    starts, parts = range(0, shape[0] * shape[1], _CHUNK), []
+    starts, parts = range(0, shape[0] * shape[1], cases_at_once(project)), []
     for done, start in enumerate(starts):
         if progress and done:
             progress(done / len(starts))
@@ -124,17 +141,22 @@ def value_grid(
 
 
 def sensitivity_table(
-    project: Project, rates: Axis = PUBLISHED_RATES, volatilities: Axis = PUBLISHED_VOLATILITIES
+    project: Project,
+    rates: Axis = PUBLISHED_RATES,
+    volatilities: Axis = PUBLISHED_VOLATILITIES,
+    *,
+    measure: Literal["compound", "contract"] = "compound",
 ) -> pd.DataFrame:
-    """Columns rate, volatility, npv and compound_value, with a row for each pair."""
-    grid = value_grid(project, rates, volatilities)
+    """Columns rate, volatility, npv and compound_value or contract_value; a row for each pair."""
+    checks.one_of("measure", measure, ("compound", "contract"))
+    grid = value_grid(project, rates, volatilities, measure=measure)
     first, second = np.meshgrid(rates.levels, volatilities.levels, indexing="ij")
     return pd.DataFrame(
         {
             rates.driver: first.ravel(),
             volatilities.driver: second.ravel(),
             "npv": grid.npv.ravel(),
-            "compound_value": grid.values.ravel(),
+            f"{measure}_value": grid.values.ravel(),
         }
     )
 
@@ -150,7 +172,7 @@ def _part(
     start: int,
 ) -> Floats:
     first, second = (
-        levels.ravel()[start : start + _CHUNK]
+        levels.ravel()[start : start + cases_at_once(project)]
         for levels in np.meshgrid(rows.levels, columns.levels, indexing="ij")
     )
     cases = Cases(

@@ -9,13 +9,16 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from valuation import checks
 from valuation.checks import Floats
 from valuation.model.cases import Cases, base_case
 from valuation.model.project import Project
-from valuation.pricing.adaptive import pass_probabilities
+from valuation.pricing.any_gain import Intervals
+from valuation.pricing.band import Band
+from valuation.pricing.chances import pass_chances, passings
 from valuation.pricing.gates import stop_intervals
 
 DEFAULT_PATHS = 100_000
@@ -29,7 +32,8 @@ class Gate:
 
     ``chance`` is the risk-neutral chance of passing this gate and all before it. Where variable
     costs exceed the revenue that follows demand, low demand can pay too: then go ahead also if it
-    is below ``stop_from``.
+    is below ``stop_from``. With a band too, there can be further ranges in which to stop:
+    ``stops`` has them all, each from its lowest demand to its highest.
     """
 
     phase: str
@@ -38,6 +42,7 @@ class Gate:
     stop_below: float
     chance: float
     stop_from: float = field(default=0.0, kw_only=True)
+    stops: Intervals = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -49,7 +54,7 @@ class ChainGate(Gate):
 
 @dataclass(frozen=True)
 class Simulation:
-    """An estimate of the linked value, its 95% interval, and how often each gate was passed."""
+    """An estimate of the contract value, its 95% interval, and how often each gate was passed."""
 
     value: float
     low: float
@@ -59,10 +64,29 @@ class Simulation:
 
 @lru_cache(maxsize=64)
 def linked_gates(project: Project) -> tuple[Gate, ...]:
-    """The best policy of one concessionaire who pays each phase's whole cost at its gate."""
+    """The best policy of one concessionaire, under the project's terms if it has any."""
     case = base_case(project)
-    stops = stop_intervals(case.receipts, case.outlays, case.variances)
-    return _gates(case, stops, case.gate_costs[0])
+    return _gates(case, best_stops(project), case.gate_costs[0])
+
+
+@lru_cache(maxsize=64)
+def best_stops(project: Project) -> list[Intervals]:
+    """For each gate, the intervals of ln M in which that policy stops."""
+    case = base_case(project)
+    return stop_intervals(case.receipts, case.net_outlays, case.variances, bands=case.bands)
+
+
+def demand_stops(case: Cases, stops: Sequence[Intervals]) -> list[Intervals]:
+    """The same as ranges of demand."""
+    return [
+        tuple((low, high) for low, high in (np.exp(intervals) * per_unit).tolist())
+        for intervals, per_unit in zip(stops, case.demand_per_unit[0], strict=False)
+    ]
+
+
+def is_stopping(stops: Intervals, demand: Floats) -> NDArray[np.bool_]:
+    inside = [(low <= demand) & (demand <= high) for low, high in stops]
+    return np.asarray(np.any([np.zeros(len(demand), dtype=bool), *inside], axis=0))
 
 
 @lru_cache(maxsize=256)
@@ -73,7 +97,8 @@ def phase_chain(project: Project, phase: int) -> tuple[ChainGate, ...]:
     stops = stop_intervals(*case.chain(phase))
     gates = _gates(case, stops, case.gate_costs[0] * project.shares[:, phase])
     growth = np.exp(case.interest - case.leakage)[0] * case.moving_pv[0, phase]
-    thresholds = np.where(stops[:, 0] > -np.inf, *stops.T)
+    ends = [own[0] if own else (-np.inf, -np.inf) for own in stops]
+    thresholds = [low if low > -np.inf else high for low, high in ends]
     return tuple(
         ChainGate(**vars(gate), critical_value=float(np.exp(y) * grown if y < np.inf else y))
         for gate, y, grown in zip(gates, thresholds, growth, strict=False)
@@ -85,7 +110,7 @@ def demand_fan(project: Project, times: Floats, quantiles: Sequence[float]) -> F
     case = base_case(project)
     variances = case.variances_at(times[None])
     levels = ndtri(np.asarray(quantiles))[:, None] * np.sqrt(variances) - variances / 2
-    return np.asarray(np.exp(levels) * _demand_per_unit(case, times[None]))
+    return np.asarray(np.exp(levels) * case.demand_per_unit_at(times[None]))
 
 
 @lru_cache(maxsize=32)
@@ -95,23 +120,29 @@ def simulate_policy(
     """Follow the rule of ``linked_gates`` along random paths of demand.
 
     Each path scores the committed value plus what stopping saves. That saving is bounded, so the
-    interval is sound even where the payoff itself has too heavy a tail to average.
+    interval is sound even where the payoff itself has too heavy a tail to average. A band's
+    payments are drawn too, and not taken from Black's formula.
     """
     paths, seed = check_simulation(paths, seed)
     case, random = base_case(project), np.random.default_rng(seed)
-    per_unit = _demand_per_unit(case, case.times)[0]
+    receipts, outlays = case.receipts[0].copy(), case.outlays[0].copy()
+    for k, band in enumerate(case.bands):  # a call is a forward and a put, which is bounded
+        given_up = band.shared[0] * band.weights.sum()
+        receipts[k] -= given_up * band.level[0]
+        outlays[k] -= given_up * band.cap[0]
     steps = np.diff(case.variances[0], prepend=0)
     factor, saved, going = np.ones(paths), np.zeros(paths), np.ones(paths, dtype=bool)
     passed = []
     for k, gate in enumerate(linked_gates(project)):
-        factor *= np.exp(np.sqrt(steps[k]) * random.standard_normal(paths) - steps[k] / 2)
-        demand = factor * per_unit[k]
-        stops = going & (gate.stop_from <= demand) & (demand <= gate.stop_below)
-        stops &= gate.stop_below > 0
-        saved[stops] = case.outlays[0, k:].sum() - case.receipts[0, k:].sum() * factor[stops]
+        factor *= random_growth(random, steps[k], paths)
+        stops = going & is_stopping(gate.stops, factor * case.demand_per_unit[0, k])
+        avoided = outlays[k:].sum() - receipts[k:].sum() * factor[stops]
+        saved[stops] += avoided - case.penalties[0, k]
         going &= ~stops
+        if case.bands:
+            saved[going] += _drawn_puts(case.bands[k], factor[going], random)
         passed.append(float(going.mean()))
-    value = float(case.committed[0] + saved.mean())
+    value = float((receipts - outlays).sum() + saved.mean())
     margin = float(ndtri(0.975) * saved.std(ddof=1) / np.sqrt(paths))
     return Simulation(value, value - margin, value + margin, tuple(passed))
 
@@ -122,22 +153,26 @@ def check_simulation(paths: int, seed: int, most: int = 2_000_000) -> tuple[int,
     )
 
 
-def _demand_per_unit(case: Cases, times: Floats) -> Floats:
-    return np.asarray(np.exp(case.zero_rates(times) * times) * case.discounts(times))
+def random_growth(random: np.random.Generator, variance: Floats | float, paths: int) -> Floats:
+    """Lognormal, with a mean of one."""
+    return np.asarray(np.exp(np.sqrt(variance) * random.standard_normal(paths) - variance / 2))
 
 
-def _gates(case: Cases, stops: Floats, outlays: Floats) -> tuple[Gate, ...]:
-    count = len(stops)
-    low, high = (np.exp(stops.T) * _demand_per_unit(case, case.times)[0, :count]).tolist()
-    chances = pass_probabilities(stops, case.variances[0, :count]).tolist()
-    return tuple(
-        Gate(
-            phase.name,
-            phase.decision_year,
-            float(outlays[k]),
-            high[k],
-            chances[k],
-            stop_from=low[k],
-        )
-        for k, phase in enumerate(case.project.phases[:count])
-    )
+def _drawn_puts(band: Band, factor: Floats, random: np.random.Generator) -> Floats | float:
+    """Each path draws one of the band's years, in proportion to its weight, and its demand."""
+    if not (total := band.weights.sum()):
+        return 0.0
+    variances = random.choice(band.variances[0], len(factor), p=band.weights[0] / total)
+    demand = band.level * factor * random_growth(random, variances, len(factor))
+    short = np.maximum(band.floor - demand, 0) - band.shared * np.maximum(band.cap - demand, 0)
+    return np.asarray(total * short)
+
+
+def _gates(case: Cases, stops: Sequence[Intervals], outlays: Floats) -> tuple[Gate, ...]:
+    chances = pass_chances(passings(stops, case.variances[0, : len(stops)])).tolist()
+    gates = []
+    for k, ranges in enumerate(demand_stops(case, stops)):
+        phase, (low, high) = case.project.phases[k], ranges[0] if ranges else (0.0, 0.0)
+        figures = phase.name, phase.decision_year, float(outlays[k]), high, chances[k]
+        gates.append(Gate(*figures, stop_from=low, stops=ranges))
+    return tuple(gates)

@@ -10,6 +10,7 @@ import numpy as np
 from valuation import checks
 from valuation.checks import MAX_PHASES, MAX_YEARS, Floats, InputError, settle
 from valuation.model.assumptions import Assumptions, Computed, Prices
+from valuation.model.contract import Contract, Tax
 from valuation.model.market import Market
 
 Unit: TypeAlias = Literal["", "thousand", "million", "billion"]
@@ -75,6 +76,7 @@ class Phase:
 
     Its costs are rolled up to ``cost_year``, which is the decision year unless given. ``revenue``
     follows demand. ``fixed_revenue``, such as an availability payment, does not; it may be empty.
+    ``stop_penalty`` is paid for stopping at its gate, in that year's money.
     ``end_ties`` says which flows stay at the concession's end; it is inferred for other lines.
     """
 
@@ -85,6 +87,7 @@ class Phase:
     cost_year: int | None = None
     pre_investments: Sequence[PreInvestment] = ()
     fixed_revenue: Sequence[float] = ()
+    stop_penalty: float = 0.0
     end_ties: Sequence[EndTie] = field(default=(), kw_only=True)
     assumptions: Assumptions | None = field(default=None, kw_only=True)
     computed: Sequence[Computed] = field(default=(), kw_only=True)
@@ -100,6 +103,8 @@ class Phase:
         settle(self, decision_year=checks.year(f"{name}: the decision year", self.decision_year))
         if self.cost_year is not None:
             settle(self, cost_year=checks.year(f"{name}: the cost year", self.cost_year))
+        penalty = checks.number(f"{name}: the penalty for stopping", self.stop_penalty, 0)
+        settle(self, stop_penalty=penalty)
         if not 1 <= len(self.costs) <= _MAX_COST_LINES:
             raise InputError(f"{name} must have between 1 and {_MAX_COST_LINES} cost lines.")
         checks.distinct(f"lines of {name}", [*self.revenues, *(line.name for line in self.costs)])
@@ -163,6 +168,8 @@ class Project:
     unit: Unit = ""
     source: str = ""
     imported: bool = False  # its dates and market began as defaults
+    contract: Contract | None = None
+    tax: Tax | None = None
     prices: Prices | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
@@ -176,6 +183,9 @@ class Project:
             phases=tuple(self.phases),
         )
         checks.one_of("unit", self.unit, UNITS)
+        for name, terms, kind in (("contract", self.contract, Contract), ("tax", self.tax, Tax)):
+            if not isinstance(terms, kind | None):
+                raise InputError(f"{name} must be a {kind.__name__} or None; it is {terms!r}.")
         if not 1 <= len(self.phases) <= MAX_PHASES:
             raise InputError(
                 f"A project has between 1 and {MAX_PHASES} phases, not {len(self.phases)}."
@@ -230,6 +240,21 @@ class Project:
     def has_mixed_kinds(self) -> bool:
         """Whether any revenue is fixed or any cost follows demand."""
         return bool(self.flows_by_kind[1:3].any())
+
+    @property
+    def has_penalties(self) -> bool:
+        return any(phase.stop_penalty for phase in self.phases)
+
+    @property
+    def has_band(self) -> bool:
+        return self.contract is not None and self.contract.has_band
+
+    @property
+    def has_terms(self) -> bool:
+        """Whether it has a band, a royalty, a grant, a penalty or tax."""
+        contract = self.contract or Contract()
+        paid = contract.royalty or contract.capital_grant or self.has_penalties
+        return bool(paid or self.has_band or self.tax)
 
     @property
     def all_revenue_is_fixed(self) -> bool:

@@ -1,12 +1,15 @@
 """The valuation of one project."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
+from math import nan
 
 import numpy as np
 
 from valuation.model.cases import base_case
 from valuation.model.dcf import Dcf, appraise
+from valuation.model.ledger import flows_after_terms
+from valuation.model.levels import Measure
 from valuation.model.project import Project
 
 _MATERIAL_GAP = 0.01  # of the compound value
@@ -24,7 +27,11 @@ class PhaseValue(Dcf):
 
 @dataclass(frozen=True)
 class Valuation(Dcf):
-    """npv + cost_carry + timing + payout = committed_value; + flexibility = compound_value."""
+    """npv + cost_carry + timing + payout + band_payments = committed_value.
+
+    Adding flexibility gives compound_value. Revenue is after the band, and costs include the
+    royalty and tax, less the grant. Only ``contract_value`` prices the band and the penalties.
+    """
 
     project: Project
     wacc: float
@@ -36,6 +43,12 @@ class Valuation(Dcf):
     compound_value: float
     linked_value: float
     phases: tuple[PhaseValue, ...]
+    contract_value: float = field(default=nan, kw_only=True)
+    band_payments: float = field(default=0.0, kw_only=True)
+
+    def measure(self, measure: Measure) -> float:
+        suffix = "" if measure in ("npv", "flexibility") else "_value"
+        return float(getattr(self, measure + suffix))
 
     @property
     def negligible(self) -> float:
@@ -54,8 +67,10 @@ def value_project(project: Project) -> Valuation:
     """DCF measures, option values and the bridge between them, in total and by phase."""
     case = base_case(project)
     discounts = case.discounts(project.periods[None])[0]
-    revenues, costs = project.revenues, project.costs
+    revenues, costs = flows_after_terms(project)
     carried = case.gate_costs * np.exp(-case.cost_interest)
+    # The cap holds exactly in theory; it only removes rounding.
+    linked = float(min(case.linked[0], case.compound[0]))
     return Valuation(
         **vars(appraise(project.years, revenues.sum(axis=0), costs.sum(axis=0), discounts)),
         project=project,
@@ -66,8 +81,9 @@ def value_project(project: Project) -> Valuation:
         committed_value=float(case.committed[0]),
         flexibility=float(case.flexibility[0]),
         compound_value=float(case.compound[0]),
-        # The cap holds exactly in theory; it only removes rounding.
-        linked_value=float(min(case.linked[0], case.compound[0])),
+        linked_value=linked,
+        contract_value=float(case.contract[0]) if case.binds else linked,
+        band_payments=0 - float(case.band_pv.sum()),
         phases=tuple(
             PhaseValue(
                 **vars(appraise(project.years, revenues[k], costs[k], discounts)),

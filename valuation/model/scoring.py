@@ -15,6 +15,7 @@ Metric: TypeAlias = Literal[
     "npv",
     "compound_value",
     "linked_value",
+    "contract_value",
     "flexibility",
     "irr",
     "benefit_cost_ratio",

@@ -7,11 +7,20 @@ import numpy as np
 
 from valuation import checks
 from valuation.checks import InputError, settle
-from valuation.model.cases import SCALED_KINDS, Driver, check_level
+from valuation.model.contract import Contract, OffPlan
 from valuation.model.endings import end_ties, split_by_line
-from valuation.model.project import LINE_KINDS, EndTie, Phase, Project
+from valuation.model.levels import SCALED_KINDS, Driver, check_level
+from valuation.model.project import LINE_KINDS, EndTie, LineKind, Phase, Project
 
 WHAT_IF_DRIVERS: tuple[Driver, ...] = ("tariff", "demand", "capital", "operating", "delay")
+_TERMS_KINDS: dict[Driver, tuple[LineKind, ...]] = {
+    "floor": ("revenue",),
+    "cap": ("revenue",),
+    "royalty": ("revenue",),
+    "capital_grant": ("capital",),
+    "depreciation_years": ("capital",),
+}
+_TRACE = 1e-30
 
 
 @dataclass(frozen=True)
@@ -46,13 +55,13 @@ class WhatIfs:
 
 
 def has_lines_for(project: Project, driver: Driver) -> bool:
-    kinds = SCALED_KINDS.get(driver, LINE_KINDS)
+    kinds = (SCALED_KINDS | _TERMS_KINDS).get(driver, LINE_KINDS)
     return bool(project.flows_by_kind[[LINE_KINDS.index(kind) for kind in kinds]].any())
 
 
 @lru_cache(maxsize=64)
 def apply_what_ifs(project: Project, what_ifs: WhatIfs) -> Project:
-    """The project as it would then be, with every line typed."""
+    """The project as it would then be, with every line typed. A band stays where it was signed."""
     if not what_ifs.levels:
         return project
     first = what_ifs.first_delayed(project)
@@ -61,9 +70,15 @@ def apply_what_ifs(project: Project, what_ifs: WhatIfs) -> Project:
     flows = split.moved(delays, len(project.years))
     gates = np.maximum.accumulate(planned + split.shifts(delays, 0)).astype(int).tolist()
     factors = dict.fromkeys(LINE_KINDS, 1.0)
-    for driver, level in what_ifs.levels.items():
+    changes, contract = {d: 1 + level for d, level in what_ifs.levels.items()}, project.contract
+    if project.has_terms and what_ifs.demand:
+        signed = contract or Contract()
+        # The signed revenue is found by dividing by this, so a floor needs a trace of demand.
+        changes["demand"] = max(changes["demand"], _TRACE * signed.has_floor)
+        contract = OffPlan(**vars(signed), demand=changes["demand"] or 1.0)
+    for driver, factor in changes.items():
         for kind in SCALED_KINDS.get(driver, ()):
-            factors[kind] *= 1 + level
+            factors[kind] *= factor
 
     def changed(k: int, phase: Phase) -> Phase:
         scale = {name: factors[kind] for name, kind in phase.kinds.items()}
@@ -85,7 +100,8 @@ def apply_what_ifs(project: Project, what_ifs: WhatIfs) -> Project:
             end_ties=[_scaled(tie, scale[name]) for name, tie in end_ties(project)[k].items()],
         )
 
-    return replace(project, phases=[changed(*each) for each in enumerate(project.phases)])
+    phases = [changed(*each) for each in enumerate(project.phases)]
+    return replace(project, phases=phases, contract=contract)
 
 
 def _scaled(tie: EndTie, factor: float) -> EndTie:

@@ -3,30 +3,35 @@
 At gate i the holder stops for good, or pays ``outlays[i]`` and receives ``receipts[i] × M``. Both
 are present values, of either sign. M is a lognormal martingale that starts at one, and
 ``variances[i]`` is the variance of ln M at the gate. Arrays have a row for each case and a column
-for each gate.
+for each gate. With ``bands``, each gate also brings its own.
 
 This module strips the degenerate gates and picks the fastest solver that is accurate for the rest.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from valuation.checks import Floats
-from valuation.pricing import adaptive, closed_form, shared_mesh, two_sided
+from valuation.checks import Floats, Whole
+from valuation.pricing import adaptive, any_gain, closed_form, shared_mesh
+from valuation.pricing.any_gain import Gains, Intervals
+from valuation.pricing.band import Band
 
 _CLOSED_FORM_OUTLAY = 1e4  # times the receipts; beyond it the formula loses digits by cancellation
 _MAX_MARGIN = 16.0
 _SURE_SLOPE = 1e-3  # a flatter crossing turns the mesh's absolute error into a threshold error
 
 
-def gate_values(receipts: Floats, outlays: Floats, variances: Floats) -> Floats:
+def gate_values(
+    receipts: Floats, outlays: Floats, variances: Floats, *, bands: Sequence[Band] = ()
+) -> Floats:
     """The value of each case under the best stopping policy."""
+    gains = Gains(receipts, outlays, bands)
     values, outlays = _without_income(receipts, outlays)
-    for rows in _alike(receipts, outlays, variances):
-        if (receipts[rows[0]] < 0).any():
-            values[rows] = two_sided.values(receipts[rows], outlays[rows], variances[rows])
+    marks = () if bands else (np.sign(receipts), np.sign(outlays))
+    for rows in _alike(variances, *marks):
+        if bands or (receipts[rows[0]] < 0).any():
+            values[rows] = any_gain.values(gains, rows, variances[rows])
             continue
         upfront, collected, paying = _paying_gates(receipts[rows], outlays[rows])
         values[rows] += upfront + _value(
@@ -35,12 +40,14 @@ def gate_values(receipts: Floats, outlays: Floats, variances: Floats) -> Floats:
     return values
 
 
-def stop_intervals(receipts: Floats, outlays: Floats, variances: Floats) -> Floats:
-    """For one case, the lowest and highest ln M at which to stop: a row for each gate."""
-    if (receipts < 0).any():
-        return two_sided.stop_intervals(receipts[0], outlays[0], variances[0])
+def stop_intervals(
+    receipts: Floats, outlays: Floats, variances: Floats, *, bands: Sequence[Band] = ()
+) -> list[Intervals]:
+    """For one case and each gate, the intervals of ln M in which to stop."""
+    if bands or (receipts < 0).any():
+        return any_gain.stop_intervals(Gains(receipts, outlays, bands), variances[0])
     highest = gate_thresholds(receipts, _without_income(receipts, outlays)[1], variances)[0]
-    return np.column_stack([np.full_like(highest, -np.inf), highest])
+    return [[(-np.inf, high)] * (high > -np.inf) for high in highest.tolist()]
 
 
 def gate_thresholds(receipts: Floats, outlays: Floats, variances: Floats) -> Floats:
@@ -49,7 +56,7 @@ def gate_thresholds(receipts: Floats, outlays: Floats, variances: Floats) -> Flo
     No receipt or outlay is negative.
     """
     thresholds = np.where(outlays > 0, np.inf, -np.inf)
-    for rows in _alike(receipts, outlays, variances):
+    for rows in _alike(variances, np.sign(receipts), np.sign(outlays)):
         _, collected, paying = _paying_gates(receipts[rows], outlays[rows])
         if len(paying):
             here = np.ix_(rows, paying)
@@ -72,11 +79,11 @@ def _without_income(receipts: Floats, outlays: Floats) -> tuple[Floats, Floats]:
     return income, outlays
 
 
-def _alike(receipts: Floats, outlays: Floats, variances: Floats) -> Iterator[NDArray[np.intp]]:
-    """Groups of rows with the same degenerate gates and proportional variances."""
+def _alike(variances: Floats, *marks: Floats) -> Iterator[Whole]:
+    """Groups of rows with proportional variances and the same ``marks`` of degenerate gates."""
     total = variances[:, -1:]
     shares = (variances / np.where(total > 0, total, 1)).round(13)
-    keys = np.hstack([shares, np.diff(variances, prepend=0) > 0, np.sign(receipts), outlays > 0])
+    keys = np.hstack([shares, np.diff(variances, prepend=0) > 0, *marks])
     remaining = np.arange(len(keys))
     while len(remaining):
         same = (keys == keys[0]).all(axis=1)
@@ -84,7 +91,7 @@ def _alike(receipts: Floats, outlays: Floats, variances: Floats) -> Iterator[NDA
         remaining, keys = remaining[~same], keys[~same]
 
 
-def _paying_gates(receipts: Floats, outlays: Floats) -> tuple[Floats, Floats, NDArray[np.intp]]:
+def _paying_gates(receipts: Floats, outlays: Floats) -> tuple[Floats, Floats, Whole]:
     """Keep the gates that ask for a decision: receipts before them, receipts at them, indices.
 
     A free gate is always passed, so its receipt joins the gate before it. Nobody pays for a gate

@@ -1,4 +1,4 @@
-"""The Gauss-Legendre panel, on [-1, 1], from which both numerical solvers are built."""
+"""The Gauss-Legendre panel, on [-1, 1], from which the numerical solvers are built."""
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -16,16 +16,11 @@ TO_POWERS = np.array(
     [np.pad(legendre.leg2poly([0] * n + [1]), (0, ORDER - 1 - n)) for n in range(ORDER)]
 )
 _UPPER_INTEGRALS = -legendre.legint(TO_LEGENDRE.T, lbnd=1)
-# (1 - cut) × (1, cut, cut², ...) @ UPPER_POWERS = weights_above(cut), to about 1e-12.
+# (1 - cut) × (1, cut, cut², ...) @ UPPER_POWERS = weights that integrate over [cut, 1], to 1e-12.
 # The factor keeps them exactly zero above a panel, where a gain may be hugely negative.
 UPPER_POWERS = np.column_stack(
     [legendre.legdiv(column, [1, -1])[0] @ TO_POWERS for column in _UPPER_INTEGRALS.T]
 )
-
-
-def weights_above(cuts: Floats) -> Floats:
-    """Weights at NODES that integrate over [cut, 1], one row for each cut."""
-    return np.asarray(legendre.legvander(cuts, ORDER) @ _UPPER_INTEGRALS)
 
 
 def normal_density(z: Floats) -> Floats:

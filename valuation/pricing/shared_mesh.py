@@ -10,15 +10,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from valuation.checks import Floats
+from valuation.checks import Floats, Whole
 from valuation.pricing import panels
 from valuation.pricing.panels import ORDER
 
 _REACH = 7.0  # deviations; a path leaves the mesh with chance 3e-12 at each gate
 KERNEL_REACH = 8.0
-_PANEL_DEVIATIONS = 3.0
+PANEL_DEVIATIONS = 3.0
 _PANEL_LOG_WIDTH = 4.0  # a panel must also resolve the outlay's exp(-ln M)
 _MAX_PANELS = 320
 _BLOCK = 128
@@ -88,12 +87,12 @@ class Mesh:
 
 def meshes(
     variances: Floats, spread: float, *, margin: float = 0.0, drift: float = 0.0
-) -> list[tuple[Mesh, NDArray[np.intp]]]:
+) -> list[tuple[Mesh, Whole]]:
     """A mesh for each date, with its gates. ``spread`` is the largest s among the cases."""
     dates, date_of_gate = np.unique(variances / variances[-1], return_inverse=True)
     steps = np.sqrt(np.diff(dates, prepend=0))
     finest = np.minimum(steps, np.append(steps[1:], np.inf))
-    widths = np.minimum(_PANEL_DEVIATIONS * finest, _PANEL_LOG_WIDTH / spread)
+    widths = np.minimum(PANEL_DEVIATIONS * finest, _PANEL_LOG_WIDTH / spread)
     reaches = _REACH * np.sqrt(dates) + drift * dates + margin
     counts = np.ceil(2 * reaches / widths)
     return [

@@ -13,8 +13,11 @@ from valuation.content import (
     bridge,
     cautions,
     comparison,
+    contract,
     debt,
     decisions,
+    funding,
+    government,
     hedges,
     market,
     method,
@@ -77,7 +80,7 @@ class Report:
                 summary.headline_cards(workspace),
                 summary.conclusion(workspace),
                 *cautions.cautions(workspace),
-                sensitivity.break_even_text(workspace),
+                *sensitivity.break_even_texts(workspace),
             ],
             "Assumptions": [
                 assumptions.general_table(workspace.project),
@@ -98,8 +101,11 @@ class Report:
                 decisions.rule_text(project),
                 decisions.simulation_table(workspace),
             ],
+            "Contract": self._contract() if project.has_terms else [],
+            "The government's side": self._government() if project.has_terms else [],
+            "Funding": _or_reason(self._funding),
             "Sensitivities": [
-                *sensitivity.heatmaps(workspace),
+                *_or_reason(lambda: list(sensitivity.heatmaps(workspace))),
                 sensitivity.published_layout(workspace, whole=False),
                 sensitivity.tornado_chart(workspace),
                 sensitivity.responses_table(workspace),
@@ -121,6 +127,23 @@ class Report:
             ],
         }
         return [Section(heading, blocks) for heading, blocks in contents.items() if blocks]
+
+    def _contract(self) -> list[Block]:
+        return [*contract.worth_blocks(self.workspace.case), contract.trades_table(self.workspace)]
+
+    def _government(self) -> list[Block]:
+        guarantee = government.guarantee_text(self.workspace)
+        return [
+            *government.government_summary(self.workspace),
+            *([guarantee] if guarantee else []),
+            *(government.government_blocks(self.workspace) or ()),
+        ]
+
+    def _funding(self) -> list[Block]:
+        if not (terms := self.workspace.funding):
+            return []
+        charts, tables, years = funding.funding_blocks(self.workspace.case, terms)
+        return [*funding.funding_summary(self.workspace, terms), *charts, *tables, years]
 
     def _scenarios(self) -> list[Block]:
         if not self.workspace.scenarios:

@@ -1,92 +1,94 @@
 """The workbook's live part: inputs, cash flows, and the formulas from them to the NPV."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from xlsxwriter.utility import xl_col_to_name
 
+from valuation.checks import Floats
 from valuation.content import figures
 from valuation.content.assumptions import BUILD_UP_NAMES
-from valuation.content.figures import Money, exact, exact_percent
+from valuation.content.figures import Figure, Money, exact, exact_percent
+from valuation.content.terms import MEASURE_NAMES
 from valuation.files.saved.embedded import flow_label
 from valuation.files.survey.survey import CASH_FLOW_SHEET
+from valuation.financing.funding import FundingPlan
 from valuation.model.cases import base_case
+from valuation.model.ledger import flows_after_terms, net_after_terms
 from valuation.model.market import Market, WaccBuildUp
-from valuation.model.project import REVENUE, Project
+from valuation.model.project import COST_KINDS, REVENUE, Project
 from valuation.model.results import value_project
 from valuation.pricing.curves import ZeroCurve
+from valuation.reports.funding_sheet import funding_cells, write_funding
 from valuation.reports.sheet import Formula, Sheet
+from valuation.reports.terms_sheet import of_kind, term_cells, write_terms
+from valuation.reports.yearly_sheet import FIRST_YEAR_COLUMN, Names, YearlySheet, added
 
 _RATE = "0.0000%"
-_FIRST_YEAR_COLUMN = 2  # on both sheets, so that a year keeps its column letter
 _FOR_EVER = 9999
 
 
-def write_dcf(book: Any, project: Project, stamp: str) -> Formula:
-    """Add the three sheets, and return a reference to the NPV."""
-    inputs = Sheet(book, "Inputs", stamp, [34, 14])
+def write_live_sheets(
+    book: Any, project: Project, plan: FundingPlan | None, stamp: str
+) -> dict[str, Formula]:
+    """Returns references to the NPV and to the funding's main results, by their labels."""
+    inputs, names = Sheet(book, "Inputs", stamp, [38, 14]), Names(len(project.years))
     inputs.row(["Inputs to the DCF"], "title")
     inputs.row(["Blue cells, here and in the cash flows, can be edited."], "note")
-    year = _input(inputs, "Valuation year", figures.year(project.valuation_year))
-    wacc = _wacc_inputs(inputs, project.market)
-    zero_rate = _rate_inputs(inputs, project.market)
-    flow_rows = _flows(Sheet(book, CASH_FLOW_SHEET, stamp, [26, 28, 12]), project)
+    cells = {"valued": ("Valuation year", figures.year(project.valuation_year))}
+    signed = project.has_terms or plan is not None
+    cells |= (term_cells(project) if signed else {}) | (funding_cells(plan.funding) if plan else {})
+    names.inputs = {name: _input(inputs, *cell) for name, cell in cells.items()}
+    wacc, zero_rate = _wacc_inputs(inputs, project.market), _rate_inputs(inputs, project.market)
+    _flows(Sheet(book, CASH_FLOW_SHEET, stamp, [26, 28, 12]), project, names)
+    money = Money.of(project)
 
-    sheet, result = Sheet(book, "DCF", stamp, [40, 16, 12]), value_project(project)
-    amount = Money.of(project)(0).pattern
-    letters = [xl_col_to_name(_FIRST_YEAR_COLUMN + i) for i in range(len(project.years))]
+    def sheet(name: str, amount: Figure) -> YearlySheet:
+        return YearlySheet(book, name, stamp, names, amount.pattern)
+
+    if signed:
+        write_terms(sheet("Terms", money.finer(0)), project)
+    rates = zero_rate("{wait}"), f"{wacc[0]}+{wacc[1]}*{{zero}}"
+    _dcf(sheet("DCF", money(0)), project, *rates)
+    npv = Formula(names.resolve("{net.total}"), value_project(project).npv, money(0).pattern)
+    funded = write_funding(sheet("Funding", money.finer(0)), project, plan) if plan else {}
+    return {MEASURE_NAMES["npv"]: npv} | funded
+
+
+def _dcf(sheet: YearlySheet, project: Project, zero_rate: str, wacc: str) -> None:
+    money, result = Money.of(project), value_project(project)
     case, periods = base_case(project), project.periods[None]
-
-    def yearly(text: Callable[[str], str], values: Iterable[float], pattern: str) -> list[Formula]:
-        return [Formula(text(c), float(v), pattern) for c, v in zip(letters, values, strict=True)]
+    discounts, (revenues, costs) = case.discounts(periods)[0], flows_after_terms(project)
 
     def discounted(
-        name: str, text: Callable[[str], str], flows: Any, value: float, style: str = "plain"
-    ) -> int:
-        first, last, row = letters[0], letters[-1], sheet.next_row
-        total = f"SUMPRODUCT({first}{row}:{last}{row},{first}${factor}:{last}${factor})"
-        return sheet.row([name, Formula(total, value, amount), *yearly(text, flows, amount)], style)
+        name: str, label: str, formula: str, flows: Floats, style: str = "plain"
+    ) -> None:
+        total = f"SUMPRODUCT({{{name}.all}},{{factor.all}})"
+        value = Formula(total, float(flows @ discounts), money(0).pattern)
+        sheet.line(name, label, formula, flows, value, style=style)
 
-    sheet.row([f"Discounted cash flow, {Money.of(project).unit}"], "title")
-    years = yearly(lambda c: f"'{CASH_FLOW_SHEET}'!{c}2", project.years, "0")
-    head = sheet.row(["Year", "Present value", *years], "heading", numeric=[False, True])
-    sheet.freeze(head, _FIRST_YEAR_COLUMN)
-    wait = sheet.row(
-        [
-            "Years from the valuation year",
-            "",
-            *yearly(lambda c: f"{c}{head}-{year}", periods[0], "0"),
-        ]
-    )
-    zeros = yearly(lambda c: zero_rate(f"{c}{wait}"), case.zero_rates(periods)[0], _RATE)
-    rate = sheet.row(["Risk-free zero rate, continuous", "", *zeros])
-    waccs = yearly(lambda c: f"{wacc[0]}+{wacc[1]}*{c}{rate}", case.wacc(periods)[0], _RATE)
-    cost = sheet.row(["WACC", "", *waccs])
-    factors = yearly(lambda c: f"1/(1+{c}{cost})^{c}{wait}", case.discounts(periods)[0], "0.000000")
-    factor = sheet.row(["Discount factor", "", *factors])
-
-    nets = []
-    for k, (phase, rows) in enumerate(zip(result.phases, flow_rows, strict=True)):
-        sheet.skip()
-        sheet.row([phase.name], "strong")
-        revenue, costs, top = project.revenues[k], project.costs[k], sheet.next_row
-        flows = f"'{CASH_FLOW_SHEET}'!"
-        split = len(project.phases[k].revenues)
-        for name, part, amounts, value in (
-            (REVENUE, rows[:split], revenue, phase.revenue_pv),
-            ("Costs", rows[split:], costs, phase.cost_pv),
-        ):
-            discounted(name, f"SUM({flows}{{0}}{part[0]}:{{0}}{part[-1]})".format, amounts, value)
-        nets.append(
-            discounted("Net flow", f"{{0}}{top}-{{0}}{top + 1}".format, revenue - costs, phase.npv)
+    note = "Revenue is after any floor and cap. Costs include royalty and tax, less the grant."
+    title = f"Discounted cash flow, {money.unit}"
+    sheet.begin(title, note * project.has_terms, "Present value", project.years)
+    sheet.line("wait", "Years from the valuation year", "{year}-{valued}", periods[0], pattern="0")
+    zeros = case.zero_rates(periods)[0]
+    sheet.line("zero", "Risk-free zero rate, continuous", zero_rate, zeros, pattern=_RATE)
+    sheet.line("wacc", "WACC", wacc, case.wacc(periods)[0], pattern=_RATE)
+    sheet.line("factor", "Discount factor", "1/(1+{wacc})^{wait}", discounts, pattern="0.000000")
+    for k, phase in enumerate(result.phases):
+        sheet.heading(phase.name)
+        earned = (
+            of_kind(project, k, "revenue", "fixed_revenue") + f"+{{band{k}}}" * project.has_band
         )
-    sheet.skip()
-    total = "+".join(f"{{0}}{row}" for row in nets).format
-    row = discounted(
-        "NPV, and net flow of all phases", total, project.net_flows, result.npv, "strong"
-    )
-    return Formula(f"DCF!B{row}", result.npv, amount)
+        spent = of_kind(project, k, *COST_KINDS) + f"+{{tax{k}}}" * bool(project.tax)
+        spent += f"+{{royalty{k}}}-{{grant{k}}}" * project.has_terms
+        discounted(f"revenue{k}", REVENUE, earned, revenues[k])
+        discounted(f"costs{k}", "Costs", spent, costs[k])
+        discounted(f"net{k}", "Net flow", f"{{revenue{k}}}-{{costs{k}}}", revenues[k] - costs[k])
+    sheet.heading("All phases")
+    total = added(f"net{k}" for k in range(len(project.phases)))
+    discounted("net", "NPV, and net flow of all phases", total, net_after_terms(project), "strong")
+    sheet.close()
 
 
 def _input(sheet: Sheet, name: str, cell: str | Formula) -> str:
@@ -154,23 +156,14 @@ def _rate_inputs(sheet: Sheet, market: Market) -> Callable[[str], str]:
     return zero_rate
 
 
-def _flows(sheet: Sheet, project: Project) -> list[list[int]]:
-    """The wide layout, which imports again. Returns each phase's rows, revenue first."""
+def _flows(sheet: Sheet, project: Project, names: Names) -> None:
+    """The wide layout, which imports again."""
     money = Money.of(project)
     sheet.row([f"Amounts in {money.unit}"], "note")
-    sheet.row(["Phase", "Item", *map(figures.year, project.years)], "heading")
-    sheet.freeze(2, _FIRST_YEAR_COLUMN)
-    return [
-        [
-            sheet.row(
-                [
-                    phase.name,
-                    flow_label(phase, name),
-                    *map(money, amounts),
-                ],
-                "input",
-            )
-            for name, amounts in phase.lines.items()
-        ]
-        for phase in project.phases
-    ]
+    years = sheet.row(["Phase", "Item", *map(figures.year, project.years)], "heading")
+    names.rows["year"] = CASH_FLOW_SHEET, years
+    sheet.freeze(years, FIRST_YEAR_COLUMN)
+    for k, phase in enumerate(project.phases):
+        for place, (name, amounts) in enumerate(phase.lines.items()):
+            row = sheet.row([phase.name, flow_label(phase, name), *map(money, amounts)], "input")
+            names.rows[f"line{k}_{place}"] = CASH_FLOW_SHEET, row

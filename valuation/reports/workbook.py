@@ -2,19 +2,22 @@
 
 import io
 import textwrap
+from contextlib import suppress
 from typing import Any
 
 import xlsxwriter
 
 from valuation.about import PRODUCT
+from valuation.checks import InputError
 from valuation.content import sensitivity, summary
 from valuation.content.blocks import Cards, Section, Table, Text
 from valuation.content.figures import Money
 from valuation.content.terms import MEASURE_NAMES
 from valuation.files.saved.embedded import PROJECT_SHEET
+from valuation.financing.funding import funding_plan
 from valuation.model.results import value_project
 from valuation.reports.contents import Report
-from valuation.reports.dcf_sheets import write_dcf
+from valuation.reports.dcf_sheets import write_live_sheets
 from valuation.reports.sheet import Formula, Sheet
 
 _COMPUTED = f"Computed by {PRODUCT}: does not recalculate"
@@ -26,7 +29,10 @@ def write(report: Report) -> bytes:
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         book.set_properties({"title": report.title, "comments": report.stamp})
         front = Sheet(book, "Summary", report.stamp, [26, 18, 44, 30])
-        _summary(front, report, write_dcf(book, report.workspace.case, report.stamp))
+        project, funding, plan = report.workspace.case, report.workspace.funding, None
+        with suppress(InputError):  # the Results sheet says why there is none
+            plan = funding_plan(project, funding) if funding else None
+        _summary(front, report, write_live_sheets(book, project, plan, report.stamp))
         table = sensitivity.published_layout(report.workspace)
         sheet = Sheet(book, "Sensitivity", report.stamp, [13, 9, 9, 13])
         sheet.row([table.title], "title")
@@ -41,7 +47,7 @@ def write(report: Report) -> bytes:
     return file.getvalue()
 
 
-def _summary(sheet: Sheet, report: Report, live_npv: Formula) -> None:
+def _summary(sheet: Sheet, report: Report, live: dict[str, Formula]) -> None:
     project = report.workspace.case
     result, money = value_project(project), Money.of(project)
     sheet.row([report.title], "title")
@@ -49,8 +55,14 @@ def _summary(sheet: Sheet, report: Report, live_npv: Formula) -> None:
     sheet.row([report.stamp], "note")
     sheet.skip()
     sheet.row(["Result", money.unit, "Kind of cell"], "heading", numeric=[False, True, False])
-    sheet.row([MEASURE_NAMES["npv"], live_npv, "Live formula: see the DCF sheet"], "strong")
-    computed = {
+    for name, formula in live.items():
+        sheet.row(
+            [name, formula, f"Live formula: see the {formula.text.partition('!')[0]} sheet"],
+            "strong",
+        )
+    live_npv = live[MEASURE_NAMES["npv"]]
+    computed = {MEASURE_NAMES["contract"]: result.contract_value} if project.has_terms else {}
+    computed |= {
         MEASURE_NAMES["compound"]: result.compound_value,
         MEASURE_NAMES["linked"]: result.linked_value,
         "Committed value": result.committed_value,

@@ -2,6 +2,7 @@
 
 import gc
 import sys
+from collections.abc import Iterable
 from functools import cache
 from html import escape
 from pathlib import Path
@@ -28,6 +29,7 @@ _MAIN_PAGES = {
     "open": "Open",
     "cash_flows": "Cash flows",
     "market": "Market",
+    "contract": "Contract",
     "sensitivity": "Sensitivity",
     "decisions": "Decisions",
     "compare": "Compare",
@@ -126,7 +128,10 @@ def _code(page: str) -> CodeType:
 
 
 def _navigation() -> st.Page:
-    sections = {"": _MAIN_PAGES.items(), "Financing": PART_NAMES.items()}
+    sections: dict[str, Iterable[tuple[str, str]]] = {
+        "": _MAIN_PAGES.items(),
+        "Financing": [("funding", "Funding"), *PART_NAMES.items()],
+    }
     return st.navigation(
         {
             section: [

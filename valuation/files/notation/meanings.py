@@ -215,6 +215,16 @@ def cost_kind(label: str) -> CostKind:
     return "capital" if capital and not re.search(r"\b(opex|operating)\b", words) else "operating"
 
 
+def seems_to_hold(label: str) -> set[Meaning]:
+    """What a cost line is, and whether it takes in depreciation or income tax as a part."""
+    words = re.sub(r"\b(before|excl\w*|ex|without|net of|pre)\b.*|不含.*", "", plain(label))
+    parts: dict[Meaning, str] = {
+        "depreciation": dict(_MEANINGS)["depreciation"],
+        "tax": r"\b(income|corporate|corporation|profits?) tax|所得[稅税]|法人税|법인세",
+    }
+    return {meaning(label)} | {part for part, known in parts.items() if re.search(known, words)}
+
+
 def is_unit(text: str) -> bool:
     """Whether a cell beside a label is its unit: USD, €/MWh, %, [1,0]."""
     words = re.sub(CURRENCY, " ", text, flags=re.I) if stated_unit(text).multiplier else text

@@ -54,6 +54,7 @@ def read_report_workbook(book: Book) -> tuple[Workspace, list[str]] | None:
                     Caution("The edited amounts include the what-ifs, and are now the plan.")
                 )
             what_ifs = workspace.what_ifs.without(*WHAT_IF_DRIVERS)
+            edited = replace(edited, contract=workspace.project.contract)
             workspace = replace(workspace, project=edited, what_ifs=what_ifs)
     return workspace, notes
 

@@ -14,7 +14,7 @@ from valuation.model.history import PriceHistory, YieldHistory
 from valuation.workspace import Workspace
 
 PUBLISHED_EXAMPLES = ("sewer-two-phase", "sewer-three-phase")
-EXAMPLES = (*PUBLISHED_EXAMPLES, "toll-road")
+EXAMPLES = (*PUBLISHED_EXAMPLES, "toll-road", "water-supply")
 PRICE_FILE = DATA_FOLDER / "published" / "weekly-prices.csv"
 YIELD_FILE = DATA_FOLDER / "simulated-yield-curves.csv"
 TEMPLATES = {layout: DATA_FOLDER / f"template-{layout}.csv" for layout in ("long", "wide")}

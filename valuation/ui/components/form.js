@@ -179,6 +179,7 @@ function update(node, spec) {
   say(node.problem, spec.problem);
   node.label.title = spec.help;
   node.label.disabled = spec.disabled;
+  if (spec.kind === "number") node.querySelector("input").placeholder = spec.placeholder;
   node.classList.toggle("primary", spec.primary);
   node.classList.toggle("disabled", spec.disabled);
   if (!node.input) return;

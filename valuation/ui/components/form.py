@@ -22,6 +22,7 @@ class Control:
     unit: str = ""
     options: Sequence[str] = ()
     offers: dict[str, Any] | None = None
+    placeholder: str = ""
     help: str = ""
     note: str = ""
     problem: str = ""

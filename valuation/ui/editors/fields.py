@@ -25,15 +25,25 @@ def number(
     *,
     step: float = 1.0,
     blank: float | None = None,
+    unset: str = "",
+    suspect_below: float = 0.0,
     references: References | None = None,
     **look: Any,
 ) -> None:
-    """``blank`` is what an emptied field means, if anything."""
+    """``blank`` is what an emptied field means, if anything.
+
+    With ``unset``, it means None, and those words stand in the empty field. Steps then start
+    from ``blank``. A percentage below ``suspect_below`` was probably typed as a fraction.
+    """
     session, percent = current(), kind == "percent"
     scale = 100 if percent else 1
-    level = binding.value * scale  # steps count from here, however many arrive together
+    level = (
+        blank or 0 if binding.value is None else binding.value
+    ) * scale  # steps count from here, however many arrive together
 
-    def parsed(text: str) -> float:
+    def parsed(text: str) -> float | None:
+        if unset and not text.strip():
+            return None
         if kind == "number":
             check_habit(session, label, text)
         value = read_number(label, text, percent=percent)
@@ -46,7 +56,7 @@ def number(
         text = all_digits(round(level + entry["steps"] * step, 10)) if stepped else entry["value"]
         session.enter(binding.key, text, lambda w: binding.change(w, parsed(text)))
         if binding.key not in session.drafts:
-            level = parsed(text) * scale
+            level = (blank or 0 if (value := parsed(text)) is None else value) * scale
             session.readings[binding.key] = "" if stepped else understood(text, percent=percent)
 
     offers = references and {
@@ -55,7 +65,11 @@ def number(
         "source": references.source,
     }
     shown = str(binding.value) if kind == "year" else exact(level)
-    look = {"unit": "%" * percent, "offers": offers} | look
+    shown *= binding.value is not None
+    if 0 < abs(level) < suspect_below * scale and not look.get("note"):
+        meant = exact(level * 100)
+        look["note"] = f"This is {exact(level)}%. For {meant}%, type {meant}."
+    look = {"unit": "%" * percent, "offers": offers, "placeholder": unset} | look
     _draw("number", binding.key, label, shown, take, **look)
 
 

@@ -9,7 +9,7 @@ from valuation.content import figures
 from valuation.content.assumptions import BUILD_UP_NAMES, general_inputs
 from valuation.content.terms import DRIVER_MEANINGS, DRIVER_NAMES
 from valuation.content.what_ifs import REFERENCES
-from valuation.model.cases import Driver
+from valuation.model.levels import Driver
 from valuation.model.market import Market, WaccBuildUp, WaccLine
 from valuation.pricing.curves import StepCurve, ZeroCurve
 from valuation.ui.components.form import group

@@ -1,15 +1,16 @@
-"""Editors for the heatmap's axes and the tornado's swings."""
+"""Editors for the heatmap's axes, the tornado's swings and the simulation's size."""
 
 from dataclasses import replace
 from functools import partial
 from typing import Literal
 
 from valuation.content.terms import DRIVER_MEANINGS, DRIVER_NAMES, in_sentence
-from valuation.model.cases import SHOWN_DRIVERS, YEAR_DRIVERS, Driver
+from valuation.model.levels import TERM_DRIVERS, YEAR_DRIVERS, Driver, shown_drivers
 from valuation.ui.components.form import group
 from valuation.ui.editors import fields
 from valuation.ui.editors.what_ifs import delayed_phase
 from valuation.ui.state.bindings import Binding, at, setting, written
+from valuation.ui.state.current import current
 from valuation.workspace import Workspace
 
 
@@ -23,7 +24,7 @@ def driver(label: str, side: Literal["rows", "columns"]) -> None:
 
     binding = replace(at(f"sensitivity.{side}"), change=change)
     # A saved project may have an axis that is no longer offered.
-    names = {offered: DRIVER_NAMES[offered] for offered in (*SHOWN_DRIVERS, binding.value)}
+    names = {d: DRIVER_NAMES[d] for d in (*shown_drivers(current().project), binding.value)}
     fields.choice(label, binding, names, help=DRIVER_MEANINGS[binding.value])
 
 
@@ -46,12 +47,21 @@ def ranges(workspace: Workspace) -> None:
 
 def swings(workspace: Workspace) -> None:
     with group("swings", "row"):
-        for driver in SHOWN_DRIVERS:
+        for driver in shown_drivers(workspace.project):
+            if driver in TERM_DRIVERS or driver == "stop_penalty":
+                continue
             label = DRIVER_NAMES[driver] + " (years)" * (driver in YEAR_DRIVERS)
             size = workspace.sensitivity.swings.size(driver)
             binding = replace(at(f"sensitivity.swings.{driver}"), value=size)
             fields.number(f"Swing of {in_sentence(label)}", binding, _kind(driver))
+        if workspace.project.has_terms:
+            fields.number("Swing of each term (points)", at("sensitivity.swings.terms"), "percent")
         delayed_phase(workspace, "First phase delayed")
+
+
+def simulation() -> None:
+    fields.number("Paths", at("simulation.paths"), "whole", step=50_000)
+    fields.number("Seed", at("simulation.seed"), "whole")
 
 
 def _kind(driver: Driver) -> Literal["whole", "percent"]:

@@ -76,6 +76,10 @@ def factors(workspace: Workspace) -> None:
 
 def criteria(workspace: Workspace) -> None:
     metrics = {name: metric for metric, name in METRIC_NAMES.items()}
+    projects = [workspace.project, *(scenario.project for scenario in workspace.scenarios)]
+    used = [line.metric for line in workspace.criteria]
+    if not any(project.has_terms for project in projects) and "contract_value" not in used:
+        del metrics[METRIC_NAMES["contract_value"]]
     columns = {
         "metric": "Measure",
         "penalty": "Kind",

@@ -4,11 +4,10 @@ from dataclasses import replace
 from functools import partial
 
 from valuation.checks import MAX_NAME_LENGTH
-from valuation.content.figures import exact, exact_percent
 from valuation.content.terms import DRIVER_MEANINGS, DRIVER_NAMES, MEASURE_NAMES
 from valuation.content.what_ifs import REFERENCES, changes_from_plan, what_if_words, why_idle
-from valuation.model.cases import Driver
 from valuation.model.edits import free_name
+from valuation.model.levels import Driver
 from valuation.model.what_ifs import WHAT_IF_DRIVERS
 from valuation.ui.editors import fields
 from valuation.ui.editors.market import remember_market
@@ -17,7 +16,6 @@ from valuation.ui.state.current import current
 from valuation.workspace import Workspace
 
 _LIVE_DRIVERS: tuple[Driver, ...] = ("rate", "wacc", "volatility")
-# A level this low was probably typed as a fraction.
 _SUSPECT_BELOW = {"rate": 0.001, "wacc": 0.005, "volatility": 0.01}
 
 
@@ -43,13 +41,14 @@ def departures() -> None:
             unit="yr" if driver == "delay" else "%",
             help=DRIVER_MEANINGS[driver],
             disabled=bool(idle) and not binding.value,
-            note=idle or _fraction_hint(binding.value, 0.005),
+            note=idle,
+            suspect_below=0.005,
         )
     if what_ifs.delay and len(plan.phases) > 1:
         delayed_phase(workspace, "First phase delayed")
     if what_ifs.levels:
         changes = changes_from_plan(workspace)
-        shown = [f"{name} {changes[name]}" for name in list(MEASURE_NAMES.values())[:2]]
+        shown = [f"{MEASURE_NAMES[key]} {change}" for key, change in changes.items()][:2]
         fields.heading("Change from plan", "\n".join(shown))
         reset = setting("what_ifs", what_ifs.without(*WHAT_IF_DRIVERS))
         fields.action("Reset", "reset-what-ifs", reset, outdates="what_ifs.")
@@ -100,14 +99,8 @@ def _market_field(driver: Driver, with_references: bool) -> None:
         step=1 if driver == "volatility" else 0.25,
         references=REFERENCES.get(driver) if with_references else None,
         help=meaning,
-        note=_fraction_hint(level, _SUSPECT_BELOW[driver]),
+        suspect_below=_SUSPECT_BELOW[driver],
     )
-
-
-def _fraction_hint(level: float, below: float) -> str:
-    meant = exact(level * 100 * 100)
-    hint = f"This is {exact_percent(level)}. For {meant}%, type {meant}."
-    return hint if 0 < abs(level) < below else ""
 
 
 def _with_level(driver: Driver, workspace: Workspace, level: float) -> Workspace:

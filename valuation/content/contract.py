@@ -1,0 +1,125 @@
+"""The contract's terms: what each is worth, and what could stand in for a part of the tariff."""
+
+from valuation.checks import MAX_YEARS
+from valuation.content import figures
+from valuation.content.blocks import Block, Table, Text
+from valuation.content.bridge import Step, waterfall
+from valuation.content.charts import Bars
+from valuation.content.decisions import stop_text
+from valuation.content.figures import NONE, Money, exact_percent, percent
+from valuation.content.terms import DRIVER_NAMES, MEASURE_NAMES, TERM_NAMES, in_sentence
+from valuation.content.what_ifs import why_idle
+from valuation.model.levels import Driver, current_level, level_limits
+from valuation.model.negotiation import tariff_trades, term_values
+from valuation.model.project import Project
+from valuation.model.results import value_project
+from valuation.workspace import Workspace
+
+NO_TERMS = Text(
+    "No terms are set",
+    [
+        "Stopping is free, no revenue is guaranteed, and there is no tax. Enter a term above to "
+        "see what it is worth to the concessionaire, and how it moves the demand at which to stop."
+    ],
+)
+_NOT_A_PRICE = Text(
+    "The worth of a floor or a cap here is not a market price",
+    [
+        "It is the payments that can be expected once a phase is built, discounted at the WACC "
+        "like the phase's other flows. An insurer would often ask several times as much for a "
+        "floor. The government's side gives both that price and the cost to a budget."
+    ],
+)
+_START = "Value with no terms"
+
+
+def worth_blocks(project: Project) -> list[Block]:
+    return [_bridge(project), _worth_table(project), *[_NOT_A_PRICE] * project.has_band]
+
+
+def _bridge(project: Project) -> Bars:
+    worth, money = term_values(project), Money.of(project)
+    value = value_project(project).contract_value
+    steps = [Step(TERM_NAMES[each.term], each.added) for each in worth.terms]
+    return waterfall(
+        "terms",
+        f"The terms take the value from {money.words(worth.value, value)}",
+        "Both values include the right to stop. Each step is what that term adds for the "
+        "concessionaire, given those above it.",
+        [
+            Step(_START, worth.value, total=True),
+            *steps,
+            Step(MEASURE_NAMES["contract"], value, total=True),
+        ],
+        money,
+    )
+
+
+def _worth_table(project: Project) -> Table:
+    worth, money = term_values(project), Money.of(project)
+    value, largest = (
+        value_project(project).contract_value,
+        max(worth.terms, key=lambda t: abs(t.added)),
+    )
+    together, apart = value - worth.value, sum(each.alone for each in worth.terms)
+    interaction = (
+        f" Alone they would come to {money(apart, signed=True)}, not "
+        f"{money(together, signed=True)}: "
+        "each changes when stopping pays, and so what the others are worth."
+    )
+    rows = [[_START, money(worth.value), "", *map(stop_text, worth.stops)]]
+    rows += [
+        [
+            TERM_NAMES[each.term],
+            *(money(amount, signed=True) for amount in (each.added, each.alone)),
+            *map(stop_text, each.stops),
+        ]
+        for each in worth.terms
+    ]
+    rows.append([MEASURE_NAMES["contract"], money(value), "", *rows[-1][3:]])
+    return Table(
+        f"Of the terms, the {in_sentence(TERM_NAMES[largest.term])} "
+        f"{'move' if largest.term == 'stop_penalty' else 'moves'} the value most",
+        f"In {money.unit}. The last columns give the demand, as a share of plan, below which to "
+        "stop at each gate, with that term and those above it."
+        + interaction
+        * (money(apart) != money(together)),
+        ["Term", "Adds", "Would add alone", *(f"{p.name}: stop below" for p in project.phases)],
+        rows,
+        strong=[0, len(rows) - 1],
+    )
+
+
+def trades_table(workspace: Workspace) -> Table:
+    project, cut, money = workspace.case, workspace.targets.tariff_cut, Money.of(workspace.case)
+    found = tariff_trades(workspace.on_time(), cut, **workspace.delay)
+
+    def share(driver: Driver, level: float | None) -> list[str]:
+        highest = exact_percent(level_limits(project, driver)[1])
+        remark = why_idle(project, driver) or f"Even {highest} is not enough." * (level is None)
+        if driver == "floor" and level is not None and level > 1:
+            remark = "Above 100%, the government pays even on plan."
+        needed = NONE if level is None else percent(level, 1)
+        return [DRIVER_NAMES[driver], percent(current_level(project, driver), 1), needed, remark]
+
+    years = [
+        figures.number(len(project.years)),
+        figures.number(found.length) if found.length else NONE,
+    ]
+    length = "The fewest whole years that are enough. The last year's running flows repeat."
+    return Table(
+        f"A cut of {exact_percent(cut)} in the tariff takes the contract value from "
+        f"{money.words(found.value, found.after_cut)}",
+        "Any one of these restores it for the concessionaire. They differ in what they cost the "
+        "government, and in who carries the risk of demand.",
+        ["Term", "Now", "Restores the value", "Remark"],
+        [
+            share("floor", found.floor),
+            share("capital_grant", found.capital_grant),
+            [
+                f"{DRIVER_NAMES['length']} (years)",
+                *years,
+                length if found.length else f"Even {MAX_YEARS} years are not enough.",
+            ],
+        ],
+    )

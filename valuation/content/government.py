@@ -1,0 +1,192 @@
+"""What the concession costs the government, and what it brings in."""
+
+import numpy as np
+
+from valuation.content import figures
+from valuation.content.blocks import Card, Cards, Table, Text
+from valuation.content.charts import (
+    BLUE,
+    GOLD,
+    GREY,
+    NAVY,
+    ORANGE,
+    PURPLE,
+    TEAL,
+    Plot,
+    Scale,
+    Series,
+)
+from valuation.content.figures import NONE, Money, percent
+from valuation.content.what_ifs import why_idle
+from valuation.model.government import PAID, RECEIVED, GovernmentSide, government_side
+from valuation.model.negotiation import term_values
+from valuation.model.project import Project
+from valuation.model.results import value_project
+from valuation.workspace import Workspace
+
+_ITEMS = {
+    "grant": ("Capital grant", ORANGE),
+    "guarantee": ("Guarantee payments", GOLD),
+    "royalty": ("Royalty", TEAL),
+    "shared_revenue": ("Shared revenue", NAVY),
+    "tax": ("Income tax", BLUE),
+    "penalties": ("Penalties", PURPLE),
+}
+_BAD_CASE = "Guarantee in a bad year"
+
+
+def side_of(workspace: Workspace) -> GovernmentSide:
+    chosen = workspace.simulation
+    return government_side(workspace.case, paths=chosen.paths, seed=chosen.seed)
+
+
+def government_summary(workspace: Workspace) -> tuple[Cards, Text]:
+    project, side, money = workspace.case, side_of(workspace), Money.of(workspace.case)
+    paid, received = (
+        sum(side.present_values[name] for name in names) for names in (PAID, RECEIVED)
+    )
+    ratio, grant = side.self_liquidating_ratio, side.break_even_grant
+    cards = [
+        Card("Expects to pay", money(paid), money.unit, "Grant and guarantee"),
+        Card("Expects to receive", money(received), money.unit, "Royalty, sharing, tax, penalties"),
+    ] * project.has_terms
+    cards += [
+        Card(
+            "Self-liquidating ratio",
+            NONE if ratio is None else figures.number(ratio, 2),
+            "inflows over outflows",
+            "Below 1, it needs support",
+        ),
+        Card(
+            "Break-even grant",
+            NONE if grant is None else percent(grant, 1),
+            "of capital",
+            "Brings the NPV to zero" if grant != 0 else "None is needed",
+        ),
+    ]
+    title = "With no terms, the government neither pays nor receives"
+    if project.has_terms:
+        verbs = ("receive", "pays") if side.net_receipts >= 0 else ("pay", "receives")
+        title = (
+            f"The government can expect to {verbs[0]} {money.words(abs(side.net_receipts))} more "
+            f"than it {verbs[1]}"
+        )
+    chances = [
+        f"{figures.chance(chance)} for {phase.name}"
+        for phase, chance in zip(project.phases, side.chances, strict=True)
+    ]
+    centre = "this what-if" if workspace.what_ifs.levels else "the plan"
+    basis = (
+        f"This is a forecast: demand is centred on {centre}, and the concessionaire stops when "
+        f"that pays. The chance of building, seen from today, is then {figures.joined(chances)}."
+        + " Amounts are present values at the risk-free rate."
+        * project.has_terms
+    )
+    return Cards(cards), Text(title, [basis, _support(project, side)])
+
+
+def _support(project: Project, side: GovernmentSide) -> str:
+    ratio, grant = side.self_liquidating_ratio, side.break_even_grant
+    said = "The project has no outflows."
+    if ratio is not None:
+        said = (
+            "If every phase is built, with no grant or guarantee, inflows pay for "
+            f"{percent(ratio, 1)} of outflows at the WACC, capital and tax included."
+        )
+    if grant and side.break_even_grant_pv:
+        worth = Money.of(project).words(side.break_even_grant_pv)
+        return (
+            f"{said} A grant of {percent(grant, 1)} of capital, worth {worth} at the WACC, brings "
+            "the NPV to zero."
+        )
+    if grant is None:
+        reason = why_idle(project, "capital_grant") or "All of the capital is not enough."
+        return f"{said} No capital grant brings the NPV to zero. {reason}"
+    return f"{said} The NPV needs no grant to reach zero."
+
+
+def guarantee_text(workspace: Workspace) -> Text | None:
+    project, chosen, money = workspace.case, workspace.simulation, Money.of(workspace.case)
+    worth = [each.added for each in term_values(project).terms if each.term == "floor"]
+    if not worth:
+        return None
+    side = side_of(workspace)
+    called: str = percent(side.chance_of_call, 0)
+    if called in ("0%", "100%"):  # a simulation cannot show a certainty
+        called = "under 1%" if called == "0%" else "over 99%"
+    return Text(
+        f"The chance that the guarantee is called at least once is {called}",
+        [
+            f"For a budget: it costs {money.words(side.present_values['guarantee'])} on average. "
+            f"In a bad case, which is exceeded one time in twenty, it costs "
+            f"{money.words(side.guarantee_bad_case)}.",
+            f"As a price: a market would ask {money.words(side.guarantee_price)} to take the "
+            "payments over. That uses risk-neutral demand, which charges for the risk.",
+            f"Neither is the {money.words(worth[0])} that the floor adds to the contract value, "
+            "which is the concessionaire's gain after any tax and royalty, at its own WACC.",
+            f"The chance and the bad cases come from {chosen.paths:,} simulated paths of demand, "
+            f"with seed {chosen.seed}. The other figures use no random numbers.",
+        ],
+    )
+
+
+def government_blocks(workspace: Workspace) -> tuple[Plot, Table, Table] | None:
+    """The chart, the present values and the years. None, if no money can change hands."""
+    side, money = side_of(workspace), Money.of(workspace.case)
+    names = [name for name in _ITEMS if side.table[name].any()]
+    if not names:
+        return None
+    years, signs = side.table.index.tolist(), {name: -1 if name in PAID else 1 for name in names}
+    flows = {name: side.table[name].to_numpy() * signs[name] + 0.0 for name in names}
+    net, bad = np.sum(list(flows.values()), axis=0), 0 - side.table["guarantee_bad_case"].to_numpy()
+    series = [Series(*_ITEMS[name], years, flows[name], "columns") for name in names]
+    series += [Series(_BAD_CASE, GREY, years, bad, "dashed")] * bool(bad.any())
+    worst, amounts = int(net.argmin()), "Payments are negative."
+    title = "In no year does the government expect to pay more than it receives"
+    if net[worst] < -value_project(workspace.case).negligible:
+        title = f"The dearest year is {years[worst]}, at an expected {money.words(-net[worst])} net"
+    bad_note = " Each year's bad case is exceeded one time in twenty." * bool(bad.any())
+    chart = Plot(
+        "government",
+        title,
+        "Expected amounts, not discounted, allowing for phases that are never built. "
+        f"{amounts}{bad_note}",
+        Scale("Year", "year"),
+        Scale.money("A year", money),
+        series,
+    )
+    rows = [
+        [
+            _ITEMS[name][0],
+            *(
+                money(a, signed=True)
+                for a in (signs[name] * side.present_values[name], flows[name].sum())
+            ),
+        ]
+        for name in names
+    ]
+    rows.append(
+        ["Net to the government", *(money(a, signed=True) for a in (side.net_receipts, net.sum()))]
+    )
+    largest = max(names, key=lambda name: abs(side.present_values[name]))
+    values = Table(
+        f"The largest item is {_ITEMS[largest][0].lower()}",
+        f"Expected, in {money.unit}. {amounts}"
+        + " Tax is before any relief for interest, as in the NPV." * ("tax" in names),
+        ["Item", "Present value", "Sum of the years"],
+        rows,
+        strong=[len(names)],
+    )
+    columns = {_ITEMS[name][0]: flows[name] for name in names} | {"Net": net}
+    columns |= {_BAD_CASE: bad} if bad.any() else {}
+    yearly = Table(
+        "The government's expected flows, year by year",
+        f"In {money.unit}, not discounted. {amounts}{bad_note}",
+        ["Year", *columns],
+        [
+            [figures.year(y), *(money.finer(a[i]) for a in columns.values())]
+            for i, y in enumerate(years)
+        ],
+        detail=True,
+    )
+    return chart, values, yearly

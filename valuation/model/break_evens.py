@@ -1,0 +1,110 @@
+"""The level of one driver at which a value is zero."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from typing import Literal
+
+import numpy as np
+from scipy.optimize import brentq
+
+from valuation import checks
+from valuation.checks import MAX_YEARS, Floats
+from valuation.model.cases import Cases
+from valuation.model.levels import SCALED_KINDS, Driver
+from valuation.model.market import market_limits
+from valuation.model.project import LINE_KINDS, Project
+
+_CHANGES = np.concatenate([np.linspace(-1, 1, 41), [1.5, 2, 3, 5, 10]])
+_VOLATILITIES = np.concatenate([np.linspace(0, 1, 21), [1.5, 2, market_limits("volatility")[1]]])
+
+
+@dataclass(frozen=True)
+class BreakEvens:
+    """None means that there is no such level.
+
+    ``volatility`` makes the option value equal the NPV. Each of the others alone makes the measure
+    zero: a proportional change, or a ``length`` or ``delay`` in years, interpolated. Where there
+    are several, it is the nearest to today's.
+    """
+
+    volatility: float | None
+    tariff_change: float | None
+    length: float | None
+    demand_change: float | None = None
+    capital_change: float | None = None
+    operating_change: float | None = None
+    delay: float | None = None
+
+
+@lru_cache(maxsize=64)
+def break_evens(
+    project: Project,
+    *,
+    delay_from: int = 0,
+    delay: int = 0,
+    measure: Literal["npv", "contract"] = "npv",
+) -> BreakEvens:
+    """With no penalty at the first gate, the contract value is never below zero.
+
+    Its break-evens are then the levels at which stopping there is as good as going ahead, if
+    demand is on plan.
+    """
+    checks.one_of("measure", measure, ("npv", "contract"))
+    cases = partial(Cases, project, delay_from=delay_from, delay=delay)
+    case = cases()
+    npv, noise = float(case.npv[0]), 1e-9 * max(case.revenue_pv.sum(), case.cost_pv.sum())
+    is_free = measure == "contract" and not project.phases[0].stop_penalty
+
+    def values(driver: Driver, levels: Floats) -> Floats:
+        moved = cases({driver: levels})
+        return moved.first_gain if is_free else moved.measure(measure)
+
+    def change(driver: Driver) -> float | None:
+        if project.has_terms or measure != "npv":
+            return nearest_root(partial(values, driver), _CHANGES, 0.0, noise)
+        signed = case.present_values.sum((1, 2)) * [1, 1, -1, -1, -1]
+        moving = float(sum(signed[LINE_KINDS.index(kind)] for kind in SCALED_KINDS[driver]))
+        return -npv / moving if abs(moving) > noise and npv / moving <= 1 + 1e-12 else None
+
+    def above_npv(levels: Floats) -> Floats:
+        return (
+            cases({"volatility": levels}).measure("compound" if measure == "npv" else measure) - npv
+        )
+
+    years, volatility = len(project.years), project.market.headline("volatility")
+    lengths, delays = np.arange(1.0, MAX_YEARS + 1), np.arange(years + 1.0)
+    return BreakEvens(
+        volatility=nearest_root(above_npv, _VOLATILITIES, volatility, noise),
+        tariff_change=change("tariff"),
+        length=_nearest_year(lengths, values("length", lengths), years, noise),
+        demand_change=change("demand"),
+        capital_change=change("capital"),
+        operating_change=change("operating"),
+        delay=_nearest_year(delays, values("delay", delays), delay, noise),
+    )
+
+
+def nearest_root(
+    values: Callable[[Floats], Floats], levels: Floats, now: float, noise: float
+) -> float | None:
+    """The change of sign nearest to ``now`` among those that show at ``levels``."""
+    found = values(levels)
+    clear = np.abs(found) > noise
+    levels, signs = levels[clear], np.sign(found[clear])
+    lows, highs = levels[:-1][np.diff(signs) != 0], levels[1:][np.diff(signs) != 0]
+    if not len(lows):
+        return None
+    nearest = np.maximum(lows - now, now - highs).argmin()
+    root = brentq(lambda x: values(np.array([x]))[0], lows[nearest], highs[nearest], xtol=1e-10)
+    return float(root)
+
+
+def _nearest_year(years: Floats, values: Floats, now: int, noise: float) -> float | None:
+    values = np.where(np.abs(values) > noise, values, 0.0)
+    before, after = values[:-1], values[1:]
+    crosses = ((before < 0) & (after >= 0)) | ((before > 0) & (after <= 0))
+    # A value that only reaches zero because no flow is left has not broken even.
+    crosses &= (after != 0) | (np.append(after[1:], 0) != 0)
+    roots = years[:-1][crosses] + before[crosses] / (before - after)[crosses]
+    return float(roots[np.abs(roots - now).argmin()]) if len(roots) else None

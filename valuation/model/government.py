@@ -1,0 +1,210 @@
+"""The government's side: what it pays and receives if the concessionaire follows its best policy.
+
+A budget wants forecasts, so demand is centred on the plan, and money is discounted at the
+risk-free rate. Only the bad case and the chance of any call are simulated.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+import pandas as pd
+
+from valuation.checks import Floats
+from valuation.model.break_evens import nearest_root
+from valuation.model.cases import Cases, base_case
+from valuation.model.ledger import ledger_of
+from valuation.model.negotiation import without_terms
+from valuation.model.policy import (
+    DEFAULT_PATHS,
+    DEFAULT_SEED,
+    best_stops,
+    check_simulation,
+    is_stopping,
+    random_growth,
+)
+from valuation.model.project import Project
+from valuation.pricing.any_gain import Intervals
+from valuation.pricing.band import expected_excess
+from valuation.pricing.chances import Passing, pass_chances, passings
+
+PAID = ("grant", "guarantee")
+RECEIVED = ("royalty", "shared_revenue", "tax", "penalties")
+BAD_CASE = 0.95
+
+
+@dataclass(frozen=True)
+class Support:
+    """Without the grant and the floor. The ratio is that of inflows to outflows at the WACC.
+
+    ``break_even_grant`` is the share of capital that brings the NPV, with every other term, to
+    zero: 0 if none is needed, and None if all is not enough. Its present value is at the WACC.
+    """
+
+    self_liquidating_ratio: float | None
+    break_even_grant: float | None
+    break_even_grant_pv: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class GovernmentSide(Support):
+    """``table`` has each year's expected amounts, and the guarantee's in that year's bad case.
+
+    ``chances`` are those of building each phase, from today. A bad case is exceeded one time in
+    twenty. ``guarantee_price`` is the same payments' value with the risk-neutral drift.
+    """
+
+    table: pd.DataFrame
+    present_values: dict[str, float]
+    chances: tuple[float, ...]
+    chance_of_call: float
+    guarantee_bad_case: float
+    guarantee_price: float
+
+    @property
+    def net_receipts(self) -> float:
+        values = self.present_values
+        return sum(values[name] for name in RECEIVED) - sum(values[name] for name in PAID)
+
+
+@lru_cache(maxsize=32)
+def government_side(
+    project: Project, *, paths: int = DEFAULT_PATHS, seed: int = DEFAULT_SEED
+) -> GovernmentSide:
+    paths, seed = check_simulation(paths, seed)
+    outlook = _Outlook(project)
+    years = range(project.valuation_year, project.years[-1] + 1)
+    times = np.arange(len(years), dtype=float)
+    discounts = np.exp(-project.market.zero_rates(times) * times)
+    early = len(years) - len(project.years)
+
+    chances = pass_chances(outlook.forecast)
+    expected = {name: np.pad(a, (early, 0)) for name, a in outlook.expected(chances).items()}
+    penalties = -np.diff(chances, prepend=1) * [phase.stop_penalty for phase in project.phases]
+    expected["penalties"] = penalties @ (outlook.gates[:, None] == times)
+    yearly_bad, bad, called = outlook.simulated_calls(discounts[early:], paths, seed)
+    table = pd.DataFrame(expected, pd.Index(years, name="year"))[[*PAID, *RECEIVED]]
+    return GovernmentSide(
+        **vars(support(project)),
+        table=table.assign(guarantee_bad_case=np.pad(yearly_bad, (early, 0))),
+        present_values={name: float(expected[name] @ discounts) for name in (*PAID, *RECEIVED)},
+        chances=tuple(chances.tolist()),
+        chance_of_call=called,
+        guarantee_bad_case=bad,
+        guarantee_price=float(outlook.priced_calls() @ discounts[early:]),
+    )
+
+
+@lru_cache(maxsize=32)
+def support(project: Project) -> Support:
+    alone = base_case(without_terms(project, ("capital_grant", "floor")))
+    inflows, outflows = float(alone.revenue_pv.sum()), float(alone.cost_pv.sum())
+
+    def npv(grants: Floats) -> Floats:
+        return Cases(project, {"capital_grant": grants}).npv
+
+    grant: float | None = 0.0
+    if npv(np.zeros(1))[0] < -(noise := 1e-9 * max(inflows, outflows)):
+        grant = nearest_root(npv, np.linspace(0, 1, 11), 0.0, noise)
+    capital = float(alone.present_values[3].sum())
+    return Support(inflows / outflows if outflows > 0 else None, grant, grant and grant * capital)
+
+
+class _Outlook:
+    """Demand is a share of the project's own lines, so a what-if's band lies elsewhere on it.
+
+    A year at or before its phase's gate takes the demand at the gate, as in the contract value.
+    """
+
+    def __init__(self, project: Project) -> None:
+        self.case, self.ledger = base_case(project), ledger_of(project)
+        terms, case = self.ledger.terms, self.case
+        self.covered = self.ledger.covered * terms.demand
+        self.floor, self.cap = terms.floor / terms.demand, terms.cap / terms.demand
+        self.gates = case.times[0]
+        self.dates = np.maximum(project.periods, self.gates[:, None])  # phases by years
+        self.waits = project.market.variances(self.dates) - case.variances[0, :, None]
+        self.priced_stops = best_stops(project)
+        shifts = np.log(self._priced_means(self.gates))
+        self.stops: list[Intervals] = [
+            [(low + shift, high + shift) for low, high in stops]
+            for stops, shift in zip(self.priced_stops, shifts, strict=True)
+        ]
+
+    @cached_property
+    def forecast(self) -> list[Passing]:
+        return passings(self.stops, self.case.variances[0])
+
+    def expected(self, chances: Floats) -> dict[str, Floats]:
+        ledger, terms, built = self.ledger, self.ledger.terms, chances[:, None]
+        demand, calls, excess = self._averages(self.forecast, np.ones_like(self.dates))
+        shared = terms.shared_above_cap * excess
+        revenue = ledger.revenue * demand + calls - shared
+        # As in the values, a departure from plan is taxed at that year's rate.
+        departure = (1 - terms.royalty) * (
+            revenue - built * (ledger.revenue + ledger.added_revenue)
+        ) - ledger.variable * (demand - built)
+        amounts = {
+            "grant": built * ledger.grant,
+            "guarantee": calls,
+            "royalty": terms.royalty * revenue,
+            "shared_revenue": shared,
+            "tax": built * ledger.tax + ledger.assessment.rates * departure,
+        }
+        return {name: by_phase.sum(axis=0) for name, by_phase in amounts.items()}
+
+    def priced_calls(self) -> Floats:
+        if not self.floor:
+            return np.zeros(self.dates.shape[1])
+        passed = passings(self.priced_stops, self.case.variances[0])
+        return np.asarray(self._averages(passed, self._priced_means(self.dates))[1].sum(axis=0))
+
+    def simulated_calls(
+        self, discounts: Floats, paths: int, seed: int
+    ) -> tuple[Floats, float, float]:
+        """Each year's bad case, that of the present value, and the chance of any call."""
+        yearly, total = np.zeros(len(discounts)), np.zeros(paths)
+        due = self.covered * (self.floor > 0)
+        dates = np.union1d(self.gates, self.dates[due > 0]) if due.any() else np.zeros(0)
+        steps = np.diff(self.case.project.market.variances(dates), prepend=0)
+        random, demand = np.random.default_rng(seed), np.ones(paths)
+        built = np.zeros((len(self.gates), paths), dtype=bool)
+        owed: dict[int, Floats] = {}  # for years whose payments wait on a later gate
+        for date, step in zip(dates, steps, strict=True):
+            demand *= random_growth(random, step, paths)
+            for k in np.flatnonzero(self.gates == date).tolist():
+                built[k] = ~is_stopping(self.stops[k], np.log(demand)) & (built[k - 1] | (k == 0))
+            short = np.maximum(self.floor - demand, 0)
+            for k, year in np.argwhere((self.dates == date) & (due > 0)).tolist():
+                owed[year] = owed.get(year, 0) + due[k, year] * short * built[k]
+            for year in [y for y in owed if self.dates[due[:, y] > 0, y].max() == date]:
+                paid = owed.pop(year)
+                yearly[year] = _bad_case(paid)
+                total += discounts[year] * paid
+        return yearly, _bad_case(total), float((total > 0).mean())
+
+    def _priced_means(self, times: Floats) -> Floats:
+        """Expected demand with the risk-neutral drift."""
+        per_unit = self.case.demand_per_unit_at(times.reshape(1, -1)).reshape(times.shape)
+        return np.asarray(per_unit * np.exp(-self.case.project.market.leakage(times)))
+
+    def _averages(self, passed: list[Passing], means: Floats) -> tuple[Floats, Floats, Floats]:
+        """Over the paths that build each phase: demand, and revenue below and above the band."""
+        demand, below, above = np.zeros((3, *self.dates.shape))
+        strikes = np.array([level for level in (self.floor, self.cap) if 0 < level < np.inf])
+        for k, passing in enumerate(passed):
+            factors, chances = passing.quadrature(strikes / means[k, 0])
+            factors, chances = factors[chances > 0], chances[chances > 0]
+            demand[k], years = means[k] * (factors @ chances), self.covered[k] > 0
+            levels, waits = means[k, years, None] * factors, self.waits[k, years, None]
+            if self.floor > 0:
+                below[k, years] = expected_excess(self.floor, levels, waits) @ chances
+            if self.cap < np.inf:
+                above[k, years] = expected_excess(levels, self.cap, waits) @ chances
+        return demand, below * self.covered, above * self.covered
+
+
+def _bad_case(amounts: Floats) -> float:
+    """Most paths pay nothing, and need no sorting."""
+    paying, beyond = amounts[amounts > 0], round(len(amounts) * (1 - BAD_CASE))
+    return float(np.partition(paying, -beyond)[-beyond]) if len(paying) >= beyond else 0.0

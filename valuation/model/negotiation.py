@@ -1,0 +1,137 @@
+"""What each term is worth, and which terms can stand in for others."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import accumulate
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from valuation import checks
+from valuation.checks import MAX_YEARS, Floats
+from valuation.model.break_evens import nearest_root
+from valuation.model.cases import Cases, base_case
+from valuation.model.contract import Contract
+from valuation.model.levels import Driver, current_level, level_limits
+from valuation.model.policy import best_stops, demand_stops
+from valuation.model.project import Project
+from valuation.pricing.any_gain import Intervals
+
+Term: TypeAlias = Literal["tax", "royalty", "capital_grant", "floor", "cap", "stop_penalty"]
+
+
+@dataclass(frozen=True)
+class TermValue:
+    """``added`` is what the term adds to those before it, and ``alone`` what it adds to none.
+
+    ``stops`` are each gate's ranges of demand in which to stop, with it and those before it.
+    """
+
+    term: Term
+    added: float
+    alone: float
+    stops: Sequence[Intervals]
+
+
+@dataclass(frozen=True)
+class TermValues:
+    """``value`` and ``stops`` are those with no terms. Each term's ``added`` leads on from it."""
+
+    value: float
+    stops: Sequence[Intervals]
+    terms: tuple[TermValue, ...]
+
+
+@dataclass(frozen=True)
+class Trades:
+    """The contract ``value``, what it is ``after_cut``, and each level that restores it alone.
+
+    None means that no level does. ``length`` is the fewest whole years.
+    """
+
+    value: float
+    after_cut: float
+    floor: float | None
+    capital_grant: float | None
+    length: int | None
+
+
+def terms_set(project: Project) -> list[Term]:
+    contract = project.contract or Contract()
+    levels: dict[Term, object] = {
+        "tax": project.tax,
+        "royalty": contract.royalty,
+        "capital_grant": contract.capital_grant,
+        "floor": contract.has_floor,
+        "cap": contract.has_cap,
+        "stop_penalty": project.has_penalties,
+    }
+    return [term for term, level in levels.items() if level]
+
+
+def without_terms(project: Project, dropped: Sequence[Term]) -> Project:
+    unset: dict[str, Any] = {t: level for t, level in vars(Contract()).items() if t in dropped}
+    if "stop_penalty" in dropped:
+        project = replace(project, phases=[replace(p, stop_penalty=0) for p in project.phases])
+    return replace(
+        project,
+        contract=project.contract and replace(project.contract, **unset),
+        tax=None if "tax" in dropped else project.tax,
+    )
+
+
+@lru_cache(maxsize=32)
+def term_values(project: Project) -> TermValues:
+    """Terms interact, so each one's worth depends on the order in which they are added."""
+    terms = terms_set(project)
+
+    def only(kept: Sequence[Term]) -> Project:
+        return without_terms(project, [term for term in terms if term not in kept])
+
+    def value(each: Project) -> float:
+        return float(base_case(each).contract[0])
+
+    steps = [only(kept) for kept in accumulate(([term] for term in terms), initial=list[Term]())]
+    values = [value(step) for step in steps]
+    stops = [demand_stops(base_case(step), best_stops(step)) for step in steps]
+    worth = tuple(
+        TermValue(term, values[k + 1] - values[k], value(only([term])) - values[0], stops[k + 1])
+        for k, term in enumerate(terms)
+    )
+    return TermValues(values[0], stops[0], worth)
+
+
+def check_cut(cut: float) -> float:
+    return checks.fraction("The cut in the tariff", cut, 0.0001, 0.99)
+
+
+@lru_cache(maxsize=32)
+def tariff_trades(project: Project, cut: float, *, delay_from: int = 0, delay: int = 0) -> Trades:
+    """A cut of 0.05 lowers all revenue by 5%, and the band with it."""
+    check_cut(cut)
+
+    def values(changes: dict[Driver, Any]) -> Floats:
+        return Cases(project, changes, delay_from=delay_from, delay=delay).contract
+
+    value, after_cut = values({"tariff": [0, -cut]}).tolist()
+    noise = 1e-9 * base_case(project).revenue_pv.sum()
+
+    def short(driver: Driver, levels: Floats) -> Floats:
+        return np.asarray(value - values({"tariff": -cut, driver: levels}))
+
+    def level(driver: Driver) -> float | None:
+        now, highest = current_level(project, driver), level_limits(project, driver)[1]
+        if value - after_cut <= noise:
+            return now
+        return nearest_root(lambda x: short(driver, x), np.linspace(now, highest, 21), now, noise)
+
+    lengths = np.arange(len(project.years), MAX_YEARS + 1.0)
+    enough = (
+        length
+        for part in np.split(lengths, [15])  # most are restored early, and long ones are slow
+        if len(part)
+        for length in part[short("length", part) <= noise]
+    )
+    length = next(enough, None)
+    return Trades(value, after_cut, level("floor"), level("capital_grant"), length and int(length))

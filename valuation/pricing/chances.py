@@ -1,0 +1,91 @@
+"""Where the factor M stands on the paths that pass each gate, and all before it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from valuation.checks import Floats
+from valuation.pricing import panels
+from valuation.pricing.any_gain import Intervals
+from valuation.pricing.piecewise import REACH, Piecewise, average_above
+
+_EVERYWHERE: Intervals = [(-np.inf, np.inf)]
+_SPAN = np.linspace(-REACH, REACH, 7)
+_PANEL_DEVIATIONS = 0.25
+
+
+@dataclass(frozen=True)
+class Passing:
+    """In deviations of ln M from its mean: where one date's gates go ahead, and ``survival``.
+
+    That is the chance of having passed the earlier dates, given the level now. It is bounded and
+    smooth where a density would be a spike.
+    """
+
+    variance: float
+    going: Intervals
+    survival: Piecewise
+
+    @property
+    def chance(self) -> float:
+        return float(np.sum(_average_within(self.survival, self.going, np.zeros(1), 1.0)))
+
+    def quadrature(self, kinks: Floats) -> tuple[Floats, Floats]:
+        """Levels of M and their chances, to average anything that is smooth between ``kinks``."""
+        if self.variance == 0:
+            return np.ones(1), np.array([float(bool(self.going))])
+        deviation = np.sqrt(self.variance)
+        top = REACH + deviation  # M itself has its weight this much higher
+        marks = [*self.survival.edges, *np.ravel(self.going)]
+        marks += [*(np.log(kinks) + self.variance / 2) / deviation]
+        edges = np.unique(
+            np.clip([*np.arange(-REACH, top, _PANEL_DEVIATIONS), *marks], -REACH, top)
+        )
+        halves = np.diff(edges)[:, None] / 2
+        z = (edges[:-1, None] + halves * (panels.NODES + 1)).ravel()
+        chances = (halves * panels.WEIGHTS).ravel() * panels.normal_density(z) * self.survival(z)
+        chances *= sum((low < z) & (z < high) for low, high in self.going)
+        return np.exp(deviation * z - self.variance / 2), chances
+
+
+def passings(stops: Sequence[Intervals], variances: Floats) -> list[Passing]:
+    """``stops`` has each gate's intervals of ln M in which it stops."""
+    passed, last = [], Passing(0.0, _EVERYWHERE, _fit_survival(None, 0.0))
+    for intervals, variance in zip(stops, variances.tolist(), strict=True):
+        going, survival = last.going, last.survival
+        if going and variance > last.variance > 0:
+            going, survival = _EVERYWHERE, _fit_survival(last, last.variance / variance)
+        for stop in intervals:
+            if variance > 0:
+                low, high = (np.array(stop) + variance / 2) / np.sqrt(variance)
+                parts = [(a, min(b, low)) for a, b in going] + [(max(a, high), b) for a, b in going]
+                going = [(a, b) for a, b in parts if a < b]
+            elif stop[0] < 0 <= stop[1]:
+                going = []
+        passed.append(last := Passing(variance, going, survival))
+    return passed
+
+
+def pass_chances(passed: Sequence[Passing]) -> Floats:
+    # The clip and the running minimum only remove rounding.
+    return np.minimum.accumulate(np.clip([each.chance for each in passed], 0, 1))
+
+
+def _fit_survival(earlier: Passing | None, share: float) -> Piecewise:
+    """Step along a Brownian bridge; ``share`` is the earlier variance over the present one."""
+    deviation = np.sqrt(1 - share)
+
+    def survival(levels: Floats) -> Floats:
+        if earlier is None:
+            return np.ones_like(levels)
+        return _average_within(earlier.survival, earlier.going, levels * np.sqrt(share), deviation)
+
+    return Piecewise(survival, _SPAN, tolerance=lambda _: np.array(1e-12), finest=deviation / 8)
+
+
+def _average_within(fit: Piecewise, going: Intervals, means: Floats, deviation: float) -> Floats:
+    def above(floor: float) -> Floats | float:
+        return average_above(fit, fit.edges, floor, means, deviation) if floor < np.inf else 0.0
+
+    return np.asarray(sum(above(low) - above(high) for low, high in going))

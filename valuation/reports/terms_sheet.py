@@ -1,0 +1,158 @@
+"""The workbook's formulas for the band, the royalty, the grant, depreciation and tax."""
+
+from math import inf
+
+import numpy as np
+
+from valuation.checks import Floats
+from valuation.content.assumptions import LOSS_YEARS
+from valuation.content.figures import Money, exact, exact_percent
+from valuation.content.terms import DRIVER_NAMES
+from valuation.model.ledger import Terms, ledger_of
+from valuation.model.project import LineKind, Project
+from valuation.model.tax import Assessment
+from valuation.reports.sheet import Formula
+from valuation.reports.yearly_sheet import YearlySheet, added
+
+
+def term_cells(project: Project) -> dict[str, tuple[str, str]]:
+    """The inputs that these formulas use: by name, a label and a figure."""
+    terms, names = Terms.of(project), DRIVER_NAMES
+    cells: dict[str, tuple[str, str]] = {
+        "royalty": (names["royalty"], exact_percent(terms.royalty)),
+        "grant": (names["capital_grant"], exact_percent(terms.capital_grant)),
+    }
+    if project.has_band:
+        capped = terms.cap < inf
+        cells |= {
+            "floor": (names["floor"], exact_percent(terms.floor)),
+            "cap": (names["cap"], exact_percent(terms.cap if capped else max(terms.floor, 1))),
+            "shared": (names["shared_above_cap"], exact_percent(terms.shared_above_cap * capped)),
+            "band_years": (
+                f"{names['band_years']}, years",
+                exact(min(terms.band_years, terms.length)),
+            ),
+            "demand": ("Demand in the cash flows, of signed", exact_percent(terms.demand)),
+        }
+    if project.tax:
+        cells |= {
+            "tax_rate": (names["tax_rate"], exact_percent(terms.tax_rate)),
+            "life": (f"{names['depreciation_years']}, years", exact(terms.depreciation_years)),
+            "loss_years": (f"{LOSS_YEARS}, years", exact(terms.loss_years)),
+            "holiday": (f"{names['holiday']}, years", exact(terms.holiday)),
+        }
+    return cells
+
+
+def of_kind(project: Project, phase: int, *kinds: LineKind) -> str:
+    """A formula for the sum of a phase's lines of these kinds."""
+    own = project.phases[phase].kinds.values()
+    return added(f"line{phase}_{place}" for place, kind in enumerate(own) if kind in kinds)
+
+
+def write_terms(sheet: YearlySheet, project: Project) -> None:
+    """Other sheets use a phase's rows by their names, which end in its index."""
+    note = "A phase's tax is the tax with the phases up to it, less the tax with those before it."
+    title = f"Terms and tax, {Money.of(project).unit}"
+    sheet.begin(title, note * bool(project.tax), "", project.years)
+    for k, phase in enumerate(project.phases):
+        sheet.heading(phase.name)
+        _terms(sheet, project, k)
+        if project.tax:
+            _phase_tax(sheet, project, k)
+    sheet.close()
+
+
+def _terms(sheet: YearlySheet, project: Project, k: int) -> None:
+    ledger, revenue = ledger_of(project), of_kind(project, k, "revenue")
+    if project.has_band:
+        age = f"IF(OR({{age{k}.before}}>0,{revenue}>0),{{age{k}.before}}+1,0)"
+        sheet.line(f"age{k}", "Year of the floor and cap", age, ledger.band_ages[k], pattern="0")
+        share = "MAX({floor}-{demand},0)-{shared}*MAX({demand}-{cap},0)"
+        band = f"IF({{age{k}}}<={{band_years}},{revenue}/{{demand}}*({share}),0)"
+        sheet.line(f"band{k}", "Guarantee, less shared revenue", band, ledger.added_revenue[k])
+        revenue = f"({revenue}+{{band{k}}})"
+    sheet.line(f"royalty{k}", "Royalty", f"{{royalty}}*{revenue}", ledger.royalty[k])
+    earnings = f"{revenue}-{{royalty{k}}}+{of_kind(project, k, 'fixed_revenue')}"
+    sheet.line(f"earnings{k}", "All revenue, less the royalty", earnings, ledger.earnings[k])
+    running = of_kind(project, k, "variable", "operating")
+    sheet.line(f"running{k}", "Running costs", running, ledger.variable[k] + ledger.operating[k])
+    sheet.line(f"capital{k}", "Capital", of_kind(project, k, "capital"), ledger.capital[k])
+    sheet.line(f"grant{k}", "Capital grant", f"{{grant}}*{{capital{k}}}", ledger.grant[k])
+
+    earns = f"{of_kind(project, k, 'revenue', 'fixed_revenue')}>0"
+    if not project.revenues[k].any():
+        others = (
+            of_kind(project, j, "revenue", "fixed_revenue") for j in range(len(project.phases))
+        )
+        earns = f"AND({'+'.join(others)}>0,SUM({{capital{k}.so_far}})>{{capital{k}}})"
+    opening = Formula(
+        f"{{year.final}}+1-SUM({{opened{k}.all}})", project.first_year + int(ledger.opening[k]), "0"
+    )
+    sheet.line(
+        f"opened{k}",
+        "First earning year, and 1 from then on",
+        f"IF(OR({{opened{k}.before}}=1,{earns}),1,0)",
+        np.arange(len(project.years)) >= ledger.opening[k],
+        opening,
+        "0",
+    )
+
+
+def written_off(amounts: str, k: int) -> str:
+    """A formula for the depreciation of a range of phase k's capital."""
+    first, spread = f"{{first{k}.all}}", f"{{spread{k}.all}}"
+    return f"SUMPRODUCT({amounts}/{spread}*({first}<={{year}})*({first}+{spread}>{{year}}))"
+
+
+def _phase_tax(sheet: YearlySheet, project: Project, k: int) -> None:
+    ledger, start = ledger_of(project), f"MAX({{year}}+1,{{opened{k}.total}})"
+    first, spread = (each[k] for each in ledger.write_off_years)
+    begins = f"IF({start}<={{year.final}},{start},{{year}})"
+    sheet.line(
+        f"first{k}",
+        "This year's capital is depreciated from",
+        begins,
+        first + project.first_year,
+        pattern="0",
+    )
+    lasts = f"MAX(MIN({{life}},{{year.final}}+1-{start}),1)"
+    sheet.line(f"spread{k}", "Over so many years", lasts, spread, pattern="0")
+    net = f"({{capital{k}.all}}-{{grant{k}.all}})"
+    sheet.line(f"depreciation{k}", "Depreciation", written_off(net, k), ledger.depreciation[k])
+    profit = f"{{earnings{k}}}-{{running{k}}}-{{depreciation{k}}}" + f"+{{profit{k - 1}}}" * (k > 0)
+    profits = ledger.profit.cumsum(axis=0)[k]
+    sheet.line(f"profit{k}", "Profit, with the phases before" if k else "Profit", profit, profits)
+    write_assessment(sheet, str(k), profits, ledger.assessment, k)
+    own = f"{{due{k}}}" + f"-{{due{k - 1}}}" * (k > 0)
+    sheet.line(f"tax{k}", "This phase's tax", own, ledger.tax[k], style="strong")
+
+
+def write_assessment(
+    sheet: YearlySheet, of: str, profits: Floats, found: Assessment, row: int
+) -> None:
+    """From the row “profit” to the row “due”, both with ``of`` added."""
+    profit, earlier = f"{{profit{of}}}", f"{{profit{of}.so_far}}"
+    expired = f"-SUMPRODUCT({earlier}*({earlier}<0)*({{year.so_far}}<{{year}}-{{loss_years}}))"
+    gone = f"MAX({{spent{of}.before}},{expired})"
+    noise = f"{1e-12 * np.abs(profits).max():.3E}"
+    earned = f"SUMPRODUCT(--({{taxable{of}.so_far}}>{noise}))"
+    rows = (
+        ("losses", "Losses so far", f"{{losses{of}.before}}+MAX(-{profit},0)", found.losses),
+        (
+            "relief",
+            "Losses set against this year",
+            f"MIN(MAX({profit},0),{{losses{of}}}-{gone})",
+            found.relief,
+        ),
+        ("spent", "Losses used or expired so far", f"{gone}+{{relief{of}}}", found.spent),
+        ("taxable", "Taxable profit", f"MAX({profit},0)-{{relief{of}}}", found.taxable),
+        (
+            "due",
+            "Tax, after any holiday",
+            f"IF({earned}<={{holiday}},0,{{tax_rate}}*{{taxable{of}}})",
+            found.tax,
+        ),
+    )
+    for name, label, formula, values in rows:
+        sheet.line(name + of, label, formula, values[row])

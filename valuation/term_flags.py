@@ -1,0 +1,73 @@
+"""The command's --term: a contract's terms, tax and funding, one NAME=VALUE at a time."""
+
+from collections.abc import Sequence
+from dataclasses import MISSING, fields, replace
+from typing import Any, TypeVar
+
+from valuation import checks
+from valuation.checks import InputError
+from valuation.files.notation.numbers import parse_number
+from valuation.financing.funding import Funding, funding_plan
+from valuation.model.contract import Contract, Tax
+from valuation.model.edits import change_phase
+from valuation.workspace import Targets, Workspace
+
+_Terms = TypeVar("_Terms", Contract, Tax, Funding, Targets)
+
+_PREFIXES: dict[Any, str] = {Contract: "", Tax: "tax.", Funding: "funding.", Targets: ""}
+NAMES = [prefix + field.name for kind, prefix in _PREFIXES.items() for field in fields(kind)]
+_PENALTY = "stop_penalty"
+_WORDS = ("funding.repayment", "funding.cover_basis")
+
+
+def read_fraction(text: str) -> float | None:
+    """Such as 0.05 or 5%."""
+    value = parse_number(text) if any(map(str.isdigit, text)) else None
+    return value and round(value, 14)
+
+
+def with_terms(workspace: Workspace, given: Sequence[str]) -> Workspace:
+    values = dict(map(_read, given))
+    project = workspace.project
+    for name, amount in values.items():
+        phase, _, term = name.rpartition(":")
+        names = [each.name for each in project.phases]
+        if phase:
+            checks.one_of(f"The phase of --term {name}", phase, names)
+        for index in range(len(names)) if term == _PENALTY else ():
+            if phase in ("", names[index]):
+                project = change_phase(project, index, stop_penalty=amount)
+    contract, tax = _changed(Contract, project.contract, values), _changed(Tax, project.tax, values)
+    changed = replace(
+        workspace.with_terms(replace(project, contract=contract, tax=tax)),
+        funding=_changed(Funding, workspace.funding, values),
+        targets=_changed(Targets, workspace.targets, values) or workspace.targets,
+    )
+    if changed.funding and changed.funding != workspace.funding:
+        funding_plan(changed.case, changed.funding)  # an impossible loan is refused at once
+    return changed
+
+
+def _read(flag: str) -> tuple[str, Any]:
+    name, equals, text = (part.strip() for part in flag.rpartition("="))
+    if not equals or (name not in NAMES and name.rpartition(":")[2] != _PENALTY):
+        listed = ", ".join([*NAMES, f"[PHASE:]{_PENALTY}"])
+        raise InputError(f"--term takes NAME=VALUE, not “{flag}”. The names are {listed}.")
+    if name in _WORDS or (name in ("cap", "band_years") and text == "none"):
+        return name, text if name in _WORDS else None
+    if (value := read_fraction(text)) is None:
+        raise InputError(f"--term {name} must be a number such as 0.05 or 5%; it is “{text}”.")
+    return name, value
+
+
+def _changed(kind: type[_Terms], old: _Terms | None, values: dict[str, Any]) -> _Terms | None:
+    prefix = _PREFIXES[kind]
+    own = {f.name: values[prefix + f.name] for f in fields(kind) if prefix + f.name in values}
+    if not own:
+        return old
+    if old:
+        return replace(old, **own)
+    needed = [prefix + f.name for f in fields(kind) if f.default is MISSING and f.name not in own]
+    if needed:
+        raise InputError(f"{kind.__name__} also needs --term for {' and '.join(needed)}.")
+    return kind(**own)

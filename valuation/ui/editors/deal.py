@@ -1,0 +1,149 @@
+"""Editors for the contract's terms, tax and funding."""
+
+from dataclasses import replace
+from typing import Any
+
+from valuation.content.assumptions import LOSS_YEARS
+from valuation.content.figures import Money
+from valuation.content.funding import BASIS_NAMES, FUNDING_NAMES, REPAYMENT_NAMES
+from valuation.content.terms import DRIVER_MEANINGS, DRIVER_NAMES
+from valuation.financing.funding import Funding, longest_term, usual_funding
+from valuation.model.contract import Contract, Tax
+from valuation.model.edits import change_phase
+from valuation.model.levels import Driver
+from valuation.model.negotiation import terms_set, without_terms
+from valuation.model.project import Project
+from valuation.ui.components.form import group
+from valuation.ui.editors import fields
+from valuation.ui.state.bindings import Binding, at, setting
+from valuation.workspace import Workspace
+
+_USUAL_DEPRECIATION_YEARS = 20
+
+
+def terms(project: Project) -> None:
+    contract = project.contract or Contract()
+
+    def term(driver: Driver, kind: fields.NumberKind = "percent", **look: Any) -> None:
+        def change(workspace: Workspace, level: float | None) -> Workspace:
+            changed: dict[str, Any] = {driver: level}
+            signed = replace(workspace.project.contract or Contract(), **changed)
+            kept = None if signed == Contract() else signed
+            return workspace.with_terms(replace(workspace.project, contract=kept))
+
+        binding = Binding(f"terms.{driver}", getattr(contract, driver), change)
+        fields.number(DRIVER_NAMES[driver], binding, kind, help=DRIVER_MEANINGS[driver], **look)
+
+    with group("contract", "row"):
+        term("floor", step=5, blank=0, suspect_below=0.02)
+        term("cap", step=5, blank=1.2, unset="none", suspect_below=0.1)
+        if contract.cap is not None:
+            term("shared_above_cap", step=5, suspect_below=0.011)
+        if contract.floor or contract.cap is not None:
+            term("band_years", "whole", blank=10, unset="all", unit="yr")
+        term("royalty", step=0.5, blank=0, suspect_below=0.002)
+        term("capital_grant", step=5, blank=0, suspect_below=0.01)
+    with group("tax", "row"):
+        _tax(project)
+        for index in range(len(project.phases)):
+            _penalty(project, index)
+
+
+def clear_button(project: Project) -> None:
+    def clear(workspace: Workspace) -> Workspace:
+        plain = without_terms(workspace.project, terms_set(workspace.project))
+        return workspace.with_terms(replace(plain, contract=None))
+
+    if project.has_terms:
+        fields.action("Clear all terms", "clear-terms", clear, outdates="terms.")
+
+
+def _tax(project: Project) -> None:
+    def change(workspace: Workspace, rate: float | None) -> Workspace:
+        tax = workspace.project.tax or Tax(0.0, _USUAL_DEPRECIATION_YEARS)
+        changed = None if rate is None else replace(tax, rate=rate)
+        return workspace.with_terms(replace(workspace.project, tax=changed))
+
+    fields.number(
+        DRIVER_NAMES["tax_rate"],
+        Binding("terms.tax_rate", project.tax and project.tax.rate, change),
+        "percent",
+        unset="none",
+        suspect_below=0.01,
+        help=DRIVER_MEANINGS["tax_rate"],
+    )
+    if project.tax:
+        periods = {
+            "depreciation_years": (
+                DRIVER_NAMES["depreciation_years"],
+                DRIVER_MEANINGS["depreciation_years"],
+            ),
+            "loss_years": (LOSS_YEARS, "A loss lowers the profits of this many later years."),
+            "holiday": (DRIVER_NAMES["holiday"], DRIVER_MEANINGS["holiday"]),
+        }
+        for field, (label, meaning) in periods.items():
+            binding = replace(at(f"project.tax.{field}"), key=f"terms.{field}")
+            fields.number(label, binding, "whole", unit="yr", help=meaning)
+
+
+def _penalty(project: Project, index: int) -> None:
+    def change(workspace: Workspace, amount: float) -> Workspace:
+        return workspace.with_terms(change_phase(workspace.project, index, stop_penalty=amount))
+
+    phase = project.phases[index]
+    fields.number(
+        f"Penalty: {phase.name}",
+        Binding(f"terms.penalty.{phase.name}", phase.stop_penalty, change),
+        blank=0,
+        help=f"Paid for stopping in {phase.decision_year}, in {Money.of(project).unit}.",
+    )
+
+
+def add_funding() -> None:
+    def add(workspace: Workspace) -> Workspace:
+        return replace(workspace, funding=usual_funding(workspace.project))
+
+    fields.action("Add funding", "add-funding", add, primary=True)
+
+
+def funding(project: Project, chosen: Funding) -> None:
+    def term(field: str, kind: fields.NumberKind, meaning: str, **look: Any) -> None:
+        fields.number(FUNDING_NAMES[field], at(f"funding.{field}"), kind, help=meaning, **look)
+
+    sculpted = " A sculpted loan may be smaller." * (chosen.repayment == "sculpted")
+    with group("loan", "row"):
+        meaning = "The share of each phase's building costs, net of grant, that is borrowed."
+        term("gearing", "percent", meaning + sculpted, step=5, suspect_below=0.011)
+        meaning = "Until a phase earns, interest is added to its loan."
+        term("rate", "percent", meaning, step=0.25, suspect_below=0.002)
+        meaning = f"From each phase's first earning year, and at most {longest_term(project)} here."
+        term("years", "whole", meaning)
+        term("grace_years", "whole", "The first years of the term, with interest alone.", blank=0)
+        meaning = (
+            "An annuity pays the same each year. Equal principal pays most at first. A sculpted "
+            "loan follows the cash, and is no larger than the cover allows."
+        )
+        fields.choice(
+            FUNDING_NAMES["repayment"], at("funding.repayment"), REPAYMENT_NAMES, help=meaning
+        )
+    with group("lenders", "row"):
+        term(
+            "cover",
+            "number",
+            "The least ratio of a year's cash to its interest and principal.",
+            step=0.05,
+        )
+        fields.choice(FUNDING_NAMES["cover_basis"], at("funding.cover_basis"), BASIS_NAMES)
+        meaning = "So much of next year's debt service is set aside. It earns nothing."
+        term("reserve_months", "number", meaning, step=3, blank=0)
+        fields.number(
+            "Target equity IRR",
+            at("targets.equity_irr"),
+            "percent",
+            step=0.5,
+            suspect_below=0.005,
+            help="The bid tariff gives shareholders this return.",
+        )
+        fields.action(
+            "Remove funding", "remove-funding", setting("funding", None), outdates="funding."
+        )
