@@ -5,12 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from valuation import (
+    Contract,
     CostLine,
     Market,
     Phase,
     PreInvestment,
     Project,
     StepCurve,
+    Tax,
     WaccLine,
     ZeroCurve,
 )
@@ -97,3 +99,60 @@ def random_project(seed: int) -> Project:
         "wacc" if seed % 2 else "risk_free",
     )
     return Project(f"Random {seed}", 2030, 2031, phases, market)
+
+
+def two_phase_deal(
+    variable=(0, 0), fixed=(0, 0), revenue=(120, 90), gates=(1, 5), penalty=0.0, **terms
+) -> Project:
+    """The case that an independent fine grid has valued, under many terms."""
+    years = np.arange(1, 21)
+
+    def phase(k, capital, operating):
+        running = gates[k] + 2 <= years
+        costs = [
+            CostLine("Capital", capital * (gates[k] + 1 == years), "capital"),
+            CostLine("Operating", max(operating - variable[k], 0) * running),
+            CostLine("Variable", variable[k] * running, "variable"),
+        ]
+        earned, paid = revenue[k] * running, fixed[k] * running
+        return Phase(f"Phase {k + 1}", earned, costs, gates[k], None, (), paid, penalty)
+
+    phases = [phase(0, 700, 30), phase(1, 500, 25)]
+    return Project("Deal", 0, 1, phases, **{"market": Market(0.04, 0.08, 0.12)} | terms)
+
+
+def random_deal(seed: int) -> Project:
+    """Every term at random, with renewals, late gates, shared gates and phases that earn nothing."""
+    random, years = np.random.default_rng(seed), np.arange(2031, 2061)
+
+    def sometimes(value, otherwise=0):
+        return value if random.random() < 0.7 else otherwise
+
+    phases = []
+    for k, gate in enumerate((2030 + np.sort(random.integers(0, 9, random.integers(1, 4)))).tolist()):
+        start = max(gate + int(random.integers(-3, 1) if random.random() < 0.2 else 1), 2031)
+        age = years - start - int(random.integers(0, 3))
+        volume = np.clip(age / random.integers(1, 4), 0, 1) * 1.02**age * (random.random() > 0.1)
+        capital = random.uniform(150, 400) * ((years >= start) & (age <= 0))
+        capital += sometimes(60.0) * (age > 0) * (age % 11 == 0)
+        costs = [
+            CostLine("Capital", capital.tolist(), "capital"),
+            CostLine("Operating", (random.uniform(5, 30) * (volume > 0)).tolist()),
+            CostLine("Variable", (sometimes(random.uniform(0, 50)) * volume).tolist(), "variable"),
+        ]
+        revenue, fixed = (random.uniform(90, 170) * volume).tolist(), sometimes(0.0, 15.0) * (volume > 0)
+        cost_year, penalty = sometimes(None, gate + 1), sometimes(random.uniform(0, 80))
+        phases.append(Phase(f"P{k}", revenue, costs, gate, cost_year, (), fixed.tolist(), penalty))
+    contract = Contract(
+        sometimes(random.uniform(0.5, 1)),
+        sometimes(random.uniform(1, 1.4), None),
+        sometimes(random.uniform(0, 1), 1),
+        sometimes(int(random.integers(1, 20)), None),
+        sometimes(random.uniform(0, 0.1)),
+        sometimes(random.uniform(0, 0.4)),
+    )
+    tax = Tax(random.uniform(0.1, 0.4), *random.integers([1, 0, 0], [35, 8, 6]).tolist())
+    market = random_project(seed).market
+    return Project(
+        f"Deal {seed}", 2030, 2031, phases, market, contract=contract, tax=sometimes(tax, None)
+    )

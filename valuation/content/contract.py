@@ -63,7 +63,7 @@ def _worth_table(project: Project) -> Table:
     )
     together, apart = value - worth.value, sum(each.alone for each in worth.terms)
     interaction = (
-        f" Alone they would come to {money(apart, signed=True)}, not "
+        f" One at a time, the terms would come to {money(apart, signed=True)}, not "
         f"{money(together, signed=True)}: "
         "each changes when stopping pays, and so what the others are worth."
     )
@@ -80,10 +80,9 @@ def _worth_table(project: Project) -> Table:
     return Table(
         f"Of the terms, the {in_sentence(TERM_NAMES[largest.term])} "
         f"{'move' if largest.term == 'stop_penalty' else 'moves'} the value most",
-        f"In {money.unit}. The last columns give the demand, as a share of plan, below which to "
-        "stop at each gate, with that term and those above it."
-        + interaction
-        * (money(apart) != money(together)),
+        f"In {money.unit}.{interaction * (money(apart) != money(together))} The last columns give "
+        "the demand, as a share of plan, below which to stop at each gate, with that term and "
+        "those above it.",
         ["Term", "Adds", "Would add alone", *(f"{p.name}: stop below" for p in project.phases)],
         rows,
         strong=[0, len(rows) - 1],

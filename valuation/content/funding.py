@@ -1,5 +1,7 @@
 """The funding plan, for lenders and shareholders."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from valuation.checks import InputError
@@ -11,6 +13,7 @@ from valuation.content.charts import (
     GREY,
     ORANGE,
     PURPLE,
+    RUST,
     TEAL,
     Plot,
     Scale,
@@ -21,8 +24,10 @@ from valuation.content.phases import irr_text
 from valuation.financing.bids import bid_tariff, demand_fall
 from valuation.financing.funding import CoverBasis, Funding, FundingPlan, Repayment, funding_plan
 from valuation.model.project import Project
+from valuation.model.what_ifs import WhatIfs, apply_what_ifs
 from valuation.workspace import Workspace
 
+_NOISE = 1e-9
 REPAYMENT_NAMES: dict[Repayment, str] = {
     "annuity": "Annuity",
     "equal_principal": "Equal principal",
@@ -70,10 +75,10 @@ def funding_summary(workspace: Workspace, funding: Funding) -> tuple[Cards, Text
     project, money = workspace.case, Money.of(workspace.case)
     plan = funding_plan(project, funding)
     cards = [
-        Card("Debt", money(plan.debt), money.unit, "With the interest added while building"),
+        Card("Debt", money(plan.debt), money.unit, "With interest added while building"),
         Card(
             "Least DSCR",
-            _ratio(plan.min_dscr),
+            _least(plan),
             f"lenders ask {_limit(funding)}",
             "A year's cash over its interest and principal",
         ),
@@ -81,7 +86,7 @@ def funding_summary(workspace: Workspace, funding: Funding) -> tuple[Cards, Text
             "LLCR",
             _ratio(plan.llcr),
             "times the debt",
-            "The cash of all the loans' years, over the debt",
+            "Cash over the loans' whole life",
         ),
         Card(
             "Equity IRR",
@@ -90,12 +95,13 @@ def funding_summary(workspace: Workspace, funding: Funding) -> tuple[Cards, Text
             "What shareholders earn" + ", as the highest of several" * bool(plan.equity_irrs[1:]),
         ),
     ]
-    paragraphs = [_cover(project, plan), _returns(workspace, plan), _sizing(project, plan)]
+    bid_card, bid = _bid(workspace, funding)
+    paragraphs = [_cover(project, plan), _sizing(project, plan), _irrs(plan), bid]
     basis = (
         "This assumes that every phase is built. Funding changes neither the NPV nor the option "
         "values, whose WACC already prices it."
     )
-    return Cards(cards), Text(_finding(plan), [*filter(None, paragraphs), basis])
+    return Cards([*cards, bid_card]), Text(_finding(plan), [*filter(None, paragraphs), basis])
 
 
 def funding_blocks(project: Project, funding: Funding) -> tuple[list[Plot], list[Table], Table]:
@@ -111,8 +117,7 @@ def funding_blocks(project: Project, funding: Funding) -> tuple[list[Plot], list
 def _finding(plan: FundingPlan) -> str:
     if not plan.debt:
         return "Nothing is borrowed, so shareholders pay for everything"
-    short = int((plan.dscr < plan.funding.cover - 1e-9).sum())
-    if not short:
+    if not (short := _years_short(plan)):
         return "The cash meets the lenders' cover in every year"
     return f"The cash misses the lenders' cover in {figures.counted(short, 'year')}"
 
@@ -127,44 +132,55 @@ def _cover(project: Project, plan: FundingPlan) -> str:
         said.append("No fall in demand loses the cover.")
     elif lost:
         said.append(f"Cover is lost if demand is {percent(lost, 1)} lower in every year.")
-    elif plan.min_dscr >= funding.cover - 1e-9:
+    elif plan.min_dscr >= funding.cover - _NOISE:
         said.append("The least cover is just what lenders ask, so it has no room to fall.")
     if unpaid is None and lost is not None:
         said.append("Whatever the fall in demand, the cash still pays the debt.")
     elif unpaid and funding.cover > 1:
         said.append(f"With demand {percent(unpaid, 1)} lower, the cash only just pays the debt.")
-    elif plan.min_dscr < 1 - 1e-9:
+    elif plan.min_dscr < 1 - _NOISE:
         said.append(
             f"In {_leanest(plan)} the cash does not pay the debt, and shareholders make it up."
         )
     return " ".join(said)
 
 
-def _returns(workspace: Workspace, plan: FundingPlan) -> str:
-    target = workspace.targets.equity_irr
-    said = ""
-    if len(plan.equity_irrs) != 1:
-        several = (
+def _irrs(plan: FundingPlan) -> str:
+    if plan.equity_irrs[1:]:
+        return (
             "Equity's flows change sign more than once, and have the IRRs "
-            f"{irr_text(plan.equity_irrs)}. "
+            f"{irr_text(plan.equity_irrs)}."
         )
-        said = several if plan.equity_irrs else "Equity's flows have no IRR. "
-    try:
-        change = bid_tariff(workspace.case, plan.funding, target)
-    except InputError as error:
-        return said + str(error)
-    base = "this what-if's" if workspace.what_ifs.levels else "the plan's"
-    return (
-        f"{said}For an equity IRR of {exact_percent(target)}, bid a tariff {percent(abs(change))} "
-        f"{'above' if change > 0 else 'below'} {base}."
+    return "" if plan.equity_irrs else "Equity's flows have no IRR."
+
+
+def _bid(workspace: Workspace, funding: Funding) -> tuple[Card, str]:
+    target = workspace.targets.equity_irr
+    base = "this what-if" if workspace.what_ifs.levels else "plan"
+    card = Card(
+        "Bid tariff", NONE, f"against {base}", f"For an equity IRR of {exact_percent(target)}"
     )
+    try:
+        change = bid_tariff(workspace.case, funding, target)
+    except InputError as error:
+        return card, str(error)
+    bid = funding_plan(apply_what_ifs(workspace.case, WhatIfs(tariff=change)), funding)
+    exactly = any(abs(rate - target) < 1e-6 for rate in bid.equity_irrs)
+    said = (
+        f"A tariff {percent(abs(change))} {'above' if change > 0 else 'below'} {base} gives equity "
+        f"{'' if exactly else 'just over '}{exact_percent(target)}."
+    )
+    if bid.debt:
+        verdict = "misses" if _years_short(bid) else "meets"
+        said += f" The least DSCR is then {_least(bid)}, which {verdict} the lenders' cover."
+    return replace(card, figure=percent(change, signed=True)), said
 
 
 def _sizing(project: Project, plan: FundingPlan) -> str:
     held = [
         f"{project.phases[loan.phase].name} to {percent(loan.gearing, 1)}"
         for loan in plan.loans
-        if loan.gearing < plan.funding.gearing - 1e-9
+        if loan.gearing < plan.funding.gearing - _NOISE
     ]
     return (
         f"The cash cannot carry the whole gearing of {exact_percent(plan.funding.gearing)} at this "
@@ -174,19 +190,28 @@ def _sizing(project: Project, plan: FundingPlan) -> str:
 
 
 def _cover_chart(plan: FundingPlan) -> Plot:
-    serving, funding = np.isfinite(plan.dscr), plan.funding
-    years = np.array(plan.years, dtype=float)[serving]
+    funding, serving = plan.funding, np.flatnonzero(np.isfinite(plan.dscr))
+    span = slice(serving[0], serving[-1] + 1)
+    years, dscr = list(plan.years[span]), np.nan_to_num(plan.dscr[span])
+    # A last small loan has a huge cover, which would flatten the years that matter.
+    top = float(np.ceil(2 * max(funding.cover, plan.min_dscr or 0)))
+    short = dscr < funding.cover - _NOISE
+    parts = {
+        "DSCR": (BLUE, dscr * ((dscr <= top) & ~short)),
+        "Below the limit": (ORANGE, dscr * short),
+        f"Above {top:g}": (GREY, top * (dscr > top)),
+    }
     return Plot(
         "funding-cover",
-        f"Cover is least in {_leanest(plan)}, at {_ratio(plan.min_dscr)}",
+        f"Cover is least in {_leanest(plan)}, at {_least(plan)}",
         "The debt service cover ratio (DSCR) is the year's cash "
-        f"{BASIS_NAMES[funding.cover_basis].lower()} "
-        "over its interest and principal, for all phases together.",
+        f"{BASIS_NAMES[funding.cover_basis].lower()} over its interest and principal, for all "
+        "phases together.",
         Scale("Year", "year"),
         Scale("DSCR (times)", decimals=2),
         [
-            Series("DSCR", BLUE, years, plan.dscr[serving], "columns"),
-            Series("Lenders' limit", ORANGE, years, [funding.cover] * len(years), "dashed"),
+            *(Series(name, c, years, y, "columns") for name, (c, y) in parts.items() if y.any()),
+            Series("Lenders' limit", RUST, years, [funding.cover] * len(years), "dashed"),
         ],
     )
 
@@ -252,7 +277,7 @@ def _sources(plan: FundingPlan, money: Money) -> Table:
 def _loans(project: Project, plan: FundingPlan, money: Money) -> Table:
     funding, rows = plan.funding, []
     for loan in plan.loans:
-        repaying = np.flatnonzero(loan.principal > 1e-9 * plan.debt) + project.first_year
+        repaying = np.flatnonzero(loan.principal > _NOISE * plan.debt) + project.first_year
         when = f"{repaying[0]} to {repaying[-1]}" if len(repaying) else NONE
         rows.append(
             [project.phases[loan.phase].name, percent(loan.gearing, 1), money(loan.debt), when]
@@ -292,6 +317,18 @@ def _yearly(plan: FundingPlan, money: Money) -> Table:
 def _leanest(plan: FundingPlan) -> int:
     """The first of the years that tie, as a sculpted loan's do."""
     return plan.years[int(np.nanargmin(plan.dscr.round(7)))]
+
+
+def _years_short(plan: FundingPlan) -> int:
+    return int((plan.dscr < plan.funding.cover - _NOISE).sum())
+
+
+def _least(plan: FundingPlan) -> str:
+    """With enough decimals that a miss cannot look like the limit."""
+    least, limit = plan.min_dscr, plan.funding.cover
+    if least is None or not _years_short(plan):
+        return _ratio(least)
+    return figures.number(least, next((d for d in range(2, 9) if round(least, d) < limit), 9))
 
 
 def _limit(funding: Funding) -> str:

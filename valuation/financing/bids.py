@@ -20,6 +20,7 @@ from valuation.model.cases import Cases
 from valuation.model.dcf import discount_factors
 from valuation.model.project import Project
 
+_TOLERANCE = 1e-9
 _RISES, _CUTS = (0.2, 1.0, 3.0, 10.0), (-0.2, -0.6, -0.9, -0.999)
 
 
@@ -45,7 +46,11 @@ def bid_tariff(project: Project, funding: Funding, equity_irr: float = 0.12) -> 
     last, short = 0.0, surplus(0.0) < 0
     for change in _RISES if short else _CUTS:
         if (surplus(change) < 0) != short:
-            return float(brentq(surplus, last, change, xtol=1e-9))
+            root = float(brentq(surplus, last, change, xtol=_TOLERANCE))
+            # A year of holiday that moves makes a step, and only one side of it reaches the target.
+            sides = (root, root + 2 * _TOLERANCE, root - 2 * _TOLERANCE)
+            noise = 1e-6 * np.abs(plan.equity_flows) @ discounts
+            return next((side for side in sides if surplus(side) >= -noise), root)
         last = change
     reason = (
         f"equity earns less even at {1 + last:g} times today's"

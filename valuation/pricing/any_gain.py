@@ -129,7 +129,7 @@ def _induct(
 def _cuts(band: Band, cases: Whole, spreads: Floats, width: float) -> Floats:
     """Places in z: each sharp kink, and steps that double away from one too narrow for a panel."""
     first = PANEL_DEVIATIONS * band.finest[cases] / spreads
-    narrow = width > first.min() * (1 + 1e-9)
+    narrow = bool(width > first.min() * (1 + 1e-9))
     steps = 2.0 ** np.arange(np.ceil(np.log2(width / first.min())) + 1 if narrow else 0)
     offsets = first[:, None] * np.concatenate([-steps, [0.0] * (narrow or band.is_sharp), steps])
     kinks = band.kinks[cases] / spreads[:, None]

@@ -61,9 +61,9 @@ def long_table(table: Table, name: str) -> None:
     names = [str(position) for position in range(len(table.headings))]
     config = {
         name: st.column_config.TextColumn(
-            str(heading), alignment="right" if isinstance(cell, Figure) else "left"
+            str(heading), alignment="right" if any(isinstance(c, Figure) for c in cells) else "left"
         )
-        for name, heading, cell in zip(names, table.headings, table.rows[0], strict=True)
+        for name, heading, *cells in zip(names, table.headings, *table.rows, strict=True)
     }
     st.dataframe(pd.DataFrame(table.rows, columns=names), hide_index=True, column_config=config)
 

@@ -45,6 +45,7 @@ def terms(project: Project) -> None:
         term("capital_grant", step=5, blank=0, suspect_below=0.01)
     with group("tax", "row"):
         _tax(project)
+    with group("penalties", "row"):
         for index in range(len(project.phases)):
             _penalty(project, index)
 
@@ -92,10 +93,11 @@ def _penalty(project: Project, index: int) -> None:
 
     phase = project.phases[index]
     fields.number(
-        f"Penalty: {phase.name}",
+        f"Penalty for stopping at {phase.name}",
         Binding(f"terms.penalty.{phase.name}", phase.stop_penalty, change),
         blank=0,
-        help=f"Paid for stopping in {phase.decision_year}, in {Money.of(project).unit}.",
+        unit=Money.of(project).unit,
+        help=f"Paid in {phase.decision_year} if this phase, and so every later one, is dropped.",
     )
 
 
