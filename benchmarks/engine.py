@@ -1,4 +1,4 @@
-"""The pricer against QuantLib, and whole heatmaps from the cash flows."""
+"""The pricer against QuantLib, whole heatmaps from the cash flows, and funding."""
 
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
+from typing import get_args
 
 import numpy as np
 import QuantLib as ql
@@ -14,7 +15,11 @@ from benchmarks.measure import Reading, median_ms, projects
 from tests.builders import staged_project
 from valuation import Axis, Project, compound_call, value_grid
 from valuation.checks import Floats
+from valuation.files.saved.examples import example
+from valuation.financing import bid_tariff
+from valuation.financing.funding import Funding, Repayment, funding_plan
 from valuation.model.grid import PUBLISHED_RATES, PUBLISHED_VOLATILITIES
+from valuation.model.levels import Measure
 
 _RATES, _VOLATILITIES = PUBLISHED_RATES.levels, PUBLISHED_VOLATILITIES.levels
 _GRIDS = {
@@ -22,6 +27,7 @@ _GRIDS = {
     "201 x 201": (Axis("rate", 0.01, 0.07, 0.0003), Axis("volatility", 0.1, 0.6, 0.0025)),
 }
 _HEATMAP_LIMITS_MS = {"sewer-three-phase": 100, "ten phases": 700}
+_CONTRACT_LIMIT_MS, _FUNDING_LIMIT_MS = 500, 20
 _QUANTLIB_ERROR = 1e-3  # its bivariate normal is good to about six places
 
 
@@ -36,6 +42,26 @@ def readings() -> Iterator[Reading]:
     for name, project in projects().items():
         taken = median_ms(partial(_heatmap, project, "31 x 51"))
         yield Reading(f"Heatmap, {name}", taken, "ms", _HEATMAP_LIMITS_MS.get(name))
+    yield from _contracts()
+
+
+def _contracts() -> Iterator[Reading]:
+    water = example("water-supply")
+    # Its late gates leave the band's kinks sharp, which is the slow case.
+    sewer = replace(projects()["sewer-three-phase"], contract=water.project.contract)
+    for name, project in (("water-supply", water.project), ("sewer-three-phase", sewer)):
+        taken = median_ms(partial(_heatmap, project, "31 x 51", measure="contract"))
+        yield Reading(f"Contract heatmap with a band, {name}", taken, "ms", _CONTRACT_LIMIT_MS)
+    for repayment in get_args(Repayment):
+        funding = Funding(0.9, 0.055, 18, repayment, grace_years=1, reserve_months=6)
+        taken = median_ms(partial(_funded, water.project, funding), 21)
+        yield Reading(f"Funding plan and bid tariff, {repayment}", taken, "ms", _FUNDING_LIMIT_MS)
+
+
+def _funded(project: Project, funding: Funding, repeat: int) -> object:
+    project = replace(project, name=f"Not yet cached {funding.repayment} {repeat}")
+    plan = funding_plan(project, funding)
+    return plan.table, plan.equity_irr, plan.min_dscr, plan.llcr, bid_tariff(project, funding)
 
 
 def growth() -> Iterator[Reading]:
@@ -85,8 +111,8 @@ def _quantlib() -> Floats:
     return np.reshape(prices, (len(_RATES), -1))
 
 
-def _heatmap(project: Project, grid: str, repeat: int) -> None:
-    value_grid(replace(project, name=f"Not yet cached {repeat}"), *_GRIDS[grid])
+def _heatmap(project: Project, grid: str, repeat: int, measure: Measure = "compound") -> None:
+    value_grid(replace(project, name=f"Not yet cached {repeat}"), *_GRIDS[grid], measure=measure)
 
 
 def _time_and_peak(phases: int, grid: str) -> tuple[float, float]:

@@ -3,12 +3,14 @@
 import subprocess
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.measure import Reading, median_ms, projects
 from tests.builders import full_workspace
+from valuation.files.saved.examples import example
 from valuation.files.saved.project_file import dump_workspace
 from valuation.reports import SUFFIXES
 
@@ -18,8 +20,11 @@ _LIMIT_MS = 10_000
 def readings() -> Iterator[Reading]:
     with TemporaryDirectory() as folder:
         source = Path(folder, "project.json")
-        for name in ("sewer-three-phase", "ten phases"):
-            source.write_text(dump_workspace(full_workspace(projects()[name])), encoding="utf-8")
+        for name in ("sewer-three-phase", "water-supply", "ten phases"):
+            workspace = full_workspace(projects()[name])
+            if workspace.project.has_terms:
+                workspace = replace(workspace.led_by_terms(), funding=example(name).funding)
+            source.write_text(dump_workspace(workspace), encoding="utf-8")
             for suffix in SUFFIXES:
                 taken = median_ms(partial(_report, source, suffix), 3)
                 yield Reading(f"Report {suffix}, {name}", taken, "ms", _LIMIT_MS)

@@ -122,14 +122,16 @@ def two_phase_deal(
 
 
 def random_deal(seed: int) -> Project:
-    """Every term at random, with renewals, late gates, shared gates and phases that earn nothing."""
+    """Every term at random, with renewals, late and shared gates, and phases that earn nothing."""
     random, years = np.random.default_rng(seed), np.arange(2031, 2061)
 
     def sometimes(value, otherwise=0):
         return value if random.random() < 0.7 else otherwise
 
     phases = []
-    for k, gate in enumerate((2030 + np.sort(random.integers(0, 9, random.integers(1, 4)))).tolist()):
+    for k, gate in enumerate(
+        (2030 + np.sort(random.integers(0, 9, random.integers(1, 4)))).tolist()
+    ):
         start = max(gate + int(random.integers(-3, 1) if random.random() < 0.2 else 1), 2031)
         age = years - start - int(random.integers(0, 3))
         volume = np.clip(age / random.integers(1, 4), 0, 1) * 1.02**age * (random.random() > 0.1)
@@ -140,7 +142,10 @@ def random_deal(seed: int) -> Project:
             CostLine("Operating", (random.uniform(5, 30) * (volume > 0)).tolist()),
             CostLine("Variable", (sometimes(random.uniform(0, 50)) * volume).tolist(), "variable"),
         ]
-        revenue, fixed = (random.uniform(90, 170) * volume).tolist(), sometimes(0.0, 15.0) * (volume > 0)
+        revenue, fixed = (
+            (random.uniform(90, 170) * volume).tolist(),
+            sometimes(0.0, 15.0) * (volume > 0),
+        )
         cost_year, penalty = sometimes(None, gate + 1), sometimes(random.uniform(0, 80))
         phases.append(Phase(f"P{k}", revenue, costs, gate, cost_year, (), fixed.tolist(), penalty))
     contract = Contract(

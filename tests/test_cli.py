@@ -8,6 +8,8 @@ import tomllib
 import pandas as pd
 import pytest
 
+from tests.builders import two_phase_deal
+from valuation import save_project
 from valuation.about import APP_FOLDER, DATA_FOLDER
 from valuation.cli import main
 
@@ -129,3 +131,48 @@ def test_what_is_left_out_reconciled_and_doubted_is_printed(run):
         "cautions"
     ]
     assert cautions[0].startswith("No capital outflow was found")
+
+
+def test_terms_and_funding_by_flags(run, tmp_path):
+    save_project(two_phase_deal((10, 10)), tmp_path / "deal.json")
+    terms = (
+        "floor=70% cap=1.2 shared_above_cap=50% band_years=10 royalty=5% capital_grant=20% "
+        "tax.rate=20% tax.depreciation_years=5 stop_penalty=9 funding.gearing=50% funding.rate=6% "
+        "funding.years=10 funding.repayment=equal_principal"
+    )
+    penalties = "Phase 1:stop_penalty=60", "Phase 2:stop_penalty=60"
+    flags = [f"--term={term}" for term in (*terms.split(), *penalties)]
+    result = json.loads(run("value", "deal.json", "--json", *flags)[1])
+    assert (result["npv"], result["contract_value"]) == pytest.approx(
+        (170.9556, 112.2851), abs=5e-5
+    )
+    assert 126.9644 + sum(result["terms"].values()) == pytest.approx(112.2851, abs=1e-4)
+    assert result["funding"]["debt"] == pytest.approx(0.5 * 0.8 * 1200)
+    assert result["government"]["present_values"]["grant"] > 0 < result["trades"]["floor"]
+    market = "--rate=4%", "--volatility=12%", "--measure=contract"
+    table = pd.read_csv(io.StringIO(run("table", "deal.json", *market, *flags)[1]))
+    assert table.contract_value.tolist() == pytest.approx([112.2851], abs=5e-5)
+
+
+def test_only_a_project_with_terms_is_told_of_them(run):
+    plain = json.loads(run("value", "toll-road", "--json")[1])
+    assert plain["contract_value"] == plain["linked_value"]
+    assert not plain.keys() & {"terms", "government", "trades", "funding"}
+    summary = run("value", "water-supply")[1]
+    assert all(part in summary for part in ("Contract value", "Self-liquidating", "Bid tariff"))
+
+
+@pytest.mark.parametrize(
+    ("source", "term", "message"),
+    [
+        ("water-supply", "floor=130%", "is above the cap"),
+        ("water-supply", "funding.years=25", "outlives the concession"),
+        ("water-supply", "flor=1", "The names are floor, cap"),
+        ("water-supply", "royalty=some", "royalty must be a number"),
+        ("water-supply", "Nowhere:stop_penalty=1", "must be one of 'Treatment works'"),
+        ("toll-road", "tax.rate=20%", "also needs --term for tax.depreciation_years"),
+    ],
+)
+def test_a_bad_term_is_named(run, source, term, message):
+    code, out, err = run("value", source, "--term", term)
+    assert (code, out, message in err) == (2, "", True)

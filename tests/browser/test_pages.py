@@ -100,3 +100,19 @@ def test_a_reference_figure_is_one_click_away(user):
     user.page.get_by_text("Reference figures").nth(1).click()
     user.click("Roads: 20%")
     user.sees("What if: capital cost +20%")
+
+
+def test_terms_are_typed_emptied_and_kept(user):
+    user.go("Contract")
+    cap = user.page.get_by_label("Revenue cap", exact=True)
+    expect(cap).to_have_attribute("placeholder", "none")
+    user.enter("Revenue cap", "120")
+    user.sees("The terms take the value from")
+    user.enter("Revenue floor", "130")
+    user.sees("is above the cap, 120%")
+    user.enter("Revenue cap", "")
+    user.sees("Of the terms, the revenue floor moves the value most")
+    user.settle()
+    user.page.reload()
+    expect(user.page.get_by_label("Revenue floor", exact=True)).to_have_value("130")
+    expect(cap).to_have_value("")

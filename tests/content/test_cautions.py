@@ -6,10 +6,21 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.builders import two_phase_deal
 from tests.content.test_wording import ROAD, THREE, TWO, words
-from valuation import CostLine, Market, Phase, PreInvestment, Project, load_project, value_project
+from valuation import (
+    CostLine,
+    Market,
+    Phase,
+    PreInvestment,
+    Project,
+    Tax,
+    load_project,
+    value_project,
+)
 from valuation.about import DATA_FOLDER
 from valuation.content import cautions
+from valuation.content.term_cautions import term_cautions
 from valuation.content.what_ifs import REFERENCES, why_idle
 from valuation.model import edits, remedies
 from valuation.model.what_ifs import WhatIfs
@@ -103,3 +114,22 @@ def test_the_reference_volatilities_follow_from_their_series():
     ):
         levels = table[table.series == series].value.loc[:last]
         assert float(f"{np.diff(np.log(levels)).std(ddof=1):.2g}") == cited
+
+
+@pytest.mark.parametrize(
+    ("name", "titles"),
+    [
+        ("Income tax expense", ["A cost line seems to hold income tax"]),
+        ("Costs incl. corporate tax", ["A cost line seems to hold income tax"]),
+        ("所得稅", ["A cost line seems to hold income tax"]),
+        ("O&M incl. depreciation", ["A cost line seems to hold depreciation"]),
+        ("O&M excl. depreciation", []),
+        ("Property tax", []),
+    ],
+)
+def test_a_line_that_tax_would_count_twice(name, titles):
+    named = edits.rename_cost_line(two_phase_deal(), 0, 1, name)
+    assert not term_cautions(Workspace(named))
+    assert [
+        note.title for note in term_cautions(Workspace(replace(named, tax=Tax(0.2, 5))))
+    ] == titles

@@ -27,7 +27,7 @@ def test_every_format_version_opens_whole(version):
     )
     untouched = Workspace(workspace.project)
     unset = [name for name, value in vars(workspace).items() if value == getattr(untouched, name)]
-    assert unset == ["project", *["origin"] * (version == 1)]
+    assert unset == ["project", *["funding", "targets", "origin"] * (version == 1)]
 
 
 def test_version_1_gains_kinds_by_name_and_loses_nothing():
@@ -71,6 +71,12 @@ def test_version_2_opens_from_before_it_had_assumptions():
     early = read_workspace(Source.open(SAMPLES / "version-2-early.concession.json"))
     assert early.origin
     assert early.project.phases[1].assumptions == read(TEXT).project.phases[1].assumptions
+
+
+def test_version_2_opens_from_before_it_had_terms():
+    text = (SAMPLES / "version-2-no-terms.concession.json").read_text(encoding="utf-8")
+    assert holds(json.loads(dump_workspace(read(text))), json.loads(text))
+    assert not read(text).project.has_terms
 
 
 def test_a_script_is_told_of_saved_what_ifs():

@@ -83,7 +83,9 @@ def discount(project, years):
 
 
 def npv(project, demand=1.0):
-    return sum(each["net"] for each in accounts(project, demand)) @ discount(project, project.periods)
+    return sum(each["net"] for each in accounts(project, demand)) @ discount(
+        project, project.periods
+    )
 
 
 def _put(forward, strike, variance):
@@ -107,7 +109,10 @@ def contract_value(project, demand=1.0, points=20_001):
 
     steps = list(zip(project.phases, accounts(project, demand), pairwise([0, *gates]), strict=True))
     for phase, own, (earlier, t) in reversed(steps):
-        rolled, cost_year = 1 / discount(project, t), phase.effective_cost_year - project.valuation_year
+        rolled, cost_year = (
+            1 / discount(project, t),
+            phase.effective_cost_year - project.valuation_year,
+        )
         level = np.exp(logs - variance(t) / 2 - market.leakage(t)) * growth(t) / rolled
         at_wacc = market.cost_growth == "wacc"
         scale = 1 if at_wacc else growth(t) / rolled

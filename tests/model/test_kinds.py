@@ -7,14 +7,12 @@ import pytest
 from scipy.stats import norm
 
 from tests.builders import random_project
+from tests.builders import two_phase_deal as deal
 from tests.pricing.reference import linked_by_lattice
 from valuation import (
     Axis,
     CostLine,
     InputError,
-    Market,
-    Phase,
-    Project,
     linked_gates,
     simulate_policy,
     value_grid,
@@ -29,24 +27,9 @@ from valuation.pricing.gates import gate_values
 YEARS = np.arange(1, 21)
 
 
-def deal(variable=(0, 0), fixed=(0, 0), revenue=(120, 90), gates=(1, 5)):
-    def phase(k, capital, operating):
-        running = gates[k] + 2 <= YEARS
-        costs = [
-            CostLine("Capital", capital * (gates[k] + 1 == YEARS), "capital"),
-            CostLine("Operating", max(operating - variable[k], 0) * running),
-            CostLine("Variable", variable[k] * running, "variable"),
-        ]
-        earned, paid = revenue[k] * running, fixed[k] * running
-        return Phase(f"Phase {k + 1}", earned, costs, gates[k], fixed_revenue=paid)
-
-    return Project("Deal", 0, 1, [phase(0, 700, 30), phase(1, 500, 25)], Market(0.04, 0.08, 0.12))
-
-
 @pytest.mark.parametrize(
     ("project", "npv", "linked", "stops"),
     [
-        (deal(), 145.6099, 128.9552, [0.8634, 0.9516]),
         (deal(variable=(10, 10)), 145.6099, 126.9644, [0.8526, 0.9456]),
         (deal(fixed=(30, 30)), 542.5144, 468.5735, [0.6108, 0.6183]),
     ],

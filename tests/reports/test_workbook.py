@@ -5,21 +5,27 @@ from dataclasses import replace
 
 import openpyxl
 import pytest
+import xlsxwriter
 
-from tests.builders import awkward_project
+from tests.builders import awkward_project, random_deal
 from valuation import (
     CostLine,
     InputError,
     ReadingNote,
     ReadOptions,
+    Tax,
     WaccBuildUp,
     ZeroCurve,
     load_project,
     value_project,
 )
+from valuation.files.saved.examples import example
+from valuation.financing.funding import Funding, funding_plan, longest_term
 from valuation.model import edits
+from valuation.model.what_ifs import WhatIfs, apply_what_ifs
 from valuation.reports import render
 from valuation.reports.contents import Report
+from valuation.reports.dcf_sheets import write_live_sheets
 from valuation.workspace import Workspace
 
 SEWER = load_project("sewer-two-phase")
@@ -99,24 +105,66 @@ def test_names_are_never_formulas():
     }
 
 
-@pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
-@pytest.mark.parametrize(("project", "extra"), [(SEWER, 0), (MIXED, 0), (CURVED, 5000)])
-def test_libreoffice_recalculates_the_same_npv(project, extra, tmp_path):
-    book = workbook(project)  # saving with openpyxl drops every stored result
-    book["Cash flows"]["C3"].value += extra
-    book.save(tmp_path / "in.xlsx")
-    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    command = [
-        "soffice",
-        profile,
-        "--headless",
-        "--convert-to",
-        "xlsx",
-        "--outdir",
-        "out",
-        "in.xlsx",
-    ]
-    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
-    results = summary(openpyxl.load_workbook(tmp_path / "out" / "in.xlsx", data_only=True))
-    assert results["NPV"][0] == pytest.approx(value_project(project).npv + extra, rel=1e-12)
-    assert ("out of date" in results["Check"][0]) == bool(extra)
+def recalculated(books, folder):
+    """Saving with openpyxl drops every stored result."""
+    if not shutil.which("soffice"):
+        pytest.skip("LibreOffice is not installed")
+    names = [f"{place}.xlsx" for place in range(len(books))]
+    for book, name in zip(books, names, strict=True):
+        book.save(folder / name)
+    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
+    command = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", "out", *names]
+    subprocess.run(command, cwd=folder, check=True, capture_output=True)
+    return [openpyxl.load_workbook(folder / "out" / name, data_only=True) for name in names]
+
+
+def test_libreoffice_recalculates_the_same_npv(tmp_path):
+    cases = [(SEWER, 0), (MIXED, 0), (CURVED, 5000)]
+    books = [workbook(project) for project, _ in cases]
+    books[2]["Cash flows"]["C3"].value += 5000
+    for (project, extra), book in zip(cases, recalculated(books, tmp_path), strict=True):
+        results = summary(book)
+        assert results["NPV"][0] == pytest.approx(value_project(project).npv + extra, rel=1e-12)
+        assert ("out of date" in results["Check"][0]) == bool(extra)
+
+
+def test_every_formula_of_tax_and_debt_recalculates_to_its_stored_value(tmp_path):
+    files = []
+    for seed in range(10):
+        plan, file = random_deal(seed), io.BytesIO()
+        project = apply_what_ifs(plan, WhatIfs(demand=(0, -0.45, 0.5)[seed % 3]))
+        repayment = ("sculpted", "annuity", "sculpted", "equal_principal")[seed % 4]
+        basis = "pre_tax" if seed % 5 == 2 else "after_tax"
+        funding = Funding(
+            0.8, 0.06, min(longest_term(plan), 15), repayment, 1.3, seed % 3, 6, basis
+        )
+        with xlsxwriter.Workbook(file) as book:
+            write_live_sheets(book, project, funding_plan(project, funding), "")
+        files.append(file)
+    books = recalculated([openpyxl.load_workbook(file) for file in files], tmp_path)
+    for file, book in zip(files, books, strict=True):
+        stored = openpyxl.load_workbook(file, data_only=True)
+        for name in ("Terms", "DCF", "Funding"):
+            cells = [cell for row in stored[name].rows for cell in row if cell.data_type == "n"]
+            found = [book[name][cell.coordinate].value for cell in cells]
+            assert found == pytest.approx([cell.value for cell in cells], abs=1e-6)
+
+
+def test_tax_and_debt_follow_their_inputs(tmp_path):
+    water = example("water-supply")
+    book = openpyxl.load_workbook(io.BytesIO(render(Report(water), ".xlsx")))
+    inputs = {"Income tax rate": 0.3, "Tax holiday, years": 1, "Capital grant": 0.1}
+    inputs |= {
+        "Depreciation period, years": 6,
+        "Funding: gearing": 0.6,
+        "Funding: term in years": 15,
+    }
+    for label, cell in book["Inputs"].iter_rows(max_col=2):
+        cell.value = inputs.get(label.value, cell.value)
+    contract = replace(water.project.contract, capital_grant=0.1)
+    project = replace(water.project, contract=contract, tax=Tax(0.3, 6, 10, 1))
+    plan = funding_plan(project, replace(water.funding, gearing=0.6, years=15))
+    results = summary(*recalculated([book], tmp_path))
+    found = [results[name][0] for name in ("NPV", "Debt", "Least DSCR", "LLCR", "Equity IRR")]
+    expected = [value_project(project).npv, plan.debt, plan.min_dscr, plan.llcr, plan.equity_irr]
+    assert found == pytest.approx(expected)

@@ -1,0 +1,180 @@
+"""sam-funding.csv holds the yearly results of NREL's System Advisor Model (PySAM 7.1.1)."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.optimize import linprog
+
+from tests.builders import random_deal, two_phase_deal
+from tests.model import reference
+from valuation import Contract, CostLine, InputError, Phase, Project, Tax, npv
+from valuation.financing import Funding, bid_tariff, funding_plan
+from valuation.financing.bids import demand_fall
+from valuation.financing.funding import longest_term
+from valuation.model.what_ifs import WhatIfs, apply_what_ifs
+
+SAM = pd.read_csv(Path(__file__).with_name("sam-funding.csv"))
+ANNUITY = Funding(0.7, 0.06, 18, cover_basis="pre_tax")
+SCULPTED = replace(ANNUITY, gearing=1, repayment="sculpted", cover=1.4)
+
+
+def plant(capital=(100,), revenue=None, tax=None):
+    idle, ages = [0] * len(capital), np.arange(25)
+    running = 3 * 1.03**ages * (revenue is None)
+    costs = [
+        CostLine("Capital", [*capital, *0 * ages], "capital"),
+        CostLine("Operating", [*idle, *running]),
+    ]
+    earned = [*idle, *(12 * 1.02**ages if revenue is None else revenue)]
+    return Project("Plant", 0, 0, [Phase("Plant", earned, costs, 0)], tax=tax)
+
+
+TAXED = plant(tax=Tax(0.25, 25))
+
+
+@pytest.mark.parametrize(
+    ("case", "funding", "debt", "least", "rate", "bid"),
+    [
+        ("all_equity", replace(ANNUITY, gearing=0), 0, None, 0.072780, 0.402921),
+        ("annuity", ANNUITY, 70, 1.39212, 0.106064, 0.047339),
+        (
+            "equal_principal",
+            replace(ANNUITY, repayment="equal_principal"),
+            70,
+            1.11264,
+            0.098823,
+            0.081585,
+        ),
+        ("grace", replace(ANNUITY, grace_years=2), 70, 1.34294, 0.111008, 0.027953),
+        ("sculpted", SCULPTED, 78.236088, 1.4, 0.124743, -0.007518),
+        ("reserve", replace(SCULPTED, reserve_months=6), 78.236088, 1.4, 0.110925, 0.017087),
+    ],
+)
+def test_the_system_advisor_model_is_reproduced(case, funding, debt, least, rate, bid):
+    plan, theirs = funding_plan(TAXED, funding), SAM[SAM.case == case]
+    for column in (
+        "interest",
+        "principal",
+        "reserve_balance",
+        "depreciation",
+        "tax",
+        "equity_flow",
+    ):
+        assert plan.table[column].tolist() == pytest.approx(theirs[column].tolist(), abs=1e-7)
+    assert plan.min_dscr == pytest.approx(least, abs=5e-6)
+    assert (plan.debt, plan.equity_irr, bid_tariff(TAXED, funding)) == pytest.approx(
+        (debt, rate, bid), abs=5e-7
+    )
+
+
+def test_interest_is_added_while_building():
+    project = plant((30, 40, 30), tax=Tax(0.25, 25))
+    plan = funding_plan(project, ANNUITY)
+    assert plan.debt == pytest.approx(21 * 1.06**2 + 28 * 1.06 + 21)
+    assert plan.min_dscr == pytest.approx(1.31198, abs=5e-6)
+    assert (plan.equity_irr, bid_tariff(project, ANNUITY)) == pytest.approx(
+        (0.090558, 0.119943), abs=5e-7
+    )
+    assert funding_plan(TAXED, ANNUITY).llcr == pytest.approx(1.56472, abs=5e-6)
+
+
+@pytest.mark.parametrize(
+    ("cash", "cover", "debt"),
+    [
+        ([1000] * 25, 1.3, 9833.35),
+        ([1000] * 25, 1.15, 11_115.96),
+        (10 * 1.04 ** np.arange(25), 1.3, 128.21),
+    ],
+)
+def test_what_cash_can_carry(cash, cover, debt):
+    plan = funding_plan(plant((1e5,), cash), Funding(1, 0.06, 25, "sculpted", cover))
+    assert (plan.debt, plan.min_dscr) == pytest.approx((debt, cover), abs=0.005)
+    assert plan.table.principal.iloc[-1] > 0
+
+
+def test_when_the_gearing_binds_the_cover_rises_until_the_loan_just_repays():
+    plan = funding_plan(TAXED, replace(SCULPTED, gearing=0.6))
+    assert plan.table.dscr.loc[1:18].tolist() == pytest.approx([1.4 * 78.236088 / 60] * 18)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_sculpted_loan_is_the_largest_by_a_linear_programme(seed):
+    random = np.random.default_rng(seed)
+    cash, rate, grace = random.uniform(2, 20, 25), (0.06, 0, 0.15)[seed % 3], seed % 4
+    # Each year's service is its principal, and interest on its own and all later principal.
+    service = np.eye(12) + rate * np.triu(np.ones((12, 12)))
+    bounds = [(0, 0)] * grace + [(0, None)] * (12 - grace)
+    best = linprog(-np.ones(12), service, cash[:12] / 1.3, bounds=bounds)
+    plan = funding_plan(plant((1e4,), cash), Funding(1, rate, 12, "sculpted", 1.3, grace))
+    assert (plan.debt, plan.min_dscr) == pytest.approx((-best.fun, 1.3))
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_random_plans_keep_their_books(seed):
+    project, demand = random_deal(seed), (1, 0.6)[seed % 4 == 3]
+    repayment = ("sculpted", "annuity", "sculpted", "equal_principal", "sculpted")[seed % 5]
+    years = min(longest_term(project), 15)
+    funding = Funding(0.8, 0.06, years, repayment, 1.3, seed % 3, 6 * (seed % 2))
+    case = apply_what_ifs(project, WhatIfs(demand=demand - 1))
+    plan, accounts = funding_plan(case, funding), reference.accounts(project, demand)
+    table, added = plan.table, 0
+    for loan in plan.loans:
+        opens = reference.opening(project, loan.phase)
+        owed = (loan.drawn + loan.added_interest - loan.principal).cumsum()
+        assert loan.interest + loan.added_interest == pytest.approx(
+            0.06 * np.append(0, owed[:-1]), abs=1e-9
+        )
+        assert (owed[opens - 1], owed[opens + years - 1]) == pytest.approx((loan.debt, 0), abs=1e-9)
+        assert loan.principal.min() >= 0 == loan.principal[: opens + funding.grace_years].max()
+        assert loan.drawn.sum() <= 0.8 * accounts[loan.phase]["capital"][:opens].sum() + 1e-9
+        life = project.tax.depreciation_years if project.tax else 1
+        added += reference.written_off(loan.added_interest, opens, life)
+    profit = sum(each["profit"] for each in accounts) - table.interest.to_numpy() - added
+    tax = reference.taxes(profit, project.tax)[0]
+    equity = sum(each["cash"] - each["capital"] for each in accounts) - tax + table.drawn
+    equity -= table.interest + table.principal + np.diff(table.reserve_balance, prepend=0)
+    assert table.equity_flow.tolist() == pytest.approx(equity.tolist(), abs=1e-6)
+    sources, uses = plan.sources_and_uses
+    assert sum(sources.values()) == pytest.approx(sum(uses.values()))
+    if repayment == "sculpted" and plan.debt:
+        assert plan.llcr >= plan.min_dscr - 1e-8 >= 1.3 - 2e-8
+
+
+@pytest.mark.parametrize("repayment", ["annuity", "sculpted"])
+def test_the_bid_tariff_gives_the_target_with_several_phases(repayment):
+    project = two_phase_deal(
+        (10, 10), (5, 0), contract=Contract(0.7, royalty=0.05), tax=Tax(0.2, 15)
+    )
+    funding = Funding(0.8, 0.06, 12, repayment, reserve_months=6)
+    bid = apply_what_ifs(project, WhatIfs(bid_tariff(project, funding, equity_irr=0.15)))
+    assert npv(0.15, funding_plan(bid, funding).table.equity_flow) == pytest.approx(0, abs=1e-5)
+    assert funding_plan(bid, funding).equity_irr == pytest.approx(0.15)
+
+
+def test_the_fall_in_demand_that_loses_the_cover():
+    service = 70 * 0.06 / (1 - 1.06**-18)
+    assert demand_fall(TAXED, ANNUITY, 1.3) == pytest.approx(1 - (1.3 * service + 3) / 12)
+    assert demand_fall(TAXED, ANNUITY, 1.5) == demand_fall(TAXED, SCULPTED, 1.4) == 0
+    assert demand_fall(replace(TAXED, contract=Contract(0.96)), ANNUITY, 1.3) is None
+
+
+@pytest.mark.parametrize(
+    ("attempt", "message"),
+    [
+        (
+            lambda: funding_plan(TAXED, replace(ANNUITY, years=26)),
+            "outlives the concession: Plant.* is 25",
+        ),
+        (lambda: replace(ANNUITY, grace_years=18), "grace years, 18, leave no year"),
+        (lambda: replace(ANNUITY, gearing=70), "gearing must be between 0% and 100%"),
+        (lambda: replace(ANNUITY, repayment="bullet"), "repayment must be one of"),
+        (lambda: bid_tariff(TAXED, ANNUITY, 9), "No tariff gives the target equity IRR of 900%"),
+        (lambda: bid_tariff(plant((0,), [5] * 25), ANNUITY), "equity earns more at any"),
+    ],
+)
+def test_impossible_funding_is_named(attempt, message):
+    with pytest.raises(InputError, match=message):
+        attempt()

@@ -1,0 +1,82 @@
+"""The Contract and Funding pages."""
+
+from dataclasses import replace
+
+from tests.builders import two_phase_deal
+from tests.model.test_contract import WHOLE
+from tests.ui.dashboard import TABS, Dashboard
+from valuation import Contract
+from valuation.files.saved.examples import example
+from valuation.workspace import Workspace
+
+PLAIN = Workspace(two_phase_deal((10, 10)))
+ENTRIES = {
+    "Revenue floor": "70",
+    "Revenue cap": "120",
+    "Share above the cap": "50",
+    "Floor and cap period": "10",
+    "Royalty": "5",
+    "Capital grant": "20",
+    "Income tax rate": "20",
+    "Depreciation period": "5",
+    "Penalty for stopping at Phase 1": "60",
+    "Penalty for stopping at Phase 2": "60",
+}
+
+
+def test_terms_are_entered_cleared_and_undone():
+    board = Dashboard("contract", PLAIN)
+    for label, text in ENTRIES.items():
+        board.set(label, text)
+    assert board.session.project == WHOLE
+    assert "The terms take the value from 127 to 112" in board.text()
+    assert "The contract value runs from" in board.go("sensitivity").text()
+    assert "Revenue floor" in board.control("Down the side")["options"]
+    assert board.go("contract").click("Clear all terms").session.workspace == PLAIN
+    assert board.click("Undo").session.project == WHOLE
+    emptied = (
+        board.set("Revenue cap", "").set("Floor and cap period", " ").set("Income tax rate", "")
+    )
+    contract = replace(WHOLE.contract, cap=None, band_years=None)
+    assert emptied.session.project == replace(WHOLE, contract=contract, tax=None)
+
+
+def test_a_floor_above_the_cap_waits_for_the_cap():
+    board = Dashboard("contract", PLAIN).set("Revenue cap", "90").set("Revenue floor", "95")
+    assert "floor, 95% of plan, is above the cap, 90%" in board.problems
+    assert board.set("Revenue cap", "110").session.project.contract == Contract(0.95, 1.1)
+    assert "For 70%, type 70" in board.set("Revenue floor", "0.7").control("Revenue floor")["note"]
+
+
+def test_a_project_with_no_terms_sees_none_of_them():
+    board = Dashboard("overview", PLAIN.with_scenario("Base"))
+    for page in ("overview", "sensitivity", "decisions", "compare", "present", "rate_risk"):
+        for tab in (None, *TABS.get(page, ())):
+            board.go(page, tab)
+            shown = board.text() + str(board.components("form") + board.components("grid"))
+            assert not any(word in shown.lower() for word in ("contract", "royalty", "floor"))
+
+
+def test_the_government_s_side_keeps_three_figures_apart():
+    floored = Workspace(two_phase_deal(contract=Contract(0.7)))
+    said = Dashboard("contract", floored, "The government's side").text()
+    for part in ("costs 44 on average", "would ask 156", "Neither is the 25", "95.4% for Phase 1"):
+        assert part in " ".join(said.split())
+
+
+def test_funding_is_added_edited_and_removed():
+    board = Dashboard("funding", PLAIN).click("Add funding")
+    assert "Loans pay 70% of the 1,200 needed to open" in " ".join(board.text().split())
+    assert "outlives the concession: Phase 2" in board.set("Term in years", "15").problems
+    board.click("Undo").set("Repayment", "Sculpted to the cover").set("Lenders' least DSCR", "2")
+    assert "holds the loan of Phase 1" in board.text()
+    assert "No tariff gives" in board.set("Target equity IRR", "900").set("Gearing", "10").text()
+    assert board.session.project == PLAIN.project
+    assert board.click("Remove funding").session.workspace.funding is None
+
+
+def test_the_published_cases_are_no_base_for_tax():
+    board = Dashboard("contract", example("sewer-two-phase")).set("Income tax rate", "20")
+    for page in ("contract", "overview"):
+        assert "There are no capital lines" in board.go(page).text()
+        assert "“O&M and depreciation” would count as cash" in board.text()
