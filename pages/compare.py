@@ -16,10 +16,7 @@ with left:
 if workspace.scenarios:
     with right:
         scenarios.manager(workspace)
-    if all(
-        (scenario.project, scenario.what_ifs) != (workspace.project, workspace.what_ifs)
-        for scenario in workspace.scenarios
-    ):
+    if not workspace.is_saved_as_scenario():
         remark("The current case differs from every saved scenario, and is not shown below.")
     with explained():
         results, *others = comparison.side_by_side(workspace.scenarios)

@@ -31,7 +31,7 @@ with explained():
             with group("simulation", "row"):
                 ranges.simulation()
     elif tab == "Trade a tariff cut":
-        show(contract.trades_table(workspace))
+        show(contract.trades(workspace))
     elif project.has_terms:
         show(
             summary.headline_cards(workspace, brief=True, count=2), *contract.worth_blocks(project)

@@ -1,4 +1,4 @@
-from valuation.content import funding
+from valuation.content import funding, funding_detail
 from valuation.content.term_cautions import term_cautions
 from valuation.ui.display import beside, explained, long_table, show
 from valuation.ui.editors import deal
@@ -6,16 +6,17 @@ from valuation.ui.shell import start
 
 workspace = start("Funding", "Will lenders fund it, and what do shareholders earn?").workspace
 
-if not workspace.funding:
+if not (workspace.funding and (loans := workspace.case_funding)):
     show(funding.NO_FUNDING)
     deal.add_funding()
 else:
     deal.funding(workspace.project, workspace.funding)
     show(*term_cautions(workspace))
     with explained():
-        show(*funding.funding_summary(workspace, workspace.funding))
-        charts, tables, years = funding.funding_blocks(workspace.case, workspace.funding)
+        show(*funding.funding_summary(workspace, loans))
+        charts, tables, years = funding_detail.funding_blocks(workspace.case, loans)
         beside(*charts)
         if tables:
             beside(*tables)
-        long_table(years, "funding")
+        for table, name in zip(years, ("waterfall", "debt-schedule"), strict=False):
+            long_table(table, name)

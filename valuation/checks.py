@@ -44,6 +44,13 @@ def finite_list(name: str, values: ArrayLike, *, minimum: float = -math.inf) -> 
     return array
 
 
+def yearly(name: str, values: Iterable[float]) -> tuple[float, ...]:
+    try:
+        return tuple(values)
+    except TypeError:
+        raise InputError(f"{name} must be a list with one amount a year.") from None
+
+
 def number(name: str, value: object, low: float = -MAX_AMOUNT, high: float = MAX_AMOUNT) -> float:
     amount = _real(name, value)
     if amount < low:

@@ -163,7 +163,7 @@ def _value(options: argparse.Namespace) -> None:
     project, remarks = workspace.case, cautions.cautions(workspace)
     outcome, funded = options.loaded.outcome, None
     try:
-        funded = funding_plan(project, workspace.funding) if workspace.funding else None
+        funded = funding_plan(project, loans) if (loans := workspace.case_funding) else None
     except InputError as error:  # the values do not depend on it
         remarks.append(Text("The funding could not be computed", [str(error)], caution=True))
     if options.json:
@@ -203,7 +203,7 @@ def _value(options: argparse.Namespace) -> None:
 def _contract_blocks(workspace: Workspace) -> list[Text | Cards | Table]:
     blocks = [
         *contract.worth_blocks(workspace.case),
-        contract.trades_table(workspace),
+        contract.trades(workspace),
         *government.government_summary(workspace),
         government.guarantee_text(workspace),
     ]

@@ -44,7 +44,7 @@ def with_terms(workspace: Workspace, given: Sequence[str]) -> Workspace:
         targets=_changed(Targets, workspace.targets, values) or workspace.targets,
     )
     if changed.funding and changed.funding != workspace.funding:
-        funding_plan(changed.case, changed.funding)  # an impossible loan is refused at once
+        funding_plan(changed.project, changed.funding)  # an impossible loan is refused at once
     return changed
 
 

@@ -26,13 +26,13 @@ from valuation.model.drivers import Swings
 from valuation.model.edits import rename_cost_line, rename_phase, replace_flows, shift_calendar
 from valuation.model.grid import Axis, check_different, default_axis
 from valuation.model.history import PriceHistory, YieldHistory
-from valuation.model.levels import Driver, Measure, canonical, current_level
+from valuation.model.levels import Driver, Measure, canonical, current_level, shown_drivers
 from valuation.model.negotiation import check_cut
 from valuation.model.policy import DEFAULT_PATHS, DEFAULT_SEED, check_simulation
 from valuation.model.project import Project
-from valuation.model.scoring import Criterion, Scenario
 from valuation.model.what_ifs import WhatIfs, apply_what_ifs
 from valuation.picks import Origin
+from valuation.scoring import Criterion, Scenario
 
 FinancingPart: TypeAlias = Literal["debt_layers", "rate_risk", "hedge_exposure"]
 FINANCING_PARTS: tuple[FinancingPart, ...] = get_args(FinancingPart)
@@ -193,31 +193,54 @@ class Workspace:
         """The arguments that put the delay back."""
         return {"delay_from": self.delay_from, "delay": self.what_ifs.delay}
 
+    @property
+    def case_funding(self) -> Funding | None:
+        return self.as_scenario("Now").case_funding
+
     def with_terms(self, project: Project) -> "Workspace":
-        """Take the project with other terms. Settings left at their defaults follow the first."""
+        """Take the project with other terms. An axis goes with its term, and defaults follow."""
         changed, usual = replace(self, project=project), Workspace(project)
+        axes = {self.sensitivity.rows, self.sensitivity.columns}
+        if axes & set(shown_drivers(self.project)) - set(shown_drivers(project)):
+            rows, columns = usual.sensitivity.rows, usual.sensitivity.columns
+            changed = replace(
+                changed, sensitivity=replace(self.sensitivity, rows=rows, columns=columns)
+            )
         if project.has_terms == self.project.has_terms:
             return changed
-        old, new = (
-            (usual, usual.led_by_terms()) if project.has_terms else (usual.led_by_terms(), usual)
-        )
-        if self.sensitivity.measure == old.sensitivity.measure:
-            chosen = replace(self.sensitivity, measure=new.sensitivity.measure)
-            changed = replace(changed, sensitivity=chosen)
-        return replace(changed, criteria=new.criteria) if self.criteria == old.criteria else changed
+        led = usual.led_by_terms()
+        old, new = (usual, led) if project.has_terms else (led, usual)
+        return changed._measuring(old, new.sensitivity.measure, new.criteria)
 
     def led_by_terms(self) -> "Workspace":
-        """With the contract value in the heatmaps and the score."""
+        """With the contract value in the heatmaps, the rate risk and the score."""
         criteria = [
             replace(line, metric="contract_value") if line.metric == "linked_value" else line
             for line in self.criteria
         ]
-        chosen = replace(self.sensitivity, measure="contract")
-        return replace(self, sensitivity=chosen, criteria=criteria)
+        return self._measuring(self, "contract", criteria)
+
+    def _measuring(
+        self, old: "Workspace", measure: Measure, criteria: Sequence[Criterion]
+    ) -> "Workspace":
+        """Only the settings that are as in ``old`` change."""
+        changed: dict[str, Any] = {
+            name: replace(getattr(self, name), measure=measure)
+            for name in ("sensitivity", "rate_risk")
+            if getattr(self, name).measure == getattr(old, name).measure
+        }
+        return replace(
+            self, **changed, criteria=criteria if self.criteria == old.criteria else self.criteria
+        )
+
+    def as_scenario(self, name: str, factor: float = 1.0) -> Scenario:
+        return Scenario(name, self.project, factor, self.what_ifs, self.funding)
+
+    def is_saved_as_scenario(self) -> bool:
+        return any(saved == self.as_scenario(saved.name, saved.factor) for saved in self.scenarios)
 
     def with_scenario(self, name: str) -> "Workspace":
-        scenario = Scenario(name, self.project, what_ifs=self.what_ifs)
-        return replace(self, scenarios=[*self.scenarios, scenario])
+        return replace(self, scenarios=[*self.scenarios, self.as_scenario(name)])
 
     def with_phase_named(self, index: int, name: str) -> "Workspace":
         """Rename a phase, and every setting that refers to it."""

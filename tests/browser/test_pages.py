@@ -111,7 +111,7 @@ def test_terms_are_typed_emptied_and_kept(user):
     user.enter("Revenue floor", "130")
     user.sees("is above the cap, 120%")
     user.enter("Revenue cap", "")
-    user.sees("Of the terms, the revenue floor moves the value most")
+    user.sees("Without the revenue floor, the contract value would be")
     user.settle()
     user.page.reload()
     expect(user.page.get_by_label("Revenue floor", exact=True)).to_have_value("130")

@@ -6,16 +6,18 @@ from dataclasses import replace
 
 import pytest
 
-from tests.builders import full_workspace, random_project, staged_project
-from valuation import load_project
+from tests.builders import full_workspace, random_deal, random_project, staged_project
+from valuation import Axis, load_project
 from valuation.content import bridge, comparison, figures, sensitivity, summary, validation
 from valuation.content.blocks import Table, Text
 from valuation.content.charts import Chart
 from valuation.drawing.interactive import figure
+from valuation.financing import Funding
 from valuation.model import edits
-from valuation.model.scoring import Scenario
+from valuation.model.what_ifs import WhatIfs
 from valuation.reports.contents import Report
-from valuation.workspace import Workspace
+from valuation.scoring import Scenario
+from valuation.workspace import SensitivitySettings, Workspace
 
 TWO, THREE, ROAD = map(load_project, ("sewer-two-phase", "sewer-three-phase", "toll-road"))
 
@@ -87,7 +89,18 @@ def test_figures(shown, expected):
 @pytest.mark.parametrize("seed", range(16))
 def test_odd_projects_never_show_nan_or_infinity(seed):
     workspace = full_workspace(random_project(seed))
-    workspace = replace(workspace, rate_risk=replace(workspace.rate_risk, draws=1000))
+    assert_no_nan(replace(workspace, rate_risk=replace(workspace.rate_risk, draws=1000)))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_odd_deals_never_show_nan_or_infinity(seed):
+    funding = Funding(0.8, 0.06, 15, ("sculpted", "annuity")[seed % 2])
+    what_ifs = WhatIfs(demand=(0, -1, 0.5)[seed % 3], delay=seed)
+    coarse = SensitivitySettings("contract", "floor", "cap", [Axis("floor", 0, 1, 0.5)])
+    assert_no_nan(Workspace(random_deal(seed), what_ifs, coarse, funding=funding))
+
+
+def assert_no_nan(workspace):
     for block in (block for section in Report(workspace).sections for block in section.blocks):
         if isinstance(block, Chart):
             json.dumps(figure(block), allow_nan=False)

@@ -12,7 +12,7 @@ from tests.builders import random_deal, two_phase_deal
 from tests.model import reference
 from valuation import Contract, CostLine, InputError, Phase, Project, Tax, npv
 from valuation.financing import Funding, bid_tariff, funding_plan
-from valuation.financing.bids import demand_fall
+from valuation.financing.bids import covering_tariff, demand_fall
 from valuation.financing.funding import longest_term
 from valuation.model.what_ifs import WhatIfs, apply_what_ifs
 
@@ -157,6 +157,7 @@ def test_the_bid_tariff_gives_the_target_with_several_phases(repayment):
 def test_the_fall_in_demand_that_loses_the_cover():
     service = 70 * 0.06 / (1 - 1.06**-18)
     assert demand_fall(TAXED, ANNUITY, 1.3) == pytest.approx(1 - (1.3 * service + 3) / 12)
+    assert covering_tariff(TAXED, ANNUITY) == pytest.approx((1.3 * service + 3) / 12 - 1)
     assert demand_fall(TAXED, ANNUITY, 1.5) == demand_fall(TAXED, SCULPTED, 1.4) == 0
     assert demand_fall(replace(TAXED, contract=Contract(0.96)), ANNUITY, 1.3) is None
 
@@ -173,6 +174,10 @@ def test_the_fall_in_demand_that_loses_the_cover():
         (lambda: replace(ANNUITY, repayment="bullet"), "repayment must be one of"),
         (lambda: bid_tariff(TAXED, ANNUITY, 9), "No tariff gives the target equity IRR of 900%"),
         (lambda: bid_tariff(plant((0,), [5] * 25), ANNUITY), "equity earns more at any"),
+        (
+            lambda: bid_tariff(two_phase_deal(), Funding(1, 0.06, 10, grace_years=2)),
+            "also have one of 44",
+        ),
     ],
 )
 def test_impossible_funding_is_named(attempt, message):

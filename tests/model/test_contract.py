@@ -146,10 +146,23 @@ def test_identities(seed):
     )
 
 
+def test_with_a_payout_thresholds_are_on_the_scale_of_the_band():
+    project = deal(contract=Contract(cap=9), market=Market(0.04, 0.08, 0.12, 0.03))
+    # At the last gate, demand must pay the costs, whatever it took to get there.
+    assert linked_gates(project)[1].stop_below == pytest.approx(0.9516, abs=5e-5)
+    assert term_values(project).stops[1][0][1] == pytest.approx(0.9516, abs=5e-5)
+
+
 def test_demand_leaves_the_band_where_it_was_signed_and_the_tariff_moves_it():
     floored = deal(contract=Contract(0.7), tax=TAX)
     expected = worth(deal(tax=TAX), demand=-0.3).npv
     assert [worth(floored, demand=d).npv for d in (-0.4, -1)] == pytest.approx([expected] * 2)
+    lean = apply_what_ifs(deal(contract=Contract(0.7)), WhatIfs(demand=-0.1))
+    assert [gate.stop_below for gate in linked_gates(lean)] == pytest.approx(
+        [0.8116, 0.9241], abs=5e-5
+    )
+    twice = worth(apply_what_ifs(floored, WhatIfs(demand=-0.2)), demand=-0.25)
+    assert twice.contract_value == pytest.approx(worth(floored, demand=-0.4).contract_value)
     dearer = deal(revenue=(132, 99), contract=Contract(0.7), tax=TAX)
     assert worth(floored, tariff=0.1).contract_value == pytest.approx(worth(dearer).contract_value)
 
@@ -214,6 +227,9 @@ def test_the_terms_add_up_together_but_not_alone():
     floor, penalties = found.terms
     assert (found.value, floor.added) == pytest.approx((128.9552, 154.0430 - 128.9552), abs=1e-4)
     assert penalties.alone == pytest.approx(93.2181 - 128.9552, abs=1e-4)
+    assert (penalties.last, floor.last) == pytest.approx(
+        (penalties.added, found.value + floor.added + penalties.added - 93.2181), abs=1e-4
+    )
     assert penalties.added > penalties.alone + 1  # a guarantee makes stopping rarer
     whole = term_values(WHOLE)
     assert whole.value + sum(term.added for term in whole.terms) == pytest.approx(
@@ -270,6 +286,7 @@ def test_depreciation_waits_for_revenue_and_ends_with_the_concession():
         (lambda: Contract(band_years=2.5), "floor and cap must be a whole number"),
         (lambda: Tax(0.2, 0), "depreciation period in years must be at least 1"),
         (lambda: deal(penalty=-1), "Phase 1: the penalty for stopping cannot be negative"),
+        (lambda: replace(deal().phases[0], fixed_revenue=30), "one amount a year"),
         (lambda: deal(tax=0.2), "tax must be a Tax"),
         (lambda: value_grid(WHOLE, Axis("floor", 1, 1.5, 0.1)), "150% of plan, is above the cap"),
         (lambda: value_grid(deal(), Axis("holiday", 0, 5, 1)), "no income tax"),

@@ -30,7 +30,7 @@ def test_the_figures_of_an_independent_simulation():
 
 @pytest.mark.parametrize("demand", [1, 0.85])
 def test_every_item_matches_a_plain_simulation(demand):
-    market = Market(ZeroCurve([2, 10], [0.02, 0.05]), 0.08, StepCurve([4, 9], [0.2, 0.1]))
+    market = Market(ZeroCurve([2, 10], [0.02, 0.05]), 0.08, StepCurve([4, 9], [0.2, 0.1]), 0.02)
     # With no loss in any year, a departure from plan is taxed exactly.
     plan = replace(WHOLE, market=market, tax=Tax(0.2, 20))
     project, paths = apply_what_ifs(plan, WhatIfs(demand=demand - 1)), 200_000
@@ -42,7 +42,7 @@ def test_every_item_matches_a_plain_simulation(demand):
         ["grant", "guarantee", "royalty", "shared_revenue", "tax", "penalties"], 0
     )
     for k, gate in enumerate(linked_gates(project)):
-        stops = going & (level[:, gate.year - 1] < gate.stop_below)
+        stops = going & (demand * level[:, gate.year - 1] < gate.stop_below)
         going &= ~stops
         planned, _, variable, capital, operating = plan.flows_by_kind[:, k]
         covered, built = planned * (years < gate.year + 12), going[:, None]

@@ -60,7 +60,7 @@ def test_a_project_with_no_terms_sees_none_of_them():
 def test_the_government_s_side_keeps_three_figures_apart():
     floored = Workspace(two_phase_deal(contract=Contract(0.7)))
     said = Dashboard("contract", floored, "The government's side").text()
-    for part in ("costs 44 on average", "would ask 156", "Neither is the 25", "95.4% for Phase 1"):
+    for part in ("costs 44 on average", "would ask 156", "floor adds 25", "95.4% for Phase 1"):
         assert part in " ".join(said.split())
 
 
@@ -80,3 +80,35 @@ def test_the_published_cases_are_no_base_for_tax():
     for page in ("contract", "overview"):
         assert "There are no capital lines" in board.go(page).text()
         assert "“O&M and depreciation” would count as cash" in board.text()
+
+
+def test_turning_tax_off_keeps_its_terms_and_frees_its_axis():
+    board = Dashboard("sensitivity", example("water-supply")).set("Along the bottom", "Tax holiday")
+    board.go("contract").set("Income tax rate", "")
+    assert not board.go("sensitivity").problems
+    assert "The contract value at each" in board.go("sensitivity", "Table").text()
+    assert (
+        board.go("contract").set("Income tax rate", "20").session.project
+        == example("water-supply").project
+    )
+
+
+def test_a_scenario_keeps_its_funding():
+    board = Dashboard("compare", example("water-supply")).click("Save as a scenario")
+    board.go("funding").set("Gearing", "100")
+    assert "In 2032, 2033, 2036 and 2037 the cash does not pay" in board.text()
+    shown = " ".join(board.go("compare").click("Save as a scenario").text().split())
+    assert all(part in shown for part in ("Funding: gearing 70% 100%", "Debt 156.8 224.0"))
+    assert board.click("Make it the current case").session.workspace.funding.gearing == 0.7
+
+
+def test_a_delay_cuts_the_term_and_says_so():
+    board = Dashboard("funding", example("water-supply")).set("Delay", "3")
+    assert "The delay leaves 17 years" in board.text()
+    assert (board.problems, board.session.workspace.funding.years) == ("", 18)
+
+
+def test_no_trade_is_offered_for_a_deal_that_would_not_start():
+    board = Dashboard("contract", example("water-supply"), "Trade a tariff cut")
+    assert "Any one of these restores it" in board.text()
+    assert "unlikely to start at either tariff" in board.set("Demand", "-40").text()

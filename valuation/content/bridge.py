@@ -14,6 +14,8 @@ from valuation.model.negotiation import without_terms
 from valuation.model.project import Project
 from valuation.model.results import value_project
 
+_STOPPING = "Right to stop"  # the linked value's, where flexibility is the compound value's
+
 
 @dataclass(frozen=True)
 class Step:
@@ -33,15 +35,16 @@ def bridge_chart(project: Project) -> Bars:
     rows = [
         row
         for row in bridge_steps(project)
-        if row.total or row.name == "Flexibility" or money(row.amount).strip("0.")
+        if row.total or row.name in ("Flexibility", _STOPPING) or money(row.amount).strip("0.")
     ]
     return waterfall(
         "bridge",
         f"From an NPV of {money(result.npv)} to a {in_sentence(rows[-1].name)} of "
         f"{money(rows[-1].amount)}",
         "The committed value is what the option method gives if every phase must be built"
-        f"{', with no floor or cap' * project.has_band}. Flexibility is what the right to stop "
-        "adds to it.",
+        f"{', with no floor or cap' * project.has_band}."
+        + " Flexibility is what the right to stop adds to it."
+        * (not project.has_terms),
         rows,
         money,
     )
@@ -131,16 +134,19 @@ def _from_committed(project: Project) -> list[Step]:
             Step("Flexibility", result.flexibility, stopping),
             Step(MEASURE_NAMES["compound"], result.compound_value, together, True),
         ]
-    steps = [Step("Flexibility", result.linked_value - result.committed_value, stopping)]
+    steps = [Step(_STOPPING, result.linked_value - result.committed_value, stopping)]
     free = result.linked_value
     if project.has_band:
         free = float(base_case(without_terms(project, ["stop_penalty"])).contract[0])
         band = free - result.linked_value
+        gains = band >= 0 if project.contract and project.contract.has_floor else False
         cause = (
             "the floor pays when demand is low"
-            if band >= 0
+            if gains
             else "the cap takes revenue when demand is high"
         )
+        if project.contract and project.contract.has_floor and project.contract.has_cap:
+            cause += f", which outweighs the {'cap' if gains else 'floor'}"
         steps.append(Step("Floor and cap", band, cause))
     if project.has_penalties:
         steps.append(Step("Penalties", result.contract_value - free, "stopping has a price"))

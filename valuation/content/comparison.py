@@ -3,18 +3,22 @@
 from collections.abc import Sequence
 from math import nan
 
+from valuation.checks import InputError
 from valuation.content import figures
 from valuation.content.assumptions import assumed_inputs, general_inputs, phase_inputs
 from valuation.content.blocks import Block, Table
 from valuation.content.charts import BLUE, GREY, PALETTE, TEAL, Bars, BarSet, Plot, Scale, Series
 from valuation.content.figures import NONE, Money
+from valuation.content.funding import funding_inputs, plan_cards
 from valuation.content.phases import irr_text
 from valuation.content.terms import METRIC_NAMES, in_sentence
 from valuation.content.what_ifs import what_if_words
+from valuation.model.government import government_side
 from valuation.model.ledger import net_after_terms
+from valuation.model.policy import FEWEST_PATHS
 from valuation.model.project import Project
 from valuation.model.results import value_project
-from valuation.model.scoring import (
+from valuation.scoring import (
     METRICS,
     Metric,
     Scenario,
@@ -72,8 +76,23 @@ def _any_terms(scenarios: Sequence[Scenario]) -> bool:
     return any(scenario.project.has_terms for scenario in scenarios)
 
 
+def _deal_results(scenario: Scenario, with_government: bool) -> dict[str, str]:
+    project, results = scenario.case, dict[str, str]()
+    if with_government:  # no expected amount is simulated
+        net = government_side(project, paths=FEWEST_PATHS).net_receipts
+        results["Expected net to the government"] = Money.of(project)(net, signed=True)
+    if funding := scenario.case_funding:
+        try:
+            results |= {c.label: c.figure for c in plan_cards(project, funding)}
+        except InputError:
+            results["Debt"] = "does not fit"
+    return results
+
+
 def _results_table(scenarios: Sequence[Scenario]) -> Table:
     best = max(scenarios, key=lambda scenario: value_project(scenario.case).npv)
+    deals = [_deal_results(scenario, _any_terms(scenarios)) for scenario in scenarios]
+    names = dict.fromkeys(name for results in deals for name in results)
     years = {scenario.case.valuation_year for scenario in scenarios}
     return Table(
         f"No scenario has a higher NPV than {best.name}",
@@ -86,7 +105,8 @@ def _results_table(scenarios: Sequence[Scenario]) -> Table:
             [METRIC_NAMES[m], *(_metric_text(s.case, m) for s in scenarios)]
             for m in METRICS
             if m != "contract_value" or _any_terms(scenarios)
-        ],
+        ]
+        + [[name, *(results.get(name, NONE) for results in deals)] for name in names],
     )
 
 
@@ -139,6 +159,7 @@ def _inputs_table(scenarios: Sequence[Scenario]) -> Table:
     for inputs, scenario in zip(columns, scenarios, strict=True):
         project, money = scenario.project, Money.of(scenario.case)
         inputs["What if"] = what_if_words(project, scenario.what_ifs) or "as planned"
+        inputs |= funding_inputs(scenario.funding) if scenario.funding else {}
         inputs["Phases"] = ", ".join(phase.name for phase in project.phases)
         for index, phase in enumerate(project.phases):
             own = phase_inputs(project, index) | assumed_inputs(project, phase)

@@ -11,6 +11,7 @@ from valuation.content.terms import DRIVER_NAMES, MEASURE_NAMES, TERM_NAMES, in_
 from valuation.content.what_ifs import why_idle
 from valuation.model.levels import Driver, current_level, level_limits
 from valuation.model.negotiation import tariff_trades, term_values
+from valuation.model.policy import linked_gates
 from valuation.model.project import Project
 from valuation.model.results import value_project
 from valuation.workspace import Workspace
@@ -30,6 +31,7 @@ _NOT_A_PRICE = Text(
         "floor. The government's side gives both that price and the cost to a budget."
     ],
 )
+_UNLIKELY = 0.1
 _START = "Value with no terms"
 
 
@@ -57,41 +59,50 @@ def _bridge(project: Project) -> Bars:
 
 def _worth_table(project: Project) -> Table:
     worth, money = term_values(project), Money.of(project)
-    value, largest = (
-        value_project(project).contract_value,
-        max(worth.terms, key=lambda t: abs(t.added)),
-    )
-    together, apart = value - worth.value, sum(each.alone for each in worth.terms)
-    interaction = (
-        f" One at a time, the terms would come to {money(apart, signed=True)}, not "
-        f"{money(together, signed=True)}: "
-        "each changes when stopping pays, and so what the others are worth."
-    )
-    rows = [[_START, money(worth.value), "", *map(stop_text, worth.stops)]]
+    value, several = value_project(project).contract_value, len(worth.terms) > 1
+    columns = {
+        "added": "Adds in this order",
+        "alone": "Adds alone",
+        "last": "Adds to all the others",
+    }
+    columns = columns if several else {"added": "Adds"}
+    blanks = [""] * (len(columns) - 1)
+    rows = [[_START, money(worth.value), *blanks, *map(stop_text, worth.stops)]]
     rows += [
         [
             TERM_NAMES[each.term],
-            *(money(amount, signed=True) for amount in (each.added, each.alone)),
+            *(money(getattr(each, column), signed=True) for column in columns),
             *map(stop_text, each.stops),
         ]
         for each in worth.terms
     ]
-    rows.append([MEASURE_NAMES["contract"], money(value), "", *rows[-1][3:]])
+    rows.append([MEASURE_NAMES["contract"], money(value), *blanks, *rows[-1][1 + len(columns) :]])
+    largest = max(worth.terms, key=lambda each: abs(each.last))
+    interaction = (
+        " Every term moves the demand at which stopping pays, so its worth depends on the others, "
+        "and only the first column adds up. The third is what is at stake in giving one term up."
+    )
     return Table(
-        f"Of the terms, the {in_sentence(TERM_NAMES[largest.term])} "
-        f"{'move' if largest.term == 'stop_penalty' else 'moves'} the value most",
-        f"In {money.unit}.{interaction * (money(apart) != money(together))} The last columns give "
-        "the demand, as a share of plan, below which to stop at each gate, with that term and "
-        "those above it.",
-        ["Term", "Adds", "Would add alone", *(f"{p.name}: stop below" for p in project.phases)],
+        f"Without the {in_sentence(TERM_NAMES[largest.term])}, the contract value would be "
+        f"{money.words(value - largest.last)}",
+        f"In {money.unit}.{interaction * several} The last columns give the demand, as a share of "
+        "plan, below which to stop at each gate, with that term and those above it.",
+        ["Term", *columns.values(), *(f"{phase.name}: stop below" for phase in project.phases)],
         rows,
         strong=[0, len(rows) - 1],
     )
 
 
-def trades_table(workspace: Workspace) -> Table:
+def trades(workspace: Workspace) -> Table | Text:
     project, cut, money = workspace.case, workspace.targets.tariff_cut, Money.of(workspace.case)
     found = tariff_trades(workspace.on_time(), cut, **workspace.delay)
+    if not found.after_cut < found.value or money(found.value) == money(found.after_cut):
+        title = (
+            f"A cut of {exact_percent(cut)} in the tariff leaves the contract value much as it is"
+        )
+        stops = "The concessionaire is unlikely to start at either tariff, so there"
+        said = stops if linked_gates(project)[0].chance < _UNLIKELY else "There"
+        return Text(title, [f"{said} is no loss to restore."])
 
     def share(driver: Driver, level: float | None) -> list[str]:
         highest = exact_percent(level_limits(project, driver)[1])

@@ -74,8 +74,8 @@ def gates_table(project: Project) -> Table:
         f"The risk-neutral chance of building every phase is {figures.chance(gates[-1].chance)}",
         f"The outlay is the phase's {outlay}, as one sum at its gate. "
         f"Each chance includes passing the earlier gates. {RISK_NEUTRAL}"
-        + " Plan here means the plan less the payout up to that year."
-        * (project.has_band and project.market.payout != 0),
+        + " The government's side gives forecast chances, which can be far higher."
+        * project.has_terms,
         ["Phase", "Year", f"Outlay ({money.unit})", _stop_heading(gates), _CHANCE],
         [_gate_row(gate, money) for gate in gates],
     )

@@ -60,7 +60,7 @@ def government_summary(workspace: Workspace) -> tuple[Cards, Text]:
         Card(
             "Break-even grant",
             NONE if grant is None else percent(grant, 1),
-            "of capital",
+            "of capital, in all",
             "Brings the NPV to zero" if grant != 0 else "None is needed",
         ),
     ]
@@ -82,6 +82,8 @@ def government_summary(workspace: Workspace) -> tuple[Cards, Text]:
         + " Amounts are present values at the risk-free rate."
         * project.has_terms
     )
+    if project.market.payout != 0 and not project.has_terms:
+        basis += " The thresholds on Decisions are shares of the plan less the payout, not of this."
     return Cards(cards), Text(title, [basis, _support(project, side)])
 
 
@@ -93,12 +95,13 @@ def _support(project: Project, side: GovernmentSide) -> str:
             "If every phase is built, with no grant or guarantee, inflows pay for "
             f"{percent(ratio, 1)} of outflows at the WACC, capital and tax included."
         )
+    signed = project.contract.capital_grant if project.contract else 0
     if grant and side.break_even_grant_pv:
         worth = Money.of(project).words(side.break_even_grant_pv)
         return (
             f"{said} A grant of {percent(grant, 1)} of capital, worth {worth} at the WACC, brings "
             "the NPV to zero."
-        )
+        ) + f" That is in place of the {figures.exact_percent(signed)} now set." * bool(signed)
     if grant is None:
         reason = why_idle(project, "capital_grant") or "All of the capital is not enough."
         return f"{said} No capital grant brings the NPV to zero. {reason}"
@@ -107,7 +110,7 @@ def _support(project: Project, side: GovernmentSide) -> str:
 
 def guarantee_text(workspace: Workspace) -> Text | None:
     project, chosen, money = workspace.case, workspace.simulation, Money.of(workspace.case)
-    worth = [each.added for each in term_values(project).terms if each.term == "floor"]
+    worth = [each.last for each in term_values(project).terms if each.term == "floor"]
     if not worth:
         return None
     side = side_of(workspace)
@@ -122,8 +125,9 @@ def guarantee_text(workspace: Workspace) -> Text | None:
             f"{money.words(side.guarantee_bad_case)}.",
             f"As a price: a market would ask {money.words(side.guarantee_price)} to take the "
             "payments over. That uses risk-neutral demand, which charges for the risk.",
-            f"Neither is the {money.words(worth[0])} that the floor adds to the contract value, "
-            "which is the concessionaire's gain after any tax and royalty, at its own WACC.",
+            f"For the concessionaire: the floor adds {money.words(worth[0])} to the contract "
+            "value. "
+            "That is a different figure again, after any tax and royalty and at its own WACC.",
             f"The chance and the bad cases come from {chosen.paths:,} simulated paths of demand, "
             f"with seed {chosen.seed}. The other figures use no random numbers.",
         ],

@@ -66,16 +66,17 @@ def heatmaps(workspace: Workspace, progress: Progress = None) -> list[Heatmap]:
 def published_layout(
     workspace: Workspace, progress: Progress = None, *, whole: bool = True
 ) -> Table:
-    """NPV, WACC and rate, then the compound value at each volatility."""
+    """NPV, WACC and rate, then the compound or, if chosen, the contract value by volatility."""
     project, money = workspace.case, Money.of(workspace.case)
     axes = workspace.axis("rate"), workspace.axis("volatility")
-    grid = value_grid(project, *axes, progress=progress)
+    measure: Measure = "contract" if workspace.sensitivity.measure == "contract" else "compound"
+    grid = value_grid(project, *axes, measure=measure, progress=progress)
     rates, volatilities = (axis.levels for axis in axes)
     rows = range(len(rates)) if whole else thinned(len(rates), 11)
     columns = range(len(volatilities)) if whole else thinned(len(volatilities), 6)
     decimals = figures.decimals_needed(rates * 100)
     return Table(
-        "The compound value at each risk-free rate and volatility",
+        f"The {in_sentence(MEASURE_NAMES[measure])} at each risk-free rate and volatility",
         f"In {money.unit}. Each row is one rate, with its WACC and NPV; each further column is one "
         "volatility.",
         ["NPV", "WACC", "Rate", *Scale("", "percent").labels(volatilities[columns])],

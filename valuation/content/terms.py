@@ -14,7 +14,7 @@ from valuation.model.levels import (
 )
 from valuation.model.negotiation import Term
 from valuation.model.project import CostKind, Project
-from valuation.model.scoring import Metric
+from valuation.scoring import Metric
 from valuation.workspace import FinancingPart
 
 MEASURE_NAMES: dict[Measure, str] = {

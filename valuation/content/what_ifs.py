@@ -100,9 +100,10 @@ def what_if_caution(workspace: Workspace) -> Text | None:
         f"{in_sentence(MEASURE_NAMES[option])} from "
         f"{money.words(plan.measure(option), case.measure(option))}."
     )
-    if workspace.what_ifs.demand:
+    if workspace.what_ifs.demand and not workspace.project.has_terms:
         text += " Levels of demand at which to stop are shares of this what-if's demand."
-        text += " The floor and cap stay where they were signed." * workspace.project.has_band
+    elif workspace.what_ifs.demand and workspace.project.has_band:
+        text += " The floor and cap stay where they were signed."
     words = what_if_words(workspace.project, workspace.what_ifs)
     return Text(f"What if: {words}", [text], caution=True)
 

@@ -10,6 +10,7 @@ from valuation import checks
 from valuation.checks import Floats, InputError
 from valuation.financing.funding import (
     Funding,
+    FundingPlan,
     Works,
     arrange,
     funding_plan,
@@ -18,6 +19,7 @@ from valuation.financing.funding import (
 from valuation.model.break_evens import nearest_root
 from valuation.model.cases import Cases
 from valuation.model.dcf import discount_factors
+from valuation.model.levels import Driver
 from valuation.model.project import Project
 
 _TOLERANCE = 1e-9
@@ -37,11 +39,14 @@ def bid_tariff(project: Project, funding: Funding, equity_irr: float = 0.12) -> 
     whole = whole_loans(project, funding, works)
 
     @cache
-    def surplus(change: float) -> float:
+    def at(change: float) -> FundingPlan:
         nonlocal loans
         changed = replace(works, earnings=works.earnings * (1 + change))
         loans = arrange(changed, whole, funding, loans)
-        return float(replace(plan, works=changed, loans=loans).equity_flows @ discounts)
+        return replace(plan, works=changed, loans=loans)
+
+    def surplus(change: float) -> float:
+        return float(at(change).equity_flows @ discounts)
 
     last, short = 0.0, surplus(0.0) < 0
     for change in _RISES if short else _CUTS:
@@ -50,7 +55,9 @@ def bid_tariff(project: Project, funding: Funding, equity_irr: float = 0.12) -> 
             # A year of holiday that moves makes a step, and only one side of it reaches the target.
             sides = (root, root + 2 * _TOLERANCE, root - 2 * _TOLERANCE)
             noise = 1e-6 * np.abs(plan.equity_flows) @ discounts
-            return next((side for side in sides if surplus(side) >= -noise), root)
+            bid = next((side for side in sides if surplus(side) >= -noise), root)
+            _check_highest(at(bid).equity_irrs, equity_irr)
+            return bid
         last = change
     reason = (
         f"equity earns less even at {1 + last:g} times today's"
@@ -58,6 +65,14 @@ def bid_tariff(project: Project, funding: Funding, equity_irr: float = 0.12) -> 
         else "equity earns more at any, since it pays too little in"
     )
     raise InputError(f"No tariff gives the target equity IRR of {equity_irr * 100:g}%: {reason}.")
+
+
+def _check_highest(rates: tuple[float, ...], target: float) -> None:
+    if rates and min(rates, key=lambda rate: abs(rate - target)) != rates[-1]:
+        raise InputError(
+            f"The target equity IRR of {target * 100:g}% does not settle a tariff: where equity's "
+            f"flows have that IRR, they also have one of {rates[-1]:.1%}. Lower the gearing."
+        )
 
 
 @lru_cache(maxsize=32)
@@ -71,9 +86,24 @@ def demand_fall(project: Project, funding: Funding, cover: float) -> float | Non
         return None
     if plan.min_dscr <= cover + 1e-9:
         return 0.0
+    change = _change_to_cover(project, plan, cover, "demand", np.linspace(-1, 0, 51))
+    return change and -change
 
-    def spare(falls: Floats) -> Floats:
-        works = Works.of(Cases(project, {"demand": -falls}).ledger)
+
+@lru_cache(maxsize=32)
+def covering_tariff(project: Project, funding: Funding) -> float | None:
+    """The change in all revenue at which the least DSCR is the lenders', with the same loans."""
+    changes = np.concatenate([np.linspace(-1, 1, 21), _RISES[2:]])
+    return _change_to_cover(
+        project, funding_plan(project, funding), funding.cover, "tariff", changes
+    )
+
+
+def _change_to_cover(
+    project: Project, plan: FundingPlan, cover: float, driver: Driver, changes: Floats
+) -> float | None:
+    def spare(levels: Floats) -> Floats:
+        works = Works.of(Cases(project, {driver: levels}).ledger)
         return np.asarray(np.nanmin(replace(plan, works=works).dscr, axis=-1) - cover)
 
-    return nearest_root(spare, np.linspace(0, 1, 51), 0.0, 0.0)
+    return nearest_root(spare, changes, 0.0, 0.0)

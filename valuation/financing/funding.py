@@ -1,6 +1,6 @@
 """Who pays for building: each phase's loan, the cash that serves it, and what equity gets."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Literal, TypeAlias, get_args
 
@@ -183,6 +183,11 @@ class FundingPlan:
     def min_dscr(self) -> float | None:
         return float(np.nanmin(self.dscr)) if self.debt else None
 
+    def years_below(self, cover: float) -> list[int]:
+        return [
+            year for year, dscr in zip(self.years, self.dscr, strict=True) if dscr < cover - 1e-9
+        ]
+
     @property
     def llcr(self) -> float | None:
         """A later phase's loan is discounted like the cash, so that both stand at one date."""
@@ -293,6 +298,13 @@ def usual_funding(project: Project) -> Funding:
     """A loan to start from: two points over the risk-free rate, and repaid well before the end."""
     rate = min(max(round(project.market.headline("rate") + 0.02, 3), 0), 0.5)
     return Funding(0.7, rate, min(max(longest_term(project) * 4 // 5, 1), 20))
+
+
+def fitted_funding(funding: Funding, plan: Project, case: Project) -> Funding:
+    """A term that fits the plan is cut to the years that a delay leaves."""
+    if case is plan or not funding.grace_years < (left := longest_term(case)) < funding.years:
+        return funding
+    return replace(funding, years=left) if funding.years <= longest_term(plan) else funding
 
 
 def longest_term(project: Project) -> int:

@@ -25,7 +25,7 @@ class BreakEvens:
 
     ``volatility`` makes the option value equal the NPV. Each of the others alone makes the measure
     zero: a proportional change, or a ``length`` or ``delay`` in years, interpolated. Where there
-    are several, it is the nearest to today's.
+    are several, it is the nearest to today's. ``break_evens`` has one exception.
     """
 
     volatility: float | None

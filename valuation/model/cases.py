@@ -100,7 +100,7 @@ class Cases:
             self.fixed_pv = self.moving_pv + self.band_pv - (self.revenue_pv - self.cost_pv)
         self.interest = self.zero_rates(self.times) * self.times
         self.cost_interest = self.zero_rates(cost_times) * cost_times
-        self.leakage = project.market.leakage(self.times) + self._move("payout") * self.times
+        self.leakage = self._leakage_at(self.times)
         self.variances = self.variances_at(self.times)
         if project.market.cost_growth == "wacc":
             self.gate_costs = self.fixed_pv / self.discounts(cost_times)
@@ -178,8 +178,23 @@ class Cases:
         return self.demand_per_unit_at(self.times)
 
     def demand_per_unit_at(self, times: Floats) -> Floats:
-        """Demand against plan when M is 1. The plan grows at the WACC, and M at the rate."""
+        """Demand against plan when M is 1.
+
+        With terms, that is the plan as signed. With none, it is the lines less any payout.
+        """
+        if not self.project.has_terms:
+            return self._against_wacc(times)
+        return np.asarray(self.priced_demand(times) * Terms.of(self.project).demand)
+
+    def priced_demand(self, times: Floats) -> Floats:
+        """Expected demand with the risk-neutral drift, against the project's own lines."""
+        return np.asarray(self._against_wacc(times) * np.exp(-self._leakage_at(times)))
+
+    def _against_wacc(self, times: Floats) -> Floats:
         return np.asarray(np.exp(self.zero_rates(times) * times) * self.discounts(times))
+
+    def _leakage_at(self, times: Floats) -> Floats:
+        return self.project.market.leakage(times) + self._move("payout") * times
 
     @cached_property
     def penalties(self) -> Floats:
@@ -230,8 +245,9 @@ class Cases:
 
     @property
     def first_gain(self) -> Floats:
-        """What going ahead at the first gate gains over stopping, if demand is then on plan."""
-        factor, learnt = 1 / self.demand_per_unit[:, :1], self.variances - self.variances[:, :1]
+        """What going ahead at the first gate gains over stopping, if demand is as in its lines."""
+        expected = self.priced_demand if self.project.has_terms else self._against_wacc
+        factor, learnt = 1 / expected(self.times[:, :1]), self.variances - self.variances[:, :1]
         receipts, outlays = self.receipts * factor, self.net_outlays
         bands = [replace(band, level=band.level * factor[:, 0]) for band in self.bands]
         gain = receipts[:, 0] - outlays[:, 0] + (bands[0].expected(learnt[:, 0]) if bands else 0)
@@ -247,7 +263,7 @@ class Cases:
     def _carry(self) -> Floats:
         """What a fixed amount at a gate weighs in the option values, against the NPV."""
         if self.project.market.cost_growth == "wacc":
-            return 1 / self.demand_per_unit
+            return 1 / self._against_wacc(self.times)
         return np.ones_like(self.times)
 
     def _level(self, driver: Driver) -> Floats:
@@ -304,7 +320,7 @@ class Cases:
     def ledger(self) -> Ledger:
         project = self.project
         if project.tax is None and any(map(self._moves, TAX_DRIVERS)):
-            raise InputError("The project has no income tax, so its tax terms cannot be varied.")
+            raise InputError("The project has no income tax to vary. Choose another driver.")
         floors, caps = self._level("floor"), self._level("cap")
         worst = (floors - caps).argmax()
         check_band(floors[worst, 0], caps[worst, 0])

@@ -184,9 +184,7 @@ class _Outlook:
         return yearly, _bad_case(total), float((total > 0).mean())
 
     def _priced_means(self, times: Floats) -> Floats:
-        """Expected demand with the risk-neutral drift."""
-        per_unit = self.case.demand_per_unit_at(times.reshape(1, -1)).reshape(times.shape)
-        return np.asarray(per_unit * np.exp(-self.case.project.market.leakage(times)))
+        return self.case.priced_demand(times.reshape(1, -1)).reshape(times.shape)
 
     def _averages(self, passed: list[Passing], means: Floats) -> tuple[Floats, Floats, Floats]:
         """Over the paths that build each phase: demand, and revenue below and above the band."""

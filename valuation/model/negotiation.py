@@ -1,9 +1,8 @@
 """What each term is worth, and which terms can stand in for others."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from itertools import accumulate
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -20,10 +19,20 @@ from valuation.pricing.any_gain import Intervals
 
 Term: TypeAlias = Literal["tax", "royalty", "capital_grant", "floor", "cap", "stop_penalty"]
 
+# The driver and its level that leave each term out.
+_UNSET: dict[Term, tuple[Driver, float]] = {
+    "tax": ("tax_rate", 0),
+    "royalty": ("royalty", 0),
+    "capital_grant": ("capital_grant", 0),
+    "floor": ("floor", 0),
+    "cap": ("cap", np.inf),
+    "stop_penalty": ("stop_penalty", -1),
+}
+
 
 @dataclass(frozen=True)
 class TermValue:
-    """``added`` is what the term adds to those before it, and ``alone`` what it adds to none.
+    """What the term adds: ``added`` to those before it, ``alone`` to none, ``last`` to all others.
 
     ``stops`` are each gate's ranges of demand in which to stop, with it and those before it.
     """
@@ -31,7 +40,8 @@ class TermValue:
     term: Term
     added: float
     alone: float
-    stops: Sequence[Intervals]
+    last: float
+    stops: Sequence[Intervals] = field(kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -84,22 +94,25 @@ def without_terms(project: Project, dropped: Sequence[Term]) -> Project:
 @lru_cache(maxsize=32)
 def term_values(project: Project) -> TermValues:
     """Terms interact, so each one's worth depends on the order in which they are added."""
-    terms = terms_set(project)
-
-    def only(kept: Sequence[Term]) -> Project:
-        return without_terms(project, [term for term in terms if term not in kept])
-
-    def value(each: Project) -> float:
-        return float(base_case(each).contract[0])
-
-    steps = [only(kept) for kept in accumulate(([term] for term in terms), initial=list[Term]())]
-    values = [value(step) for step in steps]
-    stops = [demand_stops(base_case(step), best_stops(step)) for step in steps]
-    worth = tuple(
-        TermValue(term, values[k + 1] - values[k], value(only([term])) - values[0], stops[k + 1])
-        for k, term in enumerate(terms)
+    terms, count = terms_set(project), len(terms_set(project))
+    dropped = [terms[k:] for k in range(count + 1)]
+    stops = [
+        demand_stops(base_case(project), best_stops(without_terms(project, later)))
+        for later in dropped
+    ]
+    dropped += [[other for other in terms if other != term] for term in terms]
+    dropped += [[term] for term in terms]
+    changes = {
+        _UNSET[term][0]: [_UNSET[term][1] if term in each else np.nan for each in dropped]
+        for term in terms
+    }
+    steps, alone, without = np.split(Cases(project, changes).contract, [count + 1, 2 * count + 1])
+    worth = np.array([np.diff(steps), alone - steps[0], steps[-1] - without]).T.tolist()
+    return TermValues(
+        float(steps[0]),
+        stops[0],
+        tuple(TermValue(term, *worth[k], stops=stops[k + 1]) for k, term in enumerate(terms)),
     )
-    return TermValues(values[0], stops[0], worth)
 
 
 def check_cut(cut: float) -> float:

@@ -1,7 +1,7 @@
 """When to stop: thresholds, chances and a simulation of the best policy.
 
-Demand is measured against plan. On plan, the value of a phase's revenue grows at the WACC, less
-any payout, so demand of 1.0 means that the revenue then expected is just what was forecast.
+Demand is measured against plan: 1.0 means that the revenue then expected is just what was
+forecast. ``Cases.demand_per_unit_at`` says what a payout does to that.
 """
 
 from collections.abc import Sequence

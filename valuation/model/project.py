@@ -40,7 +40,7 @@ class CostLine:
 
     def __post_init__(self) -> None:
         settle(self, name=checks.label("A cost line's name", self.name))
-        settle(self, amounts=tuple(self.amounts))
+        settle(self, amounts=checks.yearly(f"“{self.name}”", self.amounts))
         checks.one_of(f"The kind of “{self.name}”", self.kind, COST_KINDS)
 
 
@@ -94,11 +94,16 @@ class Phase:
 
     def __post_init__(self) -> None:
         name = checks.label("A phase's name", self.name)
-        settle(self, name=name, revenue=tuple(self.revenue), costs=tuple(self.costs))
+        settle(
+            self,
+            name=name,
+            revenue=checks.yearly(f"{name}: revenue", self.revenue),
+            costs=tuple(self.costs),
+        )
         settle(
             self,
             pre_investments=tuple(self.pre_investments),
-            fixed_revenue=tuple(self.fixed_revenue),
+            fixed_revenue=checks.yearly(f"{name}: fixed_revenue", self.fixed_revenue),
         )
         settle(self, decision_year=checks.year(f"{name}: the decision year", self.decision_year))
         if self.cost_year is not None:

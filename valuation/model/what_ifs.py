@@ -9,6 +9,7 @@ from valuation import checks
 from valuation.checks import InputError, settle
 from valuation.model.contract import Contract, OffPlan
 from valuation.model.endings import end_ties, split_by_line
+from valuation.model.ledger import Terms
 from valuation.model.levels import SCALED_KINDS, Driver, check_level
 from valuation.model.project import LINE_KINDS, EndTie, LineKind, Phase, Project
 
@@ -75,7 +76,8 @@ def apply_what_ifs(project: Project, what_ifs: WhatIfs) -> Project:
         signed = contract or Contract()
         # The signed revenue is found by dividing by this, so a floor needs a trace of demand.
         changes["demand"] = max(changes["demand"], _TRACE * signed.has_floor)
-        contract = OffPlan(**vars(signed), demand=changes["demand"] or 1.0)
+        demand = Terms.of(project).demand * changes["demand"]
+        contract = replace(OffPlan(**vars(signed)), demand=demand or 1.0)
     for driver, factor in changes.items():
         for kind in SCALED_KINDS.get(driver, ()):
             factors[kind] *= factor

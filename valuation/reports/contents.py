@@ -17,6 +17,7 @@ from valuation.content import (
     debt,
     decisions,
     funding,
+    funding_detail,
     government,
     hedges,
     market,
@@ -75,12 +76,13 @@ class Report:
     def sections(self) -> list[Section]:
         workspace, project = self.workspace, self.workspace.case
         each, rate = range(len(project.phases)), project.market.rate
+        break_evens, *more_break_evens = sensitivity.break_even_texts(workspace)
         contents: dict[str, Sequence[Block]] = {
             "Summary": [
                 summary.headline_cards(workspace),
                 summary.conclusion(workspace),
                 *cautions.cautions(workspace),
-                *sensitivity.break_even_texts(workspace),
+                break_evens,
             ],
             "Assumptions": [
                 assumptions.general_table(workspace.project),
@@ -108,6 +110,7 @@ class Report:
                 *_or_reason(lambda: list(sensitivity.heatmaps(workspace))),
                 sensitivity.published_layout(workspace, whole=False),
                 sensitivity.tornado_chart(workspace),
+                *more_break_evens,
                 sensitivity.responses_table(workspace),
             ],
             "Scenarios": _or_reason(self._scenarios),
@@ -129,7 +132,7 @@ class Report:
         return [Section(heading, blocks) for heading, blocks in contents.items() if blocks]
 
     def _contract(self) -> list[Block]:
-        return [*contract.worth_blocks(self.workspace.case), contract.trades_table(self.workspace)]
+        return [*contract.worth_blocks(self.workspace.case), contract.trades(self.workspace)]
 
     def _government(self) -> list[Block]:
         guarantee = government.guarantee_text(self.workspace)
@@ -140,10 +143,10 @@ class Report:
         ]
 
     def _funding(self) -> list[Block]:
-        if not (terms := self.workspace.funding):
+        if not (terms := self.workspace.case_funding):
             return []
-        charts, tables, years = funding.funding_blocks(self.workspace.case, terms)
-        return [*funding.funding_summary(self.workspace, terms), *charts, *tables, years]
+        charts, tables, years = funding_detail.funding_blocks(self.workspace.case, terms)
+        return [*funding.funding_summary(self.workspace, terms), *charts, *tables, *years]
 
     def _scenarios(self) -> list[Block]:
         if not self.workspace.scenarios:

@@ -1,7 +1,8 @@
 """The workbook's formulas for the loans, the tax after interest, cover and equity's return."""
 
 from valuation.content.figures import Money, exact, exact_percent
-from valuation.content.funding import BASIS_NAMES, FUNDING_NAMES, REPAYMENT_NAMES, YEARLY_NAMES
+from valuation.content.funding import BASIS_NAMES, FUNDING_NAMES, REPAYMENT_NAMES
+from valuation.content.funding_detail import YEARLY_NAMES
 from valuation.financing.funding import Funding, FundingPlan, Loan, sculpting_shares
 from valuation.model.project import Project
 from valuation.reports.sheet import Formula

@@ -132,7 +132,7 @@ def _bars(slide: Any, chart: Bars) -> None:
         _add_key(slide, chart)
     native.plots[0].gap_width, native.plots[0].vary_by_categories = 50, False
     native.category_axis.reverse_order = True
-    native.category_axis.tick_labels.font.size = Pt(min(14, 250 // len(chart.rows)))
+    native.category_axis.tick_labels.font.size = Pt(max(min(14, 170 // len(chart.rows)), 8))
     _scale(native.value_axis, chart.scale, chart.extent)
     native.value_axis.tick_label_position = XL_TICK_LABEL_POSITION.HIGH
 

@@ -29,7 +29,7 @@ def write(report: Report) -> bytes:
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         book.set_properties({"title": report.title, "comments": report.stamp})
         front = Sheet(book, "Summary", report.stamp, [26, 18, 44, 30])
-        project, funding, plan = report.workspace.case, report.workspace.funding, None
+        project, funding, plan = report.workspace.case, report.workspace.case_funding, None
         with suppress(InputError):  # the Results sheet says why there is none
             plan = funding_plan(project, funding) if funding else None
         _summary(front, report, write_live_sheets(book, project, plan, report.stamp))

@@ -16,9 +16,10 @@ from valuation.model.project import Project
 from valuation.ui.components.form import group
 from valuation.ui.editors import fields
 from valuation.ui.state.bindings import Binding, at, setting
+from valuation.ui.state.current import current
 from valuation.workspace import Workspace
 
-_USUAL_DEPRECIATION_YEARS = 20
+_USUAL_TAX = Tax(0.0, depreciation_years=20)
 
 
 def terms(project: Project) -> None:
@@ -61,7 +62,9 @@ def clear_button(project: Project) -> None:
 
 def _tax(project: Project) -> None:
     def change(workspace: Workspace, rate: float | None) -> Workspace:
-        tax = workspace.project.tax or Tax(0.0, _USUAL_DEPRECIATION_YEARS)
+        # Emptying the rate turns tax off, but does not forget its other terms.
+        view = current().view
+        tax = view["tax"] = workspace.project.tax or view.get("tax", _USUAL_TAX)
         changed = None if rate is None else replace(tax, rate=rate)
         return workspace.with_terms(replace(workspace.project, tax=changed))
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from valuation import checks
 from valuation.content.figures import exact
 from valuation.content.terms import METRIC_NAMES
-from valuation.model.scoring import Criterion
+from valuation.scoring import Criterion
 from valuation.ui.components.form import group
 from valuation.ui.components.grid import Cell, Grid
 from valuation.ui.display import remark
@@ -40,10 +40,10 @@ def saver(workspace: Workspace) -> None:
 def manager(workspace: Workspace) -> None:
     def load(w: Workspace) -> Workspace:
         saved = w.scenarios[index]
-        return replace(w, project=saved.project, what_ifs=saved.what_ifs)
+        return replace(w.with_terms(saved.project), what_ifs=saved.what_ifs, funding=saved.funding)
 
     def overwrite(w: Workspace) -> Workspace:
-        saved = replace(w.scenarios[index], project=w.project, what_ifs=w.what_ifs)
+        saved = w.as_scenario(w.scenarios[index].name, w.scenarios[index].factor)
         return setting(f"scenarios.{index}", saved)(w)
 
     with group("manager"):

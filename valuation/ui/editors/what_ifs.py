@@ -52,7 +52,7 @@ def departures() -> None:
         fields.heading("Change from plan", "\n".join(shown))
         reset = setting("what_ifs", what_ifs.without(*WHAT_IF_DRIVERS))
         fields.action("Reset", "reset-what-ifs", reset, outdates="what_ifs.")
-        kept = any((s.project, s.what_ifs) == (plan, what_ifs) for s in workspace.scenarios)
+        kept = workspace.is_saved_as_scenario()
         label = "Kept on Compare" if kept else "Keep as a scenario"
         fields.action(label, "keep-what-ifs", _keep, disabled=kept)
 

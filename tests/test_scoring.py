@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from valuation import InputError, load_project
-from valuation.model.scoring import Criterion, Scenario, rank_scenarios
+from valuation.scoring import Criterion, Scenario, rank_scenarios
 
 TWO, THREE = load_project("sewer-two-phase"), load_project("sewer-three-phase")
 

@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias, get_args
 
 from valuation import checks
 from valuation.checks import InputError
+from valuation.financing.funding import Funding, fitted_funding
 from valuation.model.policy import linked_gates
 from valuation.model.project import Project
 from valuation.model.results import value_project
@@ -35,10 +36,15 @@ class Scenario:
     project: Project
     factor: float = 1.0
     what_ifs: WhatIfs = field(default_factory=WhatIfs)
+    funding: Funding | None = None
 
     @property
     def case(self) -> Project:
         return apply_what_ifs(self.project, self.what_ifs)
+
+    @property
+    def case_funding(self) -> Funding | None:
+        return self.funding and fitted_funding(self.funding, self.project, self.case)
 
     def __post_init__(self) -> None:
         checks.settle(self, name=checks.label("A scenario's name", self.name))
