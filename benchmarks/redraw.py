@@ -7,7 +7,7 @@ from typing import Any
 
 from benchmarks.measure import Reading, projects
 from tests.browser.driver import Server, User, chromium
-from valuation.files.saved.examples import EXAMPLES
+from valuation.files.saved.examples import EXAMPLES, example
 from valuation.files.saved.project_file import dump_workspace
 from valuation.workspace import Workspace
 
@@ -20,6 +20,7 @@ _FIELDS = (
     ("Decisions", "Risk-free rate"),
     ("Overview", "Tariff"),
 )
+_TERM_FIELDS = (("Contract", "Royalty"), ("Funding", "Interest rate"))
 _STOPWATCH = """() => {
   addEventListener("keydown", () => (window.pressed = performance.now()), true);
   new MutationObserver((changes) => {
@@ -34,14 +35,15 @@ _STOPWATCH = """() => {
 def readings() -> Iterator[Reading]:
     with Server() as server, chromium() as browser:
         for name, project in projects().items():
+            workspace = example(name) if name in EXAMPLES else Workspace(project)
             with browser.new_context(viewport={"width": 1366, "height": 768}) as context:
                 user = User(context, f"{server.url}/open")
-                user.upload("project.json", dump_workspace(Workspace(project)).encode())
+                user.upload("project.json", dump_workspace(workspace).encode())
                 user.click("Open this project")
                 user.sees("valued in")
                 user.page.evaluate(_STOPWATCH)
                 limit = _LIMIT_MS if name in EXAMPLES else _TEN_PHASE_LIMIT_MS
-                for page, field in _FIELDS:
+                for page, field in _FIELDS + _TERM_FIELDS * project.has_terms:
                     user.go(page)
                     taken = _median_ms(user, partial(_enter, field))
                     yield Reading(f"{field} on {page}, {name}", taken, "ms", limit)

@@ -110,6 +110,8 @@ class User:
             )
 
     def go(self, name):
+        if name == "Funding":
+            self.page.get_by_text("Financing", exact=True).first.click()
         self.page.get_by_role("link", name=name, exact=True).click()
         self.settle()
 

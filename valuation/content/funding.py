@@ -155,7 +155,8 @@ def _bid(workspace: Workspace, funding: Funding) -> tuple[Card, str]:
 
     def tariff(change: float) -> str:
         price = _unit_tariff(workspace.project) * (1 + workspace.what_ifs.tariff) * (1 + change)
-        each = f", or {exact(float(f'{price:.4g}'))} a unit," * bool(price)
+        shown = f"{project.currency} {exact(float(f'{price:.4g}'))}".strip()
+        each = f", or {shown} a unit," * bool(price)
         return f"{percent(abs(change))} {'above' if change > 0 else 'below'} {base}{each}"
 
     bid = funding_plan(apply_what_ifs(project, WhatIfs(tariff=change)), funding)

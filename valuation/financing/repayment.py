@@ -4,6 +4,8 @@ from math import inf
 
 from scipy.optimize import brentq
 
+_NOISE = 1e-12
+
 
 def level_principal(rate: float, years: int, grace_years: int, *, annuity: bool) -> list[float]:
     """For a debt of one. An annuity's principal grows as fast as its interest falls."""
@@ -31,7 +33,7 @@ def sculpted_principal(
     if debt <= 0:
         return [0.0] * len(cash), 0.0
     # Before a year too lean for the interest on all of it, the debt must already be lower.
-    ceilings = [c / rate if c < debt * rate * (1 - 1e-12) else inf for c in cash[1:]] + [0.0]
+    ceilings = [c / rate if c < debt * rate * (1 - _NOISE) else inf for c in cash[1:]] + [0.0]
 
     def balances(share: float) -> list[float]:
         left, path = debt, [debt] * grace_years
@@ -44,10 +46,25 @@ def sculpted_principal(
     def excess(share: float) -> float:
         return max(map(float.__sub__, balances(share), ceilings)) / debt
 
-    worth = sum(c / (1 + rate) ** (year + 1) for year, c in enumerate(cash[grace_years:]))
-    share = min(debt / worth, 1.0)  # exact, unless some year pays only interest
-    if abs(miss := excess(share)) > 1e-13:
-        low, high = (0.0, share) if miss < 0 else (share, 1.0)
-        share = 1.0 if miss > 0 <= excess(1.0) else brentq(excess, low, high, xtol=1e-14)
+    share = min(_share_to_repay(debt, cash[grace_years:], rate), 1.0)
+    if excess(share) > _NOISE:
+        share = 1.0 if excess(1.0) >= 0 else brentq(excess, share, 1.0, xtol=1e-14)
     path = [debt, *(max(left, 0.0) for left in balances(share)[:-1]), 0.0]
     return list(map(float.__sub__, path, path[1:])), share
+
+
+def _share_to_repay(debt: float, cash: list[float], rate: float) -> float:
+    """A year that pays only interest leaves the debt as it is, so the sum passes over it.
+
+    Finding those years and the share in turn is Newton's method, and ends within a few rounds.
+    """
+    share, repaying = inf, cash
+    while True:
+        worth = sum(amount / (1 + rate) ** year for year, amount in enumerate(repaying, start=1))
+        if debt / worth >= share * (1 - _NOISE):
+            return share
+        share, left, repaying = debt / worth, debt, []
+        for amount in cash:
+            if (principal := share * amount - rate * left) > 0:
+                left -= principal
+                repaying.append(amount)

@@ -38,7 +38,7 @@ def write_live_sheets(
     cells = {"valued": ("Valuation year", figures.year(project.valuation_year))}
     signed = project.has_terms or plan is not None
     cells |= (term_cells(project) if signed else {}) | (funding_cells(plan.funding) if plan else {})
-    names.inputs = {name: _input(inputs, *cell) for name, cell in cells.items()}
+    names.inputs = {"demand": "1"} | {name: _input(inputs, *cell) for name, cell in cells.items()}
     wacc, zero_rate = _wacc_inputs(inputs, project.market), _rate_inputs(inputs, project.market)
     _flows(Sheet(book, CASH_FLOW_SHEET, stamp, [26, 28, 12]), project, names)
     money = Money.of(project)

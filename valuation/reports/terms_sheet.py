@@ -32,8 +32,9 @@ def term_cells(project: Project) -> dict[str, tuple[str, str]]:
                 f"{names['band_years']}, years",
                 exact(min(terms.band_years, terms.length)),
             ),
-            "demand": ("Demand in the cash flows, of signed", exact_percent(terms.demand)),
         }
+        if terms.demand != 1:
+            cells["demand"] = "The what-if's demand, of the plan", exact_percent(terms.demand)
     if project.tax:
         cells |= {
             "tax_rate": (names["tax_rate"], exact_percent(terms.tax_rate)),
