@@ -17,7 +17,8 @@ from valuation import Axis, Project, compound_call, value_grid
 from valuation.checks import Floats
 from valuation.files.saved.examples import example
 from valuation.financing import bid_tariff
-from valuation.financing.funding import Funding, Repayment, funding_plan
+from valuation.financing.borrowing import Funding, Repayment
+from valuation.financing.funding import funding_plan
 from valuation.model.grid import PUBLISHED_RATES, PUBLISHED_VOLATILITIES
 from valuation.model.levels import Measure
 

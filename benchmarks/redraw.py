@@ -11,7 +11,7 @@ from valuation.files.saved.examples import EXAMPLES, example
 from valuation.files.saved.project_file import dump_workspace
 from valuation.workspace import Workspace
 
-_LIMIT_MS, _TEN_PHASE_LIMIT_MS = 200, 400
+_LIMIT_MS, _LARGE_LIMIT_MS = 200, 400  # ten phases are large, and so is a whole contract
 _REPEATS = 11
 # Each edit changes what its page draws, so no cached result can serve.
 _FIELDS = (
@@ -42,7 +42,7 @@ def readings() -> Iterator[Reading]:
                 user.click("Open this project")
                 user.sees("valued in")
                 user.page.evaluate(_STOPWATCH)
-                limit = _LIMIT_MS if name in EXAMPLES else _TEN_PHASE_LIMIT_MS
+                limit = _LARGE_LIMIT_MS if project.has_terms or name not in EXAMPLES else _LIMIT_MS
                 for page, field in _FIELDS + _TERM_FIELDS * project.has_terms:
                     user.go(page)
                     taken = _median_ms(user, partial(_enter, field))

@@ -12,15 +12,13 @@ from typing import Any, NoReturn
 
 from threadpoolctl import threadpool_limits
 
-from valuation import term_flags
+from valuation import cli_terms
 from valuation.about import APP_FOLDER, PRODUCT, VERSION
 from valuation.checks import InputError
 from valuation.content import (
     bridge,
     cautions,
-    contract,
     funding,
-    government,
     imports,
     phases,
     summary,
@@ -32,10 +30,8 @@ from valuation.drawing.terminal import block_text
 from valuation.files.loading import load, write_file
 from valuation.files.options import add_flags, from_arguments
 from valuation.files.saved.examples import EXAMPLES
-from valuation.financing.bids import bid_tariff, demand_fall
-from valuation.financing.funding import FundingPlan, funding_plan
+from valuation.financing.funding import funding_plan
 from valuation.model.grid import PUBLISHED_RATES, PUBLISHED_VOLATILITIES, Axis, sensitivity_table
-from valuation.model.negotiation import tariff_trades, term_values
 from valuation.model.results import value_project
 from valuation.reports import SUFFIXES, render
 from valuation.reports.contents import Report
@@ -100,7 +96,7 @@ def _parser() -> _Parser:
             action="append",
             default=[],
             metavar="NAME=VALUE",
-            help=f"set one of {', '.join(term_flags.NAMES)} or [PHASE:]stop_penalty; repeatable",
+            help=f"set one of {', '.join(cli_terms.NAMES)} or [PHASE:]stop_penalty; repeatable",
         )
         add_flags(sub)
         return sub
@@ -131,7 +127,7 @@ def _joined(arguments: Sequence[str]) -> list[str]:
 
 
 def _fraction(text: str) -> float:
-    if (value := term_flags.read_fraction(text)) is None:
+    if (value := cli_terms.read_fraction(text)) is None:
         raise argparse.ArgumentTypeError(f"“{text}” is not a number such as 0.05 or 5%")
     return value
 
@@ -142,7 +138,7 @@ def _load(options: argparse.Namespace) -> Workspace:
     given = {flag: level for flag in _OVERRIDES if (level := getattr(options, flag)) is not None}
     market = replace(workspace.project.market, **given)
     workspace = replace(workspace, project=replace(workspace.project, market=market))
-    return term_flags.with_terms(workspace, options.term)
+    return cli_terms.with_terms(workspace, options.term)
 
 
 def _tell(options: argparse.Namespace, *remarks: Text | None, listed: bool = False) -> None:
@@ -173,9 +169,9 @@ def _value(options: argparse.Namespace) -> None:
         said = list(outcome.cautions if outcome else ())
         said += [f"{text.title}. {text.paragraphs[0]}" for text in remarks]
         if project.has_terms:
-            values |= _contract_fields(workspace)
+            values |= cli_terms.contract_fields(workspace)
         if funded:
-            values["funding"] = _funding_fields(workspace, funded, said)
+            values["funding"] = cli_terms.funding_fields(workspace, funded, said)
         print(
             json.dumps(
                 document | values | {"cautions": said},
@@ -193,45 +189,11 @@ def _value(options: argparse.Namespace) -> None:
             *remarks,
             bridge.bridge_table(project),
             phases.values_table(project),
-            *(_contract_blocks(workspace) if project.has_terms else ()),
+            *(cli_terms.contract_blocks(workspace) if project.has_terms else ()),
             *(funding.funding_summary(workspace, funded.funding) if funded else ()),
         )
         print("\n\n".join(map(block_text, blocks)))
     _tell(options, listed=not options.json)
-
-
-def _contract_blocks(workspace: Workspace) -> list[Text | Cards | Table]:
-    blocks = [
-        *contract.worth_blocks(workspace.case),
-        contract.trades(workspace),
-        *government.government_summary(workspace),
-        government.guarantee_text(workspace),
-    ]
-    return [block for block in blocks if isinstance(block, Text | Cards | Table)]
-
-
-def _contract_fields(workspace: Workspace) -> dict[str, Any]:
-    side, cut = government.side_of(workspace), workspace.targets.tariff_cut
-    trades = tariff_trades(workspace.on_time(), cut, **workspace.delay)
-    return {
-        "terms": {each.term: each.added for each in term_values(workspace.case).terms},
-        "government": {name: value for name, value in vars(side).items() if name != "table"},
-        "trades": {"tariff_cut": cut} | vars(trades),
-    }
-
-
-def _funding_fields(workspace: Workspace, plan: FundingPlan, said: list[str]) -> dict[str, Any]:
-    project, bid = workspace.case, None
-    try:
-        bid = bid_tariff(project, plan.funding, workspace.targets.equity_irr)
-    except InputError as error:
-        said.append(str(error))
-    results = {
-        name: getattr(plan, name)
-        for name in ("debt", "min_dscr", "llcr", "equity_irr", "equity_irrs")
-    }
-    fall = demand_fall(project, plan.funding, plan.funding.cover)
-    return results | {"bid_tariff": bid, "demand_fall": fall}
 
 
 def _table(options: argparse.Namespace) -> None:

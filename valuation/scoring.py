@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias, get_args
 
 from valuation import checks
 from valuation.checks import InputError
-from valuation.financing.funding import Funding, fitted_funding
+from valuation.financing.borrowing import Funding, fitted_funding
 from valuation.model.policy import linked_gates
 from valuation.model.project import Project
 from valuation.model.results import value_project

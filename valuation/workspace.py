@@ -10,8 +10,8 @@ from typing import Any, Literal, TypeAlias, get_args
 from valuation import checks
 from valuation.checks import InputError, settle
 from valuation.financing.bids import check_target
+from valuation.financing.borrowing import Funding
 from valuation.financing.debt_tree import TreeFactors
-from valuation.financing.funding import Funding
 from valuation.financing.loans import (
     DebtLayers,
     LoanTerms,

@@ -110,9 +110,10 @@ class User:
             )
 
     def go(self, name):
-        if name == "Funding":
-            self.page.get_by_text("Financing", exact=True).first.click()
-        self.page.get_by_role("link", name=name, exact=True).click()
+        role = "menuitem" if name == "Funding" else "link"
+        if role == "menuitem":
+            self.page.get_by_role("button", name="Financing").click()
+        self.page.get_by_role(role, name=name, exact=True).click()
         self.settle()
 
     def field(self, label):

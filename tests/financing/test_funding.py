@@ -13,7 +13,7 @@ from tests.model import reference
 from valuation import Contract, CostLine, InputError, Phase, Project, Tax, npv
 from valuation.financing import Funding, bid_tariff, funding_plan
 from valuation.financing.bids import covering_tariff, demand_fall
-from valuation.financing.funding import longest_term
+from valuation.financing.borrowing import longest_term
 from valuation.model.what_ifs import WhatIfs, apply_what_ifs
 
 SAM = pd.read_csv(Path(__file__).with_name("sam-funding.csv"))

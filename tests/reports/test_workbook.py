@@ -20,7 +20,8 @@ from valuation import (
     value_project,
 )
 from valuation.files.saved.examples import example
-from valuation.financing.funding import Funding, funding_plan, longest_term
+from valuation.financing.borrowing import Funding, longest_term
+from valuation.financing.funding import funding_plan
 from valuation.model import edits
 from valuation.model.what_ifs import WhatIfs, apply_what_ifs
 from valuation.reports import render

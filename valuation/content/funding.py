@@ -9,7 +9,8 @@ from valuation.content.figures import NONE, Money, exact, exact_percent, percent
 from valuation.content.phases import irr_text
 from valuation.content.terms import in_sentence
 from valuation.financing.bids import bid_tariff, covering_tariff, demand_fall
-from valuation.financing.funding import CoverBasis, Funding, FundingPlan, Repayment, funding_plan
+from valuation.financing.borrowing import CoverBasis, Funding, Repayment
+from valuation.financing.funding import FundingPlan, funding_plan
 from valuation.model.assumptions import Computed
 from valuation.model.computed import typed_over
 from valuation.model.project import REVENUE, Project

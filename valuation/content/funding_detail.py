@@ -20,7 +20,8 @@ from valuation.content.charts import (
 )
 from valuation.content.figures import NONE, Money, exact_percent, percent
 from valuation.content.funding import BASIS_NAMES, REPAYMENT_NAMES, least_text, ratio_text
-from valuation.financing.funding import Funding, FundingPlan, funding_plan
+from valuation.financing.borrowing import Funding
+from valuation.financing.funding import FundingPlan, funding_plan
 from valuation.model.project import Project
 
 YEARLY_NAMES = {

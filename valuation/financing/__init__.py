@@ -1,13 +1,14 @@
 """Can the concession be financed? Its funding plan, debt layers, rate risk and hedge exposure."""
 
 from valuation.financing.bids import bid_tariff
+from valuation.financing.borrowing import Funding
 from valuation.financing.debt_tree import (
     Layers,
     TreeFactors,
     estimate_tree_factors,
     layer_risk,
 )
-from valuation.financing.funding import Funding, funding_plan
+from valuation.financing.funding import funding_plan
 from valuation.financing.loans import LoanTerms, debt_layers, default_loan_terms
 from valuation.financing.rate_risk import component_risk, curve_shifts, principal_components
 from valuation.financing.saccr import Margin, Trade, exposure_at_default, exposure_run_off

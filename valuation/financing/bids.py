@@ -8,14 +8,8 @@ from scipy.optimize import brentq
 
 from valuation import checks
 from valuation.checks import Floats, InputError
-from valuation.financing.funding import (
-    Funding,
-    FundingPlan,
-    Works,
-    arrange,
-    funding_plan,
-    whole_loans,
-)
+from valuation.financing.borrowing import Funding, Works, arrange, whole_loans
+from valuation.financing.funding import FundingPlan, funding_plan
 from valuation.model.break_evens import nearest_root
 from valuation.model.cases import Cases
 from valuation.model.dcf import discount_factors

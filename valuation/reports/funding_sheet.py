@@ -3,7 +3,8 @@
 from valuation.content.figures import Money, exact, exact_percent
 from valuation.content.funding import BASIS_NAMES, FUNDING_NAMES, REPAYMENT_NAMES
 from valuation.content.funding_detail import YEARLY_NAMES
-from valuation.financing.funding import Funding, FundingPlan, Loan, sculpting_shares
+from valuation.financing.borrowing import Funding, Loan, sculpting_shares
+from valuation.financing.funding import FundingPlan
 from valuation.model.project import Project
 from valuation.reports.sheet import Formula
 from valuation.reports.terms_sheet import write_assessment, written_off

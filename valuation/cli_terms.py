@@ -1,4 +1,4 @@
-"""The command's --term: a contract's terms, tax and funding, one NAME=VALUE at a time."""
+"""A contract's terms, tax and funding on the command line: --term, and what is printed of them."""
 
 from collections.abc import Sequence
 from dataclasses import MISSING, fields, replace
@@ -6,10 +6,15 @@ from typing import Any, TypeVar
 
 from valuation import checks
 from valuation.checks import InputError
+from valuation.content import contract, government
+from valuation.content.blocks import Cards, Table, Text
 from valuation.files.notation.numbers import parse_number
-from valuation.financing.funding import Funding, funding_plan
+from valuation.financing.bids import bid_tariff, demand_fall
+from valuation.financing.borrowing import Funding
+from valuation.financing.funding import FundingPlan, funding_plan
 from valuation.model.contract import Contract, Tax
 from valuation.model.edits import change_phase
+from valuation.model.negotiation import tariff_trades, term_values
 from valuation.workspace import Targets, Workspace
 
 _Terms = TypeVar("_Terms", Contract, Tax, Funding, Targets)
@@ -37,15 +42,49 @@ def with_terms(workspace: Workspace, given: Sequence[str]) -> Workspace:
         for index in range(len(names)) if term == _PENALTY else ():
             if phase in ("", names[index]):
                 project = change_phase(project, index, stop_penalty=amount)
-    contract, tax = _changed(Contract, project.contract, values), _changed(Tax, project.tax, values)
+    signed, tax = _changed(Contract, project.contract, values), _changed(Tax, project.tax, values)
     changed = replace(
-        workspace.with_terms(replace(project, contract=contract, tax=tax)),
+        workspace.with_terms(replace(project, contract=signed, tax=tax)),
         funding=_changed(Funding, workspace.funding, values),
         targets=_changed(Targets, workspace.targets, values) or workspace.targets,
     )
     if changed.funding and changed.funding != workspace.funding:
         funding_plan(changed.project, changed.funding)  # an impossible loan is refused at once
     return changed
+
+
+def contract_blocks(workspace: Workspace) -> list[Text | Cards | Table]:
+    blocks = [
+        *contract.worth_blocks(workspace.case),
+        contract.trades(workspace),
+        *government.government_summary(workspace),
+        government.guarantee_text(workspace),
+    ]
+    return [block for block in blocks if isinstance(block, Text | Cards | Table)]
+
+
+def contract_fields(workspace: Workspace) -> dict[str, Any]:
+    side, cut = government.side_of(workspace), workspace.targets.tariff_cut
+    trades = tariff_trades(workspace.on_time(), cut, **workspace.delay)
+    return {
+        "terms": {each.term: each.added for each in term_values(workspace.case).terms},
+        "government": {name: value for name, value in vars(side).items() if name != "table"},
+        "trades": {"tariff_cut": cut} | vars(trades),
+    }
+
+
+def funding_fields(workspace: Workspace, plan: FundingPlan, said: list[str]) -> dict[str, Any]:
+    project, bid = workspace.case, None
+    try:
+        bid = bid_tariff(project, plan.funding, workspace.targets.equity_irr)
+    except InputError as error:
+        said.append(str(error))
+    results = {
+        name: getattr(plan, name)
+        for name in ("debt", "min_dscr", "llcr", "equity_irr", "equity_irrs")
+    }
+    fall = demand_fall(project, plan.funding, plan.funding.cover)
+    return results | {"bid_tariff": bid, "demand_fall": fall}
 
 
 def _read(flag: str) -> tuple[str, Any]:
