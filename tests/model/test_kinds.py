@@ -67,6 +67,15 @@ def test_negative_outlays_and_receipts_match_a_lattice_and_a_simulation(name):
     assert run.passed == pytest.approx([g.chance for g in linked_gates(project)], abs=0.003)
 
 
+@pytest.mark.parametrize(("seed", "free"), [(43, 2), (143, 1)])
+def test_rounding_makes_no_reason_to_stop_at_a_gate_that_costs_nothing(seed, free):
+    project, amounts = random_project(seed), [float(seed)] * 30
+    costs = [*project.phases[0].costs, CostLine("Power", amounts, "variable")]
+    project = edits.change_phase(project, 0, costs=costs, fixed_revenue=amounts)
+    assert not project.active_years(project.phases[free])
+    assert not linked_gates(project)[free].stops
+
+
 def test_the_rule_is_worded_for_the_side_that_stops():
     falling = decisions.rule_text(SIGNED["availability with variable costs"])
     assert "unless expected demand is above" in falling.paragraphs[1]

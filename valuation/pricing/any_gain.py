@@ -25,7 +25,7 @@ _MAX_PANELS = 40_000
 _CHUNK_NUMBERS = 100_000  # keeps a chunk's working arrays near the processor's cache
 _MOST_REFINED = 5  # beyond this, cutting panels around a kink is cheaper than a finer mesh
 _SOUGHT = 7.0  # rules are sought for ln M within this of zero
-_TIE = 1e-12  # of a gate's amounts
+_TIE = 1e-10  # of the amounts from a gate on
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,7 +119,7 @@ def _induct(
             pieces = replace(pieces, values=passing).cut_at_roots()
             average = pieces.values @ panels.WEIGHTS
             if stops is not None:  # a tie goes ahead, as at a gate that costs nothing
-                size = abs(gains.receipts[cases, gate]) + abs(gains.outlays[cases, gate])
+                size = (abs(gains.receipts) + abs(gains.outlays))[cases, gate:].sum()
                 stops[gate] = pieces.places(np.array([-1.0, 1.0]))[average < -_TIE * size]
             pieces.values[average < 0] = 0
         onward = partial(expected, mesh, pieces.on_mesh())
