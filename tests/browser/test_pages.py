@@ -104,7 +104,7 @@ def test_a_reference_figure_is_one_click_away(user):
 
 def test_terms_are_typed_emptied_and_kept(user):
     user.go("Contract")
-    cap = user.page.get_by_label("Revenue cap", exact=True)
+    cap = user.field("Revenue cap")
     expect(cap).to_have_attribute("placeholder", "none")
     user.enter("Revenue cap", "120")
     user.sees("The terms take the value from")
@@ -114,5 +114,5 @@ def test_terms_are_typed_emptied_and_kept(user):
     user.sees("Without the revenue floor, the contract value would be")
     user.settle()
     user.page.reload()
-    expect(user.page.get_by_label("Revenue floor", exact=True)).to_have_value("130")
+    expect(user.field("Revenue floor")).to_have_value("130")
     expect(cap).to_have_value("")

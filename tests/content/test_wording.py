@@ -6,9 +6,23 @@ from dataclasses import replace
 
 import pytest
 
-from tests.builders import full_workspace, random_deal, random_project, staged_project
-from valuation import Axis, load_project
-from valuation.content import bridge, comparison, figures, sensitivity, summary, validation
+from tests.builders import (
+    full_workspace,
+    random_deal,
+    random_project,
+    staged_project,
+    two_phase_deal,
+)
+from valuation import Axis, Contract, load_project
+from valuation.content import (
+    bridge,
+    comparison,
+    figures,
+    government,
+    sensitivity,
+    summary,
+    validation,
+)
 from valuation.content.blocks import Table, Text
 from valuation.content.charts import Chart
 from valuation.drawing.interactive import figure
@@ -42,6 +56,21 @@ def words(text):
 )
 def test_the_conclusion(project, expected):
     assert expected in words(summary.conclusion(Workspace(project)))
+
+
+def test_a_rare_call_is_not_said_to_cost_nothing_in_a_bad_case():
+    def said(floor):
+        deal = two_phase_deal(contract=Contract(floor=floor))
+        return words(government.guarantee_text(Workspace(deal)))
+
+    assert "rarer than one in twenty" in said(0.3)
+    assert "In a bad case" in said(0.9)
+
+
+def test_a_range_of_one_figure_is_not_called_a_range():
+    money = figures.Money("", "", 1, 1)
+    assert money.spread(16.91, 16.94) == "stays at 16.9"
+    assert money.spread(16.91, 16.96) == "runs from 16.9 to 17.0"
 
 
 def test_the_waterfall_lands_on_the_compound_value():

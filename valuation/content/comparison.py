@@ -118,7 +118,7 @@ def _values_chart(scenarios: Sequence[Scenario]) -> Bars:
     colours: dict[Metric, str] = {"npv": GREY, "compound_value": BLUE, lead: TEAL}
     return Bars(
         "scenario-values",
-        f"The {in_sentence(METRIC_NAMES[lead])} runs from {money.words(min(values), max(values))}",
+        f"The {in_sentence(METRIC_NAMES[lead])} {money.spread(min(values), max(values))}",
         "",
         [scenario.name for scenario in scenarios],
         Scale.money("Value today", money),

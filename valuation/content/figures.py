@@ -102,3 +102,8 @@ class Money:
         """One amount, or a range, with its currency and unit."""
         shown = f" {between} ".join(map(self, amounts))
         return f"{self.currency}\u00a0{shown} {self.multiple}".strip()
+
+    def spread(self, lowest: float, highest: float) -> str:
+        if self(lowest) == self(highest):
+            return f"stays at {self.words(lowest)}"
+        return f"runs from {self.words(lowest, highest)}"

@@ -117,17 +117,21 @@ def guarantee_text(workspace: Workspace) -> Text | None:
     called: str = percent(side.chance_of_call, 0)
     if called in ("0%", "100%"):  # a simulation cannot show a certainty
         called = "under 1%" if called == "0%" else "over 99%"
+    bad_case = (
+        "In a bad case, which is exceeded one time in twenty, it costs "
+        f"{money.words(side.guarantee_bad_case)}."
+        if side.guarantee_bad_case > 0
+        else "Calls are rarer than one in twenty, but one can cost far more than the average."
+    )
     return Text(
         f"The chance that the guarantee is called at least once is {called}",
         [
             f"For a budget: it costs {money.words(side.present_values['guarantee'])} on average. "
-            f"In a bad case, which is exceeded one time in twenty, it costs "
-            f"{money.words(side.guarantee_bad_case)}.",
+            + bad_case,
             f"As a price: a market would ask {money.words(side.guarantee_price)} to take the "
             "payments over. That uses risk-neutral demand, which charges for the risk.",
             f"For the concessionaire: the floor adds {money.words(worth[0])} to the contract "
-            "value. "
-            "That is a different figure again, after any tax and royalty and at its own WACC.",
+            "value. That is a third figure, after any tax and royalty and at its own WACC.",
             f"The chance and the bad cases come from {chosen.paths:,} simulated paths of demand, "
             f"with seed {chosen.seed}. The other figures use no random numbers.",
         ],

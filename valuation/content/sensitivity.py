@@ -52,7 +52,7 @@ def heatmaps(workspace: Workspace, progress: Progress = None) -> list[Heatmap]:
         progress=progress,
     )
     money, name = Money.of(project), MEASURE_NAMES[chosen.measure]
-    title = f"The {in_sentence(name)} runs from {money.words(grid.values.min(), grid.values.max())}"
+    title = f"The {in_sentence(name)} {money.spread(grid.values.min(), grid.values.max())}"
     maps = [_heatmap(workspace, grid, "heatmap", title, name, grid.values)]
     if chosen.measure in ("compound", "linked", "contract"):
         gaps = grid.values - grid.npv
