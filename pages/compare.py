@@ -1,7 +1,6 @@
 import streamlit as st
 
-from valuation.content import comparison
-from valuation.content.blocks import Text
+from valuation.content import comparison, score
 from valuation.ui.display import beside, explained, remark, show
 from valuation.ui.editors import scenarios
 from valuation.ui.shell import start
@@ -13,35 +12,28 @@ workspace = start(
 left, right = st.columns([2, 3], gap="medium")
 with left:
     scenarios.saver(workspace)
-if workspace.scenarios:
-    with right:
+with right:
+    if workspace.scenarios:
         scenarios.manager(workspace)
-    if not workspace.is_saved_as_scenario():
-        remark("The current case differs from every saved scenario, and is not shown below.")
-    with explained():
-        results, *others = comparison.side_by_side(workspace.scenarios)
-        show(results)
-        beside(*others[:2])
-        show(*others[2:])
-
-        st.divider()
-        show(
-            Text(
-                "The committee chooses what counts",
-                [
-                    "Points are in each measure's own unit. Use the scale to bring a ratio or a "
-                    "rate to the size of the amounts."
-                ],
-            )
+    else:
+        remark(
+            "Until you save scenarios, the current case stands beside some usual setbacks. Save "
+            "it as the base, then enter a rival's bid and save that, to have them ranked."
         )
+if workspace.scenarios and not workspace.is_saved_as_scenario():
+    remark("The current case differs from every saved scenario, and is not shown below.")
+with explained():
+    compared = workspace.scenarios or comparison.standard_stresses(workspace)
+    results, *others = comparison.side_by_side(compared)
+    show(results)
+    beside(*others[:2])
+    if workspace.scenarios:
+        show(*others[2:])
+        st.divider()
+        show(score.score_side(workspace))
         lines, factors = st.columns([3, 2], gap="medium")
         with lines:
             scenarios.criteria(workspace)
         with factors:
             scenarios.factors(workspace)
-        show(*comparison.ranking(workspace))
-else:
-    remark(
-        "There are no scenarios yet. Save this case as the base, then try low demand or a rival's "
-        "bid."
-    )
+        show(*score.ranking(workspace))

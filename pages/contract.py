@@ -33,9 +33,7 @@ with explained():
     elif tab == "Trade a tariff cut":
         show(contract.trades(workspace))
     elif project.has_terms:
-        show(
-            summary.headline_cards(workspace, brief=True, count=2), *contract.worth_blocks(project)
-        )
+        show(summary.headline_cards(workspace, brief=True), *contract.worth_blocks(project))
         deal.clear_button(workspace.project)
     else:
         show(contract.NO_TERMS)

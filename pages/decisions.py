@@ -1,29 +1,19 @@
 import streamlit as st
 
 from valuation.content import decisions
-from valuation.content.terms import in_sentence, policy_value_name
 from valuation.ui.components.form import group
 from valuation.ui.display import explained, show
 from valuation.ui.editors import fields, ranges
-from valuation.ui.shell import heading, start
+from valuation.ui.shell import start
 
-session = start()
+session = start("Decisions", "When the concessionaire should go ahead, and when it should stop.")
 project = session.workspace.case
-heading(
-    "Decisions",
-    "When one concessionaire should go ahead and when it should stop. This policy earns the "
-    f"{in_sentence(policy_value_name(project))}.",
-)
 
 with explained():
-    chart, rule = st.columns([3, 2], gap="medium")
-    with chart:
-        show(decisions.fan_chart(project))
-    with rule:
-        show(decisions.rule_text(project))
-    show(decisions.gates_table(project))
+    show(decisions.phases_table(session.workspace), decisions.fan_chart(project))
 
     st.divider()
+    show(decisions.gates_table(project))
     index = fields.pick(
         "Each phase's own chain", "chain", [phase.name for phase in project.phases], width=320
     )

@@ -12,7 +12,7 @@ from valuation.ui.editors import market as market_editors
 from valuation.ui.shell import start
 from valuation.ui.state.bindings import at, setting
 
-session = start()
+session = start("Market", "The rates and the uncertainty on which the values rest.")
 project, chosen = session.project, session.workspace.estimate
 
 show(summary.headline_cards(session.workspace, brief=True))
@@ -27,9 +27,10 @@ if tab == "Risk-free rate":
     editor, chart = st.columns([2, 3], gap="medium")
     with editor:
         market_editors.rate(project.market)
-    if isinstance(curve := project.market.rate, ZeroCurve):
-        with chart:
+    with chart, explained():
+        if isinstance(curve := project.market.rate, ZeroCurve):
             show(market.curve_chart(project, curve), market.curve_table(curve))
+        show(market.response_chart(session.workspace, "rate"))
 elif tab == "WACC":
     market_editors.wacc(project.market)
     fields.choice(
@@ -37,14 +38,19 @@ elif tab == "WACC":
         at("project.market.cost_growth"),
         COST_GROWTH_NAMES,
         buttons=True,
-        help="The published cases use the WACC. With the risk-free rate there is no cost carry.",
+        help="The published cases use the WACC. With the risk-free rate, costs weigh the "
+        "same as in the NPV.",
     )
+    with explained():
+        show(market.response_chart(session.workspace, "wacc"))
 elif tab == "Volatility and payout":
     left, right = st.columns(2, gap="medium")
-    with left:
+    with left, explained():
         market_editors.by_period(project.market, "volatility")
-    with right:
+        show(market.response_chart(session.workspace, "volatility"))
+    with right, explained():
         market_editors.by_period(project.market, "payout")
+        show(market.response_chart(session.workspace, "payout"))
 else:
     inputs, results = st.columns([2, 3], gap="medium")
     with inputs:

@@ -23,6 +23,6 @@ with editing(draft):
             what_ifs.market()
         new_project.create_button(draft, opened)
         if draft.project.net_flows.any():
-            show(summary.headline_cards(draft.workspace, brief=True, count=2))
+            show(summary.headline_cards(draft.workspace, brief=True))
             show(cautions.reliance_caution(draft.project))
             show(phases.flows_chart(draft.project), export=False)

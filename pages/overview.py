@@ -1,6 +1,9 @@
-from valuation.content import bridge, cautions, phases, summary
+import streamlit as st
+
+from valuation.content import bridge, cautions, decisions, phases, summary
 from valuation.content.term_cautions import term_cautions
-from valuation.ui.display import beside, remark, show
+from valuation.content.verdict import verdict_text
+from valuation.ui.display import beside, explained, remark, show
 from valuation.ui.editors import remedies
 from valuation.ui.shell import heading, start
 
@@ -9,14 +12,18 @@ project = workspace.case
 heading(project.name, summary.basis_line(workspace))
 
 show(
+    verdict_text(workspace),
     summary.headline_cards(workspace),
-    summary.conclusion(workspace),
     cautions.reliance_caution(project),
     *term_cautions(workspace),
-    cautions.assumed_defaults(workspace.project),
 )
+remedies.defaults(workspace)
 remedies.closing_phase(workspace)
-beside(bridge.bridge_chart(project), phases.values_chart(project))
+with explained():
+    show(decisions.phases_table(workspace))
+beside(bridge.bridge_chart(project), bridge.bridge_table(project))
 remedies.gates(workspace)
-show(bridge.bridge_table(project), phases.values_table(project), phases.timeline_chart(project))
+st.divider()
+show(summary.published_method(project), phases.values_table(project))
+beside(phases.values_chart(project), phases.timeline_chart(project))
 remark(project.source)

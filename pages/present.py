@@ -1,37 +1,33 @@
+from dataclasses import replace
+
 import streamlit as st
 
-from valuation.content import bridge, cautions, decisions, sensitivity, summary
-from valuation.ui.components.form import group
-from valuation.ui.display import explained, present, remark, show, working
-from valuation.ui.editors import what_ifs
+from valuation.content import bridge, cautions, decisions, heatmaps, summary
+from valuation.content.verdict import verdict_text
+from valuation.ui.display import explained, present, show, working
+from valuation.ui.editors.stage import stage_controls
 from valuation.ui.shell import start
 
-session = start()
-project = session.workspace.case
+VIEWS = ("Verdict", "Phases", "Demand", "Bridge", "Heatmap")
 
-with st.container(horizontal=True, vertical_alignment="bottom"):
-    views = ["Conclusion", "Bridge", "Heatmap", "Gates"]
-    view = st.segmented_control(
-        "Show", views, default=views[0], required=True, key="view", label_visibility="collapsed"
-    )
-    st.space("stretch")
-    with st.container(width=580), group("stage-market", "row"):
-        what_ifs.market(in_full=False)
+workspace, view, basis = stage_controls(start(), VIEWS)
+project, verdict = workspace.case, verdict_text(workspace)
 
 with st.container(key="stage"), explained():
-    if view == "Conclusion":
-        remark(project.name)
+    show(basis if view == "Verdict" else replace(basis, title=verdict.title))
+    if view == "Verdict":
         show(
-            summary.headline_cards(session.workspace, brief=True),
-            summary.conclusion(session.workspace),
-            cautions.reliance_caution(project),
+            verdict,
+            summary.headline_cards(workspace, brief=True),
+            *cautions.set_up_cautions(workspace),
         )
+    elif view == "Phases":
+        show(decisions.phases_table(workspace))
+    elif view == "Demand":
+        present(decisions.fan_chart(project))
     elif view == "Bridge":
         present(bridge.bridge_chart(project))
-    elif view == "Heatmap":
-        with working() as progress:
-            chart = sensitivity.heatmaps(session.workspace, progress)[-1]
-        present(chart)
     else:
-        present(decisions.fan_chart(project))
-        show(decisions.gates_table(project))
+        with working() as progress:
+            chart = heatmaps.heatmaps(workspace, progress)[0]
+        present(chart)

@@ -1,11 +1,10 @@
-from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
 from valuation.content.blocks import Text
 from valuation.content.terms import PART_NAMES
-from valuation.reports import render
+from valuation.reports import missing_library, render
 from valuation.reports.contents import Report
 from valuation.ui.display import download, font_warning, problem, remark, show
 from valuation.ui.editors import fields
@@ -14,7 +13,7 @@ from valuation.ui.shell import start
 from valuation.workspace import Workspace
 
 FORMATS = {
-    ".pdf": ("PDF paper", "To table at a meeting: a one-page summary, then the evidence."),
+    ".pdf": ("PDF paper", "To table at a meeting: a one-page decision brief, then the evidence."),
     ".pptx": (
         "PowerPoint deck",
         "A slide for each finding, with charts and tables that can be edited.",
@@ -29,9 +28,8 @@ workspace = session.workspace
 
 
 def make(suffix: str, workspace: Workspace) -> bytes:
-    if not session.view.get("report-scenarios", True):
-        workspace = replace(workspace, scenarios=())
-    return render(Report(workspace), suffix)
+    chosen = [s.name for s in workspace.scenarios if session.view.get(f"report-{s.name}")]
+    return render(Report(workspace.with_scenarios_named(chosen)), suffix)
 
 
 files, contents = st.columns([3, 2], gap="large")
@@ -39,11 +37,12 @@ with contents:
     show(Text("Also include", []))
     for part, name in PART_NAMES.items():
         report_switch(workspace, part, name)
-    if workspace.scenarios:
-        fields.view_switch("Saved scenarios", "report-scenarios", at_first=True)
+    for scenario in workspace.scenarios:
+        fields.view_switch(f"Scenario: {scenario.name}", f"report-{scenario.name}")
     remark(
         "Every report carries the date, the version and the project file, so its readers can see "
-        "all the inputs. Leave the scenarios out if they hold a bid that must stay private."
+        "all the inputs. A saved scenario is in neither the report nor that file unless you "
+        "choose it."
     )
 with files:
     if warning := font_warning(Report(workspace).project_file):
@@ -53,4 +52,4 @@ with files:
         with button:
             download(name, suffix, partial(make, suffix), primary=suffix == ".pdf")
         with words:
-            remark(purpose)
+            remark(missing_library(suffix) or purpose)

@@ -1,6 +1,6 @@
 import streamlit as st
 
-from valuation.content import sensitivity
+from valuation.content import heatmaps, sensitivity
 from valuation.content.assumptions import ending_text
 from valuation.content.terms import measure_names
 from valuation.model.levels import TIME_DRIVERS
@@ -21,25 +21,25 @@ with group("axes", "row"):
     ranges.driver("Down the side", "rows")
     ranges.driver("Along the bottom", "columns")
     adjusting = fields.view_switch("Set the ranges", "ranges")
-    tab = fields.tabs("sensitivity-tab", "Heatmaps", "Tornado and break-evens", "Table")
+    tab = fields.tabs("sensitivity-tab", "Heatmaps", "Tornado and break-evens")
+    whole = tab == "Heatmaps" and fields.view_switch("Whole tables", "whole-tables")
 if adjusting:
     (ranges.swings if tab == "Tornado and break-evens" else ranges.ranges)(workspace)
 
 if tab == "Heatmaps":
     with explained():
         with working() as progress:
-            heatmaps = sensitivity.heatmaps(workspace, progress)
-        beside(*heatmaps)
+            maps = heatmaps.heatmaps(workspace, progress)
+        if whole:
+            for chart, table in zip(maps, heatmaps.whole_tables(workspace), strict=True):
+                long_table(table, chart.key)
+        else:
+            beside(*maps)
         if {workspace.sensitivity.rows, workspace.sensitivity.columns} & set(TIME_DRIVERS):
             show(ending_text(workspace.case))
-elif tab == "Table":
-    with explained():
-        with working() as progress:
-            layout = sensitivity.published_layout(workspace, progress)
-        long_table(layout, "sensitivity")
 else:
-    chart, figures = st.columns([3, 2], gap="medium")
-    with chart, explained():
+    tornado, figures = st.columns([3, 2], gap="medium")
+    with tornado, explained():
         show(sensitivity.tornado_chart(workspace), ending_text(workspace.case))
     with figures, explained():
         show(*sensitivity.break_even_texts(workspace), sensitivity.responses_table(workspace))

@@ -18,6 +18,7 @@ from valuation.checks import InputError
 from valuation.content import (
     bridge,
     cautions,
+    decisions,
     funding,
     imports,
     phases,
@@ -25,6 +26,7 @@ from valuation.content import (
 )
 from valuation.content.blocks import Cards, Table, Text
 from valuation.content.term_cautions import term_cautions
+from valuation.content.verdict import verdict_text
 from valuation.content.what_ifs import what_if_caution
 from valuation.drawing.terminal import block_text
 from valuation.files.loading import load, write_file
@@ -32,7 +34,9 @@ from valuation.files.options import add_flags, from_arguments
 from valuation.files.saved.examples import EXAMPLES
 from valuation.financing.funding import funding_plan
 from valuation.model.grid import PUBLISHED_RATES, PUBLISHED_VOLATILITIES, Axis, sensitivity_table
+from valuation.model.overturns import overturns
 from valuation.model.results import value_project
+from valuation.model.verdict import outlook, verdict
 from valuation.reports import SUFFIXES, render
 from valuation.reports.contents import Report
 from valuation.workspace import Workspace
@@ -42,6 +46,7 @@ _OVERRIDES = {
     "volatility": "a flat volatility",
     "wacc": "a fixed WACC",
 }
+_LEFT_OUT = "The saved scenarios are left out. Name each one that you want with --scenario."
 
 
 class _Parser(argparse.ArgumentParser):
@@ -109,8 +114,16 @@ def _parser() -> _Parser:
     ).add_argument(
         "--measure", choices=["compound", "contract"], default="compound", help="the last column"
     )
-    command("report", _report, "write a report").add_argument(
+    report = command("report", _report, "write a report")
+    report.add_argument(
         "-o", "--output", required=True, metavar="FILE", help=f"ends in {', '.join(SUFFIXES)}"
+    )
+    report.add_argument(
+        "--scenario",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="include this saved scenario (default: none); repeatable",
     )
     return parser
 
@@ -168,6 +181,7 @@ def _value(options: argparse.Namespace) -> None:
         values = {f.name: getattr(result, f.name) for f in fields(result) if f.name != "project"}
         said = list(outcome.cautions if outcome else ())
         said += [f"{text.title}. {text.paragraphs[0]}" for text in remarks]
+        values["verdict"] = _verdict_fields(workspace)
         if project.has_terms:
             values |= cli_terms.contract_fields(workspace)
         if funded:
@@ -184,16 +198,28 @@ def _value(options: argparse.Namespace) -> None:
         blocks: tuple[Text | Cards | Table, ...] = (
             Text(project.name, [summary.basis_line(workspace)]),
             *(imports.review(outcome) if outcome else ()),
+            verdict_text(workspace),
             summary.headline_cards(workspace),
-            summary.conclusion(workspace),
             *remarks,
+            decisions.phases_table(workspace),
             bridge.bridge_table(project),
+            summary.published_method(project),
             phases.values_table(project),
             *(cli_terms.contract_blocks(workspace) if project.has_terms else ()),
             *(funding.funding_summary(workspace, funded.funding) if funded else ()),
         )
         print("\n\n".join(map(block_text, blocks)))
     _tell(options, listed=not options.json)
+
+
+def _verdict_fields(workspace: Workspace) -> dict[str, Any]:
+    text = verdict_text(workspace)
+    said = {"text": " ".join([f"{text.title}.", *text.paragraphs])}
+    if not text.lead:  # it says why there is none
+        return said
+    project = workspace.case
+    marginal, chances = bool(overturns(project).marginal), outlook(project).from_today
+    return {"answer": verdict(project), "marginal": marginal, "chances": chances} | said
 
 
 def _table(options: argparse.Namespace) -> None:
@@ -220,7 +246,8 @@ def _report(options: argparse.Namespace) -> None:
     suffix = Path(options.output).suffix.lower()
     if suffix not in SUFFIXES:
         raise InputError(f"The report's name must end in {', '.join(SUFFIXES)}: {options.output}")
-    report = Report(_load(options))
+    workspace = _load(options)
+    report = Report(workspace.with_scenarios_named(options.scenario))
     if os.path.realpath(options.output) == os.path.realpath(options.source):
         raise InputError(
             f"The report would overwrite its source, {options.source}. Choose another name."
@@ -236,6 +263,7 @@ def _report(options: argparse.Namespace) -> None:
         *term_cautions(report.workspace),
         cautions.assumed_defaults(report.workspace.project),
         Text("", [missing]) if missing else None,
+        Text("", [_LEFT_OUT]) if workspace.scenarios and not options.scenario else None,
     )
 
 

@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias, get_args
 from valuation import checks
 from valuation.checks import InputError
 from valuation.financing.borrowing import Funding, fitted_funding
+from valuation.model.cases import base_case
 from valuation.model.policy import linked_gates
 from valuation.model.project import Project
 from valuation.model.results import value_project
@@ -24,8 +25,18 @@ Metric: TypeAlias = Literal[
     "payback_years",
     "peak_funding",
     "cost_pv",
+    "public_cost",
 ]
 METRICS: tuple[Metric, ...] = get_args(Metric)
+Side: TypeAlias = Literal["public", "concessionaire"]
+
+# Whether a dearer bid raises a measure or lowers it.
+_WITH_TARIFF: dict[Metric, int] = dict.fromkeys(METRICS, 1) | {
+    "flexibility": 0,
+    "cost_pv": 0,
+    "payback_years": -1,
+    "peak_funding": -1,
+}
 
 
 @dataclass(frozen=True)
@@ -86,8 +97,36 @@ class Score:
     rank: int | None
 
 
-def measure_metric(project: Project, metric: Metric) -> float | None:
-    result = value_project(project)
+SIDES: dict[Side, tuple[Criterion, ...]] = {
+    "public": (Criterion("public_cost", 1.0, penalty=True),),
+    "concessionaire": (
+        Criterion("contract_value", 0.5),
+        Criterion("npv", 0.5),
+        Criterion("peak_funding", 0.1, penalty=True),
+    ),
+}
+
+
+def sides_taken(criteria: Sequence[Criterion]) -> set[Side]:
+    """A line that favours the dearer bid is the concessionaire's, and the opposite the public's."""
+    leanings = (c.points(_WITH_TARIFF[c.metric], 1.0) for c in criteria)
+    return {"concessionaire" if leaning > 0 else "public" for leaning in leanings if leaning}
+
+
+def public_cost(scenario: Scenario) -> float:
+    """What users and the government pay, net, in present value if every phase is built.
+
+    Of the what-ifs only the tariff counts: less demand, or a delay, is not a cheaper bid.
+    """
+    bid = apply_what_ifs(scenario.project, WhatIfs(tariff=scenario.what_ifs.tariff))
+    own_costs = base_case(bid).present_values[2:].sum()
+    return value_project(bid).npv + float(own_costs)
+
+
+def measure_metric(scenario: Scenario, metric: Metric) -> float | None:
+    project, result = scenario.case, value_project(scenario.case)
+    if metric == "public_cost":
+        return public_cost(scenario)
     if metric == "irr":
         return result.irr[0] if len(result.irr) == 1 else None
     if metric == "chance_complete":
@@ -113,7 +152,7 @@ def rank_scenarios(scenarios: Sequence[Scenario], criteria: Sequence[Criterion])
     check_comparable(scenarios)
     scored = []
     for scenario in scenarios:
-        values = [measure_metric(scenario.case, criterion.metric) for criterion in criteria]
+        values = [measure_metric(scenario, criterion.metric) for criterion in criteria]
         lines = tuple(
             ScoreLine(c, value, None if value is None else c.points(value, scenario.factor))
             for c, value in zip(criteria, values, strict=True)

@@ -32,18 +32,13 @@ from valuation.model.policy import DEFAULT_PATHS, DEFAULT_SEED, check_simulation
 from valuation.model.project import Project
 from valuation.model.what_ifs import WhatIfs, apply_what_ifs
 from valuation.picks import Origin
-from valuation.scoring import Criterion, Scenario
+from valuation.scoring import SIDES, Criterion, Scenario
 
 FinancingPart: TypeAlias = Literal["debt_layers", "rate_risk", "hedge_exposure"]
 FINANCING_PARTS: tuple[FinancingPart, ...] = get_args(FinancingPart)
 
 _MAX_SCENARIOS = 12
 _MAX_LINES = 50
-_DEFAULT_CRITERIA = (
-    Criterion("linked_value", 0.5),
-    Criterion("npv", 0.5),
-    Criterion("peak_funding", 0.1, penalty=True),
-)
 
 
 @dataclass(frozen=True)
@@ -150,7 +145,7 @@ class Workspace:
     simulation: SimulationSettings = field(default_factory=SimulationSettings)
     estimate: EstimateSettings = field(default_factory=EstimateSettings)
     scenarios: Sequence[Scenario] = ()
-    criteria: Sequence[Criterion] = _DEFAULT_CRITERIA
+    criteria: Sequence[Criterion] = SIDES["public"]
     funding: Funding | None = None
     targets: Targets = field(default_factory=Targets)
     debt: DebtSettings = field(default_factory=DebtSettings)
@@ -208,30 +203,25 @@ class Workspace:
             )
         if project.has_terms == self.project.has_terms:
             return changed
-        led = usual.led_by_terms()
-        old, new = (usual, led) if project.has_terms else (led, usual)
-        return changed._measuring(old, new.sensitivity.measure, new.criteria)
+        if project.has_terms:
+            return changed.led_by_terms()
+        return changed._measuring("contract", usual.sensitivity.measure)
 
     def led_by_terms(self) -> "Workspace":
-        """With the contract value in the heatmaps, the rate risk and the score."""
+        """The compound and the linked value leave terms out, so the contract value is shown."""
         criteria = [
             replace(line, metric="contract_value") if line.metric == "linked_value" else line
             for line in self.criteria
         ]
-        return self._measuring(self, "contract", criteria)
+        return replace(self._measuring("compound", "contract"), criteria=criteria)
 
-    def _measuring(
-        self, old: "Workspace", measure: Measure, criteria: Sequence[Criterion]
-    ) -> "Workspace":
-        """Only the settings that are as in ``old`` change."""
+    def _measuring(self, old: Measure, new: Measure) -> "Workspace":
         changed: dict[str, Any] = {
-            name: replace(getattr(self, name), measure=measure)
+            name: replace(getattr(self, name), measure=new)
             for name in ("sensitivity", "rate_risk")
-            if getattr(self, name).measure == getattr(old, name).measure
+            if getattr(self, name).measure == old
         }
-        return replace(
-            self, **changed, criteria=criteria if self.criteria == old.criteria else self.criteria
-        )
+        return replace(self, **changed)
 
     def as_scenario(self, name: str, factor: float = 1.0) -> Scenario:
         return Scenario(name, self.project, factor, self.what_ifs, self.funding)
@@ -241,6 +231,19 @@ class Workspace:
 
     def with_scenario(self, name: str) -> "Workspace":
         return replace(self, scenarios=[*self.scenarios, self.as_scenario(name)])
+
+    def with_scenarios_named(self, names: Sequence[str]) -> "Workspace":
+        """Without the others, which may hold a rival's bid."""
+        saved = [scenario.name for scenario in self.scenarios]
+        if unknown := [name for name in names if name not in saved]:
+            known = ", ".join(f"“{name}”" for name in saved) or "none"
+            raise InputError(f"No scenario is named “{unknown[0]}”. The project has {known}.")
+        return replace(self, scenarios=[s for s in self.scenarios if s.name in names])
+
+    def showing(self, scenario: Scenario) -> "Workspace":
+        """With this scenario as the current case."""
+        changed = self.with_terms(scenario.project)
+        return replace(changed, what_ifs=scenario.what_ifs, funding=scenario.funding)
 
     def with_phase_named(self, index: int, name: str) -> "Workspace":
         """Rename a phase, and every setting that refers to it."""

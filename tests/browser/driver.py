@@ -17,6 +17,7 @@ from pathlib import Path
 from playwright.sync_api import expect, sync_playwright
 
 from valuation.about import APP_FOLDER
+from valuation.ui.menu import MENU
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 FIREFOX = shutil.which("firefox-esr") or shutil.which("firefox")
@@ -110,10 +111,9 @@ class User:
             )
 
     def go(self, name):
-        role = "menuitem" if name == "Funding" else "link"
-        if role == "menuitem":
-            self.page.get_by_role("button", name="Financing").click()
-        self.page.get_by_role(role, name=name, exact=True).click()
+        if group := next(group for group, pages in MENU.items() if name in pages.values()):
+            self.page.get_by_role("button", name=group, exact=True).click()
+        self.page.get_by_role("menuitem" if group else "link", name=name, exact=True).click()
         self.settle()
 
     def field(self, label):

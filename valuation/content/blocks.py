@@ -10,9 +10,12 @@ from valuation.content.figures import Figure
 
 @dataclass(frozen=True)
 class Text:
+    """A ``lead`` stands out as the answer that the rest supports."""
+
     title: str
     paragraphs: Sequence[str]
     caution: bool = False
+    lead: bool = False
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,7 @@
-"""The bridge from the NPV to the compound value, or to the contract value if there are terms."""
+"""The bridge from the NPV to the value with the right to stop, and the cause of each step."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import takewhile
 from math import nan
 
 from valuation.content.blocks import Table
@@ -10,11 +9,21 @@ from valuation.content.charts import BLUE, GREY, ORANGE, Bars, BarSet, Scale
 from valuation.content.figures import Money
 from valuation.content.terms import MEASURE_NAMES, in_sentence
 from valuation.model.cases import base_case
+from valuation.model.contract import Contract
 from valuation.model.negotiation import without_terms
 from valuation.model.project import Project
 from valuation.model.results import value_project
+from valuation.model.verdict import Cause
 
-_STOPPING = "Right to stop"  # the linked value's, where flexibility is the compound value's
+COMMITTED = "Value before flexibility"
+_NAMES: dict[Cause, str] = {
+    "carry": "Costs treated as certain",
+    "timing": "Costs paid when decided",
+    "payout": "Waiting for the decision",
+    "stopping": "Flexibility (right to stop)",
+    "band": "Floor and cap",
+    "penalties": "Penalties for stopping",
+}
 
 
 @dataclass(frozen=True)
@@ -25,26 +34,13 @@ class Step:
     total: bool = False
 
 
-def steps_to_committed(project: Project) -> list[Step]:
-    """The steps between the NPV and the committed value."""
-    return list(takewhile(lambda step: not step.total, bridge_steps(project)[1:]))
-
-
 def bridge_chart(project: Project) -> Bars:
-    result, money = value_project(project), Money.of(project)
-    rows = [
-        row
-        for row in bridge_steps(project)
-        if row.total or row.name in ("Flexibility", _STOPPING) or money(row.amount).strip("0.")
-    ]
+    money, rows = Money.of(project), _shown(project)
     return waterfall(
         "bridge",
-        f"From an NPV of {money(result.npv)} to a {in_sentence(rows[-1].name)} of "
+        f"From an NPV of {money(rows[0].amount)} to a {in_sentence(rows[-1].name)} of "
         f"{money(rows[-1].amount)}",
-        "The committed value is what the option method gives if every phase must be built"
-        f"{', with no floor or cap' * project.has_band}."
-        + " Flexibility is what the right to stop adds to it."
-        * (not project.has_terms),
+        "Read from the top. Blue steps add to the NPV, and orange steps take away.",
         rows,
         money,
     )
@@ -78,7 +74,7 @@ def waterfall(key: str, title: str, note: str, rows: Sequence[Step], money: Mone
 
 
 def bridge_table(project: Project) -> Table:
-    money, rows = Money.of(project), bridge_steps(project)
+    money, rows = Money.of(project), _shown(project)
     return Table(
         "Each step between the two values has one cause",
         "The steps add up exactly before rounding.",
@@ -95,60 +91,63 @@ def bridge_table(project: Project) -> Table:
     )
 
 
+def _shown(project: Project) -> list[Step]:
+    """Steps of nothing are left out, and with them a subtotal that would repeat the NPV."""
+    money = Money.of(project)
+    first, *rest = (
+        step
+        for step in bridge_steps(project)
+        if step.total or step.name == _NAMES["stopping"] or money(step.amount).strip("0.")
+    )
+    return [first, *rest[rest[0].total :]]
+
+
 def bridge_steps(project: Project) -> list[Step]:
     result = value_project(project)
-    carry = (
-        "the option method treats costs as certain and discounts them at the risk-free rate, so "
-        f"they weigh {'more' if result.cost_carry <= 0 else 'less'} than in the NPV"
-        if project.market.cost_growth == "wacc"
-        else "costs are set to grow at the risk-free rate, so there is none"
-    )
-    if project.market.cost_growth == "wacc" and project.flows_by_kind[1].any():
-        carry = (
-            "the option method treats fixed revenue and fixed costs as certain, and discounts them "
-            "at the risk-free rate"
-        )
-    counted = Step(
-        "Floor and cap in the NPV",
-        result.band_payments,
-        "what they pay at this demand is taken out here, and valued below for every demand",
-    )
-    return [
-        Step(MEASURE_NAMES["npv"], result.npv, "revenue less costs, discounted at the WACC", True),
-        Step("Cost carry", result.cost_carry, carry),
-        Step("Timing", result.timing, "costs are paid in the decision year, not in the cost year"),
-        Step("Payout", result.payout, "a phase's value changes while it waits for its decision"),
-        *[counted] * bool(counted.amount),
-        Step(
-            "Committed value", result.committed_value, "every phase is built, come what may", True
-        ),
-        *_from_committed(project),
-    ]
-
-
-def _from_committed(project: Project) -> list[Step]:
-    result, stopping = value_project(project), "stopping avoids phases that would lose money"
-    if not project.has_terms:
-        together = "the phases' options together"
-        return [
-            Step("Flexibility", result.flexibility, stopping),
-            Step(MEASURE_NAMES["compound"], result.compound_value, together, True),
-        ]
-    steps = [Step(_STOPPING, result.linked_value - result.committed_value, stopping)]
     free = result.linked_value
     if project.has_band:
         free = float(base_case(without_terms(project, ["stop_penalty"])).contract[0])
-        band = free - result.linked_value
-        gains = band >= 0 if project.contract and project.contract.has_floor else False
-        cause = (
-            "the floor pays when demand is low"
-            if gains
-            else "the cap takes revenue when demand is high"
-        )
-        if project.contract and project.contract.has_floor and project.contract.has_cap:
-            cause += f", which outweighs the {'cap' if gains else 'floor'}"
-        steps.append(Step("Floor and cap", band, cause))
-    if project.has_penalties:
-        steps.append(Step("Penalties", result.contract_value - free, "stopping has a price"))
-    signed = "one decision at each gate, on the terms signed"
-    return [*steps, Step(MEASURE_NAMES["contract"], result.contract_value, signed, True)]
+
+    def step(cause: Cause, amount: float) -> Step:
+        return Step(_NAMES[cause], amount, cause_text(project, cause, amount))
+
+    counted = "what the floor and cap pay at just this demand is replaced by their average"
+    built = (
+        "every phase is still built, come what may" + ", with no floor or cap" * project.has_band
+    )
+    return [
+        Step(MEASURE_NAMES["npv"], result.npv, "revenue less costs, discounted at the WACC", True),
+        step("carry", result.cost_carry),
+        step("timing", result.timing),
+        step("payout", result.payout),
+        Step("Floor and cap in the NPV", result.band_payments, counted),
+        Step(COMMITTED, result.committed_value, built, True),
+        step("stopping", result.linked_value - result.committed_value),
+        step("band", free - result.linked_value),
+        step("penalties", result.contract_value - free),
+        Step(
+            MEASURE_NAMES["contract"], result.contract_value, "the best choice at each gate", True
+        ),
+    ]
+
+
+def cause_text(project: Project, cause: Cause, amount: float) -> str:
+    """A clause to follow “because”, for a step of this amount."""
+    if cause == "band":
+        contract = project.contract or Contract()
+        floor = "the floor pays when demand is low" + ", which outweighs the cap" * contract.has_cap
+        cap = "the cap takes revenue when demand is high"
+        cap += ", which outweighs the floor" * contract.has_floor
+        return floor if contract.has_floor and (amount >= 0 or not contract.has_cap) else cap
+    weight = "more" if amount < 0 else "less"
+    certain = f"future costs as certain, so they weigh {weight} than in the NPV"
+    if project.flows_by_kind[1].any():
+        certain = "fixed revenue and fixed costs as certain, and values them at the risk-free rate"
+    return {
+        "carry": f"the right-to-stop method counts {certain}",
+        "timing": f"costs weigh {weight} when they are paid in the year of their decision, rather "
+        "than in their cost year",
+        "payout": f"a phase {'loses' if amount < 0 else 'gains'} value while it awaits its gate",
+        "stopping": "phases that would lose money need not be built",
+        "penalties": "stopping carries a penalty",
+    }[cause]

@@ -7,7 +7,7 @@ from valuation.checks import InputError
 from valuation.content.blocks import Text
 from valuation.content.figures import Money, joined
 from valuation.content.term_cautions import term_cautions
-from valuation.content.terms import DRIVER_NAMES, in_sentence, level_text
+from valuation.content.terms import DRIVER_NAMES, MEASURE_NAMES, in_sentence, level_text
 from valuation.content.what_ifs import what_if_caution
 from valuation.model import remedies
 from valuation.model.levels import MARKET_DRIVERS
@@ -20,8 +20,11 @@ _LISTED = 3
 
 
 def cautions(workspace: Workspace) -> list[Text]:
+    return [*filter(None, [what_if_caution(workspace)]), *set_up_cautions(workspace)]
+
+
+def set_up_cautions(workspace: Workspace) -> list[Text]:
     notes = (
-        what_if_caution(workspace),
         reliance_caution(workspace.case),
         *term_cautions(workspace),
         late_gate_caution(workspace),
@@ -33,29 +36,16 @@ def cautions(workspace: Workspace) -> list[Text]:
 
 
 def reliance_caution(project: Project) -> Text | None:
-    """Which figure to rely on, if not the compound value."""
     if not project.all_revenue_is_fixed:
-        return _linked_caution(project)
+        return None
     text = "No revenue follows demand, so waiting reveals nothing about it."
     if project.market.cost_growth == "wacc":
         text += (
-            " The option values carry fixed amounts to their gate at the WACC and back at the "
-            "risk-free rate. What that adds is not flexibility."
+            " The other values, and the verdict, carry fixed amounts to their gate at the WACC and "
+            "back at the risk-free rate. What that adds is not flexibility. To take it out, let "
+            "costs grow at the risk-free rate, under WACC on Market."
         )
     return Text("Rely on the NPV", [text], caution=True)
-
-
-def _linked_caution(project: Project) -> Text | None:
-    result, money = value_project(project), Money.of(project)
-    if project.has_terms or not result.prefer_linked:  # the contract value already leads
-        return None
-    text = (
-        "The compound value judges each phase alone, as if one could be skipped, or its early "
-        "works for others left out, while the rest went on. A concessionaire must take the phases "
-        f"whole and in order. That gives {money.words(result.linked_value)}, and puts the worth of "
-        f"flexibility at {money.words(result.linked_value - result.committed_value)}."
-    )
-    return Text("Rely on the linked value", [text], caution=True)
 
 
 def timing_caution(workspace: Workspace) -> Text | None:
@@ -112,41 +102,40 @@ def _effect(remedy: str, workspace: Workspace, mend: Callable[[Project], Project
     except InputError:  # such as cost years that are out of order, and so unfit to be gates
         return ""
     before, money = value_project(workspace.case), Money.of(workspace.case)
-    values = {"compound": (before.compound_value, after.compound_value)}
-    if workspace.project.has_terms:
-        values = {"contract": (before.contract_value, after.contract_value)}
-    elif before.prefer_linked or after.prefer_linked:
-        values["linked"] = before.linked_value, after.linked_value
-    changes = [
-        f"the {name} value from {money.words(old, new)}"
-        for name, (old, new) in values.items()
-        if money(old) != money(new)
-    ]
-    return f" {remedy} would change {', and '.join(changes) or 'the option values very little'}."
+    old, new = before.contract_value, after.contract_value
+    change = "very little" if money(old) == money(new) else f"from {money.words(old, new)}"
+    return f" {remedy} would change the {in_sentence(MEASURE_NAMES['contract'])} {change}."
 
 
 def assumed_defaults(project: Project) -> Text | None:
-    """Which settings of an imported or a new project are still the defaults."""
-    if not project.imported:
+    if not (assumed := _defaults(project)):
         return None
+    text = f"Check that these suit the project: {'; '.join(assumed.values())}."
+    return Text("Defaults that were assumed", [text], caution=True)
+
+
+def defaults_line(project: Project) -> str:
+    """For the verdict."""
+    names = joined(list(_defaults(project)))
+    return f"This rests on defaults that nobody has confirmed: {names}." * bool(names)
+
+
+def _defaults(project: Project) -> dict[str, str]:
+    """The settings of an imported or a new project that are still the defaults, by name."""
+    if not project.imported:
+        return {}
     starts = [(phase, project.active_years(phase)[:1]) for phase in project.phases]
-    assumed = []
+    assumed = {}
     if project.valuation_year == max(project.first_year - 1, 0):
-        assumed.append(f"the valuation year is {project.valuation_year}")
+        assumed["the valuation year"] = f"the valuation year is {project.valuation_year}"
     if all(phase.decision_year == max(y - 1, 0) for phase, years in starts for y in years):
-        assumed.append(
+        assumed["the decision years"] = (
             "phases come in the order of their first flows, each decided in the year before"
         )
     if len(project.phases) > 1 and not any(phase.pre_investments for phase in project.phases):
-        assumed.append("there are no pre-investments")
-    levels = [
-        f"the {in_sentence(DRIVER_NAMES[driver])} is {level_text(driver, level)}"
-        for driver in MARKET_DRIVERS
-        if getattr(project.market, driver) == (level := getattr(Market(), driver))
-    ]
-    if levels:
-        assumed.append(joined(levels))
-    if not assumed:
-        return None
-    text = f"Check that these suit the project: {'; '.join(assumed)}."
-    return Text("Defaults that were assumed", [text], caution=True)
+        assumed["no early works for later phases"] = "there are no pre-investments"
+    for driver in MARKET_DRIVERS:
+        if getattr(project.market, driver) == (level := getattr(Market(), driver)):
+            name = f"the {in_sentence(DRIVER_NAMES[driver])}"
+            assumed[name] = f"{name} is {level_text(driver, level)}"
+    return assumed

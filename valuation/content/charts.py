@@ -25,9 +25,10 @@ BLUE, ORANGE, GREY, TEAL, PURPLE, GOLD = PALETTE = (
     "#a077bd",
     "#b8a126",
 )
-NAVY, RUST = "#3f5f9e", "#b5533c"
-SEQUENTIAL = ("#eef4fa", "#a5c8e4", "#4f95c9", "#174e80")
-DIVERGING = ("#a85406", "#eeb06a", "#f6f5f2", "#8dbadd", "#174e80")
+NAVY, RUST, RING = "#3f5f9e", "#b5533c", "#b0126b"
+INK, MUTED, RULE = "#1f2933", "#57616b", "#dfe3e7"  # on white paper
+# Light enough at both ends for black figures.
+DIVERGING = ("#e28b2d", "#f1c592", "#f8f7f4", "#a9cbe6", "#5a9dd0")
 
 _DAY_ZERO = date(1899, 12, 30)  # dates are counted as spreadsheets count them
 
@@ -215,8 +216,19 @@ class Plot:
 
 
 @dataclass(frozen=True, eq=False)
+class Contour:
+    """``points`` has an x and a y in each row."""
+
+    points: Floats
+    dashed: bool = False
+
+
+@dataclass(frozen=True, eq=False)
 class Heatmap:
-    """``values`` has a row for each of ``ys`` and a column for each of ``xs``; NaN is blank."""
+    """``values`` has a row for each of ``ys`` and a column for each of ``xs``; NaN is blank.
+
+    ``regions`` has the name of the region in which each cell lies.
+    """
 
     key: str
     title: str
@@ -227,22 +239,16 @@ class Heatmap:
     xs: Floats
     ys: Floats
     values: Floats
-    diverging: bool = False
-    zero_line: bool = False
+    contours: Sequence[Contour] = ()
+    regions: Sequence[Sequence[str]] = ()
     current: tuple[float, float] | None = None
     flagged: Sequence[tuple[float, float]] = ()
 
     @property
-    def colours(self) -> tuple[str, ...]:
-        return DIVERGING if self.diverging else SEQUENTIAL
-
-    @property
     def limits(self) -> tuple[float, float]:
-        """Never narrower than the last digit shown, so that rounding noise gets no colour."""
-        digit = self.scale.last_digit
-        low, high = float(np.nanmin(self.values)), float(np.nanmax(self.values))
-        reach = max(-low, high, digit)
-        return (-reach, reach) if self.diverging else (low, max(high, low + digit))
+        """Centred on zero, and no narrower than the last digit, so that noise gets no colour."""
+        reach = max(float(np.nanmax(np.abs(self.values))), self.scale.last_digit)
+        return -reach, reach
 
     def data(self) -> Rows:
         rows: Rows = [[self.y.heading, self.x.heading, self.scale.heading]]

@@ -1,39 +1,49 @@
-"""Scenarios side by side, and their score."""
+"""Scenarios side by side."""
 
 from collections.abc import Sequence
-from math import nan
+from contextlib import suppress
+from dataclasses import replace
 
 from valuation.checks import InputError
 from valuation.content import figures
 from valuation.content.assumptions import assumed_inputs, general_inputs, phase_inputs
 from valuation.content.blocks import Block, Table
-from valuation.content.charts import BLUE, GREY, PALETTE, TEAL, Bars, BarSet, Plot, Scale, Series
+from valuation.content.charts import BLUE, GREY, PALETTE, Bars, BarSet, Plot, Scale, Series
 from valuation.content.figures import NONE, Money
 from valuation.content.funding import funding_inputs, plan_cards
 from valuation.content.phases import irr_text
-from valuation.content.terms import METRIC_NAMES, in_sentence
-from valuation.content.what_ifs import what_if_words
+from valuation.content.terms import ANSWER_NAMES, METRIC_NAMES, has_own_linked_value, in_sentence
+from valuation.content.what_ifs import what_if_words, why_idle
 from valuation.model.government import government_side
 from valuation.model.ledger import net_after_terms
+from valuation.model.levels import Driver
 from valuation.model.policy import FEWEST_PATHS
-from valuation.model.project import Project
 from valuation.model.results import value_project
+from valuation.model.verdict import outlook, verdict
+from valuation.model.what_ifs import WhatIfs
 from valuation.scoring import (
     METRICS,
     Metric,
     Scenario,
-    Score,
-    ScoreLine,
     check_comparable,
     measure_metric,
-    rank_scenarios,
 )
 from valuation.workspace import Workspace
 
-_VOLATILITY_CAVEAT = (
-    " Volatilities differ, and a higher one raises option values: the concessionaire keeps the "
-    "gains and can stop before the losses."
-)
+_LEADING: tuple[Metric, ...] = ("npv", "contract_value", "public_cost")
+_STRESSES: dict[Driver, float] = {"demand": -0.1, "capital": 0.2, "operating": 0.1, "delay": 2}
+
+
+def standard_stresses(workspace: Workspace) -> list[Scenario]:
+    """The current case and some setbacks to the plan, until the analyst saves scenarios."""
+    scenarios = [workspace.as_scenario("Current case")]
+    for driver, level in _STRESSES.items():
+        setback = replace(workspace, what_ifs=WhatIfs(**{driver: level}))  # type: ignore[arg-type]
+        words = what_if_words(workspace.project, setback.what_ifs)
+        with suppress(InputError):  # such as a delay that passes the concession's end
+            if not why_idle(workspace.project, driver) and setback.case:
+                scenarios.append(setback.as_scenario(f"Plan with {words}"))
+    return scenarios
 
 
 def side_by_side(scenarios: Sequence[Scenario]) -> list[Block]:
@@ -42,26 +52,8 @@ def side_by_side(scenarios: Sequence[Scenario]) -> list[Block]:
     return blocks + ([_flows_chart(scenarios), _inputs_table(scenarios)] if scenarios[1:] else [])
 
 
-def ranking(workspace: Workspace) -> list[Block]:
-    scores = rank_scenarios(workspace.scenarios, workspace.criteria)
-    first = [score.scenario.name for score in scores if score.rank == 1]
-    title = f"{figures.joined(first)} {'ranks' if len(first) == 1 else 'tie for'} first"
-    decimals = _point_decimals(scores)
-    chart = Bars(
-        "scores",
-        title if first else "No scenario has every measure that the score needs",
-        "The ranking follows the chosen measures and weights, and is only as sound as they are."
-        + _VOLATILITY_CAVEAT * (len({s.case.market.volatility for s in workspace.scenarios}) > 1),
-        [f"{score.rank or NONE}. {score.scenario.name}" for score in scores],
-        Scale("Score (points)", decimals=decimals),
-        [BarSet("Score", BLUE, [nan if score.total is None else score.total for score in scores])],
-        labels=[_points(score.total, decimals) for score in scores],
-    )
-    return [chart, _working_table(scores)]
-
-
-def _metric_text(project: Project, metric: Metric) -> str:
-    value = measure_metric(project, metric)
+def metric_text(scenario: Scenario, metric: Metric) -> str:
+    project, value = scenario.case, measure_metric(scenario, metric)
     if metric == "irr":
         return irr_text(value_project(project).irr)
     if value is None:
@@ -90,32 +82,45 @@ def _deal_results(scenario: Scenario, with_government: bool) -> dict[str, str]:
 
 
 def _results_table(scenarios: Sequence[Scenario]) -> Table:
-    best = max(scenarios, key=lambda scenario: value_project(scenario.case).npv)
+    answers = [verdict(scenario.case) for scenario in scenarios]
+    title = f"The verdict is “{in_sentence(ANSWER_NAMES[answers[0]])}” in every scenario"
+    hidden = [] if any(has_own_linked_value(s.project) for s in scenarios) else ["linked_value"]
+    metrics = dict.fromkeys(_LEADING + METRICS)
     deals = [_deal_results(scenario, _any_terms(scenarios)) for scenario in scenarios]
     names = dict.fromkeys(name for results in deals for name in results)
     years = {scenario.case.valuation_year for scenario in scenarios}
     return Table(
-        f"No scenario has a higher NPV than {best.name}",
-        f"Amounts in {Money.of(best.case).unit}. Peak funding is the deepest that the running "
+        "The verdict depends on the scenario" if len(set(answers)) > 1 else title,
+        f"Amounts in {Money.of(scenarios[0].case).unit}. The cost to users and government is what "
+        "they pay in today's money, less royalty and tax, if every phase is built as planned; of "
+        "the what-ifs, only the tariff changes it. Peak funding is the deepest that the running "
         "total of net flows goes."
         + " The valuation years differ, so the values are in different years' money."
         * (len(years) > 1),
         ["Result", *(scenario.name for scenario in scenarios)],
         [
-            [METRIC_NAMES[m], *(_metric_text(s.case, m) for s in scenarios)]
-            for m in METRICS
-            if m != "contract_value" or _any_terms(scenarios)
-        ]
-        + [[name, *(results.get(name, NONE) for results in deals)] for name in names],
+            ["Verdict", *(ANSWER_NAMES[answer] for answer in answers)],
+            [
+                "Chance of building all, from today",
+                *(figures.chance(outlook(s.case).from_today[-1]) for s in scenarios),
+            ],
+            *(
+                [METRIC_NAMES[m], *(metric_text(s, m) for s in scenarios)]
+                for m in metrics
+                if m not in hidden
+            ),
+            *([name, *(results.get(name, NONE) for results in deals)] for name in names),
+        ],
+        strong=[0],
     )
 
 
 def _values_chart(scenarios: Sequence[Scenario]) -> Bars:
     money = Money.of(scenarios[0].case)
     results = [value_project(scenario.case) for scenario in scenarios]
-    lead: Metric = "contract_value" if _any_terms(scenarios) else "linked_value"
-    values = [getattr(result, lead) for result in results]
-    colours: dict[Metric, str] = {"npv": GREY, "compound_value": BLUE, lead: TEAL}
+    lead: Metric = "contract_value"
+    values = [result.contract_value for result in results]
+    colours: dict[Metric, str] = {"npv": GREY, lead: BLUE}
     return Bars(
         "scenario-values",
         f"The {in_sentence(METRIC_NAMES[lead])} {money.spread(min(values), max(values))}",
@@ -181,50 +186,3 @@ def _inputs_table(scenarios: Sequence[Scenario]) -> Table:
         ["Input", *(scenario.name for scenario in scenarios)],
         rows,
     )
-
-
-def _working_table(scores: Sequence[Score]) -> Table:
-    rows, totals, decimals = list[list[str]](), [], _point_decimals(scores)
-    for score in scores:
-        name = score.scenario.name
-        for line in score.lines:
-            rule = line.criterion
-            rows.append(
-                [
-                    name,
-                    METRIC_NAMES[rule.metric],
-                    "Penalty" if rule.penalty else "Reward",
-                    NONE if rule.penalty else figures.exact(rule.scale),
-                    _measured(score.scenario.case, line),
-                    figures.exact(rule.weight),
-                    NONE if rule.penalty else figures.exact(score.scenario.factor),
-                    _points(line.points, decimals),
-                ]
-            )
-        totals.append(len(rows))
-        rows.append([name, "Score", "", "", "", "", "", _points(score.total, decimals)])
-    return Table(
-        "Every line of the score is shown with its factors",
-        "A reward is scale × value × weight × the scenario's factor. A penalty is value × weight. "
-        "Rates and chances count as fractions. A scenario that lacks a measure is not ranked.",
-        ["Scenario", "Measure", "Kind", "Scale", "Value", "Weight", "Factor", "Points"],
-        rows,
-        strong=totals,
-    )
-
-
-def _measured(project: Project, line: ScoreLine) -> str:
-    if line.value is None:
-        return "none"
-    if line.criterion.metric in ("irr", "benefit_cost_ratio", "chance_complete"):
-        return figures.number(line.value, 4)
-    return _metric_text(project, line.criterion.metric)
-
-
-def _point_decimals(scores: Sequence[Score]) -> int:
-    largest = max(abs(line.points or 0) for score in scores for line in score.lines)
-    return 0 if largest >= 1000 else 2 if largest >= 1 else 4
-
-
-def _points(points: float | None, decimals: int) -> str:
-    return "no score" if points is None else figures.number(points, decimals)

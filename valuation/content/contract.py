@@ -7,7 +7,7 @@ from valuation.content.bridge import Step, waterfall
 from valuation.content.charts import Bars
 from valuation.content.decisions import stop_text
 from valuation.content.figures import NONE, Money, exact_percent, percent
-from valuation.content.terms import DRIVER_NAMES, MEASURE_NAMES, TERM_NAMES, in_sentence
+from valuation.content.terms import DRIVER_NAMES, TERM_NAMES, in_sentence
 from valuation.content.what_ifs import why_idle
 from valuation.model.levels import Driver, current_level, level_limits
 from valuation.model.negotiation import tariff_trades, term_values
@@ -32,7 +32,7 @@ _NOT_A_PRICE = Text(
     ],
 )
 _UNLIKELY = 0.1
-_START = "Value with no terms"
+_START, _END = "Value with no terms", "Value with the terms"
 
 
 def worth_blocks(project: Project) -> list[Block]:
@@ -51,7 +51,7 @@ def _bridge(project: Project) -> Bars:
         [
             Step(_START, worth.value, total=True),
             *steps,
-            Step(MEASURE_NAMES["contract"], value, total=True),
+            Step(_END, value, total=True),
         ],
         money,
     )
@@ -76,14 +76,14 @@ def _worth_table(project: Project) -> Table:
         ]
         for each in worth.terms
     ]
-    rows.append([MEASURE_NAMES["contract"], money(value), *blanks, *rows[-1][1 + len(columns) :]])
+    rows.append([_END, money(value), *blanks, *rows[-1][1 + len(columns) :]])
     largest = max(worth.terms, key=lambda each: abs(each.last))
     interaction = (
         " Every term moves the demand at which stopping pays, so its worth depends on the others, "
         "and only the first column adds up. The third is what is at stake in giving one term up."
     )
     return Table(
-        f"Without the {in_sentence(TERM_NAMES[largest.term])}, the contract value would be "
+        f"Without the {in_sentence(TERM_NAMES[largest.term])}, the value would be "
         f"{money.words(value - largest.last)}",
         f"In {money.unit}.{interaction * several} The last columns give the demand, as a share of "
         "plan, below which to stop at each gate, with that term and those above it.",
@@ -97,9 +97,7 @@ def trades(workspace: Workspace) -> Table | Text:
     project, cut, money = workspace.case, workspace.targets.tariff_cut, Money.of(workspace.case)
     found = tariff_trades(workspace.on_time(), cut, **workspace.delay)
     if not found.after_cut < found.value or money(found.value) == money(found.after_cut):
-        title = (
-            f"A cut of {exact_percent(cut)} in the tariff leaves the contract value much as it is"
-        )
+        title = f"A cut of {exact_percent(cut)} in the tariff leaves the value much as it is"
         stops = "The concessionaire is unlikely to start at either tariff, so there"
         said = stops if linked_gates(project)[0].chance < _UNLIKELY else "There"
         return Text(title, [f"{said} is no loss to restore."])
@@ -118,7 +116,7 @@ def trades(workspace: Workspace) -> Table | Text:
     ]
     length = "The fewest whole years that are enough. The last year's running flows repeat."
     return Table(
-        f"A cut of {exact_percent(cut)} in the tariff takes the contract value from "
+        f"A cut of {exact_percent(cut)} in the tariff takes the value with the right to stop from "
         f"{money.words(found.value, found.after_cut)}",
         "Any one of these restores it for the concessionaire. They differ in what they cost the "
         "government, and in who carries the risk of demand.",

@@ -1,4 +1,4 @@
-"""The rule for each gate, and the evidence that it gives the linked or the contract value."""
+"""The rule for each gate, and the evidence that it earns the value with the right to stop."""
 
 from collections.abc import Sequence
 from math import inf
@@ -6,14 +6,16 @@ from math import inf
 import numpy as np
 
 from valuation.content import figures
-from valuation.content.blocks import Table, Text
+from valuation.content.blocks import Table
 from valuation.content.charts import BLUE, GREY, ORANGE, PURPLE, Plot, Scale, Series
-from valuation.content.figures import Money
-from valuation.content.terms import in_sentence, policy_value_name
+from valuation.content.figures import NONE, Money, percent_beside
+from valuation.content.terms import MEASURE_NAMES, in_sentence
+from valuation.content.what_ifs import centre_name
 from valuation.model.cases import base_case
-from valuation.model.policy import Gate, demand_fan, linked_gates, phase_chain, simulate_policy
+from valuation.model.policy import Gate, forecast_fan, linked_gates, phase_chain, simulate_policy
 from valuation.model.project import Project
 from valuation.model.results import value_project
+from valuation.model.verdict import outlook
 from valuation.pricing.any_gain import Intervals
 from valuation.workspace import Workspace
 
@@ -21,46 +23,54 @@ RISK_NEUTRAL = (
     "Risk-neutral chances are for pricing, not forecasts: they let the value of revenue grow at "
     "the risk-free rate rather than at the WACC."
 )
-_CHANCE = "Chance of going ahead (risk-neutral)"
+_CHANCE = "Risk-neutral chance, from today"
 _STOP = "Stop if demand is below (% of plan)"
 _TWO_SIDED = "High demand can be a reason to stop"
 _FARTHEST_DRAWN = 5.0
 
 
-def rule_text(project: Project) -> Text:
-    money, gates = Money.of(project), linked_gates(project)
-
-    def rule(gate: Gate, penalty: float) -> str:
-        paying = f", and pay the penalty of {money.words(penalty)}" * bool(penalty)
-        if _two_sided([gate]):
-            cause = "exceed the revenue that follows it"
-            if project.has_band:
-                cause = "can outgrow what the floor and cap leave of the revenue"
-            return (
-                f"In {gate.year}, go ahead with {gate.phase} unless expected demand is "
-                f"{_threshold(gate)} of plan: variable costs {cause}."
-                + f" Otherwise stop{paying}."
-                * bool(penalty)
-            )
-        if gate.stop_below == inf and (project.has_mixed_kinds or project.has_terms):
-            return f"In {gate.year}, stop{paying}: {gate.phase} does not pay whatever the demand."
-        if gate.stop_below == inf:
-            return f"In {gate.year}, stop: no revenue follows to pay for {gate.phase}."
-        if gate.stop_below == 0:
-            return f"In {gate.year}, go ahead with {gate.phase} whatever the demand."
-        act = f"commit {money.words(gate.outlay)} to"
-        act = "go ahead with" if gate.outlay < 0 or project.has_terms else act
-        return (
-            f"In {gate.year}, {act} {gate.phase} if expected demand is above {_threshold(gate)} of "
-            f"plan; otherwise stop for good{paying}."
+def phases_table(workspace: Workspace) -> Table:
+    project, money = workspace.case, Money.of(workspace.case)
+    gates, chances = linked_gates(project), outlook(project)
+    rows = [
+        [
+            gate.phase,
+            figures.year(gate.year),
+            least_demand(gate),
+            figures.chance(from_today),
+            NONE if given is None else figures.chance(given),
+            *[money(phase.stop_penalty)] * project.has_penalties,
+        ]
+        for gate, phase, from_today, given in zip(
+            gates, project.phases, chances.from_today, chances.given_earlier, strict=True
         )
-
-    title = (
-        _TWO_SIDED
-        if _two_sided(gates)
-        else "Go ahead only while demand clears the bar at each gate"
+    ]
+    cause = "exceed the revenue that follows it"
+    if project.has_band:
+        cause = "can outgrow what the floor and cap leave of the revenue"
+    built = "every phase" if gates[1:] else gates[0].phase
+    return Table(
+        f"Seen from today, the chance of building {built} is {rows[-1][3]}",
+        "Each phase is built or dropped at a gate, by the demand that is then expected. Dropping "
+        f"one drops all after it. The chances centre demand on {centre_name(workspace)}."
+        + f" {_TWO_SIDED}: variable costs {cause}."
+        * two_sided(gates),
+        [
+            "Phase",
+            "Decided in",
+            f"Build if demand is at least{', or as shown' * two_sided(gates)} (% of plan)",
+            "Chance of building, from today",
+            "Chance, given the earlier gates",
+            *[f"Penalty for stopping ({money.unit})"] * project.has_penalties,
+        ],
+        rows,
     )
-    return Text(title, list(map(rule, gates, (phase.stop_penalty for phase in project.phases))))
+
+
+def least_demand(gate: Gate) -> str:
+    if two_sided([gate]):
+        return f"not {_threshold(gate)}"
+    return {0: "any demand", inf: "never"}.get(gate.stop_below) or _threshold(gate)
 
 
 def gates_table(project: Project) -> Table:
@@ -71,11 +81,8 @@ def gates_table(project: Project) -> Table:
     if project.has_terms:
         outlay = "net cost that does not follow demand, after any grant and tax"
     return Table(
-        f"The risk-neutral chance of building every phase is {figures.chance(gates[-1].chance)}",
-        f"The outlay is the phase's {outlay}, as one sum at its gate. "
-        f"Each chance includes passing the earlier gates. {RISK_NEUTRAL}"
-        + " The government's side gives forecast chances, which can be far higher."
-        * project.has_terms,
+        "For the method's readers: outlays, and the chances that are used in pricing",
+        f"The outlay is the phase's {outlay}, as one sum at its gate. {RISK_NEUTRAL}",
         ["Phase", "Year", f"Outlay ({money.unit})", _stop_heading(gates), _CHANCE],
         [_gate_row(gate, money) for gate in gates],
     )
@@ -88,7 +95,7 @@ def fan_chart(project: Project) -> Plot:
         np.append(np.linspace(0, 1, 5) ** 2, np.linspace(0, horizon, 2 * horizon + 1))
     )
     years = times + project.valuation_year
-    lowest, low, middle, high, highest = demand_fan(project, times, (0.05, 0.25, 0.5, 0.75, 0.95))
+    lowest, low, middle, high, highest = forecast_fan(project, times, (0.05, 0.25, 0.5, 0.75, 0.95))
     drawn = [gate for gate in gates if gate.stop_below <= _FARTHEST_DRAWN]
     hardest = max(gates, key=lambda gate: gate.stop_below)
     title = f"{hardest.phase} sets the highest bar: {_threshold(hardest)} of planned demand"
@@ -98,7 +105,7 @@ def fan_chart(project: Project) -> Plot:
         title = f"{hardest.phase} {'never' if hardest.stop_below else 'always'} goes ahead"
     marks = [Series("Stop below", ORANGE, *_marks(gates, 1), "points")]
     side = "below a diamond"
-    if _two_sided(gates):
+    if two_sided(gates):
         title, side = _TWO_SIDED, "on the side of a diamond that the key names"
         upper = [gate for gate in gates if 0 < gate.stop_from <= _FARTHEST_DRAWN]
         marks = marks * bool(drawn)
@@ -107,8 +114,8 @@ def fan_chart(project: Project) -> Plot:
     return Plot(
         "gates",
         title,
-        f"The concessionaire stops if demand is {side} when its year comes. The shaded "
-        "paths are adjusted for risk (risk-neutral), and are not a forecast."
+        f"The concessionaire stops if demand is {side} when its year comes. The shading "
+        "shows how far demand may stray from its forecast."
         + " Thresholds above 500% of plan are not drawn."
         * (len(drawn) < len(gates)),
         Scale("Year", "year"),
@@ -131,7 +138,7 @@ def chain_table(project: Project, index: int) -> Table:
     return Table(
         f"On its own, {phase.name} is an option worth {money.words(phase.option_value)}",
         "This explains the compound value; the rule to follow is that of the "
-        f"{in_sentence(policy_value_name(project))}. "
+        f"{in_sentence(MEASURE_NAMES['contract'])}. "
         f"Amounts in {money.unit}. At earlier gates the outlay is the pre-investment for this "
         f"phase. The critical value is what this phase's {asset} must then be worth for the outlay "
         f"to pay; today it is worth {money(moving)}.",
@@ -160,12 +167,12 @@ def simulation_table(workspace: Workspace) -> Table:
         ["Figure", "Exact", "Simulated", "95% interval, from", "to"],
         [
             [
-                f"{policy_value_name(project)} ({money.unit})",
+                f"{MEASURE_NAMES['contract']} ({money.unit})",
                 *map(money, (result.contract_value, run.value, run.low, run.high)),
             ],
             *(
                 [
-                    f"Chance of building {gate.phase}",
+                    f"Risk-neutral chance of building {gate.phase}, from today",
                     *map(figures.chance, (gate.chance, seen)),
                     "",
                     "",
@@ -189,12 +196,12 @@ def _marks(gates: Sequence[Gate], end: int) -> tuple[list[int], list[float]]:
     return [year for year, _ in marks], [level for _, level in marks]
 
 
-def _two_sided(gates: Sequence[Gate]) -> bool:
+def two_sided(gates: Sequence[Gate]) -> bool:
     return any(low for gate in gates for low, _ in gate.stops)
 
 
 def _stop_heading(gates: Sequence[Gate]) -> str:
-    return "Stop if demand is below, or as shown (% of plan)" if _two_sided(gates) else _STOP
+    return "Stop if demand is below, or as shown (% of plan)" if two_sided(gates) else _STOP
 
 
 def _threshold(gate: Gate) -> str:
@@ -205,10 +212,10 @@ def stop_text(stops: Intervals) -> str:
     """The demand below which to stop, or the ranges in which to."""
     if not any(low for low, _ in stops):
         highest = stops[0][1] if stops else 0
-        return {0: "never stop", inf: "always stop"}.get(highest) or figures.percent(highest, 1)
+        return {0: "never stop", inf: "always stop"}.get(highest) or percent_beside(highest, 1)
 
     def words(low: float, high: float) -> str:
-        start, end = (figures.percent(level, 1) for level in (low, high))
+        start, end = (percent_beside(level, 1) for level in (low, high))
         return (
             f"above {start}"
             if high == inf

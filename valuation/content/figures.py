@@ -53,6 +53,12 @@ def chance(value: float) -> Figure:
     return shown
 
 
+def percent_beside(value: float, mark: float, decimals: int = 1) -> Figure:
+    """With enough decimals that rounding does not put it on the mark that decides."""
+    apart = (d for d in range(decimals, 5) if round(100 * value, d) != round(100 * mark, d))
+    return percent(value, next(apart, decimals))
+
+
 def decimals_needed(values: Iterable[float], most: int = 4) -> int:
     numbers = list(values)
     fits = (d for d in range(most) if all(abs(v - round(v, d)) < 1e-9 for v in numbers))
@@ -63,8 +69,8 @@ def counted(count: float, noun: str) -> str:
     return f"{count:,g} {noun}{'' if count == 1 else 's'}"
 
 
-def joined(items: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+def joined(items: Sequence[str], word: str = "and") -> str:
+    return f" {word} ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 @dataclass(frozen=True)

@@ -101,6 +101,22 @@ def funding_summary(workspace: Workspace, funding: Funding) -> tuple[Cards, Text
     return cards, Text(_finding(plan), [*filter(None, paragraphs)])
 
 
+def cover_line(workspace: Workspace) -> str:
+    """For the verdict."""
+    if not (funding := workspace.case_funding):
+        return ""
+    try:
+        plan = funding_plan(workspace.case, funding)
+    except InputError as error:
+        return f"The lenders' cover could not be tested. {error}"
+    if plan.min_dscr is None:
+        return f"{_finding(plan)}."
+    return (
+        f"{_finding(plan)}, if every phase is built: in the tightest year it is {least_text(plan)} "
+        f"times the debt payments, and they ask for {_limit(funding)}."
+    )
+
+
 def _finding(plan: FundingPlan) -> str:
     if not plan.debt:
         return "Nothing is borrowed"

@@ -17,9 +17,10 @@ from valuation.content.charts import (
     Series,
 )
 from valuation.content.figures import NONE, Money, percent
-from valuation.content.what_ifs import why_idle
+from valuation.content.what_ifs import centre_name, why_idle
 from valuation.model.government import PAID, RECEIVED, GovernmentSide, government_side
 from valuation.model.negotiation import term_values
+from valuation.model.policy import FEWEST_PATHS
 from valuation.model.project import Project
 from valuation.model.results import value_project
 from valuation.workspace import Workspace
@@ -40,11 +41,37 @@ def side_of(workspace: Workspace) -> GovernmentSide:
     return government_side(workspace.case, paths=chosen.paths, seed=chosen.seed)
 
 
+def _totals(side: GovernmentSide) -> tuple[float, float]:
+    paid, received = (sum(side.present_values[n] for n in names) for names in (PAID, RECEIVED))
+    return paid, received
+
+
+def government_line(project: Project) -> str:
+    """For the verdict."""
+    if not project.has_terms:
+        return ""
+    side, money = government_side(project, paths=FEWEST_PATHS), Money.of(project)  # none is used
+
+    def expects(verb: str, total: float, names: tuple[str, ...]) -> str:
+        items = [_ITEMS[name][0].lower() for name in names if side.present_values[name]]
+        return (
+            f"{verb} {money.words(total)} in {figures.joined(items)}"
+            if items
+            else f"{verb} nothing"
+        )
+
+    paid, received = _totals(side)
+    return (
+        f"The government can expect to {expects('pay', paid, PAID)}, and to "
+        f"{expects('receive', received, RECEIVED)}."
+    ) + " Those are averages in today's money, allowing for phases that are never built." * bool(
+        paid or received
+    )
+
+
 def government_summary(workspace: Workspace) -> tuple[Cards, Text]:
     project, side, money = workspace.case, side_of(workspace), Money.of(workspace.case)
-    paid, received = (
-        sum(side.present_values[name] for name in names) for names in (PAID, RECEIVED)
-    )
+    paid, received = _totals(side)
     ratio, grant = side.self_liquidating_ratio, side.break_even_grant
     cards = [
         Card("Expects to pay", money(paid), money.unit, "Grant and guarantee"),
@@ -75,15 +102,13 @@ def government_summary(workspace: Workspace) -> tuple[Cards, Text]:
         f"{figures.chance(chance)} for {phase.name}"
         for phase, chance in zip(project.phases, side.chances, strict=True)
     ]
-    centre = "this what-if" if workspace.what_ifs.levels else "the plan"
+    centre = centre_name(workspace)
     basis = (
         f"This is a forecast: demand is centred on {centre}, and the concessionaire stops when "
         f"that pays. The chance of building, seen from today, is then {figures.joined(chances)}."
         + " Amounts are present values at the risk-free rate."
         * project.has_terms
     )
-    if project.market.payout != 0 and not project.has_terms:
-        basis += " The thresholds on Decisions are shares of the plan less the payout, not of this."
     return Cards(cards), Text(title, [basis, _support(project, side)])
 
 

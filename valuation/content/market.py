@@ -1,17 +1,37 @@
-"""The yield curve, and volatility estimated from prices."""
+"""What the market does to the values, the yield curve, and volatility estimated from prices."""
 
 import numpy as np
 
 from valuation.content import figures
 from valuation.content.blocks import Card, Cards, Table, Text
-from valuation.content.charts import BLUE, GREY, ORANGE, TEAL, Plot, Scale, Series, day_number
-from valuation.content.figures import percent
-from valuation.content.terms import DRIVER_NAMES
+from valuation.content.charts import (
+    BLUE,
+    GREY,
+    ORANGE,
+    TEAL,
+    Plot,
+    Scale,
+    Series,
+    day_number,
+    thinned,
+)
+from valuation.content.figures import Money, percent
+from valuation.content.terms import (
+    DRIVER_MEANINGS,
+    DRIVER_NAMES,
+    MEASURE_NAMES,
+    driver_scale,
+    in_sentence,
+)
 from valuation.files.notation.cells import listed
+from valuation.model.cases import Cases
 from valuation.model.history import PriceHistory
+from valuation.model.levels import Driver
 from valuation.model.project import Project
+from valuation.model.results import value_project
 from valuation.model.volatility import Unlevered, VolatilityEstimate
 from valuation.pricing.curves import StepCurve, ZeroCurve
+from valuation.workspace import Workspace
 
 YEARS_AHEAD = Scale("Maturity (years)", decimals=1)
 
@@ -118,3 +138,25 @@ def rolling_chart(estimate: VolatilityEstimate) -> Plot:
 def _steps(curve: StepCurve, horizon: float) -> tuple[list[float], list[float]]:
     edges = [0.0, *curve.times[:-1], horizon]
     return np.repeat(edges, 2)[1:-1].tolist(), np.repeat(curve.values, 2).tolist()
+
+
+def response_chart(workspace: Workspace, driver: Driver) -> Plot:
+    """The two leading figures as one market level moves."""
+    project, money = workspace.case, Money.of(workspace.case)
+    result, levels = value_project(project), workspace.axis(driver).levels
+    now, name = workspace.level(driver), in_sentence(DRIVER_NAMES[driver])
+    levels = np.union1d(levels[thinned(len(levels), 26)], [now])
+    cases = Cases(project, {driver: levels})
+    return Plot(
+        f"value-by-{driver}",
+        f"As the {name} varies, the {in_sentence(MEASURE_NAMES['contract'])} "
+        f"{money.spread(cases.contract.min(), cases.contract.max())}",
+        DRIVER_MEANINGS[driver],
+        driver_scale(project, driver),
+        Scale.money("Value today", money),
+        [
+            Series(MEASURE_NAMES["npv"], GREY, levels, cases.npv),
+            Series(MEASURE_NAMES["contract"], BLUE, levels, cases.contract),
+            Series("Now", ORANGE, [now] * 2, [result.npv, result.contract_value], "points"),
+        ],
+    )

@@ -17,9 +17,14 @@ HOW = Text(
         "either commits that phase's costs or stops for good. The value of the revenue drifts "
         "unpredictably in between, by an amount that the volatility sets.",
         "The second phase can be built only after the first gate, so it is an option on an option: "
-        "a compound option. The compound value adds up one such chain for each phase. The linked "
-        "value takes one decision at each gate for all the phases that follow. The contract value "
-        "does the same with any guarantee, cap and penalties that the contract sets.",
+        "a compound option. The published method adds up one such chain for each phase: the "
+        "compound value. The value with the right to stop takes one decision at each gate for all "
+        "the phases that follow, with any floor, cap and penalties that the contract sets. Without "
+        "those three it is also called the linked value.",
+        "The verdict follows the best decisions at planned demand. It is “do not go ahead” if "
+        "stopping at the first gate is best, and “in stages” if, once the first phase is built, a "
+        "later one has at least a one-in-ten chance of being dropped. It is marginal if 5% more or "
+        "less demand or capital cost changes it.",
     ],
 )
 SYMBOLS = Text(
@@ -53,7 +58,7 @@ LIMITS = Text(
     "Do not rely on the option values if stopping is not a real choice",
     [
         "If the contract obliges the concessionaire to build every phase, the right to stop is "
-        "worth nothing. Use the NPV, or the committed value.",
+        "worth nothing. Use the NPV, and set the verdict aside.",
         "Revenue that is paid for availability must be marked as fixed, and a guarantee entered as "
         "a floor, or the risk and so the flexibility are overstated. Volatility cannot be observed "
         "for a concession, so look at a range.",

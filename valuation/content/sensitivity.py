@@ -1,96 +1,34 @@
-"""Heatmaps, the table in the published layout, the tornado and the break-evens."""
+"""What moves the value most: the tornado, small responses and the break-evens."""
 
-from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
 
-from valuation.checks import MAX_YEARS, Floats
+from valuation.checks import MAX_YEARS
 from valuation.content import figures
 from valuation.content.blocks import Table, Text
-from valuation.content.charts import BLUE, ORANGE, Bars, BarSet, Heatmap, Scale, thinned
+from valuation.content.charts import BLUE, ORANGE, Bars, BarSet, Scale
 from valuation.content.figures import Money
 from valuation.content.terms import (
-    DRIVER_MEANINGS,
     DRIVER_NAMES,
     MEASURE_NAMES,
-    driver_scale,
     in_sentence,
     level_text,
 )
 from valuation.content.what_ifs import why_idle
 from valuation.model.break_evens import break_evens
 from valuation.model.drivers import responses, tornado
-from valuation.model.grid import Grid, value_grid
 from valuation.model.levels import (
     TERM_DRIVERS,
-    TIME_DRIVERS,
     YEAR_DRIVERS,
     Driver,
     Measure,
-    canonical,
     current_level,
     shown_drivers,
 )
 from valuation.model.project import Project
 from valuation.model.results import value_project
 from valuation.workspace import Workspace
-
-Progress = Callable[[float], object] | None
-
-
-def heatmaps(workspace: Workspace, progress: Progress = None) -> list[Heatmap]:
-    """The chosen measure and, for an option value, its difference from the NPV."""
-    project, chosen = workspace.case, workspace.sensitivity
-    # An axis is measured from the plan, so it takes the place of its own what-if.
-    grid = value_grid(
-        workspace.on_time(canonical(chosen.rows), canonical(chosen.columns)),
-        workspace.axis(chosen.rows),
-        workspace.axis(chosen.columns),
-        measure=chosen.measure,
-        **workspace.delay,
-        progress=progress,
-    )
-    money, name = Money.of(project), MEASURE_NAMES[chosen.measure]
-    title = f"The {in_sentence(name)} {money.spread(grid.values.min(), grid.values.max())}"
-    maps = [_heatmap(workspace, grid, "heatmap", title, name, grid.values)]
-    if chosen.measure in ("compound", "linked", "contract"):
-        gaps = grid.values - grid.npv
-        above = float((gaps > value_project(project).negligible).mean())
-        share = {0.0: "none", 1.0: "all"}.get(above) or f"{min(max(above, 0.01), 0.99):.0%}"
-        title = f"The {in_sentence(name)} is above the NPV in {share} of these cases"
-        maps.append(_heatmap(workspace, grid, "heatmap-less-npv", title, f"{name} less NPV", gaps))
-    return maps
-
-
-def published_layout(
-    workspace: Workspace, progress: Progress = None, *, whole: bool = True
-) -> Table:
-    """NPV, WACC and rate, then the compound or, if chosen, the contract value by volatility."""
-    project, money = workspace.case, Money.of(workspace.case)
-    axes = workspace.axis("rate"), workspace.axis("volatility")
-    measure: Measure = "contract" if workspace.sensitivity.measure == "contract" else "compound"
-    grid = value_grid(project, *axes, measure=measure, progress=progress)
-    rates, volatilities = (axis.levels for axis in axes)
-    rows = range(len(rates)) if whole else thinned(len(rates), 11)
-    columns = range(len(volatilities)) if whole else thinned(len(volatilities), 6)
-    decimals = figures.decimals_needed(rates * 100)
-    return Table(
-        f"The {in_sentence(MEASURE_NAMES[measure])} at each risk-free rate and volatility",
-        f"In {money.unit}. Each row is one rate, with its WACC and NPV; each further column is one "
-        "volatility.",
-        ["NPV", "WACC", "Rate", *Scale("", "percent").labels(volatilities[columns])],
-        [
-            [
-                money(grid.npv[row, 0]),
-                figures.percent(grid.wacc[row, 0]),
-                figures.percent(rates[row], decimals),
-                *map(money, grid.values[row, columns].tolist()),
-            ]
-            for row in rows
-        ],
-        detail=True,
-    )
 
 
 def tornado_chart(workspace: Workspace) -> Bars:
@@ -108,7 +46,7 @@ def tornado_chart(workspace: Workspace) -> Bars:
         f"{DRIVER_NAMES[swings[0].driver]} moves the {name} most",
         "Each driver is moved alone, down and then up, to the levels shown."
         + " Percentage changes come on top of the what-if." * bool(workspace.what_ifs.levels)
-        + _delayed(workspace),
+        + delayed_note(workspace),
         [
             f"{DRIVER_NAMES[s.driver]}: {level_text(s.driver, s.low).split()[0]} / "
             f"{level_text(s.driver, s.high)}"
@@ -129,7 +67,7 @@ def tornado_chart(workspace: Workspace) -> Bars:
 
 def _is_swung(project: Project, driver: Driver, measure: Measure) -> bool:
     """Of the terms, only the main ones that are set: the chart must stay legible."""
-    if why_idle(project, driver) or _is_ignored(driver, measure):
+    if why_idle(project, driver) or is_ignored(driver, measure):
         return False
     minor = driver in YEAR_DRIVERS or driver == "shared_above_cap"
     return driver not in TERM_DRIVERS or not (
@@ -137,7 +75,7 @@ def _is_swung(project: Project, driver: Driver, measure: Measure) -> bool:
     )
 
 
-def _is_ignored(driver: Driver, measure: Measure) -> bool:
+def is_ignored(driver: Driver, measure: Measure) -> bool:
     band = ("floor", "cap", "shared_above_cap", "band_years") * (measure != "npv")
     return measure != "contract" and driver in ("stop_penalty", *band)
 
@@ -172,7 +110,7 @@ def _break_even_text(workspace: Workspace, measure: Literal["npv", "contract"]) 
     if measure == "contract" and not project.phases[0].stop_penalty:
         zero, turns = "Starting just pays", "turns that decision"
         notes.append(
-            "Stopping at the first gate is free, so the contract value never falls below zero. "
+            "Stopping at the first gate is free, so the value never falls below zero. "
             "These levels turn the decision to start, if demand at that gate is as expected."
         )
     option = "compound" if measure == "npv" else measure
@@ -202,7 +140,7 @@ def _break_even_text(workspace: Workspace, measure: Literal["npv", "contract"]) 
         f"There is no break-even: no delay within the concession {turns}"
         if found.delay is None
         else f"{zero} at {figures.number(found.delay, 1)} years behind plan"
-    ) + _delayed(workspace, ". ").rstrip(".")
+    ) + delayed_note(workspace, ". ").rstrip(".")
     if found.length is None:
         length = f"There is no break-even: no length up to {MAX_YEARS} years {turns}"
     else:
@@ -222,49 +160,6 @@ def _break_even_text(workspace: Workspace, measure: Literal["npv", "contract"]) 
     )
 
 
-def _delayed(workspace: Workspace, before: str = " ") -> str:
+def delayed_note(workspace: Workspace, before: str = " ") -> str:
     first = workspace.project.phases[workspace.delay_from].name
     return f"{before}A delay moves {first} and later phases only." * bool(workspace.delay_from)
-
-
-def _heatmap(
-    workspace: Workspace, grid: Grid, key: str, title: str, what: str, values: Floats
-) -> Heatmap:
-    project = workspace.case
-    small = value_project(project).negligible
-    crosses = bool(values.min() < -small and values.max() > small)
-    axes = grid.columns, grid.rows
-    x, y = (workspace.level(axis.driver) for axis in axes)
-    inside = all(
-        axis.start - 1e-9 <= now <= axis.levels[-1] + 1e-9
-        for axis, now in zip(axes, (x, y), strict=True)
-    )
-    notes = [
-        "The ring marks the current case." if inside else "The current case is off this map.",
-        "The black line is break-even: blue is above it, orange below." * crosses,
-        *(DRIVER_MEANINGS[axis.driver] for axis in axes if axis.driver in TIME_DRIVERS),
-        "Only the contract value prices a floor, a cap or a penalty."
-        * any(_is_ignored(axis.driver, grid.measure) for axis in axes),
-        *(
-            f"{DRIVER_NAMES[axis.driver]} changes nothing. {reason}"
-            for axis in axes
-            if (reason := why_idle(workspace.project, axis.driver))
-        ),
-        _delayed(workspace, "") * any(axis.driver == "delay" for axis in axes),
-        "A change of rate shifts the whole curve in parallel."
-        * (project.market.varies("rate") and any(axis.driver == "rate" for axis in axes)),
-    ]
-    return Heatmap(
-        key,
-        title,
-        " ".join(filter(None, notes)),
-        driver_scale(project, grid.columns.driver),
-        driver_scale(project, grid.rows.driver),
-        Scale.money(what, Money.of(project)),
-        grid.columns.levels,
-        grid.rows.levels,
-        np.asarray(values),
-        diverging=values is not grid.values or bool(values.min() < -small),
-        zero_line=crosses,
-        current=(x, y) if inside else None,
-    )

@@ -14,6 +14,7 @@ from valuation.model.levels import (
 )
 from valuation.model.negotiation import Term
 from valuation.model.project import CostKind, Project
+from valuation.model.verdict import Answer
 from valuation.scoring import Metric
 from valuation.workspace import FinancingPart
 
@@ -21,9 +22,10 @@ MEASURE_NAMES: dict[Measure, str] = {
     "npv": "NPV",
     "compound": "Compound value",
     "linked": "Linked value",
-    "flexibility": "Worth of flexibility",
-    "contract": "Contract value",
+    "flexibility": "Flexibility, published method",
+    "contract": "Value with the right to stop",
 }
+HEADLINES: tuple[Measure, ...] = ("npv", "contract")
 DRIVER_NAMES: dict[Driver, str] = {
     "rate": "Risk-free rate",
     "wacc": "WACC",
@@ -97,10 +99,16 @@ METRIC_NAMES: dict[Metric, str] = {
     "flexibility": MEASURE_NAMES["flexibility"],
     "irr": "IRR",
     "benefit_cost_ratio": "Benefit-cost ratio",
-    "chance_complete": "Chance of building all (risk-neutral)",
+    "chance_complete": "Risk-neutral chance of building all, from today",
     "payback_years": "Years to pay back",
     "peak_funding": "Peak funding",
     "cost_pv": "Present value of costs",
+    "public_cost": "Cost to users and government",
+}
+ANSWER_NAMES: dict[Answer, str] = {
+    "go": "Go ahead",
+    "stages": "Go ahead in stages",
+    "stop": "Do not go ahead",
 }
 PART_NAMES: dict[FinancingPart, str] = {
     "debt_layers": "Debt layers",
@@ -110,14 +118,14 @@ PART_NAMES: dict[FinancingPart, str] = {
 
 
 def measure_names(project: Project, chosen: Measure) -> dict[Measure, str]:
-    """With no terms, the contract value is the linked value, and is not offered."""
-    wanted = project.has_terms or chosen == "contract"
-    return {key: name for key, name in MEASURE_NAMES.items() if key != "contract" or wanted}
+    wanted = has_own_linked_value(project) or chosen == "linked"
+    order: tuple[Measure, ...] = ("npv", "contract", "compound", "linked", "flexibility")
+    return {key: MEASURE_NAMES[key] for key in order if key != "linked" or wanted}
 
 
-def policy_value_name(project: Project) -> str:
-    """What the best policy of one concessionaire earns."""
-    return MEASURE_NAMES["contract" if project.has_terms else "linked"]
+def has_own_linked_value(project: Project) -> bool:
+    """Otherwise it is the value with the right to stop, under a second name."""
+    return project.has_band or project.has_penalties
 
 
 def in_sentence(name: str) -> str:

@@ -84,7 +84,6 @@ def difference_map(name: str) -> Heatmap:
         volatilities,
         rates,
         np.asarray(gaps.reindex(index=rates, columns=volatilities)),
-        diverging=True,
         flagged=list(zip(case.flagged.volatility, case.flagged.rate, strict=True)),
     )
 

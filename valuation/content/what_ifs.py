@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from valuation.content import figures
 from valuation.content.blocks import Text
 from valuation.content.figures import Money
-from valuation.content.terms import DRIVER_NAMES, MEASURE_NAMES, in_sentence, level_text
+from valuation.content.terms import DRIVER_NAMES, HEADLINES, MEASURE_NAMES, in_sentence, level_text
 from valuation.model.levels import Driver, Measure
 from valuation.model.project import Project
 from valuation.model.results import value_project
@@ -74,10 +74,8 @@ def what_if_words(project: Project, what_ifs: WhatIfs) -> str:
     return figures.joined([words(*each) for each in what_ifs.levels.items()])
 
 
-def headline_measures(project: Project) -> tuple[Measure, ...]:
-    if project.has_terms:
-        return "npv", "contract", "compound"
-    return "npv", "compound", "linked", "flexibility"
+def centre_name(workspace: Workspace) -> str:
+    return "this what-if" if workspace.what_ifs.levels else "the plan"
 
 
 def changes_from_plan(workspace: Workspace) -> dict[Measure, str]:
@@ -85,7 +83,7 @@ def changes_from_plan(workspace: Workspace) -> dict[Measure, str]:
     money = Money.of(workspace.case)
     return {
         measure: money(case.measure(measure) - plan.measure(measure), signed=True)
-        for measure in headline_measures(workspace.project)
+        for measure in HEADLINES
     }
 
 
@@ -94,15 +92,12 @@ def what_if_caution(workspace: Workspace) -> Text | None:
         return None
     plan, case = value_project(workspace.project), value_project(workspace.case)
     money = Money.of(workspace.case)
-    option = headline_measures(workspace.project)[1]
     text = (
         f"This is not the plan. It moves the NPV from {money.words(plan.npv, case.npv)}, and the "
-        f"{in_sentence(MEASURE_NAMES[option])} from "
-        f"{money.words(plan.measure(option), case.measure(option))}."
+        f"{in_sentence(MEASURE_NAMES['contract'])} from "
+        f"{money.words(plan.contract_value, case.contract_value)}."
     )
-    if workspace.what_ifs.demand and not workspace.project.has_terms:
-        text += " Levels of demand at which to stop are shares of this what-if's demand."
-    elif workspace.what_ifs.demand and workspace.project.has_band:
+    if workspace.what_ifs.demand and workspace.project.has_band:
         text += " The floor and cap stay where they were signed."
     words = what_if_words(workspace.project, workspace.what_ifs)
     return Text(f"What if: {words}", [text], caution=True)

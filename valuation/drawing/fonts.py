@@ -1,6 +1,7 @@
 """Finding installed fonts for names that the bundled font cannot draw."""
 
 import unicodedata
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -9,6 +10,8 @@ from pathlib import Path
 import matplotlib
 from matplotlib import font_manager
 from matplotlib.ft2font import FT2Font
+
+from valuation.drawing.scripts import Script, script_of
 
 FAMILY = "DejaVu Sans"
 FOLDER = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
@@ -40,14 +43,26 @@ def coverage(text: str) -> Coverage:
 
 @lru_cache(maxsize=64)
 def _coverage(characters: frozenset[str]) -> Coverage:
-    families, missing = [FAMILY], characters - _drawn(str(FOLDER / "DejaVuSans.ttf"), characters)
-    for path in installed_fonts() if missing else ():
-        if drawn := _drawn(path, missing):
+    bundled = FT2Font(str(FOLDER / "DejaVuSans.ttf"))
+    families, missing = [FAMILY], characters - _drawn(bundled, characters)
+    for path, face in _faces(script_of("".join(missing))) if missing else ():
+        if drawn := _drawn(face, missing):
             font_manager.fontManager.addfont(path)
-            families.append(FT2Font(path).family_name)
+            families.append(face.family_name)
             if not (missing := missing - drawn):
                 break
     return Coverage(tuple(families), "".join(sorted(missing)))
+
+
+def _faces(script: Script | None) -> Iterator[tuple[str, FT2Font]]:
+    """The script's own first. One file may hold a face for each script."""
+    for own in (True, False) if script else (False,):
+        for path in installed_fonts():
+            with suppress(OSError, RuntimeError):  # a damaged font
+                for index in range(FT2Font(path).num_faces):
+                    face = FT2Font(path, face_index=index)
+                    if not (own and script) or script.is_drawn_by(face.family_name):
+                        yield path, face
 
 
 @cache
@@ -63,9 +78,6 @@ def installed_fonts() -> list[str]:
     return sorted(paths, key=preference)
 
 
-def _drawn(path: str, characters: frozenset[str]) -> frozenset[str]:
-    with suppress(OSError, RuntimeError):  # a damaged font, or one made of bitmaps
-        font = FT2Font(path)
-        if font.scalable:
-            return frozenset(c for c in characters if font.get_char_index(ord(c)))
-    return frozenset()
+def _drawn(face: FT2Font, characters: frozenset[str]) -> frozenset[str]:
+    """A face made of bitmaps draws none."""
+    return frozenset(c for c in characters if face.scalable and face.get_char_index(ord(c)))

@@ -5,22 +5,40 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from valuation.content.charts import GREY, Bars, Chart, Heatmap, Plot, Scale, cell_extent
+from valuation.checks import Floats
+from valuation.content.charts import (
+    DIVERGING,
+    GREY,
+    INK,
+    RING,
+    Bars,
+    Chart,
+    Heatmap,
+    Plot,
+    Scale,
+    cell_extent,
+)
+from valuation.drawing.cells import anchor, captions, cell_texts, written_cells
 from valuation.drawing.labels import legend_name, row_lines
 
 Spec: TypeAlias = dict[str, Any]
 
 # Bids are confidential, so nothing may offer to upload a chart.
 CONFIG = {"displayModeBar": False, "showSendToCloud": False, "responsive": True}
-_GRID = "rgba(139,148,158,0.22)"
+FULL_WIDTH = 960
+_GRID, _CLEAR = "rgba(139,148,158,0.22)", "rgba(0,0,0,0)"
+_LINE = "rgba(0,0,0,0.5)"  # figures show through it
 
 
-def figure(chart: Chart, *, font_size: int = 13, height: int | None = None) -> Spec:
+def figure(chart: Chart, *, font_size: int = 13, width: int = FULL_WIDTH) -> Spec:
+    """``width`` is what the chart can expect, in pixels."""
     font = {"size": font_size}
     if isinstance(chart, Bars):
         data, layout = _bars(chart, font_size)
+    elif isinstance(chart, Plot):
+        data, layout = _plot(chart)
     else:
-        data, layout = _plot(chart) if isinstance(chart, Plot) else _heatmap(chart, font_size)
+        data, layout = _heatmap(chart, font_size, width)
     for name, axis in layout.items():
         if "axis" in name:
             axis |= {
@@ -31,9 +49,9 @@ def figure(chart: Chart, *, font_size: int = 13, height: int | None = None) -> S
             }
             axis.get("title", {}).update(font=font, standoff=font_size)
     layout |= {
-        "height": max(layout.get("height", 0), height or (0 if isinstance(chart, Bars) else 380)),
+        "height": layout.get("height", 380),
         "font": font,
-        "margin": {"l": 8, "r": 16, "t": 8, "b": 8},
+        "margin": layout.get("margin", {"l": 8, "r": 16, "t": 8, "b": 8}),
         "showlegend": sum(trace.get("showlegend", True) for trace in data) > 1,
         "legend": {
             "orientation": "h",
@@ -44,8 +62,8 @@ def figure(chart: Chart, *, font_size: int = 13, height: int | None = None) -> S
             "traceorder": "normal",
         },
         "barmode": "overlay",
-        "paper_bgcolor": "rgba(0,0,0,0)",
-        "plot_bgcolor": "rgba(0,0,0,0)",
+        "paper_bgcolor": _CLEAR,
+        "plot_bgcolor": _CLEAR,
     }
     return {"data": data, "layout": layout}
 
@@ -192,48 +210,61 @@ def _plot(chart: Plot) -> tuple[list[Spec], Spec]:
     }
 
 
-def _heatmap(chart: Heatmap, font_size: int) -> tuple[list[Spec], Spec]:
+def _heatmap(chart: Heatmap, font_size: int, width: int) -> tuple[list[Spec], Spec]:
     def hover(name: str, scale: Scale) -> str:
         kind = "%" if scale.kind == "percent" else "f"
         return f"{_text(scale.title)}: %{{{name}:,.{scale.decimals}{kind}}}"
 
-    cells = {
+    (low, high), last = chart.limits, len(DIVERGING) - 1
+    ticks, labels = chart.scale.ticks(low, high, 5)
+    font, scales = {"size": font_size}, {"y": chart.y, "x": chart.x, "z": chart.scale}
+    characters = int((width - 6 * font_size) / (0.56 * font_size))
+    rows, columns = written_cells(chart, characters, 150 // font_size)
+    colours = {
+        "type": "heatmap",
         "x": _list(chart.xs),
         "y": _list(chart.ys),
         # Digits beyond these show nowhere, and only lengthen what is sent.
         "z": _list(chart.values.round(chart.scale.decimals + 4)),
-        "showlegend": False,
+        "zmin": low,
+        "zmax": high,
+        "colorscale": [[i / last, colour] for i, colour in enumerate(DIVERGING)],
+        "colorbar": {
+            "title": {"text": _text(chart.scale.title), "side": "top", "font": font},
+            "orientation": "h",
+            "y": 1,
+            "yanchor": "bottom",
+            "ypad": 8,
+            "len": 0.8,
+            "xpad": 0,
+            "tickvals": ticks,
+            "ticktext": labels,
+            "tickangle": 0,
+            "tickfont": font,
+            "thickness": 8,
+            "outlinewidth": 0,
+        },
+        "hovertemplate": "<br>".join(hover(*pair) for pair in scales.items()) + "<extra></extra>",
+        "hoverongaps": False,
     }
-    (low, high), last = chart.limits, len(chart.colours) - 1
-    ticks, labels = chart.scale.ticks(low, high)
-    font, scales = {"size": font_size}, {"y": chart.y, "x": chart.x, "z": chart.scale}
-    data: list[Spec] = [
-        cells
-        | {
-            "type": "heatmap",
-            "zmin": low,
-            "zmax": high,
-            "colorscale": [[i / last, colour] for i, colour in enumerate(chart.colours)],
-            "colorbar": {
-                "title": {"text": _text(chart.scale.title), "side": "right", "font": font},
-                "tickvals": ticks,
-                "ticktext": labels,
-                "tickfont": font,
-                "thickness": 12,
-                "outlinewidth": 0,
-            },
-            "hovertemplate": "<br>".join(hover(*pair) for pair in scales.items())
-            + "<extra></extra>",
-            "hoverongaps": False,
-        }
-    ]
-    if chart.zero_line:
-        contour = {
-            "type": "contour",
-            "contours": {"type": "constraint", "operation": "=", "value": 0},
-        }
-        data.append(cells | contour | {"line": {"color": "black", "width": 2}, "hoverinfo": "skip"})
-    ring = {"size": 13, "color": "white", "line": {"color": "black", "width": 3}}
+    # A clear, coarser map carries the figures, and shrinks them if the window is narrow.
+    figures = {
+        "type": "heatmap",
+        "x": _list(chart.xs[columns]),
+        "y": _list(chart.ys[rows]),
+        "z": [[0] * len(columns)] * len(rows),
+        "text": cell_texts(chart, rows, columns),
+        "texttemplate": "%{text}",
+        "textfont": {"color": "black"},
+        "colorscale": [[0, _CLEAR], [1, _CLEAR]],
+        "showscale": False,
+    }
+    overlays = [figures]
+    for contour in chart.contours:
+        line = {"color": _LINE, "width": 2, "dash": "dash" if contour.dashed else "solid"}
+        xs, ys = map(_list, contour.points.T)
+        overlays.append({"type": "scatter", "mode": "lines", "x": xs, "y": ys, "line": line})
+    ring = {"size": font_size + 2, "color": _CLEAR, "line": {"color": RING, "width": 3.5}}
     cross = {"size": 6, "symbol": "x", "color": "black", "line": {"color": "white", "width": 0.5}}
     for points, marker in (
         (chart.flagged, cross),
@@ -242,8 +273,26 @@ def _heatmap(chart: Heatmap, font_size: int) -> tuple[list[Spec], Spec]:
         if points:
             xs, ys = map(_list, np.transpose(points))
             trace = {"type": "scatter", "mode": "markers", "x": xs, "y": ys, "marker": marker}
-            data.append(trace | {"showlegend": False, "hoverinfo": "skip", "cliponaxis": False})
-    return data, {
-        "xaxis": _axis(chart.x, cell_extent(chart.xs), grid=False),
-        "yaxis": _axis(chart.y, cell_extent(chart.ys), grid=False, most=7),
+            overlays.append(trace | {"cliponaxis": False})
+    caption = {
+        "showarrow": False,
+        "bgcolor": INK,
+        "font": {"color": "white", "size": font_size - 2},
     }
+    data = [colours, *(trace | {"hoverinfo": "skip"} for trace in overlays)]
+    return [trace | {"showlegend": False} for trace in data], {
+        "xaxis": _table_axis(chart.x, chart.xs, columns),
+        "yaxis": _table_axis(chart.y, chart.ys, rows),
+        "annotations": [
+            caption | {"x": x, "y": y, "text": name, "xanchor": anchor(chart, x), "borderpad": 0}
+            for x, y, name in captions(chart, chart.ys[rows])
+        ],
+        # Fixed, so that maps side by side line up.
+        "margin": {"l": 5.6 * font_size, "r": 8, "t": 5 * font_size, "b": 3.6 * font_size},
+        "height": 34 * font_size,
+    }
+
+
+def _table_axis(scale: Scale, levels: Floats, written: range) -> Spec:
+    ticks = {"tickvals": _list(levels[written]), "ticktext": scale.labels(levels[written])}
+    return _axis(scale, cell_extent(levels), grid=False) | ticks

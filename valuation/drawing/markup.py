@@ -21,8 +21,9 @@ def block_html(block: Text | Cards | Table) -> str:
         return f'<div class="lab cards">{cards}</div>'
     if isinstance(block, Text):
         body = "".join(f"<p>{escape(paragraph)}</p>" for paragraph in block.paragraphs)
-        kind = "caution" if block.caution else "text"
-        return f'<div class="lab {kind}"><h3>{escape(block.title)}</h3>{body}</div>'
+        kind = "caution" if block.caution else "lead" if block.lead else "text"
+        title = f"<h3>{escape(block.title)}</h3>" * bool(block.title)
+        return f'<div class="lab {kind}">{title}{body}</div>'
     return heading_html(block.title, block.note) + _table(block)
 
 

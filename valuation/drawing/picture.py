@@ -7,7 +7,6 @@ from typing import Any
 
 import matplotlib
 import numpy as np
-import typst
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -15,14 +14,28 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from valuation.content.charts import GREY, Bars, Chart, Heatmap, Plot, Scale, cell_extent
+from valuation.content.charts import (
+    DIVERGING,
+    GREY,
+    INK,
+    MUTED,
+    RING,
+    RULE,
+    Bars,
+    Chart,
+    Heatmap,
+    Plot,
+    Scale,
+    cell_extent,
+)
 from valuation.drawing import fonts
+from valuation.drawing.cells import anchor, captions, cell_texts, written_cells
 from valuation.drawing.labels import legend_name, row_lines, wrapped
 
-INK, MUTED, RULE = "#1f2933", "#57616b", "#dfe3e7"
+COLOUR_MAP = LinearSegmentedColormap.from_list("", DIVERGING)
 _WIDTH = 8.0  # inches
 _DPI = 180
-_ONE_PICTURE = b"#set page(width: auto, height: auto, margin: 0pt)\n#image(bytes(sys.inputs.svg))"
+_MAP_CHARACTERS = 100
 _STYLE: dict[Any, Any] = {
     "font.size": 9.5,
     "text.parse_math": False,
@@ -46,22 +59,22 @@ _LOCK = threading.Lock()
 
 
 def svg(chart: Chart, stamp: str | None = None) -> str:
-    """With a ``stamp`` the picture stands alone: title, note and all."""
+    return pictures(chart, stamp, "svg")[0].decode()
+
+
+def pictures(chart: Chart, stamp: str | None, *kinds: str) -> list[bytes]:
+    """In each of these formats. With a ``stamp`` a picture stands alone: title, note and all."""
     with _LOCK, matplotlib.rc_context(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # fonts.coverage tells the user
         matplotlib.rcdefaults()
         families = fonts.coverage(chart_text(chart) + (stamp or "")).families
         matplotlib.rcParams.update(_STYLE | {"font.family": list(families)})
-        file, metadata = io.StringIO(), {"Title": chart.title, "Description": stamp or chart.note}
-        _figure(chart, stamp).savefig(file, format="svg", dpi=_DPI, metadata=metadata)
-        return file.getvalue()
-
-
-def png(drawing: str) -> bytes:
-    """From an SVG. Typst is quicker at this than Matplotlib, and can work in another thread."""
-    return typst.compile(
-        _ONE_PICTURE, format="png", ppi=_DPI, ignore_system_fonts=True, sys_inputs={"svg": drawing}
-    )
+        files = [io.BytesIO() for _ in kinds]
+        figure = _figure(chart, stamp)
+        metadata = {"Title": chart.title, "Description": stamp or chart.note}
+        for kind, file in zip(kinds, files, strict=True):
+            figure.savefig(file, format=kind, dpi=_DPI, metadata=metadata)
+        return [file.getvalue() for file in files]
 
 
 def chart_text(chart: Chart) -> str:
@@ -75,7 +88,8 @@ def chart_text(chart: Chart) -> str:
 
 
 def _figure(chart: Chart, stamp: str | None) -> Figure:
-    height = 3.9
+    # In a paper, a lower chart leaves less of a page empty when it must move to the next.
+    height = (3.8 if isinstance(chart, Heatmap) else 3.1) + 0.7 * bool(stamp)
     if isinstance(chart, Bars):
         tall = chart.side_by_side or any(len(row_lines(name)) > 1 for name in chart.rows)
         height = 1.1 + max(len(chart.rows) * (0.36 if tall else 0.29), 1.2)
@@ -181,15 +195,11 @@ def _plot(axes: Axes, chart: Plot) -> list[tuple[Any, str]]:
     return entries
 
 
-def colour_map(chart: Heatmap) -> LinearSegmentedColormap:
-    return LinearSegmentedColormap.from_list("", chart.colours)
-
-
 def _heatmap(axes: Axes, chart: Heatmap) -> list[tuple[Any, str]]:
     (low, high), across, up = chart.limits, cell_extent(chart.xs), cell_extent(chart.ys)
     image = axes.imshow(
         chart.values,
-        colour_map(chart),
+        COLOUR_MAP,
         vmin=low,
         vmax=high,
         origin="lower",
@@ -197,23 +207,28 @@ def _heatmap(axes: Axes, chart: Heatmap) -> list[tuple[Any, str]]:
         extent=(*across, *up),
         interpolation="nearest",
     )
-    bar = axes.figure.colorbar(image, ax=axes, aspect=30, pad=0.02)
+    bar = axes.figure.colorbar(image, ax=axes, location="top", aspect=60, shrink=0.7)
     bar.ax.spines[:].set_visible(False)
-    _scale(bar.ax.yaxis, chart.scale, chart.limits)
-    if chart.zero_line:
-        axes.contour(chart.xs, chart.ys, chart.values, [0], colors="black", linewidths=1.5)
+    _scale(bar.ax.xaxis, chart.scale, chart.limits)
+    rows, columns = written_cells(chart, _MAP_CHARACTERS)
+    for y, texts in zip(chart.ys[rows], cell_texts(chart, rows, columns), strict=True):
+        for x, text in zip(chart.xs[columns], texts, strict=True):
+            axes.text(x, y, text, size=8.5, ha="center", va="center_baseline", in_layout=False)
+    for contour in chart.contours:
+        axes.plot(*contour.points.T, "k--" if contour.dashed else "k-", linewidth=1.4, alpha=0.5)
+    box = {"facecolor": INK, "linewidth": 0, "pad": 1.2}
+    for x, y, name in captions(chart, chart.ys[rows]):
+        axes.text(x, y, name, size=7.5, color="white", bbox=box, ha=anchor(chart, x), va="center")
     if chart.flagged:
         axes.plot(*np.transpose(chart.flagged), "kx", markersize=4)
     if chart.current:
-        axes.plot(
-            *chart.current,
-            "wo",
-            markersize=9,
-            markeredgecolor="black",
-            markeredgewidth=2,
-            clip_on=False,
-        )
-    _scale(axes.xaxis, chart.x, across)
-    _scale(axes.yaxis, chart.y, up, 7)
+        ring: dict[str, Any] = {"markersize": 10, "markeredgewidth": 2.2, "fillstyle": "none"}
+        axes.plot(*chart.current, "o", color=RING, clip_on=False, **ring)
+    for axis, scale, levels in (
+        (axes.xaxis, chart.x, chart.xs[columns]),
+        (axes.yaxis, chart.y, chart.ys[rows]),
+    ):
+        axis.set_ticks(levels, scale.labels(levels))
+        axis.set_label_text(scale.title)
     axes.set(xlim=across, ylim=up)
     return []

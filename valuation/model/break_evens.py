@@ -89,15 +89,21 @@ def nearest_root(
     values: Callable[[Floats], Floats], levels: Floats, now: float, noise: float
 ) -> float | None:
     """The change of sign nearest to ``now`` among those that show at ``levels``."""
-    found = values(levels)
+    if not (ends := nearest_bracket(levels, values(levels), now, noise)):
+        return None
+    return float(brentq(lambda x: values(np.array([x]))[0], *ends, xtol=1e-10))
+
+
+def nearest_bracket(
+    levels: Floats, found: Floats, now: float, noise: float
+) -> tuple[float, float] | None:
     clear = np.abs(found) > noise
     levels, signs = levels[clear], np.sign(found[clear])
     lows, highs = levels[:-1][np.diff(signs) != 0], levels[1:][np.diff(signs) != 0]
     if not len(lows):
         return None
     nearest = np.maximum(lows - now, now - highs).argmin()
-    root = brentq(lambda x: values(np.array([x]))[0], lows[nearest], highs[nearest], xtol=1e-10)
-    return float(root)
+    return float(lows[nearest]), float(highs[nearest])
 
 
 def _nearest_year(years: Floats, values: Floats, now: int, noise: float) -> float | None:

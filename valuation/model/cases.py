@@ -1,6 +1,6 @@
 """From a concession to its options, for many what-if cases at once."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cached_property, lru_cache
@@ -178,19 +178,19 @@ class Cases:
         return self.demand_per_unit_at(self.times)
 
     def demand_per_unit_at(self, times: Floats) -> Floats:
-        """Demand against plan when M is 1.
+        """Demand against plan when M is 1. With no terms, the plan is taken less any payout."""
+        return np.asarray(self.forecast_per_unit(times) * Terms.of(self.project).demand)
 
-        With terms, that is the plan as signed. With none, it is the lines less any payout.
-        """
-        if not self.project.has_terms:
-            return self._against_wacc(times)
-        return np.asarray(self.priced_demand(times) * Terms.of(self.project).demand)
+    def forecast_per_unit(self, times: Floats) -> Floats:
+        """The same against the case's own demand, on which a forecast is centred."""
+        return self.priced_demand(times) if self.project.has_terms else self.against_wacc(times)
 
     def priced_demand(self, times: Floats) -> Floats:
         """Expected demand with the risk-neutral drift, against the project's own lines."""
-        return np.asarray(self._against_wacc(times) * np.exp(-self._leakage_at(times)))
+        return np.asarray(self.against_wacc(times) * np.exp(-self._leakage_at(times)))
 
-    def _against_wacc(self, times: Floats) -> Floats:
+    def against_wacc(self, times: Floats) -> Floats:
+        """Discounting at the WACC over discounting at the risk-free rate."""
         return np.asarray(np.exp(self.zero_rates(times) * times) * self.discounts(times))
 
     def _leakage_at(self, times: Floats) -> Floats:
@@ -243,13 +243,15 @@ class Cases:
         values = gate_values(self.receipts, self.net_outlays, self.variances, bands=self.bands)
         return values - self.penalties[:, 0]
 
-    @property
+    @cached_property
     def first_gain(self) -> Floats:
         """What going ahead at the first gate gains over stopping, if demand is as in its lines."""
-        expected = self.priced_demand if self.project.has_terms else self._against_wacc
-        factor, learnt = 1 / expected(self.times[:, :1]), self.variances - self.variances[:, :1]
-        receipts, outlays = self.receipts * factor, self.net_outlays
-        bands = [replace(band, level=band.level * factor[:, 0]) for band in self.bands]
+        return self.first_gain_with(self.net_outlays, self.bands)
+
+    def first_gain_with(self, outlays: Floats, bands: Sequence[Band] = ()) -> Floats:
+        factor = 1 / self.forecast_per_unit(self.times[:, :1])
+        receipts, learnt = self.receipts * factor, self.variances - self.variances[:, :1]
+        bands = [replace(band, level=band.level * factor[:, 0]) for band in bands]
         gain = receipts[:, 0] - outlays[:, 0] + (bands[0].expected(learnt[:, 0]) if bands else 0)
         if receipts.shape[1] > 1:
             gain += gate_values(receipts[:, 1:], outlays[:, 1:], learnt[:, 1:], bands=bands[1:])
@@ -263,7 +265,7 @@ class Cases:
     def _carry(self) -> Floats:
         """What a fixed amount at a gate weighs in the option values, against the NPV."""
         if self.project.market.cost_growth == "wacc":
-            return 1 / self._against_wacc(self.times)
+            return 1 / self.against_wacc(self.times)
         return np.ones_like(self.times)
 
     def _level(self, driver: Driver) -> Floats:

@@ -5,7 +5,7 @@ risk-free rate. Only the bad case and the chance of any call are simulated.
 """
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -19,12 +19,13 @@ from valuation.model.policy import (
     DEFAULT_PATHS,
     DEFAULT_SEED,
     best_stops,
+    centred,
     check_simulation,
+    forecast,
     is_stopping,
     random_growth,
 )
 from valuation.model.project import Project
-from valuation.pricing.any_gain import Intervals
 from valuation.pricing.band import expected_excess
 from valuation.pricing.chances import Passing, pass_chances, passings
 
@@ -125,15 +126,7 @@ class _Outlook:
         self.dates = np.maximum(project.periods, self.gates[:, None])  # phases by years
         self.waits = project.market.variances(self.dates) - case.variances[0, :, None]
         self.priced_stops = best_stops(project)
-        shifts = np.log(self._priced_means(self.gates))
-        self.stops: list[Intervals] = [
-            [(low + shift, high + shift) for low, high in stops]
-            for stops, shift in zip(self.priced_stops, shifts, strict=True)
-        ]
-
-    @cached_property
-    def forecast(self) -> list[Passing]:
-        return passings(self.stops, self.case.variances[0])
+        self.stops, self.forecast = centred(case, [self.priced_stops])[0], forecast(project)
 
     def expected(self, chances: Floats) -> dict[str, Floats]:
         ledger, terms, built = self.ledger, self.ledger.terms, chances[:, None]

@@ -15,15 +15,17 @@ from scipy.special import ndtri
 from valuation import checks
 from valuation.checks import Floats
 from valuation.model.cases import Cases, base_case
+from valuation.model.ledger import Terms
 from valuation.model.project import Project
 from valuation.pricing.any_gain import Intervals
 from valuation.pricing.band import Band
-from valuation.pricing.chances import pass_chances, passings
+from valuation.pricing.chances import Passing, pass_chances, passings
 from valuation.pricing.gates import stop_intervals
 
 DEFAULT_PATHS = 100_000
 DEFAULT_SEED = 1
 FEWEST_PATHS = 1000
+_DEVIATIONS = 6.0
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,33 @@ def linked_gates(project: Project) -> tuple[Gate, ...]:
 def best_stops(project: Project) -> list[Intervals]:
     """For each gate, the intervals of ln M in which that policy stops."""
     case = base_case(project)
-    return stop_intervals(case.receipts, case.net_outlays, case.variances, bands=case.bands)
+    return stop_intervals(case.receipts, case.net_outlays, case.variances, bands=case.bands)[0]
+
+
+def forecast_stops(cases: Cases) -> list[list[Intervals]]:
+    """Every case's best stops, ``centred``, as far out as its demand can be expected to go."""
+    shifts, last = np.log(cases.forecast_per_unit(cases.times)), cases.variances[:, -1]
+    within = np.abs(shifts).max(axis=1) + _DEVIATIONS * np.sqrt(last) + last / 2 + 1e-6
+    problem = cases.receipts, cases.net_outlays, cases.variances
+    return centred(cases, stop_intervals(*problem, bands=cases.bands, within=within))
+
+
+def centred(cases: Cases, stops: Sequence[Sequence[Intervals]]) -> list[list[Intervals]]:
+    """Each case's stops in the logarithm of demand, centred on that case's own forecast."""
+    return [
+        [
+            [(low + shift, high + shift) for low, high in intervals]
+            for intervals, shift in zip(own, shifts, strict=True)
+        ]
+        for own, shifts in zip(stops, np.log(cases.forecast_per_unit(cases.times)), strict=True)
+    ]
+
+
+@lru_cache(maxsize=64)
+def forecast(project: Project) -> list[Passing]:
+    """The paths that pass each gate under the best policy, if demand is centred on the plan."""
+    case = base_case(project)
+    return passings(centred(case, [best_stops(project)])[0], case.variances[0])
 
 
 def demand_stops(case: Cases, stops: Sequence[Intervals]) -> list[Intervals]:
@@ -94,7 +122,7 @@ def phase_chain(project: Project, phase: int) -> tuple[ChainGate, ...]:
     """The gates of one phase's own option. ``phase`` counts from zero."""
     phase = checks.whole("phase", phase, 0, len(project.phases) - 1)
     case = base_case(project)
-    stops = stop_intervals(*case.chain(phase))
+    stops = stop_intervals(*case.chain(phase))[0]
     gates = _gates(case, stops, case.gate_costs[0] * project.shares[:, phase])
     growth = np.exp(case.interest - case.leakage)[0] * case.moving_pv[0, phase]
     ends = [own[0] if own else (-np.inf, -np.inf) for own in stops]
@@ -107,10 +135,18 @@ def phase_chain(project: Project, phase: int) -> tuple[ChainGate, ...]:
 
 def demand_fan(project: Project, times: Floats, quantiles: Sequence[float]) -> Floats:
     """Risk-neutral quantiles of demand against plan: a row for each, a column for each time."""
-    case = base_case(project)
-    variances = case.variances_at(times[None])
+    return _spread(project, times, quantiles) * base_case(project).demand_per_unit_at(times[None])
+
+
+def forecast_fan(project: Project, times: Floats, quantiles: Sequence[float]) -> Floats:
+    """The same with demand centred on the plan, or on a what-if's."""
+    return np.asarray(_spread(project, times, quantiles) * Terms.of(project).demand)
+
+
+def _spread(project: Project, times: Floats, quantiles: Sequence[float]) -> Floats:
+    variances = base_case(project).variances_at(times[None])
     levels = ndtri(np.asarray(quantiles))[:, None] * np.sqrt(variances) - variances / 2
-    return np.asarray(np.exp(levels) * case.demand_per_unit_at(times[None]))
+    return np.asarray(np.exp(levels))
 
 
 @lru_cache(maxsize=32)

@@ -172,7 +172,7 @@ class Project:
     currency: str = ""
     unit: Unit = ""
     source: str = ""
-    imported: bool = False  # its dates and market began as defaults
+    imported: bool = False  # its dates and market began as defaults, and are not confirmed
     contract: Contract | None = None
     tax: Tax | None = None
     prices: Prices | None = field(default=None, kw_only=True)

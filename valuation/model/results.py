@@ -58,8 +58,11 @@ class Valuation(Dcf):
     @property
     def prefer_linked(self) -> bool:
         """Whether letting each phase decide alone overstates the value materially."""
-        gap = self.compound_value - self.linked_value
-        return gap > max(_MATERIAL_GAP * self.compound_value, self.negligible)
+        return self.is_material(self.compound_value - self.linked_value)
+
+    def is_material(self, gap: float) -> bool:
+        """Whether a difference from the compound value is worth explaining."""
+        return abs(gap) > max(_MATERIAL_GAP * self.compound_value, self.negligible)
 
 
 @lru_cache(maxsize=128)

@@ -62,7 +62,7 @@ def has_lines_for(project: Project, driver: Driver) -> bool:
 
 @lru_cache(maxsize=64)
 def apply_what_ifs(project: Project, what_ifs: WhatIfs) -> Project:
-    """The project as it would then be, with every line typed. A band stays where it was signed."""
+    """The project as it would then be, with every line typed. Demand stays measured by the plan."""
     if not what_ifs.levels:
         return project
     first = what_ifs.first_delayed(project)
@@ -72,7 +72,7 @@ def apply_what_ifs(project: Project, what_ifs: WhatIfs) -> Project:
     gates = np.maximum.accumulate(planned + split.shifts(delays, 0)).astype(int).tolist()
     factors = dict.fromkeys(LINE_KINDS, 1.0)
     changes, contract = {d: 1 + level for d, level in what_ifs.levels.items()}, project.contract
-    if project.has_terms and what_ifs.demand:
+    if what_ifs.demand:
         signed = contract or Contract()
         # The signed revenue is found by dividing by this, so a floor needs a trace of demand.
         changes["demand"] = max(changes["demand"], _TRACE * signed.has_floor)

@@ -24,7 +24,6 @@ _Schedule: TypeAlias = list[tuple[Mesh, Whole]]
 _MAX_PANELS = 40_000
 _CHUNK_NUMBERS = 100_000  # keeps a chunk's working arrays near the processor's cache
 _MOST_REFINED = 5  # beyond this, cutting panels around a kink is cheaper than a finer mesh
-_SOUGHT = 7.0  # rules are sought for ln M within this of zero
 _TIE = 1e-10  # of the amounts from a gate on
 
 
@@ -51,25 +50,34 @@ def values(gains: Gains, cases: Whole, variances: Floats) -> Floats:
     if known < variances.shape[1]:
         spreads = np.sqrt(variances[:, -1])
         schedule = _schedule(gains, cases, variances, known)
-        size = max(mesh.count for mesh, _ in schedule) * ORDER
-        chunks = min(-(-len(cases) * size // _CHUNK_NUMBERS), len(cases))
-        for rows in np.array_split(np.arange(len(cases)), chunks):
+        for rows in _chunks(len(cases), schedule):
             found[rows] = np.maximum(_induct(gains, cases[rows], spreads[rows], schedule), 0)
     for gate in reversed(range(known)):
         found = np.maximum(found + gains.per_root(gate, cases, np.zeros((len(cases), 1)))[:, 0], 0)
     return found
 
 
-def stop_intervals(gains: Gains, variances: Floats) -> list[Intervals]:
-    """For one case and each gate, the intervals of ln M in which to stop."""
+def stop_intervals(
+    gains: Gains, cases: Whole, variances: Floats, sought: Floats
+) -> list[list[Intervals]]:
+    """For each case and gate, the intervals of ln M in which to stop. Rows are as in ``values``."""
     # The intervals do not depend on the wait for the first gate, so it is chosen to suit the mesh.
-    learnt, cases = variances - variances[0], np.zeros(1, np.intp)
-    variances = learnt + (learnt[-1] or 1.0)
-    spread = np.sqrt(variances[-1:])
-    schedule = _schedule(gains, cases, variances[None], 0, _SOUGHT / spread[0])
-    stops: dict[int, Floats] = {}
-    _induct(gains, cases, spread, schedule, stops)
-    return [_joined(stops[gate] * spread) for gate in range(len(variances))]
+    learnt = variances - variances[:, :1]
+    variances = learnt + np.where(learnt[:, -1:] > 0, learnt[:, -1:], 1.0)
+    spreads = np.sqrt(variances[:, -1])
+    schedule = _schedule(gains, cases, variances, 0, float((sought / spreads).max()))
+    found: list[list[Intervals]] = []
+    for rows in _chunks(len(cases), schedule):
+        stops: dict[int, tuple[Whole, Floats]] = {}
+        _induct(gains, cases[rows], spreads[rows], schedule, stops)
+        by_gate = [_joined(*stops[gate], sought[rows]) for gate in range(variances.shape[1])]
+        found += map(list, zip(*by_gate, strict=True))
+    return found
+
+
+def _chunks(count: int, schedule: _Schedule) -> list[Whole]:
+    size = max(mesh.count for mesh, _ in schedule) * ORDER
+    return np.array_split(np.arange(count), min(-(-count * size // _CHUNK_NUMBERS), count))
 
 
 def _schedule(
@@ -97,9 +105,9 @@ def _induct(
     cases: Whole,
     spreads: Floats,
     schedule: _Schedule,
-    stops: dict[int, Floats] | None = None,
+    stops: dict[int, tuple[Whole, Floats]] | None = None,
 ) -> Floats:
-    """The values. ``stops`` is given the ends, in z, of the pieces on which each gate stops."""
+    """The values. ``stops`` is given each gate's stopping pieces: their case, and ends in ln M."""
 
     def expected(mesh: Mesh, best: Floats, starts: Floats) -> Floats:
         tilt = spreads * mesh.step / 2
@@ -119,8 +127,10 @@ def _induct(
             pieces = replace(pieces, values=passing).cut_at_roots()
             average = pieces.values @ panels.WEIGHTS
             if stops is not None:  # a tie goes ahead, as at a gate that costs nothing
-                size = (abs(gains.receipts) + abs(gains.outlays))[cases, gate:].sum()
-                stops[gate] = pieces.places(np.array([-1.0, 1.0]))[average < -_TIE * size]
+                size = (abs(gains.receipts) + abs(gains.outlays))[cases, gate:].sum(axis=1)
+                ends = spreads[pieces.case, None] * pieces.places(np.array([-1.0, 1.0]))
+                stopping = average < -_TIE * size[pieces.case]
+                stops[gate] = pieces.case[stopping], ends[stopping]
             pieces.values[average < 0] = 0
         onward = partial(expected, mesh, pieces.on_mesh())
     return onward(np.zeros(1))[:, 0]
@@ -136,11 +146,17 @@ def _cuts(band: Band, cases: Whole, spreads: Floats, width: float) -> Floats:
     return np.asarray(kinks[:, :, None] + offsets[:, None]).reshape(len(cases), -1)
 
 
-def _joined(ends: Floats) -> Intervals:
-    """Pieces that touch, as one. What reaches the edge of the search runs on for ever."""
-    ends = ends[(ends[:, 1] > -_SOUGHT) & (ends[:, 0] < _SOUGHT)]
-    low, high = ends[ends[:, 0].argsort()].T
-    gaps = np.flatnonzero(low[1:] - high[:-1] > 1e-9)
-    starts, stops = np.append(low[:1], low[gaps + 1]), np.append(high[gaps], high[-1:])
-    starts[starts <= -_SOUGHT], stops[stops >= _SOUGHT] = -np.inf, np.inf
-    return list(zip(starts.tolist(), stops.tolist(), strict=True))
+def _joined(case: Whole, ends: Floats, sought: Floats) -> list[Intervals]:
+    """Each case's pieces that touch, as one. What reaches the edge of the search runs on."""
+    kept = np.flatnonzero((ends[:, 1] > -sought[case]) & (ends[:, 0] < sought[case]))
+    kept = kept[np.lexsort((ends[kept, 0], case[kept]))]
+    case, (low, high) = case[kept], ends[kept].T
+    opens = np.ones(len(kept), dtype=bool)
+    opens[1:] = (low[1:] - high[:-1] > 1e-9) | (np.diff(case) > 0)
+    starts, stops = low[opens], high[np.roll(opens, -1)]
+    edges = sought[case[opens]]
+    starts[starts <= -edges], stops[stops >= edges] = -np.inf, np.inf
+    joined: list[list[tuple[float, float]]] = [[] for _ in sought]
+    for own, start, stop in zip(case[opens], starts.tolist(), stops.tolist(), strict=True):
+        joined[own].append((start, stop))
+    return list(joined)

@@ -4,15 +4,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from valuation.checks import Floats
 from valuation.pricing import panels
 from valuation.pricing.any_gain import Intervals
+from valuation.pricing.gates import alike
+from valuation.pricing.pieces import Pieces
 from valuation.pricing.piecewise import REACH, Piecewise, average_above
+from valuation.pricing.shared_mesh import meshes
 
 _EVERYWHERE: Intervals = [(-np.inf, np.inf)]
 _SPAN = np.linspace(-REACH, REACH, 7)
 _PANEL_DEVIATIONS = 0.25
+_MAX_PANELS = 320
 
 
 @dataclass(frozen=True)
@@ -70,6 +75,40 @@ def passings(stops: Sequence[Intervals], variances: Floats) -> list[Passing]:
 def pass_chances(passed: Sequence[Passing]) -> Floats:
     # The clip and the running minimum only remove rounding.
     return np.minimum.accumulate(np.clip([each.chance for each in passed], 0, 1))
+
+
+def completions(stops: Sequence[Sequence[Intervals]], variances: Floats) -> Floats:
+    """For many cases at once, the chance of passing every gate."""
+    found = np.ones(len(stops))
+    most = max(len(intervals) for own in stops for intervals in own)
+    ends = np.full((*variances.shape, most, 2), np.inf)
+    for case, gate in np.ndindex(variances.shape):
+        if intervals := stops[case][gate]:
+            ends[case, gate, : len(intervals)] = intervals
+    found[((variances == 0) & _inside(ends, np.zeros(1))).any(axis=1)] = 0
+    for rows in alike(variances):
+        if not (unknown := np.flatnonzero(variances[rows[0]])).size:
+            continue
+        schedule = meshes(variances[rows[0], unknown], 1.0)
+        if max(mesh.count for mesh, _ in schedule) > _MAX_PANELS:
+            found[rows] = [pass_chances(passings(stops[r], variances[r]))[-1] for r in rows]
+            continue
+        # On the mesh, ln M plus half its variance is a Brownian motion times the last deviation.
+        places = ends[rows] + variances[rows, :, None, None] / 2
+        places = (places / np.sqrt(variances[rows, -1])[:, None, None, None])[:, unknown]
+        onward = np.ones((len(rows), len(schedule[-1][0].nodes)))
+        for step, (mesh, gates) in reversed(list(enumerate(schedule))):
+            here = places[:, gates].reshape(len(rows), -1, 2)
+            pieces = Pieces.of(mesh, onward, here.reshape(len(rows), -1))
+            pieces.values[_inside(here[pieces.case], pieces.places(np.zeros(1)))] = 0
+            starts = schedule[step - 1][0].nodes if step else np.zeros(1)
+            onward = mesh.expect(pieces.on_mesh(), starts)
+        found[rows] *= np.clip(onward[:, 0], 0, 1)
+    return found
+
+
+def _inside(ends: Floats, levels: Floats) -> NDArray[np.bool_]:
+    return np.asarray(((ends[..., 0] < levels) & (levels <= ends[..., 1])).any(axis=-1))
 
 
 def _fit_survival(earlier: Passing | None, share: float) -> Piecewise:

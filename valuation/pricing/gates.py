@@ -19,6 +19,7 @@ from valuation.pricing.band import Band
 
 _CLOSED_FORM_OUTLAY = 1e4  # times the receipts; beyond it the formula loses digits by cancellation
 _MAX_MARGIN = 16.0
+_SOUGHT = 7.0  # rules of any shape are sought for ln M within this of zero
 _SURE_SLOPE = 1e-3  # a flatter crossing turns the mesh's absolute error into a threshold error
 
 
@@ -29,7 +30,7 @@ def gate_values(
     gains = Gains(receipts, outlays, bands)
     values, outlays = _without_income(receipts, outlays)
     marks = () if bands else (np.sign(receipts), np.sign(outlays))
-    for rows in _alike(variances, *marks):
+    for rows in alike(variances, *marks):
         if bands or (receipts[rows[0]] < 0).any():
             values[rows] = any_gain.values(gains, rows, variances[rows])
             continue
@@ -41,13 +42,29 @@ def gate_values(
 
 
 def stop_intervals(
-    receipts: Floats, outlays: Floats, variances: Floats, *, bands: Sequence[Band] = ()
-) -> list[Intervals]:
-    """For one case and each gate, the intervals of ln M in which to stop."""
-    if bands or (receipts < 0).any():
-        return any_gain.stop_intervals(Gains(receipts, outlays, bands), variances[0])
-    highest = gate_thresholds(receipts, _without_income(receipts, outlays)[1], variances)[0]
-    return [[(-np.inf, high)] * (high > -np.inf) for high in highest.tolist()]
+    receipts: Floats,
+    outlays: Floats,
+    variances: Floats,
+    *,
+    bands: Sequence[Band] = (),
+    within: Floats | float = np.inf,
+) -> list[list[Intervals]]:
+    """For each case and gate, the intervals of ln M in which to stop.
+
+    They need be right only ``within`` this of zero, which can save much time.
+    """
+    gains, sought = Gains(receipts, outlays, bands), np.full(len(receipts), within).clip(0, _SOUGHT)
+    found: dict[int, list[Intervals]] = {}
+    any_shape = np.asarray((receipts < 0).any(axis=1) | bool(bands))
+    for rows in alike(variances, any_shape[:, None]):
+        if any_shape[rows[0]]:
+            stops = any_gain.stop_intervals(gains, rows, variances[rows], sought[rows])
+        else:
+            left = _without_income(receipts[rows], outlays[rows])[1]
+            highest = gate_thresholds(receipts[rows], left, variances[rows]).tolist()
+            stops = [[[(-np.inf, high)] * (high > -np.inf) for high in row] for row in highest]
+        found |= zip(rows.tolist(), stops, strict=True)
+    return [found[case] for case in range(len(receipts))]
 
 
 def gate_thresholds(receipts: Floats, outlays: Floats, variances: Floats) -> Floats:
@@ -56,7 +73,7 @@ def gate_thresholds(receipts: Floats, outlays: Floats, variances: Floats) -> Flo
     No receipt or outlay is negative.
     """
     thresholds = np.where(outlays > 0, np.inf, -np.inf)
-    for rows in _alike(variances, np.sign(receipts), np.sign(outlays)):
+    for rows in alike(variances, np.sign(receipts), np.sign(outlays)):
         _, collected, paying = _paying_gates(receipts[rows], outlays[rows])
         if len(paying):
             here = np.ix_(rows, paying)
@@ -79,7 +96,7 @@ def _without_income(receipts: Floats, outlays: Floats) -> tuple[Floats, Floats]:
     return income, outlays
 
 
-def _alike(variances: Floats, *marks: Floats) -> Iterator[Whole]:
+def alike(variances: Floats, *marks: Floats) -> Iterator[Whole]:
     """Groups of rows with proportional variances and the same ``marks`` of degenerate gates."""
     total = variances[:, -1:]
     shares = (variances / np.where(total > 0, total, 1)).round(13)

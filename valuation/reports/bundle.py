@@ -2,12 +2,11 @@
 
 import io
 import zipfile
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from valuation.content import market, phases
 from valuation.content.charts import Chart
-from valuation.drawing.picture import png, svg
+from valuation.drawing.picture import pictures
 from valuation.files.writing import csv_bytes
 from valuation.model.policy import FEWEST_PATHS
 from valuation.model.volatility import estimate_volatility
@@ -25,8 +24,7 @@ def chart_file(report: Report, chart: Chart, kind: str) -> bytes:
                 *([*row, report.chart_stamp * (i == 0)] for i, row in enumerate(rows[1:])),
             ]
         )
-    drawing = svg(chart, report.chart_stamp)
-    return png(drawing) if kind == "png" else drawing.encode()
+    return pictures(chart, report.chart_stamp, kind)[0]
 
 
 def _charts(workspace: Workspace) -> list[Chart]:
@@ -42,19 +40,14 @@ def _charts(workspace: Workspace) -> list[Chart]:
 
 
 def write(report: Report) -> bytes:
-    charts, pngs = _charts(report.workspace), {}
+    charts = _charts(report.workspace)
     file, about = io.BytesIO(), report.reproduction(f"“{report.project_file_name}”")
-    with (
-        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive,
-        ThreadPoolExecutor(1) as aside,
-    ):
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
         for chart in charts:
-            drawing = svg(chart, report.chart_stamp)
-            pngs[chart.key] = aside.submit(png, drawing)
+            drawing, picture = pictures(chart, report.chart_stamp, "svg", "png")
             archive.writestr(f"svg/{chart.key}.svg", drawing)
+            archive.writestr(f"png/{chart.key}.png", picture, zipfile.ZIP_STORED)
             archive.writestr(f"csv/{chart.key}.csv", chart_file(report, chart, "csv"))
-        for key, picture in pngs.items():
-            archive.writestr(f"png/{key}.png", picture.result(), zipfile.ZIP_STORED)
         index = [f"{chart.key}: {chart.title}" for chart in charts]
         archive.writestr(
             "README.txt", "\n".join([report.chart_stamp, *about.paragraphs, "", *index, ""])

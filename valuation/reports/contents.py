@@ -19,17 +19,20 @@ from valuation.content import (
     funding,
     funding_detail,
     government,
+    heatmaps,
     hedges,
     market,
     method,
     phases,
     rate_risk,
+    score,
     sensitivity,
     summary,
 )
 from valuation.content.blocks import Block, Section, Text
 from valuation.content.figures import Money
 from valuation.content.terms import PART_NAMES
+from valuation.content.verdict import verdict_text
 from valuation.files.saved.project_file import SUFFIX, dump_workspace
 from valuation.files.writing import file_stem
 from valuation.pricing.curves import ZeroCurve
@@ -76,13 +79,19 @@ class Report:
     def sections(self) -> list[Section]:
         workspace, project = self.workspace, self.workspace.case
         each, rate = range(len(project.phases)), project.market.rate
-        break_evens, *more_break_evens = sensitivity.break_even_texts(workspace)
         contents: dict[str, Sequence[Block]] = {
-            "Summary": [
+            "Decision brief": [
+                verdict_text(workspace),
                 summary.headline_cards(workspace),
-                summary.conclusion(workspace),
+                *_or_reason(lambda: [decisions.phases_table(workspace)]),
                 *cautions.cautions(workspace),
-                break_evens,
+                bridge.bridge_chart(project),
+            ],
+            "The values": [
+                bridge.bridge_table(project),
+                summary.published_method(project),
+                phases.values_table(project),
+                phases.values_chart(project),
             ],
             "Assumptions": [
                 assumptions.general_table(workspace.project),
@@ -90,28 +99,24 @@ class Report:
                 *([market.curve_chart(project, rate)] if isinstance(rate, ZeroCurve) else []),
                 assumptions.dates_table(project),
                 phases.timeline_chart(project),
-            ],
-            "Cash flows": [
                 phases.flows_chart(project),
-                phases.values_table(project),
-                phases.values_chart(project),
             ],
-            "The bridge": [bridge.bridge_chart(project), bridge.bridge_table(project)],
-            "Gates": [
-                decisions.fan_chart(project),
-                decisions.gates_table(project),
-                decisions.rule_text(project),
-                decisions.simulation_table(workspace),
-            ],
+            "Gates": _or_reason(
+                lambda: [
+                    decisions.fan_chart(project),
+                    decisions.gates_table(project),
+                    decisions.simulation_table(workspace),
+                ]
+            ),
             "Contract": self._contract() if project.has_terms else [],
             "The government's side": self._government() if project.has_terms else [],
             "Funding": _or_reason(self._funding),
             "Sensitivities": [
-                *_or_reason(lambda: list(sensitivity.heatmaps(workspace))),
-                sensitivity.published_layout(workspace, whole=False),
                 sensitivity.tornado_chart(workspace),
-                *more_break_evens,
+                *sensitivity.break_even_texts(workspace),
                 sensitivity.responses_table(workspace),
+                *_or_reason(lambda: list(heatmaps.heatmaps(workspace))),
+                heatmaps.published_layout(workspace, whole=False),
             ],
             "Scenarios": _or_reason(self._scenarios),
             **{
@@ -151,9 +156,7 @@ class Report:
     def _scenarios(self) -> list[Block]:
         if not self.workspace.scenarios:
             return []
-        return comparison.side_by_side(self.workspace.scenarios) + comparison.ranking(
-            self.workspace
-        )
+        return comparison.side_by_side(self.workspace.scenarios) + score.ranking(self.workspace)
 
     def _financing(self, part: FinancingPart) -> list[Block]:
         workspace = self.workspace

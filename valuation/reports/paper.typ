@@ -46,18 +46,28 @@
   )
 }
 
+// A tall chart floats, so that what follows it can fill the page on which it has no room.
+#let chart(part) = context {
+  let picture = image.with(bytes(part.svg), format: "svg", alt: part.title)
+  let height = measure(picture(width: 170mm)).height
+  let whole = block(breakable: false, width: 100%, above: 1.7em)[
+    #titled(part)
+    #if height > 200mm { picture(height: 200mm) } else { picture(width: 100%) }
+  ]
+  if height > 85mm and part.at("floats", default: true) { place(bottom, float: true, whole) } else { whole }
+}
+
 #let draw(part) = if part.kind == "Cards" {
   cards(part)
 } else if part.kind == "Chart" {
-  block(breakable: false, above: 1.7em)[
-    #titled(part)
-    #layout(room => {
-      let picture = image.with(bytes(part.svg), format: "svg", alt: part.title)
-      if measure(picture(width: room.width)).height > 215mm { picture(height: 215mm) } else { picture(width: 100%) }
-    })
-  ]
+  chart(part)
 } else if part.kind == "Table" {
-  block(breakable: part.rows.len() > 12, above: 1.7em)[#titled(part) #figures(part)]
+  block(breakable: part.rows.len() > 8, above: 1.7em)[#titled(part) #figures(part)]
+} else if part.lead {
+  block(width: 100%, inset: 10pt, fill: blue.lighten(93%), stroke: (left: 3pt + blue))[
+    #text(size: 15pt, weight: "bold", fill: blue, part.title) #parbreak()
+    #part.paragraphs.join(parbreak())
+  ]
 } else if part.caution {
   block(width: 100%, inset: 8pt, fill: orange.lighten(90%), stroke: (left: 2.5pt + orange), breakable: false)[
     #strong(part.title) \ #part.paragraphs.join(parbreak())
@@ -67,13 +77,34 @@
   #part.paragraphs.join(parbreak())
 ]
 
-#text(size: 19pt, weight: "bold", paper.title) \
-#v(2pt)
-#note(paper.basis)
+#let (brief, ..evidence) = paper.sections
+#let (..words, bridge) = brief.blocks
+#let front(parts) = [
+  #text(size: 19pt, weight: "bold", paper.title) \
+  #v(2pt)
+  #note[#brief.heading. #paper.basis]
 
-#for (number, section) in paper.sections.enumerate() {
-  if number in (1, paper.sections.len() - 1) { pagebreak(weak: true) }
+  #parts.map(draw).join()
+]
+
+// The brief takes one page. It shrinks a little to hold its chart, and further without it.
+#context {
+  let (width, height) = (170mm, 252mm)
+  let fitted(parts, factors) = {
+    let sized(factor) = block(width: width / factor, front(parts))
+    let factor = factors.find(factor => measure(sized(factor)).height * factor <= height)
+    if factor != none { scale(factor * 100%, origin: top + left, reflow: true, sized(factor)) }
+  }
+  let whole = fitted(words + (bridge + (floats: false),), (1, 0.95, 0.9, 0.85))
+  if whole != none { whole; pagebreak() } else {
+    let short = fitted(words, (1.1, 1.05, 1, 0.95, 0.9, 0.85, 0.8, 0.75))
+    if short != none { short; pagebreak() } else { front(words) }
+    draw(bridge + (floats: false))
+  }
+}
+
+#for (number, section) in evidence.enumerate() {
   heading(section.heading)
   section.blocks.map(draw).join()
-  if number == paper.sections.len() - 2 { draw(paper.closing) }
+  if number == evidence.len() - 2 { draw(paper.closing) }
 }

@@ -1,9 +1,11 @@
 """Writing a worksheet row by row, so that text can never turn into a formula."""
 
+import io
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from valuation.content.charts import DIVERGING
 from valuation.content.figures import Figure
 from valuation.drawing.labels import wrapped
 
@@ -23,6 +25,7 @@ _SIDES: dict[str, dict[str, Any]] = {
     "indented": {"indent": 1},  # or text would touch the figure to its left
 }
 _PARAGRAPH_COLUMNS = 4
+_PICTURE_ROWS = 29
 
 
 @dataclass(frozen=True)
@@ -72,6 +75,21 @@ class Sheet:
         self._sheet.merge_range(row, 0, row, _PARAGRAPH_COLUMNS - 1, "", look)
         self._sheet.set_row(row, 15 * len(wrapped(text, self._room)) + 2)
         self.row([text], "paragraph")
+
+    def picture(self, png: bytes, description: str) -> None:
+        options = {"image_data": io.BytesIO(png), "description": description}
+        self._sheet.insert_image(self.next_row - 1, 0, "chart.png", options)
+        self.next_row += _PICTURE_ROWS
+
+    def shade(self, rows: int, columns: int, limits: tuple[float, float]) -> None:
+        """Colour the figures of the last rows as a heatmap does."""
+        scale: dict[str, Any] = {"type": "3_color_scale"}
+        ends = zip(("min", "mid", "max"), (limits[0], 0, limits[1]), DIVERGING[::2], strict=True)
+        for end, value, colour in ends:
+            scale |= {f"{end}_type": "num", f"{end}_value": value, f"{end}_color": colour}
+        last = self.next_row - 2
+        self._sheet.conditional_format(last - rows + 1, 1, last, columns, scale)
+        self._sheet.fit_to_pages(0, 0)
 
     def skip(self) -> None:
         self.next_row += 1

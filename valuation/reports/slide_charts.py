@@ -1,4 +1,4 @@
-"""Charts as native PowerPoint charts, whose data can be edited. A heatmap is a coloured table."""
+"""Charts as native PowerPoint charts, whose data can be edited."""
 
 import math
 from collections.abc import Iterator
@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 import xlsxwriter
-from matplotlib.colors import to_hex
 from pptx.chart.data import CategoryChartData, XyChartData
 from pptx.enum.chart import (
     XL_CHART_TYPE,
@@ -24,17 +23,25 @@ from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls, qn
 from pptx.util import Inches, Pt
 
-from valuation.content.charts import GREY, Bars, Chart, Heatmap, Plot, Scale, Series, thinned
+from valuation.content.charts import (
+    GREY,
+    INK,
+    RULE,
+    Bars,
+    Chart,
+    Heatmap,
+    Plot,
+    Scale,
+    Series,
+)
 from valuation.drawing.labels import legend_name, row_lines
-from valuation.drawing.picture import INK, RULE, colour_map
 from valuation.reports.sheet import write_text
+from valuation.reports.slide_heatmaps import add_heatmap
 from valuation.reports.slide_parts import (
     HEIGHT,
     LEFT,
     TOP,
     WIDTH,
-    add_grid,
-    fill_cell,
     fill_text,
     rgb,
 )
@@ -46,7 +53,7 @@ _KEY_HEIGHT = 0.35
 
 def add_chart(slide: Any, chart: Chart) -> None:
     if isinstance(chart, Heatmap):
-        _heatmap(slide, chart)
+        add_heatmap(slide, chart)
     elif isinstance(chart, Bars):
         _bars(slide, chart)
     elif any(series.style == "columns" for series in chart.series):
@@ -241,36 +248,3 @@ def _columns(slide: Any, chart: Plot) -> None:
         _paint(shown, series.colour)
     fill_text(native.category_axis.axis_title.text_frame, [chart.x.title], 14, INK)
     _scale(native.value_axis, chart.y, chart.y_extent)
-
-
-def _heatmap(slide: Any, chart: Heatmap) -> None:
-    rows, columns = thinned(len(chart.ys), 11)[::-1], thinned(len(chart.xs), 9)
-    sizes = [2.0, *[(WIDTH - 2.0) / len(columns)] * len(columns)]
-    grid = add_grid(slide, TOP, sizes, [0.38] * (len(rows) + 2))
-    grid.cell(0, 1).merge(grid.cell(0, len(columns)))
-    grid.cell(0, 0).merge(grid.cell(1, 0))
-    headings = {(0, 0): chart.y.title, (0, 1): chart.x.title}
-    headings |= {(1, c): text for c, text in enumerate(chart.x.labels(chart.xs[columns]), start=1)}
-    headings |= {(r, 0): text for r, text in enumerate(chart.y.labels(chart.ys[rows]), start=2)}
-    for place, text in headings.items():
-        fill_cell(grid.cell(*place), text, 12, "#ffffff", bold=True, align=PP_ALIGN.CENTER)
-    (low, high), colours = chart.limits, colour_map(chart)
-    size = min(13, int((sizes[1] - 0.2) * 135 / max(len(chart.scale.text(v)) for v in (low, high))))
-    for (row, column), value in np.ndenumerate(chart.values[np.ix_(rows, columns)]):
-        shade = colours((value - low) / (high - low))
-        ink = "#ffffff" if np.dot(shade[:3], (0.3, 0.59, 0.11)) < 0.5 else "#000000"
-        cell, text = grid.cell(row + 2, column + 1), chart.scale.text(value)
-        fill_cell(cell, text, size, to_hex(shade), colour=ink, align=PP_ALIGN.RIGHT)
-
-
-def slide_note(chart: Chart) -> str:
-    """A table has no ring and no line, so a heatmap's own note would mislead."""
-    if not isinstance(chart, Heatmap):
-        return chart.note
-    note = f"{chart.scale.title}." + " Blue is above zero, orange below." * chart.diverging
-    if chart.current:
-        x, y = chart.current
-        note += (
-            f" The current case is at {chart.y.text(y)} down the side and {chart.x.text(x)} across."
-        )
-    return note

@@ -7,11 +7,10 @@ from pptx.dml.color import RGBColor
 from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
 from pptx.util import Inches, Pt
 
-from valuation.content.charts import SEQUENTIAL
-from valuation.drawing.picture import INK
+from valuation.content.charts import INK
 
 LEFT, TOP, WIDTH, HEIGHT = 0.6, 1.85, 12.13, 5.1
-NAVY = SEQUENTIAL[-1]
+NAVY = "#174e80"
 
 
 def rgb(colour: str) -> Any:

@@ -2,18 +2,18 @@
 
 import io
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, cast
 
-from pptx import Presentation
 from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
 from pptx.util import Inches, Pt
 
-from valuation.content.blocks import Cards, Table, Text
+from valuation.content.blocks import Cards, Section, Table, Text
+from valuation.content.charts import INK, MUTED
 from valuation.content.summary import basis_line
 from valuation.drawing.labels import column_sizes, width, wrapped
-from valuation.drawing.picture import INK, MUTED
 from valuation.reports.contents import Report
-from valuation.reports.slide_charts import add_chart, slide_note
+from valuation.reports.slide_charts import add_chart
+from valuation.reports.slide_file import finish, widescreen_deck
 from valuation.reports.slide_parts import (
     HEIGHT,
     LEFT,
@@ -32,12 +32,10 @@ _MOST_COLUMNS = 9
 
 def write(report: Report) -> bytes:
     deck = _Deck(report.stamp)
-    cover = deck.slide(report.title, "")
-    title = cover.shapes.title
-    title.left, title.top, title.width, title.height = map(Inches, (LEFT, 1.9, WIDTH, 1.7))
-    title.text_frame.paragraphs[0].runs[0].font.size = Pt(40)
-    add_text(cover, 3.7, 1, [basis_line(report.workspace)], 20, MUTED)
-    for section in report.sections:
+    brief, *others = report.sections
+    verdict, headlines, *rest = brief.blocks
+    deck.opening(report, cast(Text, verdict), cast(Cards, headlines))
+    for section in (Section(brief.heading, rest), *others):
         cards = None
         for block in section.blocks:
             if isinstance(block, Cards):
@@ -46,15 +44,13 @@ def write(report: Report) -> bytes:
                 deck.text(block, section.heading, cards)
                 cards = None
             elif not isinstance(block, Table):
-                add_chart(deck.slide(block.title, section.heading, slide_note(block)), block)
+                add_chart(deck.slide(block.title, section.heading, block.note), block)
             elif not block.detail:
                 for part in block.narrowed(_MOST_COLUMNS):
                     deck.table(part, section.heading)
     deck.text(report.reproduction("in the notes of this slide"), "", None)
     deck.file.slides[-1].notes_slide.notes_text_frame.text = report.project_file
-    properties = deck.file.core_properties
-    properties.title, properties.comments = report.title, report.stamp
-    properties.author = properties.last_modified_by = ""
+    finish(deck.file, report)
     file = io.BytesIO()
     deck.file.save(file)
     return file.getvalue()
@@ -62,8 +58,7 @@ def write(report: Report) -> bytes:
 
 class _Deck:
     def __init__(self, stamp: str) -> None:
-        self.file: Any = Presentation()
-        self.file.slide_width, self.file.slide_height = Inches(2 * LEFT + WIDTH), Inches(7.5)
+        self.file = widescreen_deck()
         self._stamp, self._layout = stamp, self.file.slide_layouts[_TITLE_ONLY]
         title = self._layout.placeholders[0]
         title.left, title.top, title.width, title.height = map(Inches, (LEFT, 0.3, WIDTH, 0.95))
@@ -79,14 +74,25 @@ class _Deck:
         add_text(slide, 7.05, 0.3, ["  ·  ".join(filter(None, footer))], 10, MUTED)
         return slide
 
+    def opening(self, report: Report, verdict: Text, cards: Cards) -> None:
+        slide = self.slide(verdict.title, "")
+        title, day = slide.shapes.title, report.made_on
+        title.left, title.top, title.width, title.height = map(Inches, (LEFT, 0.85, WIDTH, 0.7))
+        title.text_frame.paragraphs[0].runs[0].font.size = Pt(32)
+        name = f"{wrapped(report.title, 100, lines=1)[0]}  ·  {day.day} {day:%B %Y}"
+        add_text(slide, 0.2, 0.4, [name], 18, INK)
+        add_text(slide, 0.55, 0.4, [basis_line(report.workspace)], 11, MUTED)
+        fits = (s for s in range(20, 8, -1) if sum(_heights(verdict, s)) <= 3.9)
+        add_text(slide, 1.5, 3.9, verdict.paragraphs, next(fits, 8), INK)
+        _add_cards(slide, cards, 5.45)
+
     def text(self, block: Text, section: str, cards: Cards | None) -> None:
         top, size = (3.3, 17) if cards else (1.5, 20)
-        heights = [size / 60 * len(wrapped(p, 1900 // size)) + 0.14 for p in block.paragraphs]
-        for number, page in enumerate(_pages(heights, 7 - top)):
+        for number, page in enumerate(_pages(_heights(block, size), 7 - top)):
             slide = self.slide(block.title + " (continued)" * bool(number), section)
             add_text(slide, top, 7 - top, [block.paragraphs[i] for i in page], size, INK)
             if cards and not number:
-                _add_cards(slide, cards)
+                _add_cards(slide, cards, 1.4)
 
     def table(self, table: Table, section: str) -> None:
         sizes = column_sizes(table)
@@ -118,9 +124,13 @@ class _Deck:
                     fill_cell(grid.cell(line, column), text, size, fill, bold=strong, align=align)
 
 
-def _add_cards(slide: Any, block: Cards) -> None:
+def _heights(block: Text, size: int) -> list[float]:
+    return [size / 60 * len(wrapped(p, 1900 // size)) + 0.14 for p in block.paragraphs]
+
+
+def _add_cards(slide: Any, block: Cards, top: float) -> None:
     count = len(block.cards)
-    grid = add_grid(slide, 1.4, [WIDTH / count] * count, [0.35, 0.6, 0.7])
+    grid = add_grid(slide, top, [WIDTH / count] * count, [0.35, 0.6, 0.55])
     size = min(30, 350 // max(len(card.figure) for card in block.cards))
     for column, card in enumerate(block.cards):
         fill_cell(grid.cell(0, column), f"{card.label}, {card.unit}", 13, "#eef4fa", bold=True)

@@ -9,10 +9,12 @@ from string import Template
 from plotly.offline import get_plotlyjs
 
 from valuation.content.blocks import Block
-from valuation.content.charts import Chart
+from valuation.content.charts import Chart, Heatmap
+from valuation.content.heatmaps import whole_table
 from valuation.content.summary import basis_line
 from valuation.drawing.interactive import CONFIG, figure
 from valuation.drawing.markup import STYLE, block_html, heading_html
+from valuation.drawing.scripts import script_of
 from valuation.reports.contents import Report
 
 
@@ -24,7 +26,9 @@ def write(report: Report) -> bytes:
     ]
     links = (f'<a href="#part-{n}">{escape(s.heading)}</a>' for n, s in enumerate(report.sections))
     template = Template(Path(__file__).with_name("webpage.html").read_text(encoding="utf-8"))
+    script = script_of(report.project_file)
     return template.substitute(
+        fonts="".join(f'"{family}", ' for family in script.families) if script else "",
         title=escape(report.title),
         basis=escape(basis_line(report.workspace)),
         stamp=escape(report.stamp),
@@ -42,4 +46,7 @@ def _block(block: Block) -> str:
     if not isinstance(block, Chart):
         return f"<section>{block_html(block)}</section>"
     chart = f'<div data-figure="{escape(json.dumps(figure(block)))}"></div>'
+    if isinstance(block, Heatmap):
+        table = block_html(whole_table(block))
+        chart += f"<details><summary>Whole table</summary>{table}</details>"
     return f"<section>{heading_html(block.title, block.note)}{chart}</section>"

@@ -9,10 +9,13 @@ import xlsxwriter
 
 from valuation.about import PRODUCT
 from valuation.checks import InputError
-from valuation.content import sensitivity, summary
+from valuation.content import heatmaps, summary
 from valuation.content.blocks import Cards, Section, Table, Text
+from valuation.content.bridge import COMMITTED
+from valuation.content.charts import Heatmap
 from valuation.content.figures import Money
 from valuation.content.terms import MEASURE_NAMES
+from valuation.drawing.picture import pictures
 from valuation.files.saved.embedded import PROJECT_SHEET
 from valuation.financing.funding import funding_plan
 from valuation.model.results import value_project
@@ -28,20 +31,23 @@ def write(report: Report) -> bytes:
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         book.set_properties({"title": report.title, "comments": report.stamp})
-        front = Sheet(book, "Summary", report.stamp, [26, 18, 44, 30])
+        front = Sheet(book, "Summary", report.stamp, [30, 18, 44, 30])
         project, funding, plan = report.workspace.case, report.workspace.case_funding, None
         with suppress(InputError):  # the Results sheet says why there is none
             plan = funding_plan(project, funding) if funding else None
         _summary(front, report, write_live_sheets(book, project, plan, report.stamp))
-        table = sensitivity.published_layout(report.workspace)
+        table = heatmaps.published_layout(report.workspace)
         sheet = Sheet(book, "Sensitivity", report.stamp, [13, 9, 9, 13])
         sheet.row([table.title], "title")
         sheet.row([f"{table.note} {_COMPUTED}."], "note")
         sheet.freeze(3, 3)
         _rows(sheet, table)
+        _heatmaps(Sheet(book, "Heatmaps", report.stamp, [26, 12]), report)
         results = Sheet(book, "Results", report.stamp, [44, 19])
         results.row([f"{_COMPUTED}."], "note")
-        for section in report.sections[1:]:
+        brief, *others = report.sections
+        tables = [block for block in brief.blocks if isinstance(block, Table)]
+        for section in (Section(brief.heading, tables), *others):
             _section(results, section)
         _project_file(book, report)
     return file.getvalue()
@@ -53,6 +59,8 @@ def _summary(sheet: Sheet, report: Report, live: dict[str, Formula]) -> None:
     sheet.row([report.title], "title")
     sheet.row([summary.basis_line(report.workspace)], "note")
     sheet.row([report.stamp], "note")
+    verdict, *cautions = (block for block in report.sections[0].blocks if isinstance(block, Text))
+    _text(sheet, verdict)
     sheet.skip()
     sheet.row(["Result", money.unit, "Kind of cell"], "heading", numeric=[False, True, False])
     for name, formula in live.items():
@@ -61,12 +69,10 @@ def _summary(sheet: Sheet, report: Report, live: dict[str, Formula]) -> None:
             "strong",
         )
     live_npv = live[MEASURE_NAMES["npv"]]
-    computed = {MEASURE_NAMES["contract"]: result.contract_value} if project.has_terms else {}
-    computed |= {
+    computed = {
+        MEASURE_NAMES["contract"]: result.contract_value,
         MEASURE_NAMES["compound"]: result.compound_value,
-        MEASURE_NAMES["linked"]: result.linked_value,
-        "Committed value": result.committed_value,
-        MEASURE_NAMES["flexibility"]: result.flexibility,
+        COMMITTED: result.committed_value,
         "NPV when exported": result.npv,
     }
     for name, amount in computed.items():
@@ -77,9 +83,18 @@ def _summary(sheet: Sheet, report: Report, live: dict[str, Formula]) -> None:
     )
     agrees = f"ABS({live_npv.text}-B{place})<={result.negligible / 100:.3E}"
     sheet.row(["Check", Formula(f'IF({agrees},"{same}","{changed}")', same)], "strong")
-    texts = [block for block in report.sections[0].blocks if isinstance(block, Text)]
-    for text in (*texts, report.reproduction("on the last sheet")):
+    for text in (*cautions, report.reproduction("on the last sheet")):
         _text(sheet, text)
+
+
+def _heatmaps(sheet: Sheet, report: Report) -> None:
+    for chart in (b for s in report.sections for b in s.blocks if isinstance(b, Heatmap)):
+        sheet.picture(pictures(chart, report.stamp, "png")[0], chart.title)
+        table = heatmaps.whole_table(chart)
+        _text(sheet, Text(table.title, [f"{table.note} {_COMPUTED}."]))
+        _rows(sheet, table)
+        sheet.shade(len(chart.ys), len(chart.xs), chart.limits)
+        sheet.skip()
 
 
 def _section(sheet: Sheet, section: Section) -> None:

@@ -6,15 +6,16 @@ from contextlib import contextmanager
 from functools import partial
 from html import escape
 from itertools import groupby
-from typing import cast
+from typing import Literal, cast
 
 import pandas as pd
 import streamlit as st
 
 from valuation.checks import InputError
 from valuation.content.blocks import Block, Cards, Table, Text
-from valuation.content.charts import Chart
+from valuation.content.charts import Chart, Heatmap
 from valuation.content.figures import Figure
+from valuation.drawing.interactive import FULL_WIDTH
 from valuation.drawing.markup import block_html, heading_html
 from valuation.files.writing import csv_bytes
 from valuation.reports.contents import Report
@@ -28,28 +29,31 @@ _EXPORTS = ("png", "svg", "csv")
 _COMMAND_LINE_HINT = re.compile(r" \(--[a-z-]+( .*?)?\)(?=[.,]( |$))")
 
 
-def show(*blocks: Block | None, export: bool = True) -> None:
+def show(*blocks: Block | None, export: bool = True, width: int = FULL_WIDTH) -> None:
     # Words that follow each other share an element, since each element slows a redraw.
     for is_chart, run in groupby(filter(None, blocks), lambda block: isinstance(block, Chart)):
         if is_chart:
             for chart in cast(Iterable[Chart], run):
                 key = f"chart-{chart.key}"
                 inbox.listen(key, partial(_export, Report(current().workspace), chart))
-                draw(key, chart, _EXPORTS * export)
+                draw(key, chart, _EXPORTS * export, width=width)
         else:
             words = map(block_html, cast(Iterable[Text | Cards | Table], run))
             st.html("".join(f'<div class="lab-block">{part}</div>' for part in words))
 
 
 def beside(*blocks: Block | None) -> None:
-    for column, block in zip(st.columns(len(blocks), gap="medium"), blocks, strict=True):
+    # Maps are equally tall, so their panels line up however their titles wrap.
+    side: Literal["top", "bottom"] = "bottom" if isinstance(blocks[0], Heatmap) else "top"
+    columns = st.columns(len(blocks), gap="medium", vertical_alignment=side)
+    for column, block in zip(columns, blocks, strict=True):
         with column:
-            show(block)
+            show(block, width=FULL_WIDTH // len(blocks))
 
 
 def present(chart: Chart) -> None:
     """In type that reads from the back of a room."""
-    draw(f"stage-{chart.key}", chart, font_size=20, height=500)
+    draw(f"stage-{chart.key}", chart, font_size=18)
 
 
 def long_table(table: Table, name: str) -> None:

@@ -2,7 +2,6 @@
 
 import gc
 import sys
-from collections.abc import Iterable
 from functools import cache
 from html import escape
 from pathlib import Path
@@ -12,34 +11,20 @@ import streamlit as st
 from threadpoolctl import threadpool_limits
 
 from valuation.about import APP_FOLDER, PRODUCT
-from valuation.content.terms import PART_NAMES
 from valuation.content.what_ifs import what_if_caution
 from valuation.drawing.markup import STYLE
 from valuation.ui import sidebar
 from valuation.ui.components import chart, scripts
 from valuation.ui.display import problem, remark, show
-from valuation.ui.editors import fields
+from valuation.ui.editors import fields, stage
+from valuation.ui.menu import MENU
 from valuation.ui.state import downloads, inbox, storage
 from valuation.ui.state.current import current, editing, is_editing
 from valuation.ui.state.session import Session
 
-_MAIN_PAGES = {
-    "overview": "Overview",
-    "new": "New",
-    "open": "Open",
-    "cash_flows": "Cash flows",
-    "market": "Market",
-    "contract": "Contract",
-    "sensitivity": "Sensitivity",
-    "decisions": "Decisions",
-    "compare": "Compare",
-    "present": "Present",
-    "reports": "Reports",
-    "method": "Method",
-}
 _WITHOUT_SIDEBAR = ("present", "new")
-# The open project has no results on these.
-_WITHOUT_RESULTS = ("new", "open", "method")
+# The open project has no results on these, and the stage names its own case.
+_WITHOUT_BANNER = ("new", "open", "method", "present")
 _STYLE = STYLE + scripts.STYLE + Path(__file__).with_name("shell.css").read_text(encoding="utf-8")
 _NO_SIDEBAR_STYLE = ".stSidebar { display: none; }"  # an empty one outlasts a page switch
 _STAGE_STYLE = Path(__file__).with_name("stage.css").read_text(encoding="utf-8")
@@ -77,6 +62,8 @@ def _frame(page: str) -> None:
         st.toast(session.notice)
         session.notice = ""
     session.on_screen = set()
+    if page != "present":
+        session.view.pop(stage.KEY, None)
     try:
         with editing(session):
             if side:
@@ -87,7 +74,7 @@ def _frame(page: str) -> None:
             with banner:
                 downloads.prepare()
                 _warnings(session, stored, page)
-                show(None if page in _WITHOUT_RESULTS else what_if_caution(session.workspace))
+                show(None if page in _WITHOUT_BANNER else what_if_caution(session.workspace))
     except Exception:
         with frame:
             inbox.end_run()  # so that the page does not seem busy
@@ -128,17 +115,13 @@ def _code(page: str) -> CodeType:
 
 
 def _navigation() -> st.Page:
-    sections: dict[str, Iterable[tuple[str, str]]] = {
-        "": _MAIN_PAGES.items(),
-        "Financing": [("funding", "Funding"), *PART_NAMES.items()],
-    }
     return st.navigation(
         {
             section: [
                 st.Page(_path(name), title=title, default=name == "overview")
-                for name, title in pages
+                for name, title in pages.items()
             ]
-            for section, pages in sections.items()
+            for section, pages in MENU.items()
         },
         position="top",
     )

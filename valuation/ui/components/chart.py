@@ -7,7 +7,7 @@ from functools import cache
 from plotly.offline import get_plotlyjs
 
 from valuation.content.charts import Chart
-from valuation.drawing.interactive import CONFIG, figure
+from valuation.drawing.interactive import CONFIG, FULL_WIDTH, figure
 from valuation.ui.components.scripts import mount
 
 
@@ -22,10 +22,10 @@ def draw(
     exports: Sequence[str] = (),
     *,
     font_size: int = 13,
-    height: int | None = None,
+    width: int = FULL_WIDTH,
 ) -> None:
     """Choosing one of ``exports`` sends it as an entry's kind."""
-    spec = figure(chart, font_size=font_size, height=height) | {"config": CONFIG}
+    spec = figure(chart, font_size=font_size, width=width) | {"config": CONFIG}
     words = {"key": key, "title": chart.title, "note": chart.note, "exports": exports}
     mount(
         "chart", key, data=words | {"height": spec["layout"]["height"], "figure": json.dumps(spec)}

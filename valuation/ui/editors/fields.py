@@ -130,10 +130,10 @@ def tabs(key: str, *names: str) -> str:
     return names[pick("Show", key, names, kind="tabs")]
 
 
-def view_switch(label: str, key: str, *, at_first: bool = False) -> bool:
+def view_switch(label: str, key: str) -> bool:
     """No part of the project."""
     view = current().view
-    on: bool = view.get(key, at_first)
+    on: bool = view.get(key, False)
     _draw("switch", key, label, on, lambda entry: view.update({key: entry["value"]}))
     return on
 

@@ -6,6 +6,7 @@ from valuation.ui.components.form import group
 from valuation.ui.display import show
 from valuation.ui.editors import fields
 from valuation.ui.editors.flows import PHASE_KEYS
+from valuation.ui.state.bindings import setting
 from valuation.ui.state.session import on_project
 from valuation.workspace import Workspace
 
@@ -33,3 +34,9 @@ def closing_phase(workspace: Workspace) -> None:
                 fields.action(
                     f"Join it to {phase.name}", f"join-{index}", change, outdates=PHASE_KEYS
                 )
+
+
+def defaults(workspace: Workspace) -> None:
+    if caution := cautions.assumed_defaults(workspace.project):
+        show(caution)
+        fields.action("I have checked these", "confirm", setting("project.imported", False))

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from valuation import checks
 from valuation.content.figures import exact
-from valuation.content.terms import METRIC_NAMES
-from valuation.scoring import Criterion
+from valuation.content.terms import METRIC_NAMES, has_own_linked_value
+from valuation.scoring import SIDES, Criterion
 from valuation.ui.components.form import group
 from valuation.ui.components.grid import Cell, Grid
 from valuation.ui.display import remark
@@ -38,10 +38,6 @@ def saver(workspace: Workspace) -> None:
 
 
 def manager(workspace: Workspace) -> None:
-    def load(w: Workspace) -> Workspace:
-        saved = w.scenarios[index]
-        return replace(w.with_terms(saved.project), what_ifs=saved.what_ifs, funding=saved.funding)
-
     def overwrite(w: Workspace) -> Workspace:
         saved = w.as_scenario(w.scenarios[index].name, w.scenarios[index].factor)
         return setting(f"scenarios.{index}", saved)(w)
@@ -51,7 +47,7 @@ def manager(workspace: Workspace) -> None:
         fields.action(
             "Make it the current case",
             "load-scenario",
-            load,
+            lambda w: w.showing(w.scenarios[index]),
             outdates="project.",
             help="Undo brings back the case that is open now.",
         )
@@ -78,8 +74,8 @@ def criteria(workspace: Workspace) -> None:
     metrics = {name: metric for metric, name in METRIC_NAMES.items()}
     projects = [workspace.project, *(scenario.project for scenario in workspace.scenarios)]
     used = [line.metric for line in workspace.criteria]
-    if not any(project.has_terms for project in projects) and "contract_value" not in used:
-        del metrics[METRIC_NAMES["contract_value"]]
+    if not any(map(has_own_linked_value, projects)) and "linked_value" not in used:
+        del metrics[METRIC_NAMES["linked_value"]]
     columns = {
         "metric": "Measure",
         "penalty": "Kind",
@@ -115,3 +111,7 @@ def criteria(workspace: Workspace) -> None:
             without("criteria", len(rows) - 1),
             disabled=len(rows) == 1,
         )
+        for side, lines in SIDES.items():
+            if lines != workspace.criteria:
+                label, change_side = f"Take the {side}'s side", setting("criteria", lines)
+                fields.action(label, f"side-{side}", change_side, outdates="criteria")

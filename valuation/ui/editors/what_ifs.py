@@ -8,6 +8,7 @@ from valuation.content.terms import DRIVER_MEANINGS, DRIVER_NAMES, MEASURE_NAMES
 from valuation.content.what_ifs import REFERENCES, changes_from_plan, what_if_words, why_idle
 from valuation.model.edits import free_name
 from valuation.model.levels import Driver
+from valuation.model.market import Market
 from valuation.model.what_ifs import WHAT_IF_DRIVERS
 from valuation.ui.editors import fields
 from valuation.ui.editors.market import remember_market
@@ -26,18 +27,20 @@ def market(*, in_full: bool = True) -> None:
             _follow_switch()
 
 
-def departures() -> None:
+def departures(*, in_full: bool = True) -> None:
     workspace = current().workspace
     plan, what_ifs = workspace.project, workspace.what_ifs
     for driver in WHAT_IF_DRIVERS:
         binding, idle = at(f"what_ifs.{driver}"), why_idle(plan, driver)
+        if idle and not (in_full or binding.value):
+            continue
         fields.number(
             DRIVER_NAMES[driver],
             binding,
             "whole" if driver == "delay" else "percent",
             step=1 if driver == "delay" else 5,
             blank=0,
-            references=None if idle else REFERENCES.get(driver),
+            references=REFERENCES.get(driver) if in_full and not idle else None,
             unit="yr" if driver == "delay" else "%",
             help=DRIVER_MEANINGS[driver],
             disabled=bool(idle) and not binding.value,
@@ -46,15 +49,26 @@ def departures() -> None:
         )
     if what_ifs.delay and len(plan.phases) > 1:
         delayed_phase(workspace, "First phase delayed")
-    if what_ifs.levels:
+    if what_ifs.levels and in_full:
         changes = changes_from_plan(workspace)
-        shown = [f"{MEASURE_NAMES[key]} {change}" for key, change in changes.items()][:2]
+        shown = [f"{MEASURE_NAMES[key]} {change}" for key, change in changes.items()]
         fields.heading("Change from plan", "\n".join(shown))
         reset = setting("what_ifs", what_ifs.without(*WHAT_IF_DRIVERS))
         fields.action("Reset", "reset-what-ifs", reset, outdates="what_ifs.")
         kept = workspace.is_saved_as_scenario()
         label = "Kept on Compare" if kept else "Keep as a scenario"
         fields.action(label, "keep-what-ifs", _keep, disabled=kept)
+
+
+def back_to_plan(market: Market) -> None:
+    workspace = current().workspace
+
+    def reset(w: Workspace) -> Workspace:
+        planned = replace(w, what_ifs=w.what_ifs.without(*WHAT_IF_DRIVERS))
+        return setting("project.market", market)(planned)
+
+    there = reset(workspace) == workspace and not current().drafts
+    fields.action("Back to the plan", "back-to-plan", reset, outdates="", disabled=there)
 
 
 def delayed_phase(workspace: Workspace, label: str) -> None:

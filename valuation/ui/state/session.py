@@ -108,7 +108,8 @@ class Session:
         except InputError as error:
             self.refusals[key] = str(error)
             return
-        self.discard_drafts(outdates or "\0")
+        if outdates is not None:
+            self.discard_drafts(outdates)
 
     def commit(self, changed: Workspace) -> None:
         self.refusals.clear()

@@ -123,9 +123,9 @@ def _buttons(work: Import) -> None:
     session, outcome = current(), work.outcome
     blocked = bool(outcome.questions or not outcome.project)
     names = {phase.name for phase in session.project.phases}
+    from_file = session.project.imported or session.workspace.origin
     could_update = bool(
-        work.previous
-        or (session.project.imported and names & {pick.phase for pick in outcome.picks})
+        work.previous or (from_file and names & {pick.phase for pick in outcome.picks})
     )
     with st.container(horizontal=True):
         if work.takes_earlier_choices:

@@ -1,0 +1,128 @@
+"""How far each assumption must move, alone, to change the verdict."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import TypeAlias
+
+import numpy as np
+from scipy.optimize.elementwise import find_root
+
+from valuation.checks import Floats
+from valuation.model.break_evens import nearest_bracket
+from valuation.model.cases import Cases
+from valuation.model.levels import Driver, current_level
+from valuation.model.market import market_limits
+from valuation.model.project import Project
+from valuation.model.verdict import Answer, answer, finish_room, start_room, verdict
+from valuation.model.what_ifs import has_lines_for
+
+MARGIN = 0.05
+LONGEST_DELAY = 10
+_CHANGES = np.array([-0.9, -0.6, -0.4, -0.2, -MARGIN, 0, MARGIN, 0.2, 0.5, 1, 2])
+_WACC_MOVES = np.array([-0.05, -0.03, -0.01, 0, 0.01, 0.03, 0.05])
+_VOLATILITIES = np.array([0.02, 0.05, 0.1, 0.2, 0.3, 0.45, 0.6])
+_STAGING: tuple[Driver, ...] = ("demand", "capital", "volatility")
+_MARGINAL: tuple[Driver, ...] = ("demand", "capital")
+_START_PRECISION, _STAGING_PRECISION = 1e-6, 1e-4
+
+_Move: TypeAlias = tuple[Driver, float]
+
+
+@dataclass(frozen=True)
+class Overturn:
+    """From ``level`` of the driver on, as ``Cases`` takes it, the verdict is ``answer``."""
+
+    driver: Driver
+    level: float
+    answer: Answer
+
+
+@dataclass(frozen=True)
+class Overturns:
+    """``nearest`` has each driver's nearest levels. ``marginal`` has the 5% moves that suffice."""
+
+    nearest: tuple[Overturn, ...]
+    marginal: tuple[Overturn, ...]
+
+
+@lru_cache(maxsize=64)
+def overturns(project: Project) -> Overturns:
+    now, scans = verdict(project), _scans(project)
+    to_start = _Rooms(project, start_room)
+    to_finish = _Rooms(project, finish_room)
+    starts = _roots(to_start, scans, _START_PRECISION)
+    if now == "stop":
+        answers = [answer(0, room) for room in to_finish(starts)]
+        nearest = [Overturn(*move, said) for move, said in zip(starts, answers, strict=True)]
+    else:
+        staging = {driver: scans[driver] for driver in _STAGING if driver in scans}
+        stages = _roots(to_finish, staging, _STAGING_PRECISION)
+        nearest = [Overturn(*move, "stop") for move in starts] + [
+            Overturn(*move, "go" if now == "stages" else "stages")
+            for move, room in zip(stages, to_start(stages), strict=True)
+            if room >= 0
+        ]
+    nudges = [(d, move) for d in _MARGINAL if d in scans for move in (-MARGIN, MARGIN)]
+    nudged = zip(nudges, map(answer, to_start(nudges), to_finish(nudges)), strict=True)
+    return Overturns(
+        tuple(nearest), tuple(Overturn(*move, said) for move, said in nudged if said != now)
+    )
+
+
+def _scans(project: Project) -> dict[Driver, Floats]:
+    wacc, volatility = (current_level(project, driver) for driver in ("wacc", "volatility"))
+    waccs = np.clip(wacc + _WACC_MOVES, min(wacc, 0), max(wacc, market_limits("wacc")[1]))
+    scans: dict[Driver, Floats] = {
+        "demand": _CHANGES,
+        "tariff": _CHANGES,
+        "capital": _CHANGES,
+        "operating": _CHANGES,
+        "delay": np.arange(min(LONGEST_DELAY, project.years[-1] - _last_gate(project)) + 1.0),
+        "wacc": np.unique(waccs),
+        "volatility": np.union1d(_VOLATILITIES, [volatility]),
+    }
+    return {d: scan for d, scan in scans.items() if has_lines_for(project, d) or d == "wacc"}
+
+
+def _last_gate(project: Project) -> int:
+    return max(max(phase.decision_year, phase.effective_cost_year) for phase in project.phases)
+
+
+class _Rooms:
+    """The room that is left after each move of one driver. New moves are valued together."""
+
+    def __init__(self, project: Project, room: Callable[[Cases], Floats]) -> None:
+        self.project, self._room, self._known = project, room, dict[_Move, float]()
+
+    def __call__(self, moves: Sequence[_Move]) -> Floats:
+        if new := [move for move in moves if move not in self._known]:
+            changes = {d: [x if own == d else np.nan for own, x in new] for d in dict(new)}
+            self._known |= zip(new, self._room(Cases(self.project, changes)), strict=True)
+        return np.array([self._known[move] for move in moves])
+
+
+def _roots(rooms: _Rooms, scans: Mapping[Driver, Floats], precision: float) -> list[_Move]:
+    """All drivers are solved together, since a few more cases cost next to nothing."""
+    moves = {driver: [(driver, x) for x in scan.tolist()] for driver, scan in scans.items()}
+    rooms([move for own in moves.values() for move in own])
+    brackets = {
+        driver: ends
+        for driver, scan in scans.items()
+        for now in [current_level(rooms.project, driver)]
+        if (ends := nearest_bracket(scan, rooms(moves[driver]), now, 0.0))
+    }
+    roots = {driver: high for driver, (_, high) in brackets.items()}  # a delay is in whole years
+
+    def rooms_at(levels: Floats, places: Floats) -> Floats:
+        return rooms([(smooth[int(p)], x) for p, x in zip(places, levels.tolist(), strict=True)])
+
+    if smooth := [driver for driver in brackets if driver != "delay"]:
+        solved = find_root(
+            rooms_at,
+            tuple(np.transpose([brackets[driver] for driver in smooth])),
+            args=(np.arange(len(smooth)),),
+            tolerances={"xatol": precision, "fatol": precision / 10},
+        )
+        roots |= zip(smooth, solved.x.tolist(), strict=True)
+    return list(roots.items())

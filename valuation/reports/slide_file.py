@@ -1,0 +1,52 @@
+"""What a deck says about itself, in place of what python-pptx's 4:3 template says."""
+
+from datetime import datetime, time
+from typing import Any
+
+from pptx import Presentation
+from pptx.opc.constants import CONTENT_TYPE, RELATIONSHIP_TYPE
+from pptx.oxml import parse_xml
+from pptx.oxml.ns import nsdecls, qn
+
+from valuation.drawing.scripts import script_of
+from valuation.reports.contents import Report
+
+_SIZE = 12_192_000, 6_858_000  # 16:9, in English Metric Units
+
+
+def widescreen_deck() -> Any:
+    deck: Any = Presentation()
+    stretch = _SIZE[0] / deck.slide_width
+    deck.slide_width, deck.slide_height = _SIZE
+    deck.element.find(qn("p:sldSz")).set("type", "screen16x9")
+    for page in (*deck.slide_layouts, deck.slide_master):  # layouts first, as they inherit
+        for shape in page.placeholders:
+            box = shape.left * stretch, shape.top, shape.width * stretch, shape.height
+            shape.left, shape.top, shape.width, shape.height = map(round, box)
+    return deck
+
+
+def finish(deck: Any, report: Report) -> None:
+    properties = deck.core_properties
+    properties.title, properties.comments = report.title, report.stamp
+    properties.author = properties.last_modified_by = ""
+    properties.created = properties.modified = datetime.combine(report.made_on, time(12))
+
+    # python-pptx makes a notes master but does not list it, which strict readers refuse.
+    identity = deck.part.relate_to(deck.notes_master.part, RELATIONSHIP_TYPE.NOTES_MASTER)
+    listed = f'<p:notesMasterId r:id="{identity}"/>'
+    deck.element.find(qn("p:sldMasterIdLst")).addnext(
+        parse_xml(f"<p:notesMasterIdLst {nsdecls('p', 'r')}>{listed}</p:notesMasterIdLst>")
+    )
+
+    script = script_of(report.project_file)
+    for part in deck.part.package.iter_parts():
+        if part.content_type == CONTENT_TYPE.OFC_EXTENDED_PROPERTIES:
+            part.blob = part.blob.replace(b"(4:3)", b"(16:9)")
+        elif part.content_type == CONTENT_TYPE.OFC_THEME and script and part.partname.idx == 1:
+            font = f'<a:ea typeface="{script.families[0]}"/>'
+            part.blob = part.blob.replace(b'<a:ea typeface=""/>', font.encode())
+    for slide in deck.slides if script else ():
+        for run in slide.element.iter(qn("a:r")):
+            if script and script_of(run.findtext(qn("a:t"), "")):
+                run.find(qn("a:rPr")).set("lang", script.language)
