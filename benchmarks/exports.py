@@ -25,11 +25,12 @@ def readings() -> Iterator[Reading]:
             if workspace.project.has_terms:
                 workspace = replace(workspace.led_by_terms(), funding=example(name).funding)
             source.write_text(dump_workspace(workspace), encoding="utf-8")
+            chosen = [f"--scenario={scenario.name}" for scenario in workspace.scenarios]
             for suffix in SUFFIXES:
-                taken = median_ms(partial(_report, source, suffix), 3)
+                taken = median_ms(partial(_report, source, suffix, chosen), 3)
                 yield Reading(f"Report {suffix}, {name}", taken, "ms", _LIMIT_MS)
 
 
-def _report(source: Path, suffix: str, _repeat: int) -> None:
-    arguments = ["report", str(source), "-o", str(source.with_suffix(suffix))]
+def _report(source: Path, suffix: str, chosen: list[str], _repeat: int) -> None:
+    arguments = ["report", str(source), "-o", str(source.with_suffix(suffix)), *chosen]
     subprocess.run([sys.executable, "-m", "valuation", *arguments], check=True, capture_output=True)

@@ -9,9 +9,12 @@ import pandas as pd
 import pytest
 
 from tests.builders import two_phase_deal
-from valuation import save_project
+from valuation import ReadOptions, save_project
 from valuation.about import APP_FOLDER, DATA_FOLDER
 from valuation.cli import main
+from valuation.files.loading import load
+from valuation.files.saved.project_file import dump_workspace
+from valuation.workspace import Workspace
 
 SAMPLES = APP_FOLDER / "tests" / "files" / "samples"
 FLOWS = str(DATA_FOLDER / "published" / "sewer-two-phase-cash-flows.csv")
@@ -154,12 +157,31 @@ def test_terms_and_funding_by_flags(run, tmp_path):
     assert table.contract_value.tolist() == pytest.approx([112.2851], abs=5e-5)
 
 
+def test_the_summary_and_its_json_give_the_verdict(run):
+    assert "\n\nGo ahead in stages\nBuild Main line only if" in run("value", "toll-road")[1]
+    refused = json.loads(run("value", "toll-road", "--wacc=9%", "--json")[1])["verdict"]
+    assert (refused["answer"], refused["marginal"], len(refused["chances"])) == ("stop", False, 3)
+    assert refused["text"].startswith("Do not go ahead. At planned demand")
+
+
+def test_a_report_carries_only_the_scenarios_that_are_named(run, tmp_path):
+    bids = Workspace(two_phase_deal()).with_scenario("Ours").with_scenario("Rival's")
+    (tmp_path / "bids.json").write_text(dump_workspace(bids), encoding="utf-8")
+    for flags, expected in (([], []), (["--scenario", "Ours"], ["Ours"])):
+        _, _, notes = run("report", "bids.json", "-o", "out.html", *flags)
+        assert ("left out" in notes) == (not flags)
+        assert [s.name for s in load("out.html", ReadOptions()).workspace.scenarios] == expected
+        assert "Rival" not in (tmp_path / "out.html").read_text(encoding="utf-8")
+    status, _, error = run("report", "bids.json", "-o", "out.html", "--scenario", "Theirs")
+    assert (status, "No scenario is named “Theirs”" in error) == (2, True)
+
+
 def test_only_a_project_with_terms_is_told_of_them(run):
     plain = json.loads(run("value", "toll-road", "--json")[1])
     assert plain["contract_value"] == plain["linked_value"]
     assert not plain.keys() & {"terms", "government", "trades", "funding"}
     summary = run("value", "water-supply")[1]
-    assert all(part in summary for part in ("Contract value", "Self-liquidating", "Bid tariff"))
+    assert all(part in summary for part in ("Floor and cap", "Self-liquidating", "Bid tariff"))
 
 
 @pytest.mark.parametrize(

@@ -2,8 +2,10 @@ from dataclasses import replace
 
 import pytest
 
-from valuation import InputError, load_project
-from valuation.scoring import Criterion, Scenario, rank_scenarios
+from tests.builders import two_phase_deal
+from valuation import Contract, InputError, load_project
+from valuation.model.what_ifs import WhatIfs
+from valuation.scoring import SIDES, Criterion, Scenario, public_cost, rank_scenarios, sides_taken
 
 TWO, THREE = load_project("sewer-two-phase"), load_project("sewer-three-phase")
 
@@ -37,3 +39,23 @@ def test_different_currencies_are_not_compared():
         rank_scenarios(
             [Scenario("A", TWO), Scenario("B", load_project("toll-road"))], [Criterion("npv", 1)]
         )
+
+
+def test_the_public_pays_tariffs_and_the_grant_and_gets_the_royalty_back():
+    deal = two_phase_deal(contract=Contract(royalty=0.05, capital_grant=0.2))
+    revenue = sum(120 / 1.08**t for t in range(3, 21)) + sum(90 / 1.08**t for t in range(7, 21))
+    grant = 0.2 * (700 / 1.08**2 + 500 / 1.08**6)
+    dearer = Scenario("Dearer", deal, what_ifs=WhatIfs(tariff=0.1, demand=-0.3, delay=2))
+    assert public_cost(dearer) == pytest.approx(1.1 * 0.95 * revenue + grant)
+
+
+@pytest.mark.parametrize(("side", "first"), [("public", "Cheap"), ("concessionaire", "Dear")])
+def test_each_side_ranks_its_own_bid_first(side, first):
+    bids = [Scenario("Dear", TWO, what_ifs=WhatIfs(tariff=0.1)), Scenario("Cheap", TWO)]
+    assert rank_scenarios(bids, SIDES[side])[0].scenario.name == first
+    assert sides_taken(SIDES[side]) == {side}
+
+
+def test_a_line_s_side_follows_its_direction_and_its_weight():
+    assert sides_taken([Criterion("npv", 1, penalty=True), Criterion("irr", 0)]) == {"public"}
+    assert len(sides_taken([*SIDES["public"], Criterion("irr", 1)])) == 2

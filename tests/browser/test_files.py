@@ -48,7 +48,7 @@ def test_reports_and_charts_download(user):
     user.go("Reports")
     paper = user.download("PDF paper")
     assert paper.suggested_filename == "two-phase-sewer-concession-taiwan.pdf"
-    assert "1,827,440" in pypdf.PdfReader(paper.path()).pages[0].extract_text()
+    assert "1,827,440" in pypdf.PdfReader(paper.path()).pages[1].extract_text()
 
 
 def test_the_html_report_draws_with_no_request(context, tmp_path):

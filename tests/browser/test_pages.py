@@ -4,13 +4,21 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import Server, User
+from valuation import Axis, load_project, value_grid
+
+AT_ONE_PERCENT = value_grid(
+    load_project("sewer-two-phase"),
+    Axis("rate", 0.01, 0.01, 1),
+    Axis("volatility", 0.16, 0.16, 1),
+    measure="linked",
+).values.item()
 
 
 def test_a_deep_link_on_a_cold_server(context):
     with Server() as cold:
         user = User(context, f"{cold.url}/sensitivity")
         user.sees("above the NPV in 60% of these cases")
-        expect(user.page.locator(".heatmaplayer image")).to_have_count(2)
+        expect(user.page.locator(".heatmaplayer image")).to_have_count(4)  # colours, and figures
         user.go("Overview")
         user.sees("1,112,636")
         assert all(url.startswith((cold.url, "data:", "blob:")) for url in user.requests)
@@ -18,9 +26,9 @@ def test_a_deep_link_on_a_cold_server(context):
 
 def test_charts_follow_an_edit_and_the_window(user):
     bridge, timeline = user.page.get_by_role("figure").first, user.page.get_by_role("figure").last
-    expect(bridge).to_contain_text("1,112,636")
+    expect(bridge).to_contain_text("1,112,539")
     user.enter("Risk-free rate", "1")
-    expect(bridge).to_contain_text("1,827,440")
+    expect(bridge).to_contain_text(f"{AT_ONE_PERCENT:,.0f}")
     timeline.scroll_into_view_if_needed()
     expect(timeline).to_contain_text("Phase 2")
     user.page.set_viewport_size({"width": 1100, "height": 768})
@@ -58,11 +66,33 @@ def test_a_slow_line_does_not_turn_the_old_wacc_into_an_entry(context, server):
 
 def test_the_projector_view_is_live(user):
     user.go("Present")
+    user.page.get_by_label("Market", exact=True).check()
     expect(user.field("Volatility")).to_have_value("16")
     user.enter("Risk-free rate", "1")
-    user.sees("1,827,440")
+    user.sees(f"{AT_ONE_PERCENT:,.0f}")
     user.go("Overview")
     expect(user.field("Risk-free rate")).to_have_value("1")
+
+
+@pytest.mark.parametrize("size", [(1024, 768), (768, 1024)])
+def test_the_stage_holds_the_whole_verdict_on_a_projector_and_a_tablet(user, size):
+    user.choose("Open an example", "Water supply")
+    user.go("Present")
+    user.page.set_viewport_size(dict(zip(("width", "height"), size, strict=True)))
+    user.enter("Demand", "-5")
+    user.sees("Not the plan: demand −5%")
+    for part in (user.page.locator(".lead"), user.page.locator(".cards"), user.field("Delay")):
+        expect(part).to_be_in_viewport(ratio=1)
+
+
+def test_heatmaps_line_up_and_show_their_figures(user):
+    user.go("Sensitivity")
+    maps = user.page.get_by_role("figure")
+    expect(maps.first).to_contain_text("Go ahead in stages")
+    expect(maps.last.locator(".heatmap-label").first).to_be_visible()
+    left, right = (each.locator(".nsewdrag").bounding_box() for each in maps.all())
+    for side in ("y", "width", "height"):
+        assert left[side] == pytest.approx(right[side], abs=1)
 
 
 def test_a_curve_is_edited_and_then_shifted(user):
@@ -111,7 +141,7 @@ def test_terms_are_typed_emptied_and_kept(user):
     user.enter("Revenue floor", "130")
     user.sees("is above the cap, 120%")
     user.enter("Revenue cap", "")
-    user.sees("Without the revenue floor, the contract value would be")
+    user.sees("Without the revenue floor, the value would be")
     user.settle()
     user.page.reload()
     expect(user.field("Revenue floor")).to_have_value("130")

@@ -40,9 +40,12 @@ def titles(subject, **settings):
 
 
 def test_cautions_appear_only_when_they_apply():
-    assert "4,214,901 to 3,697,470" in words(cautions.timing_caution(Workspace(THREE)))
+    aligned = value_project(remedies.align_dates(THREE))
+    assert aligned.compound_value == pytest.approx(3_697_470, abs=0.5)
+    said = words(cautions.timing_caution(Workspace(THREE)))
+    assert f"4,211,596 to {aligned.linked_value:,.0f}" in said
     assert titles(remedies.decide_before_spending(TWO)) == []
-    assert titles(ROAD) == ["Rely on the linked value"]
+    assert titles(ROAD) == []
     assert titles(ROAD, what_ifs=WhatIfs(tariff=-0.05, delay=1, delay_from="Port link"))[0] == (
         "What if: tariff −5% and a delay of 1 year from Port link"
     )
@@ -74,7 +77,7 @@ def test_a_last_phase_of_costs_is_joined_to_its_cause():
     whole = project(replace(works, costs=[BUILDING, replace(CLEARING, name="Clearing: Capital")]))
     npv = value_project(whole).npv
     said = words(cautions.closing_phase_caution(Workspace(apart)))
-    assert f"compound value from {npv + 150 / 1.08**6:.0f} to {npv:.0f}" in said
+    assert f"right to stop from {npv + 150 / 1.08**6:.0f} to {npv:.0f}" in said
     joined = remedies.join_closing_phases(apart, 0)
     assert joined.phases[0].lines == whole.phases[0].lines
     assert cautions.closing_phase_caution(Workspace(joined)) is None

@@ -19,8 +19,8 @@ from valuation.content import (
     comparison,
     figures,
     government,
+    score,
     sensitivity,
-    summary,
     validation,
 )
 from valuation.content.blocks import Table, Text
@@ -30,7 +30,7 @@ from valuation.financing import Funding
 from valuation.model import edits
 from valuation.model.what_ifs import WhatIfs
 from valuation.reports.contents import Report
-from valuation.scoring import Scenario
+from valuation.scoring import SIDES, Scenario
 from valuation.workspace import SensitivitySettings, Workspace
 
 TWO, THREE, ROAD = map(load_project, ("sewer-two-phase", "sewer-three-phase", "toll-road"))
@@ -38,24 +38,6 @@ TWO, THREE, ROAD = map(load_project, ("sewer-two-phase", "sewer-three-phase", "t
 
 def words(text):
     return " ".join([text.title, *text.paragraphs]).replace("\u00a0", " ")
-
-
-@pytest.mark.parametrize(
-    ("project", "expected"),
-    [
-        (TWO, "3,080 thousand to the NPV, but NT$ 51,171 thousand comes off, mainly because the"),
-        (THREE, "another NT$ 2,106 thousand is added, mainly because costs are paid in the"),
-        (ROAD, "no reason to commit to every phase now. The right to stop adds"),
-        (
-            replace(ROAD, market=replace(ROAD.market, cost_growth="risk_free")),
-            "which is the whole difference",
-        ),
-        (ROAD, "loses money, but the right to stop makes it worth holding"),
-        (replace(ROAD, market=replace(ROAD.market, volatility=0.0)), "loses money If every"),
-    ],
-)
-def test_the_conclusion(project, expected):
-    assert expected in words(summary.conclusion(Workspace(project)))
 
 
 def test_a_rare_call_is_not_said_to_cost_nothing_in_a_bad_case():
@@ -73,10 +55,10 @@ def test_a_range_of_one_figure_is_not_called_a_range():
     assert money.spread(16.91, 16.96) == "runs from 16.9 to 17.0"
 
 
-def test_the_waterfall_lands_on_the_compound_value():
+def test_the_waterfall_lands_on_the_value_with_the_right_to_stop():
     chart = bridge.bridge_chart(TWO)
-    assert chart.labels == ["1,160,727", "−83,409", "+32,238", "1,109,556", "+3,080", "1,112,636"]
-    assert chart.joins[-1] == pytest.approx(1_112_635.7, abs=0.05)
+    assert chart.labels == ["1,160,727", "−83,409", "+32,238", "1,109,556", "+2,983", "1,112,539"]
+    assert chart.joins[-1] == pytest.approx(1_112_539.3, abs=0.05)
 
 
 def test_a_missing_break_even_is_said():
@@ -140,5 +122,5 @@ def assert_no_nan(workspace):
 
 
 def test_the_score_shows_amounts_in_whole_units():
-    _, working = comparison.ranking(full_workspace(TWO))
+    _, working = score.ranking(replace(full_workspace(TWO), criteria=SIDES["concessionaire"]))
     assert ["Base", "NPV", "Reward", "1", "1,160,727", "0.5", "1", "580,363"] in working.rows

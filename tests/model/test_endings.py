@@ -17,7 +17,7 @@ from valuation import (
     value_grid,
     value_project,
 )
-from valuation.content import sensitivity
+from valuation.content import heatmaps
 from valuation.model import edits
 from valuation.model.endings import end_ties
 from valuation.model.starters import new_project
@@ -130,7 +130,7 @@ def test_a_longer_concession_brings_back_the_years_that_a_delay_cut_off():
     settings = SensitivitySettings(
         "npv", "length", "tariff", [Axis("length", 10, 11, 1), Axis("tariff", 0, 1, 1)]
     )
-    [chart] = sensitivity.heatmaps(Workspace(subject, WhatIfs(delay=2), settings))
+    [chart] = heatmaps.heatmaps(Workspace(subject, WhatIfs(delay=2), settings))
     assert chart.values[0, 0] == pytest.approx(discounted([0, 0, *plus(NET, -150)]))
 
 

@@ -19,10 +19,12 @@ from valuation import (
     value_project,
 )
 from valuation.content import cautions, decisions
+from valuation.content.verdict import verdict_text
 from valuation.financing import Layers, LoanTerms, debt_layers
 from valuation.model import edits
 from valuation.pricing import any_gain
 from valuation.pricing.gates import gate_values
+from valuation.workspace import Workspace
 
 YEARS = np.arange(1, 21)
 
@@ -77,10 +79,10 @@ def test_rounding_makes_no_reason_to_stop_at_a_gate_that_costs_nothing(seed, fre
 
 
 def test_the_rule_is_worded_for_the_side_that_stops():
-    falling = decisions.rule_text(SIGNED["availability with variable costs"])
-    assert "unless expected demand is above" in falling.paragraphs[1]
-    both = decisions.rule_text(SIGNED["low and high demand both pay"])
-    assert "unless expected demand is between" in both.paragraphs[0]
+    falling = verdict_text(Workspace(SIGNED["availability with variable costs"]))
+    assert "unless demand is then above" in falling.paragraphs[0]
+    both = decisions.phases_table(Workspace(SIGNED["low and high demand both pay"]))
+    assert both.rows[0][2].startswith("not between")
 
 
 @pytest.mark.parametrize("variance", [1e-4, 0.09, 4, 200])

@@ -1,22 +1,26 @@
 import csv
 import io
 import re
+import sys
 import zipfile
 from base64 import b64decode
 from datetime import date
 from functools import cache
+from itertools import groupby
 from xml.etree import ElementTree
 
 import matplotlib.image
 import openpyxl
 import pypdf
 import pytest
+from packaging.requirements import Requirement
 from pptx import Presentation
 
-from tests.builders import AWKWARD_NAMES, awkward_project, full_workspace
-from valuation import CostLine, Phase, Project, ReadOptions, value_project
-from valuation.about import VERSION
+from tests.builders import AWKWARD_NAMES, awkward_project, full_workspace, staged_project
+from valuation import CostLine, InputError, Phase, Project, ReadOptions, value_project
+from valuation.about import APP_FOLDER, VERSION
 from valuation.drawing import fonts
+from valuation.drawing.scripts import script_of
 from valuation.files.loading import open_file
 from valuation.files.saved.examples import example
 from valuation.files.saved.project_file import read_workspace
@@ -26,11 +30,12 @@ from valuation.model.starters import new_project
 from valuation.model.what_ifs import WhatIfs
 from valuation.reports import SUFFIXES, render
 from valuation.reports.contents import Report
+from valuation.reports.paper import typeset
 from valuation.workspace import FINANCING_PARTS, Workspace
 
 WORKSPACES = {"sewer": example("sewer-three-phase"), "awkward": full_workspace(awkward_project())}
 STAMP = f"Concession Lab {VERSION}, 2031-02-03"
-HEADLINES = ("4,146,430", "4,214,901", "4,211,596")
+HEADLINES = ("4,146,430", "4,211,596", "Go ahead", "Build Phase 1 in 2011.")
 
 
 @cache
@@ -48,13 +53,14 @@ def slide_text(slide):
     return " ".join([f.text for f in frames] + [c.text for t in tables for c in t.iter_cells()])
 
 
-def test_the_paper_opens_with_a_one_page_summary_and_carries_its_inputs():
+def test_the_paper_opens_with_a_one_page_brief_and_carries_its_inputs():
     paper = pypdf.PdfReader(io.BytesIO(made("sewer", ".pdf")))
     first, second, *rest = (page.extract_text() for page in paper.pages)
     assert all(text in first for text in (*HEADLINES, STAMP))
-    assert second.startswith("Assumptions")
-    assert "3.6881% for Phase 2" in second
-    for heading in ("Cash flows", "The bridge", "Gates", "Sensitivities", "Method and caveats"):
+    assert second.startswith("The values")
+    assert "4,214,901" in second
+    assert "3.6881% for Phase 2" in second + rest[0]
+    for heading in ("Assumptions", "Gates", "Sensitivities", "Method and caveats"):
         assert any(heading in page.splitlines() for page in (second, *rest))
     ((attached,),) = paper.attachments.values()
     assert reopened(attached) == WORKSPACES["sewer"]
@@ -64,7 +70,7 @@ def test_the_paper_keeps_text_as_text_and_includes_what_was_asked_for():
     pages = [
         page.extract_text() for page in pypdf.PdfReader(io.BytesIO(made("awkward", ".pdf"))).pages
     ]
-    assert pages[1].startswith("Assumptions")
+    assert pages[1].startswith("The values")
     for text in (
         *filter(str.isascii, AWKWARD_NAMES),
         "Scenarios",
@@ -77,7 +83,7 @@ def test_the_paper_keeps_text_as_text_and_includes_what_was_asked_for():
 
 def test_the_deck_has_findings_and_native_charts():
     slides = list(Presentation(io.BytesIO(made("sewer", ".pptx"))).slides)
-    assert all(figure in slide_text(slides[1]) for figure in HEADLINES)
+    assert all(figure in slide_text(slides[0]) for figure in HEADLINES)
     assert all(STAMP in slide_text(slide) for slide in slides)
     assert not any(shape.shape_type == 13 for slide in slides for shape in slide.shapes)  # pictures
     charts = {
@@ -85,14 +91,79 @@ def test_the_deck_has_findings_and_native_charts():
     }
     options = charts["Phase 1 holds 43% of the compound value"].series[1]
     assert options.values == pytest.approx([1_800_897.4, 1_450_206.3, 963_797.3], abs=0.05)
-    bridge = charts["From an NPV of 4,146,430 to a compound value of 4,214,901"]
+    bridge = charts["From an NPV of 4,146,430 to a value with the right to stop of 4,211,596"]
     tops = [
         sum(filter(None, stack)) for stack in zip(*(s.values for s in bridge.series), strict=True)
     ]
     assert tops == pytest.approx(
-        [4_146_429.6] * 2 + [4_148_535.4] * 2 + [4_214_901.1] * 2, abs=0.05
+        [4_146_429.6] * 2 + [4_148_535.4] * 2 + [4_211_595.8] * 2, abs=0.05
     )
     assert reopened(slides[-1].notes_slide.notes_text_frame.text.encode()) == WORKSPACES["sewer"]
+
+
+@pytest.mark.parametrize("name", ["sewer", "awkward", "water"])
+def test_no_page_but_the_last_is_half_empty(name):
+    report = Report(WORKSPACES.get(name) or example("water-supply"))
+    *pages, _ = typeset(report, format="png", ppi=20)
+    for page in pages:
+        picture = matplotlib.image.imread(io.BytesIO(page))[..., :3]
+        margin = round(len(picture) * 22 / 297)
+        blank = (picture[margin:-margin] > 0.97).all(axis=(1, 2))
+        longest = max(len(list(rows)) for empty, rows in groupby(blank) if empty)
+        assert longest < 0.45 * len(blank)
+
+
+def test_the_deck_is_dated_widescreen_and_lists_its_notes_master():
+    deck = Presentation(io.BytesIO(made("sewer", ".pptx")))
+    assert deck.core_properties.created.date() == deck.core_properties.modified.date()
+    assert deck.core_properties.created.date() == date(2031, 2, 3)
+    assert "3 February 2031" in slide_text(deck.slides[0])
+    parts = {element.tag.rpartition("}")[2]: element for element in deck.element}
+    assert list(parts)[:4] == ["sldMasterIdLst", "notesMasterIdLst", "sldIdLst", "sldSz"]
+    [identity] = parts["notesMasterIdLst"][0].attrib.values()
+    assert deck.part.related_part(identity) is deck.notes_master.part
+    assert parts["sldSz"].get("type") == "screen16x9"
+    assert deck.slide_width * 9 == deck.slide_height * 16
+
+
+@pytest.mark.parametrize(
+    ("text", "language"),
+    [
+        ("臺南污水處理廠", "zh-TW"),
+        ("下水道", "zh-TW"),
+        ("污水处理厂", "zh-CN"),
+        ("水道の事業", "ja-JP"),
+        ("하수도", "ko-KR"),
+    ],
+)
+def test_east_asian_text_gets_its_own_font(text, language):
+    script = script_of(f"Phase 1: {text}")
+    assert script.language == language
+    if any("NotoSansCJK" in path for path in fonts.installed_fonts()):
+        assert fonts.coverage(text).families[1] == script.families[-1]
+
+
+def test_the_deck_and_the_page_name_a_traditional_chinese_font():
+    deck = zipfile.ZipFile(io.BytesIO(made("awkward", ".pptx")))
+    assert b'<a:ea typeface="Microsoft JhengHei"/>' in deck.read("ppt/theme/theme1.xml")
+    assert b'lang="zh-TW"' in deck.read("ppt/slides/slide1.xml")
+    assert b'"PingFang TC"' in made("awkward", ".html")
+
+
+def test_without_typst_only_the_paper_is_refused(monkeypatch):
+    monkeypatch.setitem(sys.modules, "typst", None)
+    report = Report(Workspace(staged_project(1)))
+    with pytest.raises(InputError, match="needs the Python package typst"):
+        render(report, ".pdf")
+    archive = zipfile.ZipFile(io.BytesIO(render(report, ".zip")))
+    assert matplotlib.image.imread(io.BytesIO(archive.read("png/bridge.png"))).std() > 0.05
+    lines = (APP_FOLDER / "requirements.txt").read_text(encoding="utf-8").splitlines()
+    [typst] = (Requirement(line) for line in lines if line.startswith("typst"))
+    machines = [("win32", "ARM64"), ("win32", "AMD64"), ("darwin", "arm64"), ("linux", "aarch64")]
+    wanted = [
+        typst.marker.evaluate({"sys_platform": s, "platform_machine": m}) for s, m in machines
+    ]
+    assert wanted == [False, True, True, True]
 
 
 def test_the_deck_s_data_sheets_hold_no_formula():

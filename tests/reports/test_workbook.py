@@ -93,6 +93,7 @@ def test_amounts_edited_in_a_report_are_read_with_its_gates_and_market(tmp_path)
         again = load_project(tmp_path / "edited.xlsx")
     assert "Phase 1: Revenue was edited" in str(notes[-1].message)
     assert again == edits.set_lines(SEWER, 0, {"Revenue": [5000, *SEWER.phases[0].revenue[1:]]})
+    book = openpyxl.load_workbook(tmp_path / "edited.xlsx")  # pictures can be saved only once
     book["Cash flows"].delete_rows(4)
     book.save(tmp_path / "edited.xlsx")
     with pytest.raises(InputError, match="no longer has the lines"):

@@ -22,9 +22,9 @@ TABS = {
     ),
     "market": ("WACC", "Volatility and payout", "Estimate volatility from prices"),
     "contract": ("The government's side", "Trade a tariff cut"),
-    "sensitivity": ("Tornado and break-evens", "Table"),
+    "sensitivity": ("Tornado and break-evens",),
     "method": ("Validation",),
-    "present": ("Bridge", "Heatmap", "Gates"),
+    "present": ("Phases", "Demand", "Bridge", "Heatmap"),
 }
 
 
@@ -37,16 +37,13 @@ class Dashboard:
         self.go(page, tab)
 
     def go(self, page, tab=None):
-        self.page, self.tab = page, tab
         self.app.switch_page(f"pages/{page}.py")
         self.run()
-        if page not in TABS or page == "present":
+        if page not in TABS:
             return self
         return self.set("Show", tab or self.control("Show", "tabs")["options"][0], "tabs")
 
     def run(self):
-        if self.page == "present" and self.tab:
-            self.app.session_state["view"] = self.tab
         assert not self.app.run().exception
         # Whatever the editors did must survive saving.
         saved = dump_workspace(self.session.workspace).encode()

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from tests.builders import awkward_project, full_workspace, random_project
@@ -9,7 +11,9 @@ from valuation.files.saved.examples import EXAMPLES, example
 from valuation.files.sheets.source import Source
 from valuation.model.starters import new_project
 from valuation.model.what_ifs import WhatIfs
+from valuation.scoring import Scenario
 from valuation.ui.editors.uploads import Upload
+from valuation.ui.menu import MENU
 from valuation.workspace import Workspace
 
 PAGES = sorted(path.stem for path in (APP_FOLDER / "pages").glob("*.py"))
@@ -27,7 +31,7 @@ def test_every_page_and_tab_draws(name):
     for page in PAGES:
         for tab in (None, *TABS.get(page, ())):
             board.go(page, tab)
-            assert board.control("Volatility", "number")["value"]
+            assert board.control("Delay" if page == "present" else "Volatility")["value"]
             assert not board.problems or name not in EXAMPLES
     assert board.session.workspace == WORKSPACES[name]
 
@@ -50,7 +54,7 @@ def test_typing_a_wacc_fixes_it_and_the_line_comes_back():
 
 
 def test_dates_are_aligned_in_one_click():
-    assert "1,079,790" in Dashboard("overview").click("Decide each phase").text("cards")
+    assert "1,079,790" in Dashboard("overview").click("Decide each phase").text()
 
 
 @pytest.mark.parametrize(
@@ -67,7 +71,7 @@ def test_a_bad_entry_stays_with_its_reason_and_other_edits_go_on(label, entry, m
     )
     assert (board.control(label)["value"], board.session.project.phases[0].name) == (entry, "North")
     assert message in board.problems
-    assert "1,112,636" in board.text()
+    assert "1,112,539" in board.text()
 
 
 def test_a_gate_out_of_order_waits_and_is_flagged_on_other_pages():
@@ -106,7 +110,7 @@ def test_each_kind_of_market_starts_from_the_same_value():
     board.go("market", "Volatility and payout").set("Volatility", "By period", "radio").set(
         "Payout", "By period"
     )
-    assert "1,112,636" in board.text()
+    assert "1,112,539" in board.text()
     board.set("Risk-free rate, 10-year", "5").go("market", "WACC").set(
         "WACC", "Built up", "radio"
     ).set("Beta", "1")
@@ -136,7 +140,8 @@ def test_scenarios_are_saved_compared_and_brought_back():
     board = Dashboard("compare").click("Save as").set("Volatility", "40")
     board.set("Name for", "base").click("Save as")
     assert "Two scenarios are named" in board.problems
-    assert "Stormy ranks first" in board.set("Name for", "Stormy").click("Save as").text()
+    assert "tie for first" in board.set("Name for", "Stormy").click("Save as").text()
+    assert "Stormy ranks first" in board.click("Take the concessionaire's side").text()
     assert board.click("Make it the current").session.project.market.volatility == 0.16
 
 
@@ -183,3 +188,53 @@ def test_kinds_are_set_in_the_editor():
     )
     assert value_project(board.session.project).npv == pytest.approx(npv)
     assert board.click("Let all revenue follow").session.project.phases[0].fixed_revenue == ()
+
+
+def test_the_score_ranks_the_cheaper_bid_first_and_says_whose_side_it_takes():
+    board = Dashboard("compare").set("Tariff", "10").click("Keep as a scenario")
+    assert all(part in board.text() for part in ("Plan ranks first", "takes the public's side"))
+    said = board.click("Take the concessionaire's side").text()
+    assert all(part in said for part in ("Tariff +10% ranks first", "ranks the dearer bid first"))
+
+
+def test_compare_and_market_show_results_at_once():
+    board = Dashboard("compare", example("toll-road"))
+    assert "Plan with capital cost +20%" in board.text()
+    assert not board.session.workspace.scenarios
+    assert "As the risk-free rate varies" in board.go("market").text()
+
+
+def test_the_menu_has_every_page_once():
+    assert sorted(page for pages in MENU.values() for page in pages) == PAGES
+
+
+def test_heatmaps_switch_to_their_whole_tables():
+    board = Dashboard("sensitivity").set("Whole tables", True)
+    published, gaps = (table.value for table in board.app.dataframe)
+    assert (published.shape, gaps.shape) == ((31, 3 + 51), (31, 1 + 51))
+
+
+def test_defaults_weigh_on_the_verdict_until_they_are_confirmed():
+    board = Dashboard("overview", Workspace(new_project("water", 2030)))
+    assert "rests on defaults that nobody has confirmed" in board.text()
+    assert "efaults" not in board.click("I have checked these").text()
+    assert "rests on defaults" in board.click("Undo").text()
+
+
+def test_the_stage_follows_what_ifs_and_names_every_departure():
+    board = Dashboard("present", example("toll-road"))
+    assert all(part in board.text() for part in ("current case. As planned", "Go ahead in stages"))
+    said = board.set("Demand", "-20").set("Market", True).set("Volatility", "20").text()
+    assert "Not the plan: demand −20% and volatility 20% in place of 25%" in said
+    assert "do not go ahead" in board.set("Show", "Bridge", "tabs").text()
+    assert board.click("Back to the plan").session.workspace == example("toll-road")
+
+
+def test_a_scenario_on_stage_is_named_and_stays_as_saved():
+    road = example("toll-road")
+    saved = replace(road, scenarios=[Scenario("Slump", road.project, 1, WhatIfs(demand=-0.2))])
+    board = Dashboard("present", saved).set("Scenario", "1. Slump")
+    assert all(part in board.text() for part in ("scenario “Slump”. Not the plan", "if: do not go"))
+    assert "if: go ahead in stages" in board.set("Tariff", "30").text()
+    assert board.session.workspace == saved
+    assert "As planned" in board.set("Scenario", "Current case").text()

@@ -30,7 +30,7 @@ def test_terms_are_entered_cleared_and_undone():
         board.set(label, text)
     assert board.session.project == WHOLE
     assert "The terms take the value from 127 to 112" in board.text()
-    assert "The contract value runs from" in board.go("sensitivity").text()
+    assert "The value with the right to stop runs from" in board.go("sensitivity").text()
     assert "Revenue floor" in board.control("Down the side")["options"]
     assert board.go("contract").click("Clear all terms").session.workspace == PLAIN
     assert board.click("Undo").session.project == WHOLE
@@ -86,7 +86,7 @@ def test_turning_tax_off_keeps_its_terms_and_frees_its_axis():
     board = Dashboard("sensitivity", example("water-supply")).set("Along the bottom", "Tax holiday")
     board.go("contract").set("Income tax rate", "")
     assert not board.go("sensitivity").problems
-    assert "The contract value at each" in board.go("sensitivity", "Table").text()
+    assert "right to stop at each" in board.set("Whole tables", True).text()
     assert (
         board.go("contract").set("Income tax rate", "20").session.project
         == example("water-supply").project

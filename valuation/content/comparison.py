@@ -92,7 +92,7 @@ def _results_table(scenarios: Sequence[Scenario]) -> Table:
     return Table(
         "The verdict depends on the scenario" if len(set(answers)) > 1 else title,
         f"Amounts in {Money.of(scenarios[0].case).unit}. The cost to users and government is what "
-        "they pay in today's money, less royalty and tax, if every phase is built as planned; of "
+        "they pay in today's money, net of what comes back, if every phase is built as planned; of "
         "the what-ifs, only the tariff changes it. Peak funding is the deepest that the running "
         "total of net flows goes."
         + " The valuation years differ, so the values are in different years' money."

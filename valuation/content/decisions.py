@@ -53,8 +53,9 @@ def phases_table(workspace: Workspace) -> Table:
         f"Seen from today, the chance of building {built} is {rows[-1][3]}",
         "Each phase is built or dropped at a gate, by the demand that is then expected. Dropping "
         f"one drops all after it. The chances centre demand on {centre_name(workspace)}."
-        + f" {_TWO_SIDED}: variable costs {cause}."
-        * two_sided(gates),
+        + " The plan is taken less the payout."
+        * (project.market.payout != 0 and not project.has_terms)
+        + f" {_TWO_SIDED}: variable costs {cause}." * two_sided(gates),
         [
             "Phase",
             "Decided in",

@@ -11,7 +11,8 @@ _STRIDES = (1, 2, 3, 4, 5, 10, 20, 25, 50, 100)
 
 def written_cells(chart: Heatmap, characters: int, lines: int = 11) -> tuple[range, range]:
     """Rows and columns, for a map with room for so many characters and lines: all, if they fit."""
-    longest = max(len(chart.scale.text(limit)) for limit in chart.limits)
+    extremes = np.nanmin(chart.values), np.nanmax(chart.values)
+    longest = max(len(chart.scale.text(limit)) for limit in extremes)
     return _spaced(len(chart.ys), lines), _spaced(len(chart.xs), characters // (longest + 1))
 
 
@@ -30,7 +31,7 @@ def cell_texts(chart: Heatmap, rows: range, columns: range) -> list[list[str]]:
 
 def _spaced(count: int, most: int) -> range:
     """Clear of the edges, since a figure is wider than its cell."""
-    stride = next((each for each in _STRIDES if count <= each * max(most, 2)), _STRIDES[-1])
+    stride = next((each for each in _STRIDES if count // each <= max(most, 2)), _STRIDES[-1])
     start = stride if 1 < stride <= 5 else stride // 2
     return range(start, count - stride // 2, stride)
 

@@ -3,6 +3,7 @@
 import io
 import threading
 import warnings
+from importlib.util import find_spec
 from typing import Any
 
 import matplotlib
@@ -36,6 +37,7 @@ COLOUR_MAP = LinearSegmentedColormap.from_list("", DIVERGING)
 _WIDTH = 8.0  # inches
 _DPI = 180
 _MAP_CHARACTERS = 100
+_ONE_PICTURE = b"#set page(width: auto, height: auto, margin: 0pt)\n#image(bytes(sys.inputs.svg))"
 _STYLE: dict[Any, Any] = {
     "font.size": 9.5,
     "text.parse_math": False,
@@ -59,22 +61,30 @@ _LOCK = threading.Lock()
 
 
 def svg(chart: Chart, stamp: str | None = None) -> str:
-    return pictures(chart, stamp, "svg")[0].decode()
+    """With a ``stamp`` the picture stands alone: title, note and all."""
+    return _saved(chart, stamp, "svg").decode()
 
 
-def pictures(chart: Chart, stamp: str | None, *kinds: str) -> list[bytes]:
-    """In each of these formats. With a ``stamp`` a picture stands alone: title, note and all."""
+def png(chart: Chart, stamp: str, drawing: str | None = None) -> bytes:
+    """Typst, if it is installed, converts an SVG ``drawing`` sooner, and in another thread."""
+    if not (drawing and find_spec("typst")):
+        return _saved(chart, stamp, "png")
+    import typst
+
+    return typst.compile(
+        _ONE_PICTURE, format="png", ppi=_DPI, ignore_system_fonts=True, sys_inputs={"svg": drawing}
+    )
+
+
+def _saved(chart: Chart, stamp: str | None, kind: str) -> bytes:
     with _LOCK, matplotlib.rc_context(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # fonts.coverage tells the user
         matplotlib.rcdefaults()
         families = fonts.coverage(chart_text(chart) + (stamp or "")).families
         matplotlib.rcParams.update(_STYLE | {"font.family": list(families)})
-        files = [io.BytesIO() for _ in kinds]
-        figure = _figure(chart, stamp)
-        metadata = {"Title": chart.title, "Description": stamp or chart.note}
-        for kind, file in zip(kinds, files, strict=True):
-            figure.savefig(file, format=kind, dpi=_DPI, metadata=metadata)
-        return [file.getvalue() for file in files]
+        file, metadata = io.BytesIO(), {"Title": chart.title, "Description": stamp or chart.note}
+        _figure(chart, stamp).savefig(file, format=kind, dpi=_DPI, metadata=metadata)
+        return file.getvalue()
 
 
 def chart_text(chart: Chart) -> str:

@@ -56,7 +56,7 @@ def stop_intervals(
     gains, sought = Gains(receipts, outlays, bands), np.full(len(receipts), within).clip(0, _SOUGHT)
     found: dict[int, list[Intervals]] = {}
     any_shape = np.asarray((receipts < 0).any(axis=1) | bool(bands))
-    for rows in alike(variances, any_shape[:, None]):
+    for rows in alike(variances, any_shape[:, None].astype(np.float64)):
         if any_shape[rows[0]]:
             stops = any_gain.stop_intervals(gains, rows, variances[rows], sought[rows])
         else:

@@ -2,11 +2,12 @@
 
 import io
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from valuation.content import market, phases
 from valuation.content.charts import Chart
-from valuation.drawing.picture import pictures
+from valuation.drawing.picture import png, svg
 from valuation.files.writing import csv_bytes
 from valuation.model.policy import FEWEST_PATHS
 from valuation.model.volatility import estimate_volatility
@@ -24,7 +25,8 @@ def chart_file(report: Report, chart: Chart, kind: str) -> bytes:
                 *([*row, report.chart_stamp * (i == 0)] for i, row in enumerate(rows[1:])),
             ]
         )
-    return pictures(chart, report.chart_stamp, kind)[0]
+    stamp = report.chart_stamp
+    return png(chart, stamp) if kind == "png" else svg(chart, stamp).encode()
 
 
 def _charts(workspace: Workspace) -> list[Chart]:
@@ -40,14 +42,19 @@ def _charts(workspace: Workspace) -> list[Chart]:
 
 
 def write(report: Report) -> bytes:
-    charts = _charts(report.workspace)
+    charts, pngs = _charts(report.workspace), {}
     file, about = io.BytesIO(), report.reproduction(f"“{report.project_file_name}”")
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+    with (
+        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive,
+        ThreadPoolExecutor(1) as aside,
+    ):
         for chart in charts:
-            drawing, picture = pictures(chart, report.chart_stamp, "svg", "png")
+            drawing = svg(chart, report.chart_stamp)
+            pngs[chart.key] = aside.submit(png, chart, report.chart_stamp, drawing)
             archive.writestr(f"svg/{chart.key}.svg", drawing)
-            archive.writestr(f"png/{chart.key}.png", picture, zipfile.ZIP_STORED)
             archive.writestr(f"csv/{chart.key}.csv", chart_file(report, chart, "csv"))
+        for key, picture in pngs.items():
+            archive.writestr(f"png/{key}.png", picture.result(), zipfile.ZIP_STORED)
         index = [f"{chart.key}: {chart.title}" for chart in charts]
         archive.writestr(
             "README.txt", "\n".join([report.chart_stamp, *about.paragraphs, "", *index, ""])

@@ -18,6 +18,11 @@ _MOST_COLUMNS = 9
 
 
 def write(report: Report) -> bytes:
+    return bytes(typeset(report))
+
+
+def typeset(report: Report, **options: Any) -> Any:
+    """``options`` are Typst's, such as another format."""
     sections = [
         {"heading": section.heading, "blocks": [part for b in section.blocks for part in _parts(b)]}
         for section in report.sections
@@ -37,6 +42,7 @@ def write(report: Report) -> bytes:
         Path(__file__).with_name("paper.typ").read_bytes(),
         font_paths=folders,
         sys_inputs={"paper": json.dumps(paper)},
+        **options,
     )
 
 

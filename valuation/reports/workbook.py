@@ -15,7 +15,7 @@ from valuation.content.bridge import COMMITTED
 from valuation.content.charts import Heatmap
 from valuation.content.figures import Money
 from valuation.content.terms import MEASURE_NAMES
-from valuation.drawing.picture import pictures
+from valuation.drawing.picture import png
 from valuation.files.saved.embedded import PROJECT_SHEET
 from valuation.financing.funding import funding_plan
 from valuation.model.results import value_project
@@ -89,7 +89,7 @@ def _summary(sheet: Sheet, report: Report, live: dict[str, Formula]) -> None:
 
 def _heatmaps(sheet: Sheet, report: Report) -> None:
     for chart in (b for s in report.sections for b in s.blocks if isinstance(b, Heatmap)):
-        sheet.picture(pictures(chart, report.stamp, "png")[0], chart.title)
+        sheet.picture(png(chart, report.stamp), chart.title)
         table = heatmaps.whole_table(chart)
         _text(sheet, Text(table.title, [f"{table.note} {_COMPUTED}."]))
         _rows(sheet, table)
