@@ -3,6 +3,7 @@ from dataclasses import replace
 import streamlit as st
 
 from valuation.content import bridge, cautions, decisions, heatmaps, summary
+from valuation.content.stage import stage_heading
 from valuation.content.verdict import verdict_text
 from valuation.ui.display import explained, present, show, working
 from valuation.ui.editors.stage import stage_controls
@@ -10,15 +11,16 @@ from valuation.ui.shell import start
 
 VIEWS = ("Verdict", "Phases", "Demand", "Bridge", "Heatmap")
 
-workspace, view, basis = stage_controls(start(), VIEWS)
+workspace, source, view = stage_controls(start(), VIEWS)
 project, verdict = workspace.case, verdict_text(workspace)
+basis = stage_heading(workspace, source)
 
 with st.container(key="stage"), explained():
     show(basis if view == "Verdict" else replace(basis, title=verdict.title))
     if view == "Verdict":
         show(
             verdict,
-            summary.headline_cards(workspace, brief=True),
+            summary.headline_cards(workspace, brief=True, plan=source.project),
             *cautions.set_up_cautions(workspace),
         )
     elif view == "Phases":
@@ -28,6 +30,7 @@ with st.container(key="stage"), explained():
     elif view == "Bridge":
         present(bridge.bridge_chart(project))
     else:
+        leading = replace(workspace, sensitivity=replace(workspace.sensitivity, measure="contract"))
         with working() as progress:
-            chart = heatmaps.heatmaps(workspace, progress)[0]
+            chart = heatmaps.heatmaps(leading, progress)[0]
         present(chart)

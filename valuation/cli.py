@@ -34,7 +34,7 @@ from valuation.files.options import add_flags, from_arguments
 from valuation.files.saved.examples import EXAMPLES
 from valuation.financing.funding import funding_plan
 from valuation.model.grid import PUBLISHED_RATES, PUBLISHED_VOLATILITIES, Axis, sensitivity_table
-from valuation.model.overturns import overturns
+from valuation.model.overturns import marginal_moves
 from valuation.model.results import value_project
 from valuation.model.verdict import outlook, verdict
 from valuation.reports import SUFFIXES, render
@@ -218,7 +218,7 @@ def _verdict_fields(workspace: Workspace) -> dict[str, Any]:
     if not text.lead:  # it says why there is none
         return said
     project = workspace.case
-    marginal, chances = bool(overturns(project).marginal), outlook(project).from_today
+    marginal, chances = bool(marginal_moves(project)), outlook(project).from_today
     return {"answer": verdict(project), "marginal": marginal, "chances": chances} | said
 
 

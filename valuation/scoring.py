@@ -8,7 +8,7 @@ from valuation import checks
 from valuation.checks import InputError
 from valuation.financing.borrowing import Funding, fitted_funding
 from valuation.model.cases import base_case
-from valuation.model.policy import linked_gates
+from valuation.model.policy import best_gates
 from valuation.model.project import Project
 from valuation.model.results import value_project
 from valuation.model.what_ifs import WhatIfs, apply_what_ifs
@@ -130,7 +130,7 @@ def measure_metric(scenario: Scenario, metric: Metric) -> float | None:
     if metric == "irr":
         return result.irr[0] if len(result.irr) == 1 else None
     if metric == "chance_complete":
-        return linked_gates(project)[-1].chance
+        return best_gates(project)[-1].chance
     if metric == "payback_years":
         return None if result.payback_year is None else result.payback_year - project.valuation_year
     value: float | None = getattr(result, metric)

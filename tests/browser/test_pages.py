@@ -71,7 +71,7 @@ def test_the_projector_view_is_live(user):
     user.enter("Risk-free rate", "1")
     user.sees(f"{AT_ONE_PERCENT:,.0f}")
     user.go("Overview")
-    expect(user.field("Risk-free rate")).to_have_value("1")
+    expect(user.field("Risk-free rate")).to_have_value("4.19")
 
 
 @pytest.mark.parametrize("size", [(1024, 768), (768, 1024)])
@@ -83,6 +83,8 @@ def test_the_stage_holds_the_whole_verdict_on_a_projector_and_a_tablet(user, siz
     user.sees("Not the plan: demand −5%")
     for part in (user.page.locator(".lead"), user.page.locator(".cards"), user.field("Delay")):
         expect(part).to_be_in_viewport(ratio=1)
+    user.tab("Heatmap")
+    expect(user.page.get_by_role("figure")).to_be_in_viewport(ratio=1)
 
 
 def test_heatmaps_line_up_and_show_their_figures(user):

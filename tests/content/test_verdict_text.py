@@ -7,11 +7,12 @@ import pytest
 
 from tests.builders import random_deal, random_project, staged_project, two_phase_deal
 from tests.content.test_wording import ROAD, THREE, TWO, words
-from valuation import government_side, linked_gates, value_project
+from valuation import government_side, value_project
 from valuation.content import bridge, decisions, figures, summary
 from valuation.content.verdict import verdict_text
 from valuation.files.saved.examples import example
-from valuation.model.overturns import overturns
+from valuation.model.overturns import marginal_moves
+from valuation.model.policy import best_gates
 from valuation.model.what_ifs import WhatIfs
 from valuation.workspace import Workspace
 
@@ -42,7 +43,7 @@ def test_no_sentence_contradicts_a_figure(workspace):
     if not project.flows_by_kind.any():
         assert "nothing to decide" in text.title
         return
-    said, result, gates = words(text), value_project(project), linked_gates(project)
+    said, result, gates = words(text), value_project(project), best_gates(project)
     digits, rows = figures.Money.of(project).decimals, decisions.phases_table(workspace).rows
     visible = max(0.5 * 10**-digits, result.negligible)
     npv, value = (card.figure.value for card in summary.headline_cards(workspace).cards)
@@ -53,7 +54,7 @@ def test_no_sentence_contradicts_a_figure(workspace):
     assert ("do not go ahead" in text.title.lower()) == stops == ("better than starting" in said)
     assert ("in stages" in text.title) == (not stops and chances[-1] <= 0.9 * chances[0])
     assert ("marginal" in text.title) == ("It is marginal" in said)
-    assert ("marginal" in text.title) == bool(overturns(project).marginal)
+    assert ("marginal" in text.title) == bool(marginal_moves(project))
     if (dropped := read("is dropped is #%", said)) is not None:
         assert dropped >= 10
         assert dropped == about(100 * (1 - chances[-1] / chances[0]), 1)
@@ -77,6 +78,9 @@ def test_no_sentence_contradicts_a_figure(workspace):
     assert gap == (about(npv - value, digits) if npv - value > visible else None)
     worth = read("is still worth #", said)
     assert worth == (about(value, digits) if stops and value > visible else None)
+    assert ("walking away is not free" in said) == (not stops and value < -visible)
+    if value < -visible:
+        assert project.phases[0].stop_penalty
     if worth:
         assert gates[0].chance > 0
 
@@ -109,6 +113,12 @@ def test_no_sentence_contradicts_a_figure(workspace):
             Workspace(two_phase_deal(revenue=(100, 60), penalty=600)),
             "Starting is still better than stopping, mainly because stopping carries a penalty",
         ),
+        (Workspace(two_phase_deal(revenue=(90, 70), penalty=300)), "because stopping carries a"),
+        (Workspace(two_phase_deal(revenue=(90, 70), penalty=2000)), "stop, mainly because the rig"),
+        (Workspace(random_project(1012)), "Do not build P4"),
+        (Workspace(two_phase_deal(), WhatIfs(demand=-1)), "without demand it cannot pay"),
+        (Workspace(two_phase_deal(), WhatIfs(delay=19)), "This what-if leaves no cash flows"),
+        (Workspace(two_phase_deal(revenue=(0, 0), fixed=(130, 87))), "stages” with tariffs 1."),
         (example("water-supply"), "meets the lenders' cover in every year"),
         (replace(example("water-supply"), what_ifs=WhatIfs(tariff=-0.1)), "misses the lenders'"),
     ],

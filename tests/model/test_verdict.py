@@ -7,9 +7,10 @@ import pytest
 
 from tests.builders import random_deal, random_project, two_phase_deal
 from tests.model.test_kinds import SIGNED
-from valuation import Contract, Market, linked_gates, value_project
+from valuation import Contract, CostLine, Market, Phase, Project, linked_gates, value_project
 from valuation.model.cases import Cases, base_case
-from valuation.model.overturns import overturns
+from valuation.model.overturns import marginal_moves, overturns
+from valuation.model.policy import best_gates
 from valuation.model.verdict import finish_room, outlook, start_steps, verdict
 from valuation.model.what_ifs import WhatIfs, apply_what_ifs
 
@@ -20,7 +21,7 @@ PATHS = 100_000
 
 def followed(project, centre=1.0):
     """The share of paths that build each phase, from nothing but the published thresholds."""
-    gates, random = linked_gates(project), np.random.default_rng(7)
+    gates, random = best_gates(project), np.random.default_rng(7)
     times = np.array([gate.year - project.valuation_year for gate in gates], dtype=float)
     demand, going, shares = np.full(PATHS, centre), np.ones(PATHS, dtype=bool), []
     for gate, step in zip(gates, np.diff(project.market.variances(times), prepend=0), strict=True):
@@ -51,7 +52,7 @@ def test_the_chances_of_an_independent_simulation(terms, chances):
 def test_the_verdict_follows_the_rule(project):
     shares = followed(project)
     assert outlook(project).from_today == pytest.approx(shares, abs=4.5 * 0.5 / PATHS**0.5)
-    stops = any(low <= 1 <= high for low, high in linked_gates(project)[0].stops)
+    stops = any(low <= 1 <= high for low, high in best_gates(project)[0].stops)
     assert (verdict(project) == "stop") == stops
     if not stops:
         dropped = 1 - shares[-1] / shares[0]
@@ -63,7 +64,7 @@ def test_the_verdict_follows_the_rule(project):
 @each_project
 def test_each_overturn_turns_the_revalued_project(project):
     now, found = verdict(project), overturns(project)
-    for turn in found.nearest:
+    for turn in found:
         near = 1 if turn.driver == "delay" else 1e-5 if "stop" in (now, turn.answer) else 5e-4
         sides = [turn.level - near, turn.level + near * (turn.driver != "delay")]
         if all(cases := [moved(project, turn.driver, level) for level in sides]):
@@ -72,7 +73,7 @@ def test_each_overturn_turns_the_revalued_project(project):
             assert turn.answer in answers - {now}
     nudges = [(driver, level) for driver in ("demand", "capital") for level in (-0.05, 0.05)]
     flips = {nudge for nudge in nudges if verdict(moved(project, *nudge)) != now}
-    assert {(turn.driver, turn.level) for turn in found.marginal} == flips
+    assert {(turn.driver, turn.level) for turn in marginal_moves(project)} == flips
 
 
 @each_project
@@ -98,6 +99,31 @@ def test_many_cases_get_the_chances_that_each_gets_alone(contract):
 def test_a_what_if_moves_the_forecast_and_leaves_the_thresholds_as_shares_of_the_plan():
     plan = two_phase_deal()
     slump = moved(plan, "demand", -0.2)
-    bars = [[gate.stop_below for gate in linked_gates(each)] for each in (plan, slump)]
+    bars = [[gate.stop_below for gate in best_gates(each)] for each in (plan, slump)]
     assert bars[1] == pytest.approx(bars[0])
     assert outlook(slump).from_today == pytest.approx(followed(plan, 0.8), abs=0.007)
+
+
+def test_with_a_payout_a_trifling_term_changes_neither_the_verdict_nor_the_rule():
+    plain, signed = (
+        two_phase_deal(gates=(3, 5), penalty=penalty, market=Market(0.04, 0.08, 0.12, 0.05))
+        for penalty in (0, 1e-6)
+    )
+    assert verdict(plain) == verdict(signed)
+    assert outlook(plain).from_today == pytest.approx(outlook(signed).from_today, abs=1e-6)
+    # At the last gate, demand must pay the costs. The released function counts the payout too.
+    assert best_gates(plain)[1].stop_below == pytest.approx(0.9516, abs=5e-5)
+    assert linked_gates(plain)[1].stop_below == pytest.approx(0.9516 * np.exp(0.25), abs=1e-4)
+
+
+def test_a_tie_goes_ahead_and_turns_on_the_right_side():
+    phase = Phase("A", [0, 110], [CostLine("Capital", [100, 0], "capital")], 0)
+    even = Project("Even", 0, 1, [phase], Market(0.04, 0.10, 0.2))
+    assert (verdict(even), outlook(even).from_today) == ("go", pytest.approx([1]))
+    levels = {turn.driver: turn.level for turn in overturns(even)}
+    assert levels["demand"] < 0 < levels["capital"]
+    assert levels["wacc"] > 0.10
+
+
+def test_a_case_with_nothing_left_does_not_go_ahead():
+    assert verdict(moved(two_phase_deal(), "delay", 19)) == "stop"

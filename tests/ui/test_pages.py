@@ -227,7 +227,13 @@ def test_the_stage_follows_what_ifs_and_names_every_departure():
     said = board.set("Demand", "-20").set("Market", True).set("Volatility", "20").text()
     assert "Not the plan: demand −20% and volatility 20% in place of 25%" in said
     assert "do not go ahead" in board.set("Show", "Bridge", "tabs").text()
-    assert board.click("Back to the plan").session.workspace == example("toll-road")
+    assert board.session.workspace == example("toll-road")
+    assert "Not the plan" in board.go("overview").go("present").text()
+    [kept] = board.click("Keep").session.workspace.scenarios
+    assert (kept.what_ifs.demand, kept.project.market.volatility) == (-0.2, 0.2)
+    change = value_project(kept.case).contract_value - 115_875
+    assert f"−{-change // 1000:.0f}," in board.text("from plan")
+    assert "current case. As planned" in board.click("Reset").text()
 
 
 def test_a_scenario_on_stage_is_named_and_stays_as_saved():

@@ -131,6 +131,19 @@ def bridge_steps(project: Project) -> list[Step]:
     ]
 
 
+def why_below_npv(project: Project) -> str:
+    """Penalties are no cause: at worst they take back what the right to stop adds."""
+    result = value_project(project)
+    amounts: dict[Cause, float] = {
+        "carry": result.cost_carry,
+        "timing": result.timing,
+        "payout": result.payout,
+        "band": result.band_payments + result.contract_value - result.committed_value,
+    }
+    main = min(amounts, key=amounts.__getitem__)
+    return cause_text(project, main, amounts[main])
+
+
 def cause_text(project: Project, cause: Cause, amount: float) -> str:
     """A clause to follow “because”, for a step of this amount."""
     if cause == "band":
@@ -140,11 +153,12 @@ def cause_text(project: Project, cause: Cause, amount: float) -> str:
         cap += ", which outweighs the floor" * contract.has_floor
         return floor if contract.has_floor and (amount >= 0 or not contract.has_cap) else cap
     weight = "more" if amount < 0 else "less"
-    certain = f"future costs as certain, so they weigh {weight} than in the NPV"
+    certain = "future costs as certain, so it discounts them "
+    certain += f"{'less' if amount < 0 else 'more'} than the NPV does"
     if project.flows_by_kind[1].any():
         certain = "fixed revenue and fixed costs as certain, and values them at the risk-free rate"
     return {
-        "carry": f"the right-to-stop method counts {certain}",
+        "carry": f"the right-to-stop method treats {certain}",
         "timing": f"costs weigh {weight} when they are paid in the year of their decision, rather "
         "than in their cost year",
         "payout": f"a phase {'loses' if amount < 0 else 'gains'} value while it awaits its gate",

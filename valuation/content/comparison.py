@@ -13,6 +13,7 @@ from valuation.content.figures import NONE, Money
 from valuation.content.funding import funding_inputs, plan_cards
 from valuation.content.phases import irr_text
 from valuation.content.terms import ANSWER_NAMES, METRIC_NAMES, has_own_linked_value, in_sentence
+from valuation.content.verdict import answer_text
 from valuation.content.what_ifs import what_if_words, why_idle
 from valuation.model.government import government_side
 from valuation.model.ledger import net_after_terms
@@ -83,7 +84,8 @@ def _deal_results(scenario: Scenario, with_government: bool) -> dict[str, str]:
 
 def _results_table(scenarios: Sequence[Scenario]) -> Table:
     answers = [verdict(scenario.case) for scenario in scenarios]
-    title = f"The verdict is “{in_sentence(ANSWER_NAMES[answers[0]])}” in every scenario"
+    title = f"The verdict is “{in_sentence(ANSWER_NAMES[answers[0]])}” in "
+    title += "every scenario" if scenarios[1:] else scenarios[0].name
     hidden = [] if any(has_own_linked_value(s.project) for s in scenarios) else ["linked_value"]
     metrics = dict.fromkeys(_LEADING + METRICS)
     deals = [_deal_results(scenario, _any_terms(scenarios)) for scenario in scenarios]
@@ -99,7 +101,7 @@ def _results_table(scenarios: Sequence[Scenario]) -> Table:
         * (len(years) > 1),
         ["Result", *(scenario.name for scenario in scenarios)],
         [
-            ["Verdict", *(ANSWER_NAMES[answer] for answer in answers)],
+            ["Verdict", *(answer_text(scenario.case) for scenario in scenarios)],
             [
                 "Chance of building all, from today",
                 *(figures.chance(outlook(s.case).from_today[-1]) for s in scenarios),

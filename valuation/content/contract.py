@@ -11,7 +11,7 @@ from valuation.content.terms import DRIVER_NAMES, TERM_NAMES, in_sentence
 from valuation.content.what_ifs import why_idle
 from valuation.model.levels import Driver, current_level, level_limits
 from valuation.model.negotiation import tariff_trades, term_values
-from valuation.model.policy import linked_gates
+from valuation.model.policy import best_gates
 from valuation.model.project import Project
 from valuation.model.results import value_project
 from valuation.workspace import Workspace
@@ -99,7 +99,7 @@ def trades(workspace: Workspace) -> Table | Text:
     if not found.after_cut < found.value or money(found.value) == money(found.after_cut):
         title = f"A cut of {exact_percent(cut)} in the tariff leaves the value much as it is"
         stops = "The concessionaire is unlikely to start at either tariff, so there"
-        said = stops if linked_gates(project)[0].chance < _UNLIKELY else "There"
+        said = stops if best_gates(project)[0].chance < _UNLIKELY else "There"
         return Text(title, [f"{said} is no loss to restore."])
 
     def share(driver: Driver, level: float | None) -> list[str]:

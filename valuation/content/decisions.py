@@ -12,7 +12,7 @@ from valuation.content.figures import NONE, Money, percent_beside
 from valuation.content.terms import MEASURE_NAMES, in_sentence
 from valuation.content.what_ifs import centre_name
 from valuation.model.cases import base_case
-from valuation.model.policy import Gate, forecast_fan, linked_gates, phase_chain, simulate_policy
+from valuation.model.policy import Gate, best_gates, chain_gates, forecast_fan, simulate_policy
 from valuation.model.project import Project
 from valuation.model.results import value_project
 from valuation.model.verdict import outlook
@@ -31,7 +31,7 @@ _FARTHEST_DRAWN = 5.0
 
 def phases_table(workspace: Workspace) -> Table:
     project, money = workspace.case, Money.of(workspace.case)
-    gates, chances = linked_gates(project), outlook(project)
+    gates, chances = best_gates(project), outlook(project)
     rows = [
         [
             gate.phase,
@@ -48,13 +48,18 @@ def phases_table(workspace: Workspace) -> Table:
     cause = "exceed the revenue that follows it"
     if project.has_band:
         cause = "can outgrow what the floor and cap leave of the revenue"
+    started = ""
+    if len(gates) > 2 and chances.given_earlier[1] is not None and chances.from_today[0] < 0.9995:
+        finishing = figures.chance(1 - chances.dropped[-1])
+        started = (
+            f" Once {gates[0].phase} is built, the chance of building them all is {finishing}."
+        )
     built = "every phase" if gates[1:] else gates[0].phase
     return Table(
         f"Seen from today, the chance of building {built} is {rows[-1][3]}",
         "Each phase is built or dropped at a gate, by the demand that is then expected. Dropping "
         f"one drops all after it. The chances centre demand on {centre_name(workspace)}."
-        + " The plan is taken less the payout."
-        * (project.market.payout != 0 and not project.has_terms)
+        + started
         + f" {_TWO_SIDED}: variable costs {cause}." * two_sided(gates),
         [
             "Phase",
@@ -75,7 +80,7 @@ def least_demand(gate: Gate) -> str:
 
 
 def gates_table(project: Project) -> Table:
-    money, gates = Money.of(project), linked_gates(project)
+    money, gates = Money.of(project), best_gates(project)
     outlay = "whole cost, running costs included"
     if project.has_mixed_kinds:
         outlay = "capital and operating costs less its fixed revenue"
@@ -90,7 +95,7 @@ def gates_table(project: Project) -> Table:
 
 
 def fan_chart(project: Project) -> Plot:
-    gates = linked_gates(project)
+    gates = best_gates(project)
     horizon = max(gates[-1].year - project.valuation_year + 1, 3)
     times = np.unique(
         np.append(np.linspace(0, 1, 5) ** 2, np.linspace(0, horizon, 2 * horizon + 1))
@@ -133,7 +138,7 @@ def fan_chart(project: Project) -> Plot:
 
 def chain_table(project: Project, index: int) -> Table:
     money, phase = Money.of(project), value_project(project).phases[index]
-    gates, moving = phase_chain(project, index), base_case(project).moving_pv[0, index]
+    gates, moving = chain_gates(project, index), base_case(project).moving_pv[0, index]
     asset = "demand-driven revenue, less variable costs," if project.has_mixed_kinds else "revenue"
     asset += " after any royalty and tax" * project.has_terms
     return Table(
@@ -178,7 +183,7 @@ def simulation_table(workspace: Workspace) -> Table:
                     "",
                     "",
                 ]
-                for gate, seen in zip(linked_gates(project), run.passed, strict=True)
+                for gate, seen in zip(best_gates(project), run.passed, strict=True)
             ),
         ],
         strong=[0],

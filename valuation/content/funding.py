@@ -122,7 +122,7 @@ def _finding(plan: FundingPlan) -> str:
         return "Nothing is borrowed"
     if not (short := plan.years_below(plan.funding.cover)):
         return "The cash meets the lenders' cover in every year"
-    return f"The cash misses the lenders' cover in {figures.counted(len(short), 'year')}"
+    return f"The cash misses the lenders' cover in {len(short)} of the years"
 
 
 def _cover(project: Project, plan: FundingPlan) -> str:

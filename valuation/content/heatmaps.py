@@ -43,9 +43,9 @@ def heatmaps(workspace: Workspace, progress: Progress = None) -> list[Heatmap]:
     grid = value_grid(
         _moved(workspace), *axes, measure=chosen.measure, **workspace.delay, progress=progress
     )
-    money, name = Money.of(project), MEASURE_NAMES[chosen.measure]
+    result, money, name = value_project(project), Money.of(project), MEASURE_NAMES[chosen.measure]
     small, is_option = (
-        value_project(project).negligible,
+        result.negligible,
         chosen.measure not in ("npv", "flexibility"),
     )
     gaps = grid.values - grid.npv * is_option
@@ -58,15 +58,19 @@ def heatmaps(workspace: Workspace, progress: Progress = None) -> list[Heatmap]:
     level = "equals the NPV" if is_option else "is zero"
     notes = [
         "Blue is above zero, orange below.",
-        "The ring marks the current case." if inside else "The current case is off this map.",
         turning,
         f"On the dashed line the {in_sentence(name)} {level}." * bool(even),
         *_axis_notes(workspace, grid),
     ]
+
+    def note(now: float) -> str:
+        where = "The ring marks the current case" if inside else "The current case is off this map"
+        return " ".join(filter(None, [f"{where}, at {money(now)}.", *notes]))
+
     values = Heatmap(
         "heatmap",
         f"The {in_sentence(name)} {money.spread(grid.values.min(), grid.values.max())}",
-        " ".join(filter(None, notes)),
+        note(result.measure(chosen.measure)),
         driver_scale(project, chosen.columns),
         driver_scale(project, chosen.rows),
         Scale.money(name, money),
@@ -83,7 +87,9 @@ def heatmaps(workspace: Workspace, progress: Progress = None) -> list[Heatmap]:
     share = {0.0: "none", 1.0: "all"}.get(above) or f"{min(max(above, 0.01), 0.99):.0%}"
     title = f"The {in_sentence(name)} is above the NPV in {share} of these cases"
     scale = Scale.money(f"{name} less NPV", money)
-    return [values, replace(values, key="heatmap-less-npv", title=title, scale=scale, values=gaps)]
+    gap = note(result.measure(chosen.measure) - result.npv)
+    less = replace(values, key="heatmap-less-npv", title=title, note=gap, scale=scale, values=gaps)
+    return [values, less]
 
 
 def whole_tables(workspace: Workspace) -> list[Table]:
@@ -95,9 +101,14 @@ def whole_tables(workspace: Workspace) -> list[Table]:
 
 
 def whole_table(chart: Heatmap) -> Table:
+    current = ""
+    if chart.current:
+        x, y = chart.current
+        current = f" The current case is at {chart.y.text(y)} down and {chart.x.text(x)} across."
     return Table(
         chart.scale.title,
-        f"Down the side: {in_sentence(chart.y.title)}. Across: {in_sentence(chart.x.title)}.",
+        f"Down the side: {in_sentence(chart.y.title)}. Across: {in_sentence(chart.x.title)}."
+        + current,
         [chart.y.title, *chart.x.labels(chart.xs)],
         [
             [level, *map(chart.scale.text, row)]

@@ -8,7 +8,8 @@ from valuation.content.blocks import Block, Table, Text
 from valuation.content.charts import BLUE, Bars, BarSet, Scale
 from valuation.content.comparison import metric_text
 from valuation.content.figures import NONE
-from valuation.content.terms import METRIC_NAMES
+from valuation.content.terms import ANSWER_NAMES, METRIC_NAMES, in_sentence
+from valuation.model.verdict import verdict
 from valuation.scoring import (
     Scenario,
     Score,
@@ -55,7 +56,7 @@ def score_side(workspace: Workspace) -> Text:
 
 def ranking(workspace: Workspace) -> list[Block]:
     scores = rank_scenarios(workspace.scenarios, workspace.criteria)
-    first = [score.scenario.name for score in scores if score.rank == 1]
+    first = [_flagged(score.scenario) for score in scores if score.rank == 1]
     title = f"{figures.joined(first)} {'ranks' if len(first) == 1 else 'tie for'} first"
     decimals = _point_decimals(scores)
     chart = Bars(
@@ -63,12 +64,17 @@ def ranking(workspace: Workspace) -> list[Block]:
         title if first else "No scenario has every measure that the score needs",
         f"{score_side(workspace).title}. The ranking is only as sound as its measures and weights."
         + _VOLATILITY_CAVEAT * (len({s.case.market.volatility for s in workspace.scenarios}) > 1),
-        [f"{score.rank or NONE}. {score.scenario.name}" for score in scores],
+        [f"{score.rank or NONE}. {_flagged(score.scenario)}" for score in scores],
         Scale("Score (points)", decimals=decimals),
         [BarSet("Score", BLUE, [nan if score.total is None else score.total for score in scores])],
         labels=[_points(score.total, decimals) for score in scores],
     )
     return [chart, _working_table(scores)]
+
+
+def _flagged(scenario: Scenario) -> str:
+    refused = verdict(scenario.case) == "stop"
+    return scenario.name + f" ({in_sentence(ANSWER_NAMES['stop'])})" * refused
 
 
 def _working_table(scores: Sequence[Score]) -> Table:

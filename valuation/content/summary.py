@@ -11,8 +11,11 @@ from valuation.model.results import value_project
 from valuation.workspace import Workspace
 
 
-def headline_cards(workspace: Workspace, *, brief: bool = False) -> Cards:
-    project = workspace.case
+def headline_cards(
+    workspace: Workspace, *, brief: bool = False, plan: Project | None = None
+) -> Cards:
+    """Changes are measured from ``plan``, by default the workspace's own."""
+    project, plan = workspace.case, plan or workspace.project
     result, money = value_project(project), Money.of(project)
     terms = ", after the contract's terms and any tax" * project.has_terms
     meanings = {
@@ -21,7 +24,7 @@ def headline_cards(workspace: Workspace, *, brief: bool = False) -> Cards:
         "contract": "What the concession is worth today, if the concessionaire may stop before "
         f"any phase when demand disappoints{terms}",
     }
-    changes = changes_from_plan(workspace) if workspace.what_ifs.levels else {}
+    changes = changes_from_plan(project, plan) if project != plan else {}
 
     def card(measure: Measure) -> Card:
         unit = money.unit + (f", {changes[measure]} from plan" if changes else "")

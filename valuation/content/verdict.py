@@ -1,26 +1,27 @@
 """The verdict, in the few sentences that open the Overview, the stage and every report."""
 
+from itertools import groupby
 from math import inf
 
 from valuation.checks import InputError
 from valuation.content import figures
 from valuation.content.blocks import Text
-from valuation.content.bridge import bridge_steps, cause_text
+from valuation.content.bridge import cause_text, why_below_npv
 from valuation.content.cautions import defaults_line
 from valuation.content.decisions import least_demand, stop_text, two_sided
 from valuation.content.figures import Money, joined, percent_beside
 from valuation.content.funding import cover_line
 from valuation.content.government import government_line
-from valuation.content.terms import ANSWER_NAMES, in_sentence
+from valuation.content.terms import ANSWER_NAMES, DRIVER_NAMES, in_sentence
 from valuation.model.levels import current_level
-from valuation.model.overturns import MARGIN, Overturn, overturns
-from valuation.model.policy import Gate, linked_gates
+from valuation.model.overturns import MARGIN, Overturn, marginal_moves, overturns
+from valuation.model.policy import Gate, best_gates
 from valuation.model.project import Project
 from valuation.model.results import value_project
 from valuation.model.verdict import STAGED_FROM, Answer, outlook, start_steps, verdict
-from valuation.model.what_ifs import has_lines_for
 from valuation.workspace import Workspace
 
+_NOTHING = "There is nothing to decide"
 _WORTH_SAYING = 0.01  # a chance of stopping
 _MOST_RULES = 4  # in a sentence each
 _MARKET_NAMES = {
@@ -32,13 +33,14 @@ _MARKET_NAMES = {
 def verdict_text(workspace: Workspace) -> Text:
     project = workspace.case
     if not project.flows_by_kind.any():
-        return Text("There is nothing to decide yet", ["The project has no cash flows."])
+        empty = "This what-if leaves" if workspace.project.flows_by_kind.any() else "There are"
+        return Text(_NOTHING, [f"{empty} no cash flows within the concession."])
     try:
-        title = ANSWER_NAMES[verdict(project)]
-        title += ", but it is marginal" * bool(overturns(project).marginal)
+        turning = _overturns(workspace)  # first, since it values the marginal moves on its way
+        title = answer_text(project)
         paragraphs = [
             _rules(workspace),
-            _overturns(workspace),
+            turning,
             " ".join(filter(None, [government_line(project), cover_line(workspace)])),
             _reasons(project),
             defaults_line(workspace.project),
@@ -50,23 +52,36 @@ def verdict_text(workspace: Workspace) -> Text:
     return Text(title, [*filter(None, paragraphs)], lead=True)
 
 
+def answer_text(project: Project) -> str:
+    if not project.flows_by_kind.any():
+        return _NOTHING
+    return ANSWER_NAMES[verdict(project)] + ", but it is marginal" * bool(marginal_moves(project))
+
+
 def _rules(workspace: Workspace) -> str:
     project = workspace.case
-    gates, answer, dropped = linked_gates(project), verdict(project), outlook(project).dropped
+    gates, answer, dropped = best_gates(project), verdict(project), outlook(project).dropped
     count = next((k + 1 for k, gate in enumerate(gates) if _never(gate)), len(gates))
-    said = [_rule(project, k) for k in range(count if count <= _MOST_RULES else 1)]
-    if count > _MOST_RULES:
-        bars = (f"{gate.phase}, {least_demand(gate)} in {gate.year}" for gate in gates[1:count])
-        said.append(
-            "Then build each phase only if demand in its year is at least this share of plan: "
-            f"{'; '.join(bars)}."
-        )
+    said = [_rule(workspace, 0)]
+    for has_bar, run in groupby(range(1, count), lambda k: _has_bar(gates[k])):
+        later = list(run)
+        if has_bar and later[1:] and count > _MOST_RULES:
+            bars = (f"{gates[k].phase}, {least_demand(gates[k])} in {gates[k].year}" for k in later)
+            said.append(
+                "Then build each of these only if demand in its year is at least this share of "
+                f"plan: {'; '.join(bars)}."
+            )
+        else:
+            said += [_rule(workspace, k) for k in later]
     if answer == "stop":
+        said[1:2] = [
+            f"If it is built after all: {in_sentence(r.removeprefix('Then '))}" for r in said[1:2]
+        ]
         demand = "this what-if's" if workspace.what_ifs.demand else "planned"
         penalty = project.phases[0].stop_penalty
         paying = f", even with its penalty of {Money.of(project).words(penalty)}" * bool(penalty)
         said.insert(0, f"At {demand} demand, stopping is better than starting{paying}.")
-    elif answer == "stages" and not (count <= _MOST_RULES and _never(gates[count - 1])):
+    elif answer == "stages" and not _never(gates[count - 1]):
         risk = dropped[-1]
         shown_risk = percent_beside(risk, STAGED_FROM) if risk < 0.5 else figures.chance(risk)
         said.append(
@@ -80,14 +95,21 @@ def _never(gate: Gate) -> bool:
     return gate.stop_below == inf and not gate.stop_from
 
 
-def _rule(project: Project, k: int) -> str:
-    gates, chances = linked_gates(project), outlook(project)
+def _has_bar(gate: Gate) -> bool:
+    return 0 < gate.stop_below < inf and not two_sided([gate])
+
+
+def _rule(workspace: Workspace, k: int) -> str:
+    project = workspace.case
+    gates, chances = best_gates(project), outlook(project)
     gate, passing = gates[k], chances.given_earlier[k]
     refused = k == 0 and verdict(project) == "stop"
     build = f"{'Then build' if k else 'It pays to build' if refused else 'Build'} {gate.phase}"
     if _never(gate):
         later = ", or any later phase" * (k < len(gates) - 1)
-        return f"Do not build {gate.phase}{later}: no level of demand makes that pay."
+        none_left = workspace.what_ifs.demand < -0.99
+        why = "without demand it cannot pay" if none_left else "no level of demand makes that pay"
+        return f"Do not build {gate.phase}{later}: {why}."
     if not gate.stops or (not refused and (passing or 0) > 1 - _WORTH_SAYING):
         return f"{build} in {gate.year}."
     if two_sided([gate]):
@@ -108,6 +130,8 @@ def _reasons(project: Project) -> str:
     if shows(-result.npv if starts else result.npv):
         steps = start_steps(project)
         main = (max if starts else min)(steps, key=steps.__getitem__)
+        if starts and result.npv + sum(steps.values()) - steps["penalties"] < -result.negligible:
+            main = "penalties"  # without them, stopping would be best
         cause = cause_text(project, main, steps[main])
         said.append(
             f"The NPV is negative: building every phase, come what may, loses "
@@ -117,9 +141,14 @@ def _reasons(project: Project) -> str:
             else f"The NPV is positive, yet starting does not pay, mainly because {cause}."
         )
     if shows(gap := result.npv - result.contract_value):
-        lowest = min((s for s in bridge_steps(project) if not s.total), key=lambda s: s.amount)
-        why = "for the same reason" if lowest.cause == cause else f"mainly because {lowest.cause}"
+        lower = why_below_npv(project)
+        why = "for the same reason" if lower == cause else f"mainly because {lower}"
         said.append(f"The NPV is {money.words(gap)} above the value with the right to stop, {why}.")
+    if starts and shows(-result.contract_value):
+        said.append(
+            "The value with the right to stop is negative, but walking away is not free: not to "
+            f"start costs a penalty of {money.words(project.phases[0].stop_penalty)}."
+        )
     if not starts and shows(result.contract_value):
         said.append(
             f"The concession is still worth {money.words(result.contract_value)}, but only for the "
@@ -130,22 +159,22 @@ def _reasons(project: Project) -> str:
 
 
 def _overturns(workspace: Workspace) -> str:
-    found = overturns(workspace.case)
-    if not (found.nearest or found.marginal):
-        return (
-            "No plausible change in demand, tariffs, costs, timing, the WACC or volatility would "
-            "alone change this answer."
-        )
+    nearest, marginal = overturns(workspace.case), marginal_moves(workspace.case)
     said = []
-    if found.marginal:
-        nudges = [_move(workspace, each, 0) for each in found.marginal]
+    if not (nearest or marginal):
+        said.append(
+            "No plausible change in demand, tariffs, costs, the WACC or volatility would alone "
+            "change this answer."
+        )
+    if marginal:
+        nudges = [_move(workspace, each, 0) for each in marginal]
         said.append(f"It is marginal: the answer is different with {joined(nudges, 'or')}.")
-    for answer in dict.fromkeys(each.answer for each in found.nearest):
-        moves = [_move(workspace, each) for each in found.nearest if each.answer == answer]
+    for answer in dict.fromkeys(each.answer for each in nearest):
+        moves = [_move(workspace, each) for each in nearest if each.answer == answer]
         subject = "It" if said else "The answer"
         said.append(f"{subject} turns to {_quoted(answer)} with {joined(moves, 'or')}.")
     if workspace.what_ifs.levels:
-        said.append("These changes come on top of the what-if.")
+        said.append("Changes come on top of the what-if.")
     return " ".join(said)
 
 
@@ -162,10 +191,6 @@ def _move(workspace: Workspace, move: Overturn, decimals: int = 1) -> str:
         now, decimals = current_level(project, move.driver), 2 if move.driver == "wacc" else 1
         side = "above" if level > now else "below"
         return f"{name} {side} {percent_beside(level, now, decimals)}"
-    names = {
-        "tariff": "tariffs",
-        "capital": "capital cost",
-        "operating": "operating cost" if has_lines_for(project, "capital") else "fixed costs",
-    }
+    name = "tariffs" if move.driver == "tariff" else in_sentence(DRIVER_NAMES[move.driver])
     size = percent_beside(abs(level), MARGIN * (abs(level) > MARGIN / 2), decimals)
-    return f"{names.get(move.driver, move.driver)} {size} {'higher' if level > 0 else 'lower'}"
+    return f"{name} {size} {'higher' if level > 0 else 'lower'}"

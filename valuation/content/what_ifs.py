@@ -78,13 +78,9 @@ def centre_name(workspace: Workspace) -> str:
     return "this what-if" if workspace.what_ifs.levels else "the plan"
 
 
-def changes_from_plan(workspace: Workspace) -> dict[Measure, str]:
-    plan, case = value_project(workspace.project), value_project(workspace.case)
-    money = Money.of(workspace.case)
-    return {
-        measure: money(case.measure(measure) - plan.measure(measure), signed=True)
-        for measure in HEADLINES
-    }
+def changes_from_plan(case: Project, plan: Project) -> dict[Measure, str]:
+    now, planned, money = value_project(case), value_project(plan), Money.of(case)
+    return {m: money(now.measure(m) - planned.measure(m), signed=True) for m in HEADLINES}
 
 
 def what_if_caution(workspace: Workspace) -> Text | None:

@@ -1,7 +1,6 @@
 """Which of a heatmap's cells show their value, and where each region's name goes."""
 
 import numpy as np
-from scipy.ndimage import distance_transform_edt
 
 from valuation.checks import Floats
 from valuation.content.charts import Heatmap
@@ -20,11 +19,11 @@ def cell_texts(chart: Heatmap, rows: range, columns: range) -> list[list[str]]:
     """A figure gives way to the ring, which would hide a digit."""
 
     def text(row: int, column: int) -> str:
-        x, y = chart.current or (np.inf, np.inf)
-        across = abs(chart.xs[column] - x) / (chart.xs[1] - chart.xs[0]) / columns.step
-        up = abs(chart.ys[row] - y) / (chart.ys[1] - chart.ys[0]) / rows.step
-        value = chart.values[row, column]
-        return chart.scale.text(value) if np.isfinite(value) and max(across, up) > 0.45 else ""
+        value, hidden = (
+            chart.values[row, column],
+            _is_ringed(chart, chart.xs[column], chart.ys[row]),
+        )
+        return chart.scale.text(value) if np.isfinite(value) and not hidden else ""
 
     return [[text(row, column) for column in columns] for row in rows]
 
@@ -36,25 +35,36 @@ def _spaced(count: int, most: int) -> range:
     return range(start, count - stride // 2, stride)
 
 
+def _is_ringed(chart: Heatmap, x: float, y: float, reach: float = 0.06) -> bool:
+    across, up = chart.current or (np.inf, np.inf)
+    return bool(
+        abs(x - across) < reach * np.ptp(chart.xs) and abs(y - up) < 0.05 * np.ptp(chart.ys)
+    )
+
+
 def captions(chart: Heatmap, lines: Floats) -> list[tuple[float, float, str]]:
-    """Each region's x, y and name: deep inside it, and midway between two ``lines`` of figures."""
+    """Each region's x, y and name: where it is wide, midway between two ``lines`` of figures."""
     regions, placed = np.array(chart.regions), []
-    heights = (lines[1:] + lines[:-1]) / 2
-    rows = np.abs(chart.ys - heights[:, None]).argmin(axis=1)
-    inner = np.abs(np.linspace(-1, 1, len(chart.xs))) < 0.8
     for name in np.unique(regions).tolist():
-        inside = np.pad(regions == name, 1)
-        depth = distance_transform_edt(inside, sampling=1 / np.array(inside.shape))[1:-1, 1:-1][
-            rows
-        ]
-        depth *= np.where(inner, 1, 1e-3)
-        if depth.any():
-            row, column = np.unravel_index(depth.argmax(), depth.shape)
-            placed.append((float(chart.xs[column]), float(heights[row]), name))
+        places = []
+        for y in ((lines[1:] + lines[:-1]) / 2).tolist():
+            inside = regions[np.abs(chart.ys - y).argmin()] == name
+            for start, stop in np.flatnonzero(np.diff(inside, prepend=0, append=0)).reshape(-1, 2):
+                x, share = _along(chart, start, stop), (stop - start) / len(inside)
+                central = -abs(y - chart.ys.mean())
+                places.append((not _is_ringed(chart, x, y, 0.18), round(share, 1), central, x, y))
+        placed += [(*max(places)[3:], name)] if places else []
     return placed
+
+
+def _along(chart: Heatmap, start: int, stop: int) -> float:
+    """The middle of these columns, or the map's edge if they are few and reach it."""
+    count = len(chart.xs)
+    if stop - start < 0.3 * count and (start == 0 or stop == count):
+        return float(chart.xs[-1 if start else 0])
+    return float(chart.xs[start:stop].mean())
 
 
 def anchor(chart: Heatmap, x: float) -> str:
     """The side of a caption that stands at ``x``, so that it stays on the map."""
-    share = (x - chart.xs[0]) / (chart.xs[-1] - chart.xs[0])
-    return "left" if share < 0.15 else "right" if share > 0.85 else "center"
+    return {chart.xs[0]: "left", chart.xs[-1]: "right"}.get(x, "center")

@@ -219,7 +219,7 @@ def _heatmap(chart: Heatmap, font_size: int, width: int) -> tuple[list[Spec], Sp
     ticks, labels = chart.scale.ticks(low, high, 5)
     font, scales = {"size": font_size}, {"y": chart.y, "x": chart.x, "z": chart.scale}
     characters = int((width - 6 * font_size) / (0.56 * font_size))
-    rows, columns = written_cells(chart, characters, 150 // font_size)
+    rows, columns = written_cells(chart, characters, 11 if font_size < 16 else 6)
     colours = {
         "type": "heatmap",
         "x": _list(chart.xs),

@@ -36,7 +36,7 @@ from valuation.drawing.labels import legend_name, row_lines, wrapped
 COLOUR_MAP = LinearSegmentedColormap.from_list("", DIVERGING)
 _WIDTH = 8.0  # inches
 _DPI = 180
-_MAP_CHARACTERS = 100
+_MAP_CHARACTERS = 88
 _ONE_PICTURE = b"#set page(width: auto, height: auto, margin: 0pt)\n#image(bytes(sys.inputs.svg))"
 _STYLE: dict[Any, Any] = {
     "font.size": 9.5,

@@ -178,12 +178,8 @@ class Cases:
         return self.demand_per_unit_at(self.times)
 
     def demand_per_unit_at(self, times: Floats) -> Floats:
-        """Demand against plan when M is 1. With no terms, the plan is taken less any payout."""
-        return np.asarray(self.forecast_per_unit(times) * Terms.of(self.project).demand)
-
-    def forecast_per_unit(self, times: Floats) -> Floats:
-        """The same against the case's own demand, on which a forecast is centred."""
-        return self.priced_demand(times) if self.project.has_terms else self.against_wacc(times)
+        """Demand against the plan, as it was before any what-if, when M is 1."""
+        return np.asarray(self.priced_demand(times) * Terms.of(self.project).demand)
 
     def priced_demand(self, times: Floats) -> Floats:
         """Expected demand with the risk-neutral drift, against the project's own lines."""
@@ -249,7 +245,7 @@ class Cases:
         return self.first_gain_with(self.net_outlays, self.bands)
 
     def first_gain_with(self, outlays: Floats, bands: Sequence[Band] = ()) -> Floats:
-        factor = 1 / self.forecast_per_unit(self.times[:, :1])
+        factor = 1 / self.priced_demand(self.times[:, :1])
         receipts, learnt = self.receipts * factor, self.variances - self.variances[:, :1]
         bands = [replace(band, level=band.level * factor[:, 0]) for band in bands]
         gain = receipts[:, 0] - outlays[:, 0] + (bands[0].expected(learnt[:, 0]) if bands else 0)

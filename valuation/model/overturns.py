@@ -22,7 +22,7 @@ LONGEST_DELAY = 10
 _CHANGES = np.array([-0.9, -0.6, -0.4, -0.2, -MARGIN, 0, MARGIN, 0.2, 0.5, 1, 2])
 _WACC_MOVES = np.array([-0.05, -0.03, -0.01, 0, 0.01, 0.03, 0.05])
 _VOLATILITIES = np.array([0.02, 0.05, 0.1, 0.2, 0.3, 0.45, 0.6])
-_STAGING: tuple[Driver, ...] = ("demand", "capital", "volatility")
+_FEWER_CHANGES = np.array([-0.9, -0.4, -MARGIN, 0, MARGIN, 0.4, 1])
 _MARGINAL: tuple[Driver, ...] = ("demand", "capital")
 _START_PRECISION, _STAGING_PRECISION = 1e-6, 1e-4
 
@@ -38,46 +38,43 @@ class Overturn:
     answer: Answer
 
 
-@dataclass(frozen=True)
-class Overturns:
-    """``nearest`` has each driver's nearest levels. ``marginal`` has the 5% moves that suffice."""
-
-    nearest: tuple[Overturn, ...]
-    marginal: tuple[Overturn, ...]
+@lru_cache(maxsize=64)
+def marginal_moves(project: Project) -> tuple[Overturn, ...]:
+    """Those moves of 5% in demand or capital cost that change the verdict."""
+    moves = [(driver, move) for driver in _MARGINAL for move in (-MARGIN, MARGIN)]
+    answers = map(answer, *(_rooms(project, room)(moves) for room in (start_room, finish_room)))
+    moved = (Overturn(*move, said) for move, said in zip(moves, answers, strict=True))
+    return tuple(each for each in moved if each.answer != verdict(project))
 
 
 @lru_cache(maxsize=64)
-def overturns(project: Project) -> Overturns:
-    now, scans = verdict(project), _scans(project)
-    to_start = _Rooms(project, start_room)
-    to_finish = _Rooms(project, finish_room)
+def overturns(project: Project) -> tuple[Overturn, ...]:
+    """Each driver's nearest level that turns the start, and that which turns the staging."""
+    now, scans = verdict(project), _scans(project, _CHANGES)
+    to_start, to_finish = _rooms(project, start_room), _rooms(project, finish_room)
     starts = _roots(to_start, scans, _START_PRECISION)
     if now == "stop":
-        answers = [answer(0, room) for room in to_finish(starts)]
-        nearest = [Overturn(*move, said) for move, said in zip(starts, answers, strict=True)]
-    else:
-        staging = {driver: scans[driver] for driver in _STAGING if driver in scans}
-        stages = _roots(to_finish, staging, _STAGING_PRECISION)
-        nearest = [Overturn(*move, "stop") for move in starts] + [
-            Overturn(*move, "go" if now == "stages" else "stages")
-            for move, room in zip(stages, to_start(stages), strict=True)
-            if room >= 0
-        ]
-    nudges = [(d, move) for d in _MARGINAL if d in scans for move in (-MARGIN, MARGIN)]
-    nudged = zip(nudges, map(answer, to_start(nudges), to_finish(nudges)), strict=True)
-    return Overturns(
-        tuple(nearest), tuple(Overturn(*move, said) for move, said in nudged if said != now)
+        rooms = zip(starts, to_finish(starts), strict=True)
+        return tuple(Overturn(*move, answer(0, room)) for move, room in rooms)
+    # The chance of finishing is dear to compute, above all for each delay.
+    fewer = _scans(project, _FEWER_CHANGES)
+    fewer.pop("delay", None)
+    stages = _roots(to_finish, fewer, _STAGING_PRECISION)
+    return tuple(Overturn(*move, "stop") for move in starts) + tuple(
+        Overturn(*move, "go" if now == "stages" else "stages")
+        for move, room in zip(stages, to_start(stages), strict=True)
+        if room >= 0
     )
 
 
-def _scans(project: Project) -> dict[Driver, Floats]:
+def _scans(project: Project, changes: Floats) -> dict[Driver, Floats]:
     wacc, volatility = (current_level(project, driver) for driver in ("wacc", "volatility"))
     waccs = np.clip(wacc + _WACC_MOVES, min(wacc, 0), max(wacc, market_limits("wacc")[1]))
     scans: dict[Driver, Floats] = {
-        "demand": _CHANGES,
-        "tariff": _CHANGES,
-        "capital": _CHANGES,
-        "operating": _CHANGES,
+        "demand": changes,
+        "tariff": changes,
+        "capital": changes,
+        "operating": changes,
         "delay": np.arange(min(LONGEST_DELAY, project.years[-1] - _last_gate(project)) + 1.0),
         "wacc": np.unique(waccs),
         "volatility": np.union1d(_VOLATILITIES, [volatility]),
@@ -102,6 +99,9 @@ class _Rooms:
         return np.array([self._known[move] for move in moves])
 
 
+_rooms = lru_cache(maxsize=8)(_Rooms)
+
+
 def _roots(rooms: _Rooms, scans: Mapping[Driver, Floats], precision: float) -> list[_Move]:
     """All drivers are solved together, since a few more cases cost next to nothing."""
     moves = {driver: [(driver, x) for x in scan.tolist()] for driver, scan in scans.items()}
@@ -118,11 +118,14 @@ def _roots(rooms: _Rooms, scans: Mapping[Driver, Floats], precision: float) -> l
         return rooms([(smooth[int(p)], x) for p, x in zip(places, levels.tolist(), strict=True)])
 
     if smooth := [driver for driver in brackets if driver != "delay"]:
+        lows, highs = np.transpose([brackets[driver] for driver in smooth])
         solved = find_root(
             rooms_at,
-            tuple(np.transpose([brackets[driver] for driver in smooth])),
+            (lows, highs),
             args=(np.arange(len(smooth)),),
             tolerances={"xatol": precision, "fatol": precision / 10},
         )
-        roots |= zip(smooth, solved.x.tolist(), strict=True)
+        # A root at today's level must still lie on the side that changes the verdict.
+        inside = solved.x.clip(lows + _START_PRECISION, highs - _START_PRECISION)
+        roots |= zip(smooth, inside.tolist(), strict=True)
     return list(roots.items())

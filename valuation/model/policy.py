@@ -1,12 +1,14 @@
 """When to stop: thresholds, chances and a simulation of the best policy.
 
 Demand is measured against plan: 1.0 means that the revenue then expected is just what was
-forecast. ``Cases.demand_per_unit_at`` says what a payout does to that.
+forecast. For a project with no terms, the public ``linked_gates``, ``phase_chain`` and
+``demand_fan`` measure it against the plan less any payout, as they were released.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -64,9 +66,33 @@ class Simulation:
     passed: tuple[float, ...]
 
 
-@lru_cache(maxsize=64)
+_AnyGate = TypeVar("_AnyGate", bound=Gate)
+
+
 def linked_gates(project: Project) -> tuple[Gate, ...]:
     """The best policy of one concessionaire, under the project's terms if it has any."""
+    return tuple(_as_released(project, gate) for gate in best_gates(project))
+
+
+def phase_chain(project: Project, phase: int) -> tuple[ChainGate, ...]:
+    """The gates of one phase's own option. ``phase`` counts from zero."""
+    return tuple(_as_released(project, gate) for gate in chain_gates(project, phase))
+
+
+def _as_released(project: Project, gate: _AnyGate) -> _AnyGate:
+    [scale] = _released_scale(project, np.array([gate.year - project.valuation_year])).tolist()
+    stops = tuple((low * scale, high * scale) for low, high in gate.stops)
+    return replace(
+        gate, stop_below=gate.stop_below * scale, stop_from=gate.stop_from * scale, stops=stops
+    )
+
+
+def _released_scale(project: Project, times: Floats) -> Floats:
+    return np.asarray(np.exp(project.market.leakage(times) * (not project.has_terms)))
+
+
+@lru_cache(maxsize=64)
+def best_gates(project: Project) -> tuple[Gate, ...]:
     case = base_case(project)
     return _gates(case, best_stops(project), case.gate_costs[0])
 
@@ -80,7 +106,7 @@ def best_stops(project: Project) -> list[Intervals]:
 
 def forecast_stops(cases: Cases) -> list[list[Intervals]]:
     """Every case's best stops, ``centred``, as far out as its demand can be expected to go."""
-    shifts, last = np.log(cases.forecast_per_unit(cases.times)), cases.variances[:, -1]
+    shifts, last = np.log(cases.priced_demand(cases.times)), cases.variances[:, -1]
     within = np.abs(shifts).max(axis=1) + _DEVIATIONS * np.sqrt(last) + last / 2 + 1e-6
     problem = cases.receipts, cases.net_outlays, cases.variances
     return centred(cases, stop_intervals(*problem, bands=cases.bands, within=within))
@@ -93,7 +119,7 @@ def centred(cases: Cases, stops: Sequence[Sequence[Intervals]]) -> list[list[Int
             [(low + shift, high + shift) for low, high in intervals]
             for intervals, shift in zip(own, shifts, strict=True)
         ]
-        for own, shifts in zip(stops, np.log(cases.forecast_per_unit(cases.times)), strict=True)
+        for own, shifts in zip(stops, np.log(cases.priced_demand(cases.times)), strict=True)
     ]
 
 
@@ -118,8 +144,7 @@ def is_stopping(stops: Intervals, demand: Floats) -> NDArray[np.bool_]:
 
 
 @lru_cache(maxsize=256)
-def phase_chain(project: Project, phase: int) -> tuple[ChainGate, ...]:
-    """The gates of one phase's own option. ``phase`` counts from zero."""
+def chain_gates(project: Project, phase: int) -> tuple[ChainGate, ...]:
     phase = checks.whole("phase", phase, 0, len(project.phases) - 1)
     case = base_case(project)
     stops = stop_intervals(*case.chain(phase))[0]
@@ -135,7 +160,8 @@ def phase_chain(project: Project, phase: int) -> tuple[ChainGate, ...]:
 
 def demand_fan(project: Project, times: Floats, quantiles: Sequence[float]) -> Floats:
     """Risk-neutral quantiles of demand against plan: a row for each, a column for each time."""
-    return _spread(project, times, quantiles) * base_case(project).demand_per_unit_at(times[None])
+    means = base_case(project).demand_per_unit_at(times[None]) * _released_scale(project, times)
+    return _spread(project, times, quantiles) * means
 
 
 def forecast_fan(project: Project, times: Floats, quantiles: Sequence[float]) -> Floats:
@@ -169,7 +195,7 @@ def simulate_policy(
     steps = np.diff(case.variances[0], prepend=0)
     factor, saved, going = np.ones(paths), np.zeros(paths), np.ones(paths, dtype=bool)
     passed = []
-    for k, gate in enumerate(linked_gates(project)):
+    for k, gate in enumerate(best_gates(project)):
         factor *= random_growth(random, steps[k], paths)
         stops = going & is_stopping(gate.stops, factor * case.demand_per_unit[0, k])
         avoided = outlays[k:].sum() - receipts[k:].sum() * factor[stops]

@@ -17,7 +17,7 @@ Answer: TypeAlias = Literal["go", "stages", "stop"]
 Cause: TypeAlias = Literal["carry", "timing", "payout", "stopping", "band", "penalties"]
 
 STAGED_FROM = 0.1  # the chance that a later phase is dropped
-TIE = 1e-9  # of the project's size
+_TIE = 1e-9  # of the project's size
 _NEVER = 1e-7  # a chance too small to divide by
 
 
@@ -55,9 +55,11 @@ def answer(to_start: float, to_finish: float) -> Answer:
 
 
 def start_room(cases: Cases) -> Floats:
-    """Negative where stopping at the first gate is best. As in the policy, a tie goes ahead."""
+    """Negative where stopping at the first gate is best, or nothing is left. A tie goes ahead."""
     size = (np.abs(cases.receipts) + np.abs(cases.net_outlays)).sum(axis=1)
-    return np.asarray(cases.first_gain / np.where(size > 0, size, 1) + TIE)
+    return np.asarray(
+        np.where(size > 0, cases.first_gain / np.where(size > 0, size, 1) + _TIE, -_TIE)
+    )
 
 
 def finish_room(cases: Cases) -> Floats:
@@ -77,7 +79,7 @@ def start_steps(project: Project) -> dict[Cause, float]:
     case, result = base_case(project), value_project(project)
     first = case.times[:, :1]
     back, moving = float(case.against_wacc(first)[0, 0]), float(case.moving_pv.sum())
-    receipts = float((case.receipts / case.forecast_per_unit(first)).sum()) * back
+    receipts = float((case.receipts / case.priced_demand(first)).sum()) * back
     costs, timing = float(case.outlays.sum()) * back, result.timing * back
     free, banded, signed = (
         float(gain[0]) * back

@@ -18,6 +18,7 @@ _EVERYWHERE: Intervals = [(-np.inf, np.inf)]
 _SPAN = np.linspace(-REACH, REACH, 7)
 _PANEL_DEVIATIONS = 0.25
 _MAX_PANELS = 320
+_TIE = 1e-8  # in ln M; with nothing uncertain, a tie goes ahead
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ def passings(stops: Sequence[Intervals], variances: Floats) -> list[Passing]:
                 low, high = (np.array(stop) + variance / 2) / np.sqrt(variance)
                 parts = [(a, min(b, low)) for a, b in going] + [(max(a, high), b) for a, b in going]
                 going = [(a, b) for a, b in parts if a < b]
-            elif stop[0] < 0 <= stop[1]:
+            elif stop[0] < -_TIE and stop[1] > _TIE:
                 going = []
         passed.append(last := Passing(variance, going, survival))
     return passed
@@ -85,7 +86,7 @@ def completions(stops: Sequence[Sequence[Intervals]], variances: Floats) -> Floa
     for case, gate in np.ndindex(variances.shape):
         if intervals := stops[case][gate]:
             ends[case, gate, : len(intervals)] = intervals
-    found[((variances == 0) & _inside(ends, np.zeros(1))).any(axis=1)] = 0
+    found[((variances == 0) & _inside(ends + np.array([_TIE, -_TIE]), np.zeros(1))).any(axis=1)] = 0
     for rows in alike(variances):
         if not (unknown := np.flatnonzero(variances[rows[0]])).size:
             continue

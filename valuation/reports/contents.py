@@ -154,9 +154,10 @@ class Report:
         return [*funding.funding_summary(self.workspace, terms), *charts, *tables, *years]
 
     def _scenarios(self) -> list[Block]:
-        if not self.workspace.scenarios:
+        if not (scenarios := self.workspace.scenarios):
             return []
-        return comparison.side_by_side(self.workspace.scenarios) + score.ranking(self.workspace)
+        ranking = score.ranking(self.workspace) if scenarios[1:] else []
+        return comparison.side_by_side(scenarios) + ranking
 
     def _financing(self, part: FinancingPart) -> list[Block]:
         workspace = self.workspace

@@ -89,7 +89,7 @@ class Sheet:
             scale |= {f"{end}_type": "num", f"{end}_value": value, f"{end}_color": colour}
         last = self.next_row - 2
         self._sheet.conditional_format(last - rows + 1, 1, last, columns, scale)
-        self._sheet.fit_to_pages(0, 0)
+        self._sheet.fit_to_pages(0, 2)
 
     def skip(self) -> None:
         self.next_row += 1

@@ -10,13 +10,15 @@ from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
 from pptx.util import Inches, Pt
 
 from valuation.checks import Floats
-from valuation.content.charts import INK, RING, Heatmap
+from valuation.content.charts import INK, MUTED, RING, Heatmap
+from valuation.content.terms import in_sentence
 from valuation.drawing.cells import captions
 from valuation.drawing.picture import COLOUR_MAP
 from valuation.reports.slide_parts import LEFT, TOP, WIDTH, add_grid, fill_cell, fill_text, rgb
 
-_SIDE, _ROW, _RING = 2.0, 0.39, 0.26
-_CAPTION = 1.45, 0.18
+# Rows are taller than their text needs, or they would grow and slip from under the lines.
+_SIDE, _HEADINGS, _ROW = 2.0, (0.4, 0.52), 0.385
+_CAPTION, _RING = (1.5, 0.17), (0.95, 0.34)
 
 
 def add_heatmap(slide: Any, chart: Heatmap) -> None:
@@ -28,12 +30,12 @@ def add_heatmap(slide: Any, chart: Heatmap) -> None:
         """In inches. Each figure stands at the centre of its cell."""
         across = np.interp(x, chart.xs[columns], np.arange(len(columns)) + 0.5)
         up = np.interp(y, chart.ys[rows], np.arange(len(rows)) + 0.5)
-        return LEFT + _SIDE + cell * across, TOP + _ROW * (len(rows) + 2 - up)
+        return LEFT + _SIDE + cell * across, TOP + sum(_HEADINGS) + _ROW * (len(rows) - up)
 
     for contour in chart.contours:
         start, *rest = (tuple(map(Inches, place(x, y))) for x, y in contour.points)
         path = slide.shapes.build_freeform(*start).add_line_segments(rest, close=False)
-        line = _outline(path.convert_to_shape(), "#000000", 1.5)
+        line = _outline(path.convert_to_shape(), MUTED, 1.25)
         line.dash_style = MSO_LINE.DASH if contour.dashed else MSO_LINE.SOLID
     for x, y, name in captions(chart, chart.ys[rows]):
         left, top = place(x, y)
@@ -43,9 +45,9 @@ def add_heatmap(slide: Any, chart: Heatmap) -> None:
         box.fill.fore_color.rgb, frame = rgb(INK), box.text_frame
         frame.margin_top = frame.margin_bottom = frame.margin_left = frame.margin_right = 0
         frame.vertical_anchor = MSO_ANCHOR.MIDDLE
-        fill_text(frame, [name], 11, "#ffffff", align=PP_ALIGN.CENTER)
+        fill_text(frame, [name], 10, "#ffffff", align=PP_ALIGN.CENTER)
     if chart.current:
-        _outline(_centred(slide, MSO_SHAPE.OVAL, place(*chart.current), (_RING, _RING)), RING, 3)
+        _outline(_centred(slide, MSO_SHAPE.OVAL, place(*chart.current), _RING), RING, 2)
 
 
 def _spanning(count: int) -> Any:
@@ -54,10 +56,13 @@ def _spanning(count: int) -> Any:
 
 
 def _add_table(slide: Any, chart: Heatmap, rows: Any, columns: Any, cell: float) -> None:
-    grid = add_grid(slide, TOP, [_SIDE, *[cell] * len(columns)], [_ROW] * (len(rows) + 2))
+    grid = add_grid(slide, TOP, [_SIDE, *[cell] * len(columns)], [*_HEADINGS, *[_ROW] * len(rows)])
     grid.cell(0, 1).merge(grid.cell(0, len(columns)))
     grid.cell(0, 0).merge(grid.cell(1, 0))
-    headings = {(0, 0): chart.y.title, (0, 1): f"{chart.scale.title}, by {chart.x.title}"}
+    headings = {
+        (0, 0): chart.y.title,
+        (0, 1): f"{chart.scale.title}, by {in_sentence(chart.x.title)}",
+    }
     headings |= {(1, c): text for c, text in enumerate(chart.x.labels(chart.xs[columns]), start=1)}
     headings |= {(r, 0): text for r, text in enumerate(chart.y.labels(chart.ys[rows]), start=2)}
     for place, text in headings.items():

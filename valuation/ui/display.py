@@ -69,7 +69,8 @@ def long_table(table: Table, name: str) -> None:
         )
         for name, heading, *cells in zip(names, table.headings, *table.rows, strict=True)
     }
-    st.dataframe(pd.DataFrame(table.rows, columns=names), hide_index=True, column_config=config)
+    frame = pd.DataFrame(table.rows, columns=names)
+    st.dataframe(frame, width="content", hide_index=True, column_config=config)
 
 
 def download(

@@ -16,7 +16,7 @@ from valuation.drawing.markup import STYLE
 from valuation.ui import sidebar
 from valuation.ui.components import chart, scripts
 from valuation.ui.display import problem, remark, show
-from valuation.ui.editors import fields, stage
+from valuation.ui.editors import fields
 from valuation.ui.menu import MENU
 from valuation.ui.state import downloads, inbox, storage
 from valuation.ui.state.current import current, editing, is_editing
@@ -62,8 +62,6 @@ def _frame(page: str) -> None:
         st.toast(session.notice)
         session.notice = ""
     session.on_screen = set()
-    if page != "present":
-        session.view.pop(stage.KEY, None)
     try:
         with editing(session):
             if side:

@@ -1,11 +1,8 @@
-"""The presenter's controls: a scenario, the what-ifs, the market and the view."""
+"""The presenter's controls. They work on a copy of each case, so the room cannot change a bid."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import replace
 
-from valuation.content.blocks import Text
-from valuation.content.stage import stage_heading
-from valuation.model.market import Market
 from valuation.scoring import Scenario
 from valuation.ui.components.form import group
 from valuation.ui.editors import fields, what_ifs
@@ -13,37 +10,35 @@ from valuation.ui.state.current import editing
 from valuation.ui.state.session import Session
 from valuation.workspace import Workspace
 
-KEY = "stage"
+_CURRENT = "Current case"
 
 
-@dataclass
-class _Stage:
-    """What lasts while the page is open. A scenario is shown from a copy, and stays as saved."""
-
-    market: Market
-    copies: dict[Scenario, Session] = field(default_factory=dict)
-
-
-def stage_controls(session: Session, views: Sequence[str]) -> tuple[Workspace, str, Text]:
-    """Returns the case on stage, the chosen view, and words that name the case."""
-    stage: _Stage = session.view.setdefault(KEY, _Stage(session.project.market))
-    scenarios, shown, scenario = session.workspace.scenarios, session, None
+def stage_controls(session: Session, views: Sequence[str]) -> tuple[Workspace, Scenario, str]:
+    """Returns the case on stage, the scenario from which it began, and the chosen view."""
+    copies: dict[Scenario, Session] = session.view.setdefault("stage", {})
+    cases = [session.workspace.as_scenario(_CURRENT), *session.workspace.scenarios]
     with group("stage-what-ifs", "row"):
-        # Numbers keep a scenario that is called “Current case” apart from it.
-        names = ["Current case", *(f"{n}. {s.name}" for n, s in enumerate(scenarios, start=1))]
-        if scenarios and (place := fields.pick("Scenario", "stage-scenario", names)):
-            scenario = scenarios[place - 1]
-            shown = stage.copies.setdefault(scenario, Session(session.workspace.showing(scenario)))
+        # Numbers keep a saved scenario of the same name apart from the current case.
+        names = [_CURRENT, *(f"{n}. {case.name}" for n, case in enumerate(cases[1:], start=1))]
+        source = cases[fields.pick("Scenario", "stage-scenario", names) if cases[1:] else 0]
+        begun = Session(session.workspace.showing(source))
+        shown = copies.setdefault(source, begun)
         with editing(shown):
             what_ifs.departures(in_full=False)
-    planned = scenario.project.market if scenario else stage.market
-    heading = stage_heading(shown.workspace, scenario, planned)
+    tried = shown.workspace.as_scenario(source.name, source.factor)
+
+    def keep(workspace: Workspace) -> Workspace:
+        name = what_ifs.scenario_name(replace(shown.workspace, scenarios=workspace.scenarios))
+        return replace(workspace, scenarios=[*workspace.scenarios, replace(tried, name=name)])
+
     with group("stage-views", "row"):
         view = fields.tabs("stage-view", *views)
         with_market = fields.view_switch("Market", "stage-market")
-        with editing(shown):
-            what_ifs.back_to_plan(planned)
+        untouched = tried == source and not shown.drafts
+        fields.button("Reset", "stage-reset", lambda: copies.pop(source), disabled=untouched)
+        known = any(replace(tried, name=case.name) == case for case in cases)
+        fields.action("Keep", "stage-keep", keep, disabled=known)
     if with_market:
         with group("stage-market", "row"), editing(shown):
             what_ifs.market(in_full=False)
-    return shown.workspace, view, heading
+    return shown.workspace, source, view

@@ -8,7 +8,6 @@ from valuation.content.terms import DRIVER_MEANINGS, DRIVER_NAMES, MEASURE_NAMES
 from valuation.content.what_ifs import REFERENCES, changes_from_plan, what_if_words, why_idle
 from valuation.model.edits import free_name
 from valuation.model.levels import Driver
-from valuation.model.market import Market
 from valuation.model.what_ifs import WHAT_IF_DRIVERS
 from valuation.ui.editors import fields
 from valuation.ui.editors.market import remember_market
@@ -50,7 +49,7 @@ def departures(*, in_full: bool = True) -> None:
     if what_ifs.delay and len(plan.phases) > 1:
         delayed_phase(workspace, "First phase delayed")
     if what_ifs.levels and in_full:
-        changes = changes_from_plan(workspace)
+        changes = changes_from_plan(workspace.case, plan)
         shown = [f"{MEASURE_NAMES[key]} {change}" for key, change in changes.items()]
         fields.heading("Change from plan", "\n".join(shown))
         reset = setting("what_ifs", what_ifs.without(*WHAT_IF_DRIVERS))
@@ -58,17 +57,6 @@ def departures(*, in_full: bool = True) -> None:
         kept = workspace.is_saved_as_scenario()
         label = "Kept on Compare" if kept else "Keep as a scenario"
         fields.action(label, "keep-what-ifs", _keep, disabled=kept)
-
-
-def back_to_plan(market: Market) -> None:
-    workspace = current().workspace
-
-    def reset(w: Workspace) -> Workspace:
-        planned = replace(w, what_ifs=w.what_ifs.without(*WHAT_IF_DRIVERS))
-        return setting("project.market", market)(planned)
-
-    there = reset(workspace) == workspace and not current().drafts
-    fields.action("Back to the plan", "back-to-plan", reset, outdates="", disabled=there)
 
 
 def delayed_phase(workspace: Workspace, label: str) -> None:

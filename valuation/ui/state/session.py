@@ -108,8 +108,7 @@ class Session:
         except InputError as error:
             self.refusals[key] = str(error)
             return
-        if outdates is not None:
-            self.discard_drafts(outdates)
+        self.discard_drafts(outdates or "\0")
 
     def commit(self, changed: Workspace) -> None:
         self.refusals.clear()
