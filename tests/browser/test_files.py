@@ -16,7 +16,7 @@ def test_pasted_cells_are_previewed_and_then_valued(user):
     user.click("Read the pasted cells")
     user.sees("1 phase found, 2030 to 2031")
     user.click("Open as a new project")
-    user.sees("exceeds costs by 9,000")
+    user.sees("From an NPV of 9,000 to")
     user.sees("Defaults that were assumed")
 
 
@@ -59,7 +59,7 @@ def test_the_html_report_draws_with_no_request(context, tmp_path):
     page.on("console", lambda message: message.type == "error" and errors.append(message.text))
     page.goto(file.as_uri())
     expect(page.locator(".js-plotly-plot")).to_have_count(8)
-    expect(page.locator(".js-plotly-plot").first.locator(".ytick")).to_have_text(AWKWARD_NAMES)
+    expect(page.locator(".js-plotly-plot").nth(1).locator(".ytick")).to_have_text(AWKWARD_NAMES)
     assert ([url for url in requests if not url.startswith("data:")], errors) == (
         [file.as_uri()],
         [],

@@ -71,7 +71,7 @@ def test_a_model_is_pointed_at_repeated_by_the_command_and_updated(
     assert round(json.loads(capsys.readouterr().out)["npv"], 6) == 55.795331
 
     user.click("Open as a new project")
-    user.sees("exceeds costs by 56")
+    user.sees("From an NPV of 56 to")
     user.enter("Volatility", "33")
     user.sees("volatility 33.00%")
     user.settle()
@@ -84,7 +84,7 @@ def test_a_model_is_pointed_at_repeated_by_the_command_and_updated(
     user.sees("2 lines changed")
     user.click("Update the open project")
     user.sees("volatility 33.00%")
-    user.sees("exceeds costs by 936")
+    user.sees("From an NPV of 936 to")
 
 
 def test_a_long_sheet_scrolls_and_a_timeline_can_be_chosen(user):
