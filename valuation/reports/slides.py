@@ -132,10 +132,11 @@ def _add_cards(slide: Any, block: Cards, top: float) -> None:
     count = len(block.cards)
     grid = add_grid(slide, top, [WIDTH / count] * count, [0.35, 0.6, 0.55])
     size = min(30, 350 // max(len(card.figure) for card in block.cards))
+    small = 13 if max(len(card.meaning) for card in block.cards) < 120 else 11
     for column, card in enumerate(block.cards):
         fill_cell(grid.cell(0, column), f"{card.label}, {card.unit}", 13, "#eef4fa", bold=True)
         fill_cell(grid.cell(1, column), card.figure, size, "#eef4fa", bold=True, colour=NAVY)
-        fill_cell(grid.cell(2, column), card.meaning, 13, "#eef4fa")
+        fill_cell(grid.cell(2, column), card.meaning, small, "#eef4fa")
 
 
 def _pages(heights: Sequence[float], room: float) -> Iterator[range]:
