@@ -44,6 +44,8 @@ def test_cautions_appear_only_when_they_apply():
     assert aligned.compound_value == pytest.approx(3_697_470, abs=0.5)
     said = words(cautions.timing_caution(Workspace(THREE)))
     assert f"4,211,596 to {aligned.linked_value:,.0f}" in said
+    assert "and the verdict to “go ahead in stages”" in said
+    assert "verdict" not in words(cautions.timing_caution(Workspace(TWO)))
     assert titles(remedies.decide_before_spending(TWO)) == []
     assert titles(ROAD) == []
     assert titles(ROAD, what_ifs=WhatIfs(tariff=-0.05, delay=1, delay_from="Port link"))[0] == (

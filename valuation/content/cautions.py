@@ -7,13 +7,20 @@ from valuation.checks import InputError
 from valuation.content.blocks import Text
 from valuation.content.figures import Money, joined
 from valuation.content.term_cautions import term_cautions
-from valuation.content.terms import DRIVER_NAMES, MEASURE_NAMES, in_sentence, level_text
+from valuation.content.terms import (
+    ANSWER_NAMES,
+    DRIVER_NAMES,
+    MEASURE_NAMES,
+    in_sentence,
+    level_text,
+)
 from valuation.content.what_ifs import what_if_caution
 from valuation.model import remedies
 from valuation.model.levels import MARKET_DRIVERS
 from valuation.model.market import Market
 from valuation.model.project import Project
 from valuation.model.results import value_project
+from valuation.model.verdict import verdict
 from valuation.workspace import Workspace
 
 _LISTED = 3
@@ -98,12 +105,15 @@ def _listed(facts: list[str]) -> str:
 def _effect(remedy: str, workspace: Workspace, mend: Callable[[Project], Project]) -> str:
     """A further sentence, or nothing if the remedy cannot be applied."""
     try:
-        after = value_project(replace(workspace, project=mend(workspace.project)).case)
+        mended = replace(workspace, project=mend(workspace.project)).case
+        after, answer = value_project(mended), verdict(mended)
+        turned = answer != verdict(workspace.case)
     except InputError:  # such as cost years that are out of order, and so unfit to be gates
         return ""
     before, money = value_project(workspace.case), Money.of(workspace.case)
     old, new = before.contract_value, after.contract_value
     change = "very little" if money(old) == money(new) else f"from {money.words(old, new)}"
+    change += f", and the verdict to “{in_sentence(ANSWER_NAMES[answer])}”" * turned
     return f" {remedy} would change the {in_sentence(MEASURE_NAMES['contract'])} {change}."
 
 
