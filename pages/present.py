@@ -4,7 +4,7 @@ import streamlit as st
 
 from valuation.content import bridge, cautions, decisions, heatmaps, summary
 from valuation.content.stage import stage_heading
-from valuation.content.verdict import verdict_text
+from valuation.content.verdict import verdict_text, verdict_title
 from valuation.ui.display import explained, present, show, working
 from valuation.ui.editors.stage import stage_controls
 from valuation.ui.shell import start
@@ -12,14 +12,13 @@ from valuation.ui.shell import start
 VIEWS = ("Verdict", "Phases", "Demand", "Bridge", "Heatmap")
 
 workspace, source, view = stage_controls(start(), VIEWS)
-project, verdict = workspace.case, verdict_text(workspace)
-basis = stage_heading(workspace, source)
+project, basis = workspace.case, stage_heading(workspace, source)
 
 with st.container(key="stage"), explained():
-    show(basis if view == "Verdict" else replace(basis, title=verdict.title))
+    show(basis if view == "Verdict" else replace(basis, title=verdict_title(workspace)))
     if view == "Verdict":
         show(
-            verdict,
+            verdict_text(workspace),
             summary.headline_cards(workspace, brief=True, plan=source.project),
             *cautions.set_up_cautions(workspace),
         )

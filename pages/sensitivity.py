@@ -31,7 +31,7 @@ if tab == "Heatmaps":
         with working() as progress:
             maps = heatmaps.heatmaps(workspace, progress)
         if whole:
-            for chart, table in zip(maps, heatmaps.whole_tables(workspace), strict=True):
+            for chart, table in zip(maps, heatmaps.whole_tables(workspace, maps), strict=True):
                 long_table(table, chart.key)
         else:
             beside(*maps)

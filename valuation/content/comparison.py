@@ -120,12 +120,12 @@ def _results_table(scenarios: Sequence[Scenario]) -> Table:
 def _values_chart(scenarios: Sequence[Scenario]) -> Bars:
     money = Money.of(scenarios[0].case)
     results = [value_project(scenario.case) for scenario in scenarios]
-    lead: Metric = "contract_value"
     values = [result.contract_value for result in results]
-    colours: dict[Metric, str] = {"npv": GREY, lead: BLUE}
+    colours: dict[Metric, str] = {"npv": GREY, "contract_value": BLUE}
     return Bars(
         "scenario-values",
-        f"The {in_sentence(METRIC_NAMES[lead])} {money.spread(min(values), max(values))}",
+        f"The {in_sentence(METRIC_NAMES['contract_value'])} "
+        f"{money.spread(min(values), max(values))}",
         "",
         [scenario.name for scenario in scenarios],
         Scale.money("Value today", money),

@@ -1,6 +1,6 @@
 """A value over two drivers: as a map on which the verdict turns, and as a whole table."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -92,9 +92,9 @@ def heatmaps(workspace: Workspace, progress: Progress = None) -> list[Heatmap]:
     return [values, less]
 
 
-def whole_tables(workspace: Workspace) -> list[Table]:
-    """One for each heatmap. Where it can, the first takes the published layout."""
-    chosen, tables = workspace.sensitivity, list(map(whole_table, heatmaps(workspace)))
+def whole_tables(workspace: Workspace, charts: Sequence[Heatmap]) -> list[Table]:
+    """One for each of its ``heatmaps``. Where it can, the first takes the published layout."""
+    chosen, tables = workspace.sensitivity, list(map(whole_table, charts))
     if (chosen.rows, chosen.columns) == ("rate", "volatility") and chosen.measure in _PUBLISHED:
         tables[0] = published_layout(workspace)
     return tables

@@ -37,7 +37,7 @@ def verdict_text(workspace: Workspace) -> Text:
         return Text(_NOTHING, [f"{empty} no cash flows within the concession."])
     try:
         turning = _overturns(workspace)  # first, since it values the marginal moves on its way
-        title = answer_text(project)
+        title = verdict_title(workspace)
         paragraphs = [
             _rules(workspace),
             turning,
@@ -47,9 +47,12 @@ def verdict_text(workspace: Workspace) -> Text:
         ]
     except InputError as error:
         return Text("The verdict could not be computed", [str(error)], caution=True)
-    if workspace.what_ifs.levels:
-        title = f"In this what-if: {in_sentence(title)}"
     return Text(title, [*filter(None, paragraphs)], lead=True)
+
+
+def verdict_title(workspace: Workspace) -> str:
+    said = answer_text(workspace.case)
+    return f"In this what-if: {in_sentence(said)}" if workspace.what_ifs.levels else said
 
 
 def answer_text(project: Project) -> str:
@@ -167,10 +170,10 @@ def _overturns(workspace: Workspace) -> str:
             "change this answer."
         )
     if marginal:
-        nudges = [_move(workspace, each, 0) for each in marginal]
+        nudges = [_move(workspace.case, each, 0) for each in marginal]
         said.append(f"It is marginal: the answer is different with {joined(nudges, 'or')}.")
     for answer in dict.fromkeys(each.answer for each in nearest):
-        moves = [_move(workspace, each) for each in nearest if each.answer == answer]
+        moves = [_move(workspace.case, each) for each in nearest if each.answer == answer]
         subject = "It" if said else "The answer"
         said.append(f"{subject} turns to {_quoted(answer)} with {joined(moves, 'or')}.")
     if workspace.what_ifs.levels:
@@ -182,8 +185,8 @@ def _quoted(answer: Answer) -> str:
     return "a plain “go ahead”" if answer == "go" else f"“{in_sentence(ANSWER_NAMES[answer])}”"
 
 
-def _move(workspace: Workspace, move: Overturn, decimals: int = 1) -> str:
-    project, level = workspace.case, move.level
+def _move(project: Project, move: Overturn, decimals: int = 1) -> str:
+    level = move.level
     if move.driver == "delay":
         return f"a delay of {figures.counted(level, 'year')}"
     if move.driver in _MARKET_NAMES:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from valuation import checks
-from valuation.checks import Floats, InputError
+from valuation.checks import Floats, InputError, Whole
 from valuation.model.cases import Cases, cases_at_once
 from valuation.model.levels import (
     MARKET_DRIVERS,
@@ -88,6 +88,11 @@ class Grid:
     values: Floats
     npv: Floats
     wacc: Floats
+
+
+def spanning(count: int, most: int) -> Whole:
+    """Positions spread evenly along an axis, with both of its ends."""
+    return np.unique(np.linspace(0, count - 1, most).round().astype(np.intp))
 
 
 def check_different(rows: Driver, columns: Driver) -> None:

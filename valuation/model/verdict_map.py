@@ -7,7 +7,7 @@ import numpy as np
 
 from valuation.checks import Floats
 from valuation.model.cases import Cases, cases_at_once
-from valuation.model.grid import Axis
+from valuation.model.grid import Axis, spanning
 from valuation.model.project import Project
 from valuation.model.verdict import finish_room, start_room
 
@@ -53,5 +53,5 @@ def verdict_map(
 
 def _levels(axis: Axis, now: float) -> Floats:
     every = axis.levels
-    chosen = every[np.linspace(0, len(every) - 1, _MOST_LEVELS).round().astype(int)]
+    chosen = every[spanning(len(every), _MOST_LEVELS)]
     return np.union1d(chosen, [round(now, 12)] if every[0] <= now <= every[-1] else [])

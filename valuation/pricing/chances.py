@@ -12,12 +12,11 @@ from valuation.pricing.any_gain import Intervals
 from valuation.pricing.gates import alike
 from valuation.pricing.pieces import Pieces
 from valuation.pricing.piecewise import REACH, Piecewise, average_above
-from valuation.pricing.shared_mesh import meshes
+from valuation.pricing.shared_mesh import MAX_PANELS, meshes
 
 _EVERYWHERE: Intervals = [(-np.inf, np.inf)]
 _SPAN = np.linspace(-REACH, REACH, 7)
 _PANEL_DEVIATIONS = 0.25
-_MAX_PANELS = 320
 _TIE = 1e-8  # in ln M; with nothing uncertain, a tie goes ahead
 
 
@@ -91,7 +90,7 @@ def completions(stops: Sequence[Sequence[Intervals]], variances: Floats) -> Floa
         if not (unknown := np.flatnonzero(variances[rows[0]])).size:
             continue
         schedule = meshes(variances[rows[0], unknown], 1.0)
-        if max(mesh.count for mesh, _ in schedule) > _MAX_PANELS:
+        if max(mesh.count for mesh, _ in schedule) > MAX_PANELS:
             found[rows] = [pass_chances(passings(stops[r], variances[r]))[-1] for r in rows]
             continue
         # On the mesh, ln M plus half its variance is a Brownian motion times the last deviation.

@@ -19,7 +19,7 @@ _REACH = 7.0  # deviations; a path leaves the mesh with chance 3e-12 at each gat
 KERNEL_REACH = 8.0
 PANEL_DEVIATIONS = 3.0
 _PANEL_LOG_WIDTH = 4.0  # a panel must also resolve the outlay's exp(-ln M)
-_MAX_PANELS = 320
+MAX_PANELS = 320
 _BLOCK = 128
 # Newton steps. The gain is zero at a root, so an error there reaches the value only squared.
 _FOR_VALUES, _FOR_THRESHOLDS = 2, 5
@@ -112,7 +112,7 @@ def solve(
     spreads = np.sqrt(variances[:, -1])
     schedule = meshes(variances[0], spreads.max(), margin=margin)
     widest = max(mesh.count for mesh, _ in schedule)
-    if widest > _MAX_PANELS:
+    if widest > MAX_PANELS:
         return None
     values, cuts = np.empty(len(spreads)), np.empty_like(outlays)
     refinements = _FOR_THRESHOLDS if margin else _FOR_VALUES

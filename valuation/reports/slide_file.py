@@ -8,7 +8,7 @@ from pptx.opc.constants import CONTENT_TYPE, RELATIONSHIP_TYPE
 from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls, qn
 
-from valuation.drawing.scripts import script_of
+from valuation.drawing.scripts import Script, script_of
 from valuation.reports.contents import Report
 
 _SIZE = 12_192_000, 6_858_000  # 16:9, in English Metric Units
@@ -39,14 +39,18 @@ def finish(deck: Any, report: Report) -> None:
         parse_xml(f"<p:notesMasterIdLst {nsdecls('p', 'r')}>{listed}</p:notesMasterIdLst>")
     )
 
-    script = script_of(report.project_file)
     for part in deck.part.package.iter_parts():
         if part.content_type == CONTENT_TYPE.OFC_EXTENDED_PROPERTIES:
             part.blob = part.blob.replace(b"(4:3)", b"(16:9)")
-        elif part.content_type == CONTENT_TYPE.OFC_THEME and script and part.partname.idx == 1:
-            font = f'<a:ea typeface="{script.families[0]}"/>'
-            part.blob = part.blob.replace(b'<a:ea typeface=""/>', font.encode())
-    for slide in deck.slides if script else ():
+    if script := script_of(report.project_file):
+        _set_script(deck, script)
+
+
+def _set_script(deck: Any, script: Script) -> None:
+    theme = deck.slide_master.part.part_related_by(RELATIONSHIP_TYPE.THEME)
+    font = f'<a:ea typeface="{script.families[0]}"/>'
+    theme.blob = theme.blob.replace(b'<a:ea typeface=""/>', font.encode())
+    for slide in deck.slides:
         for run in slide.element.iter(qn("a:r")):
-            if script and script_of(run.findtext(qn("a:t"), "")):
+            if script_of(run.findtext(qn("a:t"), "")):
                 run.find(qn("a:rPr")).set("lang", script.language)

@@ -9,20 +9,23 @@ from pptx.enum.shapes import MSO_SHAPE
 from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
 from pptx.util import Inches, Pt
 
-from valuation.checks import Floats
+from valuation.checks import Floats, Whole
 from valuation.content.charts import INK, MUTED, RING, Heatmap
 from valuation.content.terms import in_sentence
 from valuation.drawing.cells import captions
 from valuation.drawing.picture import COLOUR_MAP
+from valuation.model.grid import spanning
 from valuation.reports.slide_parts import LEFT, TOP, WIDTH, add_grid, fill_cell, fill_text, rgb
 
 # Rows are taller than their text needs, or they would grow and slip from under the lines.
 _SIDE, _HEADINGS, _ROW = 2.0, (0.4, 0.52), 0.385
+_MOST_CELLS = 11
 _CAPTION, _RING = (1.5, 0.17), (0.95, 0.34)
 
 
 def add_heatmap(slide: Any, chart: Heatmap) -> None:
-    rows, columns = _spanning(len(chart.ys)), _spanning(len(chart.xs))
+    # With both ends of each axis, every line lies on the table.
+    rows, columns = spanning(len(chart.ys), _MOST_CELLS), spanning(len(chart.xs), _MOST_CELLS)
     cell = (WIDTH - _SIDE) / len(columns)
     _add_table(slide, chart, rows[::-1], columns, cell)
 
@@ -38,8 +41,7 @@ def add_heatmap(slide: Any, chart: Heatmap) -> None:
         line = _outline(path.convert_to_shape(), MUTED, 1.25)
         line.dash_style = MSO_LINE.DASH if contour.dashed else MSO_LINE.SOLID
     for x, y, name in captions(chart, chart.ys[rows]):
-        left, top = place(x, y)
-        box = _centred(slide, MSO_SHAPE.RECTANGLE, (left, top), _CAPTION)
+        box = _centred(slide, MSO_SHAPE.RECTANGLE, place(x, y), _CAPTION)
         _outline(box, INK, 0.25)
         box.fill.solid()
         box.fill.fore_color.rgb, frame = rgb(INK), box.text_frame
@@ -50,12 +52,7 @@ def add_heatmap(slide: Any, chart: Heatmap) -> None:
         _outline(_centred(slide, MSO_SHAPE.OVAL, place(*chart.current), _RING), RING, 2)
 
 
-def _spanning(count: int) -> Any:
-    """At most eleven positions, with both ends, so that every line lies on the table."""
-    return np.unique(np.linspace(0, count - 1, 11).round().astype(int))
-
-
-def _add_table(slide: Any, chart: Heatmap, rows: Any, columns: Any, cell: float) -> None:
+def _add_table(slide: Any, chart: Heatmap, rows: Whole, columns: Whole, cell: float) -> None:
     grid = add_grid(slide, TOP, [_SIDE, *[cell] * len(columns)], [*_HEADINGS, *[_ROW] * len(rows)])
     grid.cell(0, 1).merge(grid.cell(0, len(columns)))
     grid.cell(0, 0).merge(grid.cell(1, 0))
