@@ -244,3 +244,9 @@ def test_a_scenario_on_stage_is_named_and_stays_as_saved():
     assert "if: go ahead in stages" in board.set("Tariff", "30").text()
     assert board.session.workspace == saved
     assert "As planned" in board.set("Scenario", "Current case").text()
+
+
+def test_the_stage_takes_axes_that_were_chosen_after_it_was_first_shown():
+    board = Dashboard("present", example("toll-road"), "Heatmap")
+    board.go("sensitivity").set("Along the bottom", "Demand").go("present", "Heatmap")
+    assert "Demand (% change from plan)" in board.components("chart")[0]["figure"]

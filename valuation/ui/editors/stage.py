@@ -21,8 +21,8 @@ def stage_controls(session: Session, views: Sequence[str]) -> tuple[Workspace, S
         # Numbers keep a saved scenario of the same name apart from the current case.
         names = [_CURRENT, *(f"{n}. {case.name}" for n, case in enumerate(cases[1:], start=1))]
         source = cases[fields.pick("Scenario", "stage-scenario", names) if cases[1:] else 0]
-        begun = Session(session.workspace.showing(source))
-        shown = copies.setdefault(source, begun)
+        saved = session.workspace.showing(source)
+        shown = copies.setdefault(source, Session(saved))
         with editing(shown):
             what_ifs.departures(in_full=False)
     tried = shown.workspace.as_scenario(source.name, source.factor)
@@ -35,10 +35,11 @@ def stage_controls(session: Session, views: Sequence[str]) -> tuple[Workspace, S
         view = fields.tabs("stage-view", *views)
         with_market = fields.view_switch("Market", "stage-market")
         untouched = tried == source and not shown.drafts
-        fields.button("Reset", "stage-reset", lambda: copies.pop(source), disabled=untouched)
+        fields.button("Reset", "stage-reset", lambda: copies.pop(source, None), disabled=untouched)
         known = any(replace(tried, name=case.name) == case for case in cases)
         fields.action("Keep", "stage-keep", keep, disabled=known)
     if with_market:
         with group("stage-market", "row"), editing(shown):
             what_ifs.market(in_full=False)
-    return shown.workspace, source, view
+    # Only the case is the copy's. Other settings may have changed since it was made.
+    return saved.showing(tried), source, view
