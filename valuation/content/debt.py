@@ -117,7 +117,7 @@ def _yield_map(debt: DebtLayers) -> Heatmap:
         f"On other terms the mezzanine yields {percent(yields.min(), 1)} to "
         f"{percent(yields.max(), 1)}",
         "The more senior debt is paid first, the less the mezzanine can expect. The ring marks the "
-        "current terms.",
+        f"current terms, at {percent(debt.risk.mezzanine_yield)}.",
         Scale("Mezzanine coupon (% a year)", "percent", 2),
         Scale("Senior share (% of asset value)", "percent"),
         Scale("Expected yield (% a year)", "percent", 2),
