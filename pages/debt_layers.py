@@ -13,12 +13,13 @@ TREES = {
 
 workspace = start(
     "Debt layers",
-    "Can the cash flows carry a senior and a mezzanine loan? Until edited, the terms are defaults "
-    "fitted to the project.",
+    "Can the cash flows carry a senior and a mezzanine loan? Until edited, the terms follow the "
+    "project and its funding.",
 ).workspace
 
 financing.loans(workspace)
 with group("tree", "row"):
+    financing.security(workspace)
     fields.choice("The tree's moves come from", at("debt.tree"), TREES, buttons=True)
     financing.report_switch(workspace, "debt_layers")
 if workspace.debt.tree == "history":
@@ -32,7 +33,7 @@ elif workspace.debt.tree == "entered":
         fields.number("Chance of an up move", at("debt.factors.up_probability"), "percent")
 
 with explained():
-    cards, finding, cover, defaults, *rest = debt_blocks(workspace)
-    show(cards, finding)
+    *findings, cover, defaults, yields, table = debt_blocks(workspace)
+    show(*findings)
     beside(cover, defaults)
-    show(*rest)
+    show(yields, table)

@@ -12,16 +12,10 @@ from valuation.checks import InputError, settle
 from valuation.financing.bids import check_target
 from valuation.financing.borrowing import Funding
 from valuation.financing.debt_tree import TreeFactors
-from valuation.financing.loans import (
-    DebtLayers,
-    LoanTerms,
-    debt_layers,
-    default_loan_terms,
-    factors_from_history,
-    matching_swap,
-)
+from valuation.financing.loans import DebtLayers, LoanTerms, factors_from_history
 from valuation.financing.rate_risk import DEFAULT_DRAWS, MAX_DRAWS, check_confidence, check_shift
-from valuation.financing.saccr import Margin, Trade
+from valuation.financing.trades import Margin, Trade
+from valuation.financing.usual_debt import debt_layers, default_loan_terms, matching_swaps
 from valuation.model.drivers import Swings
 from valuation.model.edits import rename_cost_line, rename_phase, replace_flows, shift_calendar
 from valuation.model.grid import Axis, check_different, default_axis
@@ -125,6 +119,8 @@ class RateRiskSettings:
 
 @dataclass(frozen=True)
 class HedgeSettings:
+    """``collateral`` is all that the bank holds, the margin's independent collateral included."""
+
     trades: Sequence[Trade] | None = None
     collateral: float = 0.0
     margined: bool = False
@@ -135,6 +131,22 @@ class HedgeSettings:
         if self.trades is not None:
             settle(self, trades=tuple(self.trades))
             checks.whole("The number of trades", len(self.trades), 0, _MAX_LINES)
+
+    @property
+    def agreement(self) -> Margin | None:
+        return self.margin if self.margined else None
+
+    @property
+    def independent_collateral(self) -> float:
+        return self.margin.independent_collateral
+
+    @property
+    def variation_margin(self) -> float:
+        return self.collateral - self.independent_collateral
+
+    def holding(self, variation_margin: float, independent_collateral: float) -> "HedgeSettings":
+        margin = replace(self.margin, independent_collateral=independent_collateral)
+        return replace(self, collateral=variation_margin + independent_collateral, margin=margin)
 
 
 @dataclass(frozen=True)
@@ -300,7 +312,7 @@ class Workspace:
         return self.debt.history or self.estimate.history
 
     def loan_terms(self) -> LoanTerms:
-        return self.debt.terms or default_loan_terms(self.case)
+        return self.debt.terms or default_loan_terms(self.case, self.case_funding)
 
     def loans(self) -> DebtLayers:
         terms, factors = self.loan_terms(), None
@@ -316,4 +328,4 @@ class Workspace:
     def trades(self) -> Sequence[Trade]:
         if self.hedges.trades is not None:
             return self.hedges.trades
-        return (matching_swap(self.case, debt_layers(self.case, self.loan_terms())),)
+        return matching_swaps(self.case, self.case_funding, self.debt.terms)

@@ -4,9 +4,11 @@ from itertools import product
 import numpy as np
 import pytest
 
-from tests.builders import staged_project
-from valuation import InputError, load_project, npv
-from valuation.files.saved.examples import EXAMPLES, example_prices
+from tests.builders import staged_project, two_phase_deal
+from valuation import Contract, InputError, Market, load_project, npv
+from valuation.content.blocks import Cards, Text
+from valuation.content.debt import debt_blocks
+from valuation.files.saved.examples import EXAMPLES, example, example_prices
 from valuation.financing import (
     Layers,
     LoanTerms,
@@ -14,6 +16,7 @@ from valuation.financing import (
     debt_layers,
     default_loan_terms,
     estimate_tree_factors,
+    funding_plan,
     layer_risk,
 )
 from valuation.financing.loans import factors_from_history, yield_grid
@@ -78,14 +81,83 @@ def test_the_asset_is_the_value_of_the_flows_to_come():
     assert debt.factors.income_up == pytest.approx(np.exp(0.25 / 2))
 
 
-@pytest.mark.parametrize("project", [*map(load_project, EXAMPLES), staged_project(10)])
-def test_the_default_loans_are_of_a_useful_size_and_covered(project):
+@pytest.mark.parametrize(
+    ("project", "first_year"),
+    # The sewers' first years of operation barely pay their running costs.
+    [
+        *zip(map(load_project, EXAMPLES), (2014, 2014, 2031, 2031), strict=True),
+        (staged_project(10), 2034),
+    ],
+)
+def test_the_default_loans_start_with_operations_and_a_lender_would_sign(project, first_year):
     debt = debt_layers(project)
     assert debt.terms == default_loan_terms(project)
-    assert debt.terms.layers.senior_share >= 0.3
+    assert debt.terms.first_year == first_year
+    assert debt.terms.layers.senior_share >= 0.05
     assert debt.cover(debt.risk.total_interest).min() >= 1.6
-    assert debt.risk.senior_default[-1] < 0.3
+    assert debt.risk.senior_default[-1] <= 0.05
     assert (np.diff(yield_grid(debt)[2], axis=0) <= 1e-9).all()
+
+
+def test_the_senior_loan_is_the_funding_plan_s_debt():
+    workspace = example("water-supply")
+    debt, table = workspace.loans(), funding_plan(workspace.project, workspace.funding).table
+    assert debt.terms.first_year == table.index[table.interest > 0][0]
+    assert debt.risk.senior_principal == pytest.approx(table.debt_balance[2030])
+    assert debt.risk.senior_interest == pytest.approx(table.interest[2031])
+
+
+def test_open_phases_alone_secure_the_default_loans():
+    debt = debt_layers(ROAD)
+    own = (ROAD.revenues - ROAD.costs)[0, 4:]
+    assert debt.asset_value == pytest.approx(npv(0.066, own, first_period=1))
+    assert debt.income == pytest.approx(own[:5])
+
+
+def test_the_chance_of_default_from_today_matches_simulated_paths():
+    debt = debt_layers(ROAD, LoanTerms(2041, 2045, Layers(0.44, 0.06, 0.13, 0.09)))
+    assert debt.risk.senior_default[-1] == pytest.approx(0.268, abs=5e-4)
+    random, paths = np.random.default_rng(1), 400_000
+    start = random.normal(-14 * 0.25**2 / 2, 0.25 * 14**0.5, (paths, 1))
+    moves = np.where(random.random((paths, 20)) < 1 / (1 + np.exp(0.125)), 0.125, -0.125)
+    income = np.exp(start + moves.cumsum(axis=1)) * debt.revenue.repeat(4) - debt.costs.repeat(4)
+    hurdles = debt.risk.senior_interest, debt.risk.total_interest
+    simulated = [(income.min(axis=1) < hurdle).mean() for hurdle in hurdles]
+    assert debt.default_from_today[:, -1] == pytest.approx(simulated, abs=0.002)
+
+
+def test_a_floor_protects_the_lenders():
+    """Revenue of 120 and costs of 30: a floor at half leaves an income of 30."""
+    terms = LoanTerms(3, 7, Layers(0.5, 0.05, 0.2, 0.09), secured_on="open_phases")
+    market = Market(0.04, 0.08, 0.4)
+    bare = debt_layers(two_phase_deal(market=market), terms)
+    floored = debt_layers(two_phase_deal(market=market, contract=Contract(floor=0.5)), terms)
+    senior, both = floored.risk.senior_interest, floored.risk.total_interest
+    assert senior < 30 < both
+    assert (bare.risk.senior_default[-1] > 0.3, floored.default_from_today[0, -1]) == (True, 0)
+    assert floored.risk.mezzanine_default == pytest.approx(bare.risk.mezzanine_default)
+    assert floored.default_revenue(senior) == pytest.approx([0] * 5)
+    assert floored.default_revenue(both) == pytest.approx([(30 + both) / 120] * 5)
+
+
+def said(workspace, terms):
+    blocks = debt_blocks(replace(workspace, debt=replace(workspace.debt, terms=terms)))
+    return str([block for block in blocks if isinstance(block, Text | Cards)])
+
+
+def test_given_terms_keep_their_dates_with_a_caution():
+    road = example("toll-road")
+    assert "start in 2030, before the concession earns" in said(road, LoanTerms(2030, 2036, LAYERS))
+    assert "senior interest in 2038" in said(road, LoanTerms(2038, 2042, LAYERS))
+    risky = said(road, LoanTerms(2041, 2045, Layers(0.44, 0.06, 0.13, 0.09)))
+    assert all(part in risky for part in ("unlikely to sign", "26.8%", "59.1% from today"))
+    assert "caution=True" not in said(road, None)
+
+
+def test_a_yield_below_minus_100_percent_is_a_total_loss():
+    terms = LoanTerms(2065, 2066, Layers(0.8, 0.9, 0.2, 0.09))
+    assert debt_layers(ROAD, terms).risk.mezzanine_yield == -1
+    assert "can expect a total loss on" in said(example("toll-road"), terms)
 
 
 def test_with_no_volatility_the_mezzanine_earns_its_coupon():

@@ -6,10 +6,13 @@ import pytest
 from scipy.stats import norm
 
 from valuation import InputError, ZeroCurve, load_project, value_project
+from valuation.content.figures import Money
+from valuation.content.rate_risk import component_blocks
 from valuation.files.saved.examples import simulated_yields
 from valuation.financing import component_risk, curve_shifts, principal_components
 from valuation.financing.rate_risk import accumulate
 from valuation.model.history import YieldHistory
+from valuation.workspace import RateRiskSettings, Workspace
 
 ROAD = load_project("toll-road")
 MONTHS = [day.date() for day in pd.date_range("2010-01-31", periods=61, freq="ME")]
@@ -63,3 +66,16 @@ def test_histories_that_show_nothing_are_refused():
         YieldHistory("Short", MONTHS[:5], [1, 2], [[0.01, 0.02]] * 5)
     with pytest.raises(InputError, match="never vary"):
         principal_components(YieldHistory("Flat", MONTHS, [1, 2], [[0.01, 0.02]] * len(MONTHS)))
+
+
+def test_the_loss_shown_is_by_full_revaluation_and_cannot_exceed_the_value():
+    history = simulated_yields()
+    wild = replace(history, rates=0.04 + 4 * (np.array(history.rates) - history.rates[0]))
+    project = replace(ROAD, market=replace(ROAD.market, volatility=0.05))
+    risk = component_risk(project, wild, draws=1000)
+    assert risk.value == pytest.approx(value_project(project).compound_value)
+    assert risk.simulated <= risk.value < risk.combined[-1]
+    workspace = Workspace(project, rate_risk=RateRiskSettings(history=wild, draws=1000))
+    finding = component_blocks(workspace)[0]
+    assert finding.title.endswith(Money.of(project).words(risk.simulated))
+    assert all(word in finding.paragraphs[1] for word in ("approximation", "overshoots"))

@@ -1,11 +1,12 @@
 from dataclasses import replace
-from math import exp, sqrt
+from math import exp, log, sqrt
 
 import pytest
+from scipy.stats import norm
 
 from valuation import InputError
 from valuation.files.saved.examples import example
-from valuation.financing import Margin, Trade, exposure_at_default, exposure_run_off
+from valuation.financing import Margin, Trade, exposure_at_default, exposure_run_off, funding_plan
 
 SWAP = Trade("Pay fixed", "rate", "USD", 10_000, 0, 10, value=30)
 BASEL_EXAMPLE = [
@@ -34,6 +35,111 @@ def test_the_basel_example():
         [59_270, 10_083], abs=0.5
     )
     assert (exposure.add_on, exposure.ead) == pytest.approx((346.76, 569.47), abs=0.005)
+
+
+def on(kind, reference, category, notional, end, **more):
+    return Trade(
+        reference, kind, "", notional, 0, end, reference=reference, category=category, **more
+    )
+
+
+CREDIT = [
+    on("credit", "Firm A", "AA", 10_000, 3, value=20),
+    on("credit", "Firm B", "BBB", 10_000, 6, long=False, value=-40),
+    on("credit", "CDX.IG", "IG", 10_000, 5),
+]
+COMMODITIES = [
+    on("commodity", "Crude oil", "oil_gas", 10_000, 0.75, value=-50),
+    on("commodity", "crude  OIL", "oil_gas", 20_000, 2, long=False, value=-30),
+    on("commodity", "Silver", "metals", 10_000, 5, value=100),
+]
+
+
+@pytest.mark.parametrize(
+    ("trades", "add_on", "ead"), [(CREDIT, 282.13, 381.24), (COMMODITIES, 3_841.15, 5_405.62)]
+)
+def test_basel_s_credit_and_commodity_examples(trades, add_on, ead):
+    exposure = exposure_at_default(trades)
+    assert (exposure.add_on, exposure.ead) == pytest.approx((add_on, ead), abs=0.005)
+
+
+def test_basel_s_examples_of_mixed_classes_and_of_margin():
+    """CRE99, examples 4 and 5, which print whole numbers."""
+    assert exposure_at_default(BASEL_EXAMPLE + CREDIT).ead == pytest.approx(936, abs=0.5)
+    margin = Margin(0, 5, independent_collateral=150, period_of_risk_days=14)
+    margined = exposure_at_default(BASEL_EXAMPLE + COMMODITIES, collateral=200, margin=margin)
+    assert margined.ead == pytest.approx(1_879, abs=0.5)
+
+
+@pytest.mark.parametrize(
+    ("kind", "category", "factor", "volatility"),
+    [
+        ("credit", "AAA", 0.0038, 1),
+        ("credit", "A", 0.0042, 1),
+        ("credit", "BB", 0.0106, 1),
+        ("credit", "B", 0.016, 1),
+        ("credit", "CCC", 0.06, 1),
+        ("credit", "SG", 0.0106, 0.8),
+        ("equity", "single", 0.32, 1.2),
+        ("equity", "index", 0.2, 0.75),
+        ("commodity", "electricity", 0.4, 1.5),
+        ("commodity", "agricultural", 0.18, 0.7),
+        ("commodity", "other", 0.18, 0.7),
+    ],
+)
+def test_an_option_in_each_category(kind, category, factor, volatility):
+    put = on(kind, "X", category, 1000, 4, option="put", expiry=4, forward=90, strike=100)
+    delta = norm.cdf(-(log(0.9) + 2 * volatility**2) / (2 * volatility))
+    duration = (1 - exp(-0.2)) / 0.05 if kind == "credit" else 1
+    assert exposure_at_default([put]).add_on == pytest.approx(1000 * factor * duration * delta)
+
+
+def test_references_offset_by_their_correlation_and_only_within_a_set():
+    shares = [on("equity", "A", "single", 100, 1), on("equity", "I", "index", 100, 1, long=False)]
+    assert exposure_at_default(shares).add_on == pytest.approx(
+        sqrt(32**2 + 20**2 - 2 * 0.5 * 0.8 * 32 * 20)
+    )
+    inputs = [
+        on("commodity", "Power", "electricity", 100, 1),
+        on("commodity", "Diesel", "oil_gas", 100, 1, long=False),
+        on("commodity", "Steel", "metals", 100, 1, long=False),
+    ]
+    assert exposure_at_default(inputs).add_on == pytest.approx(
+        sqrt(40**2 + 18**2 - 2 * 0.16 * 40 * 18) + 18
+    )
+
+
+def test_one_reference_has_one_category():
+    with pytest.raises(InputError, match="both on Firm A, but in different categories"):
+        exposure_at_default([CREDIT[0], replace(CREDIT[0], category="B")])
+
+
+def test_the_cap_leaves_out_variation_margin():
+    margin, swap = Margin(threshold=500), replace(SWAP, value=100)
+    exposure = exposure_at_default([swap], collateral=100, margin=margin)
+    assert (exposure.uncapped_ead, exposure.ead) == pytest.approx((865.26, 690.86), abs=0.005)
+    both = exposure_at_default([swap], collateral=130, margin=Margin(600, 0, 30))
+    assert both.ead == pytest.approx(690.86 - 1.4 * 30, abs=0.005)
+
+
+def test_only_rate_and_credit_notionals_are_averaged():
+    forward = Trade("A", "currency", "USD/TWD", 10_000, 0, 4, amortising=True)
+    assert exposure_run_off([forward]) == pytest.approx([560, 420, 280, 140, 0])
+    power = on("commodity", "Power", "electricity", 100, 2, amortising=True)
+    assert exposure_run_off([power]) == pytest.approx([56, 28, 0])
+    assert exposure_at_default([replace(CREDIT[2], amortising=True)]).add_on == pytest.approx(
+        exposure_at_default(CREDIT[2:]).add_on / 2
+    )
+
+
+@pytest.mark.parametrize(("right", "inverse"), [("call", "put"), ("put", "call")])
+def test_a_currency_option_is_the_same_either_way_round(right, inverse):
+    one = Trade(
+        "A", "currency", "EUR/USD", 1e4, 0, 2, option=right, expiry=1, forward=1.1, strike=1
+    )
+    other = replace(one, currency="USD/EUR", option=inverse, forward=1 / 1.1)
+    assert exposure_run_off([other]) == pytest.approx(exposure_run_off([one]))
+    assert exposure_run_off([one, replace(other, long=False)]) == pytest.approx([0] * 3, abs=1e-9)
 
 
 def test_spare_collateral_lowers_the_multiplier():
@@ -75,12 +181,29 @@ def test_the_first_trade_matches_the_senior_loan():
     assert (2026 + swap.start + 1, 2026 + swap.end) == (debt.terms.first_year, debt.terms.last_year)
 
 
+def test_the_first_trades_match_the_funding_plan_s_loans():
+    workspace = example("water-supply")
+    plan, swaps = funding_plan(workspace.project, workspace.funding), workspace.trades()
+    assert sum(swap.notional for swap in swaps) == pytest.approx(plan.debt, abs=0.015)
+    assert [(s.start, s.end, s.amortising) for s in swaps] == [
+        (n, n + 18, True) for n in (4, 9, 13)
+    ]
+    terms = workspace.loan_terms()
+    own = replace(terms, layers=replace(terms.layers, senior_share=0.3))
+    edited = replace(workspace, debt=replace(workspace.debt, terms=own))
+    [swap] = edited.trades()
+    assert swap.notional == pytest.approx(0.3 * edited.loans().asset_value, abs=0.005)
+
+
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
         ({"start": 12}, "Pay fixed ends in year 10"),
         ({"kind": "currency"}, "needs a pair"),
         ({"option": "call"}, "expiry is empty"),
+        ({"kind": "credit"}, "reference cannot be empty"),
+        ({"kind": "equity", "reference": "A", "category": "AA"}, "'single', 'index'; it is 'AA'"),
+        ({"category": "AA"}, "has no reference"),
     ],
 )
 def test_bad_trades(changes, message):

@@ -82,10 +82,10 @@ def test_a_gate_out_of_order_waits_and_is_flagged_on_other_pages():
 
 
 def test_an_entry_is_taken_once_the_other_field_allows_it():
-    board = Dashboard("debt_layers").set("Senior share", "90")
+    board = Dashboard("debt_layers").set("Senior share", "98")
     assert "cannot exceed 100%" in board.problems
-    assert not board.set("Mezzanine share", "5").problems
-    assert board.session.workspace.debt.terms.layers.senior_share == 0.9
+    assert not board.set("Mezzanine share", "2").problems
+    assert board.session.workspace.debt.terms.layers.senior_share == 0.98
 
 
 def test_a_new_phase_is_computed_from_assumptions():
@@ -174,6 +174,23 @@ def test_hedges_are_added_removed_and_margined():
     assert "with a margin agreement" in board.text()
     assert "no exposure" in board.click("Remove it").click("Remove it").text()
     assert board.click("Back to the matching").session.workspace.hedges.trades is None
+
+
+def test_collateral_is_entered_once_and_saved_as_a_total():
+    board = Dashboard("hedge_exposure").set("Variation margin", "100").set("Independent", "30")
+    hedges = board.set("Variation margin", "70").session.workspace.hedges
+    assert (hedges.collateral, hedges.margin.independent_collateral) == (100, 30)
+    assert board.set("Independent", "0").session.workspace.hedges.collateral == 70
+
+
+def test_a_trade_becomes_a_commodity_swap_and_back():
+    board = Dashboard("hedge_exposure")
+    assert "Category" not in board.grid("Trades")["columns"]
+    board.type("Trades", 0, "Kind", "Commodity swap").type("Trades", 0, "On", "Steel")
+    board.type("Trades", 0, "Category", "Metals").type("Trades", 0, "Notional", "1000")
+    assert all(part in board.text() for part in ("Steel", f" {1.4 * 180:.0f} thousand"))
+    [swap] = board.type("Trades", 0, "Kind", "Rate swap").session.workspace.trades()
+    assert (swap.currency, swap.reference) == (board.session.project.currency, None)
 
 
 def test_kinds_are_set_in_the_editor():

@@ -6,35 +6,23 @@ from valuation.content import figures
 from valuation.content.blocks import Block, Card, Cards, Table, Text
 from valuation.content.charts import BLUE, GREY, ORANGE, Heatmap, Plot, Scale, Series, Style
 from valuation.content.figures import NONE, Money, chance, exact_percent, number, percent
-from valuation.financing.loans import DebtLayers, yield_grid
+from valuation.financing.debt_tree import TOTAL_LOSS
+from valuation.financing.loans import DebtLayers, securing_phases, yield_grid
+from valuation.financing.usual_debt import LENDERS_LIMIT, is_funding_debt
+from valuation.model.ledger import ledger_of
 from valuation.workspace import Workspace
 
+SECURITY_NAMES = {"open_phases": "The phases open by then", "all_phases": "Every phase"}
 _YEAR = Scale("Year", "year")
 
 
 def debt_blocks(workspace: Workspace) -> list[Block]:
+    """The last four are two charts, a heatmap and a table."""
     debt, money = workspace.loans(), Money.of(workspace.case)
-    risk = debt.risk
-    cards = [
-        Card(
-            "Senior default", chance(risk.senior_default[-1]), "chance", "Of ever missing interest"
-        ),
-        Card(
-            "Mezzanine default",
-            chance(risk.mezzanine_default[-1]),
-            "chance",
-            "Of ever missing interest",
-        ),
-        Card(
-            "Mezzanine yield", percent(risk.mezzanine_yield), "a year", "Expected, after defaults"
-        ),
-        Card(
-            "Default spread", percent(risk.default_spread), "a year", "The coupon less that yield"
-        ),
-    ]
     return [
-        Cards(cards),
-        _finding(debt, money),
+        _cards(debt),
+        *_cautions(workspace, debt),
+        _finding(workspace, debt, money),
         _cover_chart(debt, money),
         _default_chart(debt),
         _yield_map(debt),
@@ -42,23 +30,118 @@ def debt_blocks(workspace: Workspace) -> list[Block]:
     ]
 
 
-def _finding(debt: DebtLayers, money: Money) -> Text:
-    risk, terms, layers, tree = debt.risk, debt.terms, debt.terms.layers, debt.factors
-    return Text(
-        f"The mezzanine lender can expect {percent(risk.mezzanine_yield)} a year on a coupon of "
-        f"{percent(layers.mezzanine_coupon)}",
+def _yield(value: float, decimals: int = 2) -> str:
+    return "a total loss" if value <= TOTAL_LOSS else percent(value, decimals)
+
+
+def _cards(debt: DebtLayers) -> Cards:
+    risk, lost = debt.risk, debt.risk.mezzanine_yield <= TOTAL_LOSS
+    on_plan = risk.senior_default[-1], risk.mezzanine_default[-1]
+    cards = [
+        Card(
+            f"{loan} default",
+            chance(planned),
+            "chance",
+            f"If the loans start on plan; {chance(today)} from today"
+            if debt.variance
+            else "Of ever missing interest",
+        )
+        for loan, planned, today in zip(
+            ("Senior", "Mezzanine"), on_plan, debt.default_from_today[:, -1], strict=True
+        )
+    ]
+    if lost:
+        return Cards(
+            [*cards, Card("Mezzanine yield", "Total loss", "", "Expected, after defaults")]
+        )
+    return Cards(
         [
-            f"The flows from {terms.first_year} on are then worth {money.words(debt.asset_value)}. "
-            f"Against them, a senior loan of {money(risk.senior_principal)} "
-            f"({exact_percent(layers.senior_share)}, at {exact_percent(layers.senior_coupon)}) and "
-            f"a mezzanine loan of {money(risk.mezzanine_principal)} "
-            f"({exact_percent(layers.mezzanine_share)}, paid second) run to the end of "
-            f"{terms.last_year}.",
-            "The mezzanine defaults if income, which is revenue less all costs, falls below "
-            f"{money.words(risk.total_interest)} a year, and the senior loan if it falls below "
-            f"{money(risk.senior_interest)}. With no reserve account, one lean period is enough.",
+            *cards,
+            Card(
+                "Mezzanine yield",
+                percent(risk.mezzanine_yield),
+                "a year",
+                "Expected, after defaults",
+            ),
+            Card(
+                "Default spread",
+                percent(risk.default_spread),
+                "a year",
+                "The coupon less that yield",
+            ),
+        ]
+    )
+
+
+def _cautions(workspace: Workspace, debt: DebtLayers) -> list[Text]:
+    project, terms, risk = workspace.case, debt.terms, debt.risk
+    opening = project.first_year + int(ledger_of(project).opening.min())
+    short = np.array(terms.years)[debt.income < risk.senior_interest].tolist()
+    if terms.first_year < opening:
+        title = f"The loans start in {terms.first_year}, before the concession earns anything"
+        reason = (
+            "The tree pays interest from income alone, so they default at once. Real lenders add "
+            f"interest to the loan during construction. Start them in {opening} or later, or go "
+            "back to the default terms."
+        )
+    elif short and risk.senior_principal:
+        title = f"Even on plan, income does not pay the senior interest in {short[0]}"
+        reason = (
+            "The tree counts that as a default, whether the cause is a ramp-up or building costs. "
+            "In practice equity or a reserve would have to fill the gap."
+        )
+    elif risk.senior_default[-1] > LENDERS_LIMIT:
+        title = "A senior lender is unlikely to sign these terms"
+        reason = (
+            f"The chance of default is above {exact_percent(LENDERS_LIMIT)}. A smaller or shorter "
+            "loan, or a revenue floor, would lower it."
+        )
+    else:
+        return []
+    return [Text(title, [reason], caution=True)]
+
+
+def _finding(workspace: Workspace, debt: DebtLayers, money: Money) -> Text:
+    risk, terms, layers, tree = debt.risk, debt.terms, debt.terms.layers, debt.factors
+    project, lost = workspace.case, risk.mezzanine_yield <= TOTAL_LOSS
+    names = np.array([phase.name for phase in project.phases])[securing_phases(project, terms)]
+    whose = "" if len(names) == len(project.phases) else f" of {figures.joined(names.tolist())}"
+    source = ""
+    if is_funding_debt(project, workspace.case_funding, terms):
+        source = (
+            " The senior loan is the funding plan's debt at that date, held here with no "
+            "repayments. The mezzanine is no part of that plan."
+        )
+    elif workspace.debt.terms is None:
+        source = (
+            " They are sized to keep the senior loan's chance of default within "
+            f"{exact_percent(LENDERS_LIMIT)}, and start once operations can carry them."
+        ) * bool(risk.senior_default[-1] <= LENDERS_LIMIT)
+    senior_today, mezzanine_today = map(chance, debt.default_from_today[:, -1])
+    from_today = (
+        f"The yield and the chances of default, {chance(risk.senior_default[-1])} for the senior "
+        f"loan and {chance(risk.mezzanine_default[-1])} for the mezzanine, assume that demand is "
+        "on plan when the loans start. It can drift before then. Seen from today, with the same "
+        f"loans, the chances are {senior_today} and {mezzanine_today}."
+    )
+    return Text(
+        f"The mezzanine lender can expect {_yield(risk.mezzanine_yield)}{' a year' * (not lost)} "
+        f"on a coupon of {percent(layers.mezzanine_coupon)}",
+        [
+            f"The flows{whose} from {terms.first_year} on are then worth "
+            f"{money.words(debt.asset_value)}. Against them, a senior loan of "
+            f"{money(risk.senior_principal)} ({percent(layers.senior_share, 1)}, at "
+            f"{exact_percent(layers.senior_coupon)}) and a mezzanine loan of "
+            f"{money(risk.mezzanine_principal)} ({percent(layers.mezzanine_share, 1)}, paid "
+            f"second) run to the end of {terms.last_year}.{source}",
+            *[from_today] * bool(debt.variance),
+            "The mezzanine defaults if income, which is revenue"
+            f"{' after the floor and the cap,' * bool(debt.has_band)} less all costs, falls below "
+            f"{money.words(risk.total_interest)} a year, and the senior loan if it falls "
+            f"below {money(risk.senior_interest)}. With no reserve account, one lean period is "
+            "enough.",
             "The method counts a loan as repaid if its last interest is covered. The chance that "
-            "the concession is then worth less than the two loans, which would make refinancing "
+            "its security is then worth less than the two loans, which would make refinancing "
             f"hard, is {chance(risk.repayment_shortfall)}.",
             f"The tree has {figures.counted(terms.periods_per_year, 'step')} a year. At each, with "
             f"a chance of {percent(tree.up_probability)}, revenue is multiplied by "
@@ -95,16 +178,20 @@ def _default_chart(debt: DebtLayers) -> Plot:
     risk, steps, years = debt.risk, debt.terms.periods_per_year, list(debt.terms.years)
     marks: Style = "line" if years[1:] else "points"
     dashes: Style = "dashed" if years[1:] else "points"  # the two lines often coincide
+    ends = slice(steps - 1, None, steps)
+    today = Series("Senior, from today", GREY, years, debt.default_from_today[0, ends], marks)
     return Plot(
         "debt-default",
-        f"The chance that the senior loan ever defaults is {chance(risk.senior_default[-1])}",
+        "If it starts on plan, the senior loan's chance of default is "
+        f"{chance(risk.senior_default[-1])}",
         "The chance of having missed at least one payment by the end of each year, with no "
         "reserve account to draw on.",
         _YEAR,
         Scale("Chance of default so far (%)", "percent", 1),
         [
-            Series("Mezzanine", ORANGE, years, risk.mezzanine_default[steps - 1 :: steps], marks),
-            Series("Senior", BLUE, years, risk.senior_default[steps - 1 :: steps], dashes),
+            Series("Mezzanine", ORANGE, years, risk.mezzanine_default[ends], marks),
+            Series("Senior", BLUE, years, risk.senior_default[ends], dashes),
+            *[today] * bool(debt.variance),
         ],
     )
 
@@ -114,10 +201,14 @@ def _yield_map(debt: DebtLayers) -> Heatmap:
     layers = debt.terms.layers
     return Heatmap(
         "mezzanine-yield",
-        f"On other terms the mezzanine yields {percent(yields.min(), 1)} to "
-        f"{percent(yields.max(), 1)}",
+        "The mezzanine is a total loss on all of these terms"
+        if yields.max() <= TOTAL_LOSS
+        else f"On other terms the mezzanine's yield runs from {_yield(yields.min(), 1)} to "
+        f"{_yield(yields.max(), 1)}",
         "The more senior debt is paid first, the less the mezzanine can expect. The ring marks the "
-        f"current terms, at {percent(debt.risk.mezzanine_yield)}.",
+        f"current terms, at {_yield(debt.risk.mezzanine_yield)}."
+        + " A yield of −100% is a total loss."
+        * bool(yields.min() <= TOTAL_LOSS),
         Scale("Mezzanine coupon (% a year)", "percent", 2),
         Scale("Senior share (% of asset value)", "percent"),
         Scale("Expected yield (% a year)", "percent", 2),

@@ -6,15 +6,9 @@ from valuation.content import figures
 from valuation.content.blocks import Block, Table, Text
 from valuation.content.charts import BLUE, Plot, Scale, Series
 from valuation.content.figures import NONE, Money, exact, number, percent
-from valuation.financing.saccr import (
-    ALPHA,
-    Exposure,
-    Margin,
-    Trade,
-    exposure_at_default,
-    exposure_run_off,
-)
-from valuation.workspace import Workspace
+from valuation.financing.saccr import ALPHA, Exposure, exposure_at_default, exposure_run_off
+from valuation.financing.trades import CATEGORIES, Trade
+from valuation.workspace import HedgeSettings, Workspace
 
 # A kind of trade as people name it: its asset class, and its option if it has one.
 INSTRUMENTS = {
@@ -24,14 +18,41 @@ INSTRUMENTS = {
     "Currency forward": ("currency", None),
     "Currency call": ("currency", "call"),
     "Currency put": ("currency", "put"),
+    "Commodity swap": ("commodity", None),
+    "Commodity call": ("commodity", "call"),
+    "Commodity put": ("commodity", "put"),
+    "Credit default swap": ("credit", None),
+    "Credit payer option": ("credit", "call"),
+    "Credit receiver option": ("credit", "put"),
+    "Equity forward": ("equity", None),
+    "Equity call": ("equity", "call"),
+    "Equity put": ("equity", "put"),
+}
+CATEGORY_NAMES = {rating: rating for rating in CATEGORIES["credit"]} | {
+    "IG": "Index, IG",
+    "SG": "Index, SG",
+    "single": "One name",
+    "index": "Index",
+    "electricity": "Electricity",
+    "oil_gas": "Oil and gas",
+    "metals": "Metals",
+    "agricultural": "Agricultural",
+    "other": "Other",
+}
+COLLATERAL_NAMES = {
+    "variation_margin": "Variation margin held",
+    "independent_collateral": "Independent collateral held",
 }
 SIDES = {True: "Pay fixed, or buy", False: "Receive fixed, or sell"}
 MARGIN_NAMES = {
     "threshold": "Threshold",
     "minimum_transfer": "Minimum transfer",
-    "independent_collateral": "Independent collateral",
     "period_of_risk_days": "Margin period of risk (business days)",
 }
+_POSTED = (
+    "The cap applies, and it leaves out the variation margin that the bank has posted. The bank "
+    "could lose that too, so ask it whether it counts it."
+)
 _BUCKETS = ("Under 1 year", "1 to 5 years", "Over 5 years")
 
 
@@ -39,11 +60,15 @@ def instrument(trade: Trade) -> str:
     return next(name for name, kind in INSTRUMENTS.items() if kind == (trade.kind, trade.option))
 
 
+def underlying(trade: Trade) -> str:
+    return trade.reference or trade.currency
+
+
 def hedge_blocks(workspace: Workspace) -> list[Block]:
     project, chosen, trades = workspace.case, workspace.hedges, workspace.trades()
     if not trades:
         return [Text("There are no hedges, so there is no exposure", [])]
-    margin, money = chosen.margin if chosen.margined else None, Money.of(project)
+    margin, money = chosen.agreement, Money.of(project)
     exposure = exposure_at_default(trades, collateral=chosen.collateral, margin=margin)
     profile = exposure_run_off(trades, collateral=chosen.collateral, margin=margin)
     years = [project.valuation_year + ahead for ahead in range(len(profile))]
@@ -52,7 +77,8 @@ def hedge_blocks(workspace: Workspace) -> list[Block]:
         [
             "That is what a bank must assume it would be owed if the concessionaire failed, under "
             f"Basel's SA-CCR rules, {'with' if margin else 'without'} a margin agreement. Banks "
-            "hold capital against it, and charge for that in the price of the hedge."
+            "hold capital against it, and charge for that in the price of the hedge.",
+            *[_POSTED] * (exposure.ead < exposure.uncapped_ead and chosen.variation_margin < 0),
         ],
     )
     run_off = Plot(
@@ -63,14 +89,16 @@ def hedge_blocks(workspace: Workspace) -> list[Block]:
         Scale.money("Exposure at default", money),
         [Series("Exposure at default", BLUE, years, profile, "columns")],
     )
-    tables = _lines_table(exposure, money), _sets_table(exposure, money)
-    return [finding, run_off, _total_table(exposure, margin, money), *tables]
+    tables = [table(exposure, money) for table in (_lines_table, _references_table, _sets_table)]
+    total = _total_table(exposure, chosen, money)
+    return [finding, run_off, total, *(table for table in tables if table.rows)]
 
 
 def trades_table(trades: Sequence[Trade], money: Money) -> Table:
     def terms(trade: Trade) -> str:
         option = f"expiry {trade.expiry}, forward {trade.forward}, strike {trade.strike}"
-        parts = [instrument(trade), trade.currency, SIDES[trade.long].lower()]
+        parts = [instrument(trade), underlying(trade), SIDES[trade.long].lower()]
+        parts[2:2] = [CATEGORY_NAMES[trade.category]] if trade.category else []
         return "; ".join(parts + ["amortising"] * trade.amortising + [option] * bool(trade.option))
 
     return Table(
@@ -81,17 +109,19 @@ def trades_table(trades: Sequence[Trade], money: Money) -> Table:
     )
 
 
-def _total_table(exposure: Exposure, margin: Margin | None, money: Money) -> Table:
+def _total_table(exposure: Exposure, chosen: HedgeSettings, money: Money) -> Table:
+    margin = chosen.agreement
     rows: list[list[str]] = [
         ["Market value of the trades", money(exposure.value)],
-        ["Collateral held by the bank", money(exposure.collateral)],
+        *([name, money(getattr(chosen, field))] for field, name in COLLATERAL_NAMES.items()),
         *([name, exact(getattr(margin, field))] for field, name in MARGIN_NAMES.items() if margin),
         ["Replacement cost", money(exposure.replacement_cost)],
         ["Add-on for future moves", money(exposure.add_on)],
         ["Multiplier", number(exposure.multiplier, 4)],
         ["Potential future exposure: multiplier × add-on", money(exposure.future_exposure)],
         [f"{ALPHA} × (replacement cost + future exposure)", money(exposure.uncapped_ead)],
-        *[["Cap: the exposure without margin", money(exposure.unmargined_ead)]] * bool(margin),
+        *[["Cap: with no agreement and no variation margin", money(exposure.unmargined_ead)]]
+        * bool(margin),
         ["Exposure at default", money(exposure.ead)],
     ]
     return Table(
@@ -107,8 +137,9 @@ def _total_table(exposure: Exposure, margin: Margin | None, money: Money) -> Tab
 def _lines_table(exposure: Exposure, money: Money) -> Table:
     return Table(
         "Each trade counts by its size, length and direction",
-        "The effective notional is adjusted notional × delta × maturity factor. A rate trade's "
-        "adjusted notional is its average notional times its supervisory duration.",
+        "The effective notional is adjusted notional × delta × maturity factor. A rate or credit "
+        "trade's adjusted notional is its average notional times its supervisory duration; any "
+        "other's is its current notional. A pair is taken in alphabetical order.",
         [
             "Trade",
             "Hedging set",
@@ -135,18 +166,49 @@ def _lines_table(exposure: Exposure, money: Money) -> Table:
     )
 
 
+def _references_table(exposure: Exposure, money: Money) -> Table:
+    return Table(
+        "Trades on one name, index or commodity offset in full",
+        "The add-on is effective notional × factor, and is negative for a net sale.",
+        [
+            "On",
+            "Hedging set",
+            "Category",
+            "Effective notional",
+            "Factor",
+            "Correlation ρ",
+            "Add-on",
+        ],
+        [
+            [
+                each.name,
+                group.name,
+                CATEGORY_NAMES[each.category],
+                money(each.effective_notional),
+                percent(each.supervisory_factor),
+                percent(each.correlation, 0),
+                money(each.add_on),
+            ]
+            for group in exposure.hedging_sets
+            for each in group.references
+        ],
+    )
+
+
 def _sets_table(exposure: Exposure, money: Money) -> Table:
     return Table(
         "Trades offset one another only within a hedging set",
-        "Buckets of different length offset in part. The add-on is effective notional × factor.",
+        "Buckets of different length offset in part. The add-on is effective notional × factor."
+        + " References combine as √((Σ ρ × add-on)² + Σ (1 − ρ²) × add-on²)."
+        * any(group.references for group in exposure.hedging_sets),
         ["Hedging set", *_BUCKETS, "Effective notional", "Factor", "Add-on"],
         [
             [
                 group.name,
                 *map(money, group.buckets),
                 *[NONE] * (len(_BUCKETS) - len(group.buckets)),
-                money(group.effective_notional),
-                percent(group.supervisory_factor, 1),
+                NONE if group.references else money(group.effective_notional),
+                NONE if group.references else percent(group.supervisory_factor, 1),
                 money(group.add_on),
             ]
             for group in exposure.hedging_sets

@@ -60,17 +60,21 @@ def component_blocks(workspace: Workspace) -> list[Block]:
     parts, kept = risk.components, min(chosen.components, len(risk.losses))
     name, first = in_sentence(MEASURE_NAMES[chosen.measure]), figures.counted(kept, "component")
     source = f"History: {history.name}, {history.dates[0]} to {history.dates[-1]}."
+    overshoots = risk.simulated <= risk.value < max(risk.combined[-1], risk.corrected[kept - 1])
+    too_much = " Here it overshoots, to more than the whole value." * bool(overshoots)
     finding = Text(
         f"With {exact_percent(chosen.confidence)} confidence, a year's move in rates costs at most "
-        f"{money.words(risk.combined[-1])}{' (simulated history)' * (chosen.history is None)}",
+        f"{money.words(risk.simulated)}{' (simulated history)' * (chosen.history is None)}",
         [
-            f"That is the fall in the {name} with all {len(risk.losses)} components, or "
-            f"independent patterns of movement, combined. The first {first} alone "
-            f"{'gives' if kept == 1 else 'give'} {money(risk.combined[kept - 1])}, or "
-            f"{money(risk.corrected[kept - 1])} once corrected for those left out.",
-            f"A Monte Carlo simulation of {chosen.draws:,} curves, with seed {chosen.seed}, gives "
-            f"{money.words(risk.simulated)}. The correction can understate the risk of flows of "
-            "mixed sign, so compare the figures.",
+            f"That takes the {name} from {money(risk.value)} to "
+            f"{money(risk.value - risk.simulated)}. It comes from a full revaluation of the "
+            f"concession on each of {chosen.draws:,} simulated curves, with seed {chosen.seed}.",
+            "The root-sum-of-squares approximation adds up the losses from each component, or "
+            "independent pattern of movement, as if the value moved in a straight line with rates. "
+            f"It gives {money(risk.combined[-1])} with all {len(risk.losses)} components. The "
+            f"first {first} alone {'gives' if kept == 1 else 'give'} "
+            f"{money(risk.combined[kept - 1])}, or {money(risk.corrected[kept - 1])} once "
+            f"corrected for those left out.{too_much}",
             source,
         ],
     )
@@ -93,9 +97,10 @@ def component_blocks(workspace: Workspace) -> list[Block]:
     )
     table = Table(
         f"Component {int(risk.losses.argmax()) + 1} carries the largest loss",
-        f"In {money.unit}. A loss is the worse of a move up and down. Losses combine as the root "
-        "of their summed squares; the correction divides by the root of the variance covered.",
-        ["Component", "Share of variance", "Loss", "Combined so far", "Corrected"],
+        f"In {money.unit}. A loss is the worse of a move up and down, each revalued in full. The "
+        "last two columns are approximations: the root of the summed squares so far, and that "
+        "over the root of the variance covered.",
+        ["Component", "Share of variance", "Loss", "Combined (approx.)", "Corrected (approx.)"],
         [
             [figures.number(k + 1), percent(share), *map(money, amounts)]
             for k, (share, *amounts) in enumerate(

@@ -9,9 +9,11 @@ from valuation.financing.debt_tree import (
     layer_risk,
 )
 from valuation.financing.funding import funding_plan
-from valuation.financing.loans import LoanTerms, debt_layers, default_loan_terms
+from valuation.financing.loans import LoanTerms
 from valuation.financing.rate_risk import component_risk, curve_shifts, principal_components
-from valuation.financing.saccr import Margin, Trade, exposure_at_default, exposure_run_off
+from valuation.financing.saccr import exposure_at_default, exposure_run_off
+from valuation.financing.trades import Margin, Trade
+from valuation.financing.usual_debt import debt_layers, default_loan_terms
 
 __all__ = [
     "Funding",

@@ -3,7 +3,9 @@
 The method is that of Ho and Calero Cuervo (2020), doi:10.22158/jepf.v6n3p65.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +13,11 @@ from numpy.typing import ArrayLike
 from valuation import checks
 from valuation.checks import Floats, InputError
 from valuation.model.dcf import irr
+
+# From a step, and levels of demand as shares of the plan, to income as a yearly rate.
+Income: TypeAlias = Callable[[int, Floats], Floats]
+
+TOTAL_LOSS = -1.0
 
 
 @dataclass(frozen=True)
@@ -55,6 +62,7 @@ class LayerRisk:
 
     The senior loan defaults when income is below ``senior_interest``, the mezzanine when it is
     below ``total_interest``. Their ``*_default`` arrays hold the chance of having done so by then.
+    ``mezzanine_yield`` stops at -100%, which is a total loss.
     """
 
     senior_principal: float
@@ -107,32 +115,45 @@ def layer_risk(
     if len(sales) != len(spending):
         raise InputError(f"revenue has {len(sales)} steps but costs has {len(spending)}.")
     per_year = checks.whole("periods_per_year", periods_per_year, 1, 365)
-    senior = layers.senior_share * checks.positive("The asset's value", asset_value)
-    mezzanine = layers.mezzanine_share * asset_value
+    checks.positive("The asset's value", asset_value)
     if final_asset_value is not None:
-        asset_value = checks.number("final_asset_value", final_asset_value, 0)
-    senior_interest, coupon = senior * layers.senior_coupon, mezzanine * layers.mezzanine_coupon
-    hurdles = np.array([[senior_interest if senior else -np.inf], [senior_interest + coupon]])
+        checks.number("final_asset_value", final_asset_value, 0)
+    return tree_risk(
+        layers,
+        factors,
+        lambda step, demand: sales[step] * demand - spending[step],
+        steps=len(sales),
+        per_year=per_year,
+        asset_value=asset_value,
+        final_asset_value=asset_value if final_asset_value is None else final_asset_value,
+    )
 
-    # Rows: every path; those on which the senior, and the mezzanine, has never defaulted.
-    chances = np.ones((3, 1))
-    flows, defaults = np.empty(len(sales)), np.empty((2, len(sales)))
-    for step in range(len(sales)):
-        earlier, chances = chances, np.zeros((3, step + 2))
-        chances[:, 1:] = earlier * factors.up_probability
-        chances[:, :-1] += earlier * (1 - factors.up_probability)
-        net_ups = np.arange(-step - 1, step + 2, 2)
-        income = sales[step] * _power(factors.income_up, net_ups) - spending[step]
-        covered = income >= hurdles
-        chances[1:] *= covered
-        defaults[:, step] = np.maximum(chances[0].sum() - chances[1:].sum(axis=1), 0)
-        paid = np.clip(income - senior_interest, 0, coupon) / per_year
-        flows[step] = chances[0] @ paid
-    assets = asset_value * _power(factors.asset_up, net_ups)
+
+def tree_risk(
+    layers: Layers,
+    factors: TreeFactors,
+    income: Income,
+    *,
+    steps: int,
+    per_year: int,
+    asset_value: float,
+    final_asset_value: float,
+) -> LayerRisk:
+    senior, mezzanine = layers.senior_share * asset_value, layers.mezzanine_share * asset_value
+    senior_interest, coupon = senior * layers.senior_coupon, mezzanine * layers.mezzanine_coupon
+    chances, flows = np.ones(1), np.empty(steps)
+    for step in range(steps):
+        chances = _stepped(chances, factors)
+        earned = income(step, _levels(factors.income_up, step + 1))
+        paid = np.clip(earned - senior_interest, 0, coupon) / per_year
+        flows[step] = chances @ paid
+    assets = final_asset_value * _levels(factors.asset_up, steps)
     # A lender in default recovers no more than it is owed.
     recovered = np.clip(assets - senior, 0, mezzanine + coupon / per_year - paid)
-    flows[-1] += chances[0] @ np.where(covered[1], mezzanine, recovered)
-    expected_yield = max(irr([-mezzanine, *flows]), default=-1.0) * per_year
+    flows[-1] += chances @ np.where(earned >= senior_interest + coupon, mezzanine, recovered)
+    expected_yield = max([TOTAL_LOSS, *(rate * per_year for rate in irr([-mezzanine, *flows]))])
+    hurdles = [senior_interest if senior else -np.inf, senior_interest + coupon]
+    defaults = default_chances(factors, income, steps, hurdles)
     return LayerRisk(
         senior_principal=senior,
         mezzanine_principal=mezzanine,
@@ -143,9 +164,45 @@ def layer_risk(
         expected_flows=flows,
         mezzanine_yield=expected_yield,
         default_spread=layers.mezzanine_coupon - expected_yield,
-        repayment_shortfall=float(chances[0] @ (assets < senior + mezzanine)),
+        repayment_shortfall=float(chances @ (assets < senior + mezzanine)),
     )
 
 
-def _power(factor: float, exponents: ArrayLike) -> Floats:
-    return np.asarray(np.exp(np.minimum(np.log(factor) * np.asarray(exponents), 300)))
+def default_chances(
+    factors: TreeFactors,
+    income: Income,
+    steps: int,
+    hurdles: ArrayLike,
+    starts: ArrayLike = (1.0,),
+) -> Floats:
+    """For each hurdle, the chance that income has fallen below it by each step.
+
+    Demand is equally likely to start at each of ``starts``, which are shares of the plan.
+    """
+    levels, bars = np.asarray(starts), np.asarray(hurdles)[:, None, None]
+    unbroken = np.full((len(bars), len(levels), 1), 1 / len(levels))
+    falls = np.empty((len(bars), steps))
+    for step in range(steps):
+        unbroken = _stepped(unbroken, factors)
+        short = income(step, np.outer(levels, _levels(factors.income_up, step + 1))) < bars
+        falls[:, step] = unbroken.sum(axis=(1, 2), where=short)
+        unbroken[short] = 0
+    return np.asarray(np.minimum(falls.cumsum(axis=1), 1))
+
+
+def log_move(factors: TreeFactors, steps: int) -> tuple[float, float]:
+    """The mean and the variance of the logarithm of demand after so many steps."""
+    size, up = float(np.log(factors.income_up)), factors.up_probability
+    return steps * size * (2 * up - 1), steps * size**2 * 4 * up * (1 - up)
+
+
+def _stepped(chances: Floats, factors: TreeFactors) -> Floats:
+    """Nodes run along the last axis, from the lowest."""
+    after = np.zeros((*chances.shape[:-1], chances.shape[-1] + 1))
+    after[..., 1:] = chances * factors.up_probability
+    after[..., :-1] += chances * (1 - factors.up_probability)
+    return after
+
+
+def _levels(up: float, steps: int) -> Floats:
+    return np.asarray(np.exp(np.minimum(np.log(up) * np.arange(-steps, steps + 1, 2), 300)))

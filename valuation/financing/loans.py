@@ -1,11 +1,12 @@
 """Loans secured on a project's own cash flows."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import lru_cache
-from itertools import groupby
+from functools import cached_property, lru_cache
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import ndtri
 
 from valuation import checks
 from valuation.checks import Floats, InputError
@@ -13,30 +14,37 @@ from valuation.financing.debt_tree import (
     LayerRisk,
     Layers,
     TreeFactors,
+    default_chances,
     estimate_tree_factors,
     factors_from_volatility,
-    layer_risk,
+    log_move,
+    tree_risk,
 )
-from valuation.financing.saccr import Trade
 from valuation.model.cases import base_case
 from valuation.model.history import PriceHistory, detect_frequency
-from valuation.model.ledger import ledger_of, net_after_terms
+from valuation.model.ledger import Terms, flows_after_terms, ledger_of
 from valuation.model.project import Project
+
+Security: TypeAlias = Literal["all_phases", "open_phases"]
 
 STEPS_A_YEAR = (1, 2, 4, 12)
 _MAX_TERM = 50
-_USUAL_TERM = 5
-_USUAL_COVER = 1.6
+_FAR_ABOVE_PLAN = 1e3
+_STARTS = 1000  # equally likely levels of demand, which give a chance to 0.05 point
 
 
 @dataclass(frozen=True)
 class LoanTerms:
-    """Both loans are drawn just before ``first_year`` and repaid at the end of ``last_year``."""
+    """Both loans are drawn just before ``first_year`` and repaid at the end of ``last_year``.
+
+    They are paid from the flows of all phases, or of those that are open when they start.
+    """
 
     first_year: int
     last_year: int
     layers: Layers
     periods_per_year: int = 4
+    secured_on: Security = "all_phases"
 
     def __post_init__(self) -> None:
         first = checks.whole("The loans' first year", self.first_year, 0, 9999)
@@ -47,6 +55,7 @@ class LoanTerms:
         if last - first >= _MAX_TERM:
             raise InputError(f"The loans can run for at most {_MAX_TERM} years.")
         checks.one_of("periods_per_year", self.periods_per_year, STEPS_A_YEAR)
+        checks.one_of("secured_on", self.secured_on, get_args(Security))
 
     @property
     def years(self) -> range:
@@ -58,7 +67,9 @@ class DebtLayers:
     """The plan for each year of the loans.
 
     ``revenue`` moves with demand, and is net of variable costs. ``costs`` are fixed, and net of
-    fixed revenue. Both are after the project's terms and tax.
+    fixed revenue. Both are after the project's terms and tax. ``banded`` is the signed revenue that
+    a floor or a cap covers, after tax. ``drift`` and ``variance`` are those of the logarithm of
+    demand, from today until the loans start.
     """
 
     terms: LoanTerms
@@ -67,86 +78,108 @@ class DebtLayers:
     final_asset_value: float
     revenue: Floats
     costs: Floats
+    banded: Floats
+    contract: Terms
+    drift: float
+    variance: float
 
-    @property
+    @cached_property
     def risk(self) -> LayerRisk:
+        """If demand is on plan when the loans start."""
         return self.risk_of(self.terms.layers)
+
+    @cached_property
+    def default_from_today(self) -> Floats:
+        """The senior loan's and the mezzanine's, as in ``risk``, if demand moves from today."""
+        risk = self.risk
+        hurdles = [risk.senior_interest if risk.senior_principal else -np.inf, risk.total_interest]
+        count = min(_STARTS, _STARTS * 100 // self._steps) if self.variance else 1
+        spread = np.sqrt(self.variance) * ndtri((np.arange(count) + 0.5) / count)
+        return self.defaults(hurdles, np.exp(np.minimum(self.drift + spread, 300)))
 
     @property
     def income(self) -> Floats:
         return self.revenue - self.costs
 
+    @property
+    def has_band(self) -> bool:
+        return bool(self.banded.any() and (self.contract.floor or self.contract.cap < np.inf))
+
+    def income_at(self, year: int, demand: Floats) -> Floats:
+        """In a year counted from the loans' first, with demand at these shares of the plan."""
+        band = self._band(demand) - self._band(1.0) if self.has_band else 0.0
+        return np.asarray(self.revenue[year] * demand - self.costs[year] + self.banded[year] * band)
+
     def risk_of(self, layers: Layers) -> LayerRisk:
-        steps = self.terms.periods_per_year
-        return layer_risk(
+        return tree_risk(
             layers,
             self.factors,
+            self._income_at_step,
+            steps=self._steps,
+            per_year=self.terms.periods_per_year,
             asset_value=self.asset_value,
             final_asset_value=self.final_asset_value,
-            revenue=self.revenue.repeat(steps),
-            costs=self.costs.repeat(steps),
-            periods_per_year=steps,
         )
+
+    def defaults(self, interest: ArrayLike, starts: ArrayLike = (1.0,)) -> Floats:
+        return default_chances(self.factors, self._income_at_step, self._steps, interest, starts)
 
     def cover(self, interest: float) -> Floats:
         """Planned income over a year's interest; NaN if there is no interest to cover."""
         return self.income / (interest or np.nan)
 
     def default_revenue(self, interest: float) -> Floats:
-        """The share of planned demand that just pays costs and this interest."""
-        needed = np.maximum(self.costs + interest, 0)
-        return needed / np.where(self.revenue > 0, self.revenue, np.nan)
+        """The share of planned demand, nearest the plan, that just pays costs and this interest.
+
+        It is zero if no fall in demand brings a default, and NaN if no rise prevents one.
+        """
+        contract, shares = self.contract, []
+        edges = np.array([contract.floor, contract.cap]) / max(contract.demand, 1e-9)
+        knots = np.union1d([0, 1, _FAR_ABOVE_PLAN], edges.clip(0, _FAR_ABOVE_PLAN))
+        for year, planned in enumerate(self.income):
+            covered = planned >= interest
+            levels = knots[knots <= 1][::-1] if covered else knots[knots >= 1]
+            spare = self.income_at(year, levels) - interest
+            if turn := int(((spare >= 0) != covered).argmax()):
+                part = spare[turn - 1] / (spare[turn - 1] - spare[turn])
+                shares.append(levels[turn - 1] + part * (levels[turn] - levels[turn - 1]))
+            else:
+                shares.append(0.0 if covered and self.revenue[year] > 0 else np.nan)
+        return np.array(shares)
+
+    @property
+    def _steps(self) -> int:
+        return len(self.revenue) * self.terms.periods_per_year
+
+    def _income_at_step(self, step: int, demand: Floats) -> Floats:
+        return self.income_at(step // self.terms.periods_per_year, demand)
+
+    def _band(self, demand: Floats | float) -> Floats:
+        of_signed = self.contract.demand * demand
+        return self.contract.made_up(of_signed) - self.contract.given_back(of_signed)
+
+
+def securing_phases(project: Project, terms: LoanTerms) -> NDArray[np.bool_]:
+    """Loans that start before any phase is open are secured on the first to open."""
+    opening = ledger_of(project).opening
+    latest = max(terms.first_year - project.first_year, opening.min())
+    return np.asarray((opening <= latest) | (terms.secured_on == "all_phases"))
 
 
 @lru_cache(maxsize=32)
-def default_loan_terms(project: Project) -> LoanTerms:
-    """Up to five years within the longest run of surpluses, leaving a tail as security.
-
-    Loans of 50% and 15% of the asset's value pay 1.5 and 4.5 points over the risk-free rate. They
-    shrink together until planned income covers their interest 1.6 times in the leanest year, and
-    start as early as they can without shrinking much more than they must.
-    """
-    surplus = dict(zip(project.years, net_after_terms(project) > 0, strict=True))
-    runs = [list(years) for good, years in groupby(surplus, key=surplus.__getitem__) if good]
-    if not runs:
-        raise InputError("No year has more revenue than cost, so there is no income to lend on.")
-    run = max(runs, key=len)
-    term = min(_USUAL_TERM, max(len(run) // 2, 1))
-    rate = max(round(project.market.headline("rate"), 4), 0)
-    layers = Layers(0.5, round(rate + 0.015, 4), 0.15, round(rate + 0.045, 4))
-    interest = 0.5 * layers.senior_coupon + 0.15 * layers.mezzanine_coupon
-    sizes = {}
-    for first in run[: len(run) - term - term // 2 + 1]:
-        terms = LoanTerms(first, first + term - 1, layers)
-        with suppress(InputError):  # later costs may outweigh all that these years earn
-            debt = debt_layers(project, terms)
-            sizes[terms] = min(
-                float(debt.cover(interest * debt.asset_value).min()) / _USUAL_COVER, 1.0
-            )
-    if not sizes:
-        raise InputError(
-            "Later costs outweigh the surpluses, so there is no asset to lend against."
-        )
-    terms = next(terms for terms, size in sizes.items() if size >= 0.8 * max(sizes.values()))
-    senior, mezzanine = (max(int(share * sizes[terms]) / 100, 0.01) for share in (50, 15))
-    return replace(terms, layers=replace(layers, senior_share=senior, mezzanine_share=mezzanine))
-
-
-@lru_cache(maxsize=32)
-def debt_layers(
-    project: Project, terms: LoanTerms | None = None, factors: TreeFactors | None = None
+def secured_loans(
+    project: Project, terms: LoanTerms, factors: TreeFactors | None = None
 ) -> DebtLayers:
-    """The asset is the value, at the WACC, of all the net flows still to come."""
-    terms = terms or default_loan_terms(project)
+    """The asset is the value, at the WACC, of the securing phases' net flows still to come."""
     if terms.first_year not in project.years or terms.last_year not in project.years:
         raise InputError(
             f"The loans run from {terms.first_year} to {terms.last_year}, outside the concession's "
             f"years, {project.first_year} to {project.years[-1]}."
         )
-    case = base_case(project)
+    case, ledger, phases = base_case(project), ledger_of(project), securing_phases(project, terms)
     start, end = terms.first_year - project.first_year, terms.last_year - project.first_year + 1
     discounts = case.discounts(project.periods[:1, None] + np.arange(-1, len(project.years)))[0]
-    net = net_after_terms(project)
+    net = np.subtract(*flows_after_terms(project))[phases].sum(axis=0)
     present = net * discounts[1:]
     asset_value = float(present[start:].sum() / discounts[start])
     if asset_value <= 0:
@@ -154,11 +187,14 @@ def debt_layers(
             f"The flows from {terms.first_year} on are worth nothing net of costs, so there is no "
             "asset to lend against. Start the loans after the building years."
         )
-    if factors is None:
-        span = np.maximum(project.periods[[start, end - 1]] - [1, 0], 0)
-        variance = np.diff(project.market.variances(span))[0] / max(span[1] - span[0], 1)
-        factors = factors_from_volatility(float(np.sqrt(variance)), terms.periods_per_year)
-    moving = ledger_of(project).moving.sum(axis=0)[start:end]
+    wait, maturity = np.maximum(project.periods[[start, end - 1]] - [1, 0], 0)
+    if factors:
+        drift, variance = log_move(factors, int(wait) * terms.periods_per_year)
+    else:
+        variance, later = project.market.variances(np.array([wait, maturity])).tolist()
+        volatility = float(np.sqrt((later - variance) / max(maturity - wait, 1)))
+        drift, factors = -variance / 2, factors_from_volatility(volatility, terms.periods_per_year)
+    moving = ledger.moving[phases].sum(axis=0)[start:end]
     return DebtLayers(
         terms,
         factors,
@@ -166,6 +202,10 @@ def debt_layers(
         max(float(present[end:].sum() / discounts[end]), 0.0),
         moving,
         moving - net[start:end],
+        (ledger.kept * ledger.covered)[phases].sum(axis=0)[start:end],
+        ledger.terms,
+        drift,
+        variance,
     )
 
 
@@ -198,16 +238,3 @@ def yield_grid(debt: DebtLayers) -> tuple[Floats, Floats, Floats]:
         for coupon in coupons
     ]
     return shares, coupons, np.reshape(yields, (len(shares), len(coupons)))
-
-
-def matching_swap(project: Project, debt: DebtLayers) -> Trade:
-    """A swap at today's market in which the bank receives the senior loan's fixed rate."""
-    return Trade(
-        name="Senior loan swap",
-        kind="rate",
-        currency=project.currency or "Local",
-        notional=round(debt.risk.senior_principal, 2),
-        start=max(debt.terms.first_year - 1 - project.valuation_year, 0),
-        end=max(debt.terms.last_year - project.valuation_year, 1),
-        long=False,
-    )

@@ -50,13 +50,17 @@ class Components:
 
 @dataclass(frozen=True, eq=False)
 class ComponentRisk:
-    """``combined[k]`` uses the first k + 1 components; ``corrected[k]`` allows for the others."""
+    """``combined[k]`` uses the first k + 1 components; ``corrected[k]`` allows for the others.
+
+    Both are approximations. ``simulated`` is the loss from ``value`` by full revaluation.
+    """
 
     components: Components
     losses: Floats
     combined: Floats
     corrected: Floats
     simulated: float
+    value: float
 
 
 @lru_cache(maxsize=32)
@@ -117,6 +121,7 @@ def component_risk(
         combined,
         combined / np.sqrt(components.shares.cumsum()),
         max(float(np.quantile(simulated, confidence)), 0.0),
+        float(values[0]),
     )
 
 

@@ -1,98 +1,51 @@
-"""Exposure at default of rate and currency hedges, by Basel's SA-CCR (CRE52).
-
-All trades form one netting set. Amounts are in the reporting currency, times in years from now.
-"""
+"""Exposure at default of trades in one netting set, by Basel's SA-CCR (CRE52)."""
 
 import math
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Literal
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr
 
 from valuation import checks
-from valuation.checks import MAX_YEARS, InputError
+from valuation.checks import InputError
+from valuation.financing.trades import CATEGORIES, DAYS_A_YEAR, Margin, Trade, aged
 
 ALPHA = 1.4
-_DAYS_A_YEAR = 250
 _FLOOR_DAYS = 10
-_FLOOR_YEARS = _FLOOR_DAYS / _DAYS_A_YEAR
-_SUPERVISORY_FACTOR = {"rate": 0.005, "currency": 0.04}
-_SUPERVISORY_VOLATILITY = {"rate": 0.50, "currency": 0.15}
+_FLOOR_YEARS = _FLOOR_DAYS / DAYS_A_YEAR
 _BUCKET_CORRELATION = np.array([[1, 0.7, 0.3], [0.7, 1, 0.7], [0.3, 0.7, 1]])
 
 
-@dataclass(frozen=True)
-class Trade:
-    """A swap, forward or option.
-
-    ``long`` pays fixed, buys the pair's first currency, or has bought the option. A call is a payer
-    swaption or the right to buy the first currency. An amortising notional falls in a straight
-    line to zero between ``start`` and ``end``.
-    """
-
-    name: str
-    kind: Literal["rate", "currency"]
-    currency: str  # a pair, such as USD/TWD, for a currency trade
-    notional: float
-    start: float
-    end: float
-    long: bool = True
-    value: float = 0.0
-    amortising: bool = False
-    option: Literal["call", "put"] | None = None
-    expiry: float | None = None
-    forward: float | None = None
-    strike: float | None = None
-
-    def __post_init__(self) -> None:
-        name = checks.label("A trade's name", self.name)
-        checks.settle(
-            self, name=name, currency=checks.label(f"{name}: the currency", self.currency)
-        )
-        checks.one_of(f"{name}: the kind", self.kind, ("rate", "currency"))
-        checks.one_of(f"{name}: the option", self.option, ("call", "put", None))
-        checks.number(f"{name}: the notional", self.notional, 0)
-        checks.number(f"{name}: the market value", self.value)
-        checks.number(f"{name}: the start", self.start, 0, 2 * MAX_YEARS)
-        if checks.number(f"{name}: the end", self.end, high=2 * MAX_YEARS) <= self.start:
-            raise InputError(
-                f"{name} ends in year {self.end:g}, which is not after its start in year "
-                f"{self.start:g}."
-            )
-        if self.kind == "currency" and len(set(self.currencies) - {""}) != 2:
-            raise InputError(f"{name}: a currency trade needs a pair, such as USD/TWD.")
-        if self.option:
-            checks.number(f"{name}: the option's expiry", self.expiry, 1e-9, self.end)
-            checks.positive(f"{name}: the option's forward", self.forward)
-            checks.positive(f"{name}: the option's strike", self.strike)
-
-    @property
-    def currencies(self) -> list[str]:
-        code = self.currency.upper()
-        if self.kind == "rate":
-            return [code]
-        return (
-            [code[:3], code[3:]] if re.fullmatch("[A-Z]{6}", code) else re.split(r"[\s/-]+", code)
-        )
+class _Supervisory(NamedTuple):
+    factor: float
+    volatility: float
+    correlation: float = 1.0
+    hedging_set: str = ""
 
 
-@dataclass(frozen=True)
-class Margin:
-    """A margin agreement. ``independent_collateral`` is net, and part of the collateral held."""
-
-    threshold: float = 0.0
-    minimum_transfer: float = 0.0
-    independent_collateral: float = 0.0
-    period_of_risk_days: float = 10.0
-
-    def __post_init__(self) -> None:
-        checks.number("The threshold", self.threshold, 0)
-        checks.number("The minimum transfer", self.minimum_transfer, 0)
-        checks.number("The independent collateral", self.independent_collateral)
-        checks.number("The margin period of risk", self.period_of_risk_days, 0, _DAYS_A_YEAR)
+# CRE52.72, by category, or by kind for a trade that has none.
+_SUPERVISORY = {
+    "rate": _Supervisory(0.005, 0.50),
+    "currency": _Supervisory(0.04, 0.15),
+    "AAA": _Supervisory(0.0038, 1.00, 0.5, "Credit"),
+    "AA": _Supervisory(0.0038, 1.00, 0.5, "Credit"),
+    "A": _Supervisory(0.0042, 1.00, 0.5, "Credit"),
+    "BBB": _Supervisory(0.0054, 1.00, 0.5, "Credit"),
+    "BB": _Supervisory(0.0106, 1.00, 0.5, "Credit"),
+    "B": _Supervisory(0.016, 1.00, 0.5, "Credit"),
+    "CCC": _Supervisory(0.06, 1.00, 0.5, "Credit"),
+    "IG": _Supervisory(0.0038, 0.80, 0.8, "Credit"),
+    "SG": _Supervisory(0.0106, 0.80, 0.8, "Credit"),
+    "single": _Supervisory(0.32, 1.20, 0.5, "Equity"),
+    "index": _Supervisory(0.20, 0.75, 0.8, "Equity"),
+    "electricity": _Supervisory(0.40, 1.50, 0.4, "Energy"),
+    "oil_gas": _Supervisory(0.18, 0.70, 0.4, "Energy"),
+    "metals": _Supervisory(0.18, 0.70, 0.4, "Metals"),
+    "agricultural": _Supervisory(0.18, 0.70, 0.4, "Agricultural"),
+    "other": _Supervisory(0.18, 0.70, 0.4, "Other commodities"),
+}
 
 
 @dataclass(frozen=True)
@@ -108,12 +61,27 @@ class TradeExposure:
 
 
 @dataclass(frozen=True)
+class Reference:
+    """The trades on one name, index or type of commodity. A net sale's add-on is negative."""
+
+    name: str
+    category: str
+    effective_notional: float
+    supervisory_factor: float
+    correlation: float
+    add_on: float
+
+
+@dataclass(frozen=True)
 class HedgingSet:
+    """A set of ``references`` has no notional or factor of its own, and these are NaN."""
+
     name: str
     buckets: tuple[float, ...]
     effective_notional: float
     supervisory_factor: float
     add_on: float
+    references: tuple[Reference, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -136,10 +104,12 @@ class Exposure:
 def exposure_at_default(
     trades: Sequence[Trade], *, collateral: float = 0.0, margin: Margin | None = None
 ) -> Exposure:
-    """EAD = 1.4 × (replacement cost + multiplier × add-on), with every figure on the way."""
+    """EAD = 1.4 × (replacement cost + multiplier × add-on), with every figure on the way.
+
+    ``collateral`` is all that is held: variation margin and independent collateral.
+    """
     lines = tuple(_trade_exposure(trade, margin) for trade in trades)
-    names = dict.fromkeys(line.hedging_set for line in lines)
-    sets = tuple(_hedging_set([t for t in lines if t.hedging_set == name]) for name in names)
+    sets = tuple(map(_hedging_set, _grouped(lines, lambda line: line.hedging_set)))
     value, add_on = math.fsum(t.value for t in trades), math.fsum(s.add_on for s in sets)
     net = value - checks.number("The collateral", collateral)
     replacement = max(net, 0.0)
@@ -148,7 +118,9 @@ def exposure_at_default(
         replacement = max(replacement, uncalled)
     multiplier = 0.05 + 0.95 * math.exp(net / (1.9 * add_on)) if net < 0 < add_on else 1.0
     uncapped = ALPHA * (replacement + multiplier * add_on)
-    unmargined = exposure_at_default(trades, collateral=collateral).ead if margin else uncapped
+    unmargined = uncapped
+    if margin:  # with no agreement there would be no variation margin (CRE52.10)
+        unmargined = exposure_at_default(trades, collateral=margin.independent_collateral).ead
     return Exposure(
         trades=lines,
         hedging_sets=sets,
@@ -174,69 +146,91 @@ def exposure_run_off(
     """
     profile = []
     for year in range(math.ceil(max((trade.end for trade in trades), default=0)) + 1):
-        live = [aged for trade in trades if (aged := _aged(trade, year))]
+        live = [left for trade in trades if (left := aged(trade, year))]
         exposure = exposure_at_default(live, collateral=collateral, margin=margin)
         profile.append(exposure.ead if live else 0.0)
     return profile
 
 
-def _aged(trade: Trade, years: int) -> Trade | None:
-    if years >= trade.end:
-        return None
-    if trade.option and trade.expiry and trade.forward and trade.strike:
-        call = trade.option == "call"
-        in_the_money = trade.forward > trade.strike if call else trade.forward < trade.strike
-        if years < trade.expiry:
-            trade = replace(trade, expiry=trade.expiry - years)
-        elif in_the_money:
-            trade = replace(trade, option=None, long=trade.long == call)
-        else:
-            return None
-    start, end = max(trade.start - years, 0), trade.end - years
-    left = (end - start) / (trade.end - trade.start) if trade.amortising else 1
-    return replace(trade, start=start, end=end, notional=trade.notional * left)
+def _supervisory(trade: Trade) -> _Supervisory:
+    return _SUPERVISORY[trade.category or trade.kind]
 
 
 def _trade_exposure(trade: Trade, margin: Margin | None) -> TradeExposure:
     notional, delta = trade.notional, _delta(trade)
-    if trade.amortising:  # averaged over the remaining life, in full until the start
-        notional *= (trade.start + trade.end) / (2 * trade.end)
     duration = bucket = None
-    if trade.kind == "rate":
+    if trade.kind in ("rate", "credit"):
+        if trade.amortising:  # averaged over the remaining life, in full until the start
+            notional *= (trade.start + trade.end) / (2 * trade.end)
         duration = (math.exp(-0.05 * trade.start) - math.exp(-0.05 * trade.end)) / 0.05
         duration = max(duration, _FLOOR_YEARS)
         notional *= duration
-        bucket = int(trade.end >= 1) + int(trade.end > 5)
-    elif trade.currencies != sorted(trade.currencies):  # long USD/EUR is short EUR/USD
-        delta = -delta
     if margin:
-        factor = 1.5 * math.sqrt(max(margin.period_of_risk_days, _FLOOR_DAYS) / _DAYS_A_YEAR)
+        factor = 1.5 * math.sqrt(max(margin.period_of_risk_days, _FLOOR_DAYS) / DAYS_A_YEAR)
     else:
         factor = math.sqrt(min(max(trade.end, _FLOOR_YEARS), 1))
-    name = "/".join(sorted(trade.currencies)) + (" rates" if trade.kind == "rate" else "")
+    name = _supervisory(trade).hedging_set or "/".join(sorted(trade.currencies))
+    if trade.kind == "rate":
+        name, bucket = f"{name} rates", int(trade.end >= 1) + int(trade.end > 5)
     return TradeExposure(
         trade, name, bucket, duration, notional, delta, factor, notional * delta * factor
     )
 
 
 def _delta(trade: Trade) -> float:
+    """A pair is taken in alphabetical order: a call on B/A is a put on A/B, at inverse prices."""
     sign = 1.0 if trade.long else -1.0
+    turn = 1.0 if trade.currencies == sorted(trade.currencies) else -1.0
     if not (trade.option and trade.expiry and trade.forward and trade.strike):
-        return sign
-    deviation = _SUPERVISORY_VOLATILITY[trade.kind] * math.sqrt(trade.expiry)
-    upper = math.log(trade.forward / trade.strike) / deviation + deviation / 2
-    return sign * float(ndtr(upper) if trade.option == "call" else -ndtr(-upper))
+        return sign * turn
+    deviation = _supervisory(trade).volatility * math.sqrt(trade.expiry)
+    upper = turn * (math.log(trade.forward) - math.log(trade.strike)) / deviation + deviation / 2
+    side = turn if trade.option == "call" else -turn
+    return sign * side * float(ndtr(side * upper))
+
+
+def _grouped(
+    lines: Sequence[TradeExposure], key: Callable[[TradeExposure], str]
+) -> list[list[TradeExposure]]:
+    groups: dict[str, list[TradeExposure]] = {}
+    for line in lines:
+        groups.setdefault(key(line), []).append(line)
+    return list(groups.values())
+
+
+def _net(lines: Sequence[TradeExposure]) -> float:
+    return math.fsum(line.effective_notional for line in lines)
 
 
 def _hedging_set(lines: Sequence[TradeExposure]) -> HedgingSet:
-    kind = lines[0].trade.kind
+    name, first = lines[0].hedging_set, lines[0].trade
+    if first.kind in CATEGORIES:
+        references = tuple(map(_reference, _grouped(lines, _reference_key)))
+        together = math.fsum(each.correlation * each.add_on for each in references)
+        apart = math.fsum((1 - each.correlation**2) * each.add_on**2 for each in references)
+        return HedgingSet(name, (), math.nan, math.nan, math.sqrt(together**2 + apart), references)
     buckets: tuple[float, ...] = ()
-    if kind == "rate":
-        buckets = tuple(
-            math.fsum(t.effective_notional for t in lines if t.bucket == b) for b in range(3)
-        )
+    if first.kind == "rate":
+        buckets = tuple(_net([line for line in lines if line.bucket == b]) for b in range(3))
         notional = math.sqrt(np.array(buckets) @ _BUCKET_CORRELATION @ np.array(buckets))
     else:
-        notional = abs(math.fsum(line.effective_notional for line in lines))
-    factor = _SUPERVISORY_FACTOR[kind]
-    return HedgingSet(lines[0].hedging_set, buckets, notional, factor, factor * notional)
+        notional = abs(_net(lines))
+    factor = _supervisory(first).factor
+    return HedgingSet(name, buckets, notional, factor, factor * notional)
+
+
+def _reference_key(line: TradeExposure) -> str:
+    return " ".join(str(line.trade.reference).casefold().split())
+
+
+def _reference(lines: Sequence[TradeExposure]) -> Reference:
+    first, notional = lines[0].trade, _net(lines)
+    for line in lines:
+        if line.trade.category != first.category:
+            raise InputError(
+                f"{first.name} and {line.trade.name} are both on {first.reference}, but in "
+                "different categories. Give them the same category, or different references."
+            )
+    factor, _, correlation, _ = _supervisory(first)
+    name, category = str(first.reference), str(first.category)
+    return Reference(name, category, notional, factor, correlation, factor * notional)

@@ -53,6 +53,13 @@ class Terms:
             length=len(project.years),
         )
 
+    def made_up(self, demand: Any) -> Floats:
+        """The share of the signed revenue that the guarantee pays at this demand."""
+        return np.asarray(np.maximum(self.floor - demand, 0))
+
+    def given_back(self, demand: Any) -> Floats:
+        return np.asarray(self.shared_above_cap * np.maximum(demand - self.cap, 0))
+
 
 @dataclass(frozen=True, eq=False)
 class Ledger:
@@ -85,12 +92,11 @@ class Ledger:
 
     @cached_property
     def guarantee(self) -> Floats:
-        return np.asarray(self.covered * np.maximum(self.terms.floor - self.terms.demand, 0))
+        return np.asarray(self.covered * self.terms.made_up(self.terms.demand))
 
     @cached_property
     def shared(self) -> Floats:
-        above = np.maximum(self.terms.demand - self.terms.cap, 0)
-        return np.asarray(self.covered * (self.terms.shared_above_cap * above))
+        return np.asarray(self.covered * self.terms.given_back(self.terms.demand))
 
     @cached_property
     def royalty(self) -> Floats:

@@ -13,7 +13,7 @@ from valuation.workspace import Workspace
 
 FORMAT = "concession-lab"
 # Any change to a saved field needs a new version, a migration and a sample in tests/files.
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 SUFFIX = ".concession.json"
 
 _NUMBER_LIST = re.compile(r"\[\n(?:\s+(?:[-+.\deE]+|\"\d{4}-\d\d-\d\d\"),?\n)+\s*\]")

@@ -1,0 +1,139 @@
+"""Editors for the hedges, which follow the debt until they are first edited, and collateral."""
+
+from dataclasses import replace
+from typing import Any
+
+from valuation import checks
+from valuation.checks import InputError
+from valuation.content.figures import NONE, exact
+from valuation.content.hedges import (
+    CATEGORY_NAMES,
+    COLLATERAL_NAMES,
+    INSTRUMENTS,
+    SIDES,
+    instrument,
+    underlying,
+)
+from valuation.financing.trades import CATEGORIES, Trade
+from valuation.model.edits import free_name
+from valuation.ui.components.form import group
+from valuation.ui.components.grid import Cell, Grid
+from valuation.ui.editors import fields
+from valuation.ui.editors.numbers import all_digits
+from valuation.ui.editors.table import Edits, edit_table
+from valuation.ui.state.bindings import Binding, setting
+from valuation.workspace import Workspace
+
+_COLUMNS = {
+    "name": "Trade",
+    "instrument": "Kind",
+    "long": "Side",
+    "underlying": "On",
+    "category": "Category",
+    "notional": "Notional",
+    "start": "Start",
+    "end": "End",
+    "value": "Market value",
+    "amortising": "Amortising",
+    "expiry": "Expiry",
+    "forward": "Forward",
+    "strike": "Strike",
+}
+_OPTION_FIELDS = ("expiry", "forward", "strike")
+_FIRST_CATEGORY = {"credit": "BBB", "equity": "single", "commodity": "electricity"}
+
+
+def collateral(workspace: Workspace) -> None:
+    for name, label in COLLATERAL_NAMES.items():
+
+        def change(workspace: Workspace, amount: float, name: str = name) -> Workspace:
+            held = {each: getattr(workspace.hedges, each) for each in COLLATERAL_NAMES}
+            return replace(workspace, hedges=workspace.hedges.holding(**held | {name: amount}))
+
+        fields.number(label, Binding(f"hedges.{name}", getattr(workspace.hedges, name), change))
+
+
+def trades(workspace: Workspace) -> None:
+    held = _trades(workspace)
+    names = [name for name in _COLUMNS if name != "category" or any(t.category for t in held)]
+
+    def change(workspace: Workspace, cells: Edits) -> Workspace:
+        changed = _trades(workspace)
+        for row in {row for row, _ in cells}:
+            typed = {names[column]: cell for (r, column), cell in cells.items() if r == row}
+            changed[row] = _edited(changed[row], typed, workspace.project.currency or "Local")
+        return setting("hedges.trades", changed)(workspace) if cells else workspace
+
+    def add(workspace: Workspace) -> Workspace:
+        held = _trades(workspace)
+        name = free_name("Trade", [trade.name for trade in held], len(held) + 1)
+        new = Trade(name, "rate", workspace.project.currency or "Local", 0.0, 0.0, 5.0)
+        return setting("hedges.trades", [*held, new])(workspace)
+
+    if held:
+        rows = [[_cell(trade, name) for name in names] for trade in held]
+        edit_table(
+            "hedges.trades", Grid("Trades", [_COLUMNS[name] for name in names], rows), change
+        )
+    with group("trade-buttons", "row"):
+        fields.action("Add a trade", "add-trade", add)
+        if held:
+            labels = [f"{n}. {trade.name}" for n, trade in enumerate(held, start=1)]
+            index = fields.pick("Trade to remove", "trade", labels)
+            rest = setting("hedges.trades", held[:index] + held[index + 1 :])
+            fields.action("Remove it", "remove-trade", rest, outdates="hedges.trades")
+        fields.action(
+            "Back to the matching swaps",
+            "default-trades",
+            setting("hedges.trades", None),
+            outdates="hedges.trades",
+            disabled=workspace.hedges.trades is None,
+        )
+
+
+def _trades(workspace: Workspace) -> list[Trade]:
+    try:
+        return list(workspace.trades())
+    except InputError:  # there is no loan to match; the results say why
+        return []
+
+
+def _cell(trade: Trade, name: str) -> Cell:
+    if name == "instrument":
+        return Cell(instrument(trade), "choice", options=list(INSTRUMENTS))
+    if name == "category" and trade.category:
+        options = [CATEGORY_NAMES[category] for category in CATEGORIES[trade.kind]]
+        return Cell(CATEGORY_NAMES[trade.category], "choice", options=options)
+    if name == "category":
+        return Cell(NONE, "choice", options=[NONE])
+    if name == "underlying":
+        return Cell(underlying(trade), "words")
+    value = getattr(trade, name)
+    if name == "long":
+        return Cell(SIDES[value], "choice", options=list(SIDES.values()))
+    if isinstance(value, bool):
+        return Cell("yes" if value else "no", "tick")
+    if isinstance(value, str):
+        return Cell(value, "words")
+    return Cell("") if value is None else Cell(exact(value), exact=all_digits(value))
+
+
+def _edited(trade: Trade, typed: dict[str, Any], currency: str) -> Trade:
+    values = dict(typed)
+    if "instrument" in typed:
+        values["kind"], values["option"] = INSTRUMENTS[values.pop("instrument")]
+    kind = values.get("kind", trade.kind)
+    if "category" in typed:
+        values["category"] = {n: c for c, n in CATEGORY_NAMES.items()}.get(typed["category"])
+    if kind != trade.kind:
+        values["category"] = _FIRST_CATEGORY.get(kind)
+        values["reference"] = (trade.reference or trade.name) if kind in CATEGORIES else None
+        values["currency"] = trade.currency or currency
+    if "underlying" in typed:
+        values["reference" if kind in CATEGORIES else "currency"] = values.pop("underlying")
+    if "long" in typed:
+        values["long"] = typed["long"] != SIDES[False]
+    for name, value in typed.items():
+        if value is None and name not in _OPTION_FIELDS:
+            checks.number(f"{trade.name}: the {name}", value)
+    return replace(trade, **values)
