@@ -1,3 +1,10 @@
-from valuation.ui.shell import run
+import streamlit as st
 
-run()
+if __name__ == "__main__":  # run for each visitor
+    from valuation.ui.shell import run
+
+    run()
+else:  # imported once, by the server
+    from valuation.ui.server import GUARDS, announcing
+
+    app = st.App(__file__, middleware=GUARDS, lifespan=announcing)

@@ -13,7 +13,7 @@ from typing import Any, NoReturn
 from threadpoolctl import threadpool_limits
 
 from valuation import cli_terms
-from valuation.about import APP_FOLDER, PRODUCT, VERSION
+from valuation.about import PRODUCT, VERSION
 from valuation.checks import InputError
 from valuation.content import (
     bridge,
@@ -268,9 +268,6 @@ def _report(options: argparse.Namespace) -> None:
 
 
 def _serve(options: argparse.Namespace) -> None:
-    from streamlit.web.cli import main as streamlit
+    from valuation.ui.server import serve
 
-    if options.port is not None and not 1 <= options.port <= 65535:
-        raise InputError(f"--port must be between 1 and 65535; it is {options.port}.")
-    port = [] if options.port is None else [f"--server.port={options.port}"]
-    streamlit(["run", str(APP_FOLDER / "app.py"), f"--server.address={options.host}", *port])
+    serve(options.host, options.port)

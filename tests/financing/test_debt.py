@@ -21,6 +21,7 @@ from valuation.financing import (
 )
 from valuation.financing.loans import factors_from_history, yield_grid
 from valuation.financing.office_case import office_case
+from valuation.workspace import Workspace
 
 ROAD, LAYERS = load_project("toll-road"), Layers(0.6, 0.05, 0.2, 0.09)
 
@@ -156,8 +157,9 @@ def test_given_terms_keep_their_dates_with_a_caution():
 
 def test_a_yield_below_minus_100_percent_is_a_total_loss():
     terms = LoanTerms(2065, 2066, Layers(0.8, 0.9, 0.2, 0.09))
-    assert debt_layers(ROAD, terms).risk.mezzanine_yield == -1
-    assert "can expect a total loss on" in said(example("toll-road"), terms)
+    steady = replace(ROAD, market=replace(ROAD.market, volatility=0.05))
+    assert debt_layers(steady, terms).risk.mezzanine_yield == -1
+    assert "can expect a total loss on" in said(Workspace(steady), terms)
 
 
 def test_with_no_volatility_the_mezzanine_earns_its_coupon():
