@@ -6,7 +6,6 @@ from functools import lru_cache
 from typing import TypeAlias
 
 import numpy as np
-from scipy.optimize.elementwise import find_root
 
 from valuation.checks import Floats
 from valuation.model.break_evens import nearest_bracket
@@ -16,6 +15,7 @@ from valuation.model.market import market_limits
 from valuation.model.project import Project
 from valuation.model.verdict import Answer, answer, finish_room, start_room, verdict
 from valuation.model.what_ifs import has_lines_for
+from valuation.roots import roots
 
 MARGIN = 0.05
 LONGEST_DELAY = 10
@@ -112,20 +112,16 @@ def _roots(rooms: _Rooms, scans: Mapping[Driver, Floats], precision: float) -> l
         for now in [current_level(rooms.project, driver)]
         if (ends := nearest_bracket(scan, rooms(moves[driver]), now, 0.0))
     }
-    roots = {driver: high for driver, (_, high) in brackets.items()}  # a delay is in whole years
+    levels = {driver: high for driver, (_, high) in brackets.items()}  # a delay is in whole years
+    smooth = [driver for driver in brackets if driver != "delay"]
 
-    def rooms_at(levels: Floats, places: Floats) -> Floats:
-        return rooms([(smooth[int(p)], x) for p, x in zip(places, levels.tolist(), strict=True)])
+    def rooms_at(places: Sequence[int], tried: Sequence[float]) -> Floats:
+        left = rooms([(smooth[place], x) for place, x in zip(places, tried, strict=True)])
+        return np.where(np.abs(left) > precision / 10, left, 0.0)
 
-    if smooth := [driver for driver in brackets if driver != "delay"]:
-        lows, highs = np.transpose([brackets[driver] for driver in smooth])
-        solved = find_root(
-            rooms_at,
-            (lows, highs),
-            args=(np.arange(len(smooth)),),
-            tolerances={"xatol": precision, "fatol": precision / 10},
-        )
+    found = roots(rooms_at, [brackets[driver] for driver in smooth], precision)
+    for driver, level in zip(smooth, found, strict=True):
         # A root at today's level must still lie on the side that changes the verdict.
-        inside = solved.x.clip(lows + _START_PRECISION, highs - _START_PRECISION)
-        roots |= zip(smooth, inside.tolist(), strict=True)
-    return list(roots.items())
+        low, high = brackets[driver]
+        levels[driver] = min(max(level, low + _START_PRECISION), high - _START_PRECISION)
+    return list(levels.items())

@@ -14,9 +14,9 @@ import numpy as np
 from valuation.checks import Floats, InputError, Whole
 from valuation.pricing import panels
 from valuation.pricing.band import Band
+from valuation.pricing.mesh import KERNEL_REACH, PANEL_DEVIATIONS, Mesh, meshes
 from valuation.pricing.panels import ORDER
 from valuation.pricing.pieces import Pieces
-from valuation.pricing.shared_mesh import KERNEL_REACH, PANEL_DEVIATIONS, Mesh, meshes
 
 Intervals: TypeAlias = Sequence[tuple[float, float]]
 _Schedule: TypeAlias = list[tuple[Mesh, Whole]]

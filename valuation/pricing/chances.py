@@ -10,9 +10,9 @@ from valuation.checks import Floats
 from valuation.pricing import panels
 from valuation.pricing.any_gain import Intervals
 from valuation.pricing.gates import alike
+from valuation.pricing.mesh import MAX_PANELS, meshes
 from valuation.pricing.pieces import Pieces
 from valuation.pricing.piecewise import REACH, Piecewise, average_above
-from valuation.pricing.shared_mesh import MAX_PANELS, meshes
 
 _EVERYWHERE: Intervals = [(-np.inf, np.inf)]
 _SPAN = np.linspace(-REACH, REACH, 7)

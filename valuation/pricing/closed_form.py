@@ -1,9 +1,15 @@
 """One gate (Black-Scholes) and two gates (Geske), in the discounted terms of ``gates``."""
 
 import numpy as np
+from numpy.polynomial.legendre import leggauss
 from scipy.special import ndtr, owens_t
 
 from valuation.checks import Floats, InputError
+
+# Up to each correlation, so many Gauss-Legendre points give the bivariate normal to 1e-15.
+# A. Genz (2004), Statistics and Computing 14, doi:10.1023/B:STCO.0000035304.20635.31
+_RULES = [(most, *leggauss(count)) for most, count in ((0.3, 6), (0.75, 12), (0.925, 20))]
+_CURVATURE = 5.0  # bounds gamma over twice delta, per deviation, wherever the gain matters
 
 
 def one_gate(receipt: Floats, outlay: Floats, deviation: Floats) -> tuple[Floats, Floats]:
@@ -14,11 +20,11 @@ def one_gate(receipt: Floats, outlay: Floats, deviation: Floats) -> tuple[Floats
 
 
 def two_gates(receipts: Floats, outlays: Floats, variances: Floats) -> Floats:
-    """Geske's formula, extended by a receipt at the first gate."""
+    """Geske's formula, extended by a receipt at the first gate. Variances are proportional."""
     first, second = np.sqrt(variances.T)
     step = np.sqrt(variances[:, 1] - variances[:, 0])
-    correlation, complement = first / second, step / second
-    pass_first = -np.log(_first_threshold(receipts, outlays, step)) / first - first / 2
+    correlation, complement = first[0] / second[0], step[0] / second[0]
+    pass_first = -np.log(_first_threshold(receipts, outlays, first, step)) / first - first / 2
     pass_second = (np.log(receipts[:, 1]) - np.log(outlays[:, 1])) / second - second / 2
 
     def expected(amounts: Floats, h: Floats, k: Floats) -> Floats:
@@ -30,27 +36,39 @@ def two_gates(receipts: Floats, outlays: Floats, variances: Floats) -> Floats:
     return np.maximum(received - expected(outlays, pass_first, pass_second), 0)
 
 
-def _first_threshold(receipts: Floats, outlays: Floats, step: Floats) -> Floats:
+def _first_threshold(receipts: Floats, outlays: Floats, first: Floats, step: Floats) -> Floats:
     """Newton's method from above, which cannot overshoot because the gain is convex."""
     (early, late), (entry, final) = receipts.T, outlays.T
     total = early + late
     level: Floats = (entry + final) / total
+    lowest = entry / total
     for _ in range(200):
         onward, delta = one_gate(late * level, final, step)
-        gain = early * level + onward - entry
-        # The gain left at the threshold bounds the error of the price.
-        unsettled = gain > 1e-11 * total * level
-        if not unsettled.any():
+        gain = np.maximum(early + (onward - entry) / level, 0)
+        fall = np.minimum(gain / np.maximum(early + late * delta, 1e-300), 1)
+        level = np.maximum(level - fall * level, lowest)
+        # The price is out by the gain that this step leaves, on the paths that it misjudges.
+        left = np.minimum(_CURVATURE * fall / step, 1)
+        if (gain * left * np.minimum(left * fall / first, 1) <= 1e-13 * total).all():
             return level
-        slope = np.where(unsettled, early + late * delta, np.inf)
-        level = np.maximum(level - gain / slope, entry / total)
     raise InputError("The critical value cannot be found for these strikes and this volatility.")
 
 
 def _bivariate_normal(
-    h: Floats, k: Floats, correlation: Floats, complement: Floats, below_h: Floats
+    h: Floats, k: Floats, correlation: float, complement: float, below_h: Floats
 ) -> Floats:
-    """P(X < h, Y < k) by Owen's T function; ``complement`` is √(1 - correlation²)."""
+    """P(X < h, Y < k); ``complement`` is √(1 - correlation²).
+
+    Drezner's integral over the correlation is fastest, and Owen's T function holds near one.
+    """
+    for most, nodes, weights in _RULES:
+        if correlation < most:
+            half = np.arcsin(correlation) / 2
+            sines = np.sin(half * (nodes + 1))[:, None]
+            factors = np.hstack([sines, np.full_like(sines, -0.5)]) / (1 - sines**2)
+            exponents = factors @ np.array([h * k, h * h + k * k])
+            heights = np.exp(np.maximum(exponents, -100, out=exponents), out=exponents)
+            return np.asarray(below_h * ndtr(k) + weights * half / (2 * np.pi) @ heights)
     h, k = np.where(h == 0, 1e-100, h), np.where(k == 0, 1e-100, k)
     return np.asarray(
         (below_h + ndtr(k)) / 2

@@ -27,6 +27,8 @@ def gate_values(
     receipts: Floats, outlays: Floats, variances: Floats, *, bands: Sequence[Band] = ()
 ) -> Floats:
     """The value of each case under the best stopping policy."""
+    # Sums over a few gates are far quicker when each gate's cases lie together.
+    receipts, outlays, variances = map(np.asfortranarray, (receipts, outlays, variances))
     gains = Gains(receipts, outlays, bands)
     values, outlays = _without_income(receipts, outlays)
     marks = () if bands else (np.sign(receipts), np.sign(outlays))
@@ -34,9 +36,10 @@ def gate_values(
         if bands or (receipts[rows[0]] < 0).any():
             values[rows] = any_gain.values(gains, rows, variances[rows])
             continue
-        upfront, collected, paying = _paying_gates(receipts[rows], outlays[rows])
-        values[rows] += upfront + _value(
-            collected, outlays[rows][:, paying], variances[rows][:, paying]
+        own = slice(None) if len(rows) == len(values) else rows
+        upfront, collected, paying = _paying_gates(receipts[own], outlays[own])
+        values[own] += upfront + _value(
+            collected, outlays[own][:, paying], variances[own][:, paying]
         )
     return values
 
@@ -100,12 +103,13 @@ def alike(variances: Floats, *marks: Floats) -> Iterator[Whole]:
     """Groups of rows with proportional variances and the same ``marks`` of degenerate gates."""
     total = variances[:, -1:]
     shares = (variances / np.where(total > 0, total, 1)).round(13)
-    keys = np.hstack([shares, np.diff(variances, prepend=0) > 0, *marks])
-    remaining = np.arange(len(keys))
+    rising = variances[:, :1] > 0, variances[:, 1:] > variances[:, :-1]
+    keys = np.vstack([key.T for key in (shares, *rising, *marks)])
+    remaining = np.arange(len(variances))
     while len(remaining):
-        same = (keys == keys[0]).all(axis=1)
+        same = (keys == keys[:, :1]).all(axis=0)
         yield remaining[same]
-        remaining, keys = remaining[~same], keys[~same]
+        remaining, keys = remaining[~same], keys.compress(~same, axis=1)
 
 
 def _paying_gates(receipts: Floats, outlays: Floats) -> tuple[Floats, Floats, Whole]:
@@ -118,6 +122,8 @@ def _paying_gates(receipts: Floats, outlays: Floats) -> tuple[Floats, Floats, Wh
     paying = np.flatnonzero((outlays[0] > 0) & worth_reaching)
     if not len(paying):
         return receipts.sum(axis=1), receipts[:, :0], paying
+    if len(paying) == len(worth_reaching):
+        return np.zeros(len(receipts)), receipts, paying
     return receipts[:, : paying[0]].sum(axis=1), np.add.reduceat(receipts, paying, axis=1), paying
 
 

@@ -7,8 +7,8 @@ from numpy.polynomial import legendre
 
 from valuation.checks import Floats, Whole
 from valuation.pricing import panels
+from valuation.pricing.mesh import Mesh
 from valuation.pricing.panels import ORDER
-from valuation.pricing.shared_mesh import Mesh
 
 _SAMPLES = np.linspace(-1, 1, 129)  # where a piece is searched for a change of sign
 _AT_SAMPLES = legendre.legvander(_SAMPLES, ORDER - 1).T

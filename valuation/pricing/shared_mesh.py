@@ -7,98 +7,41 @@ receipts, so the mesh needs the same reach at any volatility and for any strike.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 
 from valuation.checks import Floats, Whole
 from valuation.pricing import panels
+from valuation.pricing.mesh import BLOCK, MAX_PANELS, REACH, Mesh, meshes
 from valuation.pricing.panels import ORDER
 
-_REACH = 7.0  # deviations; a path leaves the mesh with chance 3e-12 at each gate
-KERNEL_REACH = 8.0
-PANEL_DEVIATIONS = 3.0
-_PANEL_LOG_WIDTH = 4.0  # a panel must also resolve the outlay's exp(-ln M)
-MAX_PANELS = 320
-_BLOCK = 128
 # Newton steps. The gain is zero at a root, so an error there reaches the value only squared.
 _FOR_VALUES, _FOR_THRESHOLDS = 2, 5
-_CHUNK_NUMBERS = 400_000  # keeps a chunk's working arrays near the processor's cache
+_CHUNK_NUMBERS = 1_000_000  # bounds the memory
+_BLOCK_NUMBERS = 52_000  # keeps a block's arrays in the processor's cache
 
 _BRACKETS = np.concatenate([[-1.0], panels.NODES, [1.0]])
-_SHARE_ABOVE = panels.UPPER_POWERS / panels.WEIGHTS
+_SHARE_ABOVE = (panels.UPPER_POWERS / panels.WEIGHTS).T
 _AT_LEFT_EDGE = panels.TO_LEGENDRE @ (-1.0) ** np.arange(ORDER)
 _AT_RIGHT_EDGE = panels.TO_LEGENDRE.sum(axis=1)
+_AT_BRACKETS = np.vstack([_AT_LEFT_EDGE, np.eye(ORDER), _AT_RIGHT_EDGE])
+_DEGREES = np.arange(1.0, ORDER)[:, None]
+
+# A date's mesh and its weighted gains, with a row for each node and a column for each case.
+_Later: TypeAlias = tuple[Mesh, Floats] | None
 
 
 @dataclass(frozen=True)
-class Mesh:
-    """Equal panels on [-reach, reach] for one date."""
+class _Spreads:
+    """Each case's s. A grid has few distinct ones, which saves most exponentials."""
 
-    date: float
-    step: float
-    reach: float
-    count: int
+    each: Floats
+    distinct: Floats
+    which: Whole
 
-    @property
-    def width(self) -> float:
-        return 2 * self.reach / self.count
-
-    @cached_property
-    def nodes(self) -> Floats:
-        offsets = np.arange(self.count)[:, None] + (panels.NODES + 1) / 2
-        return np.asarray(offsets.ravel() * self.width - self.reach)
-
-    def crossing(self, gains: Floats, refinements: int = _FOR_THRESHOLDS) -> Floats:
-        """Where each row first turns positive; an end of the mesh if it does not cross on it."""
-        by_panel = gains.reshape(len(gains), self.count, ORDER)
-        rows = np.arange(len(gains))
-        positive = (gains.reshape(-1, ORDER) @ _AT_RIGHT_EDGE).reshape(-1, self.count) > 0
-        panel = positive.argmax(axis=1)
-        local = _panel_root(by_panel[rows, panel], refinements)
-        root = (panel + (local + 1) / 2) * self.width - self.reach
-        return np.where(positive[rows, panel], root, self.reach)
-
-    def weigh_above(self, gains: Floats, cuts: Floats) -> Floats:
-        """Overwrite ``gains`` so that the plain panel weights integrate only above each cut."""
-        by_panel = gains.reshape(len(gains), self.count, ORDER)
-        rows = np.arange(len(gains))
-        position = np.clip((cuts + self.reach) / self.width, 0, self.count)
-        panel = np.minimum(position.astype(int), self.count - 1)
-        local = 2 * (position - panel) - 1
-        by_panel[rows, panel] *= (_powers(local, ORDER) * (1 - local)).T @ _SHARE_ABOVE
-        by_panel[np.arange(self.count) < panel[:, None]] = 0
-        return gains
-
-    def expect(self, gains: Floats, starts: Floats, deviations: float = KERNEL_REACH) -> Floats:
-        """The expectation of ``gains`` from each of the previous date's points."""
-        weights = np.tile(panels.WEIGHTS, self.count) * self.width / (2 * self.step)
-        margin, farthest = deviations * self.step, deviations + 4
-        expected = np.empty((len(gains), len(starts)))
-        for first in range(0, len(starts), _BLOCK):
-            block = starts[first : first + _BLOCK]
-            near = slice(*np.searchsorted(self.nodes, [block[0] - margin, block[-1] + margin]))
-            # The clip keeps denormal numbers, which are slow, out of the product.
-            distances = np.clip((self.nodes[near, None] - block) / self.step, -farthest, farthest)
-            kernel = panels.normal_density(distances) * weights[near, None]
-            np.matmul(gains[:, near], kernel, out=expected[:, first : first + _BLOCK])
-        return expected
-
-
-def meshes(
-    variances: Floats, spread: float, *, margin: float = 0.0, drift: float = 0.0
-) -> list[tuple[Mesh, Whole]]:
-    """A mesh for each date, with its gates. ``spread`` is the largest s among the cases."""
-    dates, date_of_gate = np.unique(variances / variances[-1], return_inverse=True)
-    steps = np.sqrt(np.diff(dates, prepend=0))
-    finest = np.minimum(steps, np.append(steps[1:], np.inf))
-    widths = np.minimum(PANEL_DEVIATIONS * finest, _PANEL_LOG_WIDTH / spread)
-    reaches = _REACH * np.sqrt(dates) + drift * dates + margin
-    counts = np.ceil(2 * reaches / widths)
-    return [
-        (Mesh(dates[i], steps[i], reaches[i], int(counts[i])), np.flatnonzero(date_of_gate == i))
-        for i in range(len(dates))
-    ]
+    def decay(self, distances: Floats) -> Floats:
+        return np.exp(-distances[:, None] * self.distinct).take(self.which, axis=1)
 
 
 def solve(
@@ -116,53 +59,129 @@ def solve(
         return None
     values, cuts = np.empty(len(spreads)), np.empty_like(outlays)
     refinements = _FOR_THRESHOLDS if margin else _FOR_VALUES
-    chunk = max(800, _CHUNK_NUMBERS // (widest * ORDER))
-    for rows in np.array_split(np.arange(len(spreads)), -(-len(spreads) // chunk)):
-        later: tuple[Mesh, Floats] | None = None
-        for mesh, gates in reversed(schedule):
-            here = np.ix_(rows, gates)
-            onward = later[0].expect(later[1], mesh.nodes) if later else 0.0
-            gains, cuts[here] = _decide(
-                mesh, receipts[here], outlays[here], spreads[rows], onward, refinements
+    # Cases that are likely to stop lowest come first, so that a low panel needs only the first few.
+    order = np.argsort(np.log(outlays.sum(axis=1)) / spreads - spreads / 4)
+    for rows in np.array_split(order, -(-len(order) * widest * ORDER // _CHUNK_NUMBERS)):
+        own = _Spreads(spreads[rows], *np.unique(spreads[rows], return_inverse=True))
+        received, paid, found = receipts[rows].T.copy(), outlays[rows].T.copy(), cuts[rows].T
+        later: _Later = None
+        # Two buffers take turns, since fresh memory costs more than the arithmetic.
+        buffers = np.empty((2, widest, ORDER, len(rows)))
+        for turn, (mesh, gates) in enumerate(reversed(schedule)):
+            gains = buffers[turn % 2, : mesh.count]
+            found[gates] = _decide(
+                gains, mesh, received[gates], paid[gates], own, later, refinements
             )
-            later = mesh, gains
-        values[rows] = mesh.expect(gains, np.zeros(1))[:, 0]
+            later = mesh, gains.reshape(-1, len(rows))
+        near, kernel = mesh.kernel(np.zeros(1))
+        values[rows], cuts[rows] = kernel[0] @ gains.reshape(-1, len(rows))[near], found.T
     thresholds = spreads[:, None] * cuts + variances / 2
     return np.maximum(values, 0), np.where(np.abs(cuts) <= margin, thresholds, np.nan)
 
 
 def _decide(
+    gains: Floats,
     mesh: Mesh,
     receipts: Floats,
     outlays: Floats,
-    spreads: Floats,
-    onward: Floats | float,
+    spreads: _Spreads,
+    later: _Later,
     refinements: int,
-) -> tuple[Floats, Floats]:
-    """Take the gates that share one date: their weighted gains, and each gate's cut in z."""
-    drift = spreads**2 * mesh.date / 2
-    distinct, which = np.unique(spreads, return_inverse=True)
-    per_unit = np.exp(-distinct[:, None] * (mesh.nodes + distinct[:, None] * mesh.date / 2))
-    gains = []
-    for receipt, outlay in zip(receipts.T, outlays.T, strict=True):
-        gain = per_unit[which]
-        gain *= -outlay[:, None]
-        gain += receipt[:, None]
-        gains.append(gain)
-    gains[-1] += onward
+) -> Floats:
+    """Take the gates of one date, a row each: fill in their weighted gains, and give their cuts.
+
+    Gains are by panel, node and case. A cut is in z.
+    """
+    alone = len(receipts) == 1
+    lowest = _fill(gains, mesh, receipts[-1], outlays[-1], spreads, later, to_crossing=alone)
     cuts = np.empty_like(outlays)
-    cuts[:, -1] = mesh.crossing(gains[-1], refinements)
-    if len(gains) == 1:
-        return mesh.weigh_above(gains[0], cuts[:, 0]), cuts
+    cuts[-1] = _crossing(mesh, gains, lowest, refinements)
+    if alone:
+        _weigh_above(mesh, gains, cuts[0], lowest)
+        return cuts
 
     # A gate is passed if going on for good pays, or if stopping later on the same date does.
-    stopping_soon = (certain_thresholds(receipts, outlays) - drift[:, None]) / spreads[:, None]
-    for gate in range(len(gains) - 1):
-        going_on = mesh.crossing(np.sum(gains[gate:], axis=0), refinements)
-        cuts[:, gate] = np.minimum(going_on, stopping_soon[:, gate])
-    reached = np.maximum.accumulate(cuts, axis=1)
-    weighed = [mesh.weigh_above(gain, cut) for gain, cut in zip(gains, reached.T, strict=True)]
-    return np.sum(weighed, axis=0), cuts
+    drift = spreads.each**2 * mesh.date / 2
+    stopping_soon = (certain_thresholds(receipts.T, outlays.T).T - drift) / spreads.each
+    going_on, own = gains.copy(), np.empty_like(gains)
+    for gate in reversed(range(len(cuts) - 1)):
+        _fill(own, mesh, receipts[gate], outlays[gate], spreads, None)
+        going_on += own
+        cuts[gate] = np.minimum(_crossing(mesh, going_on, 0, refinements), stopping_soon[gate])
+    reached = np.maximum.accumulate(cuts)
+    _weigh_above(mesh, gains, reached[-1], 0)
+    for gate in range(len(cuts) - 1):
+        _fill(own, mesh, receipts[gate], outlays[gate], spreads, None)
+        _weigh_above(mesh, own, reached[gate], 0)
+        gains += own
+    return cuts
+
+
+def _fill(
+    gains: Floats,
+    mesh: Mesh,
+    receipt: Floats,
+    outlay: Floats,
+    spreads: _Spreads,
+    later: _Later,
+    *,
+    to_crossing: bool = False,
+) -> int:
+    """One gate's gains, from the top panel down. Returns the lowest panel that was computed.
+
+    With ``to_crossing``, those well below a case's threshold are left at zero.
+    """
+    active = count = len(outlay)
+    size = min(max(_BLOCK_NUMBERS // (ORDER * count), 1), BLOCK // ORDER)
+    within = spreads.decay(mesh.nodes[:ORDER] + mesh.reach)
+    lefts = spreads.decay(np.arange(mesh.count) * mesh.width - mesh.reach)
+    lefts *= outlay * np.exp(-(spreads.each**2) * mesh.date / 2)
+    has_receipt, passed = receipt.any(), np.zeros(count, dtype=bool)
+    for top in range(mesh.count, 0, -size):
+        low = max(top - size, 0)
+        flat = gains[low:top].reshape(-1, count)
+        if later:
+            near, kernel = later[0].kernel(mesh.nodes[low * ORDER : top * ORDER], REACH)
+            np.matmul(kernel, later[1][near, :active], out=flat[:, :active])
+        flat[:, active if later else 0 :] = 0
+        block = gains[low:top, :, :active]
+        block -= lefts[low:top, None, :active] * within[:, :active]
+        if has_receipt:
+            block += receipt[:active]
+        if to_crossing and low:
+            # The mesh's end can make a gain sag at the top, so only a fall from above zero counts.
+            passed[:active] |= (block[:, -1] > 0).any(axis=0)
+            unsettled = np.flatnonzero(~passed[:active] | (block[0, 0] > 0))
+            if not len(unsettled):
+                gains[:low] = 0
+                return low
+            active = int(unsettled[-1]) + 1
+    return 0
+
+
+def _crossing(mesh: Mesh, gains: Floats, lowest: int, refinements: int) -> Floats:
+    """Where each case first turns positive; an end of the mesh if it does not cross on it."""
+    positive = _AT_RIGHT_EDGE @ gains[lowest:] > 0
+    panel = lowest + positive.argmax(axis=0)
+    local = _panel_root(gains.take(_places(gains, panel)), refinements)
+    root = (panel + (local + 1) / 2) * mesh.width - mesh.reach
+    return np.where(positive.any(axis=0), root, mesh.reach)
+
+
+def _weigh_above(mesh: Mesh, gains: Floats, cuts: Floats, lowest: int) -> None:
+    """Overwrite ``gains`` so that the plain panel weights integrate only above each cut."""
+    position = np.clip((cuts + mesh.reach) / mesh.width, 0, mesh.count)
+    panel = np.minimum(position.astype(np.intp), mesh.count - 1)
+    local, places = 2 * (position - panel) - 1, _places(gains, panel)
+    gains.reshape(-1)[places] *= _SHARE_ABOVE @ _powers(local) * (1 - local)
+    highest = int(panel.max())
+    gains[lowest:highest] *= (np.arange(lowest, highest)[:, None] >= panel)[:, None].astype(float)
+
+
+def _places(gains: Floats, panel: Whole) -> Whole:
+    """Where each case's nodes in its own panel lie in the flat array."""
+    count = gains.shape[-1]
+    return panel * (ORDER * count) + np.arange(count) + count * np.arange(ORDER)[:, None]
 
 
 def certain_thresholds(receipts: Floats, outlays: Floats) -> Floats:
@@ -175,27 +194,26 @@ def certain_thresholds(receipts: Floats, outlays: Floats) -> Floats:
     return thresholds
 
 
-def _powers(points: Floats, count: int) -> Floats:
+def _powers(points: Floats) -> Floats:
     """A row for each power from 0. Doubling takes far fewer calls than NumPy's vander."""
-    powers, known = np.ones((count, len(points))), 1
-    while known < count:
-        new = powers[known : 2 * known]
-        np.multiply(powers[: len(new)], powers[known - 1] * points, out=new)
+    powers, known = np.empty((ORDER, len(points))), 1
+    powers[0] = 1
+    while known < ORDER:
+        np.multiply(powers[:known], powers[known - 1] * points, out=powers[known : 2 * known])
         known *= 2
     return powers
 
 
 def _panel_root(values: Floats, refinements: int) -> Floats:
-    """The root in [-1, 1] of each row's polynomial: a secant between two nodes, then Newton."""
-    coefficients = panels.TO_POWERS.T @ (values @ panels.TO_LEGENDRE).T
-    derivative = coefficients[1:] * np.arange(1, ORDER)[:, None]
-    below, rows = (values <= 0).sum(axis=1), np.arange(len(values))
-    low, high = _BRACKETS[below], _BRACKETS[below + 1]
-    ends = np.column_stack([values @ _AT_LEFT_EDGE, values, values @ _AT_RIGHT_EDGE])
-    before, after = ends[rows, below], ends[rows, below + 1]
-    root: Floats = low + (high - low) * np.clip(-before / np.maximum(after - before, 1e-100), 0, 1)
+    """The root in [-1, 1] of each column's polynomial: a secant between two nodes, then Newton."""
+    coefficients = panels.TO_POWERS.T @ (panels.TO_LEGENDRE.T @ values)
+    derivative = coefficients[1:] * _DEGREES
+    below, cases = (values <= 0).sum(axis=0), np.arange(values.shape[1])
+    low, high, ends = _BRACKETS[below], _BRACKETS[below + 1], _AT_BRACKETS @ values
+    before, after = ends[below, cases], ends[below + 1, cases]
+    root: Floats = low - (high - low) * before / np.maximum(after - before, 1e-100)
     for _ in range(refinements):
-        powers = _powers(root, ORDER)
+        powers = _powers(root := np.minimum(np.maximum(root, low), high))
         slope = np.maximum(np.einsum("ij,ij->j", derivative, powers[:-1]), 1e-100)
-        root = np.clip(root - np.einsum("ij,ij->j", coefficients, powers) / slope, low, high)
-    return root
+        root = root - np.einsum("ij,ij->j", coefficients, powers) / slope
+    return np.asarray(np.minimum(np.maximum(root, low), high))
