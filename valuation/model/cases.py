@@ -72,12 +72,15 @@ class Cases:
     ) -> None:
         self.project, self._shock = project, shock
         count = len(shock(np.zeros((1, 1)))) if shock else 1
-        given = [(changes or {}).get(driver, np.nan) for driver in DRIVERS]
-        *columns, _ = np.broadcast_arrays(*given, np.zeros(count))
-        self._given = {d: column[:, None] for d, column in zip(DRIVERS, columns, strict=True)}
+        changes = changes or {}
+        *columns, unset = np.broadcast_arrays(*changes.values(), np.full(count, np.nan))
+        given = {driver: column[:, None] for driver, column in zip(changes, columns, strict=True)}
+        self._given = dict.fromkeys(DRIVERS, unset[:, None]) | given
+        self._moved = {driver for driver, column in given.items() if not np.isnan(column).all()}
         delay_from = checks.whole("delay_from", delay_from, 0, len(project.phases) - 1)
         check_level("delay", delay)
         self._given["delay"] = np.nan_to_num(self._given["delay"], nan=delay)
+        self._levels: dict[Driver, Floats] = {}
         self._slips = np.arange(len(project.phases)) >= delay_from
 
         self.times, cost_times = self._dates()
@@ -114,14 +117,15 @@ class Cases:
         return rates + self._shock(times) if self._shock else rates
 
     def wacc(self, times: Floats) -> Floats:
-        market = self.project.market
-        headline = market.wacc_at(self.zero_rates(np.full((1, 1), HEADLINE_YEARS)))
-        wacc = market.wacc_at(self.zero_rates(times)) + np.nan_to_num(
-            self._given["wacc"] - headline
-        )
+        wacc = self.project.market.wacc_at(self.zero_rates(times)) + self._wacc_move
         if (wacc <= -0.5).any():
             raise InputError("These rates take the WACC below -50%. Narrow the range.")
         return np.asarray(wacc)
+
+    @cached_property
+    def _wacc_move(self) -> Floats:
+        headline = self.project.market.wacc_at(self.zero_rates(np.full((1, 1), HEADLINE_YEARS)))
+        return np.where(np.isnan(self._given["wacc"]), 0.0, self._given["wacc"] - headline)
 
     def discounts(self, times: Floats) -> Floats:
         return discount_factors(self.wacc(times), times)
@@ -265,8 +269,10 @@ class Cases:
         return np.ones_like(self.times)
 
     def _level(self, driver: Driver) -> Floats:
-        given = self._given[driver]
-        return np.where(np.isnan(given), current_level(self.project, driver), given)
+        if driver not in self._levels:
+            given, now = self._given[driver], current_level(self.project, driver)
+            self._levels[driver] = np.where(np.isnan(given), now, given)
+        return self._levels[driver]
 
     def _move(self, driver: Driver) -> Floats:
         return self._level(driver) - current_level(self.project, driver)
@@ -303,7 +309,7 @@ class Cases:
         return scales
 
     def _moves(self, driver: Driver) -> bool:
-        return not np.isnan(self._given[driver]).all()
+        return driver in self._moved
 
     def _present_values(self) -> Floats:
         values = np.empty((len(LINE_KINDS), *self.times.shape))

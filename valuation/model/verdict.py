@@ -45,6 +45,7 @@ def outlook(project: Project) -> Outlook:
     )
 
 
+@lru_cache(maxsize=64)
 def verdict(project: Project) -> Answer:
     room = start_room(base_case(project))[0]
     return answer(room, STAGED_FROM - outlook(project).dropped[-1])

@@ -1,15 +1,11 @@
 """Charts as native PowerPoint charts, whose data can be edited."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from copy import deepcopy
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
-import xlsxwriter
-from pptx.chart.data import CategoryChartData, XyChartData
 from pptx.enum.chart import (
     XL_CHART_TYPE,
     XL_LEGEND_POSITION,
@@ -35,7 +31,7 @@ from valuation.content.charts import (
     Series,
 )
 from valuation.drawing.labels import legend_name, row_lines
-from valuation.reports.sheet import write_text
+from valuation.reports.slide_data import CategoryData, PointData
 from valuation.reports.slide_heatmaps import add_heatmap
 from valuation.reports.slide_parts import (
     HEIGHT,
@@ -62,18 +58,8 @@ def add_chart(slide: Any, chart: Chart) -> None:
         _lines(slide, chart)
 
 
-@contextmanager
-def _data_sheet(file: Any) -> Iterator[tuple[Any, Any]]:
-    """python-pptx's own would let a name such as =1+1 become a formula."""
-    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
-        sheet = book.add_worksheet()
-        sheet.add_write_handler(str, write_text)
-        yield book, sheet
-
-
 def _place(slide: Any, kind: XL_CHART_TYPE, data: Any, hidden: list[bool]) -> Any:
     """``hidden`` says, for each series, whether the legend leaves it out."""
-    data._workbook_writer._open_worksheet = _data_sheet
     native = slide.shapes.add_chart(kind, *map(Inches, (LEFT, TOP, WIDTH, HEIGHT)), data).chart
     native.font.size, native.font.color.rgb = Pt(14), rgb(INK)
     native.has_title, native.has_legend = False, hidden.count(False) > 1
@@ -81,7 +67,7 @@ def _place(slide: Any, kind: XL_CHART_TYPE, data: Any, hidden: list[bool]) -> An
         native.legend.position, native.legend.include_in_layout = XL_LEGEND_POSITION.TOP, False
         for index in reversed(np.flatnonzero(hidden).tolist()):
             entry = _element("legendEntry", f'<c:idx val="{index}"/><c:delete val="1"/>')
-            native.legend._element.insert(1, entry)
+            native.element.find(f".//{qn('c:legend')}").insert(1, entry)
     for axis in (native.category_axis, native.value_axis):
         axis.tick_label_position, axis.major_tick_mark = (
             XL_TICK_LABEL_POSITION.LOW,
@@ -122,7 +108,7 @@ def _cells(values: Any) -> list[float | None]:
 
 
 def _bars(slide: Any, chart: Bars) -> None:
-    data = CategoryChartData()
+    data = CategoryData()
     names = [" ".join(row_lines(name)) for name in chart.rows]
     labelled = [f"{name}  ({label})" for name, label in zip(names, chart.labels, strict=False)]
     data.categories = labelled or names
@@ -201,7 +187,7 @@ def _stroke(native: Any, series: Series) -> None:
 
 
 def _lines(slide: Any, chart: Plot) -> None:
-    data, drawn = XyChartData(), []
+    data, drawn = PointData(), []
     for series in chart.series:
         for edge, values in enumerate([series.y, series.low][: 1 + (series.style == "band")]):
             if len(values):
@@ -220,7 +206,7 @@ def _lines(slide: Any, chart: Plot) -> None:
 
 
 def _columns(slide: Any, chart: Plot) -> None:
-    data, years = CategoryChartData(), chart.series[0].x
+    data, years = CategoryData(), chart.series[0].x
     data.categories = [chart.x.text(year) for year in years]
     for series in chart.series:
         data.add_series(legend_name(series.name), _cells(np.interp(years, series.x, series.y)))
@@ -230,16 +216,15 @@ def _columns(slide: Any, chart: Plot) -> None:
     lines = [series for series in chart.series if series.style != "columns"]
     if lines:  # python-pptx makes no combined charts, so the lines move to a plot of their own
         plot = _element("lineChart", '<c:grouping val="standard"/><c:varyColors val="0"/>')
-        for element, series in zip(
-            columns._element.findall(qn("c:ser")), chart.series, strict=True
-        ):
+        bars = native.element.find(f".//{qn('c:barChart')}")
+        for element, series in zip(bars.findall(qn("c:ser")), chart.series, strict=True):
             if series in lines:
                 for bars_only in element.findall(qn("c:invertIfNegative")):
                     element.remove(bars_only)
                 plot.append(element)
-        for axis in columns._element.findall(qn("c:axId")):
+        for axis in bars.findall(qn("c:axId")):
             plot.append(deepcopy(axis))
-        columns._element.addnext(plot)
+        bars.addnext(plot)
         for shown, series in zip(native.plots[1].series, lines, strict=True):
             _stroke(shown, series)
     for shown, series in zip(
