@@ -13,6 +13,10 @@ from valuation.model.ledger import ledger_of
 from valuation.workspace import Workspace
 
 SECURITY_NAMES = {"open_phases": "The phases open by then", "all_phases": "Every phase"}
+_GUARANTEED = (
+    "The revenue floor alone pays the senior interest, however far demand falls. The risk that the "
+    "government does not pay it is not counted."
+)
 _YEAR = Scale("Year", "year")
 
 
@@ -135,6 +139,7 @@ def _finding(workspace: Workspace, debt: DebtLayers, money: Money) -> Text:
             f"{money(risk.mezzanine_principal)} ({percent(layers.mezzanine_share, 1)}, paid "
             f"second) run to the end of {terms.last_year}.{source}",
             *[from_today] * bool(debt.variance),
+            *[_GUARANTEED] * (debt.has_band and debt.contract.floor > 0 and not debt.default_revenue(risk.senior_interest).any()),
             "The mezzanine defaults if income, which is revenue"
             f"{' after the floor and the cap,' * bool(debt.has_band)} less all costs, falls below "
             f"{money.words(risk.total_interest)} a year, and the senior loan if it falls "

@@ -99,7 +99,7 @@ def matching_swaps(
         return [
             replace(
                 swap(
-                    f"Loan swap, phase {loan.phase + 1}", loan.debt, year, year + funding.years - 1
+                    f"Swap, phase {loan.phase + 1}", loan.debt, year, year + funding.years - 1
                 ),
                 amortising=True,
             )

@@ -50,7 +50,7 @@ def _first_threshold(receipts: Floats, outlays: Floats, first: Floats, step: Flo
         # The price is out by the gain that this step leaves, on the paths that it misjudges.
         left = np.minimum(_CURVATURE * fall / step, 1)
         if (gain * left * np.minimum(left * fall / first, 1) <= 1e-13 * total).all():
-            return level
+            return np.asarray(level)
     raise InputError("The critical value cannot be found for these strikes and this volatility.")
 
 

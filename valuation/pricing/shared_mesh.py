@@ -181,7 +181,7 @@ def _weigh_above(mesh: Mesh, gains: Floats, cuts: Floats, lowest: int) -> None:
 def _places(gains: Floats, panel: Whole) -> Whole:
     """Where each case's nodes in its own panel lie in the flat array."""
     count = gains.shape[-1]
-    return panel * (ORDER * count) + np.arange(count) + count * np.arange(ORDER)[:, None]
+    return np.add.outer(count * np.arange(ORDER), panel * (ORDER * count) + np.arange(count))
 
 
 def certain_thresholds(receipts: Floats, outlays: Floats) -> Floats:
