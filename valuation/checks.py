@@ -1,10 +1,11 @@
 """The error that bad input raises, and the checks that every layer shares."""
 
 import math
-import unicodedata
+import re
 from collections.abc import Collection, Iterable
+from itertools import islice
 from numbers import Real
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,19 +17,69 @@ MAX_PHASES = 30
 MAX_YEARS = 150
 MAX_AMOUNT = 1e18
 MAX_NAME_LENGTH = 80
+MAX_NUMBERS = 100_000_000
+MAX_ENTRIES = 1_000_000
+
+_LONGEST_MESSAGE = 3000
+_LONG_WORD = re.compile(r"(\S{40})\S{240,}(\S{20})")
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_MOST_DIMENSIONS = 64  # NumPy's own limit
+
+_Entry = TypeVar("_Entry")
 
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the cause and is fit to show to a user."""
 
+    def __str__(self) -> str:
+        """Messages quote input, which can be of any length. Both ends say what is wrong."""
+        message, kept = super().__str__(), _LONGEST_MESSAGE // 10
+        if len(message) > _LONGEST_MESSAGE:
+            message = f"{message[:kept]}…{message[-kept:]}"
+        return _LONG_WORD.sub(r"\1…\2", message)
+
+
+def shown(value: object) -> str:
+    """In place of ``repr``, which fails on a huge integer and on deep nesting."""
+    if isinstance(value, str):
+        return repr(shortened(value))
+    if isinstance(value, int) and abs(value) > MAX_AMOUNT:
+        return _figure(_as_float(value))
+    simple = isinstance(value, int | float | np.generic | None)
+    return repr(value) if simple else f"of type {type(value).__name__}"
+
+
+def shortened(words: str) -> str:
+    return f"{words[:40]}…" if len(words) > 40 else words
+
+
+def count(name: str, size: int, most: int = MAX_NUMBERS) -> None:
+    if size > most:
+        raise InputError(f"{name} has more than the limit of {most:,} entries.")
+
+
+def entries(name: str, values: Iterable[_Entry], most: int = MAX_ENTRIES) -> tuple[_Entry, ...]:
+    """As a tuple. An endless iterator is read no further than the limit."""
+    if not isinstance(values, list | tuple):
+        try:
+            values = iter(values)
+        except TypeError:
+            raise InputError(f"{name} must be a list; it is {shown(values)}.") from None
+        values = tuple(islice(values, most + 1))
+    count(name, len(values), most)
+    return tuple(values)
+
 
 def finite_array(name: str, values: ArrayLike, *, minimum: float = -math.inf) -> Floats:
+    count(name, _size(values))
     try:
         given = np.asarray(values)
         if given.dtype.kind not in "iufO":
             raise TypeError
         array = given.astype(float)
-    except (TypeError, ValueError, OverflowError):
+    except OverflowError:
+        raise InputError(f"{name} must be between -1e+308 and 1e+308.") from None
+    except (TypeError, ValueError):
         raise InputError(f"{name} must be numeric.") from None
     if not np.isfinite(array).all():
         raise InputError(f"{name} must be finite, with nothing missing.")
@@ -46,18 +97,19 @@ def finite_list(name: str, values: ArrayLike, *, minimum: float = -math.inf) -> 
 
 def yearly(name: str, values: Iterable[float]) -> tuple[float, ...]:
     try:
-        return tuple(values)
+        amounts = iter(values)
     except TypeError:
         raise InputError(f"{name} must be a list with one amount a year.") from None
+    return entries(name, values if isinstance(values, list | tuple) else amounts)
 
 
 def number(name: str, value: object, low: float = -MAX_AMOUNT, high: float = MAX_AMOUNT) -> float:
     amount = _real(name, value)
     if amount < low:
         limit = "cannot be negative" if low == 0 else f"must be at least {low:g}"
-        raise InputError(f"{name} {limit}; it is {amount:g}.")
+        raise InputError(f"{name} {limit}; it is {_figure(amount)}.")
     if amount > high:
-        raise InputError(f"{name} must be at most {high:g}; it is {amount:g}.")
+        raise InputError(f"{name} must be at most {high:g}; it is {_figure(amount)}.")
     return amount
 
 
@@ -84,7 +136,8 @@ def fraction(name: str, value: object, low: float, high: float) -> float:
     rate = _real(name, value)
     if not low - 1e-12 <= rate <= high + 1e-12:
         raise InputError(
-            f"{name} must be between {low * 100:g}% and {high * 100:g}%; it is {rate * 100:g}%."
+            f"{name} must be between {low * 100:g}% and {high * 100:g}%; "
+            f"it is {_figure(rate * 100)}%."
         )
     return rate
 
@@ -98,16 +151,22 @@ def label(name: str, value: object, *, optional: bool = False) -> str:
     return printable(name, value).strip()
 
 
-def printable(name: str, text: str) -> str:
-    if any(unicodedata.category(c) in ("Cc", "Cs") or c in "\ufffe\uffff" for c in text):
+def text(name: str, value: object) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"{name} must be text; it is {shown(value)}.")
+    return value
+
+
+def printable(name: str, value: str) -> str:
+    if _UNPRINTABLE.search(text(name, value)):
         raise InputError(f"{name} contains a line break or another control character.")
-    return text
+    return value
 
 
 def one_of(name: str, value: object, choices: Collection[object]) -> None:
     if value not in choices:
         listed = ", ".join(repr(choice) for choice in choices)
-        raise InputError(f"{name} must be one of {listed}; it is {value!r}.")
+        raise InputError(f"{name} must be one of {listed}; it is {shown(value)}.")
 
 
 def distinct(what: str, names: Iterable[str]) -> None:
@@ -127,6 +186,32 @@ def settle(instance: object, **fields: object) -> None:
 def _real(name: str, value: object) -> float:
     if value is None:
         raise InputError(f"{name} is empty. Enter a number.")
-    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
-        raise InputError(f"{name} must be a number; it is {value!r}.")
-    return float(value)
+    if isinstance(value, bool) or not isinstance(value, Real) or value != value:
+        raise InputError(f"{name} must be a number; it is {shown(value)}.")
+    return _as_float(value)
+
+
+def _as_float(value: Real | int) -> float:
+    """Infinite if it is too large, so that the refusal can state the input's own limit."""
+    try:
+        return float(value)
+    except OverflowError:
+        return -math.inf if value < 0 else math.inf
+
+
+def _figure(amount: float) -> str:
+    return {math.inf: "above 1e+308", -math.inf: "below -1e+308"}.get(amount, f"{amount:g}")
+
+
+def _size(values: object) -> int:
+    """How many numbers an array of these would hold, found without making it."""
+    size = 1
+    for _ in range(_MOST_DIMENSIONS):
+        if isinstance(values, np.ndarray):
+            return size * values.size
+        if isinstance(values, range):  # len() fails on a very long one
+            return size * len(values[: MAX_NUMBERS + 1])
+        if not isinstance(values, list | tuple) or not values:
+            break
+        size, values = size * len(values), values[0]
+    return size

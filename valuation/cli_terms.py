@@ -8,7 +8,7 @@ from valuation import checks
 from valuation.checks import InputError
 from valuation.content import contract, government
 from valuation.content.blocks import Cards, Table, Text
-from valuation.files.notation.numbers import parse_number
+from valuation.files.notation.numbers import parse_any_size
 from valuation.financing.bids import bid_tariff, demand_fall
 from valuation.financing.borrowing import Funding
 from valuation.financing.funding import FundingPlan, funding_plan
@@ -26,8 +26,8 @@ _WORDS = ("funding.repayment", "funding.cover_basis")
 
 
 def read_fraction(text: str) -> float | None:
-    """Such as 0.05 or 5%."""
-    value = parse_number(text) if any(map(str.isdigit, text)) else None
+    """Such as 0.05 or 5%. Its size is left to the check that knows its limit."""
+    value = parse_any_size(text) if any(map(str.isdigit, text)) else None
     return value and round(value, 14)
 
 

@@ -35,6 +35,10 @@ class Landmark:
     skipped: int = 0
     to_the_end: bool = False
 
+    def __post_init__(self) -> None:
+        for name in ("nth", "count", "skipped"):
+            checks.number(f"A landmark's “{name}”", getattr(self, name))
+
 
 @dataclass(frozen=True)
 class Pick:
@@ -91,3 +95,4 @@ class Origin:
         for name in ("picks", "flags", "passed_over"):
             settle(self, **{name: tuple(getattr(self, name))})
         checks.whole("The number of picks", len(self.picks), 1, MAX_PICKS)
+        checks.number("The shift of the calendar", self.shift)

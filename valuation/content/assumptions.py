@@ -1,6 +1,9 @@
 """A project's inputs, written out in full."""
 
 from collections.abc import Sequence
+from zlib import crc32
+
+import numpy as np
 
 from valuation.content import figures
 from valuation.content.blocks import Table, Text
@@ -15,6 +18,7 @@ from valuation.model.market import Market, WaccBuildUp, WaccLine
 from valuation.model.project import Phase, Project
 from valuation.pricing.curves import StepCurve, ZeroCurve
 
+MOST_POINTS_SHOWN = 200  # of a curve
 COST_GROWTH_NAMES = {"wacc": "The WACC", "risk_free": "The risk-free rate"}
 PRICE_NAMES = {
     "year": "Year of the prices",
@@ -230,8 +234,14 @@ def dates_table(project: Project) -> Table:
 
 def _level(level: float | StepCurve | ZeroCurve) -> str:
     def points(times: Sequence[float], values: Sequence[float], word: str) -> str:
-        pairs = zip(times, values, strict=True)
-        return ", ".join(f"{exact_percent(value)} {word} {exact(time)}" for time, value in pairs)
+        def point(index: int) -> str:
+            return f"{exact_percent(values[index])} {word} {exact(times[index])}"
+
+        if len(times) <= MOST_POINTS_SHOWN:
+            return ", ".join(map(point, range(len(times))))
+        # The checksum tells apart scenarios whose curves differ only between the ends.
+        checksum = crc32(np.array([times, values], dtype="<f8").tobytes())
+        return f"{len(times):,} points (checksum {checksum:08x}): {point(0)}, …, {point(-1)}"
 
     if isinstance(level, ZeroCurve):
         listed = points(level.maturities, level.rates, "at year")

@@ -1,8 +1,11 @@
 """What the market does to the values, the yield curve, and volatility estimated from prices."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from valuation.content import figures
+from valuation.content.assumptions import MOST_POINTS_SHOWN
 from valuation.content.blocks import Card, Cards, Table, Text
 from valuation.content.charts import (
     BLUE,
@@ -25,6 +28,7 @@ from valuation.content.terms import (
 )
 from valuation.files.notation.cells import listed
 from valuation.model.cases import Cases
+from valuation.model.grid import spanning
 from valuation.model.history import PriceHistory
 from valuation.model.levels import Driver
 from valuation.model.project import Project
@@ -39,25 +43,32 @@ YEARS_AHEAD = Scale("Maturity (years)", decimals=1)
 def curve_chart(project: Project, curve: ZeroCurve) -> Plot:
     last = curve.maturities[-1]
     horizon = max(float(project.periods[-1]), last + 1)
+    # The last two quotes set the forward rate that holds on.
+    count = len(curve.rates)
+    kept = np.union1d(spanning(count, MOST_POINTS_SHOWN), [max(count - 2, 0)])
+    drawn = replace(
+        curve, maturities=[curve.maturities[i] for i in kept], rates=[curve.rates[i] for i in kept]
+    )
     within, beyond = (
-        np.union1d(np.linspace(0, last, 61), curve.maturities),
+        np.union1d(np.linspace(0, last, 61), drawn.maturities),
         np.linspace(last, horizon, 31),
     )
-    forwards = curve.forwards()
-    times, levels = _steps(forwards, horizon)
+    times, levels = _steps(drawn.forwards(), horizon)
     return Plot(
         "zero-curve",
         f"Beyond {figures.counted(last, 'year')} the forward rate stays at "
         f"{percent(float(curve.quoted(np.array(levels[-1]))))}",
         f"Rates are shown with {curve.compounding} compounding. A forward rate is the rate between "
-        "two maturities that the curve implies.",
+        "two maturities that the curve implies."
+        + f" Of the {count:,} quotes, {len(kept)} are drawn."
+        * (len(kept) < count),
         YEARS_AHEAD,
         Scale("Rate (% a year)", "percent", 2),
         [
             Series("Forward rate", TEAL, times, curve.quoted(np.array(levels))),
             Series("Zero rate", BLUE, within, curve.quoted(curve.zero_rates(within))),
             Series("Extrapolated", BLUE, beyond, curve.quoted(curve.zero_rates(beyond)), "dashed"),
-            Series("Quotes", ORANGE, curve.maturities, curve.rates, "points"),
+            Series("Quotes", ORANGE, drawn.maturities, drawn.rates, "points"),
         ],
         with_zero=False,
     )

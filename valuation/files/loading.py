@@ -15,7 +15,7 @@ from valuation.files.options import ReadOptions
 from valuation.files.saved.embedded import read_report_workbook, read_saved
 from valuation.files.saved.examples import EXAMPLES, example
 from valuation.files.saved.project_file import dump_workspace
-from valuation.files.sheets.source import Source
+from valuation.files.sheets.source import Source, checked_path
 from valuation.model.history import PriceHistory, YieldHistory
 from valuation.model.project import Project
 from valuation.workspace import Workspace
@@ -52,7 +52,7 @@ def open_file(source: Source, options: ReadOptions) -> Loaded | Import:
 
 def load(source: FilePath, options: ReadOptions) -> Loaded:
     """An example, a saved project, a report or a cash-flow file that leaves no question open."""
-    if source in EXAMPLES:
+    if checked_path(source) in EXAMPLES:
         if options.picks:
             raise InputError(f"{source} is an example, so it has no cells to pick.")
         return Loaded(example(str(source)))
@@ -94,11 +94,11 @@ def load_yields(path: FilePath, options: ReadOptions | None = None) -> YieldHist
 
 def write_file(path: FilePath, data: bytes) -> None:
     """Write beside the target and then move, so that a failure cannot spoil an existing file."""
-    partial = Path(f"{path}.partial")
+    partial = Path(f"{checked_path(path)}.partial")
     try:
         partial.write_bytes(data)
         partial.replace(path)
     except OSError as error:
-        if partial.is_file():
+        if os.path.isfile(partial):  # noqa: PTH113 - unlike Path.is_file, it never raises
             partial.unlink()
         raise InputError(f"Cannot write {path}: {error.strerror}.") from None

@@ -8,6 +8,7 @@ from typing import Any, Literal
 from valuation import checks
 from valuation.checks import InputError, settle
 from valuation.files.notation.vocabulary import ROLES, Role
+from valuation.picks import MAX_PICKS
 
 _PAIRS = {"column": ("roles", "HEADING=ROLE"), "phase": ("phases", "NAME=PHASE")}
 _SINGLES = ("sheet", "encoding", "decimal", "hidden")
@@ -36,7 +37,13 @@ class ReadOptions:
     def __post_init__(self) -> None:
         checks.one_of("decimal", self.decimal, (".", ",", None))
         checks.one_of("hidden", self.hidden, ("count", "skip", None))
-        settle(self, picks=(self.picks,) if isinstance(self.picks, str) else tuple(self.picks))
+        picks = (self.picks,) if isinstance(self.picks, str) else self.picks
+        settle(self, picks=checks.entries("The list of picks", picks, MAX_PICKS))
+        for pick in self.picks:
+            checks.text("Each pick", pick)
+        for name in ("sheet", "encoding", "price_column"):
+            if getattr(self, name):
+                checks.text(name, getattr(self, name))
         for heading, role in self.roles.items():
             checks.one_of(f"The role of “{heading}”", role, ROLES)
         for name, phase in self.phases.items():

@@ -5,10 +5,19 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from numpy.polynomial import Chebyshev
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from valuation.checks import Floats, InputError, finite_array, finite_list, number
+from valuation.checks import Floats, InputError, count, finite_array, finite_list, number
+
+_FACTORS_AT_ONCE = 1_000_000
+_MOST_DISCOUNTINGS = 10**10
+# A companion matrix is quickest for short flows, but needs their square in memory.
+_MOST_FOR_MATRIX = 300
+_WIDEST_FOR_MATRIX = 600.0  # the logarithm of a ratio of flows that cannot overflow in it
+_LARGEST_EXPONENT = float(np.log(np.finfo(float).max))
+_PIECE_RATIO, _PIECE_DEGREE = 1.2, 24
 
 
 @dataclass(frozen=True)
@@ -37,8 +46,17 @@ def npv(rate: ArrayLike, flows: ArrayLike, *, first_period: float = 0) -> Any:
     if (rates <= -1).any():
         raise InputError("rate must be above -100%.")
     periods = number("first_period", first_period) + np.arange(len(amounts))
+    count("The table of rates by flows", factors := rates.size * len(amounts), _MOST_DISCOUNTINGS)
+
+    def discounted(some: Floats) -> Floats:
+        return discount_factors(some[..., None], periods) @ amounts
+
     with np.errstate(over="ignore", invalid="ignore"):
-        total = discount_factors(rates[..., None], periods) @ amounts
+        if factors <= _FACTORS_AT_ONCE:
+            total = discounted(rates)
+        else:
+            parts = np.array_split(rates.ravel(), min(factors // _FACTORS_AT_ONCE, rates.size))
+            total = np.concatenate([discounted(part) for part in parts]).reshape(rates.shape)
     if not np.isfinite(total).all():
         raise InputError("rate is too extreme for this many periods.")
     return total if rates.ndim else float(total)
@@ -50,7 +68,9 @@ def irr(flows: ArrayLike) -> list[float]:
     sign_changes = np.count_nonzero(np.diff(np.sign(amounts[amounts != 0])))
     if sign_changes == 0:
         return []
-    periods = np.arange(len(amounts))
+    periods, largest = np.arange(len(amounts)), np.abs(amounts).max()
+    if largest > 1e295:  # their sums would overflow
+        return irr(amounts * 2.0**-50)
 
     def residual(growth: float) -> float:
         """The NPV at the rate e^growth - 1, as a share of the flows' size; it cannot overflow."""
@@ -59,12 +79,15 @@ def irr(flows: ArrayLike) -> list[float]:
         return float(terms.sum() / np.abs(terms).sum())
 
     # Cauchy's bound on the roots. Between neighbouring turning points there is at most one.
-    sizes = np.log(np.abs(amounts[[-1, 0]])) - np.log(np.abs(amounts).max())
+    sizes = np.log(np.abs(amounts[[-1, 0]])) - np.log(largest)
     marks = [sizes[0] - 1, 1 - sizes[1]]
     if sign_changes > 1:
-        turns = np.roots(np.polyder(amounts))
-        turns = np.log(turns.real[(turns.real > 0) & (np.abs(turns.imag) < 1e-3 * np.abs(turns))])
-        marks[1:1] = sorted(turn for turn in turns if marks[0] < turn < marks[1])
+        if len(amounts) <= _MOST_FOR_MATRIX and marks[1] < _WIDEST_FOR_MATRIX:
+            flat = np.roots(np.polyder(amounts))
+            turns = np.log(flat.real[(flat.real > 0) & (np.abs(flat.imag) < 1e-3 * np.abs(flat))])
+        else:  # a negative growth discounts the reversed flows
+            turns = np.append(_turns(amounts, marks[1]), -_turns(amounts[::-1], -marks[0]))
+        marks[1:1] = sorted({turn for turn in turns if marks[0] < turn < marks[1]})
     residuals = [residual(mark) for mark in marks]
     signs = [0 if abs(value) < 1e-15 else np.sign(value) for value in residuals]
     roots = []
@@ -73,7 +96,31 @@ def irr(flows: ArrayLike) -> list[float]:
             roots.append(brentq(residual, low, high, xtol=1e-15, maxiter=500))
         elif after == 0 and before != 0:  # the NPV touches zero at a turning point
             roots.append(high)
+    if roots and roots[-1] > _LARGEST_EXPONENT:
+        raise InputError("flows have an IRR above the limit of 1e+308.")
     return [float(np.expm1(root)) for root in roots]
+
+
+def _turns(amounts: Floats, highest: float) -> Floats:
+    """Growths from zero to ``highest`` between which the NPV only rises or only falls.
+
+    However many the flows are, it is a polynomial of low degree, to rounding, on pieces that
+    lengthen in proportion to the growth.
+    """
+    periods = np.arange(len(amounts))
+
+    def values(growths: Floats) -> Floats:
+        felt = slice(int(_LARGEST_EXPONENT / growths.min()) + 1)  # later flows underflow
+        return np.array([np.exp(-growth * periods[felt]) @ amounts[felt] for growth in growths])
+
+    turns, low, high = [0.0], 0.0, 1 / len(amounts)
+    while low < highest:
+        fit = Chebyshev.interpolate(values, _PIECE_DEGREE, (low, high))
+        flat = fit.trim(1e-15 * np.abs(fit.coef).max()).deriv().roots()
+        real = flat.real[np.abs(flat.imag) < 1e-3 * (high - low)]
+        turns += [*real[(low < real) & (real < high)], high]
+        low, high = high, high * _PIECE_RATIO
+    return np.array(turns)
 
 
 def appraise(years: range, revenue: Floats, cost: Floats, discounts: Floats) -> Dcf:

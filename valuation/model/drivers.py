@@ -17,6 +17,7 @@ from valuation.model.levels import (
     YEAR_DRIVERS,
     Driver,
     Measure,
+    check_level,
     current_level,
     level_limits,
 )
@@ -93,9 +94,11 @@ def tornado(
     drivers: Sequence[Driver] = DRIVERS[:8],
 ) -> tuple[Swing, ...]:
     """Each driver's swing, widest first. Levels stop at what is possible, such as no delay."""
+    check_level("delay", delay)
+    drivers = checks.entries("drivers", drivers)
     for driver in drivers:
         checks.one_of("Each of drivers", driver, DRIVERS)
-    return _tornado(project, measure, swings or Swings(), delay_from, delay, tuple(drivers))
+    return _tornado(project, measure, swings or Swings(), delay_from, delay, drivers)
 
 
 @lru_cache(maxsize=64)

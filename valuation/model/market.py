@@ -1,5 +1,6 @@
 """The market that a concession is valued in. Rates are yearly fractions."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -27,6 +28,13 @@ def market_limits(field: str) -> tuple[float, float]:
 def checked_level(field: str, level: object, where: str = "") -> float:
     name, low, high = _LIMITS[field]
     return fraction(name + where, level, low, high)
+
+
+def _check_points(field: str, times: Sequence[float], levels: Sequence[float], where: str) -> None:
+    low, high = market_limits(field)
+    for time, level in zip(times, levels, strict=True):
+        if not low <= level <= high:  # naming each point of a long curve is slow
+            checked_level(field, level, where.format(time))
 
 
 @dataclass(frozen=True)
@@ -76,16 +84,14 @@ class Market:
 
     def __post_init__(self) -> None:
         if isinstance(self.rate, ZeroCurve):
-            for maturity, rate in zip(self.rate.maturities, self.rate.rates, strict=True):
-                checked_level("rate", rate, f" at {maturity:g} years")
+            _check_points("rate", self.rate.maturities, self.rate.rates, " at {:g} years")
             checked_level("rate", self.rate.forwards().values[-1], " beyond the curve's last point")
         else:
             settle(self, rate=checked_level("rate", self.rate))
         for field in ("volatility", "payout"):
             level = getattr(self, field)
             if isinstance(level, StepCurve):
-                for time, value in zip(level.times, level.values, strict=True):
-                    checked_level(field, value, f" up to year {time:g}")
+                _check_points(field, level.times, level.values, " up to year {:g}")
             else:
                 settle(self, **{field: checked_level(field, level)})
         if isinstance(self.wacc, WaccLine | WaccBuildUp):

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from valuation import checks
-from valuation.checks import Floats
+from valuation.checks import Floats, InputError
 from valuation.model.cases import Cases, base_case
 from valuation.model.ledger import Terms
 from valuation.model.project import Project
@@ -160,8 +160,16 @@ def chain_gates(project: Project, phase: int) -> tuple[ChainGate, ...]:
 
 def demand_fan(project: Project, times: Floats, quantiles: Sequence[float]) -> Floats:
     """Risk-neutral quantiles of demand against plan: a row for each, a column for each time."""
-    means = base_case(project).demand_per_unit_at(times[None]) * _released_scale(project, times)
-    return _spread(project, times, quantiles) * means
+    times = checks.finite_array("times", times)
+    levels = checks.finite_array("quantiles", quantiles)
+    if levels.ndim != 1:
+        raise InputError("quantiles must be a list of numbers.")
+    checks.count("The table of quantiles by times", levels.size * times.size)
+    with np.errstate(over="ignore", invalid="ignore"):
+        means = base_case(project).demand_per_unit_at(times[None]) * _released_scale(project, times)
+        if not np.isfinite(means).all():
+            raise InputError("times are too far off for the project's rates.")
+        return _spread(project, times, quantiles) * means
 
 
 def forecast_fan(project: Project, times: Floats, quantiles: Sequence[float]) -> Floats:

@@ -51,6 +51,9 @@ class PreInvestment:
     for_phase: str
     share: float
 
+    def __post_init__(self) -> None:
+        checks.text("The phase that a pre-investment is for", self.for_phase)
+
 
 @dataclass(frozen=True)
 class EndTie:
@@ -64,6 +67,7 @@ class EndTie:
     amount: float | None = None
 
     def __post_init__(self) -> None:
+        checks.text("The line that is tied to the end", self.line)
         name = f"The years of “{self.line}” that are tied to the end"
         settle(self, years=checks.whole(name, self.years, 0, MAX_YEARS))
         if self.amount is not None:
@@ -98,11 +102,11 @@ class Phase:
             self,
             name=name,
             revenue=checks.yearly(f"{name}: revenue", self.revenue),
-            costs=tuple(self.costs),
+            costs=checks.entries(f"{name}: costs", self.costs),
         )
         settle(
             self,
-            pre_investments=tuple(self.pre_investments),
+            pre_investments=checks.entries(f"{name}: pre_investments", self.pre_investments),
             fixed_revenue=checks.yearly(f"{name}: fixed_revenue", self.fixed_revenue),
         )
         settle(self, decision_year=checks.year(f"{name}: the decision year", self.decision_year))
@@ -114,8 +118,10 @@ class Phase:
             raise InputError(f"{name} must have between 1 and {_MAX_COST_LINES} cost lines.")
         checks.distinct(f"lines of {name}", [*self.revenues, *(line.name for line in self.costs)])
         # What was said of a line goes with it.
+        lines = self.lines
         for notes in ("end_ties", "computed"):
-            kept = tuple(note for note in getattr(self, notes) if note.line in self.lines)
+            given = checks.entries(f"{name}: {notes}", getattr(self, notes))
+            kept = tuple(note for note in given if note.line in lines)
             checks.distinct(f"{notes.replace('_', ' ')} of {name}", [note.line for note in kept])
             settle(self, **{notes: kept})
         if self.computed and not self.assumptions:
@@ -185,12 +191,14 @@ class Project:
             source=checks.printable("The source", self.source),
             valuation_year=checks.year("The valuation year", self.valuation_year),
             first_year=checks.year("The first year", self.first_year),
-            phases=tuple(self.phases),
+            phases=checks.entries("phases", self.phases),
         )
         checks.one_of("unit", self.unit, UNITS)
         for name, terms, kind in (("contract", self.contract, Contract), ("tax", self.tax, Tax)):
             if not isinstance(terms, kind | None):
-                raise InputError(f"{name} must be a {kind.__name__} or None; it is {terms!r}.")
+                raise InputError(
+                    f"{name} must be a {kind.__name__} or None; it is {checks.shown(terms)}."
+                )
         if not 1 <= len(self.phases) <= MAX_PHASES:
             raise InputError(
                 f"A project has between 1 and {MAX_PHASES} phases, not {len(self.phases)}."

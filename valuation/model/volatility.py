@@ -57,7 +57,7 @@ def estimate_volatility(
     outlying = distances > max(_OUTLIER_DEVIATIONS * typical, 1e-12)
     across_gap = spacing(history.dates) > frequency.gap_days
     series = pd.Series(returns, index=list(history.dates[1:]))
-    used = series[~((outlying & drop_outliers) | (across_gap & drop_gaps))]
+    used = series[~((outlying & bool(drop_outliers)) | (across_gap & bool(drop_gaps)))]
     if len(used) < _FEWEST_RETURNS:
         raise InputError(f"The history is too short: only {len(used)} returns are left to use.")
     scale, freedom = np.sqrt(frequency.per_year), len(used) - 1

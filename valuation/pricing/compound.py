@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from valuation.checks import Floats, InputError, finite_array, finite_list
+from valuation.checks import Floats, InputError, count, finite_array, finite_list
 from valuation.pricing.curves import StepCurve
 from valuation.pricing.gates import gate_thresholds, gate_values
 
@@ -35,8 +35,8 @@ def compound_call(
     amounts, interest, leakage, variances = _gates(strikes, times, rate, volatility, payout)
     asset, interest, leakage, variances = _broadcast(asset, interest, leakage, variances)
     receipts = np.zeros(asset.shape)
-    receipts[..., -1] = asset[..., -1] * np.exp(-leakage[..., -1])
-    prices = gate_values(*_rows(receipts, amounts * np.exp(-interest), variances))
+    receipts[..., -1:] = _discounted("value", asset[..., -1:], leakage[..., -1:])
+    prices = gate_values(*_rows(receipts, _discounted("strikes", amounts, interest), variances))
     return prices.reshape(asset.shape[:-1]) if asset.ndim > 1 else float(prices[0])
 
 
@@ -61,7 +61,7 @@ def critical_values(
     interest, leakage, variances = _broadcast(interest, leakage, variances)
     receipts = np.zeros(interest.shape)
     receipts[..., -1] = np.exp(-leakage[..., -1])
-    levels = gate_thresholds(*_rows(receipts, amounts * np.exp(-interest), variances))
+    levels = gate_thresholds(*_rows(receipts, _discounted("strikes", amounts, interest), variances))
     critical: Floats = np.exp(levels.reshape(interest.shape) + interest - leakage)
     critical[..., -1] = amounts[-1]
     return critical
@@ -79,34 +79,48 @@ def _gates(
     dates = finite_list("times", times, minimum=0)
     if len(amounts) != len(dates):
         raise InputError(f"strikes has {len(amounts)} entries but times has {len(dates)}.")
-    if (np.diff(dates) < 0).any():
-        raise InputError(f"times must be in date order; they are {dates.tolist()}.")
+    if len(early := np.flatnonzero(np.diff(dates) < 0)):
+        earlier, later = dates[early[0] : early[0] + 2]
+        raise InputError(f"times must be in date order; {later:g} follows {earlier:g}.")
 
     def integral(name: str, level: MarketInput, power: int, minimum: float, most: float) -> Floats:
         if isinstance(level, StepCurve):
             finite_array(name, level.values, minimum=minimum)
             total = level.integral(dates, power=power)
         else:
-            total = finite_array(name, level, minimum=minimum)[..., None] ** power * dates
-        if (np.abs(total) > most).any():
+            levels = finite_array(name, level, minimum=minimum)
+            count(f"{name} by strikes", levels.size * len(dates))
+            total = levels[..., None] ** power * dates
+        if not (np.abs(total) <= most).all():
             raise InputError(f"{name} is too large for these times. Write 5% as 0.05.")
         return total
 
-    return (
-        amounts,
-        integral("rate", rate, 1, -np.inf, _MAX_GROWTH),
-        integral("payout", payout, 1, -np.inf, _MAX_GROWTH),
-        integral("volatility", volatility, 2, 0, _MAX_VARIANCE),
-    )
+    with np.errstate(over="ignore", invalid="ignore"):  # what overflows is refused
+        return (
+            amounts,
+            integral("rate", rate, 1, -np.inf, _MAX_GROWTH),
+            integral("payout", payout, 1, -np.inf, _MAX_GROWTH),
+            integral("volatility", volatility, 2, 0, _MAX_VARIANCE),
+        )
+
+
+def _discounted(name: str, amounts: Floats, exponents: Floats) -> Floats:
+    with np.errstate(over="ignore"):
+        present = amounts * np.exp(-exponents)
+        if not np.isfinite(present.sum(axis=-1)).all():
+            raise InputError(f"The present value of {name} is above the limit of 1e+308.")
+    return present
 
 
 def _broadcast(*arrays: Floats) -> tuple[Floats, ...]:
     try:
-        return tuple(np.broadcast_arrays(*arrays))
+        broadcast = tuple(np.broadcast_arrays(*arrays))
     except ValueError:
         raise InputError(
             "The shapes of value, rate, volatility and payout do not broadcast together."
         ) from None
+    count("The table of cases by strikes", broadcast[0].size)
+    return broadcast
 
 
 def _rows(*arrays: Floats) -> list[Floats]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -18,12 +19,13 @@ def _points(
         raise InputError(
             f"{times_name} has {len(ends)} entries but {values_name} has {len(levels)}."
         )
-    for earlier, later in zip([0.0, *ends], ends, strict=False):
+    listed = ends.tolist()
+    for earlier, later in zip([0.0, *listed], listed, strict=False):
         if later <= earlier:
             raise InputError(
                 f"The {times_name} must be above zero and rising; {later:g} follows {earlier:g}."
             )
-    return tuple(ends.tolist()), tuple(levels.tolist())
+    return tuple(listed), tuple(levels.tolist())
 
 
 @dataclass(frozen=True)
@@ -42,10 +44,17 @@ class StepCurve:
 
     def integral(self, times: ArrayLike, *, power: int = 1) -> Floats:
         """The integral of the curve, raised to ``power``, from zero to each time."""
-        starts = np.array([0.0, *self.times[:-1]])
-        lengths = np.append(np.diff(starts), np.inf)
-        covered = np.clip(np.asarray(times, dtype=float)[..., None] - starts, 0, lengths)
-        return np.asarray((covered * np.asarray(self.values) ** power).sum(axis=-1))
+        starts, levels, accrued = _steps(self, power)
+        ends = np.maximum(np.asarray(times, dtype=float), 0)
+        step = starts[1:].searchsorted(ends)
+        return np.asarray(accrued[step] + levels[step] * (ends - starts[step]))
+
+
+@lru_cache(maxsize=16)
+def _steps(curve: StepCurve, power: int) -> tuple[Floats, Floats, Floats]:
+    """Each step's start, its level, and the integral up to its start."""
+    starts, levels = np.array([0.0, *curve.times[:-1]]), np.asarray(curve.values) ** power
+    return starts, levels, np.append(0, np.cumsum(levels[:-1] * np.diff(starts)))
 
 
 @dataclass(frozen=True)
@@ -65,9 +74,7 @@ class ZeroCurve:
 
     def forwards(self) -> StepCurve:
         """Continuously compounded forward rates."""
-        accrued = self._continuous() * self.maturities
-        forwards = np.diff(accrued, prepend=0) / np.diff(self.maturities, prepend=0)
-        return StepCurve(self.maturities, forwards.tolist())
+        return _forwards(self)
 
     def zero_rates(self, times: ArrayLike) -> Floats:
         """Continuously compounded zero rates."""
@@ -90,3 +97,11 @@ class ZeroCurve:
     def _continuous(self) -> Floats:
         rates = np.asarray(self.rates, dtype=float)
         return np.log1p(rates) if self.compounding == "annual" else rates
+
+
+@lru_cache(maxsize=16)
+def _forwards(curve: ZeroCurve) -> StepCurve:
+    with np.errstate(over="ignore", invalid="ignore"):  # StepCurve refuses what overflows
+        accrued = curve._continuous() * curve.maturities
+        forwards = np.diff(accrued, prepend=0) / np.diff(curve.maturities, prepend=0)
+    return StepCurve(curve.maturities, forwards.tolist())

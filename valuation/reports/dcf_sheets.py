@@ -133,18 +133,19 @@ def _rate_inputs(sheet: Sheet, market: Market) -> Callable[[str], str]:
     ]
     first = sheet.row(headings, "heading", numeric=[True] * 6) + 1
     last, starts = first + len(curve.rates) - 1, np.array([0, *curve.maturities])
+    zeros, levels = curve.zero_rates(curve.maturities), curve.forwards().values
     for i, row in enumerate(range(first, last + 1)):
         continuous = f"LN(1+B{row})" if curve.compounding == "annual" else f"B{row}"
         forward = f"(C{row}*A{row}-C{row - 1}*D{row})/(A{row}-D{row})" if i else f"C{row}"
         cells: list[str | Formula] = [
             exact(curve.maturities[i]),
             exact_percent(curve.rates[i]),
-            Formula(continuous, float(curve.zero_rates(curve.maturities[i])), _RATE),
+            Formula(continuous, float(zeros[i]), _RATE),
             Formula(f"A{row - 1}" if i else "0", float(starts[i])),
             Formula(f"A{row}", curve.maturities[i])
             if row < last
             else Formula(str(_FOR_EVER), _FOR_EVER),
-            Formula(forward, curve.forwards().values[i], _RATE),
+            Formula(forward, levels[i], _RATE),
         ]
         sheet.row(cells, "input")
     start, end, forwards = (f"Inputs!${c}${first}:${c}${last}" for c in "DEF")

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from datetime import date
 from typing import TypeAlias
 
+from valuation.checks import shortened
+
 Cell: TypeAlias = str | float | date  # an empty cell is ""
 
 ERROR_CODES = {
@@ -68,8 +70,7 @@ def as_text(cell: Cell) -> str:
 
 
 def quoted(cell: Cell) -> str:
-    text = as_text(cell)
-    return f"“{text[:40]}…”" if len(text) > 40 else f"“{text}”"
+    return f"“{shortened(as_text(cell))}”"
 
 
 def listed(items: Iterable[object], most: int = 6) -> str:

@@ -19,6 +19,7 @@ _ERAS = {
     "平成?|heisei|h": 1988,
     "昭和?|showa|s": 1925,
 }
+_LONGEST_DATE = 200  # characters
 _TIME = r"[ t]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[-+]\d\d:?\d\d)?$"
 
 
@@ -67,6 +68,8 @@ def is_split_year(cell: Cell) -> bool:
 def parse_date(cell: Cell, *, day_first: bool) -> date | None:
     if isinstance(cell, date):
         return cell
+    if len(as_text(cell)) > _LONGEST_DATE:
+        return None
     text = in_calendar_years(re.sub(_TIME, "", plain(cell)))
     if re.fullmatch(r"[1-7]\d{4}(\.0+)?", text):
         return EXCEL_DAY_ZERO + timedelta(days=int(text[:5]))

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
-from valuation.checks import InputError
+from valuation.checks import InputError, number
 from valuation.files.notation.cells import Cell, Percentage, error_advice, is_error, quoted
 from valuation.files.notation.units import CURRENCY, currency_name
 
@@ -25,6 +25,19 @@ _PATTERNS = {".": _pattern(r"\.", ","), ",": _pattern(",", r"\.")}
 @lru_cache(maxsize=4096)
 def parse_number(text: str, decimal: str = ".") -> float | None:
     """The number in ``text``, or None. Brackets make it negative, and a lone dash is zero."""
+    value = parse_any_size(text, decimal)
+    return None if value is None or math.isinf(value) else value
+
+
+def check_size(name: str, text: str) -> None:
+    """Refuse by its limit a number that is too large to be read at all."""
+    for mark in _PATTERNS:
+        if math.isinf(value := parse_any_size(text, mark) or 0):
+            number(name, value)
+
+
+def parse_any_size(text: str, decimal: str = ".") -> float | None:
+    """Infinite if it is too large for a float."""
     text = unicodedata.normalize("NFKC", text)
     text = re.sub("[−–—‒]", "-", _CURRENCY.sub("", text)).strip()
     if re.fullmatch("-{1,3}", text):
@@ -38,8 +51,6 @@ def parse_number(text: str, decimal: str = ".") -> float | None:
     grouping = "," if decimal == "." else "."
     value = float(re.sub(f"[{grouping} '’]", "", digits).replace(",", "."))
     value = -value if negative and value else value
-    if not math.isfinite(value):
-        return None
     return Percentage(value / 100) if percent else value
 
 
@@ -78,6 +89,7 @@ class NumberReader:
         if is_error(cell):
             raise InputError(f"{where} {error_advice(cell)}")
         if not isinstance(value, float):
+            check_size(where, str(cell))
             mark = f" with “{self.decimal}” as the decimal mark" if looks_numeric(cell) else ""
             raise InputError(f"{where}: {quoted(cell)} is not a number{mark}.")
         return value

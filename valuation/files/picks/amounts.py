@@ -21,7 +21,7 @@ from valuation.files.notation.cells import (
     quoted,
 )
 from valuation.files.notation.dates import is_split_year
-from valuation.files.notation.numbers import NumberReader, parse_number
+from valuation.files.notation.numbers import NumberReader, check_size, parse_number
 from valuation.files.notation.periods import Period, parse_period, read_periods, yearly_sums
 from valuation.files.picks.pointing import label_of, located, names_cells
 from valuation.files.questions import Question, Unanswered
@@ -93,6 +93,7 @@ class PickReader:
     def _amount_in_no_cell(self) -> float:
         amount = parse_number(self.pick.cells) if re.search(r"\d", self.pick.cells) else None
         if amount is None:
+            check_size("A pick's amount", self.pick.cells)
             raise InputError(
                 f"{quoted(self.pick.cells)} is neither a range of cells, such as Model!E12:AC12, "
                 "nor an amount."

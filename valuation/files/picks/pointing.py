@@ -6,16 +6,17 @@ from dataclasses import replace
 from valuation.checks import InputError
 from valuation.files.notation.addresses import RANGE, Range, is_range, parse_range
 from valuation.files.notation.cells import quoted
-from valuation.files.notation.numbers import cell_currency, parse_number
+from valuation.files.notation.numbers import cell_currency, check_size, parse_number
 from valuation.files.notation.units import StatedUnit
 from valuation.files.proposals.proposal import line_name
 from valuation.files.sheets.book import Book
 from valuation.files.survey.labels import Label, label_before, label_of_cell, line_unit, title_unit
 from valuation.picks import ONLY_PHASE, PICK_ROLES, Pick
 
+# No part can match in many ways, or a long text would take hours to refuse.
 _FORM = re.compile(
-    rf"\s*(?:(?P<phase>.+?):)??\s*(?P<role>\w+)\s*=\s*(?P<cells>{RANGE}|[^@*]+?)\s*"
-    r"(?:\*(?P<factor>[^@]+))?@(?P<when>.+)",
+    r"\s*+(?:(?P<phase>.{1,200}?):)??\s*+(?P<role>\w++)\s*+=\s*+"
+    rf"(?P<cells>{RANGE}|[^@*]*[^@*\s])\s*+(?:\*(?P<factor>[^@]++))?@(?P<when>.+)",
     re.S,
 )
 
@@ -51,6 +52,7 @@ def parse_picks(texts: list[str] | tuple[str, ...]) -> list[Pick]:
 def parse_factor(text: str) -> float:
     factor = parse_number(text) if any(map(str.isdigit, text)) else None
     if factor is None:
+        check_size("A pick's factor", text)
         raise InputError(f"The factor {quoted(text)} is not a number such as 1000 or 0.001.")
     return float(factor)
 

@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 
 from pydantic import TypeAdapter, ValidationError
 
-from valuation.checks import InputError
+from valuation.checks import InputError, shortened, shown
 from valuation.files.saved import migration
 from valuation.files.sheets.source import MAX_BYTES, MAX_MEGABYTES, Source
 from valuation.workspace import Workspace
@@ -16,6 +16,9 @@ FORMAT = "concession-lab"
 FORMAT_VERSION = 3
 SUFFIX = ".concession.json"
 
+_MOST_DIGITS = 400  # more than a float holds
+_MOST_FAULTS = 100_000  # describing each takes a kilobyte
+_TOO_DEEP = "It is nested deeper than the limit of 200 levels."  # pydantic's limit
 _NUMBER_LIST = re.compile(r"\[\n(?:\s+(?:[-+.\deE]+|\"\d{4}-\d\d-\d\d\"),?\n)+\s*\]")
 
 
@@ -49,46 +52,65 @@ def read_workspace(source: Source) -> Workspace:
     if guessed:
         raise InputError(f"{source.name} is not UTF-8 text. Save it again as UTF-8.")
     try:
-        document = json.loads(text, object_pairs_hook=_without_repeats)
+        document = json.loads(text, object_pairs_hook=_without_repeats, parse_int=_integer)
     except json.JSONDecodeError as error:
         raise InputError(f"{damaged} at line {error.lineno}: {error.msg.lower()}.") from None
-    except (ValueError, RecursionError) as error:
+    except ValueError as error:
         raise InputError(f"{damaged}: {error}.") from None
+    except RecursionError:
+        raise InputError(f"{damaged}. {_TOO_DEEP}") from None
     if not isinstance(document, dict) or document.pop("format", None) != FORMAT:
         raise InputError(f"{source.name} is not a Concession Lab project.")
     version = document.pop("format_version", None)
-    if type(version) is not int or version < 1:
+    if version is None:
         raise InputError(f"{damaged}: it has no format version.")
+    if type(version) is not int or version < 1:
+        raise InputError(
+            f"{damaged}: its format version must be a whole number from 1 to {FORMAT_VERSION}, "
+            f"with no quotation marks or decimal point; it is {shown(version)}."
+        )
     if version > FORMAT_VERSION:
         raise InputError(
-            f"{source.name} was saved by a newer Concession Lab (format version {version}; this "
-            f"one reads up to {FORMAT_VERSION}). Upgrade to open it."
+            f"{source.name} was saved by a newer Concession Lab (format version {shown(version)}; "
+            f"this one reads up to {FORMAT_VERSION}). Upgrade to open it."
         )
     try:
         plans = migration.take_plans(document)
         workspace = _adapter().validate_json(json.dumps(document), strict=True, extra="forbid")
     except ValidationError as error:
         raise InputError(f"{damaged}. {_cause(error)}") from None
+    except RecursionError:
+        raise InputError(f"{damaged}. {_TOO_DEEP}") from None
     return migration.with_plans(
         migration.with_kinds(workspace) if version == 1 else workspace, plans
     )
+
+
+def _integer(digits: str) -> int:
+    """Python refuses to read thousands of digits. Cut short, they are refused by their field."""
+    return int(digits[:_MOST_DIGITS])
 
 
 def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
     fields: dict[str, object] = {}
     for name, value in pairs:
         if name in fields:
-            raise ValueError(f"“{name}” is given twice")
+            raise ValueError(f"“{shortened(name)}” is given twice")
         fields[name] = value
     return fields
 
 
 def _cause(error: ValidationError) -> str:
     """Our own check's message if one failed; otherwise the deepest fault in the structure."""
-    faults = error.errors()
+    if error.error_count() > _MOST_FAULTS:
+        return f"{error.error_count():,} of its entries are missing or of the wrong kind."
+    faults = error.errors(include_url=False, include_input=False)
     for fault in faults:
         if fault["type"] == "value_error":
             return str(fault["ctx"]["error"])
+        if fault["type"] == "json_invalid":
+            deep = "recursion" in fault["msg"]
+            return _TOO_DEEP if deep else "It holds an escape that is half of a character."
     fault = max(faults, key=lambda fault: len(fault["loc"]))
     place = " > ".join(str(part + 1 if isinstance(part, int) else part) for part in fault["loc"])
     problem = "Unknown field" if fault["type"].startswith("unexpected") else fault["msg"]

@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from valuation.checks import MAX_NAME_LENGTH, InputError
+from valuation.checks import MAX_NAME_LENGTH, InputError, shown
 
 MAX_MEGABYTES = 10
 MAX_BYTES = MAX_MEGABYTES * 2**20
@@ -59,7 +59,7 @@ class Source:
     @classmethod
     def open(cls, path: str | os.PathLike[str]) -> "Source":
         try:
-            with Path(path).open("rb") as file:
+            with Path(checked_path(path)).open("rb") as file:
                 return cls(Path(path).name, file.read(MAX_BYTES + 1))
         except OSError as error:
             raise InputError(f"Cannot read {path}: {error.strerror}.") from None
@@ -87,19 +87,25 @@ class Source:
         name = ENCODINGS.get(chosen, chosen)
         try:
             text = self.data.decode(chosen).lstrip("\ufeff").rstrip("\x1a\0")
-        except LookupError:
-            raise InputError(f"There is no text encoding called {chosen}.") from None
         except UnicodeError:
             raise InputError(
                 f"{self.name} is not {name} text. Choose its encoding (--encoding), or save it "
                 "as UTF-8."
             ) from None
+        except (LookupError, ValueError):
+            raise InputError(f"There is no text encoding called {chosen}.") from None
         if re.search(r"[\x00-\x08]", text):
             raise InputError(
                 f"{self.name} is neither a text table nor a workbook. Save it as .xlsx or CSV."
             )
         guess = f"The text encoding was guessed to be {name}. If names look wrong, choose another."
         return text, [] if certain else [guess]
+
+
+def checked_path(path: str | os.PathLike[str]) -> str | os.PathLike[str]:
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise InputError(f"The path must name a file; it is {shown(path)}.")
+    return path
 
 
 def _declared_encoding(data: bytes) -> str | None:

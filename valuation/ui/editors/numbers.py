@@ -5,10 +5,10 @@ import re
 from valuation.checks import InputError
 from valuation.content.figures import exact
 from valuation.files.notation.cells import Percentage, quoted
-from valuation.files.notation.numbers import parse_number, typed_number
+from valuation.files.notation.numbers import check_size, parse_number, typed_number
 from valuation.ui.state.session import Session
 
-_PLAIN = re.compile(r"[-+−]?\d*\.?\d*%?")
+_PLAIN = re.compile(r"[-+−]?\d*(\.\d*)?%?")
 
 
 def read_number(name: str, text: str, *, percent: bool = False) -> float | None:
@@ -17,8 +17,11 @@ def read_number(name: str, text: str, *, percent: bool = False) -> float | None:
         return None
     value = typed_number(text, percent=percent)
     if value is None or (isinstance(value, Percentage) and not percent):
+        check_size(name, text)
         raise InputError(f"{name} must be a number; it is {quoted(text)}.")
-    return float(f"{value / 100 if percent and not isinstance(value, Percentage) else value:.15g}")
+    rounded = f"{value / 100 if percent and not isinstance(value, Percentage) else value:.15g}"
+    check_size(name, rounded)
+    return float(rounded)
 
 
 def reads_two_ways(text: str) -> bool:

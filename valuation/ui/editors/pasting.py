@@ -5,13 +5,14 @@ import io
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import TypeAlias
 
 from valuation.checks import InputError
 from valuation.content.figures import counted, exact
 from valuation.files.notation.cells import Percentage, quoted
 from valuation.files.notation.numbers import NumberReader, looks_numeric, parse_number
+from valuation.files.sheets.source import MAX_BYTES, MAX_MEGABYTES
 from valuation.ui.components.grid import Grid, Place, without_unit
 from valuation.ui.editors.numbers import all_digits
 
@@ -73,8 +74,11 @@ def plan_paste(text: str, grid: Grid, rows: range, columns: range, *, own: bool 
 
 
 def _block(text: str) -> Block:
+    if len(text) > MAX_BYTES:
+        raise InputError(f"What was pasted is larger than the limit of {MAX_MEGABYTES} MB.")
     try:
-        lines = list(csv.reader(io.StringIO(text, newline=""), delimiter="\t"))
+        reader = csv.reader(io.StringIO(text, newline=""), delimiter="\t")
+        lines = list(islice(reader, _MOST_CELLS + 1))
     except csv.Error:
         raise InputError("What was pasted is not a table of cells.") from None
     width = max(map(len, lines), default=0)
