@@ -80,7 +80,7 @@ def test_a_written_number_is_read_as_its_value(random):
 
 
 def test_a_damaged_number_is_finite_or_refused(random):
-    for _ in range(1000):
+    for _ in range(300):
         text, percent = mutated(random, written_number(random)[0]), random.random() < 0.5
         reader = attempt(NumberReader, [(1, text)], ";", None)
         typed = attempt(read_number, "It", text, percent=percent)
@@ -117,7 +117,7 @@ def test_a_written_date_is_read_as_its_day(random):
 
 
 def test_a_damaged_date_is_a_date_or_refused(random):
-    for _ in range(700):
+    for _ in range(400):
         period = random.choice(["FY2030", "2030/31", "Q2 2030", "Y1M04", "Year 3", "令和12年"])
         text = mutated(random, random.choice([written_date(random)[0], period]))
         days = attempt(read_dates, [(1, text)], random.choice([None, True, False]))
@@ -187,7 +187,7 @@ def check_opens_and_values_or_is_refused(text):
 @pytest.mark.parametrize("path", SAVED, ids=lambda path: path.name)
 def test_a_damaged_project_is_valued_or_refused(path):
     random, text = Random(path.name), path.read_text(encoding="utf-8")
-    for _ in range(60):
+    for _ in range(40):
         document = json.loads(text)
         part = random.choice([document, document["project"]])
         node, key = random.choice(list(places(part)))

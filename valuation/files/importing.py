@@ -10,7 +10,7 @@ from valuation.files.notation.addresses import is_range, overlap, parse_range
 from valuation.files.notation.cells import Caution, listed, quoted
 from valuation.files.options import ReadOptions, answered, as_flags, from_flags
 from valuation.files.picks import following, pointing, repeats
-from valuation.files.picks.amounts import Counted
+from valuation.files.picks.amounts import Counted, check_cell_count
 from valuation.files.picks.project import Reading, build_project, read_picks
 from valuation.files.picks.reconciliation import Reconciliation, implausible, reconcile
 from valuation.files.proposals.proposal import BY_CHOICE, REASONS, LeftOut, Proposal
@@ -74,6 +74,7 @@ class Import:
         """Take the picks of an open project, if this file is the next version of its own."""
         if not workspace.origin:
             return
+        check_cell_count(workspace.origin.picks)
         before, saved = self.options, from_flags(workspace.origin.flags)
         saved = replace(
             saved,
@@ -232,6 +233,7 @@ class Import:
     def _pointed(self) -> Proposal:
         """Picks are taken as given. The other lines of their sheets are only listed."""
         picks = pointing.parse_picks(tuple(self.options.picks))
+        check_cell_count(picks)
         if self.options.sheet:
             sheet = self.options.sheet
             picks = [

@@ -10,6 +10,8 @@ import numpy as np
 from valuation import checks
 from valuation.checks import Floats, InputError, settle
 
+MAX_MATURITIES = 60
+
 # Longest typical spacing in days, name, observations a year
 _FREQUENCIES = (
     (1.5, "daily", 252),
@@ -58,8 +60,10 @@ class YieldHistory:
 
     def __post_init__(self) -> None:
         maturities = checks.finite_list("maturities", self.maturities, minimum=0)
-        if not 2 <= len(maturities) <= 60 or (np.diff(maturities) <= 0).any():
-            raise InputError("A yield history needs 2 to 60 different maturities, shortest first.")
+        if not 2 <= len(maturities) <= MAX_MATURITIES or (np.diff(maturities) <= 0).any():
+            raise InputError(
+                f"A yield history needs 2 to {MAX_MATURITIES} different maturities, shortest first."
+            )
         _settle_dates(self, len(self.rates), fewest=max(24, len(maturities) + 2))
         rates = checks.finite_array("rates", self.rates)
         if rates.shape != (len(self.dates), len(maturities)):

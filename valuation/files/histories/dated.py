@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 from valuation.checks import InputError
 from valuation.files.notation.cells import Cell, as_text, is_error, listed, rows_named
@@ -35,7 +36,7 @@ class Dated:
     body: tuple[Row, ...]
     notes: tuple[str, ...]
 
-    @property
+    @cached_property
     def columns(self) -> list[int]:
         """Those that hold figures, or errors where figures should be."""
         width = max(len(row.cells) for row in self.body)

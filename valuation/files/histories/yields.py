@@ -5,18 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from valuation.checks import InputError
+from valuation.checks import InputError, count
 from valuation.files.histories.dated import Dated, read_dated
 from valuation.files.notation.cells import Percentage, as_text, listed, quoted
 from valuation.files.notation.dates import plain
 from valuation.files.options import ReadOptions
 from valuation.files.sheets.sheet import Row
 from valuation.files.sheets.source import Source
-from valuation.model.history import YieldHistory
+from valuation.model.history import MAX_MATURITIES, YieldHistory
 
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
 _UNITS = {12: r"m|mo|mths?|months?|[個个ヶか]?月期?", 52: r"w|wk|weeks?", 1: r"y|yrs?|years?|年期?"}
 _MATURITY = re.compile("maturit|tenor|term")
+_LONGEST_HEADING = 1000  # characters
 _ANY_UNIT = "|".join(_UNITS.values())
 
 
@@ -24,11 +25,12 @@ def read_yields(source: Source, options: ReadOptions) -> YieldHistory:
     dated = read_dated(source, options)
     notes = list(dated.notes)
     header, columns = _maturity_row(dated, notes)
-    maturities = sorted(columns)
+    count("The row of maturities", len(columns), MAX_MATURITIES)
+    maturities, filled = sorted(columns), {dated.date_column, *dated.columns}
     empty = [
         quoted(cell)
         for index, cell in enumerate(header.cells)
-        if cell != "" and index not in (dated.date_column, *dated.columns)
+        if cell != "" and index not in filled
     ]
     if empty:
         notes.append(f"Not used, for want of figures: {listed(empty)}.")
@@ -53,9 +55,9 @@ def read_yields(source: Source, options: ReadOptions) -> YieldHistory:
             f"Yields were read as {'percentages' if percent else 'fractions (0.04 is 4%)'}."
         )
     rates = [[v / 100 if percent and not isinstance(v, Percentage) else v for v in r] for r in rows]
-    return YieldHistory(
-        source.title, list(observations), maturities, np.round(rates, 14).tolist(), notes
-    )
+    with np.errstate(over="ignore"):  # the history refuses such a yield by its date
+        rounded = np.where(np.abs(rates) < 2, np.round(rates, 14), rates)
+    return YieldHistory(source.title, list(observations), maturities, rounded.tolist(), notes)
 
 
 def _maturity_row(dated: Dated, notes: list[str]) -> tuple[Row, dict[float, int]]:
@@ -97,6 +99,8 @@ def _maturity_row(dated: Dated, notes: list[str]) -> tuple[Row, dict[float, int]
 
 def _maturity(heading: str, unit_of_row: str) -> float | None:
     """In years, from 6M, DGS10, SR_1Y6M, RIFLGFCY05_N.B or “Yield at 5-year constant maturity”."""
+    if len(heading) > _LONGEST_HEADING:
+        return None
     text = re.sub(r"\(.*?\)|\[.*?\]|%|yield|rate", "", plain(heading)).strip(" _")
     text = re.sub(r"^[a-z]+([my])(\d\d)_[a-z.]+$", r"\2\1", text)
     text = re.sub(r"^zc(\d+)(\d\d)yr$", r"\1.\2y", text)  # in hundredths of a year
@@ -105,9 +109,10 @@ def _maturity(heading: str, unit_of_row: str) -> float | None:
         parts = [(bare[1], unit_of_row or "y")]
     if len(parts) != 1 and not re.search(r"(?<!\d)\d+y\d+m$", text):
         return None
-    return sum(
-        float(count.replace(",", ".")) / per_year
-        for count, unit in parts
+    years = sum(
+        float(digits.replace(",", ".")) / per_year
+        for digits, unit in parts
         for per_year, names in _UNITS.items()
         if re.fullmatch(names, unit)
     )
+    return years if np.isfinite(years) else None

@@ -73,9 +73,13 @@ def is_range(text: str) -> bool:
 @lru_cache(maxsize=4096)
 def parse_range(text: str) -> Range:
     sheet, areas = _areas(text)
-    if sum(len(rows) * len(columns) for rows, columns in areas) > _MOST_CELLS:
+    if cell_count(text) > _MOST_CELLS:
         raise InputError(f"{quoted(text)} has more than the limit of {_MOST_CELLS:,} cells.")
     return Range(sheet, tuple(place for area in areas for place in product(*area)))
+
+
+def cell_count(text: str) -> int:
+    return sum(len(rows) * len(columns) for rows, columns in _areas(text)[1])
 
 
 def overlap(one: str, other: str) -> bool:

@@ -1,6 +1,7 @@
 """What a cell can hold, and how messages show it."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from datetime import date
 from typing import TypeAlias
@@ -20,6 +21,7 @@ ERROR_CODES = {
 }
 # Excel words its errors in the user's language, and LibreOffice numbers some.
 _ERROR = re.compile(r"#[¡¿]?[^\W\d_][\w/ ]*[!?]|#(N/[AVDB]|NV|Н/Д|GETTING_DATA)|Err:\d{3}|#{3,}")
+_NORMALIZED = 2000  # characters
 
 
 class Percentage(float):
@@ -67,6 +69,11 @@ def error_advice(cell: Cell) -> str:
 
 def as_text(cell: Cell) -> str:
     return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+
+
+def normalized(text: str) -> str:
+    """Full-width forms as plain ones. Sorting a long run of accents would take minutes."""
+    return unicodedata.normalize("NFKC", text[:_NORMALIZED]) + text[_NORMALIZED:]
 
 
 def quoted(cell: Cell) -> str:

@@ -1,13 +1,12 @@
 """Years and dates as people write them."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, timedelta
 
 from valuation.checks import InputError
-from valuation.files.notation.cells import Cell, as_text, quoted
+from valuation.files.notation.cells import Cell, as_text, normalized, quoted
 
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 EXCEL_DAY_ZERO = date(1899, 12, 30)
@@ -137,4 +136,4 @@ def _history_date(cell: Cell, day_first: bool) -> date | None:
 
 
 def plain(cell: Cell) -> str:
-    return unicodedata.normalize("NFKC", as_text(cell)).casefold()
+    return normalized(as_text(cell)).casefold()

@@ -2,12 +2,18 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
 from valuation.checks import InputError, number
-from valuation.files.notation.cells import Cell, Percentage, error_advice, is_error, quoted
+from valuation.files.notation.cells import (
+    Cell,
+    Percentage,
+    error_advice,
+    is_error,
+    normalized,
+    quoted,
+)
 from valuation.files.notation.units import CURRENCY, currency_name
 
 _CURRENCY = re.compile(f"{CURRENCY}|元", re.I)
@@ -38,7 +44,7 @@ def check_size(name: str, text: str) -> None:
 
 def parse_any_size(text: str, decimal: str = ".") -> float | None:
     """Infinite if it is too large for a float."""
-    text = unicodedata.normalize("NFKC", text)
+    text = normalized(text)
     text = re.sub("[−–—‒]", "-", _CURRENCY.sub("", text)).strip()
     if re.fullmatch("-{1,3}", text):
         return 0.0

@@ -1,10 +1,11 @@
 """Currencies and multipliers, as headings, titles and cells state them."""
 
 import re
-import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
+
+from valuation.files.notation.cells import normalized
 
 _CODES = (
     "USD|EUR|GBP|JPY|CNY|RMB|TWD|NTD|HKD|SGD|AUD|NZD|CAD|CHF|INR|KRW|BRL|MXN|ZAR|SEK|NOK|DKK|PLN|"
@@ -98,7 +99,7 @@ def bare_words(heading: str) -> str:
 
 
 def _spaced(text: str) -> str:
-    text = unicodedata.normalize("NFKC", text).replace("_", " ")
+    text = normalized(text).replace("_", " ")
     text = re.sub(rf"\b([kKmM])({_CODES})\b", r"\1 \2", text)
     text = re.sub(rf"\b({_CODES})(m|k|bn)\b", r"\1 \2", text)
     return re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]{2})", " ", text)

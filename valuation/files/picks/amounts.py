@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from valuation.checks import MAX_AMOUNT, Floats, InputError
-from valuation.files.notation.addresses import Range, address, is_range
+from valuation.files.notation.addresses import Range, address, cell_count, is_range
 from valuation.files.notation.cells import (
     Caution,
     Cell,
@@ -30,6 +30,7 @@ from valuation.files.survey.lines import cell_name
 from valuation.files.survey.sums import adds_up_the_rest
 from valuation.picks import REVENUE_ROLES, Pick
 
+_MOST_PICKED = 10_000_000
 _NOISE = 1e-9  # of a line's largest amount: what a model's own arithmetic leaves of a zero
 
 
@@ -49,6 +50,19 @@ class Counted:
 def _span(when: str) -> range:
     ends = re.fullmatch(r"(\d{1,4}) ?(?:\.\.|to) ?(\d{1,4})", when)
     return range(int(ends[1]), int(ends[2]) + 1) if ends else range(0)
+
+
+def check_cell_count(picks: Sequence[Pick]) -> None:
+    """Before any is read: a few characters can name many cells."""
+
+    def size(text: str) -> int:
+        try:
+            return cell_count(text)
+        except InputError:  # an amount, years, or a range whose fault is told when it is read
+            return len(_span(text))
+
+    if sum(max(map(size, (p.cells, p.when, p.times))) for p in picks) > _MOST_PICKED:
+        raise InputError(f"The picks have more than the limit of {_MOST_PICKED:,} cells in all.")
 
 
 class PickReader:

@@ -3,9 +3,9 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import TypeAdapter
+from pydantic import FailFast, TypeAdapter
 
 from valuation.checks import InputError
 from valuation.files.notation.meanings import cost_kind
@@ -46,7 +46,7 @@ def take_plans(document: dict[str, Any]) -> list[SavedPlan]:
     if "plans" not in document:
         return []
     text = json.dumps({"plans": document.pop("plans")})
-    adapter = TypeAdapter(dict[str, list[SavedPlan]])
+    adapter = TypeAdapter(dict[str, Annotated[list[SavedPlan], FailFast()]])
     return adapter.validate_json(text, strict=True, extra="forbid")["plans"]
 
 

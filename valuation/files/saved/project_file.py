@@ -3,8 +3,10 @@
 import json
 import re
 from functools import cache, lru_cache
+from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
+from pydantic_core import SchemaValidator
 
 from valuation.checks import InputError, shortened, shown
 from valuation.files.saved import migration
@@ -25,6 +27,21 @@ _NUMBER_LIST = re.compile(r"\[\n(?:\s+(?:[-+.\deE]+|\"\d{4}-\d\d-\d\d\"),?\n)+\s
 @cache
 def _adapter() -> TypeAdapter[Workspace]:
     return TypeAdapter(Workspace)
+
+
+@cache
+def _validator() -> SchemaValidator:
+    """It stops at each list's first fault: noting millions of them would take gigabytes."""
+
+    def stopping(schema: Any) -> Any:
+        if isinstance(schema, list):
+            return list(map(stopping, schema))
+        if not isinstance(schema, dict):
+            return schema
+        copy = {name: stopping(part) for name, part in schema.items()}
+        return copy | {"fail_fast": True} if schema.get("type") == "list" else copy
+
+    return SchemaValidator(stopping(_adapter().core_schema))
 
 
 @lru_cache(maxsize=16)
@@ -76,7 +93,7 @@ def read_workspace(source: Source) -> Workspace:
         )
     try:
         plans = migration.take_plans(document)
-        workspace = _adapter().validate_json(json.dumps(document), strict=True, extra="forbid")
+        workspace = _validator().validate_json(json.dumps(document), strict=True, extra="forbid")
     except ValidationError as error:
         raise InputError(f"{damaged}. {_cause(error)}") from None
     except RecursionError:
@@ -103,7 +120,7 @@ def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
 def _cause(error: ValidationError) -> str:
     """Our own check's message if one failed; otherwise the deepest fault in the structure."""
     if error.error_count() > _MOST_FAULTS:
-        return f"{error.error_count():,} of its entries are missing or of the wrong kind."
+        return f"{error.error_count():,} of its fields are unknown or faulty."
     faults = error.errors(include_url=False, include_input=False)
     for fault in faults:
         if fault["type"] == "value_error":

@@ -1,6 +1,5 @@
 """A table that is edited like a spreadsheet."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
@@ -54,7 +53,7 @@ class Grid:
 
 
 def without_unit(label: str) -> str:
-    return re.sub(r"\s*\(.*\)$", "", label)
+    return label.partition("(")[0].rstrip() if label.endswith(")") else label
 
 
 def draw(key: str, grid: Grid, **state: Any) -> None:
