@@ -115,6 +115,7 @@ REFUSALS = {
     "factor must be at most 1e+18": lambda: picked(f"revenue=B2*{NINES}@2030"),
     "amount must be at least -1e+18": lambda: picked(f"net=-{NINES}@2030"),
     "Debt must be at most 1e+18": lambda: read_number("Debt", NINES),
+    "Tariff must be at most 1e+18": lambda: read_number("Tariff", "1e999"),
     "Rent must be at most 1e+18": lambda: read_number("Rent", "1.7976931348623157e308"),
     "limit of 10 MB": lambda: plan_paste(
         "1\t" * 6 * 10**6, Grid("Grid", ["A"], [[Cell("")]]), range(1), range(1)

@@ -71,6 +71,8 @@ def entries(name: str, values: Iterable[_Entry], most: int = MAX_ENTRIES) -> tup
 
 
 def finite_array(name: str, values: ArrayLike, *, minimum: float = -math.inf) -> Floats:
+    if type(values) is float and math.isfinite(values) and values >= minimum:  # the usual case
+        return np.array(values)
     count(name, _size(values))
     try:
         given = np.asarray(values)
@@ -83,7 +85,7 @@ def finite_array(name: str, values: ArrayLike, *, minimum: float = -math.inf) ->
         raise InputError(f"{name} must be numeric.") from None
     if not np.isfinite(array).all():
         raise InputError(f"{name} must be finite, with nothing missing.")
-    if (array < minimum).any():
+    if minimum > -math.inf and (array < minimum).any():
         raise InputError(f"{name} must be at least {minimum:g}, not {array.min():g}.")
     return array
 

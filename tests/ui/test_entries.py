@@ -40,7 +40,7 @@ def test_a_typed_number(text, percent, value, said):
     assert understood(text, percent=percent) == said
 
 
-@pytest.mark.parametrize("text", ["abc", "5%", "1,2,3", "1.2.3", "=1+1", "1e999", "nan"])
+@pytest.mark.parametrize("text", ["abc", "5%", "1,2,3", "1.2.3", "=1+1", "nan"])
 def test_what_is_no_number(text):
     with pytest.raises(InputError, match="Tariff must be a number"):
         read_number("Tariff", text)

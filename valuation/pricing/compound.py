@@ -79,7 +79,7 @@ def _gates(
     dates = finite_list("times", times, minimum=0)
     if len(amounts) != len(dates):
         raise InputError(f"strikes has {len(amounts)} entries but times has {len(dates)}.")
-    if len(early := np.flatnonzero(np.diff(dates) < 0)):
+    if len(early := (dates[1:] < dates[:-1]).nonzero()[0]):
         earlier, later = dates[early[0] : early[0] + 2]
         raise InputError(f"times must be in date order; {later:g} follows {earlier:g}.")
 
