@@ -1,13 +1,12 @@
 """Years and dates as people write them."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, timedelta
 
 from valuation.checks import InputError
-from valuation.files.notation.cells import Cell, as_text, quoted
+from valuation.files.notation.cells import Cell, as_text, normalized, quoted
 
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 EXCEL_DAY_ZERO = date(1899, 12, 30)
@@ -19,6 +18,7 @@ _ERAS = {
     "平成?|heisei|h": 1988,
     "昭和?|showa|s": 1925,
 }
+_LONGEST_DATE = 200  # characters
 _TIME = r"[ t]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[-+]\d\d:?\d\d)?$"
 
 
@@ -67,6 +67,8 @@ def is_split_year(cell: Cell) -> bool:
 def parse_date(cell: Cell, *, day_first: bool) -> date | None:
     if isinstance(cell, date):
         return cell
+    if len(as_text(cell)) > _LONGEST_DATE:
+        return None
     text = in_calendar_years(re.sub(_TIME, "", plain(cell)))
     if re.fullmatch(r"[1-7]\d{4}(\.0+)?", text):
         return EXCEL_DAY_ZERO + timedelta(days=int(text[:5]))
@@ -134,4 +136,4 @@ def _history_date(cell: Cell, day_first: bool) -> date | None:
 
 
 def plain(cell: Cell) -> str:
-    return unicodedata.normalize("NFKC", as_text(cell)).casefold()
+    return normalized(as_text(cell)).casefold()

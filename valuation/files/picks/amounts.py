@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from valuation.checks import MAX_AMOUNT, Floats, InputError
-from valuation.files.notation.addresses import Range, address, is_range
+from valuation.files.notation.addresses import Range, address, cell_count, is_range
 from valuation.files.notation.cells import (
     Caution,
     Cell,
@@ -21,7 +21,7 @@ from valuation.files.notation.cells import (
     quoted,
 )
 from valuation.files.notation.dates import is_split_year
-from valuation.files.notation.numbers import NumberReader, parse_number
+from valuation.files.notation.numbers import NumberReader, check_size, parse_number
 from valuation.files.notation.periods import Period, parse_period, read_periods, yearly_sums
 from valuation.files.picks.pointing import label_of, located, names_cells
 from valuation.files.questions import Question, Unanswered
@@ -30,6 +30,7 @@ from valuation.files.survey.lines import cell_name
 from valuation.files.survey.sums import adds_up_the_rest
 from valuation.picks import REVENUE_ROLES, Pick
 
+_MOST_PICKED = 10_000_000
 _NOISE = 1e-9  # of a line's largest amount: what a model's own arithmetic leaves of a zero
 
 
@@ -49,6 +50,19 @@ class Counted:
 def _span(when: str) -> range:
     ends = re.fullmatch(r"(\d{1,4}) ?(?:\.\.|to) ?(\d{1,4})", when)
     return range(int(ends[1]), int(ends[2]) + 1) if ends else range(0)
+
+
+def check_cell_count(picks: Sequence[Pick]) -> None:
+    """Before any is read: a few characters can name many cells."""
+
+    def size(text: str) -> int:
+        try:
+            return cell_count(text)
+        except InputError:  # an amount, years, or a range whose fault is told when it is read
+            return len(_span(text))
+
+    if sum(max(map(size, (p.cells, p.when, p.times))) for p in picks) > _MOST_PICKED:
+        raise InputError(f"The picks have more than the limit of {_MOST_PICKED:,} cells in all.")
 
 
 class PickReader:
@@ -93,6 +107,7 @@ class PickReader:
     def _amount_in_no_cell(self) -> float:
         amount = parse_number(self.pick.cells) if re.search(r"\d", self.pick.cells) else None
         if amount is None:
+            check_size("A pick's amount", self.pick.cells)
             raise InputError(
                 f"{quoted(self.pick.cells)} is neither a range of cells, such as Model!E12:AC12, "
                 "nor an amount."
