@@ -27,7 +27,7 @@ _GRIDS = {
     "31 x 51": (PUBLISHED_RATES, PUBLISHED_VOLATILITIES),
     "201 x 201": (Axis("rate", 0.01, 0.07, 0.0003), Axis("volatility", 0.1, 0.6, 0.0025)),
 }
-_HEATMAP_LIMITS_MS = {"sewer-three-phase": 100, "ten phases": 700}
+_HEATMAP_LIMITS_MS = {"sewer-three-phase": 100, "ten phases": 200}
 _CONTRACT_LIMIT_MS, _FUNDING_LIMIT_MS = 500, 20
 _QUANTLIB_ERROR = 1e-3  # its bivariate normal is good to about six places
 
@@ -37,7 +37,7 @@ def readings() -> Iterator[Reading]:
         raise RuntimeError(f"The two pricers differ by {gap}, so their times do not compare.")
     theirs = median_ms(lambda _: _quantlib(), 21)
     yield Reading("QuantLib, 2 folds, 31 x 51", theirs, "ms")
-    for folds, limit in ((2, theirs / 5), (10, theirs * 10), (20, None)):
+    for folds, limit in ((2, theirs / 10), (10, theirs * 3), (20, None)):
         taken = median_ms(partial(_ours, folds), 21)
         yield Reading(f"compound_call, {folds} folds, 31 x 51", taken, "ms", limit)
     for name, project in projects().items():

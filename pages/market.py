@@ -3,7 +3,7 @@ import streamlit as st
 from valuation.content import market, summary
 from valuation.content.assumptions import COST_GROWTH_NAMES
 from valuation.content.figures import percent
-from valuation.files.saved.examples import example_prices
+from valuation.files.samples import example_prices
 from valuation.model.volatility import estimate_volatility, unlever_volatility
 from valuation.pricing.curves import ZeroCurve
 from valuation.ui.display import explained, remark, show

@@ -3,7 +3,7 @@ from functools import partial
 import streamlit as st
 
 from valuation.content.blocks import Text
-from valuation.files.saved.examples import TEMPLATES
+from valuation.files.samples import TEMPLATES
 from valuation.ui.display import problem, remark, show
 from valuation.ui.editors import uploads
 from valuation.ui.editors.opening import importer

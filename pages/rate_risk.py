@@ -3,7 +3,7 @@ import streamlit as st
 from valuation.content.blocks import Text
 from valuation.content.rate_risk import component_blocks, shift_blocks
 from valuation.content.terms import measure_names
-from valuation.files.saved.examples import YIELD_FILE
+from valuation.files.samples import YIELD_FILE
 from valuation.ui.components.form import group
 from valuation.ui.display import beside, explained, show
 from valuation.ui.editors import fields, financing, uploads
@@ -49,7 +49,6 @@ with right:
 if history := workspace.rate_risk.history:
     show(Text("What the reader did", history.notes) if history.notes else None)
 with explained():
-    with st.spinner("Valuing every curve…"):
-        finding, shapes, table = component_blocks(workspace)
+    finding, shapes, table = component_blocks(workspace)
     show(finding)
     beside(shapes, table)

@@ -17,8 +17,8 @@ from valuation import (
     ZeroCurve,
 )
 from valuation.model import edits
-from valuation.scoring import Scenario
 from valuation.workspace import FINANCING_PARTS, Workspace
+from valuation.workspace.scoring import Scenario
 
 AWKWARD_NAMES = ["=1+1", "<b>", "#x", "$a$", "*a*", "第一期污水", "_under", "<r>x</r>", "%{x} & co"]
 

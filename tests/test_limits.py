@@ -23,12 +23,12 @@ from valuation.files.histories.yields import read_yields
 from valuation.files.importing import Import
 from valuation.files.saved.embedded import read_saved
 from valuation.files.sheets.source import Source
-from valuation.picks import Landmark, Origin, Pick
 from valuation.reports import render
 from valuation.reports.contents import Report
 from valuation.ui.components.grid import Cell, Grid
 from valuation.ui.editors.numbers import read_number
 from valuation.ui.editors.pasting import plan_paste
+from valuation.workspace.picks import Landmark, Origin, Pick
 
 VERSION_1 = (Path(__file__).parent / "files/samples/version-1.concession.json").read_text("utf-8")
 SEWER = v.load_project("sewer-two-phase")

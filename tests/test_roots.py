@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from valuation.roots import root, roots
+from valuation.roots import find_root, find_roots
 
 
 @pytest.mark.parametrize(
@@ -19,7 +19,7 @@ from valuation.roots import root, roots
     ],
 )
 def test_smooth_flat_and_broken_functions(function, expected):
-    assert root(function, 0, 5, 1e-14) == pytest.approx(expected, abs=2e-14)
+    assert find_root(function, 0, 5, 1e-14) == pytest.approx(expected, abs=2e-14)
 
 
 def test_many_roots_agree_with_brent_s_method_in_few_steps():
@@ -30,10 +30,10 @@ def test_many_roots_agree_with_brent_s_method_in_few_steps():
         return np.power(levels, powers[places]) + levels - 1
 
     expected = [brentq(lambda x, p=p: x**p + x - 1, 0, 2, xtol=1e-15) for p in powers]
-    assert roots(values, [(0, 2)] * 200, 1e-13) == pytest.approx(expected, abs=1e-13)
+    assert find_roots(values, [(0, 2)] * 200, 1e-13) == pytest.approx(expected, abs=1e-13)
     assert len(rounds) < 16
 
 
 def test_a_bracket_must_hold_a_change_of_sign():
     with pytest.raises(ValueError, match="same sign"):
-        root(math.exp, 0, 1, 1e-9)
+        find_root(math.exp, 0, 1, 1e-9)

@@ -11,12 +11,14 @@ _ROUNDING = 4 * sys.float_info.epsilon
 _MOST_STEPS = 2200  # bisection alone crosses every float in fewer
 
 
-def root(function: Callable[[float], float], low: float, high: float, tolerance: float) -> float:
+def find_root(
+    function: Callable[[float], float], low: float, high: float, tolerance: float = 2e-12
+) -> float:
     """A root between two levels at which the function has opposite signs."""
-    return roots(lambda _, levels: map(function, levels), [(low, high)], tolerance)[0]
+    return find_roots(lambda _, levels: map(function, levels), [(low, high)], tolerance)[0]
 
 
-def roots(
+def find_roots(
     values: Callable[[Sequence[int], Sequence[float]], Iterable[float]],
     brackets: Sequence[tuple[float, float]],
     tolerance: float,

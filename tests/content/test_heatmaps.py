@@ -10,7 +10,8 @@ from valuation.content.terms import ANSWER_NAMES
 from valuation.drawing.cells import captions, cell_texts, written_cells
 from valuation.model.verdict import verdict
 from valuation.model.what_ifs import WhatIfs, apply_what_ifs
-from valuation.workspace import SensitivitySettings, Workspace
+from valuation.workspace import Workspace
+from valuation.workspace.settings import SensitivitySettings
 
 BY_DEMAND = Workspace(ROAD, sensitivity=SensitivitySettings("contract", "demand", "volatility"))
 

@@ -30,8 +30,9 @@ from valuation.financing import Funding
 from valuation.model import edits
 from valuation.model.what_ifs import WhatIfs
 from valuation.reports.contents import Report
-from valuation.scoring import SIDES, Scenario
-from valuation.workspace import SensitivitySettings, Workspace
+from valuation.workspace import Workspace
+from valuation.workspace.scoring import SIDES, Scenario
+from valuation.workspace.settings import SensitivitySettings
 
 TWO, THREE, ROAD = map(load_project, ("sewer-two-phase", "sewer-three-phase", "toll-road"))
 

@@ -6,7 +6,7 @@ import pytest
 
 from tests.files.reading import BODY, COSTS, HEAD, REVENUES, read, workbook
 from valuation import InputError, ReadingNote, load_project
-from valuation.files.saved.examples import TEMPLATES
+from valuation.files.samples import TEMPLATES
 
 CHINESE = "年度,期別,收入,成本\n" + BODY.replace("A", "第一期").replace("B", "第二期")
 

@@ -20,7 +20,7 @@ from tests.files.reading import (
 from valuation import InputError, value_project
 from valuation.files.notation.periods import read_periods
 from valuation.files.options import from_flags
-from valuation.picks import Pick
+from valuation.workspace.picks import Pick
 
 BOOK = workbook(
     **{

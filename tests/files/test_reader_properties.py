@@ -20,9 +20,9 @@ from valuation.files.notation.periods import read_periods
 from valuation.files.picks.pointing import parse_pick
 from valuation.files.saved.project_file import dump_workspace, read_workspace
 from valuation.files.sheets.source import Source
-from valuation.picks import PICK_ROLES, Pick
 from valuation.ui.editors.numbers import read_number, understood
 from valuation.workspace import Workspace
+from valuation.workspace.picks import PICK_ROLES, Pick
 
 SAVED = sorted((Path(__file__).parent / "samples").glob("*.concession.json"))
 PIECES = [

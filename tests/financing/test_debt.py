@@ -8,7 +8,8 @@ from tests.builders import staged_project, two_phase_deal
 from valuation import Contract, InputError, Market, load_project, npv
 from valuation.content.blocks import Cards, Text
 from valuation.content.debt import debt_blocks
-from valuation.files.saved.examples import EXAMPLES, example, example_prices
+from valuation.files.samples import example_prices
+from valuation.files.saved.examples import EXAMPLES, example
 from valuation.financing import (
     Layers,
     LoanTerms,

@@ -8,11 +8,12 @@ from scipy.stats import norm
 from valuation import InputError, ZeroCurve, load_project, value_project
 from valuation.content.figures import Money
 from valuation.content.rate_risk import component_blocks
-from valuation.files.saved.examples import simulated_yields
+from valuation.files.samples import simulated_yields
 from valuation.financing import component_risk, curve_shifts, principal_components
 from valuation.financing.rate_risk import accumulate
 from valuation.model.history import YieldHistory
-from valuation.workspace import RateRiskSettings, Workspace
+from valuation.workspace import Workspace
+from valuation.workspace.settings import RateRiskSettings
 
 ROAD = load_project("toll-road")
 MONTHS = [day.date() for day in pd.date_range("2010-01-31", periods=61, freq="ME")]

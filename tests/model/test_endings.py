@@ -22,7 +22,8 @@ from valuation.model import edits
 from valuation.model.endings import end_ties
 from valuation.model.starters import new_project
 from valuation.model.what_ifs import WhatIfs, apply_what_ifs
-from valuation.workspace import SensitivitySettings, Workspace
+from valuation.workspace import Workspace
+from valuation.workspace.settings import SensitivitySettings
 
 CAPITAL = [500, 300, 0, 0, 0, 0, 0, 0]
 REVENUE = [0, 0, 200, 220, 240, 260, 280, 300]

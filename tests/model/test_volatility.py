@@ -6,7 +6,7 @@ import pytest
 from scipy.stats import chi2
 
 from valuation import InputError, estimate_volatility, unlever_volatility
-from valuation.files.saved.examples import example_prices
+from valuation.files.samples import example_prices
 from valuation.model.history import PriceHistory
 
 

@@ -11,10 +11,10 @@ from valuation.files.saved.examples import EXAMPLES, example
 from valuation.files.sheets.source import Source
 from valuation.model.starters import new_project
 from valuation.model.what_ifs import WhatIfs
-from valuation.scoring import Scenario
 from valuation.ui.editors.uploads import Upload
 from valuation.ui.menu import MENU
 from valuation.workspace import Workspace
+from valuation.workspace.scoring import Scenario
 
 PAGES = sorted(path.stem for path in (APP_FOLDER / "pages").glob("*.py"))
 WORKSPACES = {name: example(name) for name in EXAMPLES} | {

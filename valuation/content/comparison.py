@@ -22,14 +22,14 @@ from valuation.model.policy import FEWEST_PATHS
 from valuation.model.results import value_project
 from valuation.model.verdict import outlook, verdict
 from valuation.model.what_ifs import WhatIfs
-from valuation.scoring import (
+from valuation.workspace import Workspace
+from valuation.workspace.scoring import (
     METRICS,
     Metric,
     Scenario,
     check_comparable,
     measure_metric,
 )
-from valuation.workspace import Workspace
 
 _LEADING: tuple[Metric, ...] = ("npv", "contract_value", "public_cost")
 _STRESSES: dict[Driver, float] = {"demand": -0.1, "capital": 0.2, "operating": 0.1, "delay": 2}

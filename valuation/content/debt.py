@@ -14,8 +14,8 @@ from valuation.workspace import Workspace
 
 SECURITY_NAMES = {"open_phases": "The phases open by then", "all_phases": "Every phase"}
 _GUARANTEED = (
-    "The revenue floor alone pays the senior interest, however far demand falls. The risk that the "
-    "government does not pay it is not counted."
+    "Guaranteed or fixed revenue pays the senior interest, however far demand falls. The risk that "
+    "it goes unpaid is not counted."
 )
 _YEAR = Scale("Year", "year")
 
@@ -121,6 +121,7 @@ def _finding(workspace: Workspace, debt: DebtLayers, money: Money) -> Text:
             " They are sized to keep the senior loan's chance of default within "
             f"{exact_percent(LENDERS_LIMIT)}, and start once operations can carry them."
         ) * bool(risk.senior_default[-1] <= LENDERS_LIMIT)
+    guaranteed = risk.senior_interest > 0 and not debt.default_revenue(risk.senior_interest).any()
     senior_today, mezzanine_today = map(chance, debt.default_from_today[:, -1])
     from_today = (
         f"The yield and the chances of default, {chance(risk.senior_default[-1])} for the senior "
@@ -139,7 +140,7 @@ def _finding(workspace: Workspace, debt: DebtLayers, money: Money) -> Text:
             f"{money(risk.mezzanine_principal)} ({percent(layers.mezzanine_share, 1)}, paid "
             f"second) run to the end of {terms.last_year}.{source}",
             *[from_today] * bool(debt.variance),
-            *[_GUARANTEED] * (debt.has_band and debt.contract.floor > 0 and not debt.default_revenue(risk.senior_interest).any()),
+            *[_GUARANTEED] * bool(guaranteed),
             "The mezzanine defaults if income, which is revenue"
             f"{' after the floor and the cap,' * bool(debt.has_band)} less all costs, falls below "
             f"{money.words(risk.total_interest)} a year, and the senior loan if it falls "

@@ -166,12 +166,12 @@ def guarantee_text(workspace: Workspace) -> Text | None:
 def government_blocks(workspace: Workspace) -> tuple[Plot, Table, Table] | None:
     """The chart, the present values and the years. None, if no money can change hands."""
     side, money = side_of(workspace), Money.of(workspace.case)
-    names = [name for name in _ITEMS if side.table[name].any()]
+    names = [name for name in _ITEMS if side.yearly[name].any()]
     if not names:
         return None
-    years, signs = side.table.index.tolist(), {name: -1 if name in PAID else 1 for name in names}
-    flows = {name: side.table[name].to_numpy() * signs[name] + 0.0 for name in names}
-    net, bad = np.sum(list(flows.values()), axis=0), 0 - side.table["guarantee_bad_case"].to_numpy()
+    years, signs = list(side.years), {name: -1 if name in PAID else 1 for name in names}
+    flows = {name: side.yearly[name] * signs[name] + 0.0 for name in names}
+    net, bad = np.sum(list(flows.values()), axis=0), 0 - side.yearly["guarantee_bad_case"]
     series = [Series(*_ITEMS[name], years, flows[name], "columns") for name in names]
     series += [Series(_BAD_CASE, GREY, years, bad, "dashed")] * bool(bad.any())
     worst, amounts = int(net.argmin()), "Payments are negative."

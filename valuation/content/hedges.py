@@ -8,7 +8,8 @@ from valuation.content.charts import BLUE, Plot, Scale, Series
 from valuation.content.figures import NONE, Money, exact, number, percent
 from valuation.financing.saccr import ALPHA, Exposure, exposure_at_default, exposure_run_off
 from valuation.financing.trades import CATEGORIES, Trade
-from valuation.workspace import HedgeSettings, Workspace
+from valuation.workspace import Workspace
+from valuation.workspace.settings import HedgeSettings
 
 # A kind of trade as people name it: its asset class, and its option if it has one.
 INSTRUMENTS = {

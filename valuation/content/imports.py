@@ -16,7 +16,7 @@ from valuation.content.terms import KIND_NAMES
 from valuation.files.importing import Outcome
 from valuation.model.project import Project
 from valuation.model.results import value_project
-from valuation.picks import Pick, PickRole
+from valuation.workspace.picks import Pick, PickRole
 
 ROLE_NAMES: dict[PickRole, str] = {
     "revenue": "Revenue",

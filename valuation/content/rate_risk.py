@@ -6,7 +6,7 @@ from valuation.content.charts import BLUE, PALETTE, Bars, BarSet, Plot, Scale, S
 from valuation.content.figures import Money, exact_percent, percent
 from valuation.content.market import YEARS_AHEAD
 from valuation.content.terms import MEASURE_NAMES, in_sentence
-from valuation.files.saved.examples import simulated_yields
+from valuation.files.samples import simulated_yields
 from valuation.financing.rate_risk import TWIST_MATURITIES, component_risk, curve_shifts
 from valuation.workspace import Workspace
 

@@ -10,7 +10,8 @@ from valuation.content.comparison import metric_text
 from valuation.content.figures import NONE
 from valuation.content.terms import ANSWER_NAMES, METRIC_NAMES, in_sentence
 from valuation.model.verdict import verdict
-from valuation.scoring import (
+from valuation.workspace import Workspace
+from valuation.workspace.scoring import (
     Scenario,
     Score,
     ScoreLine,
@@ -18,7 +19,6 @@ from valuation.scoring import (
     rank_scenarios,
     sides_taken,
 )
-from valuation.workspace import Workspace
 
 _VOLATILITY_CAVEAT = (
     " Volatilities differ, and a higher one raises option values: the concessionaire keeps the "

@@ -5,8 +5,8 @@ from valuation.content.figures import joined
 from valuation.content.terms import DRIVER_NAMES, in_sentence, level_text
 from valuation.content.what_ifs import what_if_words
 from valuation.model.levels import MARKET_DRIVERS
-from valuation.scoring import Scenario
 from valuation.workspace import Workspace
+from valuation.workspace.scoring import Scenario
 
 
 def stage_heading(workspace: Workspace, source: Scenario) -> Text:

@@ -15,8 +15,8 @@ from valuation.model.levels import (
 from valuation.model.negotiation import Term
 from valuation.model.project import CostKind, Project
 from valuation.model.verdict import Answer
-from valuation.scoring import Metric
 from valuation.workspace import FinancingPart
+from valuation.workspace.scoring import Metric
 
 MEASURE_NAMES: dict[Measure, str] = {
     "npv": "NPV",

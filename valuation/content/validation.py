@@ -11,7 +11,8 @@ from valuation.content.blocks import Table, Text
 from valuation.content.charts import Heatmap, Scale
 from valuation.content.figures import Money, number, percent
 from valuation.content.terms import driver_scale
-from valuation.files.saved.examples import PUBLISHED_EXAMPLES, example, published_table
+from valuation.files.samples import published_table
+from valuation.files.saved.examples import PUBLISHED_EXAMPLES, example
 from valuation.financing.office_case import PUBLISHED_YIELDS, office_case
 from valuation.model.grid import PUBLISHED_RATES, PUBLISHED_VOLATILITIES, sensitivity_table
 

@@ -21,8 +21,8 @@ from valuation.files.sheets.source import Source
 from valuation.files.survey.labels import unit_of
 from valuation.files.survey.survey import Survey
 from valuation.model.project import Project
-from valuation.picks import ONLY_PHASE, Origin, Pick
 from valuation.workspace import Workspace
+from valuation.workspace.picks import ONLY_PHASE, Origin, Pick
 
 
 @dataclass(frozen=True)

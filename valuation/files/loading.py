@@ -1,24 +1,26 @@
-"""One call to load, and one to save."""
+"""One call to load, and one to save.
+
+The readers of workbooks and reports load slowly, so each is imported when it is needed.
+"""
 
 import os
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from valuation.checks import InputError
-from valuation.files.histories.prices import read_prices
-from valuation.files.histories.yields import read_yields
-from valuation.files.importing import Import, Outcome
 from valuation.files.options import ReadOptions
-from valuation.files.saved.embedded import read_report_workbook, read_saved
 from valuation.files.saved.examples import EXAMPLES, example
 from valuation.files.saved.project_file import dump_workspace
 from valuation.files.sheets.source import Source, checked_path
 from valuation.model.history import PriceHistory, YieldHistory
 from valuation.model.project import Project
 from valuation.workspace import Workspace
+
+if TYPE_CHECKING:
+    from valuation.files.importing import Import, Outcome
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
@@ -35,15 +37,19 @@ class Loaded:
 
     workspace: Workspace
     notes: Sequence[str] = ()
-    outcome: Outcome | None = None
+    outcome: "Outcome | None" = None
 
 
-def open_file(source: Source, options: ReadOptions) -> Loaded | Import:
+def open_file(source: Source, options: ReadOptions) -> "Loaded | Import":
     """A saved project or a report is whole. Any other file is on its way."""
+    from valuation.files.saved.embedded import read_report_workbook, read_saved
+
     if saved := read_saved(source):
         if options.picks:
             raise InputError(f"{source.name} holds a saved project, so it has no cells to pick.")
         return Loaded(*saved)
+    from valuation.files.importing import Import
+
     started = Import(source, options)
     by_its_cells = options.picks or options.sheet is not None
     saved = None if by_its_cells else read_report_workbook(started.book)
@@ -85,10 +91,14 @@ def save_project(project: Project, path: FilePath) -> None:
 
 
 def load_prices(path: FilePath, options: ReadOptions | None = None) -> PriceHistory:
+    from valuation.files.histories.prices import read_prices
+
     return read_prices(Source.open(path), options or ReadOptions())
 
 
 def load_yields(path: FilePath, options: ReadOptions | None = None) -> YieldHistory:
+    from valuation.files.histories.yields import read_yields
+
     return read_yields(Source.open(path), options or ReadOptions())
 
 

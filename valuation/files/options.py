@@ -8,7 +8,7 @@ from typing import Any, Literal
 from valuation import checks
 from valuation.checks import InputError, settle
 from valuation.files.notation.vocabulary import ROLES, Role
-from valuation.picks import MAX_PICKS
+from valuation.workspace.picks import MAX_PICKS
 
 _PAIRS = {"column": ("roles", "HEADING=ROLE"), "phase": ("phases", "NAME=PHASE")}
 _SINGLES = ("sheet", "encoding", "decimal", "hidden")

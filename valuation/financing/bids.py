@@ -4,7 +4,6 @@ from dataclasses import replace
 from functools import cache, lru_cache
 
 import numpy as np
-from scipy.optimize import brentq
 
 from valuation import checks
 from valuation.checks import Floats, InputError
@@ -15,6 +14,7 @@ from valuation.model.cases import Cases
 from valuation.model.dcf import discount_factors
 from valuation.model.levels import Driver
 from valuation.model.project import Project
+from valuation.roots import find_root
 
 _TOLERANCE = 1e-9
 _RISES, _CUTS = (0.2, 1.0, 3.0, 10.0), (-0.2, -0.6, -0.9, -0.999)
@@ -45,7 +45,7 @@ def bid_tariff(project: Project, funding: Funding, equity_irr: float = 0.12) -> 
     last, short = 0.0, surplus(0.0) < 0
     for change in _RISES if short else _CUTS:
         if (surplus(change) < 0) != short:
-            root = float(brentq(surplus, last, change, xtol=_TOLERANCE))
+            root = find_root(surplus, last, change, tolerance=_TOLERANCE)
             # A year of holiday that moves makes a step, and only one side of it reaches the target.
             sides = (root, root + 2 * _TOLERANCE, root - 2 * _TOLERANCE)
             noise = 1e-6 * np.abs(plan.equity_flows) @ discounts

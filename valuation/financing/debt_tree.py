@@ -18,6 +18,7 @@ from valuation.model.dcf import irr
 Income: TypeAlias = Callable[[int, Floats], Floats]
 
 TOTAL_LOSS = -1.0
+_MOST_STEPS = 100_000
 
 
 @dataclass(frozen=True)
@@ -114,6 +115,7 @@ def layer_risk(
     sales, spending = checks.finite_list("revenue", revenue), checks.finite_list("costs", costs)
     if len(sales) != len(spending):
         raise InputError(f"revenue has {len(sales)} steps but costs has {len(spending)}.")
+    checks.count("revenue", len(sales), _MOST_STEPS)
     per_year = checks.whole("periods_per_year", periods_per_year, 1, 365)
     checks.positive("The asset's value", asset_value)
     if final_asset_value is not None:

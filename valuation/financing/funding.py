@@ -2,15 +2,18 @@
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from valuation.checks import Floats
 from valuation.financing.borrowing import Funding, Loan, Works, arrange, whole_loans
 from valuation.model.dcf import discount_factors, irr
 from valuation.model.ledger import ledger_of
 from valuation.model.project import Project
+
+if TYPE_CHECKING:  # it loads slowly, so only where a table is made
+    import pandas as pd
 
 _ROUNDING = 1e-11  # of the largest year's cash
 
@@ -115,8 +118,10 @@ class FundingPlan:
         )
 
     @cached_property
-    def table(self) -> pd.DataFrame:
+    def table(self) -> "pd.DataFrame":
         """A row for each year. Balances are at its end."""
+        import pandas as pd
+
         works, ledger, pooled = self.works, self.works.ledger, self.pooled
         borrowed = pooled("drawn") + pooled("added_interest")
         owed = (borrowed - pooled("principal")).cumsum()

@@ -228,7 +228,7 @@ def factors_from_history(history: PriceHistory, periods_per_year: int) -> TreeFa
 def yield_grid(debt: DebtLayers) -> tuple[Floats, Floats, Floats]:
     """Senior shares, mezzanine coupons, and the mezzanine's yield with a row for each share."""
     layers = debt.terms.layers
-    shares = (layers.senior_share + 0.05 * np.arange(-5, 6)).round(10)
+    shares = (round(layers.senior_share, 3) + 0.05 * np.arange(-5, 6)).round(10)
     shares = shares[(shares >= 0) & (shares + layers.mezzanine_share <= 1 + 1e-12)]
     coupons = (layers.mezzanine_coupon + 0.01 * np.arange(-4, 5)).round(10)
     coupons = coupons[(coupons >= 0) & (coupons <= 1)]

@@ -2,7 +2,7 @@
 
 from math import inf
 
-from scipy.optimize import brentq
+from valuation.roots import find_root
 
 _NOISE = 1e-12
 
@@ -48,7 +48,7 @@ def sculpted_principal(
 
     share = min(_share_to_repay(debt, cash[grace_years:], rate), 1.0)
     if excess(share) > _NOISE:
-        share = 1.0 if excess(1.0) >= 0 else brentq(excess, share, 1.0, xtol=1e-14)
+        share = 1.0 if excess(1.0) >= 0 else find_root(excess, share, 1.0, tolerance=1e-14)
     path = [debt, *(max(left, 0.0) for left in balances(share)[:-1]), 0.0]
     return list(map(float.__sub__, path, path[1:])), share
 

@@ -108,6 +108,7 @@ def exposure_at_default(
 
     ``collateral`` is all that is held: variation margin and independent collateral.
     """
+    trades = checks.entries("trades", trades)
     lines = tuple(_trade_exposure(trade, margin) for trade in trades)
     sets = tuple(map(_hedging_set, _grouped(lines, lambda line: line.hedging_set)))
     value, add_on = math.fsum(t.value for t in trades), math.fsum(s.add_on for s in sets)
@@ -144,7 +145,7 @@ def exposure_run_off(
     Markets stand still: each trade keeps its value, and an option is exercised if it is in the
     money at expiry.
     """
-    profile = []
+    trades, profile = checks.entries("trades", trades), []
     for year in range(math.ceil(max((trade.end for trade in trades), default=0)) + 1):
         live = [left for trade in trades if (left := aged(trade, year))]
         exposure = exposure_at_default(live, collateral=collateral, margin=margin)

@@ -98,9 +98,7 @@ def matching_swaps(
     ):
         return [
             replace(
-                swap(
-                    f"Swap, phase {loan.phase + 1}", loan.debt, year, year + funding.years - 1
-                ),
+                swap(f"Swap, phase {loan.phase + 1}", loan.debt, year, year + funding.years - 1),
                 amortising=True,
             )
             for loan in funding_plan(project, funding).loans

@@ -6,7 +6,6 @@ from functools import lru_cache, partial
 from typing import Literal
 
 import numpy as np
-from scipy.optimize import brentq
 
 from valuation import checks
 from valuation.checks import MAX_YEARS, Floats
@@ -14,6 +13,7 @@ from valuation.model.cases import Cases
 from valuation.model.levels import SCALED_KINDS, Driver
 from valuation.model.market import market_limits
 from valuation.model.project import LINE_KINDS, Project
+from valuation.roots import find_root
 
 _CHANGES = np.concatenate([np.linspace(-1, 1, 41), [1.5, 2, 3, 5, 10]])
 _VOLATILITIES = np.concatenate([np.linspace(0, 1, 21), [1.5, 2, market_limits("volatility")[1]]])
@@ -91,7 +91,7 @@ def nearest_root(
     """The change of sign nearest to ``now`` among those that show at ``levels``."""
     if not (ends := nearest_bracket(levels, values(levels), now, noise)):
         return None
-    return float(brentq(lambda x: values(np.array([x]))[0], *ends, xtol=1e-10))
+    return find_root(lambda x: values(np.array([x]))[0], *ends, tolerance=1e-10)
 
 
 def nearest_bracket(

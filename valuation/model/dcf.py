@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import Chebyshev
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 from valuation.checks import Floats, InputError, count, finite_array, finite_list, number
+from valuation.roots import find_root
 
 _FACTORS_AT_ONCE = 1_000_000
 _MOST_DISCOUNTINGS = 10**10
@@ -93,7 +93,7 @@ def irr(flows: ArrayLike) -> list[float]:
     roots = []
     for (low, before), (high, after) in pairwise(zip(marks, signs, strict=True)):
         if before * after < 0:
-            roots.append(brentq(residual, low, high, xtol=1e-15, maxiter=500))
+            roots.append(find_root(residual, low, high, tolerance=1e-15))
         elif after == 0 and before != 0:  # the NPV touches zero at a turning point
             roots.append(high)
     if roots and roots[-1] > _LARGEST_EXPONENT:

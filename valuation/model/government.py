@@ -5,10 +5,10 @@ risk-free rate. Only the bad case and the chance of any call are simulated.
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from valuation.checks import Floats
 from valuation.model.break_evens import nearest_root
@@ -28,6 +28,9 @@ from valuation.model.policy import (
 from valuation.model.project import Project
 from valuation.pricing.band import expected_excess
 from valuation.pricing.chances import Passing, pass_chances, passings
+
+if TYPE_CHECKING:  # it loads slowly, so only where a table is made
+    import pandas as pd
 
 PAID = ("grant", "guarantee")
 RECEIVED = ("royalty", "shared_revenue", "tax", "penalties")
@@ -49,18 +52,25 @@ class Support:
 
 @dataclass(frozen=True, eq=False)
 class GovernmentSide(Support):
-    """``table`` has each year's expected amounts, and the guarantee's in that year's bad case.
+    """``yearly`` has each year's expected amounts, and the guarantee's in that year's bad case.
 
     ``chances`` are those of building each phase, from today. A bad case is exceeded one time in
     twenty. ``guarantee_price`` is the same payments' value with the risk-neutral drift.
     """
 
-    table: pd.DataFrame
+    years: range
+    yearly: dict[str, Floats]
     present_values: dict[str, float]
     chances: tuple[float, ...]
     chance_of_call: float
     guarantee_bad_case: float
     guarantee_price: float
+
+    @cached_property
+    def table(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(self.yearly, pd.Index(self.years, name="year"))
 
     @property
     def net_receipts(self) -> float:
@@ -84,10 +94,11 @@ def government_side(
     penalties = -np.diff(chances, prepend=1) * [phase.stop_penalty for phase in project.phases]
     expected["penalties"] = penalties @ (outlook.gates[:, None] == times)
     yearly_bad, bad, called = outlook.simulated_calls(discounts[early:], paths, seed)
-    table = pd.DataFrame(expected, pd.Index(years, name="year"))[[*PAID, *RECEIVED]]
+    yearly = {name: expected[name] for name in (*PAID, *RECEIVED)}
     return GovernmentSide(
         **vars(support(project)),
-        table=table.assign(guarantee_bad_case=np.pad(yearly_bad, (early, 0))),
+        years=years,
+        yearly=yearly | {"guarantee_bad_case": np.pad(yearly_bad, (early, 0))},
         present_values={name: float(expected[name] @ discounts) for name in (*PAID, *RECEIVED)},
         chances=tuple(chances.tolist()),
         chance_of_call=called,

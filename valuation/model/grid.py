@@ -3,10 +3,9 @@
 from collections.abc import Callable
 from dataclasses import astuple, dataclass, replace
 from functools import lru_cache
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
-import pandas as pd
 
 from valuation import checks
 from valuation.checks import Floats, InputError, Whole
@@ -22,6 +21,9 @@ from valuation.model.levels import (
 )
 from valuation.model.market import HEADLINE_YEARS
 from valuation.model.project import Project
+
+if TYPE_CHECKING:  # it loads slowly, so only where a table is made
+    import pandas as pd
 
 MAX_POINTS = 201
 
@@ -151,8 +153,10 @@ def sensitivity_table(
     volatilities: Axis = PUBLISHED_VOLATILITIES,
     *,
     measure: Literal["compound", "contract"] = "compound",
-) -> pd.DataFrame:
+) -> "pd.DataFrame":
     """Columns rate, volatility, npv and compound_value or contract_value; a row for each pair."""
+    import pandas as pd
+
     checks.one_of("measure", measure, ("compound", "contract"))
     grid = value_grid(project, rates, volatilities, measure=measure)
     first, second = np.meshgrid(rates.levels, volatilities.levels, indexing="ij")

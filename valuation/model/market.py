@@ -116,11 +116,11 @@ class Market:
         return line.intercept + line.slope * zero_rates
 
     def variances(self, times: ArrayLike) -> Floats:
-        return _as_curve(self.volatility).integral(times, power=2)
+        return _integral(self.volatility, times, 2)
 
     def leakage(self, times: ArrayLike) -> Floats:
         """The payout accumulated up to each time."""
-        return _as_curve(self.payout).integral(times)
+        return _integral(self.payout, times, 1)
 
     def varies(self, field: str) -> bool:
         """Whether ``rate``, ``wacc``, ``volatility`` or ``payout`` changes with maturity."""
@@ -154,5 +154,7 @@ class Market:
         return replace(self, **moved)  # type: ignore[arg-type]
 
 
-def _as_curve(level: float | StepCurve) -> StepCurve:
-    return level if isinstance(level, StepCurve) else StepCurve([1.0], [level])
+def _integral(level: float | StepCurve, times: ArrayLike, power: int) -> Floats:
+    if isinstance(level, StepCurve):
+        return level.integral(times, power=power)
+    return np.asarray(level**power * np.maximum(times, 0.0))

@@ -15,7 +15,7 @@ from valuation.model.market import market_limits
 from valuation.model.project import Project
 from valuation.model.verdict import Answer, answer, finish_room, start_room, verdict
 from valuation.model.what_ifs import has_lines_for
-from valuation.roots import roots
+from valuation.roots import find_roots
 
 MARGIN = 0.05
 LONGEST_DELAY = 10
@@ -119,7 +119,7 @@ def _roots(rooms: _Rooms, scans: Mapping[Driver, Floats], precision: float) -> l
         left = rooms([(smooth[place], x) for place, x in zip(places, tried, strict=True)])
         return np.where(np.abs(left) > precision / 10, left, 0.0)
 
-    found = roots(rooms_at, [brackets[driver] for driver in smooth], precision)
+    found = find_roots(rooms_at, [brackets[driver] for driver in smooth], precision)
     for driver, level in zip(smooth, found, strict=True):
         # A root at today's level must still lie on the side that changes the verdict.
         low, high = brackets[driver]

@@ -5,8 +5,6 @@ from datetime import date
 from functools import lru_cache
 
 import numpy as np
-import pandas as pd
-from scipy.optimize import brentq
 from scipy.special import chdtri, ndtr, ndtri
 
 from valuation import checks
@@ -14,6 +12,7 @@ from valuation.checks import InputError
 from valuation.model.history import Frequency, PriceHistory, detect_frequency, gaps, spacing
 from valuation.model.market import checked_level
 from valuation.pricing.closed_form import one_gate
+from valuation.roots import find_root
 
 _OUTLIER_DEVIATIONS = 5.0
 _FEWEST_RETURNS = 8
@@ -50,6 +49,8 @@ def estimate_volatility(
     An outlier lies five robust deviations from the median. A return across a gap counts as one
     period unless it is dropped.
     """
+    import pandas as pd  # it loads slowly
+
     frequency = detect_frequency(history.dates)
     returns = np.diff(np.log(history.prices))
     distances = np.abs(returns - np.median(returns))
@@ -95,14 +96,14 @@ def unlever_volatility(
         return float(value), float(delta)
 
     def assets_for(deviation: float) -> float:
-        return float(brentq(lambda a: call(a, deviation)[0] - 1, 0.5, 2 + owed, xtol=1e-14))
+        return find_root(lambda a: call(a, deviation)[0] - 1, 0.5, 2 + owed, tolerance=1e-14)
 
     def excess(deviation: float) -> float:
         assets = assets_for(deviation)
         return call(assets, deviation)[1] * deviation * assets - target
 
     target = float(equity_volatility * np.sqrt(years))
-    deviation = float(brentq(excess, target / (2 + 2 * owed), 2 * target, xtol=1e-15))
+    deviation = find_root(excess, target / (2 + 2 * owed), 2 * target, tolerance=1e-15)
     assets = assets_for(deviation)
     default = ndtr(deviation / 2 - np.log(assets / owed) / deviation)
     return Unlevered(assets * equity, float(deviation / np.sqrt(years)), float(default))

@@ -6,10 +6,10 @@ Slower than ``shared_mesh``, but gates may be arbitrarily close and thresholds a
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
 
 from valuation.checks import Floats
 from valuation.pricing.piecewise import Piecewise, average_above
+from valuation.roots import find_root
 
 _LOG_REACH = 40.0  # this far above break-even, outlays vanish beside receipts
 _TINY = 1e-300
@@ -55,7 +55,7 @@ def _fit_gate(receipts: Floats, outlays: Floats, variance: float, later: _Gate |
         return float(log_benefit(np.array([level]))[0] + level - np.log(outlays[0]))
 
     lowest, highest = np.log([outlays[0], outlays.sum()]) - np.log(receipts.sum())
-    threshold = float(brentq(surplus, lowest - 1, highest + 1, xtol=1e-14, maxiter=500))
+    threshold = find_root(surplus, lowest - 1, highest + 1, tolerance=1e-14)
     top = highest + _LOG_REACH
     fit = Piecewise(
         log_benefit,

@@ -1,5 +1,6 @@
 """The n-fold compound call."""
 
+import math
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -33,11 +34,12 @@ def compound_call(
     """
     asset = finite_array("value", value, minimum=0)[..., None]
     amounts, interest, leakage, variances = _gates(strikes, times, rate, volatility, payout)
-    asset, interest, leakage, variances = _broadcast(asset, interest, leakage, variances)
-    receipts = np.zeros(asset.shape)
-    receipts[..., -1:] = _discounted("value", asset[..., -1:], leakage[..., -1:])
-    prices = gate_values(*_rows(receipts, _discounted("strikes", amounts, interest), variances))
-    return prices.reshape(asset.shape[:-1]) if asset.ndim > 1 else float(prices[0])
+    shape = _shape(asset, interest, leakage, variances)
+    last = np.arange(len(amounts)) == len(amounts) - 1
+    receipts = _discounted("value", asset, leakage[..., -1:]) * last
+    outlays = _discounted("strikes", amounts, interest)
+    prices = gate_values(*_rows(shape, receipts, outlays, variances))
+    return prices.reshape(shape[:-1]) if shape[:-1] else float(prices[0])
 
 
 def critical_values(
@@ -58,11 +60,11 @@ def critical_values(
             f"strikes differ by a factor above {_STRIKE_RANGE:g}, too much to place their critical "
             "values. Write a negligible strike as zero."
         )
-    interest, leakage, variances = _broadcast(interest, leakage, variances)
-    receipts = np.zeros(interest.shape)
+    shape, receipts = _shape(interest, leakage, variances), np.zeros(leakage.shape)
     receipts[..., -1] = np.exp(-leakage[..., -1])
-    levels = gate_thresholds(*_rows(receipts, _discounted("strikes", amounts, interest), variances))
-    critical: Floats = np.exp(levels.reshape(interest.shape) + interest - leakage)
+    outlays = _discounted("strikes", amounts, interest)
+    levels = gate_thresholds(*_rows(shape, receipts, outlays, variances))
+    critical: Floats = np.exp(levels.reshape(shape) + interest - leakage)
     critical[..., -1] = amounts[-1]
     return critical
 
@@ -112,16 +114,20 @@ def _discounted(name: str, amounts: Floats, exponents: Floats) -> Floats:
     return present
 
 
-def _broadcast(*arrays: Floats) -> tuple[Floats, ...]:
+def _shape(*arrays: Floats) -> tuple[int, ...]:
     try:
-        broadcast = tuple(np.broadcast_arrays(*arrays))
+        shape = np.broadcast(*arrays).shape
     except ValueError:
         raise InputError(
             "The shapes of value, rate, volatility and payout do not broadcast together."
         ) from None
-    count("The table of cases by strikes", broadcast[0].size)
-    return broadcast
+    count("The table of cases by strikes", math.prod(shape))
+    return shape
 
 
-def _rows(*arrays: Floats) -> list[Floats]:
-    return [array.reshape(-1, array.shape[-1]) for array in arrays]
+def _rows(shape: tuple[int, ...], *arrays: Floats) -> list[Floats]:
+    """A row for each case, with each gate's cases together in memory, as the solvers like them."""
+    by_gate = np.empty((len(arrays), shape[-1], *shape[:-1]))
+    for table, array in zip(by_gate, arrays, strict=True):
+        table.transpose(*range(1, len(shape)), 0)[...] = array
+    return [table.reshape(shape[-1], -1).T for table in by_gate]

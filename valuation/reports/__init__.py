@@ -2,9 +2,12 @@
 
 from importlib import import_module
 from importlib.util import find_spec
+from typing import TYPE_CHECKING
 
 from valuation.checks import InputError
-from valuation.reports.contents import Report
+
+if TYPE_CHECKING:
+    from valuation.reports.contents import Report
 
 _WRITERS = {
     ".pdf": "paper",
@@ -25,7 +28,7 @@ def missing_library(suffix: str) -> str:
     ) * (suffix == ".pdf" and find_spec("typst") is None)
 
 
-def render(report: Report, suffix: str) -> bytes:
+def render(report: "Report", suffix: str) -> bytes:
     if reason := missing_library(suffix):
         raise InputError(reason)
     data: bytes = import_module(f"{__name__}.{_WRITERS[suffix]}").write(report)

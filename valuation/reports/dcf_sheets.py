@@ -10,8 +10,8 @@ from valuation.content import figures
 from valuation.content.assumptions import BUILD_UP_NAMES
 from valuation.content.figures import Figure, Money, exact, exact_percent
 from valuation.content.terms import MEASURE_NAMES
+from valuation.files.notation.vocabulary import CASH_FLOW_SHEET
 from valuation.files.saved.embedded import flow_label
-from valuation.files.survey.survey import CASH_FLOW_SHEET
 from valuation.financing.funding import FundingPlan
 from valuation.model.cases import base_case
 from valuation.model.ledger import flows_after_terms, net_after_terms

@@ -67,7 +67,7 @@ def _frame(page: str) -> None:
             if side:
                 with side:
                     sidebar.draw(session)
-            with body:
+            with st.container(key="working"), st.spinner("Working…", show_time=True), body:
                 exec(_code(page), {})  # a Page can be run only once for each navigation
             with banner:
                 downloads.prepare()

@@ -28,6 +28,7 @@ LINE_ROLES: tuple[Role, ...] = ROLES[ROLES.index("revenue") : ROLES.index("ignor
 
 # A heading that starts so is a cost line, whatever else it says. Exports rely on it.
 COST_PREFIX = "Cost: "
+CASH_FLOW_SHEET = "Cash flows"
 
 _TOTAL = (
     r"(grand |sub ?)?totals?|sum|all( phases)?|consolidated|combined|overall"

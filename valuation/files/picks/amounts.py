@@ -28,7 +28,7 @@ from valuation.files.questions import Question, Unanswered
 from valuation.files.sheets.book import Book
 from valuation.files.survey.lines import cell_name
 from valuation.files.survey.sums import adds_up_the_rest
-from valuation.picks import REVENUE_ROLES, Pick
+from valuation.workspace.picks import REVENUE_ROLES, Pick
 
 _MOST_PICKED = 10_000_000
 _NOISE = 1e-9  # of a line's largest amount: what a model's own arithmetic leaves of a zero

@@ -16,8 +16,8 @@ from valuation.files.survey.labels import heading_above
 from valuation.files.survey.lines import Timeline
 from valuation.files.survey.survey import Survey
 from valuation.model.project import COST_KINDS, Project
-from valuation.picks import REVENUE_ROLES, Landmark, Origin, Pick
 from valuation.workspace import Workspace
+from valuation.workspace.picks import REVENUE_ROLES, Landmark, Origin, Pick
 
 
 def identity(pick: Pick) -> str:

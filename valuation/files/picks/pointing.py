@@ -11,7 +11,7 @@ from valuation.files.notation.units import StatedUnit
 from valuation.files.proposals.proposal import line_name
 from valuation.files.sheets.book import Book
 from valuation.files.survey.labels import Label, label_before, label_of_cell, line_unit, title_unit
-from valuation.picks import ONLY_PHASE, PICK_ROLES, Pick
+from valuation.workspace.picks import ONLY_PHASE, PICK_ROLES, Pick
 
 # No part can match in many ways, or a long text would take hours to refuse.
 _FORM = re.compile(

@@ -30,7 +30,7 @@ from valuation.model.project import (
     Project,
     Unit,
 )
-from valuation.picks import Pick
+from valuation.workspace.picks import Pick
 
 _UNITS: dict[float, Unit] = {1.0: "", 1e3: "thousand", 1e6: "million", 1e9: "billion"}
 _MINGUO_YEARS = range(70, 201)  # no count of a project's years starts so high

@@ -8,7 +8,7 @@ from valuation.files.notation.addresses import address, is_range, parse_range
 from valuation.files.notation.cells import quoted
 from valuation.files.picks.amounts import Counted
 from valuation.files.survey.sums import aligned
-from valuation.picks import REVENUE_ROLES
+from valuation.workspace.picks import REVENUE_ROLES
 
 
 def shared_cells(counted: Sequence[Counted]) -> Iterator[str]:

@@ -19,7 +19,7 @@ from valuation.files.proposals.proposal import Proposal
 from valuation.files.questions import Question
 from valuation.files.sheets.sheet import Sheet
 from valuation.files.survey.survey import Survey
-from valuation.picks import REVENUE_ROLES, Pick
+from valuation.workspace.picks import REVENUE_ROLES, Pick
 
 _FEW_ERRORS = 10
 

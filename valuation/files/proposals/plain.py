@@ -20,7 +20,7 @@ from valuation.files.questions import Question, decimal_question
 from valuation.files.survey.labels import line_unit
 from valuation.files.survey.lines import Line
 from valuation.files.survey.sums import aligned
-from valuation.picks import Pick
+from valuation.workspace.picks import Pick
 
 MAX_LINES = 60
 _MONEY = ("revenue", *COSTS)

@@ -9,7 +9,7 @@ from valuation.files.notation.units import StatedUnit, without_unit
 from valuation.files.notation.vocabulary import COST_PREFIX
 from valuation.files.questions import Question
 from valuation.files.survey.lines import Line
-from valuation.picks import ONLY_PHASE, PICK_ROLES, Pick, PickRole
+from valuation.workspace.picks import ONLY_PHASE, PICK_ROLES, Pick, PickRole
 
 REASONS: dict[Meaning, str] = {
     "tax": "a model's income tax",

@@ -26,7 +26,7 @@ from valuation.files.survey.sums import adds_up_the_rest
 from valuation.files.survey.survey import Survey
 from valuation.files.survey.table import read_table
 from valuation.files.survey.terms import Term, explain, terms_of
-from valuation.picks import REVENUE_ROLES
+from valuation.workspace.picks import REVENUE_ROLES
 
 _LONGEST_UNHEADED_TABLE = 1000
 _MOST_QUESTIONS = 4  # about a model's rows; beyond that, one guess to check is less work

@@ -20,7 +20,7 @@ from valuation.files.survey.own_figures import Figure, NetRow, net_rows
 from valuation.files.survey.sums import aligned
 from valuation.files.survey.survey import Survey
 from valuation.files.survey.terms import Term, explain, terms_of
-from valuation.picks import Pick, PickRole
+from valuation.workspace.picks import Pick, PickRole
 
 _LIKELY_WANTED = ("revenue", "cost", "tax", "working capital", "net")
 _NET_ROWS_TRIED = 6

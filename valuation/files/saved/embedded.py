@@ -10,13 +10,12 @@ import numpy as np
 
 from valuation.checks import InputError
 from valuation.files.notation.cells import Caution, as_text
-from valuation.files.notation.vocabulary import COST_PREFIX
+from valuation.files.notation.vocabulary import CASH_FLOW_SHEET, COST_PREFIX
 from valuation.files.saved.project_file import FORMAT, SUFFIX, is_project_file, read_workspace
 from valuation.files.sheets.archive import ZIP, Archive
 from valuation.files.sheets.book import Book, guarded
 from valuation.files.sheets.other_formats import refuse_by_opening
 from valuation.files.sheets.source import Source
-from valuation.files.survey.survey import CASH_FLOW_SHEET
 from valuation.model.edits import set_lines
 from valuation.model.project import Phase, Project
 from valuation.model.what_ifs import WHAT_IF_DRIVERS

@@ -14,7 +14,7 @@ from valuation.files.survey.labels import is_heading, label_before
 from valuation.files.survey.lines import Line, Timeline
 from valuation.files.survey.sums import adds_up_the_rest
 from valuation.files.survey.timelines import is_named, rank
-from valuation.picks import ONLY_PHASE
+from valuation.workspace.picks import ONLY_PHASE
 
 _HEADING_DEPTH = 4  # rows of start dates, end dates, years and counters that head one block
 _FEWEST_PERIODS = 5

@@ -19,7 +19,7 @@ from valuation.files.notation.units import bare_words
 from valuation.files.notation.vocabulary import Role, is_generic, is_total
 from valuation.files.sheets.sheet import Sheet
 from valuation.model.project import CostKind
-from valuation.picks import ONLY_PHASE
+from valuation.workspace.picks import ONLY_PHASE
 
 _BALANCES = (
     r"balance sheet|financial position|^(non.?)?(current )?(assets|liabilities)$"

@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from scipy.optimize import brentq
 
 from valuation.checks import Floats
 from valuation.files.notation.periods import Period
 from valuation.model.dcf import irr
+from valuation.roots import find_root
 
 _SAME_RATE = 2.5e-4  # covers rounding, and days counted one way or another
 _MOST_FOR_ALL_ROOTS = 200  # periods; finding every root of a longer series takes seconds
@@ -48,4 +48,4 @@ def _ordinary_rates(amounts: Floats, years_apart: float) -> list[float]:
 
     grid = np.linspace(np.log(0.5), np.log(3), 91)
     crossed = np.flatnonzero(np.diff(np.sign([value(growth) for growth in grid])))
-    return [float(np.expm1(brentq(value, grid[i], grid[i + 1]))) for i in crossed]
+    return [float(np.expm1(find_root(value, grid[i], grid[i + 1]))) for i in crossed]

@@ -7,13 +7,13 @@ from functools import cached_property
 
 from valuation.checks import InputError
 from valuation.files.notation.addresses import Place
+from valuation.files.notation.vocabulary import CASH_FLOW_SHEET
 from valuation.files.sheets.book import Book
 from valuation.files.sheets.sheet import Sheet
 from valuation.files.survey import blocks, own_figures, timelines
 from valuation.files.survey.lines import Line, Timeline
 from valuation.files.survey.own_figures import Figure
 
-CASH_FLOW_SHEET = "Cash flows"
 _LIKELY_NAMES = (
     r"cash|\b[fd]?cf|irr|return|project|dcf|[現现]金|현금",
     r"model|calc|valuation|financ|annual|summary|economics",

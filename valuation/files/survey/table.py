@@ -30,7 +30,7 @@ from valuation.files.survey.labels import heading_above
 from valuation.files.survey.layout import Layout
 from valuation.files.survey.lines import Line, Timeline, cell_name
 from valuation.files.survey.phase_names import phase_sections, phases_in_headings
-from valuation.picks import ONLY_PHASE
+from valuation.workspace.picks import ONLY_PHASE
 
 
 @dataclass(frozen=True)

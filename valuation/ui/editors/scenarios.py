@@ -5,7 +5,6 @@ from dataclasses import replace
 from valuation import checks
 from valuation.content.figures import exact
 from valuation.content.terms import METRIC_NAMES, has_own_linked_value
-from valuation.scoring import SIDES, Criterion
 from valuation.ui.components.form import group
 from valuation.ui.components.grid import Cell, Grid
 from valuation.ui.display import remark
@@ -15,6 +14,7 @@ from valuation.ui.editors.what_ifs import scenario_name
 from valuation.ui.state.bindings import Binding, setting, without, written
 from valuation.ui.state.current import current
 from valuation.workspace import Workspace
+from valuation.workspace.scoring import SIDES, Criterion
 
 _KINDS = ("Reward", "Penalty")
 

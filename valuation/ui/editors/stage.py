@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from valuation.scoring import Scenario
 from valuation.ui.components.form import group
 from valuation.ui.editors import fields, what_ifs
 from valuation.ui.state.current import editing
 from valuation.ui.state.session import Session
 from valuation.workspace import Workspace
+from valuation.workspace.scoring import Scenario
 
 _CURRENT = "Current case"
 

@@ -11,7 +11,7 @@ from valuation.files.picks import pointing
 from valuation.files.picks.selection import Selection, as_timeline, lines_in
 from valuation.files.proposals.propose import propose
 from valuation.files.survey.lines import Timeline
-from valuation.picks import ONLY_PHASE, Pick
+from valuation.workspace.picks import ONLY_PHASE, Pick
 
 
 @dataclass

@@ -11,7 +11,7 @@ from valuation.files.sheets.book import Book
 from valuation.files.sheets.sheet import Sheet
 from valuation.files.survey.labels import is_words
 from valuation.files.survey.survey import Survey
-from valuation.picks import REVENUE_ROLES, Pick
+from valuation.workspace.picks import REVENUE_ROLES, Pick
 
 # Around the first cell in view, so that ordinary scrolling never waits for the server
 _ROWS_BEFORE, _ROWS = 40, 130

@@ -1,7 +1,4 @@
-"""Everything that an analyst has set on every page: what a project file holds.
-
-A setting that is None follows the project until the analyst chooses it.
-"""
+"""Everything that an analyst has set on every page: what a project file holds."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -9,144 +6,33 @@ from typing import Any, Literal, TypeAlias, get_args
 
 from valuation import checks
 from valuation.checks import InputError, settle
-from valuation.financing.bids import check_target
 from valuation.financing.borrowing import Funding
-from valuation.financing.debt_tree import TreeFactors
 from valuation.financing.loans import DebtLayers, LoanTerms, factors_from_history
-from valuation.financing.rate_risk import DEFAULT_DRAWS, MAX_DRAWS, check_confidence, check_shift
-from valuation.financing.trades import Margin, Trade
+from valuation.financing.trades import Trade
 from valuation.financing.usual_debt import debt_layers, default_loan_terms, matching_swaps
-from valuation.model.drivers import Swings
 from valuation.model.edits import rename_cost_line, rename_phase, replace_flows, shift_calendar
-from valuation.model.grid import Axis, check_different, default_axis
-from valuation.model.history import PriceHistory, YieldHistory
+from valuation.model.grid import Axis, default_axis
+from valuation.model.history import PriceHistory
 from valuation.model.levels import Driver, Measure, canonical, current_level, shown_drivers
-from valuation.model.negotiation import check_cut
-from valuation.model.policy import DEFAULT_PATHS, DEFAULT_SEED, check_simulation
 from valuation.model.project import Project
 from valuation.model.what_ifs import WhatIfs, apply_what_ifs
-from valuation.picks import Origin
-from valuation.scoring import SIDES, Criterion, Scenario
+from valuation.workspace.picks import Origin
+from valuation.workspace.scoring import SIDES, Criterion, Scenario
+from valuation.workspace.settings import (
+    MAX_LINES,
+    DebtSettings,
+    EstimateSettings,
+    HedgeSettings,
+    RateRiskSettings,
+    SensitivitySettings,
+    SimulationSettings,
+    Targets,
+)
 
 FinancingPart: TypeAlias = Literal["debt_layers", "rate_risk", "hedge_exposure"]
 FINANCING_PARTS: tuple[FinancingPart, ...] = get_args(FinancingPart)
 
 _MAX_SCENARIOS = 12
-_MAX_LINES = 50
-
-
-@dataclass(frozen=True)
-class SensitivitySettings:
-    measure: Measure = "compound"
-    rows: Driver = "rate"
-    columns: Driver = "volatility"
-    ranges: Sequence[Axis] = ()
-    swings: Swings = field(default_factory=Swings)
-
-    def __post_init__(self) -> None:
-        settle(self, ranges=tuple(self.ranges))
-        for axis in self.ranges:
-            if len(axis.levels) < 2:
-                raise InputError(f"The {axis.driver} range must span at least one step.")
-        check_different(self.rows, self.columns)
-
-
-@dataclass(frozen=True)
-class SimulationSettings:
-    paths: int = DEFAULT_PATHS
-    seed: int = DEFAULT_SEED
-
-    def __post_init__(self) -> None:
-        check_simulation(self.paths, self.seed)
-
-
-@dataclass(frozen=True)
-class EstimateSettings:
-    """The volatility estimate. No history means the published example."""
-
-    history: PriceHistory | None = None
-    drop_outliers: bool = False
-    drop_gaps: bool = False
-    unlever: bool = False
-    equity: float = 100.0
-    debt: float = 50.0
-    debt_years: float = 5.0
-
-    def __post_init__(self) -> None:
-        checks.positive("The market value of equity", self.equity)
-        checks.number("The debt", self.debt, 0)
-        checks.positive("The debt's maturity in years", self.debt_years)
-
-
-@dataclass(frozen=True)
-class Targets:
-    """What to solve for: a trade against this cut in the tariff, and a bid with this return."""
-
-    tariff_cut: float = 0.05
-    equity_irr: float = 0.12
-
-    def __post_init__(self) -> None:
-        check_cut(self.tariff_cut)
-        check_target(self.equity_irr)
-
-
-@dataclass(frozen=True)
-class DebtSettings:
-    terms: LoanTerms | None = None
-    tree: Literal["volatility", "history", "entered"] = "volatility"
-    history: PriceHistory | None = None
-    factors: TreeFactors = field(default_factory=lambda: TreeFactors(1.1, 1.1, 0.5))
-
-
-@dataclass(frozen=True)
-class RateRiskSettings:
-    """No history means the simulated sample."""
-
-    measure: Measure = "compound"
-    shift: float = 0.01
-    history: YieldHistory | None = None
-    confidence: float = 0.995
-    components: int = 3
-    draws: int = DEFAULT_DRAWS
-    seed: int = DEFAULT_SEED
-
-    def __post_init__(self) -> None:
-        check_shift(self.shift)
-        check_confidence(self.confidence)
-        checks.whole("The number of components", self.components, 1, 60)
-        check_simulation(self.draws, self.seed, MAX_DRAWS)
-
-
-@dataclass(frozen=True)
-class HedgeSettings:
-    """``collateral`` is all that the bank holds, the margin's independent collateral included."""
-
-    trades: Sequence[Trade] | None = None
-    collateral: float = 0.0
-    margined: bool = False
-    margin: Margin = field(default_factory=Margin)
-
-    def __post_init__(self) -> None:
-        checks.number("The collateral", self.collateral)
-        if self.trades is not None:
-            settle(self, trades=tuple(self.trades))
-            checks.whole("The number of trades", len(self.trades), 0, _MAX_LINES)
-
-    @property
-    def agreement(self) -> Margin | None:
-        return self.margin if self.margined else None
-
-    @property
-    def independent_collateral(self) -> float:
-        return self.margin.independent_collateral
-
-    @property
-    def variation_margin(self) -> float:
-        return self.collateral - self.independent_collateral
-
-    def holding(self, variation_margin: float, independent_collateral: float) -> "HedgeSettings":
-        margin = replace(self.margin, independent_collateral=independent_collateral)
-        return replace(self, collateral=variation_margin + independent_collateral, margin=margin)
 
 
 @dataclass(frozen=True)
@@ -170,7 +56,7 @@ class Workspace:
         for name in ("scenarios", "criteria", "reported"):
             settle(self, **{name: tuple(getattr(self, name))})
         checks.whole("The number of scenarios", len(self.scenarios), 0, _MAX_SCENARIOS)
-        checks.whole("The number of score lines", len(self.criteria), 1, _MAX_LINES)
+        checks.whole("The number of score lines", len(self.criteria), 1, MAX_LINES)
         checks.distinct("scenarios", [scenario.name for scenario in self.scenarios])
 
     @property

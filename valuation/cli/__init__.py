@@ -1,4 +1,4 @@
-"""The ``concession`` command."""
+"""The ``concession`` command. What only one subcommand needs is imported there, to start fast."""
 
 import argparse
 import gc
@@ -6,21 +6,19 @@ import json
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, NoReturn
 
-from threadpoolctl import threadpool_limits
-
-from valuation import cli_terms
 from valuation.about import PRODUCT, VERSION
 from valuation.checks import InputError
+from valuation.cli import progress, terms
 from valuation.content import (
     bridge,
     cautions,
     decisions,
     funding,
-    imports,
     phases,
     summary,
 )
@@ -38,7 +36,6 @@ from valuation.model.overturns import marginal_moves
 from valuation.model.results import value_project
 from valuation.model.verdict import outlook, verdict
 from valuation.reports import SUFFIXES, render
-from valuation.reports.contents import Report
 from valuation.workspace import Workspace
 
 _OVERRIDES = {
@@ -60,7 +57,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(encoding="utf-8", errors="replace")
     try:
         options = _parser().parse_args(_joined(sys.argv[1:] if arguments is None else arguments))
-        options.run(options)
+        with nullcontext() if options.run is _serve else progress.working():
+            options.run(options)
         sys.stdout.flush()
     except InputError as error:
         print(f"concession: {error}", file=sys.stderr)
@@ -101,7 +99,7 @@ def _parser() -> _Parser:
             action="append",
             default=[],
             metavar="NAME=VALUE",
-            help=f"set one of {', '.join(cli_terms.NAMES)} or [PHASE:]stop_penalty; repeatable",
+            help=f"set one of {', '.join(terms.NAMES)} or [PHASE:]stop_penalty; repeatable",
         )
         add_flags(sub)
         return sub
@@ -140,7 +138,7 @@ def _joined(arguments: Sequence[str]) -> list[str]:
 
 
 def _fraction(text: str) -> float:
-    if (value := cli_terms.read_fraction(text)) is None:
+    if (value := terms.read_fraction(text)) is None:
         raise argparse.ArgumentTypeError(f"“{text}” is not a number such as 0.05 or 5%")
     return value
 
@@ -151,15 +149,23 @@ def _load(options: argparse.Namespace) -> Workspace:
     given = {flag: level for flag in _OVERRIDES if (level := getattr(options, flag)) is not None}
     market = replace(workspace.project.market, **given)
     workspace = replace(workspace, project=replace(workspace.project, market=market))
-    return cli_terms.with_terms(workspace, options.term)
+    return terms.with_terms(workspace, options.term)
 
 
 def _tell(options: argparse.Namespace, *remarks: Text | None, listed: bool = False) -> None:
     """On standard error and last, so that output stays clean and a failure is one message."""
     if options.loaded.outcome and not listed:
-        print(*map(block_text, imports.review(options.loaded.outcome)), sep="\n\n", file=sys.stderr)
+        print(*map(block_text, _review(options)), sep="\n\n", file=sys.stderr)
     for note in (*options.loaded.notes, *(" ".join(text.paragraphs) for text in remarks if text)):
         print(f"Note: {note}", file=sys.stderr)
+
+
+def _review(options: argparse.Namespace) -> Sequence[Text | Table]:
+    if not options.loaded.outcome:
+        return []
+    from valuation.content.imports import review
+
+    return review(options.loaded.outcome)
 
 
 def _what_if_note(workspace: Workspace) -> Text | None:
@@ -183,9 +189,9 @@ def _value(options: argparse.Namespace) -> None:
         said += [f"{text.title}. {text.paragraphs[0]}" for text in remarks]
         values["verdict"] = _verdict_fields(workspace)
         if project.has_terms:
-            values |= cli_terms.contract_fields(workspace)
+            values |= terms.contract_fields(workspace)
         if funded:
-            values["funding"] = cli_terms.funding_fields(workspace, funded, said)
+            values["funding"] = terms.funding_fields(workspace, funded, said)
         print(
             json.dumps(
                 document | values | {"cautions": said},
@@ -197,7 +203,7 @@ def _value(options: argparse.Namespace) -> None:
     else:
         blocks: tuple[Text | Cards | Table, ...] = (
             Text(project.name, [summary.basis_line(workspace)]),
-            *(imports.review(outcome) if outcome else ()),
+            *_review(options),
             verdict_text(workspace),
             summary.headline_cards(workspace),
             *remarks,
@@ -205,7 +211,7 @@ def _value(options: argparse.Namespace) -> None:
             bridge.bridge_table(project),
             summary.published_method(project),
             phases.values_table(project),
-            *(cli_terms.contract_blocks(workspace) if project.has_terms else ()),
+            *(terms.contract_blocks(workspace) if project.has_terms else ()),
             *(funding.funding_summary(workspace, funded.funding) if funded else ()),
         )
         print("\n\n".join(map(block_text, blocks)))
@@ -241,7 +247,10 @@ def _table(options: argparse.Namespace) -> None:
 
 
 def _report(options: argparse.Namespace) -> None:
+    from threadpoolctl import threadpool_limits
+
     from valuation.drawing.fonts import coverage
+    from valuation.reports.contents import Report
 
     suffix = Path(options.output).suffix.lower()
     if suffix not in SUFFIXES:

@@ -15,12 +15,14 @@ from valuation.financing.funding import FundingPlan, funding_plan
 from valuation.model.contract import Contract, Tax
 from valuation.model.edits import change_phase
 from valuation.model.negotiation import tariff_trades, term_values
-from valuation.workspace import Targets, Workspace
+from valuation.workspace import Workspace
+from valuation.workspace.settings import Targets
 
 _Terms = TypeVar("_Terms", Contract, Tax, Funding, Targets)
 
 _PREFIXES: dict[Any, str] = {Contract: "", Tax: "tax.", Funding: "funding.", Targets: ""}
 NAMES = [prefix + field.name for kind, prefix in _PREFIXES.items() for field in fields(kind)]
+_YEARLY = ("years", "yearly", "table")
 _PENALTY = "stop_penalty"
 _WORDS = ("funding.repayment", "funding.cover_basis")
 
@@ -68,7 +70,7 @@ def contract_fields(workspace: Workspace) -> dict[str, Any]:
     trades = tariff_trades(workspace.on_time(), cut, **workspace.delay)
     return {
         "terms": {each.term: each.added for each in term_values(workspace.case).terms},
-        "government": {name: value for name, value in vars(side).items() if name != "table"},
+        "government": {n: value for n, value in vars(side).items() if n not in _YEARLY},
         "trades": {"tariff_cut": cut} | vars(trades),
     }
 

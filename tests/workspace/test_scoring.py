@@ -5,7 +5,14 @@ import pytest
 from tests.builders import two_phase_deal
 from valuation import Contract, InputError, load_project
 from valuation.model.what_ifs import WhatIfs
-from valuation.scoring import SIDES, Criterion, Scenario, public_cost, rank_scenarios, sides_taken
+from valuation.workspace.scoring import (
+    SIDES,
+    Criterion,
+    Scenario,
+    public_cost,
+    rank_scenarios,
+    sides_taken,
+)
 
 TWO, THREE = load_project("sewer-two-phase"), load_project("sewer-three-phase")
 
