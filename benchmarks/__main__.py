@@ -2,10 +2,11 @@
 
 import sys
 
-from benchmarks import engine, exports, imports, redraw
+from benchmarks import engine, exports, imports, redraw, start
 
 PARTS = {
     "engine": engine.readings,
+    "start": start.readings,
     "redraw": redraw.readings,
     "imports": imports.readings,
     "exports": exports.readings,

@@ -3,6 +3,7 @@ import json
 import re
 import subprocess
 import sys
+import threading
 import tomllib
 
 import pandas as pd
@@ -11,7 +12,7 @@ import pytest
 from tests.builders import two_phase_deal
 from valuation import ReadOptions, save_project
 from valuation.about import APP_FOLDER, DATA_FOLDER
-from valuation.cli import main
+from valuation.cli import main, progress
 from valuation.files.loading import load
 from valuation.files.saved.project_file import dump_workspace
 from valuation.workspace import Workspace
@@ -198,3 +199,33 @@ def test_only_a_project_with_terms_is_told_of_them(run):
 def test_a_bad_term_is_named(run, source, term, message):
     code, out, err = run("value", source, "--term", term)
     assert (code, out, message in err) == (2, "", True)
+
+
+def test_valuing_loads_none_of_the_slow_libraries():
+    script = (
+        "import sys; from valuation.cli import main; main(['value', 'water-supply']); "
+        f"main(['value', {FLOWS!r}]); print(*sys.modules)"
+    )
+    output = subprocess.check_output([sys.executable, "-c", script], cwd=APP_FOLDER).decode()
+    loaded = set(output.splitlines()[-1].split())
+    assert "valuation.cli" in loaded
+    assert not loaded & {"pandas", "scipy.optimize", "scipy.interpolate", "matplotlib", "streamlit"}
+
+
+def test_slow_work_counts_its_seconds_on_a_terminal_and_then_clears_the_line(monkeypatch, capsys):
+    shown = threading.Event()
+
+    class Terminal(io.StringIO):
+        def isatty(self):
+            return True
+
+        def flush(self):
+            shown.set()
+
+    monkeypatch.setattr(sys, "stderr", terminal := Terminal())
+    with progress.working(0.001):
+        print("A note", file=sys.stderr)
+        print("A result")
+        assert shown.wait(60)
+    assert re.fullmatch(r"(\rWorking… \d+ s)+\r +\rA note\n", terminal.getvalue())
+    assert capsys.readouterr().out == "A result\n"

@@ -1,13 +1,20 @@
 import doctest
 import re
+import shutil
 
 import pytest
 
 import valuation
 from valuation import financing
 from valuation.about import APP_FOLDER
+from valuation.cli import main
 
 PYTHON_PAGE = APP_FOLDER / "docs" / "python.md"
+PAGES = [
+    APP_FOLDER / "README.md",
+    APP_FOLDER / "data" / "README.md",
+    *sorted(PYTHON_PAGE.parent.glob("*.md")),
+]
 
 
 def test_the_python_examples_run():
@@ -20,3 +27,24 @@ def test_the_python_examples_run():
 def test_every_public_name_is_documented(package):
     words = set(re.findall(r"\w+", PYTHON_PAGE.read_text(encoding="utf-8")))
     assert set(package.__all__) - words <= {"__version__"}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_somewhere(page):
+    text = page.read_text(encoding="utf-8")
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / path if path else page
+        assert target.exists()
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", t.lower()).replace(" ", "-") for t in titles]
+
+
+def test_the_walk_through_s_commands_run(tmp_path, monkeypatch):
+    text = (APP_FOLDER / "docs" / "walk-through.md").read_text(encoding="utf-8")
+    shutil.copy(APP_FOLDER / "tests" / "files" / "samples" / "phase-sections.xlsx", tmp_path)
+    monkeypatch.chdir(tmp_path)
+    commands = re.findall(r"^concession (.*)", text, re.MULTILINE)
+    assert [main(command.split()) for command in commands] == [0, 0]
+    with pytest.warns(valuation.ReadingNote):
+        assert valuation.load_project("paper.pdf").market.wacc == 0.07

@@ -181,7 +181,8 @@ def _weigh_above(mesh: Mesh, gains: Floats, cuts: Floats, lowest: int) -> None:
 def _places(gains: Floats, panel: Whole) -> Whole:
     """Where each case's nodes in its own panel lie in the flat array."""
     count = gains.shape[-1]
-    return np.add.outer(count * np.arange(ORDER), panel * (ORDER * count) + np.arange(count))
+    firsts = panel * (ORDER * count) + np.arange(count)
+    return np.asarray(firsts + count * np.arange(ORDER)[:, None])
 
 
 def certain_thresholds(receipts: Floats, outlays: Floats) -> Floats:
