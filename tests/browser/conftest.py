@@ -3,7 +3,7 @@ import os
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.browser.driver import CHROMIUM, FIREFOX, Server, User, launched
+from tests.browser.driver import CHROMIUM, FIREFOX, LIMIT_MS, Server, User, launched
 
 
 @pytest.fixture(scope="package")
@@ -31,6 +31,7 @@ def server():
 @pytest.fixture
 def context(browser):
     with browser.new_context(viewport={"width": 1366, "height": 768}) as fresh:
+        fresh.set_default_timeout(LIMIT_MS)
         yield fresh
 
 

@@ -5,6 +5,7 @@ import json
 import os
 import re
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -21,6 +22,8 @@ from valuation.ui.menu import MENU
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 FIREFOX = shutil.which("firefox-esr") or shutil.which("firefox")
+LIMIT_MS = 90_000  # it only bounds a failure, since every wait ends with its condition
+_POLL_MS = 20
 _QUIET = [
     "--disable-gpu",
     "--disable-quic",
@@ -29,6 +32,16 @@ _QUIET = [
     "--disable-component-update",
     "--disable-sync",
 ]
+# The receipt, which a run mounts after the page and the browser's storage, names the page and takes
+# the busy bar away. The bar is back as soon as an entry is made.
+_SETTLED = """(route) => {
+  const drawn = document.body?.dataset.labPage;
+  return window.Plotly && drawn && drawn === (route ?? drawn)
+    && !document.querySelector("body > .lab-busy")
+    && document.querySelector(".lab-form")
+    && document.querySelector("[data-test-script-state=notRunning]")
+    && true;
+}"""
 _COPY_BOX = """(value) => {
   const [was, box] = [document.activeElement, document.createElement("textarea")];
   document.body.append(Object.assign(box, { value, style: "position: fixed; top: 0" }));
@@ -53,17 +66,26 @@ class Server:
         self.process = subprocess.Popen(
             command, cwd=tempfile.gettempdir(), env=environment, stdout=subprocess.DEVNULL
         )
-        deadline = time.monotonic() + 90
+        deadline = time.monotonic() + LIMIT_MS / 1000
         while self.process.poll() is None and time.monotonic() < deadline:
             with suppress(OSError), socket.create_connection(("127.0.0.1", self.port)):
                 return self
-            time.sleep(0.1)
+            time.sleep(_POLL_MS / 1000)
         self.__exit__()
         raise RuntimeError("The server did not start.")
 
     def __exit__(self, *_):
         self.process.kill()
         self.process.wait()
+
+    @contextmanager
+    def paused(self):
+        """Whatever is done meanwhile comes before the server's answer, on any machine."""
+        self.process.send_signal(signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            self.process.send_signal(signal.SIGCONT)
 
 
 @cache
@@ -75,7 +97,7 @@ def _downloads():
 
 @contextmanager
 def launched(playwright, name):
-    expect.set_options(timeout=30_000)
+    expect.set_options(timeout=LIMIT_MS)
     options = {
         "chromium": {"executable_path": CHROMIUM, "args": _QUIET},
         # The system's own build, driven through WebDriver BiDi.
@@ -97,24 +119,34 @@ class User:
 
     def __init__(self, context, url):
         self.page, self.requests = context.new_page(), []
+        self.page.set_default_timeout(LIMIT_MS)
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.goto(url)
         self.settle()
 
-    def settle(self):
-        """Until the page is drawn, and shows every entry."""
-        self.page.wait_for_function("window.Plotly && document.querySelector('.lab-form')")
-        for _ in range(2):
-            self.page.wait_for_timeout(100)
-            self.page.wait_for_selector(
-                "body:not(:has(> .lab-busy)) [data-test-script-state=notRunning]"
-            )
+    def settle(self, route=None):
+        """Until the page is drawn, and every entry is shown and stored.
+
+        Streamlit's own buttons and uploads make no entry, so wait for their result with ``sees``.
+        """
+        self.page.wait_for_function(_SETTLED, arg=route, polling=_POLL_MS)
+
+    def until(self, find, failure):
+        """For what happens outside the page. Returns what was found."""
+        deadline = time.monotonic() + LIMIT_MS / 1000
+        while not (found := find()):
+            assert time.monotonic() < deadline, failure
+            self.page.evaluate("new Promise(requestAnimationFrame)")  # lets event handlers run
+        return found
 
     def go(self, name):
-        if group := next(group for group, pages in MENU.items() if name in pages.values()):
+        [(group, route)] = (
+            (group, route) for group in MENU for route in MENU[group] if MENU[group][route] == name
+        )
+        if group:
             self.page.get_by_role("button", name=group, exact=True).click()
         self.page.get_by_role("menuitem" if group else "link", name=name, exact=True).click()
-        self.settle()
+        self.settle(route)
 
     def field(self, label):
         return self.page.get_by_role("spinbutton", name=label)
@@ -162,16 +194,20 @@ class User:
     def saved(self):
         """From the folder itself, since Firefox does not announce this download."""
         before = set(_downloads().iterdir())
-        self.click("Save project")
-        for _ in range(600):
+
+        def project():
             for file in set(_downloads().iterdir()) - before:
                 with suppress(OSError, ValueError):  # it is still being written
                     return json.loads(file.read_text(encoding="utf-8"))
-            self.page.wait_for_timeout(50)
-        raise AssertionError("No project was saved.")
+
+        self.click("Save project")
+        return self.until(project, "No project was saved.")
 
     def sees(self, text):
+        """In the answer to every entry so far, and with the rest of that answer drawn."""
+        self.settle()
         expect(self.page.get_by_test_id("stMain")).to_contain_text(text)
+        self.settle()
 
     def download(self, name):
         with self.page.expect_download() as event:

@@ -41,10 +41,12 @@ def test_fast_typing_loses_nothing_whatever_is_clicked_next(editor):
     assert saved_lines(editor)[0][:15] == list(range(1001, 1016))
 
 
-def test_an_entry_begun_before_its_table_is_redrawn_stays_whole(editor):
-    editor.page.get_by_role("combobox", name="Phase").select_option("Phase 2")
-    editor.cell("Revenue, 2009").click()
-    editor.page.keyboard.type("123456\n7\n", delay=60)
+def test_an_entry_begun_before_its_table_is_redrawn_stays_whole(editor, server):
+    with server.paused():
+        editor.page.get_by_role("combobox", name="Phase").select_option("Phase 2")
+        editor.type_from("Revenue, 2009", "123")
+    editor.settle()
+    editor.page.keyboard.type("456\n7\n")
     first, second = (phase["revenue"][:2] for phase in editor.saved()["project"]["phases"])
     assert (first, second) == ([0, 0], [123456, 7])
 
@@ -140,11 +142,12 @@ def test_two_phases_from_a_blank_page(context, server):
     user.type_from("Phase 1, Name", "South\n2032\n700\n1\n120\n1\n0\n1\n30\n")
     user.settle()
     user.page.reload()
-    user.page.get_by_role("textbox", name="Currency", exact=True).fill(
-        "GBP"
-    )  # which renames the rows
-    user.cell("Phase 1, Capital").click()
-    user.page.keyboard.type("700.000000\n", delay=60)
+    user.settle()
+    user.page.get_by_role("textbox", name="Currency", exact=True).fill("GBP")
+    with server.paused():  # the currency renames the rows in the middle of the next entry
+        user.type_from("Phase 1, Capital", "70")
+    user.settle()
+    user.page.keyboard.type("0.000000\n")
     user.click("Create the project")
     user.sees("From an NPV of 145.6 to")
     user.sees("GBP million")

@@ -22,7 +22,7 @@ def test_pasted_cells_are_previewed_and_then_valued(user):
 
 def test_a_price_history_is_uploaded_and_applied(user):
     user.go("Market")
-    user.page.get_by_role("tab", name="Estimate volatility").click()
+    user.tab("Estimate volatility")
     rows = [f"{2000 + n}-06-30,{(100, 110)[n % 2]}" for n in range(13)]
     user.upload("peer.csv", "\n".join(["date,close", *rows]).encode())
     user.click("Use 9.95%")  # ln 1.1 × √(12 / 11)

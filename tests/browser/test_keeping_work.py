@@ -6,7 +6,6 @@ from tests.browser.driver import Server, User
 def edited(user, volatility):
     user.enter("Volatility", volatility)
     user.sees(f"volatility {volatility}.00%")
-    user.settle()
 
 
 def test_work_outlives_a_reload_and_the_server(context):
@@ -19,11 +18,9 @@ def test_work_outlives_a_reload_and_the_server(context):
         edited(user, "34")
         user.enter("Risk-free rate", "7")
         user.sees("WACC 8.69%")
-        user.settle()
     user.enter("Risk-free rate", "1")  # while there is no server
     with server:
         user.sees("risk-free rate 1.00%, WACC 3.99%, volatility 34.00%")
-        user.settle()
         User(context, server.url).sees("risk-free rate 1.00%")
 
 
@@ -33,7 +30,6 @@ def test_a_restart_repeats_nothing(context):
         user = User(context, f"{server.url}/cash_flows")
         user.click("Add a phase")
         user.sees("Phase 3 does not pay back")
-        user.settle()
     user.type_from("Revenue, 2020", "42\n43\n")
     with server:
         expect(user.page.locator(".lab-grid tfoot td").first).to_have_text("85")
@@ -46,6 +42,7 @@ def test_two_users_never_see_each_other_s_work(user, browser, server):
         other = User(elsewhere, server.url)
         other.sees("volatility 16.00%")
         other.go("Open")
+        expect(other.page.get_by_role("button", name="Clear all kept work")).to_be_visible()
         expect(other.page.get_by_role("button", name="Reopen")).to_have_count(0)
 
 

@@ -31,10 +31,15 @@ def test_charts_follow_an_edit_and_the_window(user):
     expect(bridge).to_contain_text(f"{AT_ONE_PERCENT:,.0f}")
     timeline.scroll_into_view_if_needed()
     expect(timeline).to_contain_text("Phase 2")
+    wide = timeline.bounding_box()["width"]
     user.page.set_viewport_size({"width": 1100, "height": 768})
-    user.settle()
-    drawn = timeline.locator("svg").first.bounding_box()["width"]
-    assert drawn == pytest.approx(timeline.bounding_box()["width"], abs=1)
+
+    def fits():
+        room, drawn = (box.bounding_box()["width"] for box in (timeline, picture))
+        return room < wide and drawn == pytest.approx(room, abs=1)
+
+    picture = timeline.locator("svg").first
+    user.until(fits, "The chart did not follow the window.")
 
 
 def test_a_slow_line_does_not_turn_the_old_wacc_into_an_entry(context, server):
@@ -47,19 +52,21 @@ def test_a_slow_line_does_not_turn_the_old_wacc_into_an_entry(context, server):
         sockets.append(socket)
         socket.connect_to_server().on_message(relay)
 
+    def wait_for_answer(words):
+        user.until(lambda: any(words in message for message in delayed), "No answer was sent.")
+
     slow = False
     context.route_web_socket(f"ws://127.0.0.1:{server.port}/**", connect)
     user = User(context, server.url)
     slow = True
-    for label, entry in (("Risk-free rate", "1"), ("Volatility", "20")):
-        user.enter(label, entry)
-        user.page.wait_for_timeout(1000)
-    assert delayed
+    user.enter("Risk-free rate", "1")
+    wait_for_answer(b"risk-free rate 1.00%")
+    user.enter("Volatility", "20")
+    wait_for_answer(b"volatility 20.00%")
     while delayed:
         sockets[-1].send(delayed.pop(0))
     slow = False
     user.sees("risk-free rate 1.00%, WACC 3.99%, volatility 20.00%")
-    user.settle()
     user.enter("WACC", "6.486")  # typed on purpose, the old figure counts
     user.sees("WACC 6.49%")
 
@@ -144,7 +151,6 @@ def test_terms_are_typed_emptied_and_kept(user):
     user.sees("is above the cap, 120%")
     user.enter("Revenue cap", "")
     user.sees("Without the revenue floor, the value would be")
-    user.settle()
     user.page.reload()
     expect(user.field("Revenue floor")).to_have_value("130")
     expect(cap).to_have_value("")

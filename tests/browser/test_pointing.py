@@ -15,6 +15,7 @@ def sheet(user):
 
 def press(user, name):
     sheet(user).get_by_role("button", name=name, exact=True).click()
+    user.settle()
 
 
 def cell(user, address):
@@ -39,7 +40,7 @@ def test_questions_are_answered_together(user):
 
 
 def test_a_model_is_pointed_at_repeated_by_the_command_and_updated(
-    user, tmp_path, monkeypatch, capsys
+    user, server, tmp_path, monkeypatch, capsys
 ):
     def model(rows, plant):
         return workbook(
@@ -55,8 +56,11 @@ def test_a_model_is_pointed_at_repeated_by_the_command_and_updated(
     cell(user, "D3").drag_to(cell(user, "F3"))
     press(user, "Variable with demand")
     user.page.get_by_label("Cells of Beta").fill("B3:I3")
-    user.page.keyboard.press("Tab")
-    user.page.keyboard.type("B1:I1\n", delay=200)  # the redraw arrives in the middle of it
+    with server.paused():  # the redraw arrives in the middle of the next entry
+        user.press("Tab")
+        user.page.keyboard.type("B1:")
+    user.settle()
+    user.page.keyboard.type("I1\n")
     press(user, "Inputs")
     expect(cell(user, "B1")).to_have_text("800")
     cell(user, "B1").click()
@@ -74,7 +78,6 @@ def test_a_model_is_pointed_at_repeated_by_the_command_and_updated(
     user.sees("From an NPV of 56 to")
     user.enter("Volatility", "33")
     user.sees("volatility 33.00%")
-    user.settle()
     user.page.reload()
     user.sees("volatility 33.00%")
     expect(user.page.get_by_text("Follows the rate")).to_have_count(0)  # the example's WACC line

@@ -28,6 +28,7 @@ class Inbox:
     done: int = 0
     drawn: bool = False  # whether the listeners have seen every entry that was taken
     lost: bool = False
+    page: str = ""
 
 
 def inbox() -> Inbox:
@@ -64,7 +65,9 @@ def collect() -> None:
 
 
 def begin_run(page: str) -> None:
-    mount("courier", data={"done": inbox().done, "page": page}, on_entries_change=lambda: None)
+    box = inbox()
+    box.page = page
+    mount("courier", data={"done": box.done, "page": page}, on_entries_change=lambda: None)
 
 
 def end_run() -> None:
@@ -72,4 +75,4 @@ def end_run() -> None:
     box.drawn = True
     if box.waiting:
         st.rerun()
-    mount("receipt", data={"done": box.done})
+    mount("receipt", data={"done": box.done, "page": box.page})
