@@ -210,16 +210,20 @@ function build(box) {
     box[name] = element("input", { className: name, spellcheck: false, ...properties });
     return element("label", {}, label, box[name]);
   };
+  const noteCounted = () => {
+    const typed = [box.cells, box.when, box.factor].map((input) => [input, input.value]);
+    box.counted = { typed, selection: box.selection };
+  };
   const count = (role) => {
     const typed = Object.fromEntries(
       ["cells", "when", "phase", "factor"].map((name) => [name, box[name].value]),
     );
     box.send("count", { role, ...typed });
-    box.counting = true;
+    noteCounted();
   };
   const useAsTimeline = () => {
     box.send("timeline", { area: box.selection && area(box.selection), cells: box.cells.value });
-    box.counting = true;
+    noteCounted();
   };
   [box.body, box.side, box.head] = ["body", "side", "head"].map((className) =>
     element("div", { className }),
@@ -286,12 +290,18 @@ function drawTabs(box) {
   box.tabs.replaceChildren(...sheets.map(tab), ...(other ? [propose] : []));
 }
 
+// The next line may have been begun before the answer came.
+function clearCounted(box) {
+  const { typed, selection } = box.counted;
+  for (const [input, text] of typed) if (input.value === text) input.value = "";
+  if (box.selection === selection) box.selection = null;
+}
+
 function drawForm(box) {
   const { selected, phases, timeline, status, unreadable, refusal: refused } = box.data;
-  if (box.counting && !box.pending) {
-    if (!refused)
-      [box.cells.value, box.when.value, box.factor.value, box.selection] = ["", "", "", null];
-    box.counting = false;
+  if (box.counted && !box.pending) {
+    if (!refused) clearCounted(box);
+    box.counted = null;
   }
   const several = selected.length > 1 ? ` and ${selected.length - 1} more` : "";
   box.cells.placeholder = selected.length
