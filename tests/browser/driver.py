@@ -24,6 +24,21 @@ CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 FIREFOX = shutil.which("firefox-esr") or shutil.which("firefox")
 LIMIT_MS = 90_000  # it only bounds a failure, since every wait ends with its condition
 _POLL_MS = 20
+_UNUSED_FEATURES = [
+    # Each window would spend a second on drawing the address bar's menus.
+    "WebUIOmniboxPopup",
+    "WebUIOmniboxAimPopup",
+    # This list replaces Playwright's, so it repeats what calls out or holds back input.
+    "AimEnabled",
+    "DialMediaRouteProvider",
+    "HttpsUpgrades",
+    "LensOverlay",
+    "MediaRouter",
+    "NetworkTimeServiceQuerying",
+    "OptimizationHints",
+    "PaintHolding",
+    "Translate",
+]
 _QUIET = [
     "--disable-gpu",
     "--disable-quic",
@@ -31,7 +46,15 @@ _QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
+    f"--disable-features={','.join(_UNUSED_FEATURES)}",
+    # With a driver attached, V8 would otherwise parse Plotly again for its stack traces.
+    "--js-flags=--no-enable-lazy-source-positions",
 ]
+_FIREFOX_PREFERENCES = {
+    # The panel of downloads would take the focus from the page.
+    "browser.download.alwaysOpenPanel": False,
+    "browser.download.panel.shown": True,
+}
 # The receipt, which a run mounts after the page and the browser's storage, names the page and takes
 # the busy bar away. The bar is back as soon as an entry is made.
 _SETTLED = """(route) => {
@@ -101,7 +124,11 @@ def launched(playwright, name):
     options = {
         "chromium": {"executable_path": CHROMIUM, "args": _QUIET},
         # The system's own build, driven through WebDriver BiDi.
-        "firefox": {"executable_path": FIREFOX, "channel": "moz-firefox"},
+        "firefox": {
+            "executable_path": FIREFOX,
+            "channel": "moz-firefox",
+            "firefox_user_prefs": _FIREFOX_PREFERENCES,
+        },
     }
     browser = getattr(playwright, name).launch(downloads_path=_downloads(), **options[name])
     yield browser

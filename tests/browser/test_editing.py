@@ -3,8 +3,6 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import User
-
 pytestmark = pytest.mark.parametrize("browser", ["chromium", "firefox"], indirect=True)
 
 NPV, GROWTH = 1_160_726.8, 1.03204463 + 0.78316 * 0.0419
@@ -12,8 +10,9 @@ COST = "O&M and depreciation"
 
 
 @pytest.fixture
-def editor(context, server):
-    return User(context, f"{server.url}/cash_flows")
+def editor(user):
+    user.go("Cash flows")
+    return user
 
 
 def npv_with(*extra):
@@ -114,8 +113,8 @@ def test_a_bad_cell_is_named_and_the_good_one_counts(editor):
     expect(editor.page.get_by_role("alert")).to_have_count(0)
 
 
-def test_a_field_shows_what_it_understood(context, server):
-    user = User(context, f"{server.url}/decisions")
+def test_a_field_shows_what_it_understood(user):
+    user.go("Decisions")
     for label, typed, read in (("WACC", "7,125", "7.125"), ("Paths", "60.000,00", "60,000")):
         user.field(label).click()
         user.press("Control+a")
@@ -132,8 +131,8 @@ def test_a_field_shows_what_it_understood(context, server):
     user.sees("What if: tariff −10%")
 
 
-def test_two_phases_from_a_blank_page(context, server):
-    user = User(context, f"{server.url}/new")
+def test_two_phases_from_a_blank_page(user, server):
+    user.go("New")
     user.enter("First year", "2031")
     user.enter("Years", "20")
     user.click("Add a phase")

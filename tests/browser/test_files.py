@@ -9,7 +9,6 @@ from valuation.workspace import Workspace
 
 
 def test_pasted_cells_are_previewed_and_then_valued(user):
-    user.go("Open")
     user.page.get_by_label("Or paste cells").fill(
         "Year\tStage\tSales\tCapex\n2030\tA\t0\t1,080\n2031\tA\t11,664\t0"
     )
@@ -31,7 +30,6 @@ def test_a_price_history_is_uploaded_and_applied(user):
 
 def test_a_saved_project_opens_and_its_names_stay_text(user, tmp_path):
     save_project(awkward_project(), tmp_path / "saved.json")
-    user.go("Open")
     user.upload("saved.json", (tmp_path / "saved.json").read_bytes())
     user.click("Open this project")
     expect(user.page.get_by_role("heading", level=1)).to_have_text(awkward_project().name)
@@ -41,6 +39,7 @@ def test_a_saved_project_opens_and_its_names_stay_text(user, tmp_path):
 
 
 def test_reports_and_charts_download(user):
+    user.go("Overview")
     user.page.get_by_role("button", name="Export").first.click()
     assert user.download("PNG").path().read_bytes().startswith(b"\x89PNG")
     user.enter("Risk-free rate", "1")

@@ -1,6 +1,13 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import Server, User
+
+
+@pytest.fixture
+def user(context, server):
+    """In a browser profile that has never held any work."""
+    return User(context, server.url)
 
 
 def edited(user, volatility):

@@ -25,6 +25,7 @@ def test_a_deep_link_on_a_cold_server(context):
 
 
 def test_charts_follow_an_edit_and_the_window(user):
+    user.go("Overview")
     bridge, timeline = user.page.get_by_role("figure").first, user.page.get_by_role("figure").last
     expect(bridge).to_contain_text("1,112,539")
     user.enter("Risk-free rate", "1")
@@ -129,12 +130,14 @@ def test_trades_are_edited_by_key_and_by_menu(context, server):
 
 
 def test_a_page_opens_at_its_top(user):
+    user.go("Overview")
     user.page.get_by_role("figure").last.scroll_into_view_if_needed()
     user.go("Decisions")
     expect(user.page.get_by_role("heading", level=1)).to_be_in_viewport()
 
 
 def test_a_reference_figure_is_one_click_away(user):
+    user.go("Overview")
     user.choose("Open an example", "Toll road")
     user.page.get_by_text("Reference figures").nth(1).click()
     user.click("Roads: 20%")

@@ -29,7 +29,6 @@ def row(user, number):
 
 
 def test_questions_are_answered_together(user):
-    user.go("Open")
     user.upload("bid.csv", b"year,phase,revenue,*widgets*\n2030,Works,0,700\n2031,Wroks,900,77\n")
     user.sees("2 questions to settle")
     expect(user.page.get_by_role("button", name="Open as a new project")).to_be_disabled()
@@ -48,7 +47,6 @@ def test_a_model_is_pointed_at_repeated_by_the_command_and_updated(
         )
 
     data = model([["Alpha", *REVENUE], ["Beta", *OPEX]], 800)
-    user.go("Open")
     user.upload("model.xlsx", data)
     expect(cell(user, "A1")).to_have_text("<b>When")
     row(user, 2).click()
@@ -92,7 +90,6 @@ def test_a_model_is_pointed_at_repeated_by_the_command_and_updated(
 
 def test_a_long_sheet_scrolls_and_a_timeline_can_be_chosen(user):
     rows = [*([f"Note {n}", n] for n in range(400)), ["Built", *CAPEX], ["Earned", *REVENUE]]
-    user.go("Open")
     user.upload("long.xlsx", workbook(Model=rows, Dates=MODEL[:1]))
     sheet(user).get_by_role("button", name="Dates").click()
     expect(cell(user, "B1")).to_have_text("2030")
@@ -107,3 +104,19 @@ def test_a_long_sheet_scrolls_and_a_timeline_can_be_chosen(user):
     row(user, 402).click()
     press(user, "Revenue")
     user.sees("the NPV is 253.")
+
+
+def test_a_late_answer_leaves_the_next_line_alone(user, server):
+    user.upload("model.xlsx", workbook(Data=[["When", *YEARS], ["Alpha", *REVENUE], ["Beta", 800]]))
+    row(user, 2).click()
+    sheet(user).get_by_label("Factor").fill("2")
+    with server.paused():
+        sheet(user).get_by_role("button", name="Revenue", exact=True).click()
+        cell(user, "B3").click()
+        sheet(user).get_by_label("Years").fill("2030")
+    user.settle()
+    expect(sheet(user).get_by_label("Factor")).to_have_value("")
+    expect(sheet(user).get_by_label("Years")).to_have_value("2030")
+    expect(cell(user, "B3")).to_contain_class("chosen")
+    press(user, "Capital cost")
+    user.sees("--pick 'capital=Data!B3@2030'")
