@@ -39,8 +39,14 @@ HEADLINES = ("4,146,430", "4,211,596", "Go ahead", "Build Phase 1 in 2011.")
 
 
 @cache
+def report_of(name):
+    """It computes its contents once, for every format."""
+    return Report(WORKSPACES[name], date(2031, 2, 3))
+
+
+@cache
 def made(name, suffix):
-    return render(Report(WORKSPACES[name], date(2031, 2, 3)), suffix)
+    return render(report_of(name), suffix)
 
 
 def reopened(data):
@@ -103,7 +109,7 @@ def test_the_deck_has_findings_and_native_charts():
 
 @pytest.mark.parametrize("name", ["sewer", "awkward", "water"])
 def test_no_page_but_the_last_is_half_empty(name):
-    report = Report(WORKSPACES.get(name) or example("water-supply"))
+    report = report_of(name) if name in WORKSPACES else Report(example("water-supply"))
     *pages, _ = typeset(report, format="png", ppi=20)
     for page in pages:
         picture = matplotlib.image.imread(io.BytesIO(page))[..., :3]

@@ -2,6 +2,7 @@ import io
 import shutil
 import subprocess
 from dataclasses import replace
+from functools import cache
 
 import openpyxl
 import pytest
@@ -47,10 +48,13 @@ MIXED = edits.change_phase(
 )
 
 
+@cache
+def exported(project):
+    return render(Report(Workspace(project)), ".xlsx")
+
+
 def workbook(project, **options):
-    return openpyxl.load_workbook(
-        io.BytesIO(render(Report(Workspace(project)), ".xlsx")), **options
-    )
+    return openpyxl.load_workbook(io.BytesIO(exported(project)), **options)
 
 
 def summary(book):
@@ -77,7 +81,7 @@ def test_the_sensitivity_table_is_in_the_published_layout():
 @pytest.mark.filterwarnings("ignore::valuation.ReadingNote")
 @pytest.mark.parametrize("project", [SEWER, awkward_project()])
 def test_the_cash_flow_sheet_imports_again(project, tmp_path):
-    (tmp_path / "out.xlsx").write_bytes(render(Report(Workspace(project)), ".xlsx"))
+    (tmp_path / "out.xlsx").write_bytes(exported(project))
     again = load_project(tmp_path / "out.xlsx", ReadOptions(sheet="Cash flows"))
     assert (again.currency, again.unit) == (project.currency, project.unit)
     skipped = again.first_year - project.first_year
