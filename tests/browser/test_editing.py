@@ -3,8 +3,6 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import User
-
 pytestmark = pytest.mark.parametrize("browser", ["chromium", "firefox"], indirect=True)
 
 NPV, GROWTH = 1_160_726.8, 1.03204463 + 0.78316 * 0.0419
@@ -12,8 +10,9 @@ COST = "O&M and depreciation"
 
 
 @pytest.fixture
-def editor(context, server):
-    return User(context, f"{server.url}/cash_flows")
+def editor(user):
+    user.go("Cash flows")
+    return user
 
 
 def npv_with(*extra):
@@ -41,10 +40,12 @@ def test_fast_typing_loses_nothing_whatever_is_clicked_next(editor):
     assert saved_lines(editor)[0][:15] == list(range(1001, 1016))
 
 
-def test_an_entry_begun_before_its_table_is_redrawn_stays_whole(editor):
-    editor.page.get_by_role("combobox", name="Phase").select_option("Phase 2")
-    editor.cell("Revenue, 2009").click()
-    editor.page.keyboard.type("123456\n7\n", delay=60)
+def test_an_entry_begun_before_its_table_is_redrawn_stays_whole(editor, server):
+    with server.paused():
+        editor.page.get_by_role("combobox", name="Phase").select_option("Phase 2")
+        editor.type_from("Revenue, 2009", "123")
+    editor.settle()
+    editor.page.keyboard.type("456\n7\n")
     first, second = (phase["revenue"][:2] for phase in editor.saved()["project"]["phases"])
     assert (first, second) == ([0, 0], [123456, 7])
 
@@ -112,8 +113,8 @@ def test_a_bad_cell_is_named_and_the_good_one_counts(editor):
     expect(editor.page.get_by_role("alert")).to_have_count(0)
 
 
-def test_a_field_shows_what_it_understood(context, server):
-    user = User(context, f"{server.url}/decisions")
+def test_a_field_shows_what_it_understood(user):
+    user.go("Decisions")
     for label, typed, read in (("WACC", "7,125", "7.125"), ("Paths", "60.000,00", "60,000")):
         user.field(label).click()
         user.press("Control+a")
@@ -130,8 +131,8 @@ def test_a_field_shows_what_it_understood(context, server):
     user.sees("What if: tariff −10%")
 
 
-def test_two_phases_from_a_blank_page(context, server):
-    user = User(context, f"{server.url}/new")
+def test_two_phases_from_a_blank_page(user, server):
+    user.go("New")
     user.enter("First year", "2031")
     user.enter("Years", "20")
     user.click("Add a phase")
@@ -140,11 +141,12 @@ def test_two_phases_from_a_blank_page(context, server):
     user.type_from("Phase 1, Name", "South\n2032\n700\n1\n120\n1\n0\n1\n30\n")
     user.settle()
     user.page.reload()
-    user.page.get_by_role("textbox", name="Currency", exact=True).fill(
-        "GBP"
-    )  # which renames the rows
-    user.cell("Phase 1, Capital").click()
-    user.page.keyboard.type("700.000000\n", delay=60)
+    user.settle()
+    user.page.get_by_role("textbox", name="Currency", exact=True).fill("GBP")
+    with server.paused():  # the currency renames the rows in the middle of the next entry
+        user.type_from("Phase 1, Capital", "70")
+    user.settle()
+    user.page.keyboard.type("0.000000\n")
     user.click("Create the project")
     user.sees("From an NPV of 145.6 to")
     user.sees("GBP million")
