@@ -11,7 +11,7 @@ from typing import get_args
 import numpy as np
 import QuantLib as ql
 
-from benchmarks.measure import Reading, median_ms, projects
+from benchmarks.measure import Reading, median_ms, projects, side_by_side
 from tests.builders import staged_project
 from valuation import Axis, Project, compound_call, value_grid
 from valuation.checks import Floats
@@ -35,11 +35,11 @@ _QUANTLIB_ERROR = 1e-3  # its bivariate normal is good to about six places
 def readings() -> Iterator[Reading]:
     if (gap := np.abs(_ours(2) - _quantlib()).max()) > _QUANTLIB_ERROR:
         raise RuntimeError(f"The two pricers differ by {gap}, so their times do not compare.")
-    theirs = median_ms(lambda _: _quantlib(), 21)
+    theirs, two, ten = side_by_side([_quantlib, partial(_ours, 2), partial(_ours, 10)])
     yield Reading("QuantLib, 2 folds, 31 x 51", theirs, "ms")
-    for folds, limit in ((2, theirs / 10), (10, theirs * 3), (20, None)):
-        taken = median_ms(partial(_ours, folds), 21)
-        yield Reading(f"compound_call, {folds} folds, 31 x 51", taken, "ms", limit)
+    yield Reading("compound_call, 2 folds, 31 x 51", two, "ms", theirs / 10)
+    yield Reading("compound_call, 10 folds, 31 x 51", ten, "ms", theirs * 3)
+    yield Reading("compound_call, 20 folds, 31 x 51", median_ms(partial(_ours, 20), 21), "ms")
     for name, project in projects().items():
         taken = median_ms(partial(_heatmap, project, "31 x 51"))
         yield Reading(f"Heatmap, {name}", taken, "ms", _HEATMAP_LIMITS_MS.get(name))
@@ -84,7 +84,7 @@ def _ours(folds: int, _repeat: int = 0) -> Floats:
     )
 
 
-def _quantlib() -> Floats:
+def _quantlib(_repeat: int = 0) -> Floats:
     """Its fastest use: one option, priced again as its quotes change."""
     today, count = ql.Settings.instance().evaluationDate, ql.Actual365Fixed()
     rate, volatility = ql.SimpleQuote(0.04), ql.SimpleQuote(0.3)

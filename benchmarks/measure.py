@@ -2,7 +2,7 @@
 
 import statistics
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from tests.builders import staged_project
@@ -39,6 +39,12 @@ def median_ms(work: Callable[[int], object], repeats: int = 9) -> float:
         work(repeat)
         times.append(time.perf_counter() - start)
     return 1000 * statistics.median(times)
+
+
+def side_by_side(works: Sequence[Callable[[int], object]], rounds: int = 15) -> list[float]:
+    """Each one's median time. They take turns, so that a slow spell of the machine falls on all."""
+    times = [[median_ms(work, 5) for work in works] for _ in range(rounds)]
+    return [statistics.median(own) for own in zip(*times, strict=True)]
 
 
 def projects() -> dict[str, Project]:

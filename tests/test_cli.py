@@ -201,14 +201,12 @@ def test_a_bad_term_is_named(run, source, term, message):
     assert (code, out, message in err) == (2, "", True)
 
 
-def test_valuing_loads_none_of_the_slow_libraries():
-    script = (
-        "import sys; from valuation.cli import main; main(['value', 'water-supply']); "
-        f"main(['value', {FLOWS!r}]); print(*sys.modules)"
-    )
+@pytest.mark.parametrize(("source", "special"), [(FLOWS, False), ("water-supply", True)])
+def test_valuing_loads_none_of_the_slow_libraries(source, special):
+    script = f"import sys, valuation.cli as c; c.main(['value', {source!r}]); print(*sys.modules)"
     output = subprocess.check_output([sys.executable, "-c", script], cwd=APP_FOLDER).decode()
     loaded = set(output.splitlines()[-1].split())
-    assert "valuation.cli" in loaded
+    assert ("scipy.special" in loaded) == special
     assert not loaded & {"pandas", "scipy.optimize", "scipy.interpolate", "matplotlib", "streamlit"}
 
 

@@ -5,8 +5,8 @@ from functools import cached_property, lru_cache
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import ndtri
 
 from valuation import checks
 from valuation.checks import Floats, InputError
@@ -94,7 +94,7 @@ class DebtLayers:
         risk = self.risk
         hurdles = [risk.senior_interest if risk.senior_principal else -np.inf, risk.total_interest]
         count = min(_STARTS, _STARTS * 100 // self._steps) if self.variance else 1
-        spread = np.sqrt(self.variance) * ndtri((np.arange(count) + 0.5) / count)
+        spread = np.sqrt(self.variance) * scipy.special.ndtri((np.arange(count) + 0.5) / count)
         return self.defaults(hurdles, np.exp(np.minimum(self.drift + spread, 300)))
 
     @property

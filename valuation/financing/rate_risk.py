@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import ndtri
 
 from valuation import checks
 from valuation.checks import Floats, InputError
@@ -105,7 +105,7 @@ def component_risk(
     seed: int = DEFAULT_SEED,
 ) -> ComponentRisk:
     """The one-year loss at a confidence level, by components and by full simulation."""
-    quantile = ndtri(check_confidence(confidence))
+    quantile = scipy.special.ndtri(check_confidence(confidence))
     draws, seed = check_simulation(draws, seed, MAX_DRAWS)
     components = principal_components(history)
     steps = np.sqrt(components.variances)[:, None] * components.shapes

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
 
 from valuation import checks
 from valuation.checks import InputError
 from valuation.financing.trades import CATEGORIES, DAYS_A_YEAR, Margin, Trade, aged
+from valuation.pricing.normal import normal_cdf
 
 ALPHA = 1.4
 _FLOOR_DAYS = 10
@@ -187,7 +187,7 @@ def _delta(trade: Trade) -> float:
     deviation = _supervisory(trade).volatility * math.sqrt(trade.expiry)
     upper = turn * (math.log(trade.forward) - math.log(trade.strike)) / deviation + deviation / 2
     side = turn if trade.option == "call" else -turn
-    return sign * side * float(ndtr(side * upper))
+    return sign * side * float(normal_cdf(side * upper))
 
 
 def _grouped(

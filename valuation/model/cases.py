@@ -1,7 +1,6 @@
 """From a concession to its options, for many what-if cases at once."""
 
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Any, TypeAlias
@@ -31,8 +30,6 @@ from valuation.model.project import LINE_KINDS, Project
 from valuation.pricing.band import Band
 from valuation.pricing.gates import gate_values
 
-_THREADS = 2
-_WORTH_THREADS = 6000  # cases × phases
 _MOST_CASES, _MOST_AMOUNTS = 2000, 1_000_000
 
 # From times (one row, or a row for each case) to each case's move of the zero rate at them.
@@ -147,14 +144,8 @@ class Cases:
 
     @cached_property
     def phase_options(self) -> Floats:
-        def option(phase: int) -> Floats:
-            return gate_values(*self.chain(phase))
-
         phases = range(len(self.project.phases))
-        if self.receipts.size < _WORTH_THREADS:
-            return np.column_stack([option(phase) for phase in phases])
-        with ThreadPoolExecutor(_THREADS) as pool:  # the longest chains first
-            return np.column_stack(list(pool.map(option, reversed(phases)))[::-1])
+        return np.column_stack([gate_values(*self.chain(phase)) for phase in phases])
 
     @property
     def npv(self) -> Floats:

@@ -11,8 +11,8 @@ from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.special import ndtri
 
 from valuation import checks
 from valuation.checks import Floats, InputError
@@ -179,7 +179,9 @@ def forecast_fan(project: Project, times: Floats, quantiles: Sequence[float]) ->
 
 def _spread(project: Project, times: Floats, quantiles: Sequence[float]) -> Floats:
     variances = base_case(project).variances_at(times[None])
-    levels = ndtri(np.asarray(quantiles))[:, None] * np.sqrt(variances) - variances / 2
+    levels = (
+        scipy.special.ndtri(np.asarray(quantiles))[:, None] * np.sqrt(variances) - variances / 2
+    )
     return np.asarray(np.exp(levels))
 
 
@@ -213,7 +215,7 @@ def simulate_policy(
             saved[going] += _drawn_puts(case.bands[k], factor[going], random)
         passed.append(float(going.mean()))
     value = float((receipts - outlays).sum() + saved.mean())
-    margin = float(ndtri(0.975) * saved.std(ddof=1) / np.sqrt(paths))
+    margin = float(scipy.special.ndtri(0.975) * saved.std(ddof=1) / np.sqrt(paths))
     return Simulation(value, value - margin, value + margin, tuple(passed))
 
 

@@ -5,13 +5,14 @@ from datetime import date
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import chdtri, ndtr, ndtri
+import scipy
 
 from valuation import checks
 from valuation.checks import InputError
 from valuation.model.history import Frequency, PriceHistory, detect_frequency, gaps, spacing
 from valuation.model.market import checked_level
 from valuation.pricing.closed_form import one_gate
+from valuation.pricing.normal import normal_cdf
 from valuation.roots import find_root
 
 _OUTLIER_DEVIATIONS = 5.0
@@ -54,7 +55,7 @@ def estimate_volatility(
     frequency = detect_frequency(history.dates)
     returns = np.diff(np.log(history.prices))
     distances = np.abs(returns - np.median(returns))
-    typical = np.median(distances) / ndtri(0.75) or returns.std()
+    typical = np.median(distances) / scipy.special.ndtri(0.75) or returns.std()
     outlying = distances > max(_OUTLIER_DEVIATIONS * typical, 1e-12)
     across_gap = spacing(history.dates) > frequency.gap_days
     series = pd.Series(returns, index=list(history.dates[1:]))
@@ -63,7 +64,7 @@ def estimate_volatility(
         raise InputError(f"The history is too short: only {len(used)} returns are left to use.")
     scale, freedom = np.sqrt(frequency.per_year), len(used) - 1
     volatility = float(used.std() * scale)
-    low, high = volatility * np.sqrt(freedom / chdtri(freedom, [0.025, 0.975]))
+    low, high = volatility * np.sqrt(freedom / scipy.special.chdtri(freedom, [0.025, 0.975]))
     window = min(max(round(frequency.per_year), _FEWEST_RETURNS), len(used) // 2)
     rolling = used.rolling(window).std().dropna() * scale
     return VolatilityEstimate(
@@ -105,5 +106,5 @@ def unlever_volatility(
     target = float(equity_volatility * np.sqrt(years))
     deviation = find_root(excess, target / (2 + 2 * owed), 2 * target, tolerance=1e-15)
     assets = assets_for(deviation)
-    default = ndtr(deviation / 2 - np.log(assets / owed) / deviation)
+    default = normal_cdf(deviation / 2 - np.log(assets / owed) / deviation)
     return Unlevered(assets * equity, float(deviation / np.sqrt(years)), float(default))

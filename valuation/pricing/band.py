@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtr
 
 from valuation.checks import Floats, Whole
 from valuation.pricing import panels
+from valuation.pricing.normal import normal_cdf
 from valuation.pricing.panels import ORDER
 
 _REACH = 8.0  # deviations from the strike, beyond which no time value is left
@@ -26,7 +26,7 @@ def _time_value(distance: Floats, variance: Floats) -> Floats:
     """Per unit of √(level × strike), in which a put and a call on either side have the same."""
     deviation, half = np.sqrt(np.maximum(variance, _TINY)), np.exp(distance / 2)
     apart = distance / deviation
-    value = ndtr(deviation / 2 - apart) / half - ndtr(-deviation / 2 - apart) * half
+    value = normal_cdf(deviation / 2 - apart) / half - normal_cdf(-deviation / 2 - apart) * half
     return np.where(variance > 0, value, 0.0)
 
 

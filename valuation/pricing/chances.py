@@ -11,6 +11,7 @@ from valuation.pricing import panels
 from valuation.pricing.any_gain import Intervals
 from valuation.pricing.gates import alike
 from valuation.pricing.mesh import MAX_PANELS, meshes
+from valuation.pricing.normal import normal_density
 from valuation.pricing.pieces import Pieces
 from valuation.pricing.piecewise import REACH, Piecewise, average_above
 
@@ -49,7 +50,7 @@ class Passing:
         )
         halves = np.diff(edges)[:, None] / 2
         z = (edges[:-1, None] + halves * (panels.NODES + 1)).ravel()
-        chances = (halves * panels.WEIGHTS).ravel() * panels.normal_density(z) * self.survival(z)
+        chances = (halves * panels.WEIGHTS).ravel() * normal_density(z) * self.survival(z)
         chances *= sum((low < z) & (z < high) for low, high in self.going)
         return np.exp(deviation * z - self.variance / 2), chances
 

@@ -1,10 +1,11 @@
 """One gate (Black-Scholes) and two gates (Geske), in the discounted terms of ``gates``."""
 
 import numpy as np
+import scipy
 from numpy.polynomial.legendre import leggauss
-from scipy.special import ndtr, owens_t
 
 from valuation.checks import Floats, InputError
+from valuation.pricing.normal import normal_cdf
 
 # Up to each correlation, so many Gauss-Legendre points give the bivariate normal to 1e-15.
 # A. Genz (2004), Statistics and Computing 14, doi:10.1023/B:STCO.0000035304.20635.31
@@ -15,8 +16,8 @@ _CURVATURE = 5.0  # bounds gamma over twice delta, per deviation, wherever the g
 def one_gate(receipt: Floats, outlay: Floats, deviation: Floats) -> tuple[Floats, Floats]:
     """The call's value and its delta. ``deviation`` is the root of the variance to the gate."""
     upper = (np.log(receipt) - np.log(outlay)) / deviation + deviation / 2
-    delta = ndtr(upper)
-    return receipt * delta - outlay * ndtr(upper - deviation), delta
+    delta = normal_cdf(upper)
+    return receipt * delta - outlay * normal_cdf(upper - deviation), delta
 
 
 def two_gates(receipts: Floats, outlays: Floats, variances: Floats) -> Floats:
@@ -28,7 +29,7 @@ def two_gates(receipts: Floats, outlays: Floats, variances: Floats) -> Floats:
     pass_second = (np.log(receipts[:, 1]) - np.log(outlays[:, 1])) / second - second / 2
 
     def expected(amounts: Floats, h: Floats, k: Floats) -> Floats:
-        alone = ndtr(h)
+        alone = normal_cdf(h)
         both = _bivariate_normal(h, k, correlation, complement, alone)
         return amounts[:, 0] * alone + amounts[:, 1] * both
 
@@ -68,11 +69,11 @@ def _bivariate_normal(
             factors = np.hstack([sines, np.full_like(sines, -0.5)]) / (1 - sines**2)
             exponents = factors @ np.array([h * k, h * h + k * k])
             heights = np.exp(np.maximum(exponents, -100, out=exponents), out=exponents)
-            return np.asarray(below_h * ndtr(k) + weights * half / (2 * np.pi) @ heights)
+            return np.asarray(below_h * normal_cdf(k) + weights * half / (2 * np.pi) @ heights)
     h, k = np.where(h == 0, 1e-100, h), np.where(k == 0, 1e-100, k)
     return np.asarray(
-        (below_h + ndtr(k)) / 2
-        - owens_t(h, (k / h - correlation) / complement)
-        - owens_t(k, (h / k - correlation) / complement)
+        (below_h + normal_cdf(k)) / 2
+        - scipy.special.owens_t(h, (k / h - correlation) / complement)
+        - scipy.special.owens_t(k, (h / k - correlation) / complement)
         - 0.5 * ((h < 0) != (k < 0))
     )

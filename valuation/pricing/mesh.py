@@ -7,6 +7,7 @@ import numpy as np
 
 from valuation.checks import Floats, Whole
 from valuation.pricing import panels
+from valuation.pricing.normal import normal_density
 
 REACH = 7.0  # deviations; a path leaves the mesh with chance 3e-12 at each gate
 KERNEL_REACH = 8.0
@@ -44,7 +45,7 @@ class Mesh:
         near = slice(*self.nodes.searchsorted([starts[0] - margin, starts[-1] + margin]))
         # The limit keeps denormal numbers, which are slow, out of the product.
         distances = np.minimum(np.abs(self.nodes[near] - starts[:, None]) / self.step, farthest)
-        return near, panels.normal_density(distances) * self._weights[near]
+        return near, normal_density(distances) * self._weights[near]
 
     def expect(self, gains: Floats, starts: Floats, deviations: float = KERNEL_REACH) -> Floats:
         """The expectation of each row of ``gains`` from each of the previous date's points."""

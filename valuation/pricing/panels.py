@@ -3,8 +3,6 @@
 import numpy as np
 from numpy.polynomial import legendre
 
-from valuation.checks import Floats
-
 ORDER = 16
 NODES, WEIGHTS = legendre.leggauss(ORDER)
 
@@ -21,7 +19,3 @@ _UPPER_INTEGRALS = -legendre.legint(TO_LEGENDRE.T, lbnd=1)
 UPPER_POWERS = np.column_stack(
     [legendre.legdiv(column, [1, -1])[0] @ TO_POWERS for column in _UPPER_INTEGRALS.T]
 )
-
-
-def normal_density(z: Floats) -> Floats:
-    return np.asarray(np.exp(-0.5 * z * z) / np.sqrt(2 * np.pi))

@@ -8,6 +8,7 @@ from numpy.polynomial import chebyshev, polynomial
 
 from valuation.checks import Floats, InputError
 from valuation.pricing import panels
+from valuation.pricing.normal import normal_density
 from valuation.pricing.panels import ORDER
 
 Function: TypeAlias = Callable[[Floats], Floats]
@@ -76,5 +77,5 @@ def average_above(
     halves = widths[row, piece] / 2
     z = breaks[row, piece][:, None] + halves[:, None] * (panels.NODES + 1)
     heights = function(np.maximum(means[row, None] + deviation * z, floor))
-    areas = (heights * panels.normal_density(z)) @ panels.WEIGHTS * halves
+    areas = (heights * normal_density(z)) @ panels.WEIGHTS * halves
     return np.asarray(np.bincount(row, areas, minlength=len(means)), dtype=float)
