@@ -12,9 +12,10 @@ def test_the_normal_distribution_for_few_values_and_for_many(count):
     assert normal_cdf(z) == pytest.approx(norm.cdf(z), rel=1e-12, abs=0)
 
 
-@pytest.mark.parametrize("correlation", [1e-4, 0.1, 0.299, 0.5, 0.749, 0.85, 0.924, 0.93, 0.9999])
+@pytest.mark.parametrize(
+    "correlation", [1e-4, 0.1, 0.299, 0.449, 0.549, 0.649, 0.749, 0.849, 0.924, 0.93, 0.9999]
+)
 def test_two_gates_agree_with_the_self_refining_mesh(correlation):
-    """One at a time, since a slower neighbour would give a case more of Newton's steps."""
     random = np.random.default_rng(0)
     for _ in range(12):
         early = random.choice([0, random.random()])

@@ -55,6 +55,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a Windows pipe cannot otherwise carry Chinese names
             stream.reconfigure(encoding="utf-8", errors="replace")
+    if arguments is None:
+        gc.freeze()  # what has been imported is not garbage, and searching it delays the exit
     try:
         options = _parser().parse_args(_joined(sys.argv[1:] if arguments is None else arguments))
         with nullcontext() if options.run is _serve else progress.working():

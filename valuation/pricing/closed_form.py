@@ -1,5 +1,7 @@
 """One gate (Black-Scholes) and two gates (Geske), in the discounted terms of ``gates``."""
 
+from functools import lru_cache
+
 import numpy as np
 import scipy
 from numpy.polynomial.legendre import leggauss
@@ -7,10 +9,11 @@ from numpy.polynomial.legendre import leggauss
 from valuation.checks import Floats, InputError
 from valuation.pricing.normal import normal_cdf
 
-# Up to each correlation, so many Gauss-Legendre points give the bivariate normal to 1e-15.
-# A. Genz (2004), Statistics and Computing 14, doi:10.1023/B:STCO.0000035304.20635.31
-_RULES = [(most, *leggauss(count)) for most, count in ((0.3, 6), (0.75, 12), (0.925, 20))]
+# Up to each correlation, so many Gauss-Legendre points give the bivariate normal to 1e-14.
+# The integral is that of A. Genz (2004), doi:10.1023/B:STCO.0000035304.20635.31.
+_POINTS = {0.3: 6, 0.45: 7, 0.55: 8, 0.65: 9, 0.75: 11, 0.85: 14, 0.925: 18}
 _CURVATURE = 5.0  # bounds gamma over twice delta, per deviation, wherever the gain matters
+_STEPS_UNCHECKED = 1
 
 
 def one_gate(receipt: Floats, outlay: Floats, deviation: Floats) -> tuple[Floats, Floats]:
@@ -39,20 +42,40 @@ def two_gates(receipts: Floats, outlays: Floats, variances: Floats) -> Floats:
 
 def _first_threshold(receipts: Floats, outlays: Floats, first: Floats, step: Floats) -> Floats:
     """Newton's method from above, which cannot overshoot because the gain is convex."""
-    (early, late), (entry, final) = receipts.T, outlays.T
-    total = early + late
-    level: Floats = (entry + final) / total
-    lowest = entry / total
-    for _ in range(200):
+    total = receipts.sum(axis=1)
+    found, cases = outlays.sum(axis=1) / total, np.arange(len(total))
+    level, (early, late), (entry, final) = found, receipts.T, outlays.T
+    for done in range(200):
         onward, delta = one_gate(late * level, final, step)
         gain = np.maximum(early + (onward - entry) / level, 0)
         fall = np.minimum(gain / np.maximum(early + late * delta, 1e-300), 1)
-        level = np.maximum(level - fall * level, lowest)
+        level = np.maximum(level - fall * level, entry / total)
+        if done < _STEPS_UNCHECKED:
+            continue
+        found[cases] = level
         # The price is out by the gain that this step leaves, on the paths that it misjudges.
         left = np.minimum(_CURVATURE * fall / step, 1)
-        if (gain * left * np.minimum(left * fall / first, 1) <= 1e-13 * total).all():
-            return np.asarray(level)
+        error = gain * left * np.minimum(left * fall / first, 1)
+        if not len(unsettled := np.flatnonzero(~(error <= 1e-13 * total))):
+            return np.asarray(found)
+        cases, level, early, late, entry, final, total, first, step = (
+            each[unsettled]
+            for each in (cases, level, early, late, entry, final, total, first, step)
+        )
     raise InputError("The critical value cannot be found for these strikes and this volatility.")
+
+
+_gauss_legendre = lru_cache(leggauss)
+
+
+@lru_cache(maxsize=64)
+def _drezner_rule(correlation: float, count: int) -> tuple[Floats, Floats]:
+    """For each point, the factors of hk and of h² + k² in its exponent; and the weights."""
+    nodes, weights = _gauss_legendre(count)
+    half = np.arcsin(correlation) / 2
+    sines = np.sin(half * (nodes + 1))[:, None]
+    factors = np.hstack([sines, np.full_like(sines, -0.5)]) / (1 - sines**2)
+    return factors, weights * half / (2 * np.pi)
 
 
 def _bivariate_normal(
@@ -62,14 +85,12 @@ def _bivariate_normal(
 
     Drezner's integral over the correlation is fastest, and Owen's T function holds near one.
     """
-    for most, nodes, weights in _RULES:
+    for most, count in _POINTS.items():
         if correlation < most:
-            half = np.arcsin(correlation) / 2
-            sines = np.sin(half * (nodes + 1))[:, None]
-            factors = np.hstack([sines, np.full_like(sines, -0.5)]) / (1 - sines**2)
+            factors, weights = _drezner_rule(correlation, count)
             exponents = factors @ np.array([h * k, h * h + k * k])
             heights = np.exp(np.maximum(exponents, -100, out=exponents), out=exponents)
-            return np.asarray(below_h * normal_cdf(k) + weights * half / (2 * np.pi) @ heights)
+            return np.asarray(below_h * normal_cdf(k) + weights @ heights)
     h, k = np.where(h == 0, 1e-100, h), np.where(k == 0, 1e-100, k)
     return np.asarray(
         (below_h + normal_cdf(k)) / 2
