@@ -8,7 +8,7 @@ run: .venv/run-installed
 	$(BIN)/python -m valuation $(ARGS)
 
 test: .venv/test-installed
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
 
 lint: .venv/test-installed
 	$(BIN)/ruff check .

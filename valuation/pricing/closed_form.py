@@ -58,9 +58,9 @@ def _first_threshold(receipts: Floats, outlays: Floats, first: Floats, step: Flo
         error = gain * left * np.minimum(left * fall / first, 1)
         if not len(unsettled := np.flatnonzero(~(error <= 1e-13 * total))):
             return np.asarray(found)
-        cases, level, early, late, entry, final, total, first, step = (
-            each[unsettled]
-            for each in (cases, level, early, late, entry, final, total, first, step)
+        cases = cases[unsettled]
+        level, early, late, entry, final, total, first, step = (
+            each[unsettled] for each in (level, early, late, entry, final, total, first, step)
         )
     raise InputError("The critical value cannot be found for these strikes and this volatility.")
 
