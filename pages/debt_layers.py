@@ -1,7 +1,8 @@
 from valuation.content.debt import debt_blocks
 from valuation.ui.components.form import group
 from valuation.ui.display import beside, explained, show
-from valuation.ui.editors import fields, financing, uploads
+from valuation.ui.editors import fields, loans, uploads
+from valuation.ui.editors.reported import report_switch
 from valuation.ui.shell import start
 from valuation.ui.state.bindings import at
 
@@ -17,11 +18,11 @@ workspace = start(
     "project and its funding.",
 ).workspace
 
-financing.loans(workspace)
+loans.terms(workspace)
 with group("tree", "row"):
-    financing.security(workspace)
+    loans.security(workspace)
     fields.choice("The tree's moves come from", at("debt.tree"), TREES, buttons=True)
-    financing.report_switch(workspace, "debt_layers")
+    report_switch(workspace, "debt_layers")
 if workspace.debt.tree == "history":
     uploads.history_box(
         "Income or prices by date (otherwise those on the Market page)", "debt.history"

@@ -2,7 +2,8 @@ from valuation.content.figures import Money
 from valuation.content.hedges import MARGIN_NAMES, hedge_blocks
 from valuation.ui.components.form import group
 from valuation.ui.display import beside, explained, remark, show
-from valuation.ui.editors import fields, financing, hedges
+from valuation.ui.editors import fields, hedges
+from valuation.ui.editors.reported import report_switch
 from valuation.ui.shell import start
 from valuation.ui.state.bindings import at
 
@@ -17,12 +18,12 @@ remark(
     f"Amounts are in {Money.of(workspace.project).unit}, and times in years from "
     f"{workspace.project.valuation_year}. Give every side, market value and collateral from the "
     "bank's point of view. A trade is on a currency, a pair such as USD/TWD, a name, an index or a "
-    "commodity. Only options need the last three columns."
+    "commodity. A new option starts at the money: enter its expiry, forward and strike."
 )
 with group("collateral", "row"):
     hedges.collateral(workspace)
     fields.switch("Margin agreement", at("hedges.margined"))
-    financing.report_switch(workspace, "hedge_exposure")
+    report_switch(workspace, "hedge_exposure")
 if workspace.hedges.margined:
     with group("margin", "row"):
         for field, label in MARGIN_NAMES.items():

@@ -1,12 +1,13 @@
 import streamlit as st
 
 from valuation.content.blocks import Text
+from valuation.content.names import measure_names
 from valuation.content.rate_risk import component_blocks, shift_blocks
-from valuation.content.terms import measure_names
 from valuation.files.samples import YIELD_FILE
 from valuation.ui.components.form import group
 from valuation.ui.display import beside, explained, show
-from valuation.ui.editors import fields, financing, uploads
+from valuation.ui.editors import fields, uploads
+from valuation.ui.editors.reported import report_switch
 from valuation.ui.shell import start
 from valuation.ui.state.bindings import at
 
@@ -21,7 +22,7 @@ with group("shift", "row"):
         measure_names(workspace.project, workspace.rate_risk.measure),
     )
     fields.number("Size of the move", at("rate_risk.shift"), "percent", step=0.25)
-    financing.report_switch(workspace, "rate_risk")
+    report_switch(workspace, "rate_risk")
 with explained():
     beside(*shift_blocks(workspace))
 

@@ -3,12 +3,12 @@ from functools import partial
 import streamlit as st
 
 from valuation.content.blocks import Text
-from valuation.content.terms import PART_NAMES
+from valuation.content.names import PART_NAMES
 from valuation.reports import missing_library, render
 from valuation.reports.contents import Report
 from valuation.ui.display import download, font_warning, problem, remark, show
 from valuation.ui.editors import fields
-from valuation.ui.editors.financing import report_switch
+from valuation.ui.editors.reported import report_switch
 from valuation.ui.shell import start
 from valuation.workspace import Workspace
 

@@ -2,7 +2,7 @@ import streamlit as st
 
 from valuation.content import heatmaps, sensitivity
 from valuation.content.assumptions import ending_text
-from valuation.content.terms import measure_names
+from valuation.content.names import measure_names
 from valuation.model.levels import TIME_DRIVERS
 from valuation.ui.components.form import group
 from valuation.ui.display import beside, explained, long_table, show, working

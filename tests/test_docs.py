@@ -42,9 +42,9 @@ def test_every_link_leads_somewhere(page):
 
 def test_the_walk_through_s_commands_run(tmp_path, monkeypatch):
     text = (APP_FOLDER / "docs" / "walk-through.md").read_text(encoding="utf-8")
-    shutil.copy(APP_FOLDER / "tests" / "files" / "samples" / "phase-sections.xlsx", tmp_path)
+    shutil.copy(APP_FOLDER / "data" / "toll-road-model.xlsx", tmp_path)
     monkeypatch.chdir(tmp_path)
     commands = re.findall(r"^concession (.*)", text, re.MULTILINE)
     assert [main(command.split()) for command in commands] == [0, 0]
     with pytest.warns(valuation.ReadingNote):
-        assert valuation.load_project("paper.pdf").market.wacc == 0.07
+        assert valuation.load_project("paper.pdf").market.wacc == 0.06

@@ -129,6 +129,16 @@ def test_trades_are_edited_by_key_and_by_menu(context, server):
     assert (trade["end"], trade["long"], trade["amortising"]) == (1, True, True)
 
 
+def test_a_trade_s_categories_follow_its_kind(user):
+    user.go("Hedge exposure")
+    for kind, category in (("Commodity swap", "Metals"), ("Credit swap", "BB")):
+        user.cell("Kind, row 1").select_option(kind)
+        user.settle()
+        user.cell("Category, row 1").select_option(category)
+        user.settle()
+    assert user.saved()["hedges"]["trades"][0]["category"] == "BB"
+
+
 def test_a_page_opens_at_its_top(user):
     user.go("Overview")
     user.page.get_by_role("figure").last.scroll_into_view_if_needed()

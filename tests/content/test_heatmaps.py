@@ -6,7 +6,7 @@ import pytest
 from tests.content.test_wording import ROAD, TWO
 from valuation import Axis, value_project
 from valuation.content.heatmaps import heatmaps, whole_table
-from valuation.content.terms import ANSWER_NAMES
+from valuation.content.names import ANSWER_NAMES
 from valuation.drawing.cells import captions, cell_texts, written_cells
 from valuation.model.verdict import verdict
 from valuation.model.what_ifs import WhatIfs, apply_what_ifs

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from tests.builders import staged_project, two_phase_deal
-from valuation import Contract, InputError, Market, load_project, npv
+from valuation import Contract, InputError, Market, Tax, load_project, npv
 from valuation.content.blocks import Cards, Text
 from valuation.content.debt import debt_blocks
 from valuation.files.samples import example_prices
@@ -180,3 +180,19 @@ def test_with_no_volatility_the_mezzanine_earns_its_coupon():
 def test_bad_input(make, message):
     with pytest.raises(InputError, match=message):
         make()
+
+
+@pytest.mark.parametrize("demand", [0.3, 0.5, 0.9, 1.3])
+def test_the_tree_refunds_no_tax_that_was_not_paid(demand):
+    """Revenue of 120, floored at 48; costs of 30; depreciation of 70."""
+    debt = debt_layers(two_phase_deal(tax=Tax(0.3, 10), contract=Contract(floor=0.4)))
+    cash = max(120 * demand, 48) - 30
+    assert debt.income_at(0, np.array(demand)) == pytest.approx(cash - 0.3 * max(cash - 70, 0))
+
+
+def test_what_the_figures_cannot_show_is_said():
+    capped = two_phase_deal(variable=(30, 25), contract=Contract(0.8, 1.2))
+    assert "Very high demand" in said(Workspace(capped), None)
+    assert "Very high demand" not in said(Workspace(two_phase_deal(variable=(30, 25))), None)
+    risky = two_phase_deal(market=Market(0.04, 0.08, 0.38))
+    assert "almost no senior debt" in said(Workspace(risky), None)

@@ -5,8 +5,10 @@ import pytest
 from scipy.stats import norm
 
 from valuation import InputError
+from valuation.content.hedges import hedge_blocks
 from valuation.files.saved.examples import example
 from valuation.financing import Margin, Trade, exposure_at_default, exposure_run_off, funding_plan
+from valuation.workspace.settings import HedgeSettings
 
 SWAP = Trade("Pay fixed", "rate", "USD", 10_000, 0, 10, value=30)
 BASEL_EXAMPLE = [
@@ -163,6 +165,12 @@ def test_currency_trades_net_by_pair_either_way_round():
         Trade("B", "currency", "twdusd", 400, 0, 0.25),
     ]
     assert exposure_at_default(trades).add_on == pytest.approx(0.04 * (1000 - 400 * 0.5))
+    assert exposure_at_default([trades[0], replace(trades[0], currency="TWD/USD/")]).ead == 0
+
+
+def test_the_exposure_is_gone_when_an_option_lapses():
+    workspace = replace(example("toll-road"), hedges=HedgeSettings(BASEL_EXAMPLE[2:]))
+    assert hedge_blocks(workspace)[1].title == "The exposure peaks in 2026 and is gone by 2027"
 
 
 def test_an_amortising_swap_counts_its_average_notional():

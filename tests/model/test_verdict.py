@@ -127,3 +127,10 @@ def test_a_tie_goes_ahead_and_turns_on_the_right_side():
 
 def test_a_case_with_nothing_left_does_not_go_ahead():
     assert verdict(moved(two_phase_deal(), "delay", 19)) == "stop"
+
+
+def test_no_staging_is_named_where_the_answer_goes_straight_to_stop():
+    deal = two_phase_deal(gates=(0, 0))
+    twins = replace(deal, phases=[replace(deal.phases[0], name=name) for name in "AB"])
+    assert verdict(twins) == "go"
+    assert {each.answer for each in overturns(twins)} == {"stop"}

@@ -20,7 +20,7 @@ from tests.builders import AWKWARD_NAMES, awkward_project, full_workspace, stage
 from valuation import CostLine, InputError, Phase, Project, ReadOptions, value_project
 from valuation.about import APP_FOLDER, VERSION
 from valuation.drawing import fonts
-from valuation.drawing.scripts import script_of
+from valuation.drawing.writing_systems import script_of
 from valuation.files.loading import open_file
 from valuation.files.saved.examples import example
 from valuation.files.saved.project_file import read_workspace

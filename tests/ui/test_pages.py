@@ -193,6 +193,18 @@ def test_a_trade_becomes_a_commodity_swap_and_back():
     assert (swap.currency, swap.reference) == (board.session.project.currency, None)
 
 
+def test_an_option_is_entered_from_left_to_right():
+    board = Dashboard("hedge_exposure", example("water-supply"))
+    typed = {"Kind": "Commodity call", "On": "Steel", "Expiry": "3", "Forward": "650"}
+    for column, text in typed.items():
+        assert not board.type("Trades", 0, column, text).problems
+    call, *_ = board.session.workspace.trades()
+    assert (call.reference, call.option, call.expiry, call.forward) == ("Steel", "call", 3, 650)
+    board.type("Trades", 0, "Kind", "Rate swap").type("Trades", 0, "On", "eur")
+    swap, *_ = board.session.workspace.trades()
+    assert (swap.currency, swap.forward) == ("€", None)
+
+
 def test_kinds_are_set_in_the_editor():
     board = Dashboard("cash_flows", example("toll-road"), tab="Lines and kinds")
     npv = value_project(board.session.project).npv

@@ -14,7 +14,7 @@ from valuation.financing.borrowing import Funding
 from valuation.financing.funding import FundingPlan, funding_plan
 from valuation.model.contract import Contract, Tax
 from valuation.model.edits import change_phase
-from valuation.model.negotiation import tariff_trades, term_values
+from valuation.model.negotiation import term_values
 from valuation.workspace import Workspace
 from valuation.workspace.settings import Targets
 
@@ -67,7 +67,7 @@ def contract_blocks(workspace: Workspace) -> list[Text | Cards | Table]:
 
 def contract_fields(workspace: Workspace) -> dict[str, Any]:
     side, cut = government.side_of(workspace), workspace.targets.tariff_cut
-    trades = tariff_trades(workspace.on_time(), cut, **workspace.delay)
+    trades = contract.trades_of(workspace)
     return {
         "terms": {each.term: each.added for each in term_values(workspace.case).terms},
         "government": {n: value for n, value in vars(side).items() if n not in _YEARLY},

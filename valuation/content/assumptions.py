@@ -8,8 +8,8 @@ import numpy as np
 from valuation.content import figures
 from valuation.content.blocks import Table, Text
 from valuation.content.figures import Money, exact, exact_percent
+from valuation.content.names import DRIVER_NAMES, FORMULA_NAMES
 from valuation.content.summary import market_line
-from valuation.content.terms import DRIVER_NAMES, FORMULA_NAMES
 from valuation.model.assumptions import Assumptions
 from valuation.model.computed import prices_of, typed_over, unused_formulas
 from valuation.model.contract import Contract

@@ -7,7 +7,7 @@ from math import nan
 from valuation.content.blocks import Table
 from valuation.content.charts import BLUE, GREY, ORANGE, Bars, BarSet, Scale
 from valuation.content.figures import Money
-from valuation.content.terms import MEASURE_NAMES, in_sentence
+from valuation.content.names import MEASURE_NAMES, in_sentence
 from valuation.model.cases import base_case
 from valuation.model.contract import Contract
 from valuation.model.negotiation import without_terms

@@ -6,14 +6,14 @@ from dataclasses import replace
 from valuation.checks import InputError
 from valuation.content.blocks import Text
 from valuation.content.figures import Money, joined
-from valuation.content.term_cautions import term_cautions
-from valuation.content.terms import (
+from valuation.content.names import (
     ANSWER_NAMES,
     DRIVER_NAMES,
     MEASURE_NAMES,
     in_sentence,
     level_text,
 )
+from valuation.content.term_cautions import term_cautions
 from valuation.content.what_ifs import what_if_caution
 from valuation.model import remedies
 from valuation.model.levels import MARKET_DRIVERS
@@ -143,7 +143,9 @@ def _defaults(project: Project) -> dict[str, str]:
             "phases come in the order of their first flows, each decided in the year before"
         )
     if len(project.phases) > 1 and not any(phase.pre_investments for phase in project.phases):
-        assumed["no early works for later phases"] = "there are no pre-investments"
+        assumed["no early works for later phases"] = (
+            "there are no early works for later phases (pre-investments)"
+        )
     for driver in MARKET_DRIVERS:
         if getattr(project.market, driver) == (level := getattr(Market(), driver)):
             name = f"the {in_sentence(DRIVER_NAMES[driver])}"

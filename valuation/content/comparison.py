@@ -11,8 +11,8 @@ from valuation.content.blocks import Block, Table
 from valuation.content.charts import BLUE, GREY, PALETTE, Bars, BarSet, Plot, Scale, Series
 from valuation.content.figures import NONE, Money
 from valuation.content.funding import funding_inputs, plan_cards
+from valuation.content.names import ANSWER_NAMES, METRIC_NAMES, has_own_linked_value, in_sentence
 from valuation.content.phases import irr_text
-from valuation.content.terms import ANSWER_NAMES, METRIC_NAMES, has_own_linked_value, in_sentence
 from valuation.content.verdict import answer_text
 from valuation.content.what_ifs import what_if_words, why_idle
 from valuation.model.government import government_side

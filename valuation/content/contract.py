@@ -7,10 +7,10 @@ from valuation.content.bridge import Step, waterfall
 from valuation.content.charts import Bars
 from valuation.content.decisions import stop_text
 from valuation.content.figures import NONE, Money, exact_percent, percent
-from valuation.content.terms import DRIVER_NAMES, TERM_NAMES, in_sentence
+from valuation.content.names import DRIVER_NAMES, TERM_NAMES, in_sentence
 from valuation.content.what_ifs import why_idle
 from valuation.model.levels import Driver, current_level, level_limits
-from valuation.model.negotiation import tariff_trades, term_values
+from valuation.model.negotiation import Trades, tariff_trades, term_values
 from valuation.model.policy import best_gates
 from valuation.model.project import Project
 from valuation.model.results import value_project
@@ -93,9 +93,13 @@ def _worth_table(project: Project) -> Table:
     )
 
 
+def trades_of(workspace: Workspace) -> Trades:
+    return tariff_trades(workspace.on_time(), workspace.targets.tariff_cut, **workspace.delay)
+
+
 def trades(workspace: Workspace) -> Table | Text:
     project, cut, money = workspace.case, workspace.targets.tariff_cut, Money.of(workspace.case)
-    found = tariff_trades(workspace.on_time(), cut, **workspace.delay)
+    found = trades_of(workspace)
     if not found.after_cut < found.value or money(found.value) == money(found.after_cut):
         title = f"A cut of {exact_percent(cut)} in the tariff leaves the value much as it is"
         stops = "The concessionaire is unlikely to start at either tariff, so there"

@@ -8,7 +8,7 @@ from valuation.content.charts import BLUE, GREY, ORANGE, Heatmap, Plot, Scale, S
 from valuation.content.figures import NONE, Money, chance, exact_percent, number, percent
 from valuation.financing.debt_tree import TOTAL_LOSS
 from valuation.financing.loans import DebtLayers, securing_phases, yield_grid
-from valuation.financing.usual_debt import LENDERS_LIMIT, is_funding_debt
+from valuation.financing.usual_debt import LENDERS_LIMIT, WORTH_LENDING, is_funding_debt
 from valuation.model.ledger import ledger_of
 from valuation.workspace import Workspace
 
@@ -16,6 +16,10 @@ SECURITY_NAMES = {"open_phases": "The phases open by then", "all_phases": "Every
 _GUARANTEED = (
     "Guaranteed or fixed revenue pays the senior interest, however far demand falls. The risk that "
     "it goes unpaid is not counted."
+)
+_BUSY = (
+    "Very high demand can bring a default too, since it adds more to variable costs than to the "
+    "revenue that is kept."
 )
 _YEAR = Scale("Year", "year")
 
@@ -80,11 +84,12 @@ def _cards(debt: DebtLayers) -> Cards:
 def _cautions(workspace: Workspace, debt: DebtLayers) -> list[Text]:
     project, terms, risk = workspace.case, debt.terms, debt.risk
     opening = project.first_year + int(ledger_of(project).opening.min())
+    is_sized = not (workspace.debt.terms or workspace.funding)
     short = np.array(terms.years)[debt.income < risk.senior_interest].tolist()
     if terms.first_year < opening:
         title = f"The loans start in {terms.first_year}, before the concession earns anything"
         reason = (
-            "The tree pays interest from income alone, so they default at once. Real lenders add "
+            "The tree pays interest from income alone, so any that is due is missed. Real lenders add "
             f"interest to the loan during construction. Start them in {opening} or later, or go "
             "back to the default terms."
         )
@@ -98,7 +103,16 @@ def _cautions(workspace: Workspace, debt: DebtLayers) -> list[Text]:
         title = "A senior lender is unlikely to sign these terms"
         reason = (
             f"The chance of default is above {exact_percent(LENDERS_LIMIT)}. A smaller or shorter "
-            "loan, or a revenue floor, would lower it."
+            "loan, or a revenue floor in these years, may lower it."
+        )
+    elif (
+        not (workspace.debt.terms or workspace.funding)
+        and terms.layers.senior_share < WORTH_LENDING
+    ):
+        title = "These cash flows can carry almost no senior debt"
+        reason = (
+            f"No loan of {exact_percent(WORTH_LENDING)} of their value is safe enough in the first "
+            "years of operation, so the least risky is shown."
         )
     else:
         return []
@@ -141,8 +155,9 @@ def _finding(workspace: Workspace, debt: DebtLayers, money: Money) -> Text:
             f"second) run to the end of {terms.last_year}.{source}",
             *[from_today] * bool(debt.variance),
             *[_GUARANTEED] * bool(guaranteed),
+            *[_BUSY] * debt.fails_when_busy,
             "The mezzanine defaults if income, which is revenue"
-            f"{' after the floor and the cap,' * bool(debt.has_band)} less all costs, falls below "
+            f"{' after any floor or cap,' * debt.has_band} less all costs, falls below "
             f"{money.words(risk.total_interest)} a year, and the senior loan if it falls "
             f"below {money(risk.senior_interest)}. With no reserve account, one lean period is "
             "enough.",
@@ -161,7 +176,9 @@ def _cover_chart(debt: DebtLayers, money: Money) -> Plot:
     risk, years = debt.risk, list(debt.terms.years)
     cover, ends = debt.cover(risk.total_interest), [years[0] - 0.4, years[-1] + 0.4]
     title = "The loans bear no interest"
-    if risk.total_interest:
+    if risk.total_interest and cover.min() <= 0:
+        title = f"There is no income to pay interest in {years[int(cover.argmin())]}"
+    elif risk.total_interest:
         title = (
             f"Cover is thinnest in {years[int(cover.argmin())]}, when income is "
             f"{number(cover.min(), 2)} times the interest"
@@ -234,7 +251,9 @@ def _cover_table(debt: DebtLayers, money: Money) -> Table:
         f"Planned income falls short of the interest in {figures.counted(short, 'year')}"
         if short
         else "Planned income covers the interest in every year",
-        f"Income in {money.unit}. Cover is income over interest; principal is repaid at the end.",
+        f"Income in {money.unit}. Cover is income over interest; principal is repaid at the end."
+        + " With a floor or a cap, the demand shown is the limit nearest to the plan."
+        * debt.has_band,
         [
             "Year",
             "Planned income",

@@ -9,7 +9,7 @@ from valuation.content import figures
 from valuation.content.blocks import Table
 from valuation.content.charts import BLUE, GREY, ORANGE, PURPLE, Plot, Scale, Series
 from valuation.content.figures import NONE, Money, percent_beside
-from valuation.content.terms import MEASURE_NAMES, in_sentence
+from valuation.content.names import MEASURE_NAMES, in_sentence
 from valuation.content.what_ifs import centre_name
 from valuation.model.cases import base_case
 from valuation.model.policy import Gate, best_gates, chain_gates, forecast_fan, simulate_policy

@@ -6,8 +6,8 @@ from valuation.checks import InputError
 from valuation.content import figures
 from valuation.content.blocks import Card, Cards, Text
 from valuation.content.figures import NONE, Money, exact, exact_percent, percent
+from valuation.content.names import in_sentence
 from valuation.content.phases import irr_text
-from valuation.content.terms import in_sentence
 from valuation.financing.bids import bid_tariff, covering_tariff, demand_fall
 from valuation.financing.borrowing import CoverBasis, Funding, Repayment
 from valuation.financing.funding import FundingPlan, funding_plan

@@ -13,8 +13,7 @@ from valuation.content import figures
 from valuation.content.blocks import Table
 from valuation.content.charts import Contour, Heatmap, Scale, thinned
 from valuation.content.figures import Money
-from valuation.content.sensitivity import delayed_note, is_ignored
-from valuation.content.terms import (
+from valuation.content.names import (
     ANSWER_NAMES,
     DRIVER_MEANINGS,
     DRIVER_NAMES,
@@ -22,6 +21,7 @@ from valuation.content.terms import (
     driver_scale,
     in_sentence,
 )
+from valuation.content.sensitivity import delayed_note, is_ignored
 from valuation.content.what_ifs import why_idle
 from valuation.model.grid import Grid, value_grid
 from valuation.model.levels import TIME_DRIVERS, Measure, canonical

@@ -44,10 +44,10 @@ COLLATERAL_NAMES = {
     "variation_margin": "Variation margin held",
     "independent_collateral": "Independent collateral held",
 }
+OPTION_FIELDS = ("expiry", "forward", "strike")
 SIDES = {True: "Pay fixed, or buy", False: "Receive fixed, or sell"}
-MARGIN_NAMES = {
-    "threshold": "Threshold",
-    "minimum_transfer": "Minimum transfer",
+_MARGIN_AMOUNTS = {"threshold": "Threshold", "minimum_transfer": "Minimum transfer"}
+MARGIN_NAMES = _MARGIN_AMOUNTS | {
     "period_of_risk_days": "Margin period of risk (business days)",
 }
 _POSTED = (
@@ -79,12 +79,16 @@ def hedge_blocks(workspace: Workspace) -> list[Block]:
             "That is what a bank must assume it would be owed if the concessionaire failed, under "
             f"Basel's SA-CCR rules, {'with' if margin else 'without'} a margin agreement. Banks "
             "hold capital against it, and charge for that in the price of the hedge.",
+            *_starting_swaps(workspace, money),
             *[_POSTED] * (exposure.ead < exposure.uncapped_ead and chosen.variation_margin < 0),
         ],
     )
     run_off = Plot(
         "hedge-run-off",
-        f"The exposure peaks in {years[profile.index(max(profile))]} and is gone by {years[-1]}",
+        f"The exposure peaks in {years[profile.index(max(profile))]} "
+        f"and is gone by {exposed[-1] + 1}"
+        if (exposed := [year for year, ead in zip(years, profile, strict=True) if ead > 0])
+        else "There is no exposure in any year",
         "Markets are held still: each trade keeps its value while its time runs out.",
         Scale("Year", "year"),
         Scale.money("Exposure at default", money),
@@ -95,15 +99,32 @@ def hedge_blocks(workspace: Workspace) -> list[Block]:
     return [finding, run_off, total, *(table for table in tables if table.rows)]
 
 
+def _starting_swaps(workspace: Workspace, money: Money) -> list[str]:
+    if workspace.hedges.trades is not None or not workspace.case_funding:
+        return []
+    [first, *_] = workspace.trades()
+    if first.amortising:
+        return [
+            "There is a swap for each loan of the funding plan. Each falls in a straight line, so "
+            "one that followed grace years or an annuity would have a higher exposure."
+        ]
+    return [
+        f"The swap hedges the senior loan of {money.words(first.notional)} on Debt layers, which "
+        "is not the funding plan's debt."
+    ]
+
+
 def trades_table(trades: Sequence[Trade], money: Money) -> Table:
     def terms(trade: Trade) -> str:
-        option = f"expiry {trade.expiry}, forward {trade.forward}, strike {trade.strike}"
+        option = ", ".join(f"{name} {exact(getattr(trade, name) or 0)}" for name in OPTION_FIELDS)
         parts = [instrument(trade), underlying(trade), SIDES[trade.long].lower()]
         parts[2:2] = [CATEGORY_NAMES[trade.category]] if trade.category else []
-        return "; ".join(parts + ["amortising"] * trade.amortising + [option] * bool(trade.option))
+        return "; ".join(
+            dict.fromkeys(parts + ["amortising"] * trade.amortising + [option] * bool(trade.option))
+        )
 
     return Table(
-        f"The hedges are {figures.counted(len(trades), 'trade')} with one bank",
+        f"The exposure is on {figures.counted(len(trades), 'trade')} with one bank",
         f"Amounts in {money.unit}; times in years from the valuation year.",
         ["Trade", "Terms", "Notional", "Start", "End", "Market value"],
         [[t.name, terms(t), *map(exact, (t.notional, t.start, t.end, t.value))] for t in trades],
@@ -115,7 +136,11 @@ def _total_table(exposure: Exposure, chosen: HedgeSettings, money: Money) -> Tab
     rows: list[list[str]] = [
         ["Market value of the trades", money(exposure.value)],
         *([name, money(getattr(chosen, field))] for field, name in COLLATERAL_NAMES.items()),
-        *([name, exact(getattr(margin, field))] for field, name in MARGIN_NAMES.items() if margin),
+        *(
+            [name, exact(getattr(margin, field))]
+            for field, name in _MARGIN_AMOUNTS.items()
+            if margin
+        ),
         ["Replacement cost", money(exposure.replacement_cost)],
         ["Add-on for future moves", money(exposure.add_on)],
         ["Multiplier", number(exposure.multiplier, 4)],
@@ -127,8 +152,13 @@ def _total_table(exposure: Exposure, chosen: HedgeSettings, money: Money) -> Tab
     ]
     return Table(
         f"Possible future moves account for {money.words(exposure.future_exposure)} before the "
-        "regulator's margin",
-        "A market value is positive if the bank is owed money.",
+        f"factor of {ALPHA}",
+        "A market value is positive if the bank is owed money."
+        + (
+            f" The margin period of risk is {exact(margin.period_of_risk_days)} business days."
+            if margin
+            else ""
+        ),
         ["Step", money.unit],
         rows,
         strong=[len(rows) - 1],

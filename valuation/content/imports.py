@@ -11,8 +11,8 @@ from valuation.content import figures
 from valuation.content.blocks import Table, Text
 from valuation.content.charts import PURPLE, Plot, Series
 from valuation.content.figures import NONE, Money
+from valuation.content.names import KIND_NAMES
 from valuation.content.phases import flows_chart, irr_text
-from valuation.content.terms import KIND_NAMES
 from valuation.files.importing import Outcome
 from valuation.model.project import Project
 from valuation.model.results import value_project

@@ -19,7 +19,7 @@ from valuation.content.charts import (
     thinned,
 )
 from valuation.content.figures import Money, percent
-from valuation.content.terms import (
+from valuation.content.names import (
     DRIVER_MEANINGS,
     DRIVER_NAMES,
     MEASURE_NAMES,

@@ -5,7 +5,7 @@ from valuation.content.blocks import Block, Table, Text
 from valuation.content.charts import BLUE, PALETTE, Bars, BarSet, Plot, Scale, Series
 from valuation.content.figures import Money, exact_percent, percent
 from valuation.content.market import YEARS_AHEAD
-from valuation.content.terms import MEASURE_NAMES, in_sentence
+from valuation.content.names import MEASURE_NAMES, in_sentence
 from valuation.files.samples import simulated_yields
 from valuation.financing.rate_risk import TWIST_MATURITIES, component_risk, curve_shifts
 from valuation.workspace import Workspace
@@ -96,7 +96,9 @@ def component_blocks(workspace: Workspace) -> list[Block]:
         ],
     )
     table = Table(
-        f"Component {int(risk.losses.argmax()) + 1} carries the largest loss",
+        f"Component {int(risk.losses.argmax()) + 1} carries the largest loss"
+        if money(risk.losses.max()).strip("0.")
+        else "No component brings a loss",
         f"In {money.unit}. A loss is the worse of a move up and down, each revalued in full. The "
         "last two columns are approximations: the root of the summed squares so far, and that "
         "over the root of the variance covered.",

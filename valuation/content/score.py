@@ -8,7 +8,7 @@ from valuation.content.blocks import Block, Table, Text
 from valuation.content.charts import BLUE, Bars, BarSet, Scale
 from valuation.content.comparison import metric_text
 from valuation.content.figures import NONE
-from valuation.content.terms import ANSWER_NAMES, METRIC_NAMES, in_sentence
+from valuation.content.names import ANSWER_NAMES, METRIC_NAMES, in_sentence
 from valuation.model.verdict import verdict
 from valuation.workspace import Workspace
 from valuation.workspace.scoring import (

@@ -9,7 +9,7 @@ from valuation.content import figures
 from valuation.content.blocks import Table, Text
 from valuation.content.charts import BLUE, ORANGE, Bars, BarSet, Scale
 from valuation.content.figures import Money
-from valuation.content.terms import (
+from valuation.content.names import (
     DRIVER_NAMES,
     MEASURE_NAMES,
     in_sentence,

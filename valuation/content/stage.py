@@ -2,7 +2,7 @@
 
 from valuation.content.blocks import Text
 from valuation.content.figures import joined
-from valuation.content.terms import DRIVER_NAMES, in_sentence, level_text
+from valuation.content.names import DRIVER_NAMES, in_sentence, level_text
 from valuation.content.what_ifs import what_if_words
 from valuation.model.levels import MARKET_DRIVERS
 from valuation.workspace import Workspace

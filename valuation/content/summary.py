@@ -3,7 +3,7 @@
 from valuation.content import figures
 from valuation.content.blocks import Card, Cards, Text
 from valuation.content.figures import Money
-from valuation.content.terms import DRIVER_NAMES, HEADLINES, MEASURE_NAMES, in_sentence
+from valuation.content.names import DRIVER_NAMES, HEADLINES, MEASURE_NAMES, in_sentence
 from valuation.content.what_ifs import changes_from_plan, what_if_words
 from valuation.model.levels import MARKET_DRIVERS, Measure
 from valuation.model.project import Project

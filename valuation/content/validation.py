@@ -10,7 +10,7 @@ from valuation.content import figures
 from valuation.content.blocks import Table, Text
 from valuation.content.charts import Heatmap, Scale
 from valuation.content.figures import Money, number, percent
-from valuation.content.terms import driver_scale
+from valuation.content.names import driver_scale
 from valuation.files.samples import published_table
 from valuation.files.saved.examples import PUBLISHED_EXAMPLES, example
 from valuation.financing.office_case import PUBLISHED_YIELDS, office_case

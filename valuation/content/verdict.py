@@ -12,7 +12,7 @@ from valuation.content.decisions import least_demand, stop_text, two_sided
 from valuation.content.figures import Money, joined, percent_beside
 from valuation.content.funding import cover_line
 from valuation.content.government import government_line
-from valuation.content.terms import ANSWER_NAMES, DRIVER_NAMES, in_sentence
+from valuation.content.names import ANSWER_NAMES, DRIVER_NAMES, in_sentence
 from valuation.model.levels import current_level
 from valuation.model.overturns import MARGIN, Overturn, marginal_moves, overturns
 from valuation.model.policy import Gate, best_gates

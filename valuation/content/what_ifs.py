@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from valuation.content import figures
 from valuation.content.blocks import Text
 from valuation.content.figures import Money
-from valuation.content.terms import DRIVER_NAMES, HEADLINES, MEASURE_NAMES, in_sentence, level_text
+from valuation.content.names import DRIVER_NAMES, HEADLINES, MEASURE_NAMES, in_sentence, level_text
 from valuation.model.levels import Driver, Measure
 from valuation.model.project import Project
 from valuation.model.results import value_project

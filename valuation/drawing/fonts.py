@@ -11,7 +11,7 @@ import matplotlib
 from matplotlib import font_manager
 from matplotlib.ft2font import FT2Font
 
-from valuation.drawing.scripts import Script, script_of
+from valuation.drawing.writing_systems import Script, script_of
 
 FAMILY = "DejaVu Sans"
 FOLDER = Path(matplotlib.get_data_path()) / "fonts" / "ttf"

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Literal, TypeAlias, get_args
+from typing import Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 import scipy
@@ -30,6 +30,7 @@ Security: TypeAlias = Literal["all_phases", "open_phases"]
 STEPS_A_YEAR = (1, 2, 4, 12)
 _MAX_TERM = 50
 _FAR_ABOVE_PLAN = 1e3
+_SEARCHED = np.append(np.linspace(0, 1, 2001), np.geomspace(1, _FAR_ABOVE_PLAN, 2001))
 _STARTS = 1000  # equally likely levels of demand, which give a chance to 0.05 point
 
 
@@ -62,6 +63,14 @@ class LoanTerms:
         return range(self.first_year, self.last_year + 1)
 
 
+class _Earnings(NamedTuple):
+    """For each year: planned income, its part that follows demand, and what a band covers."""
+
+    planned: Floats
+    moving: Floats
+    banded: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class DebtLayers:
     """The plan for each year of the loans.
@@ -79,6 +88,7 @@ class DebtLayers:
     revenue: Floats
     costs: Floats
     banded: Floats
+    before_tax: _Earnings
     contract: Terms
     drift: float
     variance: float
@@ -108,7 +118,20 @@ class DebtLayers:
     def income_at(self, year: int, demand: Floats) -> Floats:
         """In a year counted from the loans' first, with demand at these shares of the plan."""
         band = self._band(demand) - self._band(1.0) if self.has_band else 0.0
-        return np.asarray(self.revenue[year] * demand - self.costs[year] + self.banded[year] * band)
+        taxed = self.revenue[year] * demand - self.costs[year] + self.banded[year] * band
+        if not self.contract.tax_rate:
+            return np.asarray(taxed)
+        # A fall in demand saves tax only until there is none left to pay.
+        planned, moving, banded = (each[year] for each in self.before_tax)
+        return np.asarray(np.minimum(taxed, planned + moving * (demand - 1) + banded * band))
+
+    @property
+    def fails_when_busy(self) -> bool:
+        """Whether high demand can bring a default, as under a cap with variable costs."""
+        years, far = range(len(self.revenue)), np.array(_FAR_ABOVE_PLAN)
+        return any(
+            self.income_at(y, far) < self.risk.total_interest <= self.income[y] for y in years
+        )
 
     def risk_of(self, layers: Layers) -> LayerRisk:
         return tree_risk(
@@ -135,7 +158,7 @@ class DebtLayers:
         """
         contract, shares = self.contract, []
         edges = np.array([contract.floor, contract.cap]) / max(contract.demand, 1e-9)
-        knots = np.union1d([0, 1, _FAR_ABOVE_PLAN], edges.clip(0, _FAR_ABOVE_PLAN))
+        knots = np.union1d(_SEARCHED, edges.clip(0, _FAR_ABOVE_PLAN))
         for year, planned in enumerate(self.income):
             covered = planned >= interest
             levels = knots[knots <= 1][::-1] if covered else knots[knots >= 1]
@@ -194,7 +217,16 @@ def secured_loans(
         variance, later = project.market.variances(np.array([wait, maturity])).tolist()
         volatility = float(np.sqrt((later - variance) / max(maturity - wait, 1)))
         drift, factors = -variance / 2, factors_from_volatility(volatility, terms.periods_per_year)
-    moving = ledger.moving[phases].sum(axis=0)[start:end]
+
+    def secured(flows: Floats) -> Floats:
+        return np.asarray(flows[phases].sum(axis=0)[start:end])
+
+    moving, after_royalty = secured(ledger.moving), 1 - ledger.terms.royalty
+    before_tax = _Earnings(
+        net[start:end] + np.maximum(secured(ledger.tax), 0),
+        secured(after_royalty * ledger.revenue - ledger.variable),
+        secured(after_royalty * ledger.covered),
+    )
     return DebtLayers(
         terms,
         factors,
@@ -202,7 +234,8 @@ def secured_loans(
         max(float(present[end:].sum() / discounts[end]), 0.0),
         moving,
         moving - net[start:end],
-        (ledger.kept * ledger.covered)[phases].sum(axis=0)[start:end],
+        secured(ledger.kept * ledger.covered),
+        before_tax,
         ledger.terms,
         drift,
         variance,

@@ -61,7 +61,7 @@ class Trade:
                 f"{name} ends in year {self.end:g}, which is not after its start in year "
                 f"{self.start:g}."
             )
-        if self.kind == "currency" and len(set(self.currencies) - {""}) != 2:
+        if self.kind == "currency" and len(self.currencies) != 2:
             raise InputError(f"{name}: a currency trade needs a pair, such as USD/TWD.")
         if referenced:
             checks.settle(self, reference=checks.label(f"{name}: the reference", self.reference))
@@ -78,9 +78,9 @@ class Trade:
         code = self.currency.upper()
         if self.kind != "currency":
             return [code]
-        return (
-            [code[:3], code[3:]] if re.fullmatch("[A-Z]{6}", code) else re.split(r"[\s/-]+", code)
-        )
+        if re.fullmatch("[A-Z]{6}", code):
+            code = f"{code[:3]}/{code[3:]}"
+        return list(dict.fromkeys(re.findall(r"[^\s/-]+", code)))
 
 
 @dataclass(frozen=True)

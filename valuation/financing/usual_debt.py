@@ -21,7 +21,7 @@ LENDERS_LIMIT = 0.05  # the chance that a senior loan ever defaults
 _USUAL_TERM, _SHORT_TERM, _STARTS_TRIED = 5, 3, 10
 _USUAL_COVER = 1.6
 _SENIOR_SHARES = np.arange(1, 51) / 100
-_WORTH_LENDING = 0.05  # of the asset
+WORTH_LENDING = 0.05  # of the asset
 _MEZZANINE_PART, _LEAST_MEZZANINE = 0.3, 0.001  # of the senior loan; of the asset
 _SENIOR_SPREAD, _MEZZANINE_SPREAD = 0.015, 0.03  # over the risk-free rate; over the senior coupon
 
@@ -52,7 +52,7 @@ def default_loan_terms(project: Project, funding: Funding | None = None) -> Loan
             & (_mezzanine_room(debt, _SENIOR_SHARES) >= _MEZZANINE_PART * _SENIOR_SHARES)
         ]
         share = float(fitting.max(initial=_SENIOR_SHARES[0]))
-        if share >= _WORTH_LENDING:
+        if share >= WORTH_LENDING:
             return _sized(debt, share)
         tried.append((max(float(chances[0]), LENDERS_LIMIT), debt, share))
     if not tried:

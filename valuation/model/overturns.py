@@ -63,7 +63,8 @@ def overturns(project: Project) -> tuple[Overturn, ...]:
     return tuple(Overturn(*move, "stop") for move in starts) + tuple(
         Overturn(*move, "go" if now == "stages" else "stages")
         for move, room in zip(stages, to_start(stages), strict=True)
-        if room >= 0
+        # Where the start turns at the same level, there is no staging in between.
+        if room >= 0 and abs(move[1] - dict(starts).get(move[0], np.inf)) > 2 * _STAGING_PRECISION
     )
 
 

@@ -31,7 +31,7 @@ from valuation.content import (
 )
 from valuation.content.blocks import Block, Section, Text
 from valuation.content.figures import Money
-from valuation.content.terms import PART_NAMES
+from valuation.content.names import PART_NAMES
 from valuation.content.verdict import verdict_text
 from valuation.files.saved.project_file import SUFFIX, dump_workspace
 from valuation.files.writing import file_stem
@@ -166,7 +166,8 @@ class Report:
         if part == "rate_risk":
             return rate_risk.shift_blocks(workspace) + rate_risk.component_blocks(workspace)
         trades = hedges.trades_table(workspace.trades(), Money.of(workspace.case))
-        return [*hedges.hedge_blocks(workspace), *([trades] if trades.rows else [])]
+        finding, *working = hedges.hedge_blocks(workspace)
+        return [finding, *([trades] if trades.rows else []), *working]
 
 
 def _or_reason(build: Callable[[], list[Block]]) -> list[Block]:

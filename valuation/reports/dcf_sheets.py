@@ -9,7 +9,7 @@ from valuation.checks import Floats
 from valuation.content import figures
 from valuation.content.assumptions import BUILD_UP_NAMES
 from valuation.content.figures import Figure, Money, exact, exact_percent
-from valuation.content.terms import MEASURE_NAMES
+from valuation.content.names import MEASURE_NAMES
 from valuation.files.notation.vocabulary import CASH_FLOW_SHEET
 from valuation.files.saved.embedded import flow_label
 from valuation.financing.funding import FundingPlan

@@ -8,7 +8,7 @@ from pptx.opc.constants import CONTENT_TYPE, RELATIONSHIP_TYPE
 from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls, qn
 
-from valuation.drawing.scripts import Script, script_of
+from valuation.drawing.writing_systems import Script, script_of
 from valuation.reports.contents import Report
 
 _SIZE = 12_192_000, 6_858_000  # 16:9, in English Metric Units

@@ -11,7 +11,7 @@ from pptx.util import Inches, Pt
 
 from valuation.checks import Floats, Whole
 from valuation.content.charts import INK, MUTED, RING, Heatmap
-from valuation.content.terms import in_sentence
+from valuation.content.names import in_sentence
 from valuation.drawing.cells import captions
 from valuation.drawing.picture import COLOUR_MAP
 from valuation.model.grid import spanning

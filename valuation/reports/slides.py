@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, cast
 
 from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
@@ -27,6 +28,7 @@ from valuation.reports.slide_parts import (
 )
 
 _TITLE_ONLY = 5
+_TEXT_END = 6.7
 _MOST_COLUMNS = 9
 
 
@@ -87,28 +89,37 @@ class _Deck:
         _add_cards(slide, cards, 5.45)
 
     def text(self, block: Text, section: str, cards: Cards | None) -> None:
-        top, size = (3.3, 17) if cards else (1.5, 20)
-        for number, page in enumerate(_pages(_heights(block, size), 7 - top)):
-            slide = self.slide(block.title + " (continued)" * bool(number), section)
-            add_text(slide, top, 7 - top, [block.paragraphs[i] for i in page], size, INK)
-            if cards and not number:
+        top, size = (3.3, 16) if cards else (1.5, 20)
+        left, title = list(block.paragraphs), block.title
+        while True:
+            page = next(_pages(_heights(replace(block, paragraphs=left), size), _TEXT_END - top))
+            slide = self.slide(title, section)
+            add_text(slide, top, _TEXT_END - top, left[: page.stop], size, INK)
+            if cards:
                 _add_cards(slide, cards, 1.4)
+            if not (left := left[page.stop :]):
+                return
+            top, cards, title = 1.5, None, f"{block.title} (continued)"
 
     def table(self, table: Table, section: str) -> None:
         sizes = column_sizes(table)
-        size = min(16, int(1550 / sum(sizes)))
+        largest = min(16, int(1550 / sum(sizes)))
         widths = [WIDTH * part / sum(sizes) for part in sizes]
 
-        def height(row: Sequence[str]) -> float:
+        def height(row: Sequence[str], size: int) -> float:
             rooms = (max(int((inches - 0.2) * 135 / size), 4) for inches in widths)
             return 0.12 + size / 60 * max(map(len, map(wrapped, row, rooms)))
 
-        heights = [height(row) for row in table.rows]
-        for number, page in enumerate(_pages(heights, HEIGHT - height(table.headings))):
+        def pages(size: int) -> list[range]:
+            heights = [height(row, size) for row in table.rows]
+            return list(_pages(heights, HEIGHT - height(table.headings, size)))
+
+        # Smaller type is better than a slide for the last row or two.
+        size = min(range(largest, min(largest, 13) - 1, -1), key=lambda size: len(pages(size)))
+        for number, page in enumerate(pages(size)):
             slide = self.slide(table.title + " (continued)" * bool(number), section, table.note)
-            grid = add_grid(
-                slide, TOP, widths, [height(table.headings), *(heights[i] for i in page)]
-            )
+            rows = [table.headings, *(table.rows[i] for i in page)]
+            grid = add_grid(slide, TOP, widths, [height(row, size) for row in rows])
             for line, source in enumerate([None, *page]):
                 cells = table.headings if source is None else table.rows[source]
                 strong = source is None or source in table.strong

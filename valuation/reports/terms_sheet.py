@@ -7,7 +7,7 @@ import numpy as np
 from valuation.checks import Floats
 from valuation.content.assumptions import LOSS_YEARS
 from valuation.content.figures import Money, exact, exact_percent
-from valuation.content.terms import DRIVER_NAMES
+from valuation.content.names import DRIVER_NAMES
 from valuation.model.ledger import Terms, ledger_of
 from valuation.model.project import LineKind, Project
 from valuation.model.tax import Assessment

@@ -14,7 +14,7 @@ from valuation.content.heatmaps import whole_table
 from valuation.content.summary import basis_line
 from valuation.drawing.interactive import CONFIG, figure
 from valuation.drawing.markup import STYLE, block_html, heading_html
-from valuation.drawing.scripts import script_of
+from valuation.drawing.writing_systems import script_of
 from valuation.reports.contents import Report
 
 

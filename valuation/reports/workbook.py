@@ -14,7 +14,7 @@ from valuation.content.blocks import Cards, Section, Table, Text
 from valuation.content.bridge import COMMITTED
 from valuation.content.charts import Heatmap
 from valuation.content.figures import Money
-from valuation.content.terms import MEASURE_NAMES
+from valuation.content.names import MEASURE_NAMES
 from valuation.drawing.picture import png
 from valuation.files.saved.embedded import PROJECT_SHEET
 from valuation.financing.funding import funding_plan

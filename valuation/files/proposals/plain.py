@@ -238,9 +238,7 @@ class _Sorter:
                 f"Counted as costs: {listed(quoted(line.name) for line in accounts)}. To value the "
                 "project on its cash before tax, leave them out."
             )
-        if any(line.meaning == "depreciation" for line in accounts) and any(
-            pick.role == "capital" for pick in self.proposal.picks
-        ):
+        if any(line.meaning == "depreciation" for line in accounts) and self.proposal.has_capital:
             self.notes.append(
                 Caution("Both capital cost and depreciation are counted. Check that this is meant.")
             )

@@ -55,6 +55,10 @@ class Proposal:
     reconciled: bool = False  # its lines were chosen because they add up to a net row
     tidy: bool = False  # it was read as a table, with a phase and a heading for each line
 
+    @property
+    def has_capital(self) -> bool:
+        return any(pick.role == "capital" for pick in self.picks)
+
     def pick(self, line: Line, role: PickRole, unit: StatedUnit, factor: float = 1.0) -> Pick:
         return Pick(
             line.chosen if line.chosen in PICK_ROLES else role,

@@ -55,10 +55,6 @@ class _Reading:
             line.meaning in ("profit", "add-back", "subtotal") for line in self.proposal.lines
         )
 
-    @property
-    def has_capital(self) -> bool:
-        return any(pick.role == "capital" for pick in self.proposal.picks)
-
 
 def propose(survey: Survey, options: ReadOptions) -> Proposal:
     book = survey.book
@@ -98,13 +94,15 @@ def _best(survey: Survey, names: Sequence[str], options: ReadOptions) -> Proposa
     first = _first_with_flows(survey, names, options)
     plain = first.proposal
     clean = first.has_flows and not plain.questions
-    if first.phased or (clean and first.has_capital and (first.layout or not first.is_statement)):
+    if first.phased or (
+        clean and first.proposal.has_capital and (first.layout or not first.is_statement)
+    ):
         return plain
     others = (name for name in survey.names if not survey.book.is_hidden(name))
     searched = dict.fromkeys([*names, *others])
     lines = [line for name in searched for line in _answered(survey.lines(name), options)]
     agreed = clean and _agrees(plain)
-    if agreed and first.has_capital:
+    if agreed and first.proposal.has_capital:
         return plain
     irrs = [irr for name in searched for irr in survey[name].irrs]
     nets = net_rows((line for line in lines if line.sheet.name in names), irrs)

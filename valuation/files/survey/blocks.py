@@ -34,7 +34,7 @@ def lines_along_rows(sheet: Sheet, timelines: Sequence[Timeline]) -> list[Line]:
         if is_heading(row):
             section = as_text(row.filled[0])
             if starts_with_phase(section) or (phase and _ends_phases(section)):
-                phase = section[:MAX_NAME_LENGTH] if starts_with_phase(section) else NO_PHASE
+                phase = _phase_of(section)
         elif timeline and any(_is_figure(row[step]) for step in timeline.steps):
             label = label_before(sheet, (row.number, timeline.steps[0]), down=False)
             if phase_column is not None:
@@ -100,7 +100,7 @@ def _columns(sheet: Sheet, timelines: Sequence[Timeline]) -> Iterator[Line]:
             continue
         above = sheet.by_number.get(heading[0] - 1)
         section = as_text(above.filled[0]) if above and is_heading(above) else ""
-        phase = section[:MAX_NAME_LENGTH] if starts_with_phase(section) else NO_PHASE
+        phase = _phase_of(section)
         for column in range(max(len(sheet.by_number[row].cells) for row in timeline.steps)):
             figures = any(_is_figure(sheet[row, column]) for row in timeline.steps)
             if figures and (top, column) not in own:
@@ -137,3 +137,7 @@ def _ends_phases(heading: str) -> bool:
 
 def _is_figure(cell: Cell) -> bool:
     return cell != "" and (looks_numeric(cell) or is_error(cell))
+
+
+def _phase_of(heading: str) -> str:
+    return heading[:MAX_NAME_LENGTH] if starts_with_phase(heading) else NO_PHASE

@@ -211,7 +211,9 @@ export default function ({ data, parentElement }) {
   if (!grid.table) build(grid);
   const oldColumns = grid.data?.columns;
   grid.data = data;
-  if (changed(grid.table, [data.layout, data.columns, data.labels])) rebuild(grid, oldColumns);
+  const choices = data.rows.flat().map((cell) => cell.options);
+  const shape = [data.layout, data.columns, data.labels, choices];
+  if (changed(grid.table, shape)) rebuild(grid, oldColumns);
   else showCells(grid);
   grid.table.ariaLabel = data.title;
   grid.classList.toggle("by-year", data.byYear);

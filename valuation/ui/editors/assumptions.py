@@ -12,7 +12,7 @@ from valuation.content.assumptions import (
     assumption_names,
 )
 from valuation.content.figures import joined
-from valuation.content.terms import FORMULA_NAMES, in_sentence
+from valuation.content.names import FORMULA_NAMES, in_sentence
 from valuation.content.what_ifs import overrun_line
 from valuation.model import computed
 from valuation.model.assumptions import Assumptions

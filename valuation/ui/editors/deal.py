@@ -6,7 +6,7 @@ from typing import Any
 from valuation.content.assumptions import LOSS_YEARS
 from valuation.content.figures import Money
 from valuation.content.funding import BASIS_NAMES, FUNDING_NAMES, REPAYMENT_NAMES
-from valuation.content.terms import DRIVER_MEANINGS, DRIVER_NAMES
+from valuation.content.names import DRIVER_MEANINGS, DRIVER_NAMES
 from valuation.financing.borrowing import Funding, longest_term, usual_funding
 from valuation.model.contract import Contract, Tax
 from valuation.model.edits import change_phase

@@ -8,8 +8,8 @@ import streamlit as st
 
 from valuation.content import figures
 from valuation.content.figures import Money
+from valuation.content.names import FORMULA_NAMES, KIND_NAMES
 from valuation.content.phases import flow_decimals
-from valuation.content.terms import FORMULA_NAMES, KIND_NAMES
 from valuation.model import computed, edits
 from valuation.model.assumptions import Formula
 from valuation.model.project import UNITS, PreInvestment, Project

@@ -10,10 +10,12 @@ from valuation.content.hedges import (
     CATEGORY_NAMES,
     COLLATERAL_NAMES,
     INSTRUMENTS,
+    OPTION_FIELDS,
     SIDES,
     instrument,
     underlying,
 )
+from valuation.files.notation.units import currency_name
 from valuation.financing.trades import CATEGORIES, Trade
 from valuation.model.edits import free_name
 from valuation.ui.components.form import group
@@ -39,7 +41,7 @@ _COLUMNS = {
     "forward": "Forward",
     "strike": "Strike",
 }
-_OPTION_FIELDS = ("expiry", "forward", "strike")
+_FIRST_PAIR = "EUR/USD"
 _FIRST_CATEGORY = {"credit": "BBB", "equity": "single", "commodity": "electricity"}
 
 
@@ -55,7 +57,9 @@ def collateral(workspace: Workspace) -> None:
 
 def trades(workspace: Workspace) -> None:
     held = _trades(workspace)
-    names = [name for name in _COLUMNS if name != "category" or any(t.category for t in held)]
+    unused = {"category": not any(trade.category for trade in held)}
+    unused |= dict.fromkeys(OPTION_FIELDS, not any(trade.option for trade in held))
+    names = [name for name in _COLUMNS if not unused.get(name)]
 
     def change(workspace: Workspace, cells: Edits) -> Workspace:
         changed = _trades(workspace)
@@ -121,19 +125,31 @@ def _cell(trade: Trade, name: str) -> Cell:
 def _edited(trade: Trade, typed: dict[str, Any], currency: str) -> Trade:
     values = dict(typed)
     if "instrument" in typed:
-        values["kind"], values["option"] = INSTRUMENTS[values.pop("instrument")]
-    kind = values.get("kind", trade.kind)
+        trade = _as_instrument(trade, values.pop("instrument"), currency)
     if "category" in typed:
         values["category"] = {n: c for c, n in CATEGORY_NAMES.items()}.get(typed["category"])
-    if kind != trade.kind:
-        values["category"] = _FIRST_CATEGORY.get(kind)
-        values["reference"] = (trade.reference or trade.name) if kind in CATEGORIES else None
-        values["currency"] = trade.currency or currency
-    if "underlying" in typed:
-        values["reference" if kind in CATEGORIES else "currency"] = values.pop("underlying")
+    if (on := values.pop("underlying", None)) is not None:
+        # Swaps offset only on one spelling, so EUR joins a project in €.
+        is_own = trade.kind == "rate" and currency_name(on.strip()) == currency_name(currency)
+        values["reference" if trade.reference else "currency"] = currency if is_own else on
     if "long" in typed:
         values["long"] = typed["long"] != SIDES[False]
     for name, value in typed.items():
-        if value is None and name not in _OPTION_FIELDS:
+        if value is None and name not in OPTION_FIELDS:
             checks.number(f"{trade.name}: the {name}", value)
+    return replace(trade, **values)
+
+
+def _as_instrument(trade: Trade, name: str, currency: str) -> Trade:
+    """With starting values for what it needs, so that the row's other cells are read as its own."""
+    kind, option = INSTRUMENTS[name]
+    values: dict[str, Any] = {"kind": kind, "option": option}
+    if not option:
+        values |= dict.fromkeys(OPTION_FIELDS)
+    elif not trade.option:
+        values |= {"expiry": trade.start or min(1.0, trade.end), "forward": 1.0, "strike": 1.0}
+    if kind != trade.kind:
+        values["category"] = _FIRST_CATEGORY.get(kind)
+        values["reference"] = (trade.reference or trade.name) if kind in CATEGORIES else None
+        values["currency"] = _FIRST_PAIR if kind == "currency" else currency
     return replace(trade, **values)

@@ -7,7 +7,7 @@ from typing import Any
 from valuation import checks
 from valuation.content import figures
 from valuation.content.assumptions import BUILD_UP_NAMES, general_inputs
-from valuation.content.terms import DRIVER_MEANINGS, DRIVER_NAMES
+from valuation.content.names import DRIVER_MEANINGS, DRIVER_NAMES
 from valuation.content.what_ifs import REFERENCES
 from valuation.model.levels import Driver
 from valuation.model.market import Market, WaccBuildUp, WaccLine

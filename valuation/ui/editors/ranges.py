@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Literal
 
-from valuation.content.terms import DRIVER_MEANINGS, DRIVER_NAMES, in_sentence
+from valuation.content.names import DRIVER_MEANINGS, DRIVER_NAMES, in_sentence
 from valuation.model.levels import TERM_DRIVERS, YEAR_DRIVERS, Driver, shown_drivers
 from valuation.ui.components.form import group
 from valuation.ui.editors import fields

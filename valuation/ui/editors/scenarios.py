@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from valuation import checks
 from valuation.content.figures import exact
-from valuation.content.terms import METRIC_NAMES, has_own_linked_value
+from valuation.content.names import METRIC_NAMES, has_own_linked_value
 from valuation.ui.components.form import group
 from valuation.ui.components.grid import Cell, Grid
 from valuation.ui.display import remark

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from valuation.checks import MAX_NAME_LENGTH
-from valuation.content.terms import DRIVER_MEANINGS, DRIVER_NAMES, MEASURE_NAMES
+from valuation.content.names import DRIVER_MEANINGS, DRIVER_NAMES, MEASURE_NAMES
 from valuation.content.what_ifs import REFERENCES, changes_from_plan, what_if_words, why_idle
 from valuation.model.edits import free_name
 from valuation.model.levels import Driver

@@ -1,6 +1,5 @@
 """The loans' editor, which follows the project until it is first edited."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,7 +13,7 @@ from valuation.financing.usual_debt import debt_layers
 from valuation.model.ledger import ledger_of
 from valuation.ui.editors import fields
 from valuation.ui.state.bindings import Binding, read, setting, written
-from valuation.workspace import FinancingPart, Workspace
+from valuation.workspace import Workspace
 
 _LOAN_FIELDS: dict[str, tuple[str, Any]] = {
     "first_year": ("First year", "year"),
@@ -24,16 +23,6 @@ _LOAN_FIELDS: dict[str, tuple[str, Any]] = {
     "layers.mezzanine_share": ("Mezzanine share", "percent"),
     "layers.mezzanine_coupon": ("Mezzanine coupon", "percent"),
 }
-
-
-def report_switch(
-    workspace: Workspace, part: FinancingPart, label: str = "Include in the reports"
-) -> None:
-    def change(workspace: Workspace, wanted: bool) -> Workspace:
-        others = [other for other in workspace.reported if other != part]
-        return replace(workspace, reported=others + [part] * wanted)
-
-    fields.switch(label, Binding(f"report-{part}", part in workspace.reported, change))
 
 
 def _loan_term(workspace: Workspace, path: str) -> Binding:
@@ -51,7 +40,7 @@ def security(workspace: Workspace) -> None:
         fields.choice("Paid from", _loan_term(workspace, "secured_on"), SECURITY_NAMES)
 
 
-def loans(workspace: Workspace) -> None:
+def terms(workspace: Workspace) -> None:
     bound = partial(_loan_term, workspace)
     *columns, last = st.columns(4)
     for position, (path, (label, kind)) in enumerate(_LOAN_FIELDS.items()):
