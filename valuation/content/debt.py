@@ -89,9 +89,9 @@ def _cautions(workspace: Workspace, debt: DebtLayers) -> list[Text]:
     if terms.first_year < opening:
         title = f"The loans start in {terms.first_year}, before the concession earns anything"
         reason = (
-            "The tree pays interest from income alone, so any that is due is missed. Real lenders add "
-            f"interest to the loan during construction. Start them in {opening} or later, or go "
-            "back to the default terms."
+            "The tree pays interest from income alone, so any that is due is missed. Real lenders "
+            f"add interest to the loan during construction. Start them in {opening} or later, or "
+            "go back to the default terms."
         )
     elif short and risk.senior_principal:
         title = f"Even on plan, income does not pay the senior interest in {short[0]}"
@@ -105,10 +105,7 @@ def _cautions(workspace: Workspace, debt: DebtLayers) -> list[Text]:
             f"The chance of default is above {exact_percent(LENDERS_LIMIT)}. A smaller or shorter "
             "loan, or a revenue floor in these years, may lower it."
         )
-    elif (
-        not (workspace.debt.terms or workspace.funding)
-        and terms.layers.senior_share < WORTH_LENDING
-    ):
+    elif is_sized and terms.layers.senior_share < WORTH_LENDING:
         title = "These cash flows can carry almost no senior debt"
         reason = (
             f"No loan of {exact_percent(WORTH_LENDING)} of their value is safe enough in the first "
