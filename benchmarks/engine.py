@@ -117,6 +117,7 @@ def _heatmap(project: Project, grid: str, repeat: int, measure: Measure = "compo
 
 
 def _time_and_peak(phases: int, grid: str) -> tuple[float, float]:
+    _ours(2)  # loads what the first large grid needs
     taken = median_ms(partial(_heatmap, staged_project(phases), grid), 1)
     # getrusage would include the parent's peak.
     status = Path("/proc/self/status").read_text(encoding="utf-8")

@@ -24,7 +24,7 @@ _TERM_FIELDS = (("Contract", "Royalty"), ("Funding", "Interest rate"))
 _STOPWATCH = """() => {
   addEventListener("keydown", () => (window.pressed = performance.now()), true);
   new MutationObserver((changes) => {
-    const results = ".lab, .js-plotly-plot";
+    const results = ".lab, .lab-block, .js-plotly-plot";
     const inResult = ({ target, addedNodes }) =>
       [target, ...addedNodes].some((node) => node.closest?.(results));
     if (changes.some(inResult)) requestAnimationFrame(() => (window.drawn = performance.now()));

@@ -11,8 +11,8 @@ workspace = start().workspace
 project = workspace.case
 heading(project.name, summary.basis_line(workspace))
 
+verdict = st.container()
 show(
-    verdict_text(workspace),
     summary.headline_cards(workspace),
     cautions.reliance_caution(project),
     *term_cautions(workspace),
@@ -27,3 +27,5 @@ st.divider()
 show(summary.published_method(project), phases.values_table(project))
 beside(phases.values_chart(project), phases.timeline_chart(project))
 remark(project.source)
+with verdict:  # the slowest part is computed while the browser draws the rest
+    show(verdict_text(workspace))

@@ -102,13 +102,15 @@ def _without_income(receipts: Floats, outlays: Floats) -> tuple[Floats, Floats]:
 def alike(variances: Floats, *marks: Floats) -> Iterator[Whole]:
     """Groups of rows with proportional variances and the same ``marks`` of degenerate gates."""
     total = variances[:, -1:]
-    shares = (variances / np.where(total > 0, total, 1)).round(13)
+    shares = np.rint(variances[:, :-1] / np.where(total > 0, total, 1) * 1e13)
     rising = variances[:, :1] > 0, variances[:, 1:] > variances[:, :-1]
     keys = np.vstack([key.T for key in (shares, *rising, *marks)])
     remaining = np.arange(len(variances))
     while len(remaining):
         same = (keys == keys[:, :1]).all(axis=0)
         yield remaining[same]
+        if same.all():
+            return
         remaining, keys = remaining[~same], keys.compress(~same, axis=1)
 
 
