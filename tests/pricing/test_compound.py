@@ -155,3 +155,16 @@ def test_bad_input_names_its_argument(changes, named):
     assert issubclass(InputError, ValueError)
     with pytest.raises(InputError, match=named):
         price(**changes)
+
+
+@pytest.mark.parametrize("value", [5e-324, 1e-300, 1])
+@pytest.mark.parametrize("strikes", [[1e300, 1e300], [1e-300, 1e300], [5e307] * 3])
+def test_a_strike_beyond_all_reach_leaves_nothing(value, strikes):
+    found = compound_call(value, strikes, range(1, len(strikes) + 1), rate=0, volatility=3)
+    assert 0 <= found <= 1e-12 * value
+
+
+def test_strikes_too_small_to_write_leave_the_asset():
+    assert compound_call(1e300, [5e-324] * 2, [1, 2], rate=0, volatility=0.3) == pytest.approx(
+        1e300
+    )

@@ -14,6 +14,7 @@ from valuation.pricing.normal import normal_cdf
 _POINTS = {0.3: 6, 0.45: 7, 0.55: 8, 0.65: 9, 0.75: 11, 0.85: 14, 0.925: 18}
 _CURVATURE = 5.0  # bounds gamma over twice delta, per deviation, wherever the gain matters
 _STEPS_UNCHECKED = 1
+_AS_GOOD_AS_FREE = 1e-100  # of the receipts
 
 
 def one_gate(receipt: Floats, outlay: Floats, deviation: Floats) -> tuple[Floats, Floats]:
@@ -43,13 +44,15 @@ def two_gates(receipts: Floats, outlays: Floats, variances: Floats) -> Floats:
 def _first_threshold(receipts: Floats, outlays: Floats, first: Floats, step: Floats) -> Floats:
     """Newton's method from above, which cannot overshoot because the gain is convex."""
     total = receipts.sum(axis=1)
-    found, cases = outlays.sum(axis=1) / total, np.arange(len(total))
-    level, (early, late), (entry, final) = found, receipts.T, outlays.T
+    (early, late), (entry, final) = receipts.T, outlays.T
+    lowest = np.maximum(entry / total, _AS_GOOD_AS_FREE)
+    level = found = lowest + final / total
+    cases = np.arange(len(total))
     for done in range(200):
         onward, delta = one_gate(late * level, final, step)
         gain = np.maximum(early + (onward - entry) / level, 0)
         fall = np.minimum(gain / np.maximum(early + late * delta, 1e-300), 1)
-        level = np.maximum(level - fall * level, entry / total)
+        level = np.maximum(level - fall * level, lowest)
         if done < _STEPS_UNCHECKED:
             continue
         found[cases] = level
@@ -59,8 +62,9 @@ def _first_threshold(receipts: Floats, outlays: Floats, first: Floats, step: Flo
         if not len(unsettled := np.flatnonzero(~(error <= 1e-13 * total))):
             return np.asarray(found)
         cases = cases[unsettled]
-        level, early, late, entry, final, total, first, step = (
-            each[unsettled] for each in (level, early, late, entry, final, total, first, step)
+        level, lowest, early, late, entry, final, total, first, step = (
+            each[unsettled]
+            for each in (level, lowest, early, late, entry, final, total, first, step)
         )
     raise InputError("The critical value cannot be found for these strikes and this volatility.")
 

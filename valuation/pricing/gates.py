@@ -18,6 +18,7 @@ from valuation.pricing.any_gain import Gains, Intervals
 from valuation.pricing.band import Band
 
 _CLOSED_FORM_OUTLAY = 1e4  # times the receipts; beyond it the formula loses digits by cancellation
+_MESH_OUTLAY = 1e100  # times the receipts; beyond it the mesh could overflow
 _MAX_MARGIN = 16.0
 _SOUGHT = 7.0  # rules of any shape are sought for ln M within this of zero
 _SURE_SLOPE = 1e-3  # a flatter crossing turns the mesh's absolute error into a threshold error
@@ -141,11 +142,11 @@ def _value(receipts: Floats, outlays: Floats, variances: Floats) -> Floats:
         return np.maximum(value, 0)
     scale = receipts.sum(axis=1, keepdims=True)
     apart = variances[0, 0] < variances[0, -1] * (1 - 1e-8)
-    if count == 2 and apart and (outlays <= _CLOSED_FORM_OUTLAY * scale).all():
+    if count == 2 and apart and (outlays / _CLOSED_FORM_OUTLAY <= scale).all():
         return closed_form.two_gates(receipts, outlays, variances)
-    # A smaller outlay is as good as free, and could underflow to zero.
-    case = receipts / scale, np.maximum(outlays / scale, 1e-100), variances
-    solved = shared_mesh.solve(*case)
+    with np.errstate(over="ignore"):  # beyond these, an outlay is as good as free or as endless
+        case = receipts / scale, np.clip(outlays / scale, 1e-100, 1e280), variances
+    solved = shared_mesh.solve(*case) if case[1].max() < _MESH_OUTLAY else None
     values = solved[0] if solved else [adaptive.solve(*row)[0] for row in zip(*case, strict=True)]
     return np.asarray(values * scale[:, 0])
 
