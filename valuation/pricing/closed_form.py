@@ -59,7 +59,8 @@ def _first_threshold(receipts: Floats, outlays: Floats, first: Floats, step: Flo
         # The price is out by the gain that this step leaves, on the paths that it misjudges.
         left = np.minimum(_CURVATURE * fall / step, 1)
         error = gain * left * np.minimum(left * fall / first, 1)
-        if not len(unsettled := np.flatnonzero(~(error <= 1e-13 * total))):
+        [unsettled] = ((error > 1e-13 * total) & (level > lowest)).nonzero()
+        if not len(unsettled):
             return np.asarray(found)
         cases = cases[unsettled]
         level, lowest, early, late, entry, final, total, first, step = (
