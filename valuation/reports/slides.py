@@ -145,7 +145,8 @@ def _add_cards(slide: Any, block: Cards, top: float) -> None:
     size = min(30, 350 // max(len(card.figure) for card in block.cards))
     small = 13 if max(len(card.meaning) for card in block.cards) < 120 else 11
     for column, card in enumerate(block.cards):
-        fill_cell(grid.cell(0, column), f"{card.label}, {card.unit}", 13, "#eef4fa", bold=True)
+        heading = ", ".join(filter(None, [card.label, card.unit]))
+        fill_cell(grid.cell(0, column), heading, 13, "#eef4fa", bold=True)
         fill_cell(grid.cell(1, column), card.figure, size, "#eef4fa", bold=True, colour=NAVY)
         fill_cell(grid.cell(2, column), card.meaning, small, "#eef4fa")
 
