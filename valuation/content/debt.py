@@ -58,32 +58,17 @@ def _cards(debt: DebtLayers) -> Cards:
             ("Senior", "Mezzanine"), on_plan, debt.default_from_today[:, -1], strict=True
         )
     ]
-    if lost:
-        return Cards(
-            [*cards, Card("Mezzanine yield", "Total loss", "", "Expected, after defaults")]
-        )
-    return Cards(
-        [
-            *cards,
-            Card(
-                "Mezzanine yield",
-                percent(risk.mezzanine_yield),
-                "a year",
-                "Expected, after defaults",
-            ),
-            Card(
-                "Default spread",
-                percent(risk.default_spread),
-                "a year",
-                "The coupon less that yield",
-            ),
-        ]
+    shown = ("Total loss", "") if lost else (percent(risk.mezzanine_yield), "a year")
+    expected = Card("Mezzanine yield", *shown, "Expected, after defaults")
+    spread = Card(
+        "Default spread", percent(risk.default_spread), "a year", "The coupon less that yield"
     )
+    return Cards([*cards, expected, *[spread] * (not lost)])
 
 
 def _cautions(workspace: Workspace, debt: DebtLayers) -> list[Text]:
     project, terms, risk = workspace.case, debt.terms, debt.risk
-    opening = project.first_year + int(ledger_of(project).opening.min())
+    opening = project.first_year + ledger_of(project).first_opening
     is_sized = not (workspace.debt.terms or workspace.funding)
     short = np.array(terms.years)[debt.income < risk.senior_interest].tolist()
     if terms.first_year < opening:

@@ -79,7 +79,7 @@ def hedge_blocks(workspace: Workspace) -> list[Block]:
             "That is what a bank must assume it would be owed if the concessionaire failed, under "
             f"Basel's SA-CCR rules, {'with' if margin else 'without'} a margin agreement. Banks "
             "hold capital against it, and charge for that in the price of the hedge.",
-            *_starting_swaps(workspace, money),
+            *_starting_swaps(workspace, trades[0], money),
             *[_POSTED] * (exposure.ead < exposure.uncapped_ead and chosen.variation_margin < 0),
         ],
     )
@@ -99,10 +99,9 @@ def hedge_blocks(workspace: Workspace) -> list[Block]:
     return [finding, run_off, total, *(table for table in tables if table.rows)]
 
 
-def _starting_swaps(workspace: Workspace, money: Money) -> list[str]:
+def _starting_swaps(workspace: Workspace, first: Trade, money: Money) -> list[str]:
     if workspace.hedges.trades is not None or not workspace.case_funding:
         return []
-    [first, *_] = workspace.trades()
     if first.amortising:
         return [
             "There is a swap for each loan of the funding plan. Each falls in a straight line, so "

@@ -120,76 +120,92 @@ def layer_risk(
     checks.positive("The asset's value", asset_value)
     if final_asset_value is not None:
         checks.number("final_asset_value", final_asset_value, 0)
-    return tree_risk(
-        layers,
-        factors,
-        lambda step, demand: sales[step] * demand - spending[step],
-        steps=len(sales),
-        per_year=per_year,
-        asset_value=asset_value,
-        final_asset_value=asset_value if final_asset_value is None else final_asset_value,
-    )
+    final = asset_value if final_asset_value is None else final_asset_value
+
+    def income(step: int, demand: Floats) -> Floats:
+        return np.asarray(sales[step] * demand - spending[step])
+
+    return Tree(factors, income, len(sales), per_year, asset_value, final).risk(layers)
 
 
-def tree_risk(
-    layers: Layers,
-    factors: TreeFactors,
-    income: Income,
-    *,
-    steps: int,
-    per_year: int,
-    asset_value: float,
-    final_asset_value: float,
-) -> LayerRisk:
-    senior, mezzanine = layers.senior_share * asset_value, layers.mezzanine_share * asset_value
-    senior_interest, coupon = senior * layers.senior_coupon, mezzanine * layers.mezzanine_coupon
-    chances, flows = np.ones(1), np.empty(steps)
-    for step in range(steps):
-        chances = _stepped(chances, factors)
-        earned = income(step, _levels(factors.income_up, step + 1))
-        paid = np.clip(earned - senior_interest, 0, coupon) / per_year
-        flows[step] = chances @ paid
-    assets = final_asset_value * _levels(factors.asset_up, steps)
-    # A lender in default recovers no more than it is owed.
-    recovered = np.clip(assets - senior, 0, mezzanine + coupon / per_year - paid)
-    flows[-1] += chances @ np.where(earned >= senior_interest + coupon, mezzanine, recovered)
-    expected_yield = max([TOTAL_LOSS, *(rate * per_year for rate in irr([-mezzanine, *flows]))])
-    hurdles = [senior_interest if senior else -np.inf, senior_interest + coupon]
-    defaults = default_chances(factors, income, steps, hurdles)
-    return LayerRisk(
-        senior_principal=senior,
-        mezzanine_principal=mezzanine,
-        senior_interest=senior_interest,
-        total_interest=senior_interest + coupon,
-        senior_default=defaults[0],
-        mezzanine_default=defaults[1],
-        expected_flows=flows,
-        mezzanine_yield=expected_yield,
-        default_spread=layers.mezzanine_coupon - expected_yield,
-        repayment_shortfall=float(chances @ (assets < senior + mezzanine)),
-    )
+@dataclass(frozen=True)
+class Tree:
+    """What the loans are paid from. ``final_asset_value`` is the asset's centre at maturity."""
 
+    factors: TreeFactors
+    income: Income
+    steps: int
+    per_year: int
+    asset_value: float
+    final_asset_value: float
 
-def default_chances(
-    factors: TreeFactors,
-    income: Income,
-    steps: int,
-    hurdles: ArrayLike,
-    starts: ArrayLike = (1.0,),
-) -> Floats:
-    """For each hurdle, the chance that income has fallen below it by each step.
+    def risk(self, layers: Layers) -> LayerRisk:
+        senior, mezzanine, senior_interest, coupon = self._amounts(layers)
+        flows, shortfall = self._repayments(layers)
+        expected_yield, defaults = (
+            self._yield(mezzanine, flows),
+            self.defaults(self.hurdles(layers)),
+        )
+        return LayerRisk(
+            senior_principal=senior,
+            mezzanine_principal=mezzanine,
+            senior_interest=senior_interest,
+            total_interest=senior_interest + coupon,
+            senior_default=defaults[0],
+            mezzanine_default=defaults[1],
+            expected_flows=flows,
+            mezzanine_yield=expected_yield,
+            default_spread=layers.mezzanine_coupon - expected_yield,
+            repayment_shortfall=shortfall,
+        )
 
-    Demand is equally likely to start at each of ``starts``, which are shares of the plan.
-    """
-    levels, bars = np.asarray(starts), np.asarray(hurdles)[:, None, None]
-    unbroken = np.full((len(bars), len(levels), 1), 1 / len(levels))
-    falls = np.empty((len(bars), steps))
-    for step in range(steps):
-        unbroken = _stepped(unbroken, factors)
-        short = income(step, np.outer(levels, _levels(factors.income_up, step + 1))) < bars
-        falls[:, step] = unbroken.sum(axis=(1, 2), where=short)
-        unbroken[short] = 0
-    return np.asarray(np.minimum(falls.cumsum(axis=1), 1))
+    def mezzanine_yield(self, layers: Layers) -> float:
+        return self._yield(self._amounts(layers)[1], self._repayments(layers)[0])
+
+    def hurdles(self, layers: Layers) -> list[float]:
+        """The income below which the senior loan, and the mezzanine, defaults."""
+        senior, _, senior_interest, coupon = self._amounts(layers)
+        return [senior_interest if senior else -np.inf, senior_interest + coupon]
+
+    def defaults(self, hurdles: ArrayLike, starts: ArrayLike = (1.0,)) -> Floats:
+        """For each hurdle, the chance that income has fallen below it by each step.
+
+        Demand is equally likely to start at each of ``starts``, which are shares of the plan.
+        """
+        levels, bars = np.asarray(starts), np.asarray(hurdles)[:, None, None]
+        unbroken = np.full((len(bars), len(levels), 1), 1 / len(levels))
+        falls = np.empty((len(bars), self.steps))
+        for step in range(self.steps):
+            unbroken = _stepped(unbroken, self.factors)
+            demand = np.outer(levels, _levels(self.factors.income_up, step + 1))
+            short = self.income(step, demand) < bars
+            falls[:, step] = unbroken.sum(axis=(1, 2), where=short)
+            unbroken[short] = 0
+        return np.asarray(np.minimum(falls.cumsum(axis=1), 1))
+
+    def _amounts(self, layers: Layers) -> tuple[float, float, float, float]:
+        """The senior and the mezzanine principal, and the yearly interest on each."""
+        senior = layers.senior_share * self.asset_value
+        mezzanine = layers.mezzanine_share * self.asset_value
+        return senior, mezzanine, senior * layers.senior_coupon, mezzanine * layers.mezzanine_coupon
+
+    def _repayments(self, layers: Layers) -> tuple[Floats, float]:
+        """The mezzanine's expected flows, and the chance that the asset ends below both loans."""
+        senior, mezzanine, senior_interest, coupon = self._amounts(layers)
+        chances, flows = np.ones(1), np.empty(self.steps)
+        for step in range(self.steps):
+            chances = _stepped(chances, self.factors)
+            earned = self.income(step, _levels(self.factors.income_up, step + 1))
+            paid = np.clip(earned - senior_interest, 0, coupon) / self.per_year
+            flows[step] = chances @ paid
+        assets = self.final_asset_value * _levels(self.factors.asset_up, self.steps)
+        # A lender in default recovers no more than it is owed.
+        recovered = np.clip(assets - senior, 0, mezzanine + coupon / self.per_year - paid)
+        flows[-1] += chances @ np.where(earned >= senior_interest + coupon, mezzanine, recovered)
+        return flows, float(chances @ (assets < senior + mezzanine))
+
+    def _yield(self, principal: float, flows: Floats) -> float:
+        return max([TOTAL_LOSS, *(rate * self.per_year for rate in irr([-principal, *flows]))])
 
 
 def log_move(factors: TreeFactors, steps: int) -> tuple[float, float]:

@@ -6,19 +6,18 @@ from typing import Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 import scipy
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from valuation import checks
 from valuation.checks import Floats, InputError
 from valuation.financing.debt_tree import (
     LayerRisk,
     Layers,
+    Tree,
     TreeFactors,
-    default_chances,
     estimate_tree_factors,
     factors_from_volatility,
     log_move,
-    tree_risk,
 )
 from valuation.model.cases import base_case
 from valuation.model.history import PriceHistory, detect_frequency
@@ -48,8 +47,8 @@ class LoanTerms:
     secured_on: Security = "all_phases"
 
     def __post_init__(self) -> None:
-        first = checks.whole("The loans' first year", self.first_year, 0, 9999)
-        last = checks.whole("The loans' last year", self.last_year, 0, 9999)
+        first = checks.year("The loans' first year", self.first_year)
+        last = checks.year("The loans' last year", self.last_year)
         checks.settle(self, first_year=first, last_year=last)
         if last < first:
             raise InputError(f"The loans end in {last}, before they start in {first}.")
@@ -93,6 +92,18 @@ class DebtLayers:
     drift: float
     variance: float
 
+    @property
+    def tree(self) -> Tree:
+        per_year = self.terms.periods_per_year
+        return Tree(
+            self.factors,
+            lambda step, demand: self.income_at(step // per_year, demand),
+            len(self.revenue) * per_year,
+            per_year,
+            self.asset_value,
+            self.final_asset_value,
+        )
+
     @cached_property
     def risk(self) -> LayerRisk:
         """If demand is on plan when the loans start."""
@@ -101,17 +112,17 @@ class DebtLayers:
     @cached_property
     def default_from_today(self) -> Floats:
         """The senior loan's and the mezzanine's, as in ``risk``, if demand moves from today."""
-        risk = self.risk
-        hurdles = [risk.senior_interest if risk.senior_principal else -np.inf, risk.total_interest]
-        count = min(_STARTS, _STARTS * 100 // self._steps) if self.variance else 1
+        tree = self.tree
+        count = min(_STARTS, _STARTS * 100 // tree.steps) if self.variance else 1
         spread = np.sqrt(self.variance) * scipy.special.ndtri((np.arange(count) + 0.5) / count)
-        return self.defaults(hurdles, np.exp(np.minimum(self.drift + spread, 300)))
+        starts = np.exp(np.minimum(self.drift + spread, 300))
+        return tree.defaults(tree.hurdles(self.terms.layers), starts)
 
     @property
     def income(self) -> Floats:
         return self.revenue - self.costs
 
-    @property
+    @cached_property
     def has_band(self) -> bool:
         return bool(self.banded.any() and (self.contract.floor or self.contract.cap < np.inf))
 
@@ -134,18 +145,7 @@ class DebtLayers:
         )
 
     def risk_of(self, layers: Layers) -> LayerRisk:
-        return tree_risk(
-            layers,
-            self.factors,
-            self._income_at_step,
-            steps=self._steps,
-            per_year=self.terms.periods_per_year,
-            asset_value=self.asset_value,
-            final_asset_value=self.final_asset_value,
-        )
-
-    def defaults(self, interest: ArrayLike, starts: ArrayLike = (1.0,)) -> Floats:
-        return default_chances(self.factors, self._income_at_step, self._steps, interest, starts)
+        return self.tree.risk(layers)
 
     def cover(self, interest: float) -> Floats:
         """Planned income over a year's interest; NaN if there is no interest to cover."""
@@ -170,13 +170,6 @@ class DebtLayers:
                 shares.append(0.0 if covered and self.revenue[year] > 0 else np.nan)
         return np.array(shares)
 
-    @property
-    def _steps(self) -> int:
-        return len(self.revenue) * self.terms.periods_per_year
-
-    def _income_at_step(self, step: int, demand: Floats) -> Floats:
-        return self.income_at(step // self.terms.periods_per_year, demand)
-
     def _band(self, demand: Floats | float) -> Floats:
         of_signed = self.contract.demand * demand
         return self.contract.made_up(of_signed) - self.contract.given_back(of_signed)
@@ -184,9 +177,9 @@ class DebtLayers:
 
 def securing_phases(project: Project, terms: LoanTerms) -> NDArray[np.bool_]:
     """Loans that start before any phase is open are secured on the first to open."""
-    opening = ledger_of(project).opening
-    latest = max(terms.first_year - project.first_year, opening.min())
-    return np.asarray((opening <= latest) | (terms.secured_on == "all_phases"))
+    ledger = ledger_of(project)
+    latest = max(terms.first_year - project.first_year, ledger.first_opening)
+    return np.asarray((ledger.opening <= latest) | (terms.secured_on == "all_phases"))
 
 
 @lru_cache(maxsize=32)
@@ -266,7 +259,7 @@ def yield_grid(debt: DebtLayers) -> tuple[Floats, Floats, Floats]:
     coupons = (layers.mezzanine_coupon + 0.01 * np.arange(-4, 5)).round(10)
     coupons = coupons[(coupons >= 0) & (coupons <= 1)]
     yields = [
-        debt.risk_of(replace(layers, senior_share=share, mezzanine_coupon=coupon)).mezzanine_yield
+        debt.tree.mezzanine_yield(replace(layers, senior_share=share, mezzanine_coupon=coupon))
         for share in shares
         for coupon in coupons
     ]

@@ -40,13 +40,13 @@ def default_loan_terms(project: Project, funding: Funding | None = None) -> Loan
     With funding, the senior loan is its debt at that date. Otherwise it is the largest that a
     lender would sign, and starts later only if the first years can carry none.
     """
-    if funding and (loans := first_loans(project, funding)):
+    if funding and (loans := _first_loans(project, funding)):
         return _from_funding(project, funding, loans)
     rate = round(max(round(project.market.headline("rate"), 4), 0) + _SENIOR_SPREAD, 4)
     tried = []
     for debt in _periods(project, rate):
         interest = _SENIOR_SHARES * rate * debt.asset_value
-        chances = debt.defaults(interest)[:, -1]
+        chances = debt.tree.defaults(interest)[:, -1]
         fitting = _SENIOR_SHARES[
             (chances <= LENDERS_LIMIT)
             & (_mezzanine_room(debt, _SENIOR_SHARES) >= _MEZZANINE_PART * _SENIOR_SHARES)
@@ -63,17 +63,17 @@ def default_loan_terms(project: Project, funding: Funding | None = None) -> Loan
     return _sized(*min(tried, key=lambda each: each[0])[1:])
 
 
-def first_loans(project: Project, funding: Funding) -> list[Loan]:
+def _first_loans(project: Project, funding: Funding) -> list[Loan]:
     """The funding plan's debt when its repayment begins."""
-    loans = [loan for loan in funding_plan(project, funding).loans if loan.debt > 0]
+    loans = _drawn(project, funding)
     return [loan for loan in loans if loan.opening == loans[0].opening]
 
 
 def is_funding_debt(project: Project, funding: Funding | None, terms: LoanTerms) -> bool:
     """Whether the senior loan on these terms is the funding plan's."""
     try:
-        loans = first_loans(project, funding) if funding else []
-        principal = secured_loans(project, terms).risk.senior_principal
+        loans = _first_loans(project, funding) if funding else []
+        principal = terms.layers.senior_share * secured_loans(project, terms).asset_value
     except InputError:
         return False
     starts = {project.first_year + loan.opening for loan in loans}
@@ -88,26 +88,35 @@ def matching_swaps(
     def swap(name: str, principal: float, first_year: int, last_year: int) -> Trade:
         start = max(first_year - 1 - project.valuation_year, 0)
         end = max(last_year - project.valuation_year, 1)
-        currency = project.currency or "Local"
-        return Trade(name, "rate", currency, round(principal, 2), start, end, long=False)
+        return Trade(
+            name, "rate", home_currency(project), round(principal, 2), start, end, long=False
+        )
 
     if (
         funding
         and (terms is None or is_funding_debt(project, funding, terms))
-        and first_loans(project, funding)
+        and (loans := _drawn(project, funding))
     ):
         return [
             replace(
                 swap(f"Swap, phase {loan.phase + 1}", loan.debt, year, year + funding.years - 1),
                 amortising=True,
             )
-            for loan in funding_plan(project, funding).loans
-            if loan.debt > 0
+            for loan in loans
             for year in [project.first_year + loan.opening]
         ]
     debt = debt_layers(project, terms)
     years = debt.terms.years
     return [swap("Senior loan swap", debt.risk.senior_principal, years[0], years[-1])]
+
+
+def home_currency(project: Project) -> str:
+    """A trade needs one even if the project names none."""
+    return project.currency or "Local"
+
+
+def _drawn(project: Project, funding: Funding) -> list[Loan]:
+    return [loan for loan in funding_plan(project, funding).loans if loan.debt > 0]
 
 
 def _unsized(project: Project, start: int, years: int, rate: float) -> DebtLayers:
@@ -120,7 +129,7 @@ def _unsized(project: Project, start: int, years: int, rate: float) -> DebtLayer
 def _periods(project: Project, rate: float) -> Iterator[DebtLayers]:
     """The earliest and longest first. Each leaves years after it as security, if there are any."""
     count, starts = len(project.years), 0
-    for start in range(int(ledger_of(project).opening.min()), count):
+    for start in range(ledger_of(project).first_opening, count):
         longest = min(_USUAL_TERM, max((count - start) // 2, 1))
         with suppress(InputError):  # later costs may outweigh all that these years earn
             if _unsized(project, start, 1, rate).income[0] > 0:

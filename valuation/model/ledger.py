@@ -124,6 +124,11 @@ class Ledger:
         return np.where(earning.any(axis=-1), earning.argmax(axis=-1), len(years))
 
     @property
+    def first_opening(self) -> int:
+        """The year in which operations start, counted as in ``opening``. For one case only."""
+        return int(self.opening.min())
+
+    @property
     def is_building(self) -> NDArray[np.bool_]:
         """The years before a phase earns, if it ever does."""
         years, opening = np.arange(self.signed.shape[-1]), self.opening[..., None]

@@ -14,7 +14,7 @@ from valuation.pricing.normal import normal_cdf
 _POINTS = {0.3: 6, 0.45: 7, 0.55: 8, 0.65: 9, 0.75: 11, 0.85: 14, 0.925: 18}
 _CURVATURE = 5.0  # bounds gamma over twice delta, per deviation, wherever the gain matters
 _STEPS_UNCHECKED = 1
-_AS_GOOD_AS_FREE = 1e-100  # of the receipts
+AS_GOOD_AS_FREE = 1e-100  # of the receipts
 
 
 def one_gate(receipt: Floats, outlay: Floats, deviation: Floats) -> tuple[Floats, Floats]:
@@ -45,7 +45,7 @@ def _first_threshold(receipts: Floats, outlays: Floats, first: Floats, step: Flo
     """Newton's method from above, which cannot overshoot because the gain is convex."""
     total = receipts.sum(axis=1)
     (early, late), (entry, final) = receipts.T, outlays.T
-    lowest = np.maximum(entry / total, _AS_GOOD_AS_FREE)
+    lowest = np.maximum(entry / total, AS_GOOD_AS_FREE)
     level = found = lowest + final / total
     cases = np.arange(len(total))
     for done in range(200):

@@ -145,8 +145,9 @@ def _value(receipts: Floats, outlays: Floats, variances: Floats) -> Floats:
     if count == 2 and apart and (outlays / _CLOSED_FORM_OUTLAY <= scale).all():
         return closed_form.two_gates(receipts, outlays, variances)
     with np.errstate(over="ignore"):  # beyond these, an outlay is as good as free or as endless
-        case = receipts / scale, np.clip(outlays / scale, 1e-100, 1e280), variances
-    solved = shared_mesh.solve(*case) if case[1].max() < _MESH_OUTLAY else None
+        relative = np.clip(outlays / scale, closed_form.AS_GOOD_AS_FREE, 1e280)
+    case = receipts / scale, relative, variances
+    solved = shared_mesh.solve(*case) if relative.max() < _MESH_OUTLAY else None
     values = solved[0] if solved else [adaptive.solve(*row)[0] for row in zip(*case, strict=True)]
     return np.asarray(values * scale[:, 0])
 

@@ -17,6 +17,7 @@ from valuation.content.hedges import (
 )
 from valuation.files.notation.units import currency_name
 from valuation.financing.trades import CATEGORIES, Trade
+from valuation.financing.usual_debt import home_currency
 from valuation.model.edits import free_name
 from valuation.ui.components.form import group
 from valuation.ui.components.grid import Cell, Grid
@@ -65,13 +66,13 @@ def trades(workspace: Workspace) -> None:
         changed = _trades(workspace)
         for row in {row for row, _ in cells}:
             typed = {names[column]: cell for (r, column), cell in cells.items() if r == row}
-            changed[row] = _edited(changed[row], typed, workspace.project.currency or "Local")
+            changed[row] = _edited(changed[row], typed, home_currency(workspace.project))
         return setting("hedges.trades", changed)(workspace) if cells else workspace
 
     def add(workspace: Workspace) -> Workspace:
         held = _trades(workspace)
         name = free_name("Trade", [trade.name for trade in held], len(held) + 1)
-        new = Trade(name, "rate", workspace.project.currency or "Local", 0.0, 0.0, 5.0)
+        new = Trade(name, "rate", home_currency(workspace.project), 0.0, 0.0, 5.0)
         return setting("hedges.trades", [*held, new])(workspace)
 
     if held:

@@ -70,7 +70,7 @@ def _terms(workspace: Workspace) -> LoanTerms:
         return workspace.loan_terms()
     except InputError:  # there is no default; the results say why
         every = workspace.case.years
-        years = every[int(ledger_of(workspace.case).opening.min()) :] or every
+        years = every[ledger_of(workspace.case).first_opening :] or every
         return LoanTerms(years[0], years[:5][-1], Layers(0.5, 0.05, 0.15, 0.08))
 
 
