@@ -19,7 +19,7 @@ def add_phase(workspace: Workspace) -> Workspace:
     return on_project(edits.add_phase)(workspace)
 
 
-show(summary.headline_cards(session.workspace, brief=True))
+show(summary.value_cards(session.workspace, brief=True))
 with group("phases", "row"):
     index = fields.pick("Phase", "phase", [phase.name for phase in project.phases])
     fields.action("Add a phase", "add-phase", add_phase)

@@ -7,7 +7,7 @@ from valuation.ui.shell import start
 from valuation.ui.state.bindings import at
 
 workspace = start(
-    "Contract", "The terms as signed, valued together with the right to stop."
+    "Contract", "The terms as signed, and what they add to the staged value."
 ).workspace
 project = workspace.case
 
@@ -33,7 +33,7 @@ with explained():
     elif tab == "Trade a tariff cut":
         show(contract.trades(workspace))
     elif project.has_terms:
-        show(summary.headline_cards(workspace, brief=True), *contract.worth_blocks(project))
+        show(summary.value_cards(workspace, brief=True), *contract.worth_blocks(project))
         deal.clear_button(workspace.project)
     else:
         show(contract.NO_TERMS)

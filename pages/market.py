@@ -1,12 +1,13 @@
 import streamlit as st
 
-from valuation.content import market, summary
+from valuation.content import market, outcomes, summary
 from valuation.content.assumptions import COST_GROWTH_NAMES
 from valuation.content.figures import percent
 from valuation.files.samples import example_prices
 from valuation.model.volatility import estimate_volatility, unlever_volatility
 from valuation.pricing.curves import ZeroCurve
-from valuation.ui.display import explained, remark, show
+from valuation.ui.components.form import group
+from valuation.ui.display import beside, explained, remark, show
 from valuation.ui.editors import fields, uploads
 from valuation.ui.editors import market as market_editors
 from valuation.ui.shell import start
@@ -15,12 +16,13 @@ from valuation.ui.state.bindings import at, setting
 session = start("Market", "The rates and the uncertainty on which the values rest.")
 project, chosen = session.project, session.workspace.estimate
 
-show(summary.headline_cards(session.workspace, brief=True))
+show(summary.value_cards(session.workspace, brief=True))
 tab = fields.tabs(
     "market-tab",
     "Risk-free rate",
     "WACC",
     "Volatility and payout",
+    "Forecast and capital errors",
     "Estimate volatility from prices",
 )
 if tab == "Risk-free rate":
@@ -38,8 +40,8 @@ elif tab == "WACC":
         at("project.market.cost_growth"),
         COST_GROWTH_NAMES,
         buttons=True,
-        help="The published cases use the WACC. With the risk-free rate, costs weigh the "
-        "same as in the NPV.",
+        help="For the published method alone, whose cases use the WACC. With the risk-free "
+        "rate, costs weigh the same as in the NPV.",
     )
     with explained():
         show(market.response_chart(session.workspace, "wacc"))
@@ -51,6 +53,13 @@ elif tab == "Volatility and payout":
     with right, explained():
         market_editors.by_period(project.market, "payout")
         show(market.response_chart(session.workspace, "payout"))
+elif tab == "Forecast and capital errors":
+    with group("errors", "row"):
+        market_editors.forecast_error(at("project.market.forecast_error"))
+        market_editors.capital_error()
+    with explained():
+        beside(*outcomes.outcome_blocks(session.workspace.case))
+        show(market.response_chart(session.workspace, "forecast_error"))
 else:
     inputs, results = st.columns([2, 3], gap="medium")
     with inputs:

@@ -12,7 +12,7 @@ start(
 )
 
 if fields.tabs("method-tab", "Method", "Validation") == "Method":
-    show(method.HOW)
+    show(method.HOW, method.PUBLISHED)
     st.latex(method.FORMULA)
     st.latex(method.FORMULA_TERMS)
     show(method.SYMBOLS)

@@ -1,9 +1,9 @@
 import streamlit as st
 
-from valuation.content import cautions, phases, summary
+from valuation.content import phases, summary
 from valuation.ui.components.form import group
-from valuation.ui.display import show
-from valuation.ui.editors import assumptions, new_project, what_ifs
+from valuation.ui.display import explained, remark, show
+from valuation.ui.editors import assumptions, market, new_project, what_ifs
 from valuation.ui.shell import go_to, start
 from valuation.ui.state.current import editing
 
@@ -21,8 +21,10 @@ with editing(draft):
     with result:
         with group("new-market", "row"):
             what_ifs.market()
+            market.capital_error()
+        remark(draft.project.source)
         new_project.create_button(draft, opened)
         if draft.project.net_flows.any():
-            show(summary.headline_cards(draft.workspace, brief=True))
-            show(cautions.reliance_caution(draft.project))
+            with explained():
+                show(summary.headline_cards(draft.workspace, brief=True))
             show(phases.flows_chart(draft.project), export=False)

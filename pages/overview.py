@@ -1,6 +1,6 @@
 import streamlit as st
 
-from valuation.content import bridge, cautions, decisions, phases, summary
+from valuation.content import bridge, decisions, outcomes, phases, summary
 from valuation.content.term_cautions import term_cautions
 from valuation.content.verdict import verdict_text
 from valuation.ui.display import beside, explained, remark, show
@@ -12,20 +12,17 @@ project = workspace.case
 heading(project.name, summary.basis_line(workspace))
 
 verdict = st.container()
-show(
-    summary.headline_cards(workspace),
-    cautions.reliance_caution(project),
-    *term_cautions(workspace),
-)
+with explained():
+    show(summary.headline_cards(workspace))
+show(*term_cautions(workspace))
 remedies.defaults(workspace)
 remedies.closing_phase(workspace)
 with explained():
     show(decisions.phases_table(workspace))
+    beside(*outcomes.outcome_blocks(project))
 beside(bridge.bridge_chart(project), bridge.bridge_table(project))
-remedies.gates(workspace)
 st.divider()
-show(summary.published_method(project), phases.values_table(project))
-beside(phases.values_chart(project), phases.timeline_chart(project))
+show(phases.values_table(project), phases.timeline_chart(project))
 remark(project.source)
 with verdict:  # the slowest part is computed while the browser draws the rest
     show(verdict_text(workspace))

@@ -2,7 +2,7 @@ import streamlit as st
 
 from valuation.content.blocks import Text
 from valuation.content.names import measure_names
-from valuation.content.rate_risk import component_blocks, shift_blocks
+from valuation.content.rate_risk import component_blocks, shift_blocks, why_nothing_moves
 from valuation.files.samples import YIELD_FILE
 from valuation.ui.components.form import group
 from valuation.ui.display import beside, explained, show
@@ -23,33 +23,36 @@ with group("shift", "row"):
     )
     fields.number("Size of the move", at("rate_risk.shift"), "percent", step=0.25)
     report_switch(workspace, "rate_risk")
-with explained():
-    beside(*shift_blocks(workspace))
+if reason := why_nothing_moves(workspace):
+    show(reason)
+else:
+    with explained():
+        beside(*shift_blocks(workspace))
 
-st.divider()
-source, settings = st.columns(2, gap="medium")
-with source:
-    uploads.history_box(
-        "Yield curves: a row for each date, a column for each maturity",
-        "rate_risk.history",
-        yields=True,
-    )
-    st.download_button(
-        "The simulated sample, as a template",
-        YIELD_FILE.read_bytes(),
-        YIELD_FILE.name,
-        on_click="ignore",
-    )
-left, right = settings.columns(2)
-with left:
-    fields.number("Confidence", at("rate_risk.confidence"), "percent", step=0.5)
-    fields.number("Components kept", at("rate_risk.components"), "whole")
-with right:
-    fields.number("Simulated curves", at("rate_risk.draws"), "whole", step=5000)
-    fields.number("Seed", at("rate_risk.seed"), "whole")
-if history := workspace.rate_risk.history:
-    show(Text("What the reader did", history.notes) if history.notes else None)
-with explained():
-    finding, shapes, table = component_blocks(workspace)
-    show(finding)
-    beside(shapes, table)
+    st.divider()
+    source, settings = st.columns(2, gap="medium")
+    with source:
+        uploads.history_box(
+            "Yield curves: a row for each date, a column for each maturity",
+            "rate_risk.history",
+            yields=True,
+        )
+        st.download_button(
+            "The simulated sample, as a template",
+            YIELD_FILE.read_bytes(),
+            YIELD_FILE.name,
+            on_click="ignore",
+        )
+    left, right = settings.columns(2)
+    with left:
+        fields.number("Confidence", at("rate_risk.confidence"), "percent", step=0.5)
+        fields.number("Components kept", at("rate_risk.components"), "whole")
+    with right:
+        fields.number("Simulated curves", at("rate_risk.draws"), "whole", step=5000)
+        fields.number("Seed", at("rate_risk.seed"), "whole")
+    if history := workspace.rate_risk.history:
+        show(Text("What the reader did", history.notes) if history.notes else None)
+    with explained():
+        finding, shapes, table = component_blocks(workspace)
+        show(finding)
+        beside(shapes, table)

@@ -35,11 +35,11 @@ if tab == "Heatmaps":
                 long_table(table, chart.key)
         else:
             beside(*maps)
-        if {workspace.sensitivity.rows, workspace.sensitivity.columns} & set(TIME_DRIVERS):
+        if set(workspace.heatmap_drivers) & set(TIME_DRIVERS):
             show(ending_text(workspace.case))
 else:
     tornado, figures = st.columns([3, 2], gap="medium")
     with tornado, explained():
         show(sensitivity.tornado_chart(workspace), ending_text(workspace.case))
     with figures, explained():
-        show(*sensitivity.break_even_texts(workspace), sensitivity.responses_table(workspace))
+        show(sensitivity.break_even_table(workspace), sensitivity.responses_table(workspace))

@@ -161,3 +161,38 @@ def random_deal(seed: int) -> Project:
     return Project(
         f"Deal {seed}", 2030, 2031, phases, market, contract=contract, tax=sometimes(tax, None)
     )
+
+
+def with_market(project: Project, **levels) -> Project:
+    return replace(project, market=replace(project.market, **levels))
+
+
+def uncertain_deal(seed: int) -> Project:
+    """A random deal, most often with a forecast error."""
+    error = np.random.default_rng(seed).uniform(0, 0.5) if seed % 4 else 0.0
+    return with_market(random_deal(seed), forecast_error=error)
+
+
+def built_in_two_years(*phases: tuple, volatility: float = 0.2, **terms) -> Project:
+    """From 2027 to 2056. Each phase has a first year, capital, revenue and an operating cost.
+
+    It may go on with fixed revenue and a penalty, and is decided in the year before it is built.
+    """
+    years = np.arange(2027, 2057)
+
+    def phase(number, start, capital, revenue, operating, fixed=0, penalty=0):
+        building, running = (years >= start) & (years < start + 2), years >= start + 2
+        costs = [
+            CostLine("Capital", capital / 2 * building, "capital"),
+            CostLine("Operating", operating * running),
+        ]
+        earned, paid = revenue * running, fixed * running
+        return Phase(f"Phase {number}", earned, costs, start - 1, None, (), paid, penalty)
+
+    made = [phase(number, *each) for number, each in enumerate(phases, start=1)]
+    return Project("Deal", 2026, 2027, made, Market(0.04, 0.08, volatility), **terms)
+
+
+SURE_PROFIT = built_in_two_years((2027, 100, 16, 5.5), (2035, 200, 34, 10, 0, 1000), volatility=0)
+HOSPITAL = built_in_two_years((2027, 200, 0.2, 6, 19.5), (2035, 150, 0.2, 4, 29))
+RISKY_ROAD = built_in_two_years((2027, 300, 48, 15))

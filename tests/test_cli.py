@@ -48,6 +48,39 @@ def test_overrides_reach_a_published_cell(run, flags):
     assert row == pytest.approx([0.01, 0.1, 1_827_440, 1_661_102], rel=1.5e-6)
 
 
+def test_the_staged_value_and_its_errors(run):
+    save_project(two_phase_deal(), "deal.json")
+    flags = "--forecast-error", "25%", "--capital-error=0.3"
+    result = json.loads(run("value", "deal.json", "--json", *flags)[1])
+    assert result["staged_value"] == pytest.approx(204.6332, abs=5e-5)
+    assert result["contract_value"] == pytest.approx(128.9552, abs=5e-5)
+    assert result["chance_of_loss"] == pytest.approx(0.39, abs=0.01)
+    rules = result["staged"]["rules"]
+    assert [rule["thresholds"] for rule in rules] == [
+        pytest.approx(each, abs=5e-4) for each in ({"1": 0.837}, {"5": 0.952})
+    ]
+    assert result["verdict"]["chances"] == [rule["chance"] for rule in rules]
+    one_cell = "--measure", "staged", "--rate", "4%", "--volatility", "12%"
+    table = pd.read_csv(io.StringIO(run("table", "deal.json", *flags, *one_cell)[1]))
+    assert table.staged_value.tolist() == pytest.approx([204.6332], abs=5e-5)
+
+
+def test_a_phase_that_is_never_built_has_a_null_threshold(run):
+    save_project(two_phase_deal(revenue=(120, 0)), "deal.json")
+    out = run("value", "deal.json", "--json")[1]
+    assert "Infinity" not in out
+    assert json.loads(out)["staged"]["rules"][1]["thresholds"] == {"5": None}
+
+
+def test_released_fields_keep_their_footing_beside_the_staged_ones(run):
+    result = json.loads(run("value", "water-supply", "--json")[1])
+    values = [fields["trades"]["value"] for fields in (result, result["staged"])]
+    assert values == pytest.approx([16.9, 28.0], abs=0.05)
+    for fields in (result, result["staged"]):  # interest lowers the tax of both
+        flows = fields["government"]["present_values"]
+        assert -2 < sum(flows.values()) - 2 * (flows["grant"] + flows["guarantee"]) < -1.5
+
+
 def test_a_negative_rate_and_a_fixed_wacc(run):
     assert (
         "risk-free rate −0.50%, WACC 7.00%"
@@ -81,6 +114,8 @@ def test_a_report_never_overwrites_its_source(run, tmp_path):
         (["value", "toll-road", "--rate", "5"], "500%"),
         (["value", "toll-road", "--volatility", "-1%"], "Volatility"),
         (["value", "toll-road", "--wacc", "high"], "--wacc"),
+        (["value", "toll-road", "--forecast-error", "-1%"], "forecast error must be between"),
+        (["value", "toll-road", "--capital-error", "30"], "capital error must be between"),
         (["value", FLOWS, "--column", "cost=banana"], "role of “cost”"),
         (["value", FLOWS, "--column", "banana=cost"], "no column or item “banana”"),
         (["value", FLOWS, "--pick", "revenue=C2:C9"], "ROLE=CELLS@WHEN"),
@@ -159,7 +194,7 @@ def test_terms_and_funding_by_flags(run, tmp_path):
 
 
 def test_the_summary_and_its_json_give_the_verdict(run):
-    assert "\n\nGo ahead in stages\nBuild Main line only if" in run("value", "toll-road")[1]
+    assert "\n\nGo ahead in stages\nThe first gate commits" in run("value", "toll-road")[1]
     refused = json.loads(run("value", "toll-road", "--wacc=9%", "--json")[1])["verdict"]
     assert (refused["answer"], refused["marginal"], len(refused["chances"])) == ("stop", False, 3)
     assert refused["text"].startswith("Do not go ahead. At planned demand")

@@ -89,7 +89,11 @@ def test_the_stage_holds_the_whole_verdict_on_a_projector_and_a_tablet(user, siz
     user.page.set_viewport_size(dict(zip(("width", "height"), size, strict=True)))
     user.enter("Demand", "-5")
     user.sees("Not the plan: demand −5%")
-    for part in (user.page.locator(".lead"), user.page.locator(".cards"), user.field("Delay")):
+    for part in (
+        user.page.locator(".lead"),
+        user.page.locator(".cards"),
+        user.field("Late opening"),
+    ):
         expect(part).to_be_in_viewport(ratio=1)
     user.tab("Heatmap")
     expect(user.page.get_by_role("figure")).to_be_in_viewport(ratio=1)

@@ -23,6 +23,7 @@ from valuation.content import cautions
 from valuation.content.term_cautions import term_cautions
 from valuation.content.what_ifs import REFERENCES, why_idle
 from valuation.model import edits, remedies
+from valuation.model.starters import new_project
 from valuation.model.what_ifs import WhatIfs
 from valuation.workspace import Workspace
 
@@ -43,13 +44,12 @@ def test_cautions_appear_only_when_they_apply():
     aligned = value_project(remedies.align_dates(THREE))
     assert aligned.compound_value == pytest.approx(3_697_470, abs=0.5)
     said = words(cautions.timing_caution(Workspace(THREE)))
-    assert f"4,211,596 to {aligned.linked_value:,.0f}" in said
-    assert "and the verdict to “go ahead in stages”" in said
-    assert "verdict" not in words(cautions.timing_caution(Workspace(TWO)))
-    assert titles(remedies.decide_before_spending(TWO)) == []
-    assert titles(ROAD) == []
+    assert "compound value from NT$ 4,214,901 to 3,697,470" in said
+    assert len(cautions.date_notes(Workspace(TWO))) == 2
+    assert cautions.date_notes(Workspace(remedies.decide_before_spending(TWO))) == []
+    assert titles(TWO) == titles(ROAD) == []
     assert titles(ROAD, what_ifs=WhatIfs(tariff=-0.05, delay=1, delay_from="Port link"))[0] == (
-        "What if: tariff −5% and a delay of 1 year from Port link"
+        "What if: tariff −5% and a postponement of 1 year from Port link"
     )
 
 
@@ -58,6 +58,13 @@ def test_a_default_is_shown_until_it_is_changed():
     assert "WACC is 8%" in words(cautions.assumed_defaults(imported))
     chosen = replace(imported, market=replace(imported.market, wacc=0.07))
     assert "WACC" not in words(cautions.assumed_defaults(chosen))
+
+
+def test_a_starting_point_s_market_is_a_default_too():
+    water = new_project("water", 2030)
+    said = words(cautions.assumed_defaults(water))
+    assert all(part in said for part in ("volatility is 4.4%", "forecast error is 15%"))
+    assert "payout" not in cautions.defaults_line(water)
 
 
 def test_a_gate_after_the_spending_gives_the_aligned_value():
@@ -79,7 +86,7 @@ def test_a_last_phase_of_costs_is_joined_to_its_cause():
     whole = project(replace(works, costs=[BUILDING, replace(CLEARING, name="Clearing: Capital")]))
     npv = value_project(whole).npv
     said = words(cautions.closing_phase_caution(Workspace(apart)))
-    assert f"right to stop from {npv + 150 / 1.08**6:.0f} to {npv:.0f}" in said
+    assert f"staged value from {npv + 150 / 1.08**6:.0f} to {npv:.0f}" in said
     joined = remedies.join_closing_phases(apart, 0)
     assert joined.phases[0].lines == whole.phases[0].lines
     assert cautions.closing_phase_caution(Workspace(joined)) is None

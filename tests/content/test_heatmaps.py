@@ -8,6 +8,7 @@ from valuation import Axis, value_project
 from valuation.content.heatmaps import heatmaps, whole_table
 from valuation.content.names import ANSWER_NAMES
 from valuation.drawing.cells import captions, cell_texts, written_cells
+from valuation.files.saved.examples import example
 from valuation.model.verdict import verdict
 from valuation.model.what_ifs import WhatIfs, apply_what_ifs
 from valuation.workspace import Workspace
@@ -49,7 +50,7 @@ def test_a_map_with_one_verdict_says_which():
 
 
 def test_the_scale_is_centred_on_zero_and_the_case_is_marked():
-    chart = heatmaps(Workspace(TWO))[0]
+    chart = heatmaps(example("sewer-two-phase"))[0]
     assert chart.values.min() > 0
     assert chart.limits == (-chart.values.max(), chart.values.max())
     assert chart.current == pytest.approx((0.16, 0.0419))

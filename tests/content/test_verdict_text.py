@@ -5,14 +5,25 @@ from dataclasses import replace
 
 import pytest
 
-from tests.builders import random_deal, random_project, staged_project, two_phase_deal
-from tests.content.test_wording import ROAD, THREE, TWO, words
-from valuation import government_side, value_project
-from valuation.content import bridge, decisions, figures, summary
+from tests.builders import (
+    HOSPITAL,
+    RISKY_ROAD,
+    SURE_PROFIT,
+    random_project,
+    staged_project,
+    two_phase_deal,
+    uncertain_deal,
+    with_market,
+)
+from tests.content.test_wording import ROAD, THREE, words
+from tests.model.test_staged import SIGNED_UNSURE
+from valuation import Contract, government_side, outcomes, value_project
+from valuation.content import bridge, decisions, figures, published, summary
+from valuation.content.outcomes import outcome_blocks, outcome_chart, outcome_table
 from valuation.content.verdict import verdict_text
 from valuation.files.saved.examples import example
 from valuation.model.overturns import marginal_moves
-from valuation.model.policy import best_gates
+from valuation.model.rules import best_gates
 from valuation.model.what_ifs import WhatIfs
 from valuation.workspace import Workspace
 
@@ -33,8 +44,8 @@ def about(value, decimals):
     "workspace",
     [
         *(Workspace(random_project(seed)) for seed in range(100, 220)),
-        *(Workspace(random_deal(seed)) for seed in range(100, 125)),
-        *(Workspace(random_deal(s), WhatIfs(demand=-0.3, capital=0.5)) for s in range(125, 140)),
+        *(Workspace(uncertain_deal(seed)) for seed in range(100, 125)),
+        *(Workspace(uncertain_deal(s), WhatIfs(demand=-0.3, capital=0.5)) for s in range(125, 140)),
     ],
     ids=lambda workspace: workspace.project.name,
 )
@@ -43,15 +54,20 @@ def test_no_sentence_contradicts_a_figure(workspace):
     if not project.flows_by_kind.any():
         assert "nothing to decide" in text.title
         return
-    said, result, gates = words(text), value_project(project), best_gates(project)
-    digits, rows = figures.Money.of(project).decimals, decisions.phases_table(workspace).rows
-    visible = max(0.5 * 10**-digits, result.negligible)
-    npv, value = (card.figure.value for card in summary.headline_cards(workspace).cards)
-    assert (npv, value) == (result.npv, result.contract_value)
+    said, result, gates = words(text), value_project(project), best_gates(project, "staged")
+    digits, table = figures.Money.of(project).decimals, decisions.phases_table(workspace)
+    visible = 0.5 * 10**-digits
+    npv, value, risk, compound = (c.figure.value for c in summary.headline_cards(workspace).cards)
+    assert (npv, value, compound) == (result.npv, result.staged_value, result.compound_value)
 
-    demand, chances = 1 + workspace.what_ifs.demand, [row[3].value for row in rows]
-    stops = any(low <= demand <= high for low, high in gates[0].stops)
-    assert ("do not go ahead" in text.title.lower()) == stops == ("better than starting" in said)
+    def column(heading):
+        place = next(n for n, name in enumerate(table.headings) if name.startswith(heading))
+        return [row[place] for row in table.rows]
+
+    demand, chances = 1 + workspace.what_ifs.demand, [c.value for c in column("Chance of building")]
+    stops = any(low <= demand <= high for low, high in gates[0].stops) or value < 0
+    assert ("do not go ahead" in text.title.lower()) == stops
+    assert ("better than starting" in said or "Do not sign" in said) == stops
     assert ("in stages" in text.title) == (not stops and chances[-1] <= 0.9 * chances[0])
     assert ("marginal" in text.title) == ("It is marginal" in said)
     assert ("marginal" in text.title) == bool(marginal_moves(project))
@@ -59,66 +75,79 @@ def test_no_sentence_contradicts_a_figure(workspace):
         assert dropped >= 10
         assert dropped == about(100 * (1 - chances[-1] / chances[0]), 1)
 
-    for k, (gate, row) in enumerate(zip(gates, rows, strict=True)):
-        rule = f"{gate.phase}(?:,| only if demand in {gate.year} is at least| in .{{27}} below) #%"
+    given, bars = column("Chance, given"), column("Build if")
+    for k, gate in enumerate(gates):
+        rule = f"{gate.phase}(?:,|[^.]* demand at the gate is (?:at least|below)) #%"
         if (bar := read(rule, said)) is not None:
             assert bar == about(100 * gate.stop_below, 1)
-            assert bar == read("#%", row[2])
-        elif f"uild {gate.phase} in {gate.year}." in said:
-            assert not gate.stops or row[4].value > 0.99
+            assert bar == read("#%", bars[k])
+        elif re.search(rf"Decide on {gate.phase} in {gate.year}, and build it[ in\d–]*\.", said):
+            assert not gate.stops or given[k].value > 0.99
         if f"Do not build {gate.phase}" in said:
             assert chances[k] == 0
         if k and chances[k - 1] > 1e-6:
-            assert row[4].value * chances[k - 1] == pytest.approx(chances[k])
+            assert given[k].value * chances[k - 1] == pytest.approx(chances[k])
+
+    assert ("going ahead anyway" in said or "goes ahead anyway" in said) == stops
+    assert stops or risk == outcomes(project).chance_of_loss
+    assert read("chance of a loss is (?:under |over )?#%", said) == pytest.approx(100 * risk, abs=1)
+    assert ("more likely than not" in text.title) == (not stops and risk > 0.505)
 
     assert ("NPV is positive" in said) == (stops and npv > visible)
-    loss = read("come what may, loses #", said)
+    loss = read("every phase on plan loses #", said)
     assert loss == (about(-npv, digits) if not stops and npv < -visible else None)
-    gap = read("The NPV is # above", said)
-    assert gap == (about(npv - value, digits) if npv - value > visible else None)
-    worth = read("is still worth #", said)
+    worth = read("makes waiting worth #", said)
     assert worth == (about(value, digits) if stops and value > visible else None)
-    assert ("walking away is not free" in said) == (not stops and value < -visible)
-    if value < -visible:
-        assert project.phases[0].stop_penalty
-    if worth:
-        assert gates[0].chance > 0
+    assert (f"Look again in {gates[0].year}" in said) == (worth is not None)
+    unsigned = read("Do not sign: even the best choices lose #", said)
+    assert unsigned == (about(-value, digits) if value < 0 else None)
+    assert ("If it is already signed" in said) == (value < 0)
 
     assert ("The government can expect" in said) == project.has_terms
     if project.has_terms:
         paid, received = (read(f"to {verb} #", said) or 0 for verb in ("pay", "receive"))
-        net = government_side(project, paths=1000).net_receipts
+        net = government_side(project, paths=1000, measure="staged").net_receipts
         assert received - paid == pytest.approx(net, abs=10**-digits)
 
-    steps = bridge.bridge_steps(project)
-    total = npv + sum(step.amount for step in steps if not step.total)
-    assert total == pytest.approx(value, abs=result.negligible)
-    published = words(summary.published_method(project))
-    assert read("compound value of #", published) == about(result.compound_value, digits)
-    if (apart := read("Here it is # ", published)) is not None:
-        signed = apart if " above " in published else -apart
-        assert signed == about(result.compound_value - value, digits)
+    for steps, end, rounding in (
+        (bridge.bridge_steps(project), value, 0),
+        (published.compound_steps(project), result.contract_value, 7 * visible),
+    ):
+        total = npv + sum(step.amount for step in steps if not step.total)
+        assert total == pytest.approx(end, abs=result.negligible + rounding)
+        assert steps[-1].amount == pytest.approx(end, abs=3 * visible)
 
 
 @pytest.mark.parametrize(
     ("workspace", "expected"),
     [
-        (Workspace(TWO), "NPV is NT$ 48,187 thousand above the value with the right to stop, main"),
-        (Workspace(THREE), "Go ahead Build Phase 1 in 2011. Then build Phase 2 in 2019, unless"),
-        (Workspace(ROAD), "mainly because phases that would lose money need not be built"),
+        (Workspace(SURE_PROFIT), "Go ahead The first gate commits 100 of capital; 200 waits"),
+        (Workspace(HOSPITAL), "would commit 200 of capital"),
+        (Workspace(HOSPITAL), "If it goes ahead anyway, the chance of a loss is"),
+        (Workspace(RISKY_ROAD), "Go ahead, but a loss is more likely than not"),
+        (Workspace(RISKY_ROAD), "300 of capital; none waits"),
+        (Workspace(RISKY_ROAD), "an opening 2 years late"),
+        (Workspace(two_phase_deal(gates=(1, 1))), "commits 1,200 of capital; none waits"),
+        (Workspace(two_phase_deal(revenue=(150, 0))), "commits 700 of capital; none waits"),
+        (Workspace(THREE), "Decide on Phase 2 in 2014, and build it unless"),
+        (Workspace(ROAD), "Decide on Main line in 2027, and build it in 2028–2030 only if"),
+        (Workspace(ROAD), "but phases that would lose money need not be built"),
         (Workspace(ROAD, WhatIfs(demand=-0.15)), "do not go ahead, but it is marginal"),
-        (Workspace(ROAD, WhatIfs(demand=-0.3)), "That is no reason to commit now"),
+        (Workspace(ROAD, WhatIfs(demand=-0.3)), "Look again in 2027, and build Main line only if"),
         (Workspace(staged_project(6)), "; District 6, "),
+        (Workspace(two_phase_deal(revenue=(100, 60), penalty=600)), "already signed, start: that"),
+        (Workspace(two_phase_deal(revenue=(60, 60), penalty=50)), "signed, stop and pay the pen"),
         (
-            Workspace(two_phase_deal(revenue=(100, 60), penalty=600)),
-            "Starting is still better than stopping, mainly because stopping carries a penalty",
+            Workspace(with_market(two_phase_deal(revenue=(102, 60), penalty=50), volatility=0.2)),
+            "which is less than the penalty for stopping",
         ),
-        (Workspace(two_phase_deal(revenue=(90, 70), penalty=300)), "because stopping carries a"),
-        (Workspace(two_phase_deal(revenue=(90, 70), penalty=2000)), "stop, mainly because the rig"),
+        (
+            Workspace(replace(RISKY_ROAD, contract=Contract(cap=1))),
+            "The NPV is positive, but the cap takes revenue",
+        ),
         (Workspace(random_project(1012)), "Do not build P4"),
         (Workspace(two_phase_deal(), WhatIfs(demand=-1)), "without demand it cannot pay"),
         (Workspace(two_phase_deal(), WhatIfs(delay=19)), "This what-if leaves no cash flows"),
-        (Workspace(two_phase_deal(revenue=(0, 0), fixed=(130, 87))), "stages” with tariffs 1."),
         (example("water-supply"), "meets the lenders' cover in every year"),
         (replace(example("water-supply"), what_ifs=WhatIfs(tariff=-0.1)), "misses the lenders'"),
     ],
@@ -127,11 +156,24 @@ def test_the_verdict_gives_its_reasons(workspace, expected):
     assert expected in words(verdict_text(workspace))
 
 
-def test_the_published_method_is_explained_only_when_it_differs():
-    assert "much the same" in words(summary.published_method(THREE))
-    assert "because it judges each phase alone" in words(summary.published_method(ROAD))
-    water = example("water-supply").project
-    assert "leaves out any floor, cap and penalty" in words(summary.published_method(water))
+def test_the_chart_of_outcomes_holds_the_chances_of_its_table():
+    chart, table = outcome_blocks(two_phase_deal())
+    for series, row in zip(chart.series[1::-1], table.rows, strict=True):
+        assert series.name == row[0]
+        losing = sum(y for x, y in zip(series.x[1::2], series.y[1::2], strict=True) if x < 0)
+        assert losing == pytest.approx(row[1].value, abs=0.011)  # the worst 1% are not drawn
+
+
+def test_a_certain_outcome_has_no_chart():
+    assert outcome_chart(SURE_PROFIT) is None
+    assert outcome_table(SURE_PROFIT).rows == [["Every phase, come what may", "0%", *["23"] * 3]]
+
+
+def test_the_gap_that_exact_tax_makes_is_said_where_it_is_material():
+    assert "averages 3 less than the staged value" in outcome_table(SIGNED_UNSURE).note.replace(
+        "\xa0", ""
+    )
+    assert "averages" not in outcome_table(example("water-supply").project).note
 
 
 @pytest.mark.parametrize(

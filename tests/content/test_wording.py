@@ -8,10 +8,10 @@ import pytest
 
 from tests.builders import (
     full_workspace,
-    random_deal,
     random_project,
     staged_project,
     two_phase_deal,
+    uncertain_deal,
 )
 from valuation import Axis, Contract, load_project
 from valuation.content import (
@@ -19,6 +19,7 @@ from valuation.content import (
     comparison,
     figures,
     government,
+    published,
     score,
     sensitivity,
     validation,
@@ -56,17 +57,26 @@ def test_a_range_of_one_figure_is_not_called_a_range():
     assert money.spread(16.91, 16.96) == "runs from 16.9 to 17.0"
 
 
-def test_the_waterfall_lands_on_the_value_with_the_right_to_stop():
-    chart = bridge.bridge_chart(TWO)
-    assert chart.labels == ["1,160,727", "−83,409", "+32,238", "1,109,556", "+2,983", "1,112,539"]
+def test_each_waterfall_lands_on_its_value():
+    assert bridge.bridge_chart(TWO).labels == ["1,160,727", "+825", "1,161,552"]
+    chart = published.compound_chart(TWO)
+    assert chart.labels[:6] == [
+        "1,160,727",
+        "−83,409",
+        "+32,238",
+        "1,109,556",
+        "+3,080",
+        "1,112,636",
+    ]
     assert chart.joins[-1] == pytest.approx(1_112_539.3, abs=0.05)
 
 
 def test_a_missing_break_even_is_said():
-    assert "equals the NPV at 30.18%" in words(sensitivity.break_even_texts(Workspace(TWO))[0])
-    assert "no break-even: the compound value never falls" in words(
-        sensitivity.break_even_texts(Workspace(THREE))[0]
-    )
+    two, three = (sensitivity.break_even_table(Workspace(each)) for each in (TWO, THREE))
+    assert "equals the NPV at a volatility of 30.18%" in two.note
+    assert "the compound value never falls below the NPV" in three.note
+    hopeless = sensitivity.break_even_table(Workspace(two_phase_deal(revenue=(20, 20))))
+    assert ["Operating cost", figures.NONE, figures.NONE] in hopeless.rows
 
 
 def test_the_validation_counts_every_sound_cell():
@@ -107,9 +117,11 @@ def test_odd_projects_never_show_nan_or_infinity(seed):
 @pytest.mark.parametrize("seed", range(5))
 def test_odd_deals_never_show_nan_or_infinity(seed):
     funding = Funding(0.8, 0.06, 15, ("sculpted", "annuity")[seed % 2])
-    what_ifs = WhatIfs(demand=(0, -1, 0.5)[seed % 3], delay=seed)
-    coarse = SensitivitySettings("contract", "floor", "cap", [Axis("floor", 0, 1, 0.5)])
-    assert_no_nan(Workspace(random_deal(seed), what_ifs, coarse, funding=funding))
+    what_ifs = WhatIfs(demand=(0, -1, 0.5)[seed % 3], delay=seed, late_opening=seed % 3)
+    coarse = SensitivitySettings(
+        ("contract", "staged")[seed % 2], "floor", "cap", [Axis("floor", 0, 1, 0.5)]
+    )
+    assert_no_nan(Workspace(uncertain_deal(seed), what_ifs, coarse, funding=funding))
 
 
 def assert_no_nan(workspace):

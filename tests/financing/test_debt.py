@@ -3,8 +3,9 @@ from itertools import product
 
 import numpy as np
 import pytest
+from scipy.stats import lognorm
 
-from tests.builders import staged_project, two_phase_deal
+from tests.builders import staged_project, two_phase_deal, with_market
 from valuation import Contract, InputError, Market, Tax, load_project, npv
 from valuation.content.blocks import Cards, Text
 from valuation.content.debt import debt_blocks
@@ -116,16 +117,29 @@ def test_open_phases_alone_secure_the_default_loans():
     assert debt.income == pytest.approx(own[:5])
 
 
-def test_the_chance_of_default_from_today_matches_simulated_paths():
-    debt = debt_layers(ROAD, LoanTerms(2041, 2045, Layers(0.44, 0.06, 0.13, 0.09)))
+@pytest.mark.parametrize("error", [0, 0.6])
+def test_the_chance_of_default_from_today_matches_simulated_paths(error):
+    road = with_market(ROAD, forecast_error=error)
+    debt = debt_layers(road, LoanTerms(2041, 2045, Layers(0.44, 0.06, 0.13, 0.09)))
     assert debt.risk.senior_default[-1] == pytest.approx(0.268, abs=5e-4)
     random, paths = np.random.default_rng(1), 400_000
-    start = random.normal(-14 * 0.25**2 / 2, 0.25 * 14**0.5, (paths, 1))
+    variance = 14 * 0.25**2 + np.log(1 + error**2)
+    start = random.normal(-variance / 2, variance**0.5, (paths, 1))
     moves = np.where(random.random((paths, 20)) < 1 / (1 + np.exp(0.125)), 0.125, -0.125)
     income = np.exp(start + moves.cumsum(axis=1)) * debt.revenue.repeat(4) - debt.costs.repeat(4)
     hurdles = debt.risk.senior_interest, debt.risk.total_interest
     simulated = [(income.min(axis=1) < hurdle).mean() for hurdle in hurdles]
     assert debt.default_from_today[:, -1] == pytest.approx(simulated, abs=0.002)
+
+
+def test_a_loan_that_starts_at_the_opening_bears_the_whole_forecast_error():
+    """Revenue of 120 and costs of 30, with no other uncertainty."""
+    terms = LoanTerms(3, 5, Layers(0.5, 0.05, 0.2, 0.09), secured_on="open_phases")
+    debt = debt_layers(two_phase_deal(market=Market(0.04, 0.08, 0, forecast_error=0.4)), terms)
+    demand = lognorm(np.log(1.16) ** 0.5, scale=1.16**-0.5)
+    expected = demand.cdf((30 + debt.risk.senior_interest) / 120)
+    assert debt.risk.senior_default[-1] == 0
+    assert debt.default_from_today[0, -1] == pytest.approx(expected, abs=1e-3)
 
 
 def test_a_floor_protects_the_lenders():

@@ -88,7 +88,7 @@ def npv(project, demand=1.0):
     )
 
 
-def _put(forward, strike, variance):
+def put(forward, strike, variance):
     if variance <= 0 or strike <= 0:
         return np.maximum(strike - forward, 0)
     upper = np.log(forward / strike) / sqrt(variance) + sqrt(variance) / 2
@@ -123,9 +123,9 @@ def contract_value(project, demand=1.0, points=20_001):
         for year, weight in zip(periods, own["band"] * discounts * rolled, strict=True):
             wait, signed = variance(year) - variance(t), level * demand
             if weight and terms.floor:
-                value += weight * _put(signed, terms.floor * scale, wait)
+                value += weight * put(signed, terms.floor * scale, wait)
             if weight and terms.cap is not None:
-                call = _put(signed, terms.cap * scale, wait) + signed - terms.cap * scale
+                call = put(signed, terms.cap * scale, wait) + signed - terms.cap * scale
                 value -= weight * terms.shared_above_cap * call
         value = np.maximum(value, -phase.stop_penalty * scale)
         if step := variance(t) - variance(earlier):

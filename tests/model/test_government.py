@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from tests.builders import two_phase_deal as deal
-from tests.model import reference
+from tests.builders import with_market
+from tests.model import reference, staged_reference
 from tests.model.test_contract import WHOLE, with_contract
 from valuation import (
     Contract,
@@ -12,10 +13,11 @@ from valuation import (
     StepCurve,
     Tax,
     ZeroCurve,
+    build_rules,
     government_side,
-    linked_gates,
     value_project,
 )
+from valuation.model.rules import best_gates
 from valuation.model.what_ifs import WhatIfs, apply_what_ifs
 
 
@@ -28,20 +30,24 @@ def test_the_figures_of_an_independent_simulation():
     assert costs == pytest.approx((43.6, 231, 156), rel=0.005)
 
 
-@pytest.mark.parametrize("demand", [1, 0.85])
-def test_every_item_matches_a_plain_simulation(demand):
+@pytest.mark.parametrize(
+    ("demand", "measure"), [(1, "contract"), (0.85, "contract"), (0.9, "staged")]
+)
+def test_every_item_matches_a_plain_simulation(demand, measure):
     market = Market(ZeroCurve([2, 10], [0.02, 0.05]), 0.08, StepCurve([4, 9], [0.2, 0.1]), 0.02)
+    market = replace(market, forecast_error=0.25)
     # With no loss in any year, a departure from plan is taxed exactly.
     plan = replace(WHOLE, market=market, tax=Tax(0.2, 20))
     project, paths = apply_what_ifs(plan, WhatIfs(demand=demand - 1)), 200_000
     years = np.arange(1, 21)
     steps = np.diff(market.variances(years), prepend=0)
+    steps[2] += np.log(1 + 0.25**2) * (measure == "staged")
     shocks = np.random.default_rng(7).normal(-steps / 2, steps**0.5, (paths, 20))
     level, going = np.exp(shocks.cumsum(axis=1)), np.ones(paths, dtype=bool)
     items = dict.fromkeys(
         ["grant", "guarantee", "royalty", "shared_revenue", "tax", "penalties"], 0
     )
-    for k, gate in enumerate(linked_gates(project)):
+    for k, gate in enumerate(best_gates(project, measure)):
         stops = going & (demand * level[:, gate.year - 1] < gate.stop_below)
         going &= ~stops
         planned, _, variable, capital, operating = plan.flows_by_kind[:, k]
@@ -56,7 +62,8 @@ def test_every_item_matches_a_plain_simulation(demand):
             items[name] += built * amounts
         items["penalties"] += 60 * stops[:, None] * (years == gate.year)
 
-    side, discounts = government_side(project), np.exp(-market.zero_rates(years) * years)
+    side = government_side(project, measure=measure)
+    discounts = np.exp(-market.zero_rates(years) * years)
     for name, amounts in items.items():
         values = amounts @ discounts
         assert side.present_values[name] == pytest.approx(
@@ -69,6 +76,19 @@ def test_every_item_matches_a_plain_simulation(demand):
     assert side.guarantee_bad_case == pytest.approx(np.quantile(calls @ discounts, 0.95), rel=0.02)
     assert side.table.guarantee_bad_case.loc[1:].tolist() == pytest.approx(
         np.quantile(calls, 0.95, axis=0), abs=1
+    )
+
+
+def test_the_price_of_the_guarantee_follows_the_staged_rule_on_risk_neutral_paths():
+    project = with_market(deal(contract=Contract(0.7)), forecast_error=0.25)
+    paths, years = 200_000, np.arange(21)
+    demand = staged_reference.demand_paths(project, paths, np.random.default_rng(7))
+    demand *= (np.exp(0.04) / 1.08) ** years
+    built = staged_reference.builds(build_rules(project), project, demand)
+    paid = (built.T @ project.revenues) * np.maximum(0.7 - demand[:, 1:], 0)
+    values = paid @ np.exp(-0.04 * years[1:])
+    assert government_side(project, measure="staged").guarantee_price == pytest.approx(
+        values.mean(), abs=4 * values.std() / paths**0.5
     )
 
 

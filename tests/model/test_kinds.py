@@ -18,7 +18,7 @@ from valuation import (
     value_grid,
     value_project,
 )
-from valuation.content import cautions, decisions
+from valuation.content import decisions
 from valuation.content.verdict import verdict_text
 from valuation.financing import Layers, LoanTerms, debt_layers
 from valuation.model import edits
@@ -80,9 +80,9 @@ def test_rounding_makes_no_reason_to_stop_at_a_gate_that_costs_nothing(seed, fre
 
 def test_the_rule_is_worded_for_the_side_that_stops():
     falling = verdict_text(Workspace(SIGNED["availability with variable costs"]))
-    assert "unless demand is then above" in falling.paragraphs[0]
+    assert "unless demand at the gate is above" in falling.paragraphs[0]
     both = decisions.phases_table(Workspace(SIGNED["low and high demand both pay"]))
-    assert both.rows[0][2].startswith("not between")
+    assert both.rows[0][3].startswith("not between")
 
 
 @pytest.mark.parametrize("variance", [1e-4, 0.09, 4, 200])
@@ -129,11 +129,11 @@ def test_edits_keep_kinds_and_the_npv():
     assert value_project(fixed).npv == pytest.approx(value_project(free).npv)
 
 
-def test_fixed_revenue_is_safe_for_lenders_and_leads_with_the_npv():
+def test_fixed_revenue_is_safe_for_lenders_and_leaves_the_npv_as_it_is():
     project = deal(fixed=(120, 90), revenue=(0, 0))
     risk = debt_layers(project, LoanTerms(8, 12, Layers(0.6, 0.05, 0.2, 0.08))).risk
     assert risk.mezzanine_default[-1] == 0
-    assert cautions.reliance_caution(project).title == "Rely on the NPV"
+    assert value_project(project).staged_value == pytest.approx(value_project(project).npv)
 
 
 def test_bad_kinds_are_named():

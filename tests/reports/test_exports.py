@@ -35,7 +35,7 @@ from valuation.workspace import FINANCING_PARTS, Workspace
 
 WORKSPACES = {"sewer": example("sewer-three-phase"), "awkward": full_workspace(awkward_project())}
 STAMP = f"Concession Lab {VERSION}, 2031-02-03"
-HEADLINES = ("4,146,430", "4,211,596", "Go ahead", "Build Phase 1 in 2011.")
+HEADLINES = ("4,146,430", "4,172,841", "4,214,901", "Go ahead in stages", "Chance of a loss")
 
 
 @cache
@@ -64,9 +64,9 @@ def test_the_paper_opens_with_a_one_page_brief_and_carries_its_inputs():
     first, second, *rest = (page.extract_text() for page in paper.pages)
     assert all(text in first for text in (*HEADLINES, STAMP))
     assert second.startswith("The values")
-    assert "4,214,901" in second
-    assert "3.6881% for Phase 2" in second + rest[0]
-    for heading in ("Assumptions", "Gates", "Sensitivities", "Method and caveats"):
+    assert "Every phase, come what may" in second
+    assert "3.6881% for Phase 2" in " ".join(rest[:2])
+    for heading in ("Assumptions", "Sensitivities", "The published method", "Method and caveats"):
         assert any(heading in page.splitlines() for page in (second, *rest))
     ((attached,),) = paper.attachments.values()
     assert reopened(attached) == WORKSPACES["sewer"]
@@ -97,13 +97,11 @@ def test_the_deck_has_findings_and_native_charts():
     }
     options = charts["Phase 1 holds 43% of the compound value"].series[1]
     assert options.values == pytest.approx([1_800_897.4, 1_450_206.3, 963_797.3], abs=0.05)
-    bridge = charts["From an NPV of 4,146,430 to a value with the right to stop of 4,211,596"]
+    bridge = charts["From an NPV of 4,146,430 to a staged value of 4,172,841"]
     tops = [
         sum(filter(None, stack)) for stack in zip(*(s.values for s in bridge.series), strict=True)
     ]
-    assert tops == pytest.approx(
-        [4_146_429.6] * 2 + [4_148_535.4] * 2 + [4_211_595.8] * 2, abs=0.05
-    )
+    assert tops == pytest.approx([4_146_429.6, 4_172_841.4, 4_172_841.4], abs=0.05)
     assert reopened(slides[-1].notes_slide.notes_text_frame.text.encode()) == WORKSPACES["sewer"]
 
 
@@ -180,7 +178,7 @@ def test_the_deck_s_data_sheets_hold_no_formula():
         if n.endswith(".xlsx")
     ]
     cells = [cell for book in books for row in book.active.rows for cell in row]
-    assert "=1+1" in {cell.value for cell in cells}
+    assert any(str(cell.value).startswith("=1+1") for cell in cells)
     assert "f" not in {cell.data_type for cell in cells}
 
 

@@ -20,11 +20,16 @@ TABS = {
         "The end",
         "Project and years",
     ),
-    "market": ("WACC", "Volatility and payout", "Estimate volatility from prices"),
+    "market": (
+        "WACC",
+        "Volatility and payout",
+        "Forecast and capital errors",
+        "Estimate volatility from prices",
+    ),
     "contract": ("The government's side", "Trade a tariff cut"),
     "sensitivity": ("Tornado and break-evens",),
     "method": ("Validation",),
-    "present": ("Phases", "Demand", "Bridge", "Heatmap"),
+    "present": ("Phases", "Demand", "Outcomes", "Bridge", "Heatmap"),
 }
 
 

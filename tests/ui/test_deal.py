@@ -9,7 +9,8 @@ from tests.model.test_endings import ENDINGS, npv_at
 from tests.ui.dashboard import Dashboard
 from valuation import Market, Phase, value_project
 from valuation.files.saved.examples import example
-from valuation.model.starters import new_project
+from valuation.model.starters import STARTERS, new_project
+from valuation.model.what_ifs import WhatIfs
 from valuation.workspace import Workspace
 
 WATER = Workspace(new_project("water", 2030))
@@ -29,8 +30,9 @@ def test_a_new_project_has_nothing_of_the_open_one():
     created = board.set("Volatility", "12").click("Create").session.workspace
     result = value_project(created.project)
     assert (result.npv, result.linked_value) == pytest.approx((145.6099, 128.9552), abs=5e-5)
-    assert (created.project.name, created.project.source) == ("Town", "")
-    assert created == Workspace(replace(created.project, market=Market(volatility=0.12)))
+    assert (created.project.name, created.project.source) == ("Town", STARTERS["blank"].source)
+    market = Market(volatility=0.12, forecast_error=0.2)
+    assert created == Workspace(replace(created.project, market=market))
 
 
 def test_a_form_with_a_refused_entry_is_not_created():
@@ -130,7 +132,9 @@ def test_a_what_if_that_cannot_act_says_why():
     board = Dashboard("overview")
     assert board.control("Capital cost")["disabled"]
     assert "kind Capital" in board.control("Capital cost")["note"]
-    assert "gate of Phase 2 after the concession's last year" in board.set("Delay", "27").problems
+    assert "puts off every cost" in board.set("Late opening", "1").text()
+    board = Dashboard("overview", replace(example("sewer-two-phase"), what_ifs=WhatIfs(delay=1)))
+    assert "gate of Phase 2 after the concession's" in board.set("Postponement", "27").problems
 
 
 def test_the_end_is_shown_and_changed():
@@ -147,5 +151,6 @@ def test_the_end_is_shown_and_changed():
 def test_cautions_are_answered_in_one_click():
     phases = Phase("Works", EARNING, [BUILDING], 2032), Phase("End", [0] * 6, [CLEARING], 2034)
     board = Dashboard("overview", Workspace(project(*phases)))
-    [phase] = board.click("Join it to Works").click("Decide before").session.project.phases
+    board.click("Join it to Works").go("compound")
+    [phase] = board.click("Decide before").session.project.phases
     assert (phase.decision_year, len(phase.costs)) == (2029, 2)

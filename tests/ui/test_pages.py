@@ -20,7 +20,7 @@ PAGES = sorted(path.stem for path in (APP_FOLDER / "pages").glob("*.py"))
 WORKSPACES = {name: example(name) for name in EXAMPLES} | {
     "awkward": full_workspace(awkward_project()),
     "kinds": full_workspace(SIGNED["low and high demand both pay"]),
-    "what-ifs": Workspace(new_project("water", 2030), WhatIfs(-0.1, 0.1, 0.2, 0.1, 2)),
+    "what-ifs": Workspace(new_project("water", 2030), WhatIfs(-0.1, 0.1, 0.2, 0.1, 2, None, 1)),
     "curves": full_workspace(random_project(0)),
 }
 
@@ -31,7 +31,7 @@ def test_every_page_and_tab_draws(name):
     for page in PAGES:
         for tab in (None, *TABS.get(page, ())):
             board.go(page, tab)
-            assert board.control("Delay" if page == "present" else "Volatility")["value"]
+            assert board.control("Late opening" if page == "present" else "Volatility")["value"]
             assert not board.problems or name not in EXAMPLES
     assert board.session.workspace == WORKSPACES[name]
 
@@ -54,7 +54,7 @@ def test_typing_a_wacc_fixes_it_and_the_line_comes_back():
 
 
 def test_dates_are_aligned_in_one_click():
-    assert "1,079,790" in Dashboard("overview").click("Decide each phase").text()
+    assert "1,079,790" in Dashboard("compound").click("Decide each phase").text()
 
 
 @pytest.mark.parametrize(
@@ -63,6 +63,8 @@ def test_dates_are_aligned_in_one_click():
         ("Risk-free rate", "500", "it is 500%"),
         ("Volatility", "-5", "it is -5%"),
         ("WACC", "", "WACC is empty"),
+        ("Forecast error", "-5", "forecast error must be between 0% and 300%"),
+        ("Late opening", "-1", "late opening in years cannot be negative"),
     ],
 )
 def test_a_bad_entry_stays_with_its_reason_and_other_edits_go_on(label, entry, message):
@@ -71,7 +73,7 @@ def test_a_bad_entry_stays_with_its_reason_and_other_edits_go_on(label, entry, m
     )
     assert (board.control(label)["value"], board.session.project.phases[0].name) == (entry, "North")
     assert message in board.problems
-    assert "1,112,539" in board.text()
+    assert "1,161,552" in board.text()
 
 
 def test_a_gate_out_of_order_waits_and_is_flagged_on_other_pages():
@@ -110,7 +112,7 @@ def test_each_kind_of_market_starts_from_the_same_value():
     board.go("market", "Volatility and payout").set("Volatility", "By period", "radio").set(
         "Payout", "By period"
     )
-    assert "1,112,539" in board.text()
+    assert all(value in board.text() for value in ("1,161,552", "1,112,636"))
     board.set("Risk-free rate, 10-year", "5").go("market", "WACC").set(
         "WACC", "Built up", "radio"
     ).set("Beta", "1")
@@ -260,7 +262,7 @@ def test_the_stage_follows_what_ifs_and_names_every_departure():
     assert "Not the plan" in board.go("overview").go("present").text()
     [kept] = board.click("Keep").session.workspace.scenarios
     assert (kept.what_ifs.demand, kept.project.market.volatility) == (-0.2, 0.2)
-    change = value_project(kept.case).contract_value - 115_875
+    change = value_project(kept.case).staged_value - 138_731
     assert f"−{-change // 1000:.0f}," in board.text("from plan")
     assert "current case. As planned" in board.click("Reset").text()
 

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 from tests.builders import two_phase_deal
 from tests.model.test_contract import WHOLE
+from tests.model.test_staged import staged
 from tests.ui.dashboard import TABS, Dashboard
-from valuation import Contract
+from valuation import Contract, government_side
 from valuation.files.saved.examples import example
 from valuation.workspace import Workspace
 
@@ -29,8 +30,11 @@ def test_terms_are_entered_cleared_and_undone():
     for label, text in ENTRIES.items():
         board.set(label, text)
     assert board.session.project == WHOLE
-    assert "The terms take the value from 127 to 112" in board.text()
-    assert "The value with the right to stop runs from" in board.go("sensitivity").text()
+    assert (
+        f"take the staged value from {staged(PLAIN.project):.0f} to {staged(WHOLE):.0f}"
+        in board.text()
+    )
+    assert "The staged value runs from" in board.go("sensitivity").text()
     assert "Revenue floor" in board.control("Down the side")["options"]
     assert board.go("contract").click("Clear all terms").session.workspace == PLAIN
     assert board.click("Undo").session.project == WHOLE
@@ -50,7 +54,15 @@ def test_a_floor_above_the_cap_waits_for_the_cap():
 
 def test_a_project_with_no_terms_sees_none_of_them():
     board = Dashboard("overview", PLAIN.with_scenario("Base"))
-    for page in ("overview", "sensitivity", "decisions", "compare", "present", "rate_risk"):
+    for page in (
+        "overview",
+        "sensitivity",
+        "decisions",
+        "compare",
+        "present",
+        "rate_risk",
+        "compound",
+    ):
         for tab in (None, *TABS.get(page, ())):
             board.go(page, tab)
             shown = board.text() + str(board.components("form") + board.components("grid"))
@@ -60,7 +72,9 @@ def test_a_project_with_no_terms_sees_none_of_them():
 def test_the_government_s_side_keeps_three_figures_apart():
     floored = Workspace(two_phase_deal(contract=Contract(0.7)))
     said = Dashboard("contract", floored, "The government's side").text()
-    for part in ("costs 44 on average", "would ask 156", "floor adds 25", "95.4% for Phase 1"):
+    side = government_side(floored.project, measure="staged")
+    cost, price = side.present_values["guarantee"], side.guarantee_price
+    for part in (f"costs {cost:.0f} on", f"ask {price:.0f}", "floor adds 25", "96.5% for Phase 1"):
         assert part in " ".join(said.split())
 
 
@@ -86,7 +100,7 @@ def test_turning_tax_off_keeps_its_terms_and_frees_its_axis():
     board = Dashboard("sensitivity", example("water-supply")).set("Along the bottom", "Tax holiday")
     board.go("contract").set("Income tax rate", "")
     assert not board.go("sensitivity").problems
-    assert "right to stop at each" in board.set("Whole tables", True).text()
+    assert "Across: volatility" in board.set("Whole tables", True).text()
     assert (
         board.go("contract").set("Income tax rate", "20").session.project
         == example("water-supply").project
@@ -102,9 +116,9 @@ def test_a_scenario_keeps_its_funding():
     assert board.click("Make it the current case").session.workspace.funding.gearing == 0.7
 
 
-def test_a_delay_cuts_the_term_and_says_so():
-    board = Dashboard("funding", example("water-supply")).set("Delay", "3")
-    assert "The delay leaves 17 years" in board.text()
+def test_a_late_opening_cuts_the_term_and_says_so():
+    board = Dashboard("funding", example("water-supply")).set("Late opening", "3")
+    assert "The what-if leaves 17 years" in board.text()
     assert (board.problems, board.session.workspace.funding.years) == ("", 18)
 
 
@@ -112,3 +126,10 @@ def test_no_trade_is_offered_for_a_deal_that_would_not_start():
     board = Dashboard("contract", example("water-supply"), "Trade a tariff cut")
     assert "Any one of these restores it" in board.text()
     assert "unlikely to start at either tariff" in board.set("Demand", "-40").text()
+
+
+def test_the_government_s_tax_follows_the_funding():
+    board = Dashboard("contract", example("water-supply"), "The government's side")
+    assert "expect to pay € 1.8 million more" in board.text()
+    board.go("funding").click("Remove funding").go("contract", "The government's side")
+    assert "expect to receive € 7.7 million more" in board.text()

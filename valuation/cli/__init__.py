@@ -13,12 +13,13 @@ from typing import Any, NoReturn
 
 from valuation.about import PRODUCT, VERSION
 from valuation.checks import InputError
-from valuation.cli import progress, terms
+from valuation.cli import progress, staged, terms
 from valuation.content import (
     bridge,
     cautions,
     decisions,
     funding,
+    outcomes,
     phases,
     summary,
 )
@@ -32,6 +33,7 @@ from valuation.files.options import add_flags, from_arguments
 from valuation.files.saved.examples import EXAMPLES
 from valuation.financing.funding import funding_plan
 from valuation.model.grid import PUBLISHED_RATES, PUBLISHED_VOLATILITIES, Axis, sensitivity_table
+from valuation.model.outcomes import risk
 from valuation.model.overturns import marginal_moves
 from valuation.model.results import value_project
 from valuation.model.verdict import outlook, verdict
@@ -42,7 +44,10 @@ _OVERRIDES = {
     "rate": "a flat risk-free rate",
     "volatility": "a flat volatility",
     "wacc": "a fixed WACC",
+    "forecast_error": "the error in the forecast of demand",
+    "capital_error": "the error in each phase's capital cost",
 }
+_FLAGS = {name: f"--{name.replace('_', '-')}" for name in _OVERRIDES}
 _LEFT_OUT = "The saved scenarios are left out. Name each one that you want with --scenario."
 
 
@@ -86,16 +91,16 @@ def _parser() -> _Parser:
     parser.set_defaults(run=_serve)
     commands = parser.add_subparsers(title="commands")
 
-    def command(name: str, run: Any, purpose: str) -> argparse.ArgumentParser:
-        sub = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+    def command(title: str, run: Any, purpose: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(title, help=purpose, description=purpose, allow_abbrev=False)
         sub.set_defaults(run=run)
         sub.add_argument(
             "source",
             metavar="SOURCE",
             help=f"a saved project, a report, a cash-flow file or one of {', '.join(EXAMPLES)}",
         )
-        for flag, meaning in _OVERRIDES.items():
-            sub.add_argument(f"--{flag}", type=_fraction, help=f"{meaning}, as 0.05 or 5%%")
+        for name, meaning in _OVERRIDES.items():
+            sub.add_argument(_FLAGS[name], type=_fraction, help=f"{meaning}, as 0.05 or 5%%")
         sub.add_argument(
             "--term",
             action="append",
@@ -112,7 +117,10 @@ def _parser() -> _Parser:
     command(
         "table", _table, "print NPV and compound value by rate and volatility, as CSV"
     ).add_argument(
-        "--measure", choices=["compound", "contract"], default="compound", help="the last column"
+        "--measure",
+        choices=["compound", "contract", "staged"],
+        default="compound",
+        help="the last column",
     )
     report = command("report", _report, "write a report")
     report.add_argument(
@@ -132,7 +140,7 @@ def _joined(arguments: Sequence[str]) -> list[str]:
     """argparse would take the -1% of “--rate -1%” for a flag."""
     joined: list[str] = []
     for argument in arguments:
-        if joined and joined[-1] in (f"--{flag}" for flag in _OVERRIDES):
+        if joined and joined[-1] in _FLAGS.values():
             joined[-1] += f"={argument}"
         else:
             joined.append(argument)
@@ -190,8 +198,10 @@ def _value(options: argparse.Namespace) -> None:
         said = list(outcome.cautions if outcome else ())
         said += [f"{text.title}. {text.paragraphs[0]}" for text in remarks]
         values["verdict"] = _verdict_fields(workspace)
+        values["chance_of_loss"] = risk(project).in_stages.chance_of_loss
+        values["staged"] = staged.staged_fields(workspace)
         if project.has_terms:
-            values |= terms.contract_fields(workspace)
+            values |= terms.contract_fields(workspace, "contract")
         if funded:
             values["funding"] = terms.funding_fields(workspace, funded, said)
         print(
@@ -211,7 +221,7 @@ def _value(options: argparse.Namespace) -> None:
             *remarks,
             decisions.phases_table(workspace),
             bridge.bridge_table(project),
-            summary.published_method(project),
+            outcomes.outcome_table(project),
             phases.values_table(project),
             *(terms.contract_blocks(workspace) if project.has_terms else ()),
             *(funding.funding_summary(workspace, funded.funding) if funded else ()),

@@ -14,6 +14,7 @@ from valuation.financing.borrowing import Funding
 from valuation.financing.funding import FundingPlan, funding_plan
 from valuation.model.contract import Contract, Tax
 from valuation.model.edits import change_phase
+from valuation.model.levels import Footing
 from valuation.model.negotiation import term_values
 from valuation.workspace import Workspace
 from valuation.workspace.settings import Targets
@@ -65,11 +66,12 @@ def contract_blocks(workspace: Workspace) -> list[Text | Cards | Table]:
     return [block for block in blocks if isinstance(block, Text | Cards | Table)]
 
 
-def contract_fields(workspace: Workspace) -> dict[str, Any]:
-    side, cut = government.side_of(workspace), workspace.targets.tariff_cut
-    trades = contract.trades_of(workspace)
+def contract_fields(workspace: Workspace, measure: Footing) -> dict[str, Any]:
+    side, cut = government.side_of(workspace, measure), workspace.targets.tariff_cut
+    trades = contract.trades_of(workspace, measure)
+    worth = term_values(workspace.case, measure=measure)
     return {
-        "terms": {each.term: each.added for each in term_values(workspace.case).terms},
+        "terms": {each.term: each.added for each in worth.terms},
         "government": {n: value for n, value in vars(side).items() if n not in _YEARLY},
         "trades": {"tariff_cut": cut} | vars(trades),
     }

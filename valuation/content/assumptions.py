@@ -8,7 +8,7 @@ import numpy as np
 from valuation.content import figures
 from valuation.content.blocks import Table, Text
 from valuation.content.figures import Money, exact, exact_percent
-from valuation.content.names import DRIVER_NAMES, FORMULA_NAMES
+from valuation.content.names import CAPITAL_ERROR, DRIVER_NAMES, FORMULA_NAMES
 from valuation.content.summary import market_line
 from valuation.model.assumptions import Assumptions
 from valuation.model.computed import prices_of, typed_over, unused_formulas
@@ -43,6 +43,10 @@ BUILD_UP_NAMES = {
 
 def general_inputs(project: Project) -> dict[str, str]:
     market = project.market
+    errors = {
+        DRIVER_NAMES["forecast_error"]: market.forecast_error,
+        CAPITAL_ERROR: market.capital_error,
+    }
     return (
         {
             "Amounts in": Money.of(project).unit,
@@ -54,6 +58,7 @@ def general_inputs(project: Project) -> dict[str, str]:
             DRIVER_NAMES["payout"]: _level(market.payout),
             "Costs grow to their gate at": COST_GROWTH_NAMES[market.cost_growth],
         }
+        | {name: exact_percent(error) for name, error in errors.items() if error}
         | _price_inputs(project)
         | term_inputs(project)
     )
@@ -186,7 +191,7 @@ def ending_text(project: Project) -> Text | None:
         for index, phase in enumerate(project.phases)
         if (text := tied_text(project, index))
     ]
-    rule = "With a delay or another length, these stay at the end and fall once."
+    rule = "With other dates or another length, these stay at the end and fall once."
     return Text("Some flows are tied to the concession's end", [*tied, rule]) if tied else None
 
 
@@ -222,8 +227,8 @@ def dates_table(project: Project) -> Table:
     names = list(dict.fromkeys(name for row in inputs for name in row))
     return Table(
         "Each phase is decided at a gate of its own",
-        "Costs are rolled up to the cost year and paid in the decision year. A pre-investment is "
-        "the share of a phase's cost that is spent for the sake of a later phase.",
+        "Only the published method uses cost years, to which it rolls costs up, and "
+        "pre-investments: the shares of a phase's cost that are spent for a later phase.",
         ["Phase", *names],
         [
             [phase.name, *(row.get(name, "none") for name in names)]

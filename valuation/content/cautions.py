@@ -16,14 +16,15 @@ from valuation.content.names import (
 from valuation.content.term_cautions import term_cautions
 from valuation.content.what_ifs import what_if_caution
 from valuation.model import remedies
-from valuation.model.levels import MARKET_DRIVERS
-from valuation.model.market import Market
+from valuation.model.levels import MARKET_DRIVERS, Driver, Measure
 from valuation.model.project import Project
 from valuation.model.results import value_project
+from valuation.model.starters import default_market
 from valuation.model.verdict import verdict
 from valuation.workspace import Workspace
 
 _LISTED = 3
+_NO_EARLY_WORKS = "no early works for later phases"
 
 
 def cautions(workspace: Workspace) -> list[Text]:
@@ -32,27 +33,16 @@ def cautions(workspace: Workspace) -> list[Text]:
 
 def set_up_cautions(workspace: Workspace) -> list[Text]:
     notes = (
-        reliance_caution(workspace.case),
         *term_cautions(workspace),
-        late_gate_caution(workspace),
-        timing_caution(workspace),
         closing_phase_caution(workspace),
         assumed_defaults(workspace.project),
     )
     return [note for note in notes if note]
 
 
-def reliance_caution(project: Project) -> Text | None:
-    if not project.all_revenue_is_fixed:
-        return None
-    text = "No revenue follows demand, so waiting reveals nothing about it."
-    if project.market.cost_growth == "wacc":
-        text += (
-            " The other values, and the verdict, carry fixed amounts to their gate at the WACC and "
-            "back at the risk-free rate. What that adds is not flexibility. To take it out, let "
-            "costs grow at the risk-free rate, under WACC on Market."
-        )
-    return Text("Rely on the NPV", [text], caution=True)
+def date_notes(workspace: Workspace) -> list[Text]:
+    """For the published method, which takes the dates as they are given."""
+    return [note for note in (late_gate_caution(workspace), timing_caution(workspace)) if note]
 
 
 def timing_caution(workspace: Workspace) -> Text | None:
@@ -63,7 +53,8 @@ def timing_caution(workspace: Workspace) -> Text | None:
     ]
     if not apart:
         return None
-    mended = _effect("Deciding each phase in its cost year", workspace, remedies.align_dates)
+    remedy = "Deciding each phase in its cost year"
+    mended = _effect(remedy, workspace, remedies.align_dates, "compound")
     return Text("Decision years differ from cost years", [_listed(apart) + mended], caution=True)
 
 
@@ -72,10 +63,9 @@ def late_gate_caution(workspace: Workspace) -> Text | None:
         return None
     gates = {phase.name: phase.decision_year for phase in workspace.project.phases}
     facts = [f"{name} spends from {y} but is decided in {gates[name]}" for name, y in late.items()]
-    text = (
-        f"{_listed(facts)} The option values count that money as if stopping would bring it back."
-    )
-    text += _effect("Deciding before the spending", workspace, remedies.decide_before_spending)
+    text = f"{_listed(facts)} This method counts that money as if stopping would bring it back."
+    remedy = "Deciding before the spending"
+    text += _effect(remedy, workspace, remedies.decide_before_spending, "compound")
     return Text("Money is spent before its gate", [text], caution=True)
 
 
@@ -86,13 +76,14 @@ def closing_phase_caution(workspace: Workspace) -> Text | None:
     names = joined([phase.name for phase in closing if plan.active_years(phase)])
     cause = len(plan.phases) - len(closing) - 1
     text = (
-        f"There is no revenue in {names}, so the option values assume that the concessionaire "
+        f"There is no revenue in {names}, so the staged value assumes that the concessionaire "
         f"stops first and {'pays at most its penalty' if plan.has_penalties else 'never pays'}. "
         "Unavoidable costs belong with the phase that causes them."
     ) + _effect(
         f"Joining them to {plan.phases[cause].name}",
         workspace,
         lambda project: remedies.join_closing_phases(project, cause),
+        "staged",
     )
     return Text("A last phase of costs alone is treated as avoidable", [text], caution=True)
 
@@ -102,7 +93,9 @@ def _listed(facts: list[str]) -> str:
     return "; ".join(facts[:_LISTED]) + (f"; and so on for {more} more." if more else ".")
 
 
-def _effect(remedy: str, workspace: Workspace, mend: Callable[[Project], Project]) -> str:
+def _effect(
+    remedy: str, workspace: Workspace, mend: Callable[[Project], Project], measure: Measure
+) -> str:
     """A further sentence, or nothing if the remedy cannot be applied."""
     try:
         mended = replace(workspace, project=mend(workspace.project)).case
@@ -111,10 +104,10 @@ def _effect(remedy: str, workspace: Workspace, mend: Callable[[Project], Project
     except InputError:  # such as cost years that are out of order, and so unfit to be gates
         return ""
     before, money = value_project(workspace.case), Money.of(workspace.case)
-    old, new = before.contract_value, after.contract_value
+    old, new = before.measure(measure), after.measure(measure)
     change = "very little" if money(old) == money(new) else f"from {money.words(old, new)}"
     change += f", and the verdict to “{in_sentence(ANSWER_NAMES[answer])}”" * turned
-    return f" {remedy} would change the {in_sentence(MEASURE_NAMES['contract'])} {change}."
+    return f" {remedy} would change the {in_sentence(MEASURE_NAMES[measure])} {change}."
 
 
 def assumed_defaults(project: Project) -> Text | None:
@@ -125,8 +118,11 @@ def assumed_defaults(project: Project) -> Text | None:
 
 
 def defaults_line(project: Project) -> str:
-    """For the verdict."""
-    names = joined(list(_defaults(project)))
+    """For the verdict, so without those that play no part in the staged value."""
+    idle = [_NO_EARLY_WORKS, _default_name("payout")]
+    if project.market.has_fixed_wacc:
+        idle.append(_default_name("rate"))
+    names = joined([name for name in _defaults(project) if name not in idle])
     return f"This rests on defaults that nobody has confirmed: {names}." * bool(names)
 
 
@@ -143,11 +139,14 @@ def _defaults(project: Project) -> dict[str, str]:
             "phases come in the order of their first flows, each decided in the year before"
         )
     if len(project.phases) > 1 and not any(phase.pre_investments for phase in project.phases):
-        assumed["no early works for later phases"] = (
-            "there are no early works for later phases (pre-investments)"
-        )
+        assumed[_NO_EARLY_WORKS] = f"there are {_NO_EARLY_WORKS} (pre-investments)"
+    usual = default_market(project)
     for driver in MARKET_DRIVERS:
-        if getattr(project.market, driver) == (level := getattr(Market(), driver)):
-            name = f"the {in_sentence(DRIVER_NAMES[driver])}"
+        if getattr(project.market, driver) == (level := getattr(usual, driver)):
+            name = _default_name(driver)
             assumed[name] = f"{name} is {level_text(driver, level)}"
     return assumed
+
+
+def _default_name(driver: Driver) -> str:
+    return f"the {in_sentence(DRIVER_NAMES[driver])}"

@@ -11,28 +11,41 @@ from valuation.content.blocks import Block, Table
 from valuation.content.charts import BLUE, GREY, PALETTE, Bars, BarSet, Plot, Scale, Series
 from valuation.content.figures import NONE, Money
 from valuation.content.funding import funding_inputs, plan_cards
-from valuation.content.names import ANSWER_NAMES, METRIC_NAMES, has_own_linked_value, in_sentence
+from valuation.content.government import expected_side
+from valuation.content.names import ANSWER_NAMES, METRIC_NAMES, in_sentence
+from valuation.content.outcomes import loss_chance
 from valuation.content.phases import irr_text
 from valuation.content.verdict import answer_text
 from valuation.content.what_ifs import what_if_words, why_idle
-from valuation.model.government import government_side
 from valuation.model.ledger import net_after_terms
 from valuation.model.levels import Driver
-from valuation.model.policy import FEWEST_PATHS
 from valuation.model.results import value_project
-from valuation.model.verdict import outlook, verdict
+from valuation.model.verdict import verdict
 from valuation.model.what_ifs import WhatIfs
 from valuation.workspace import Workspace
 from valuation.workspace.scoring import (
+    CHANCE_METRICS,
     METRICS,
+    PUBLISHED_METRICS,
     Metric,
     Scenario,
     check_comparable,
     measure_metric,
 )
 
-_LEADING: tuple[Metric, ...] = ("npv", "contract_value", "public_cost")
-_STRESSES: dict[Driver, float] = {"demand": -0.1, "capital": 0.2, "operating": 0.1, "delay": 2}
+_LEADING: tuple[Metric, ...] = (
+    "npv",
+    "staged_value",
+    "chance_of_loss",
+    "chance_all_built",
+    "public_cost",
+)
+_STRESSES: dict[Driver, float] = {
+    "demand": -0.1,
+    "capital": 0.2,
+    "operating": 0.1,
+    "late_opening": 2,
+}
 
 
 def standard_stresses(workspace: Workspace) -> list[Scenario]:
@@ -41,7 +54,7 @@ def standard_stresses(workspace: Workspace) -> list[Scenario]:
     for driver, level in _STRESSES.items():
         setback = replace(workspace, what_ifs=WhatIfs(**{driver: level}))  # type: ignore[arg-type]
         words = what_if_words(workspace.project, setback.what_ifs)
-        with suppress(InputError):  # such as a delay that passes the concession's end
+        with suppress(InputError):  # such as an amount that passes its limit
             if not why_idle(workspace.project, driver) and setback.case:
                 scenarios.append(setback.as_scenario(f"Plan with {words}"))
     return scenarios
@@ -59,7 +72,9 @@ def metric_text(scenario: Scenario, metric: Metric) -> str:
         return irr_text(value_project(project).irr)
     if value is None:
         return "never" if metric == "payback_years" else NONE
-    if metric == "chance_complete":
+    if metric == "chance_of_loss":
+        return loss_chance(project)
+    if metric in CHANCE_METRICS:
         return figures.chance(value)
     decimals = {"benefit_cost_ratio": 2, "payback_years": 0}
     return figures.number(value, decimals.get(metric, Money.of(project).decimals))
@@ -71,8 +86,8 @@ def _any_terms(scenarios: Sequence[Scenario]) -> bool:
 
 def _deal_results(scenario: Scenario, with_government: bool) -> dict[str, str]:
     project, results = scenario.case, dict[str, str]()
-    if with_government:  # no expected amount is simulated
-        net = government_side(project, paths=FEWEST_PATHS).net_receipts
+    if with_government:
+        net = expected_side(scenario).net_receipts
         results["Expected net to the government"] = Money.of(project)(net, signed=True)
     if funding := scenario.case_funding:
         try:
@@ -86,7 +101,6 @@ def _results_table(scenarios: Sequence[Scenario]) -> Table:
     answers = [verdict(scenario.case) for scenario in scenarios]
     title = f"The verdict is “{in_sentence(ANSWER_NAMES[answers[0]])}” in "
     title += "every scenario" if scenarios[1:] else scenarios[0].name
-    hidden = [] if any(has_own_linked_value(s.project) for s in scenarios) else ["linked_value"]
     metrics = dict.fromkeys(_LEADING + METRICS)
     deals = [_deal_results(scenario, _any_terms(scenarios)) for scenario in scenarios]
     names = dict.fromkeys(name for results in deals for name in results)
@@ -97,19 +111,17 @@ def _results_table(scenarios: Sequence[Scenario]) -> Table:
         "they pay in today's money, net of what comes back, if every phase is built as planned; of "
         "the what-ifs, only the tariff changes it. Peak funding is the deepest that the running "
         "total of net flows goes."
+        + " Beside “do not go ahead”, the chance of a loss is that of going ahead anyway."
+        * ("stop" in answers)
         + " The valuation years differ, so the values are in different years' money."
         * (len(years) > 1),
         ["Result", *(scenario.name for scenario in scenarios)],
         [
             ["Verdict", *(answer_text(scenario.case) for scenario in scenarios)],
-            [
-                "Chance of building all, from today",
-                *(figures.chance(outlook(s.case).from_today[-1]) for s in scenarios),
-            ],
             *(
                 [METRIC_NAMES[m], *(metric_text(s, m) for s in scenarios)]
                 for m in metrics
-                if m not in hidden
+                if m not in PUBLISHED_METRICS
             ),
             *([name, *(results.get(name, NONE) for results in deals)] for name in names),
         ],
@@ -120,12 +132,11 @@ def _results_table(scenarios: Sequence[Scenario]) -> Table:
 def _values_chart(scenarios: Sequence[Scenario]) -> Bars:
     money = Money.of(scenarios[0].case)
     results = [value_project(scenario.case) for scenario in scenarios]
-    values = [result.contract_value for result in results]
-    colours: dict[Metric, str] = {"npv": GREY, "contract_value": BLUE}
+    values = [result.staged_value for result in results]
+    colours: dict[Metric, str] = {"npv": GREY, "staged_value": BLUE}
     return Bars(
         "scenario-values",
-        f"The {in_sentence(METRIC_NAMES['contract_value'])} "
-        f"{money.spread(min(values), max(values))}",
+        f"The {in_sentence(METRIC_NAMES['staged_value'])} {money.spread(min(values), max(values))}",
         "",
         [scenario.name for scenario in scenarios],
         Scale.money("Value today", money),

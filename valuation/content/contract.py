@@ -9,11 +9,11 @@ from valuation.content.decisions import stop_text
 from valuation.content.figures import NONE, Money, exact_percent, percent
 from valuation.content.names import DRIVER_NAMES, TERM_NAMES, in_sentence
 from valuation.content.what_ifs import why_idle
-from valuation.model.levels import Driver, current_level, level_limits
+from valuation.model.levels import Driver, Footing, current_level, level_limits
 from valuation.model.negotiation import Trades, tariff_trades, term_values
-from valuation.model.policy import best_gates
 from valuation.model.project import Project
 from valuation.model.results import value_project
+from valuation.model.rules import best_gates
 from valuation.workspace import Workspace
 
 NO_TERMS = Text(
@@ -40,14 +40,13 @@ def worth_blocks(project: Project) -> list[Block]:
 
 
 def _bridge(project: Project) -> Bars:
-    worth, money = term_values(project), Money.of(project)
-    value = value_project(project).contract_value
+    worth, money = term_values(project, measure="staged"), Money.of(project)
+    value = value_project(project).staged_value
     steps = [Step(TERM_NAMES[each.term], each.added) for each in worth.terms]
     return waterfall(
         "terms",
-        f"The terms take the value from {money.words(worth.value, value)}",
-        "Both values include the right to stop. Each step is what that term adds for the "
-        "concessionaire, given those above it.",
+        f"The terms take the staged value from {money.words(worth.value, value)}",
+        "Each step is what that term adds for the concessionaire, given those above it.",
         [
             Step(_START, worth.value, total=True),
             *steps,
@@ -58,8 +57,8 @@ def _bridge(project: Project) -> Bars:
 
 
 def _worth_table(project: Project) -> Table:
-    worth, money = term_values(project), Money.of(project)
-    value, several = value_project(project).contract_value, len(worth.terms) > 1
+    worth, money = term_values(project, measure="staged"), Money.of(project)
+    value, several = value_project(project).staged_value, len(worth.terms) > 1
     columns = {
         "added": "Adds in this order",
         "alone": "Adds alone",
@@ -93,8 +92,9 @@ def _worth_table(project: Project) -> Table:
     )
 
 
-def trades_of(workspace: Workspace) -> Trades:
-    return tariff_trades(workspace.on_time(), workspace.targets.tariff_cut, **workspace.delay)
+def trades_of(workspace: Workspace, measure: Footing = "staged") -> Trades:
+    cut = workspace.targets.tariff_cut
+    return tariff_trades(workspace.on_time(), cut, **workspace.delay, measure=measure)
 
 
 def trades(workspace: Workspace) -> Table | Text:
@@ -103,7 +103,7 @@ def trades(workspace: Workspace) -> Table | Text:
     if not found.after_cut < found.value or money(found.value) == money(found.after_cut):
         title = f"A cut of {exact_percent(cut)} in the tariff leaves the value much as it is"
         stops = "The concessionaire is unlikely to start at either tariff, so there"
-        said = stops if best_gates(project)[0].chance < _UNLIKELY else "There"
+        said = stops if best_gates(project, "staged")[0].chance < _UNLIKELY else "There"
         return Text(title, [f"{said} is no loss to restore."])
 
     def share(driver: Driver, level: float | None) -> list[str]:
@@ -120,7 +120,7 @@ def trades(workspace: Workspace) -> Table | Text:
     ]
     length = "The fewest whole years that are enough. The last year's running flows repeat."
     return Table(
-        f"A cut of {exact_percent(cut)} in the tariff takes the value with the right to stop from "
+        f"A cut of {exact_percent(cut)} in the tariff takes the staged value from "
         f"{money.words(found.value, found.after_cut)}",
         "Any one of these restores it for the concessionaire. They differ in what they cost the "
         "government, and in who carries the risk of demand.",

@@ -122,7 +122,7 @@ def _finding(workspace: Workspace, debt: DebtLayers, money: Money) -> Text:
     from_today = (
         f"The yield and the chances of default, {chance(risk.senior_default[-1])} for the senior "
         f"loan and {chance(risk.mezzanine_default[-1])} for the mezzanine, assume that demand is "
-        "on plan when the loans start. It can drift before then. Seen from today, with the same "
+        "on plan when the loans start. It may not be. Seen from today, with the same "
         f"loans, the chances are {senior_today} and {mezzanine_today}."
     )
     return Text(

@@ -53,6 +53,13 @@ def chance(value: float) -> Figure:
     return shown
 
 
+def simulated_chance(value: float) -> Figure:
+    """To a whole point. A simulation cannot show a certainty."""
+    shown = percent(value, 0)
+    words = {"0%": "under 1%", "100%": "over 99%"}.get(shown, shown)
+    return Figure(words, value, shown.pattern)
+
+
 def percent_beside(value: float, mark: float, decimals: int = 1) -> Figure:
     """With enough decimals that rounding does not put it on the mark that decides."""
     apart = (d for d in range(decimals, 5) if round(100 * value, d) != round(100 * mark, d))
@@ -93,6 +100,10 @@ class Money:
 
     def __call__(self, amount: float, *, signed: bool = False) -> Figure:
         return number(amount, self.decimals, signed=signed)
+
+    def shows(self, amount: float) -> bool:
+        """Whether it is more than rounding."""
+        return round(amount, self.decimals) != 0
 
     def finer(self, amount: float) -> Figure:
         """For one year's amount, which is small beside a present value."""

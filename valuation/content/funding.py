@@ -85,7 +85,7 @@ def funding_summary(workspace: Workspace, funding: Funding) -> tuple[Cards, Text
     project = workspace.case
     plan, (bid_card, bid) = funding_plan(project, funding), _bid(workspace, funding)
     cut = (
-        f"The delay leaves {figures.counted(funding.years, 'year')} to repay the last loan, so "
+        f"The what-if leaves {figures.counted(funding.years, 'year')} to repay the last loan, so "
         "every term is cut to that."
     )
     paragraphs = [
@@ -94,7 +94,7 @@ def funding_summary(workspace: Workspace, funding: Funding) -> tuple[Cards, Text
         _sizing(project, plan),
         _irrs(plan),
         bid,
-        "This assumes that every phase is built. Funding changes neither the NPV nor the option "
+        "This assumes that every phase is built. Funding changes neither the NPV nor the other "
         "values, whose WACC already prices it.",
     ]
     cards = Cards([*plan_cards(project, funding), bid_card])

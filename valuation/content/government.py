@@ -18,12 +18,15 @@ from valuation.content.charts import (
 )
 from valuation.content.figures import NONE, Money, percent
 from valuation.content.what_ifs import centre_name, why_idle
-from valuation.model.government import PAID, RECEIVED, GovernmentSide, government_side
+from valuation.financing.government import government_side
+from valuation.model.government import PAID, RECEIVED, GovernmentSide
+from valuation.model.levels import Footing
 from valuation.model.negotiation import term_values
-from valuation.model.policy import FEWEST_PATHS
 from valuation.model.project import Project
 from valuation.model.results import value_project
+from valuation.model.simulation import FEWEST_PATHS
 from valuation.workspace import Workspace
+from valuation.workspace.scoring import Scenario
 
 _ITEMS = {
     "grant": ("Capital grant", ORANGE),
@@ -36,9 +39,20 @@ _ITEMS = {
 _BAD_CASE = "Guarantee in a bad year"
 
 
-def side_of(workspace: Workspace) -> GovernmentSide:
-    chosen = workspace.simulation
-    return government_side(workspace.case, paths=chosen.paths, seed=chosen.seed)
+def side_of(workspace: Workspace, measure: Footing = "staged") -> GovernmentSide:
+    return government_side(
+        workspace.case,
+        paths=workspace.simulation.paths,
+        seed=workspace.simulation.seed,
+        measure=measure,
+        funding=workspace.workable_funding,
+    )
+
+
+def expected_side(case: Workspace | Scenario) -> GovernmentSide:
+    """Quicker, for the expected amounts alone: none of them is simulated."""
+    funding = case.workable_funding
+    return government_side(case.case, paths=FEWEST_PATHS, measure="staged", funding=funding)
 
 
 def _totals(side: GovernmentSide) -> tuple[float, float]:
@@ -46,11 +60,11 @@ def _totals(side: GovernmentSide) -> tuple[float, float]:
     return paid, received
 
 
-def government_line(project: Project) -> str:
+def government_line(workspace: Workspace) -> str:
     """For the verdict."""
-    if not project.has_terms:
+    if not workspace.project.has_terms:
         return ""
-    side, money = government_side(project, paths=FEWEST_PATHS), Money.of(project)  # none is used
+    side, money = expected_side(workspace), Money.of(workspace.case)
 
     def expects(verb: str, total: float, names: tuple[str, ...]) -> str:
         items = [_ITEMS[name][0].lower() for name in names if side.present_values[name]]
@@ -135,13 +149,12 @@ def _support(project: Project, side: GovernmentSide) -> str:
 
 def guarantee_text(workspace: Workspace) -> Text | None:
     project, chosen, money = workspace.case, workspace.simulation, Money.of(workspace.case)
-    worth = [each.last for each in term_values(project).terms if each.term == "floor"]
+    terms = term_values(project, measure="staged").terms
+    worth = [each.last for each in terms if each.term == "floor"]
     if not worth:
         return None
     side = side_of(workspace)
-    called: str = percent(side.chance_of_call, 0)
-    if called in ("0%", "100%"):  # a simulation cannot show a certainty
-        called = "under 1%" if called == "0%" else "over 99%"
+    called = figures.simulated_chance(side.chance_of_call)
     bad_case = (
         "In a bad case, which is exceeded one time in twenty, it costs "
         f"{money.words(side.guarantee_bad_case)}."
@@ -155,7 +168,7 @@ def guarantee_text(workspace: Workspace) -> Text | None:
             + bad_case,
             f"As a price: a market would ask {money.words(side.guarantee_price)} to take the "
             "payments over. That uses risk-neutral demand, which charges for the risk.",
-            f"For the concessionaire: the floor adds {money.words(worth[0])} to the contract "
+            f"For the concessionaire: the floor adds {money.words(worth[0])} to the staged "
             "value. That is a third figure, after any tax and royalty and at its own WACC.",
             f"The chance and the bad cases come from {chosen.paths:,} simulated paths of demand, "
             f"with seed {chosen.seed}. The other figures use no random numbers.",
@@ -202,10 +215,11 @@ def government_blocks(workspace: Workspace) -> tuple[Plot, Table, Table] | None:
         ["Net to the government", *(money(a, signed=True) for a in (side.net_receipts, net.sum()))]
     )
     largest = max(names, key=lambda name: abs(side.present_values[name]))
+    relief = "after the funding plan's" if workspace.workable_funding else "before any"
     values = Table(
         f"The largest item is {_ITEMS[largest][0].lower()}",
         f"Expected, in {money.unit}. {amounts}"
-        + " Tax is before any relief for interest, as in the NPV." * ("tax" in names),
+        + f" Tax is {relief} relief for interest." * ("tax" in names),
         ["Item", "Present value", "Sum of the years"],
         rows,
         strong=[len(names)],

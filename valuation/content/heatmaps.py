@@ -22,7 +22,7 @@ from valuation.content.names import (
     in_sentence,
 )
 from valuation.content.sensitivity import delayed_note, is_ignored
-from valuation.content.what_ifs import why_idle
+from valuation.content.what_ifs import late_opening_note, why_idle
 from valuation.model.grid import Grid, value_grid
 from valuation.model.levels import TIME_DRIVERS, Measure, canonical
 from valuation.model.project import Project
@@ -39,7 +39,8 @@ _PUBLISHED = ("compound", "contract")
 def heatmaps(workspace: Workspace, progress: Progress = None) -> list[Heatmap]:
     """The chosen measure and, for an option value, its difference from the NPV."""
     project, chosen = workspace.case, workspace.sensitivity
-    axes = workspace.axis(chosen.rows), workspace.axis(chosen.columns)
+    rows, columns = workspace.heatmap_drivers
+    axes = workspace.axis(rows), workspace.axis(columns)
     grid = value_grid(
         _moved(workspace), *axes, measure=chosen.measure, **workspace.delay, progress=progress
     )
@@ -71,8 +72,8 @@ def heatmaps(workspace: Workspace, progress: Progress = None) -> list[Heatmap]:
         "heatmap",
         f"The {in_sentence(name)} {money.spread(grid.values.min(), grid.values.max())}",
         note(result.measure(chosen.measure)),
-        driver_scale(project, chosen.columns),
-        driver_scale(project, chosen.rows),
+        driver_scale(project, columns),
+        driver_scale(project, rows),
         Scale.money(name, money),
         xs,
         ys,
@@ -90,6 +91,12 @@ def heatmaps(workspace: Workspace, progress: Progress = None) -> list[Heatmap]:
     gap = note(result.measure(chosen.measure) - result.npv)
     less = replace(values, key="heatmap-less-npv", title=title, note=gap, scale=scale, values=gaps)
     return [values, less]
+
+
+def compound_heatmap(workspace: Workspace) -> Heatmap:
+    """Over rate and volatility, whatever the Sensitivity page shows."""
+    published = workspace.with_heatmap(measure="compound", rows="rate", columns="volatility")
+    return replace(heatmaps(published)[0], key="compound-heatmap")
 
 
 def whole_tables(workspace: Workspace, charts: Sequence[Heatmap]) -> list[Table]:
@@ -148,8 +155,7 @@ def published_layout(workspace: Workspace, *, whole: bool = True) -> Table:
 
 def _moved(workspace: Workspace) -> Project:
     """An axis is measured from the plan, so it takes the place of its own what-if."""
-    chosen = workspace.sensitivity
-    return workspace.on_time(canonical(chosen.rows), canonical(chosen.columns))
+    return workspace.on_time(*map(canonical, workspace.heatmap_drivers))
 
 
 def _verdicts(workspace: Workspace, grid: Grid) -> tuple[list[Contour], list[list[str]], str]:
@@ -194,10 +200,15 @@ def _where_positive(path: Floats, heights: Floats) -> list[Floats]:
 
 def _axis_notes(workspace: Workspace, grid: Grid) -> list[str]:
     drivers = grid.columns.driver, grid.rows.driver
+    name = in_sentence(MEASURE_NAMES[grid.measure])
     return [
         *(DRIVER_MEANINGS[driver] for driver in drivers if driver in TIME_DRIVERS),
-        f"Only the {in_sentence(MEASURE_NAMES['contract'])} prices a floor, a cap or a penalty."
-        * any(is_ignored(driver, grid.measure) for driver in drivers),
+        *(
+            f"{DRIVER_NAMES[driver]} plays no part in the {name}."
+            for driver in drivers
+            if is_ignored(workspace.project, driver, grid.measure)
+        ),
+        late_opening_note(workspace.project) * ("late_opening" in drivers),
         *(
             f"{DRIVER_NAMES[driver]} changes nothing. {reason}"
             for driver in drivers

@@ -22,15 +22,17 @@ from valuation.content.figures import Money, percent
 from valuation.content.names import (
     DRIVER_MEANINGS,
     DRIVER_NAMES,
+    HEADLINES,
     MEASURE_NAMES,
     driver_scale,
     in_sentence,
 )
+from valuation.content.sensitivity import is_ignored
 from valuation.files.notation.cells import listed
 from valuation.model.cases import Cases
 from valuation.model.grid import spanning
 from valuation.model.history import PriceHistory
-from valuation.model.levels import Driver
+from valuation.model.levels import Driver, Measure
 from valuation.model.project import Project
 from valuation.model.results import value_project
 from valuation.model.volatility import Unlevered, VolatilityEstimate
@@ -152,22 +154,25 @@ def _steps(curve: StepCurve, horizon: float) -> tuple[list[float], list[float]]:
 
 
 def response_chart(workspace: Workspace, driver: Driver) -> Plot:
-    """The two leading figures as one market level moves."""
+    """The leading values as one market level moves."""
     project, money = workspace.case, Money.of(workspace.case)
     result, levels = value_project(project), workspace.axis(driver).levels
     now, name = workspace.level(driver), in_sentence(DRIVER_NAMES[driver])
     levels = np.union1d(levels[thinned(len(levels), 26)], [now])
     cases = Cases(project, {driver: levels})
+    values = {measure: cases.measure(measure) for measure in HEADLINES}
+    lead: Measure = "compound" if is_ignored(project, driver, "staged") else "staged"
+    series = [
+        Series(MEASURE_NAMES[measure], colour, levels, values[measure])
+        for measure, colour in zip(HEADLINES, (GREY, BLUE, TEAL), strict=True)
+    ]
+    today = [result.measure(measure) for measure in HEADLINES]
     return Plot(
         f"value-by-{driver}",
-        f"As the {name} varies, the {in_sentence(MEASURE_NAMES['contract'])} "
-        f"{money.spread(cases.contract.min(), cases.contract.max())}",
+        f"As the {name} varies, the {in_sentence(MEASURE_NAMES[lead])} "
+        f"{money.spread(values[lead].min(), values[lead].max())}",
         DRIVER_MEANINGS[driver],
         driver_scale(project, driver),
         Scale.money("Value today", money),
-        [
-            Series(MEASURE_NAMES["npv"], GREY, levels, cases.npv),
-            Series(MEASURE_NAMES["contract"], BLUE, levels, cases.contract),
-            Series("Now", ORANGE, [now] * 2, [result.npv, result.contract_value], "points"),
-        ],
+        [*series, Series("Now", ORANGE, [now] * len(today), today, "points")],
     )

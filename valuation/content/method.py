@@ -9,22 +9,27 @@ FORMULA_TERMS = (
 )
 
 HOW = Text(
-    "Each phase is valued as a chain of options",
+    "The staged value is the NPV plus what the choices and terms add",
     [
         "The NPV discounts every year's revenue and costs at the WACC, as if all phases were "
-        "certain to be built.",
-        "The option method treats each decision year as a gate. At a gate the concessionaire "
-        "either commits that phase's costs or stops for good. The value of the revenue drifts "
-        "unpredictably in between, by an amount that the volatility sets.",
+        "certain to be built and demand were on plan.",
+        "The staged value keeps that rate and that plan, but lets demand stray from it: a little "
+        "each year, by the volatility, and at once when the first phase opens, by the forecast "
+        "error. At each gate the concessionaire builds the phase or stops for good, whichever is "
+        "worth more under the contract.",
+        "The verdict is “do not go ahead” if stopping at the first gate is best at planned demand, "
+        "or if the staged value is negative. It is “in stages” if, once the first phase is built, "
+        "a later one has at least a one-in-ten chance of being dropped. It is marginal if 5% more "
+        "or less demand or capital cost changes it.",
+    ],
+)
+PUBLISHED = Text(
+    "The published method values each phase as a chain of options",
+    [
         "The second phase can be built only after the first gate, so it is an option on an option: "
-        "a compound option. The published method adds up one such chain for each phase: the "
-        "compound value. The value with the right to stop takes one decision at each gate for all "
-        "the phases that follow, with any floor, cap and penalties that the contract sets. Without "
-        "those three it is also called the linked value.",
-        "The verdict follows the best decisions at planned demand. It is “do not go ahead” if "
-        "stopping at the first gate is best, and “in stages” if, once the first phase is built, a "
-        "later one has at least a one-in-ten chance of being dropped. It is marginal if 5% more or "
-        "less demand or capital cost changes it.",
+        "a compound option. The compound value adds up one such chain for each phase. The linked "
+        "value takes one decision at each gate for all the phases that follow, and the contract "
+        "value adds any floor, cap and penalties to it.",
     ],
 )
 SYMBOLS = Text(
@@ -42,28 +47,28 @@ SYMBOLS = Text(
 ASSUMES = Text(
     "The method assumes uncertain revenue and known costs",
     [
-        "The value of revenue moves smoothly and at random, with no jumps, and all phases rise and "
-        "fall together.",
+        "Demand moves at random, with no jump but the forecast error, and all phases rise and fall "
+        "together.",
         "Costs are known, and do not fall when demand does unless they are marked as variable. "
         "Revenue that is marked as fixed is known too. Once a phase is begun it runs to the end of "
         "the concession.",
         "Gates have fixed dates. Stopping brings no salvage value, and is free unless the contract "
         "sets a penalty.",
-        "Income tax counts if it is set. It is exact on plan, but a departure from plan is taxed "
-        "at "
-        "the full rate even in a year of losses. Financing counts only through the WACC.",
+        "Income tax counts if it is set. The values tax a departure from plan at the full rate "
+        "even in a year of losses, while the outcomes have each path's own tax. Financing counts "
+        "only through the WACC.",
     ],
 )
 LIMITS = Text(
-    "Do not rely on the option values if stopping is not a real choice",
+    "Do not rely on the staged value if stopping is not a real choice",
     [
         "If the contract obliges the concessionaire to build every phase, the right to stop is "
         "worth nothing. Use the NPV, and set the verdict aside.",
         "Revenue that is paid for availability must be marked as fixed, and a guarantee entered as "
         "a floor, or the risk and so the flexibility are overstated. Volatility cannot be observed "
         "for a concession, so look at a range.",
-        "If cost overruns or political events are the main risk, this method does not price them. "
-        "Compare scenarios instead.",
+        "The capital error widens the outcomes, but has no bias and changes no value. For an "
+        "expected overrun, or a political event, compare scenarios.",
         "The values belong to the concessionaire. Its right to stop is a risk that the public "
         "side carries.",
     ],

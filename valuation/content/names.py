@@ -23,9 +23,10 @@ MEASURE_NAMES: dict[Measure, str] = {
     "compound": "Compound value",
     "linked": "Linked value",
     "flexibility": "Flexibility, published method",
-    "contract": "Value with the right to stop",
+    "contract": "Contract value",
+    "staged": "Staged value",
 }
-HEADLINES: tuple[Measure, ...] = ("npv", "contract")
+HEADLINES: tuple[Measure, ...] = ("npv", "staged", "compound")
 DRIVER_NAMES: dict[Driver, str] = {
     "rate": "Risk-free rate",
     "wacc": "WACC",
@@ -33,7 +34,9 @@ DRIVER_NAMES: dict[Driver, str] = {
     "payout": "Payout",
     "revenue": "Revenue",
     "cost": "Cost",
-    "delay": "Delay",
+    "delay": "Postponement",
+    "late_opening": "Late opening",
+    "forecast_error": "Forecast error",
     "length": "Concession length",
     "tariff": "Tariff",
     "demand": "Demand",
@@ -50,6 +53,11 @@ DRIVER_NAMES: dict[Driver, str] = {
     "depreciation_years": "Depreciation period",
     "holiday": "Tax holiday",
 }
+CAPITAL_ERROR = "Capital error"
+CAPITAL_ERROR_MEANING = (
+    "How far each phase's capital cost typically misses its budget, either way. It widens the "
+    "outcomes, and changes no value."
+)
 TERM_NAMES: dict[Term, str] = {
     term: "Income tax" if term == "tax" else DRIVER_NAMES[term] for term in get_args(Term)
 }
@@ -60,12 +68,18 @@ KIND_NAMES: dict[CostKind, str] = {
 }
 DRIVER_MEANINGS: dict[Driver, str] = {
     "rate": "What a safe government bond earns in a year, compounded continuously.",
-    "wacc": "The yearly return that lenders and shareholders ask for. It discounts the NPV.",
-    "volatility": "How far the value of revenue typically swings in a year.",
-    "payout": "The share of a phase's value that is lost for each year that it waits.",
+    "wacc": "The yearly return that lenders and shareholders ask for. It discounts the NPV "
+    "and the staged value.",
+    "volatility": "How far demand typically swings in a year.",
+    "forecast_error": "How far demand typically misses its forecast when the first phase opens. "
+    "Later gates know by how much.",
+    "payout": "In the published method, the share of a phase's value that is lost for each year "
+    "that it waits.",
     "revenue": "A change in all revenue, the same in every year.",
     "cost": "A change in every cost line, the same in every year.",
-    "delay": "Phases start later, but the concession ends on the same date.",
+    "delay": "Phases are decided and built later, but the concession ends on the same date.",
+    "late_opening": "Revenue and running costs start later. Capital is spent on time, and the "
+    "concession ends on the same date.",
     "length": "A shorter concession drops its last years; a longer one repeats its last year. "
     "Flows tied to the end fall once.",
     "tariff": "A change in all revenue, fixed revenue included, the same in every year.",
@@ -93,6 +107,9 @@ FORMULA_NAMES: dict[Formula, str] = {
 }
 METRIC_NAMES: dict[Metric, str] = {
     "npv": MEASURE_NAMES["npv"],
+    "staged_value": MEASURE_NAMES["staged"],
+    "chance_of_loss": "Chance of a loss",
+    "chance_all_built": "Chance of building all, from today",
     "compound_value": MEASURE_NAMES["compound"],
     "linked_value": MEASURE_NAMES["linked"],
     "contract_value": MEASURE_NAMES["contract"],
@@ -118,13 +135,13 @@ PART_NAMES: dict[FinancingPart, str] = {
 
 
 def measure_names(project: Project, chosen: Measure) -> dict[Measure, str]:
-    wanted = has_own_linked_value(project) or chosen == "linked"
-    order: tuple[Measure, ...] = ("npv", "contract", "compound", "linked", "flexibility")
-    return {key: MEASURE_NAMES[key] for key in order if key != "linked" or wanted}
+    wanted = has_own_contract_value(project) or chosen == "contract"
+    order: tuple[Measure, ...] = (*HEADLINES, "linked", "contract", "flexibility")
+    return {key: MEASURE_NAMES[key] for key in order if key != "contract" or wanted}
 
 
-def has_own_linked_value(project: Project) -> bool:
-    """Otherwise it is the value with the right to stop, under a second name."""
+def has_own_contract_value(project: Project) -> bool:
+    """Otherwise it is the linked value, under a second name."""
     return project.has_band or project.has_penalties
 
 
@@ -140,6 +157,8 @@ def driver_scale(project: Project, driver: Driver) -> Scale:
         return Scale(f"{name} (%{' of plan' * (driver in ('floor', 'cap'))})", "percent", 1)
     if driver in CHANGE_DRIVERS:
         return Scale(f"{name} (% change from plan)", "percent", 1)
+    if driver == "forecast_error":
+        return Scale(f"{name} (% of plan)", "percent", 1)
     curve = ", 10-year level" if project.market.varies(driver) else ""
     return Scale(f"{name} (% a year{curve})", "percent", 2)
 

@@ -22,11 +22,13 @@ from valuation.content.charts import (
     Scale,
     Series,
 )
+from valuation.content.decisions import earlier_gates
 from valuation.content.figures import NONE, Money
 from valuation.model.dcf import Dcf
 from valuation.model.ledger import ledger_of
 from valuation.model.project import FIXED_REVENUE, REVENUE, Project
 from valuation.model.results import value_project
+from valuation.model.rules import gate_years
 
 
 def irr_text(rates: tuple[float, ...]) -> str:
@@ -44,7 +46,8 @@ def values_chart(project: Project) -> Bars:
     return Bars(
         "values-by-phase",
         title,
-        "A phase's option value allows for the right to stop at its own gate and at earlier ones."
+        "A phase's option value, on the right, allows for the right to stop at its own gate and at "
+        "earlier ones."
         + " It leaves out any floor, cap and penalty."
         * (project.has_band or project.has_penalties),
         [phase.name for phase in result.phases],
@@ -53,6 +56,7 @@ def values_chart(project: Project) -> Bars:
             BarSet("NPV", GREY, [phase.npv for phase in result.phases]),
             BarSet("Option value", BLUE, [phase.option_value for phase in result.phases]),
         ],
+        labels=[money(phase.option_value) for phase in result.phases],
         side_by_side=True,
     )
 
@@ -60,11 +64,11 @@ def values_chart(project: Project) -> Bars:
 def values_table(project: Project) -> Table:
     result, money = value_project(project), Money.of(project)
 
-    def row(name: str, dcf: Dcf, option: float) -> list[str]:
+    def row(name: str, dcf: Dcf) -> list[str]:
         ratio = dcf.benefit_cost_ratio
         return [
             name,
-            *map(money, (dcf.revenue_pv, dcf.cost_pv, dcf.npv, option)),
+            *map(money, (dcf.revenue_pv, dcf.cost_pv, dcf.npv)),
             irr_text(dcf.irr),
             figures.year(dcf.payback_year, "never"),
             NONE if ratio is None else figures.number(ratio, 2),
@@ -83,13 +87,11 @@ def values_table(project: Project) -> Table:
             "Revenue",
             "Costs",
             "NPV",
-            "Option value",
             "IRR",
             "Payback",
             "Benefit-cost ratio",
         ],
-        [row(phase.name, phase, phase.option_value) for phase in result.phases]
-        + [row("Total", result, result.compound_value)],
+        [*(row(phase.name, phase) for phase in result.phases), row("Total", result)],
         strong=[len(result.phases)],
     )
 
@@ -107,21 +109,23 @@ def timeline_chart(project: Project) -> Bars:
         list(range(active[0], earned[0] if earned else active[-1] + 1)) if active else []
         for active, earned in zip(map(project.active_years, phases), earning, strict=True)
     ]
-    first, last = phases[0].decision_year, phases[-1].decision_year
+    gates = gate_years(project, "staged")
+    first, last = gates[0], gates[-1]
     return Bars(
         "timeline",
         f"Everything is decided in {first}"
         if first == last
         else f"{len(phases)} decisions fall between {first} and {last}",
-        "At each gate the concessionaire builds the phase or stops for good.",
+        "At each gate the concessionaire builds the phase or stops for good."
+        + earlier_gates(project, " "),
         [phase.name for phase in phases],
         Scale("Year", "year"),
         [
             span("Costs only", GREY, before),
             span("Earning revenue", BLUE, earning),
-            BarSet("Gate", ORANGE, [phase.decision_year for phase in phases], points=True),
+            BarSet("Gate", ORANGE, gates, points=True),
         ],
-        labels=[f"gate {phase.decision_year}" for phase in phases],
+        labels=[f"gate {year}" for year in gates],
     )
 
 

@@ -6,9 +6,25 @@ from valuation.content.charts import BLUE, PALETTE, Bars, BarSet, Plot, Scale, S
 from valuation.content.figures import Money, exact_percent, percent
 from valuation.content.market import YEARS_AHEAD
 from valuation.content.names import MEASURE_NAMES, in_sentence
+from valuation.content.sensitivity import is_ignored
 from valuation.files.samples import simulated_yields
 from valuation.financing.rate_risk import TWIST_MATURITIES, component_risk, curve_shifts
 from valuation.workspace import Workspace
+
+
+def why_nothing_moves(workspace: Workspace) -> Text | None:
+    """In place of the other blocks, which would hold only zeros."""
+    measure = workspace.rate_risk.measure
+    if not is_ignored(workspace.project, "rate", measure):
+        return None
+    return Text(
+        f"With a fixed WACC, the curve does not move the {in_sentence(MEASURE_NAMES[measure])}",
+        [
+            "It discounts every amount at the WACC, so the risk-free rate plays no part. To see "
+            "the risk, let the WACC follow that rate, on Market. The compound value depends on the "
+            "rate directly."
+        ],
+    )
 
 
 def shift_blocks(workspace: Workspace) -> list[Block]:
@@ -18,7 +34,7 @@ def shift_blocks(workspace: Workspace) -> list[Block]:
     title = f"None of these moves lowers the {name}"
     if money(min(worst.change, 0)).strip("0."):
         title = f"{worst.name} hurts most: the {name} falls by {money.words(-worst.change)}"
-    fixed = " The WACC is fixed, so the NPV does not move." * (project.market.wacc_line.slope == 0)
+    fixed = " The WACC is fixed, so the NPV does not move." * project.market.has_fixed_wacc
     chart = Bars(
         "curve-shifts",
         title,

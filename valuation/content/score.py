@@ -12,6 +12,7 @@ from valuation.content.names import ANSWER_NAMES, METRIC_NAMES, in_sentence
 from valuation.model.verdict import verdict
 from valuation.workspace import Workspace
 from valuation.workspace.scoring import (
+    CHANCE_METRICS,
     Scenario,
     Score,
     ScoreLine,
@@ -110,7 +111,7 @@ def _working_table(scores: Sequence[Score]) -> Table:
 def _measured(scenario: Scenario, line: ScoreLine) -> str:
     if line.value is None:
         return "none"
-    if line.criterion.metric in ("irr", "benefit_cost_ratio", "chance_complete"):
+    if line.criterion.metric in ("irr", "benefit_cost_ratio", *CHANCE_METRICS):
         return figures.number(line.value, 4)
     return metric_text(scenario, line.criterion.metric)
 

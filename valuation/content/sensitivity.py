@@ -1,34 +1,35 @@
 """What moves the value most: the tornado, small responses and the break-evens."""
 
-from typing import Literal
-
 import numpy as np
 
 from valuation.checks import MAX_YEARS
 from valuation.content import figures
-from valuation.content.blocks import Table, Text
+from valuation.content.blocks import Table
 from valuation.content.charts import BLUE, ORANGE, Bars, BarSet, Scale
-from valuation.content.figures import Money
+from valuation.content.figures import NONE, Money
 from valuation.content.names import (
     DRIVER_NAMES,
     MEASURE_NAMES,
     in_sentence,
     level_text,
 )
-from valuation.content.what_ifs import why_idle
-from valuation.model.break_evens import break_evens
+from valuation.content.what_ifs import late_opening_note, why_idle
+from valuation.model.break_evens import BreakEvens, break_evens, verdict_break_evens
 from valuation.model.drivers import responses, tornado
 from valuation.model.levels import (
+    CHANGE_DRIVERS,
+    FOOTINGS,
     TERM_DRIVERS,
     YEAR_DRIVERS,
     Driver,
     Measure,
     current_level,
-    shown_drivers,
 )
 from valuation.model.project import Project
 from valuation.model.results import value_project
 from valuation.workspace import Workspace
+
+_BAND: tuple[Driver, ...] = ("floor", "cap", "shared_above_cap", "band_years")
 
 
 def tornado_chart(workspace: Workspace) -> Bars:
@@ -38,14 +39,15 @@ def tornado_chart(workspace: Workspace) -> Bars:
         measure=chosen.measure,
         swings=chosen.swings,
         **workspace.delay,
-        drivers=[d for d in shown_drivers(project) if _is_swung(project, d, chosen.measure)],
+        drivers=[d for d in workspace.drivers if _is_swung(project, d, chosen.measure)],
     )
     name = in_sentence(MEASURE_NAMES[chosen.measure])
     return Bars(
         "tornado",
         f"{DRIVER_NAMES[swings[0].driver]} moves the {name} most",
         "Each driver is moved alone, down and then up, to the levels shown."
-        + " Percentage changes come on top of the what-if." * bool(workspace.what_ifs.levels)
+        + " Percentages and a late opening come on top of the what-if."
+        * bool(workspace.what_ifs.levels)
         + delayed_note(workspace),
         [
             f"{DRIVER_NAMES[s.driver]}: {level_text(s.driver, s.low).split()[0]} / "
@@ -67,17 +69,28 @@ def tornado_chart(workspace: Workspace) -> Bars:
 
 def _is_swung(project: Project, driver: Driver, measure: Measure) -> bool:
     """Of the terms, only the main ones that are set: the chart must stay legible."""
-    if why_idle(project, driver) or is_ignored(driver, measure):
+    if why_idle(project, driver) or is_ignored(project, driver, measure):
         return False
+    if driver == "forecast_error":
+        return project.market.forecast_error > 0
     minor = driver in YEAR_DRIVERS or driver == "shared_above_cap"
     return driver not in TERM_DRIVERS or not (
         minor or current_level(project, driver) in (0, np.inf)
     )
 
 
-def is_ignored(driver: Driver, measure: Measure) -> bool:
-    band = ("floor", "cap", "shared_above_cap", "band_years") * (measure != "npv")
-    return measure != "contract" and driver in ("stop_penalty", *band)
+def is_ignored(project: Project, driver: Driver, measure: Measure) -> bool:
+    """Whether the measure does not depend on the driver."""
+    at_the_wacc = measure in ("npv", "staged")
+    if driver in _BAND:
+        return measure not in ("npv", *FOOTINGS)
+    ignored: dict[Driver, bool] = {
+        "stop_penalty": measure not in FOOTINGS,
+        "forecast_error": measure != "staged",
+        "payout": at_the_wacc,
+        "rate": at_the_wacc and project.market.has_fixed_wacc,
+    }
+    return ignored.get(driver, False)
 
 
 def responses_table(workspace: Workspace) -> Table:
@@ -96,70 +109,67 @@ def responses_table(workspace: Workspace) -> Table:
     )
 
 
-def break_even_texts(workspace: Workspace) -> list[Text]:
-    """The NPV's, after the contract value's if there are terms."""
-    contract = [_break_even_text(workspace, "contract")] if workspace.project.has_terms else []
-    return [*contract, _break_even_text(workspace, "npv")]
-
-
-def _break_even_text(workspace: Workspace, measure: Literal["npv", "contract"]) -> Text:
+def break_even_table(workspace: Workspace) -> Table:
     project, base = workspace.case, "this what-if" if workspace.what_ifs.levels else "plan"
-    found = break_evens(workspace.on_time(), **workspace.delay, measure=measure)
-    result, name = value_project(project), in_sentence(MEASURE_NAMES[measure])
-    zero, turns, notes = f"The {name} is zero", f"turns the {name}'s sign", []
-    if measure == "contract" and not project.phases[0].stop_penalty:
-        zero, turns = "Starting just pays", "turns that decision"
-        notes.append(
-            "Stopping at the first gate is free, so the value never falls below zero. "
-            "These levels turn the decision to start, if demand at that gate is as expected."
-        )
-    option = "compound" if measure == "npv" else measure
-    option_name = in_sentence(MEASURE_NAMES[option])
-    if found.volatility is None:
-        verb = "stays" if result.npv - result.measure(option) > result.negligible else "never falls"
-        volatility = f"There is no break-even: the {option_name} {verb} below the NPV"
-    else:
-        volatility = f"The {option_name} equals the NPV at {figures.percent(found.volatility)}"
+    turns = _levels(verdict_break_evens(workspace.on_time(), **workspace.delay))
+    found = break_evens(workspace.on_time(), **workspace.delay)
+    zeros = _levels(found)
+    title = "No change in the tariff alone turns the answer"
+    if (tariff := turns["tariff"]) is not None:
+        side = "above" if tariff > 0 else "below"
+        title = f"The answer turns with tariffs {figures.percent(abs(tariff), 1)} {side} {base}"
+    notes = [
+        f"Each is moved alone from {base}, and the answer turns between going ahead and not. A "
+        f"dash means that there is no such level. The concession is {len(project.years)} years "
+        f"long, and up to {MAX_YEARS} are tried.",
+        late_opening_note(project),
+        delayed_note(workspace, "") * workspace.postpones,
+        _equal_volatility(project, found.volatility),
+    ]
+    return Table(
+        title,
+        " ".join(filter(None, notes)),
+        ["Break-even", "The answer turns at", "The NPV is zero at"],
+        [
+            [DRIVER_NAMES[driver], _level(driver, turns[driver]), _level(driver, zeros[driver])]
+            for driver in workspace.drivers
+            if driver in turns and not why_idle(project, driver)
+        ],
+    )
 
-    def against(change: float) -> str:
-        return f"{figures.percent(abs(change), 1)} {'above' if change > 0 else 'below'} {base}"
 
-    changes: dict[Driver, float | None] = {
+def _levels(found: BreakEvens) -> dict[Driver, float | None]:
+    return {
         "tariff": found.tariff_change,
         "demand": found.demand_change,
         "capital": found.capital_change,
         "operating": found.operating_change,
+        "late_opening": found.late_opening,
+        "delay": found.delay,
+        "length": found.length,
     }
-    lines: dict[Driver, str] = {
-        driver: f"There is no break-even: no change in it alone {turns}"
-        if change is None
-        else f"{zero} at {against(change)}"
-        for driver, change in changes.items()
-    }
-    lines["delay"] = (
-        f"There is no break-even: no delay within the concession {turns}"
-        if found.delay is None
-        else f"{zero} at {figures.number(found.delay, 1)} years behind plan"
-    ) + delayed_note(workspace, ". ").rstrip(".")
-    if found.length is None:
-        length = f"There is no break-even: no length up to {MAX_YEARS} years {turns}"
-    else:
-        length = (
-            f"{zero} at {figures.number(found.length, 1)} years, against {len(project.years)} now"
+
+
+def _level(driver: Driver, level: float | None) -> str:
+    if level is None:
+        return NONE
+    if driver in CHANGE_DRIVERS:
+        return figures.percent(level, 1, signed=True)
+    return figures.Figure(f"{figures.number(level, 1)} years", level, '0.0" years"')
+
+
+def _equal_volatility(project: Project, volatility: float | None) -> str:
+    if volatility is not None:
+        return (
+            f"The compound value equals the NPV at a volatility of {figures.percent(volatility)}."
         )
-    lines |= {"length": length, "volatility": volatility}
-    title = "There is no break-even tariff" + (
-        ", since there is no revenue" if why_idle(project, "tariff") else f" for the {name}"
-    )
-    return Text(
-        title
-        if found.tariff_change is None
-        else f"{zero} with tariffs {against(found.tariff_change)}",
-        notes
-        + [f"{DRIVER_NAMES[d]}. {line}." for d, line in lines.items() if not why_idle(project, d)],
-    )
+    result = value_project(project)
+    verb = "stays" if result.npv - result.compound_value > result.negligible else "never falls"
+    return f"At any volatility, the compound value {verb} below the NPV."
 
 
 def delayed_note(workspace: Workspace, before: str = " ") -> str:
     first = workspace.project.phases[workspace.delay_from].name
-    return f"{before}A delay moves {first} and later phases only." * bool(workspace.delay_from)
+    return f"{before}A postponement moves {first} and later phases only." * bool(
+        workspace.delay_from
+    )

@@ -1,32 +1,29 @@
 """The verdict, in the few sentences that open the Overview, the stage and every report."""
 
-from itertools import groupby
-from math import inf
-
 from valuation.checks import InputError
 from valuation.content import figures
+from valuation.content.advice import advice
 from valuation.content.blocks import Text
-from valuation.content.bridge import cause_text, why_below_npv
+from valuation.content.bridge import STOPPING_CAUSE, band_step
 from valuation.content.cautions import defaults_line
-from valuation.content.decisions import least_demand, stop_text, two_sided
 from valuation.content.figures import Money, joined, percent_beside
 from valuation.content.funding import cover_line
 from valuation.content.government import government_line
 from valuation.content.names import ANSWER_NAMES, DRIVER_NAMES, in_sentence
+from valuation.content.outcomes import is_loss_likely, loss_chance
+from valuation.content.what_ifs import late_opening_note
 from valuation.model.levels import current_level
 from valuation.model.overturns import MARGIN, Overturn, marginal_moves, overturns
-from valuation.model.policy import Gate, best_gates
 from valuation.model.project import Project
 from valuation.model.results import value_project
-from valuation.model.verdict import STAGED_FROM, Answer, outlook, start_steps, verdict
+from valuation.model.verdict import Answer, staged_steps, verdict
 from valuation.workspace import Workspace
 
 _NOTHING = "There is nothing to decide"
-_WORTH_SAYING = 0.01  # a chance of stopping
-_MOST_RULES = 4  # in a sentence each
 _MARKET_NAMES = {
     "wacc": "a required return (WACC)",
     "volatility": "yearly swings in demand (volatility)",
+    "forecast_error": "a forecast error",
 }
 
 
@@ -39,10 +36,10 @@ def verdict_text(workspace: Workspace) -> Text:
         turning = _overturns(workspace)  # first, since it values the marginal moves on its way
         title = verdict_title(workspace)
         paragraphs = [
-            _rules(workspace),
+            advice(workspace),
+            " ".join(filter(None, [_risk(project), _against_the_npv(project)])),
             turning,
-            " ".join(filter(None, [government_line(project), cover_line(workspace)])),
-            _reasons(project),
+            " ".join(filter(None, [government_line(workspace), cover_line(workspace)])),
             defaults_line(workspace.project),
         ]
     except InputError as error:
@@ -58,107 +55,37 @@ def verdict_title(workspace: Workspace) -> str:
 def answer_text(project: Project) -> str:
     if not project.flows_by_kind.any():
         return _NOTHING
-    return ANSWER_NAMES[verdict(project)] + ", but it is marginal" * bool(marginal_moves(project))
+    answer, doubts = verdict(project), []
+    if marginal_moves(project):
+        doubts.append("it is marginal")
+    if answer != "stop" and is_loss_likely(project):
+        doubts.append("a loss is more likely than not")
+    return f"{ANSWER_NAMES[answer]}, but {joined(doubts)}" if doubts else ANSWER_NAMES[answer]
 
 
-def _rules(workspace: Workspace) -> str:
-    project = workspace.case
-    gates, answer, dropped = best_gates(project), verdict(project), outlook(project).dropped
-    count = next((k + 1 for k, gate in enumerate(gates) if _never(gate)), len(gates))
-    said = [_rule(workspace, 0)]
-    for has_bar, run in groupby(range(1, count), lambda k: _has_bar(gates[k])):
-        later = list(run)
-        if has_bar and later[1:] and count > _MOST_RULES:
-            bars = (f"{gates[k].phase}, {least_demand(gates[k])} in {gates[k].year}" for k in later)
-            said.append(
-                "Then build each of these only if demand in its year is at least this share of "
-                f"plan: {'; '.join(bars)}."
-            )
-        else:
-            said += [_rule(workspace, k) for k in later]
-    if answer == "stop":
-        said[1:2] = [
-            f"If it is built after all: {in_sentence(r.removeprefix('Then '))}" for r in said[1:2]
-        ]
-        demand = "this what-if's" if workspace.what_ifs.demand else "planned"
-        penalty = project.phases[0].stop_penalty
-        paying = f", even with its penalty of {Money.of(project).words(penalty)}" * bool(penalty)
-        said.insert(0, f"At {demand} demand, stopping is better than starting{paying}.")
-    elif answer == "stages" and not _never(gates[count - 1]):
-        risk = dropped[-1]
-        shown_risk = percent_beside(risk, STAGED_FROM) if risk < 0.5 else figures.chance(risk)
-        said.append(
-            f"Once {gates[0].phase} is built, the chance that {gates[-1].phase} is dropped is "
-            f"{shown_risk}."
+def _risk(project: Project) -> str:
+    chance = loss_chance(project)
+    if verdict(project) == "stop":
+        return f"If it goes ahead anyway, the chance of a loss is {chance}."
+    if is_loss_likely(project):
+        return (
+            f"The chance of a loss is {chance}: it pays on average, because the gains are larger."
         )
-    return " ".join(said)
+    return f"The chance of a loss is {chance}."
 
 
-def _never(gate: Gate) -> bool:
-    return gate.stop_below == inf and not gate.stop_from
-
-
-def _has_bar(gate: Gate) -> bool:
-    return 0 < gate.stop_below < inf and not two_sided([gate])
-
-
-def _rule(workspace: Workspace, k: int) -> str:
-    project = workspace.case
-    gates, chances = best_gates(project), outlook(project)
-    gate, passing = gates[k], chances.given_earlier[k]
-    refused = k == 0 and verdict(project) == "stop"
-    build = f"{'Then build' if k else 'It pays to build' if refused else 'Build'} {gate.phase}"
-    if _never(gate):
-        later = ", or any later phase" * (k < len(gates) - 1)
-        none_left = workspace.what_ifs.demand < -0.99
-        why = "without demand it cannot pay" if none_left else "no level of demand makes that pay"
-        return f"Do not build {gate.phase}{later}: {why}."
-    if not gate.stops or (not refused and (passing or 0) > 1 - _WORTH_SAYING):
-        return f"{build} in {gate.year}."
-    if two_sided([gate]):
-        return f"{build} in {gate.year}, unless demand is then {stop_text(gate.stops)} of plan."
-    if refused or (chances.dropped[k] if k else 1 - chances.from_today[0]) >= STAGED_FROM:
-        return f"{build} only if demand in {gate.year} is at least {stop_text(gate.stops)} of plan."
-    return f"{build} in {gate.year}, unless demand is then below {stop_text(gate.stops)} of plan."
-
-
-def _reasons(project: Project) -> str:
-    """Why the NPV points the other way or is the higher figure, and a value despite “do not”."""
-    result, money, starts = value_project(project), Money.of(project), verdict(project) != "stop"
-
-    def shows(amount: float) -> bool:
-        return amount > result.negligible and money(amount) != money(0)
-
-    said, cause = [], ""
-    if shows(-result.npv if starts else result.npv):
-        steps = start_steps(project)
-        main = (max if starts else min)(steps, key=steps.__getitem__)
-        if starts and result.npv + sum(steps.values()) - steps["penalties"] < -result.negligible:
-            main = "penalties"  # without them, stopping would be best
-        cause = cause_text(project, main, steps[main])
-        said.append(
-            f"The NPV is negative: building every phase, come what may, loses "
-            f"{money.words(-result.npv)}. Starting is still better than stopping, mainly because "
-            f"{cause}."
-            if starts
-            else f"The NPV is positive, yet starting does not pay, mainly because {cause}."
-        )
-    if shows(gap := result.npv - result.contract_value):
-        lower = why_below_npv(project)
-        why = "for the same reason" if lower == cause else f"mainly because {lower}"
-        said.append(f"The NPV is {money.words(gap)} above the value with the right to stop, {why}.")
-    if starts and shows(-result.contract_value):
-        said.append(
-            "The value with the right to stop is negative, but walking away is not free: not to "
-            f"start costs a penalty of {money.words(project.phases[0].stop_penalty)}."
-        )
-    if not starts and shows(result.contract_value):
-        said.append(
-            f"The concession is still worth {money.words(result.contract_value)}, but only for the "
-            f"chance that demand has changed enough by {project.phases[0].decision_year}. That is "
-            "no reason to commit now."
-        )
-    return " ".join(said)
+def _against_the_npv(project: Project) -> str:
+    """Why the NPV points the other way, if it does."""
+    npv, money = value_project(project).npv, Money.of(project)
+    starts = verdict(project) != "stop"
+    if (npv > 0) == starts or not money.shows(npv):
+        return ""
+    steps = staged_steps(project)
+    band = band_step(project, steps.band).cause
+    if not starts:  # no other step can take the value below the NPV
+        return f"The NPV is positive, but {band}." if project.has_band else ""
+    cause = band if steps.band > steps.stopping + steps.penalties else STOPPING_CAUSE
+    return f"Building every phase on plan loses {money.words(-npv)}, but {cause}."
 
 
 def _overturns(workspace: Workspace) -> str:
@@ -176,9 +103,11 @@ def _overturns(workspace: Workspace) -> str:
         moves = [_move(workspace.case, each) for each in nearest if each.answer == answer]
         subject = "It" if said else "The answer"
         said.append(f"{subject} turns to {_quoted(answer)} with {joined(moves, 'or')}.")
+    if any(each.driver == "late_opening" for each in nearest):
+        said.append(late_opening_note(workspace.project))
     if workspace.what_ifs.levels:
         said.append("Changes come on top of the what-if.")
-    return " ".join(said)
+    return " ".join(filter(None, said))
 
 
 def _quoted(answer: Answer) -> str:
@@ -187,8 +116,8 @@ def _quoted(answer: Answer) -> str:
 
 def _move(project: Project, move: Overturn, decimals: int = 1) -> str:
     level = move.level
-    if move.driver == "delay":
-        return f"a delay of {figures.counted(level, 'year')}"
+    if move.driver == "late_opening":
+        return f"an opening {figures.counted(level, 'year')} late"
     if move.driver in _MARKET_NAMES:
         name = _MARKET_NAMES[move.driver]
         now, decimals = current_level(project, move.driver), 2 if move.driver == "wacc" else 1

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from valuation.content import figures
 from valuation.content.blocks import Text
 from valuation.content.figures import Money
-from valuation.content.names import DRIVER_NAMES, HEADLINES, MEASURE_NAMES, in_sentence, level_text
+from valuation.content.names import DRIVER_NAMES, HEADLINES, in_sentence, level_text
 from valuation.model.levels import Driver, Measure
 from valuation.model.project import Project
 from valuation.model.results import value_project
@@ -49,12 +49,13 @@ REFERENCES: dict[Driver, References] = {
 _NO_LINES: dict[Driver, str] = {
     "tariff": "There is no revenue.",
     "demand": "No revenue or cost follows demand.",
-    **dict.fromkeys(("floor", "cap", "royalty"), "No revenue follows demand."),
+    **dict.fromkeys(("floor", "cap", "royalty", "forecast_error"), "No revenue follows demand."),
     **dict.fromkeys(
         ("capital", "capital_grant", "depreciation_years"), "No cost line is of the kind Capital."
     ),
     "operating": "No cost line is of the kind Operating.",
     "delay": "There are no cash flows.",
+    "late_opening": "There is no revenue or running cost.",
 }
 
 
@@ -65,13 +66,21 @@ def why_idle(project: Project, driver: Driver) -> str:
 
 def what_if_words(project: Project, what_ifs: WhatIfs) -> str:
     def words(driver: Driver, level: float) -> str:
+        if driver == "late_opening":
+            return f"an opening {level_text(driver, level)} late"
         if driver != "delay":
             return f"{in_sentence(DRIVER_NAMES[driver])} {level_text(driver, level)}"
         first = what_ifs.first_delayed(project)
         start = f" from {project.phases[first].name}" * bool(first)
-        return f"a delay of {level_text(driver, level)}{start}"
+        return f"a postponement of {level_text(driver, level)}{start}"
 
     return figures.joined([words(*each) for each in what_ifs.levels.items()])
+
+
+def late_opening_note(project: Project) -> str:
+    if has_lines_for(project, "capital"):
+        return ""
+    return "No cost line is of the kind Capital, so a late opening puts off every cost."
 
 
 def centre_name(workspace: Workspace) -> str:
@@ -90,11 +99,12 @@ def what_if_caution(workspace: Workspace) -> Text | None:
     money = Money.of(workspace.case)
     text = (
         f"This is not the plan. It moves the NPV from {money.words(plan.npv, case.npv)}, and the "
-        f"{in_sentence(MEASURE_NAMES['contract'])} from "
-        f"{money.words(plan.contract_value, case.contract_value)}."
+        f"staged value from {money.words(plan.staged_value, case.staged_value)}."
     )
     if workspace.what_ifs.demand and workspace.project.has_band:
         text += " The floor and cap stay where they were signed."
+    if workspace.what_ifs.late_opening and (note := late_opening_note(workspace.project)):
+        text += f" {note}"
     words = what_if_words(workspace.project, workspace.what_ifs)
     return Text(f"What if: {words}", [text], caution=True)
 

@@ -86,7 +86,7 @@ def load_project(source: FilePath, options: ReadOptions | None = None) -> Projec
 
 def save_project(project: Project, path: FilePath) -> None:
     """Write a new project file, with every page's settings at their defaults."""
-    workspace = Workspace(project).led_by_terms() if project.has_terms else Workspace(project)
+    workspace = Workspace(project)
     write_file(path, dump_workspace(workspace).encode())
 
 

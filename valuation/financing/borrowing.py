@@ -75,6 +75,11 @@ class Loan:
     interest: Floats
     sculpting: float = 0.0
 
+    @property
+    def deductions(self) -> Floats:
+        """What it takes off each year's taxable profit."""
+        return self.interest + self.added_depreciation
+
     def scaled(
         self, gearing: float, principal: list[float], rate: float, share: float = 0.0
     ) -> "Loan":
@@ -123,7 +128,7 @@ class Works:
         return self.earnings - self.outgoings
 
     def profit(self, loans: list[Loan]) -> Floats:
-        relief = sum(loan.interest + loan.added_depreciation for loan in loans)
+        relief = sum(loan.deductions for loan in loans)
         return np.asarray(self.earnings.sum(axis=-2) - self.deductions - relief)
 
     def assessment(self, loans: list[Loan]) -> Assessment:
@@ -165,7 +170,7 @@ def usual_funding(project: Project) -> Funding:
 
 
 def fitted_funding(funding: Funding, plan: Project, case: Project) -> Funding:
-    """A term that fits the plan is cut to the years that a delay leaves."""
+    """A term that fits the plan is cut to the years that a what-if leaves."""
     if case is plan or not funding.grace_years < (left := longest_term(case)) < funding.years:
         return funding
     return replace(funding, years=left) if funding.years <= longest_term(plan) else funding

@@ -46,6 +46,14 @@ class FundingPlan:
     def tax(self) -> Floats:
         return self.works.tax(self.loans)
 
+    @property
+    def tax_relief(self) -> Floats:
+        """Phases by years: the tax that each phase saves on plan by deducting its interest."""
+        deductions = np.zeros_like(self.works.building)
+        for loan in self.loans:
+            deductions[loan.phase] = loan.deductions
+        return self.works.ledger.relief(deductions)
+
     @cached_property
     def cash(self) -> Floats:
         """For debt service, on the lenders' basis."""

@@ -77,7 +77,7 @@ class DebtLayers:
     ``revenue`` moves with demand, and is net of variable costs. ``costs`` are fixed, and net of
     fixed revenue. Both are after the project's terms and tax. ``banded`` is the signed revenue that
     a floor or a cap covers, after tax. ``drift`` and ``variance`` are those of the logarithm of
-    demand, from today until the loans start.
+    demand, from today until the loans start, with a forecast error that comes before their end.
     """
 
     terms: LoanTerms
@@ -210,6 +210,10 @@ def secured_loans(
         variance, later = project.market.variances(np.array([wait, maturity])).tolist()
         volatility = float(np.sqrt((later - variance) / max(maturity - wait, 1)))
         drift, factors = -variance / 2, factors_from_volatility(volatility, terms.periods_per_year)
+    # Demand earns nothing until its error is revealed, so the error may as well come at the start.
+    error = float(case.revealed_variances(np.array([[maturity]]))[0, 0])
+    drift -= error / 2
+    variance += error
 
     def secured(flows: Floats) -> Floats:
         return np.asarray(flows[phases].sum(axis=0)[start:end])

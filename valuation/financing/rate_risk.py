@@ -12,8 +12,8 @@ from valuation.checks import Floats, InputError
 from valuation.model.cases import Cases, cases_at_once
 from valuation.model.history import YieldHistory, detect_frequency, spacing
 from valuation.model.levels import Measure
-from valuation.model.policy import DEFAULT_SEED, check_simulation
 from valuation.model.project import Project
+from valuation.model.simulation import DEFAULT_SEED, check_simulation
 
 TWIST_MATURITIES = (1.0, 30.0)
 DEFAULT_DRAWS = 5_000

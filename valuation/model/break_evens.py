@@ -1,7 +1,7 @@
 """The level of one driver at which a value is zero."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from typing import Literal
 
@@ -13,6 +13,7 @@ from valuation.model.cases import Cases
 from valuation.model.levels import SCALED_KINDS, Driver
 from valuation.model.market import market_limits
 from valuation.model.project import LINE_KINDS, Project
+from valuation.model.verdict import start_gain
 from valuation.roots import find_root
 
 _CHANGES = np.concatenate([np.linspace(-1, 1, 41), [1.5, 2, 3, 5, 10]])
@@ -24,8 +25,9 @@ class BreakEvens:
     """None means that there is no such level.
 
     ``volatility`` makes the option value equal the NPV. Each of the others alone makes the measure
-    zero: a proportional change, or a ``length`` or ``delay`` in years, interpolated. Where there
-    are several, it is the nearest to today's. ``break_evens`` has one exception.
+    zero: a proportional change, or a ``length``, ``delay`` or ``late_opening`` in years,
+    interpolated. Where there are several, it is the nearest to today's. ``break_evens`` has one
+    exception.
     """
 
     volatility: float | None
@@ -35,6 +37,7 @@ class BreakEvens:
     capital_change: float | None = None
     operating_change: float | None = None
     delay: float | None = None
+    late_opening: float | None = None
 
 
 @lru_cache(maxsize=64)
@@ -43,46 +46,74 @@ def break_evens(
     *,
     delay_from: int = 0,
     delay: int = 0,
-    measure: Literal["npv", "contract"] = "npv",
+    measure: Literal["npv", "contract", "staged"] = "npv",
 ) -> BreakEvens:
-    """With no penalty at the first gate, the contract value is never below zero.
+    """With no penalty at the first gate, the contract and the staged value are never below zero.
 
-    Its break-evens are then the levels at which stopping there is as good as going ahead, if
+    Their break-evens are then the levels at which stopping there is as good as going ahead, if
     demand is on plan.
     """
-    checks.one_of("measure", measure, ("npv", "contract"))
+    checks.one_of("measure", measure, ("npv", "contract", "staged"))
     cases = partial(Cases, project, delay_from=delay_from, delay=delay)
     case = cases()
-    npv, noise = float(case.npv[0]), 1e-9 * max(case.revenue_pv.sum(), case.cost_pv.sum())
-    is_free = measure == "contract" and not project.phases[0].stop_penalty
+    npv, noise = float(case.npv[0]), _noise(case)
 
-    def values(driver: Driver, levels: Floats) -> Floats:
-        moved = cases({driver: levels})
-        return moved.first_gain if is_free else moved.measure(measure)
-
-    def change(driver: Driver) -> float | None:
-        if project.has_terms or measure != "npv":
-            return nearest_root(partial(values, driver), _CHANGES, 0.0, noise)
-        signed = case.present_values.sum((1, 2)) * [1, 1, -1, -1, -1]
-        moving = float(sum(signed[LINE_KINDS.index(kind)] for kind in SCALED_KINDS[driver]))
-        return -npv / moving if abs(moving) > noise and npv / moving <= 1 + 1e-12 else None
+    def value(moved: Cases) -> Floats:
+        if measure == "npv" or project.phases[0].stop_penalty:
+            return moved.measure(measure)
+        return moved.choices(measure).first_gain
 
     def above_npv(levels: Floats) -> Floats:
         return (
             cases({"volatility": levels}).measure("compound" if measure == "npv" else measure) - npv
         )
 
-    years, volatility = len(project.years), project.market.headline("volatility")
-    lengths, delays = np.arange(1.0, MAX_YEARS + 1), np.arange(years + 1.0)
+    found = _zeros(cases, value, delay, is_linear=measure == "npv" and not project.has_terms)
+    now = project.market.headline("volatility")
+    return replace(found, volatility=nearest_root(above_npv, _VOLATILITIES, now, noise))
+
+
+@lru_cache(maxsize=64)
+def verdict_break_evens(project: Project, *, delay_from: int = 0, delay: int = 0) -> BreakEvens:
+    """Where the verdict turns between going ahead and not. It has no ``volatility``."""
+    return _zeros(partial(Cases, project, delay_from=delay_from, delay=delay), start_gain, delay)
+
+
+def _zeros(
+    cases: Callable[..., Cases],
+    value: Callable[[Cases], Floats],
+    delay: int,
+    *,
+    is_linear: bool = False,
+) -> BreakEvens:
+    case = cases()
+    npv, noise = float(case.npv[0]), _noise(case)
+    years = len(case.project.years)
+
+    def change(driver: Driver) -> float | None:
+        if not is_linear:
+            return nearest_root(lambda x: value(cases({driver: x})), _CHANGES, 0.0, noise)
+        signed = case.present_values.sum((1, 2)) * [1, 1, -1, -1, -1]
+        moving = float(sum(signed[LINE_KINDS.index(kind)] for kind in SCALED_KINDS[driver]))
+        return -npv / moving if abs(moving) > noise and npv / moving <= 1 + 1e-12 else None
+
+    def year(driver: Driver, levels: Floats, now: int) -> float | None:
+        return _nearest_year(levels, value(cases({driver: levels})), now, noise)
+
     return BreakEvens(
-        volatility=nearest_root(above_npv, _VOLATILITIES, volatility, noise),
+        volatility=None,
         tariff_change=change("tariff"),
-        length=_nearest_year(lengths, values("length", lengths), years, noise),
+        length=year("length", np.arange(1.0, MAX_YEARS + 1), years),
         demand_change=change("demand"),
         capital_change=change("capital"),
         operating_change=change("operating"),
-        delay=_nearest_year(delays, values("delay", delays), delay, noise),
+        delay=year("delay", np.arange(years + 1.0), delay),
+        late_opening=year("late_opening", np.arange(years + 1.0), 0),
     )
+
+
+def _noise(case: Cases) -> float:
+    return float(1e-9 * max(case.revenue_pv.sum(), case.cost_pv.sum()))
 
 
 def nearest_root(

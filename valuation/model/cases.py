@@ -1,6 +1,6 @@
 """From a concession to its options, for many what-if cases at once."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Any, TypeAlias
@@ -10,22 +10,26 @@ from numpy.typing import ArrayLike
 
 from valuation import checks
 from valuation.checks import Floats, InputError, Whole
+from valuation.model.choices import Choices
 from valuation.model.contract import check_band
 from valuation.model.dcf import discount_factors
 from valuation.model.endings import split_by_kind
+from valuation.model.gate_dates import forecast_revealed, gates_taken
 from valuation.model.ledger import Ledger, Terms
 from valuation.model.levels import (
     DRIVERS,
+    FOOTINGS,
     MEASURES,
     SCALED_KINDS,
     TAX_DRIVERS,
     TERM_DRIVERS,
     Driver,
+    Footing,
     Measure,
     check_level,
     current_level,
 )
-from valuation.model.market import HEADLINE_YEARS
+from valuation.model.market import HEADLINE_YEARS, log_variance
 from valuation.model.project import LINE_KINDS, Project
 from valuation.pricing.band import Band
 from valuation.pricing.gates import gate_values
@@ -54,8 +58,9 @@ class Cases:
     ``changes`` gives a driver's level in each case, NaN for "as it is". Market drivers set their
     headline and terms their level, and ``CHANGE_DRIVERS`` are proportional changes. A delay moves
     the flows and dates of the phases from ``delay_from`` on, but not the concession's end;
-    ``delay`` is that of the cases that give none. A longer concession repeats the last year's
-    running flows. Flows that are tied to the end stay there.
+    ``delay`` is that of the cases that give none. A late opening moves every phase's flows but its
+    capital. A longer concession repeats the last year's running flows. Flows that are tied to the
+    end stay there.
     """
 
     def __init__(
@@ -168,10 +173,6 @@ class Cases:
     def flexibility(self) -> Floats:
         return self.compound - self.committed
 
-    @cached_property
-    def demand_per_unit(self) -> Floats:
-        return self.demand_per_unit_at(self.times)
-
     def demand_per_unit_at(self, times: Floats) -> Floats:
         """Demand against the plan, as it was before any what-if, when M is 1."""
         return np.asarray(self.priced_demand(times) * Terms.of(self.project).demand)
@@ -187,28 +188,107 @@ class Cases:
     def _leakage_at(self, times: Floats) -> Floats:
         return self.project.market.leakage(times) + self._move("payout") * times
 
-    @cached_property
-    def penalties(self) -> Floats:
-        """The present value of stopping's price at each gate."""
-        amounts = np.array([phase.stop_penalty for phase in self.project.phases])
-        scaled = amounts * (1 + self._level("stop_penalty"))
-        return np.asarray(scaled * self.discounts(self.times) * self._carry)
+    @property
+    def contract(self) -> Floats:
+        return self.published.value if self.published.binds else self.linked
+
+    @property
+    def staged(self) -> Floats:
+        return self.stages.value
+
+    def measure(self, measure: Measure) -> Floats:
+        checks.one_of("measure", measure, MEASURES)
+        return np.asarray(getattr(self, measure))
+
+    def choices(self, footing: Footing) -> Choices:
+        checks.one_of("measure", footing, FOOTINGS)
+        return self.stages if footing == "staged" else self.published
 
     @cached_property
-    def bands(self) -> list[Band]:
+    def published(self) -> Choices:
+        """The contract value's: demand is risk-neutral, and the gates are as they were dated."""
+        # What a fixed amount at a gate weighs in this method, against the NPV.
+        carry = np.ones_like(self.times)
+        if self.project.market.cost_growth == "wacc":
+            carry = 1 / self.against_wacc(self.times)
+        return Choices(
+            self.times,
+            self.receipts,
+            self.outlays,
+            self._penalties(self.times) * carry,
+            self._bands(self.times, self.variances_at, np.exp(-self.leakage), carry),
+            self.priced_demand(self.times),
+            self.variances_at,
+        )
+
+    @cached_property
+    def stages(self) -> Choices:
+        """The staged value's: demand is centred on the plan, and discounting is the NPV's."""
+        gates = self._staged_gates
+        ones = np.ones_like(gates)
+        return Choices(
+            gates,
+            self.moving_pv,
+            self.fixed_pv,
+            self._penalties(gates),
+            self._bands(gates, self.demand_variances_at, ones, ones),
+            ones,
+            self.demand_variances_at,
+        )
+
+    def demand_variances_at(self, times: Floats) -> Floats:
+        """Of ln demand, with the forecast error."""
+        return self.variances_at(times) + self.revealed_variances(times)
+
+    def revealed_variances(self, times: Floats) -> Floats:
+        """What the forecast error has added to the variance of ln demand by each time."""
+        return np.where(times >= self.revealed, log_variance(self._level("forecast_error")), 0.0)
+
+    @cached_property
+    def revealed(self) -> Floats:
+        """When the forecast error comes to light."""
+        first_revenues = self._first_flows[LINE_KINDS.index("revenue")]
+        return forecast_revealed(self._staged_gates, first_revenues)
+
+    @cached_property
+    def _staged_gates(self) -> Floats:
+        return gates_taken(self.times, self._first_flows.min(axis=0))
+
+    @cached_property
+    def _first_flows(self) -> Floats:
+        """For each of LINE_KINDS, the time of each phase's first flow. Infinite if it has none."""
+        firsts = np.empty((len(LINE_KINDS), *self.times.shape))
+        for cases, flows in self._timed_flows:
+            times = np.where(flows > 0, self.periods[0, : flows.shape[-1]], np.inf)
+            firsts[:, cases] = times.min(axis=-1)[:, None]
+        # With no demand at all, a floor still pays in the years that were signed.
+        return np.where(self._scales("demand") > 0, firsts, np.inf)
+
+    def _penalties(self, gates: Floats) -> Floats:
+        """The price of stopping at each gate, discounted at the WACC."""
+        amounts = np.array([phase.stop_penalty for phase in self.project.phases])
+        return np.asarray(amounts * (1 + self._level("stop_penalty")) * self.discounts(gates))
+
+    def _bands(
+        self,
+        gates: Floats,
+        variances_at: Callable[[Floats], Floats],
+        after_payout: Floats,
+        carry: Floats,
+    ) -> list[Band]:
         """One for each phase, or none if no case has a floor or a cap."""
         floor, cap = self._level("floor"), self._level("cap")
         shared = np.where(np.isinf(cap), 0.0, self._level("shared_above_cap"))[:, 0]
         if not ((floor.any() or shared.any()) and self.ledger.covered.any()):
             return []
         weights = self.ledger.kept * self.ledger.covered * self._discounts[:, None]
-        level = self.ledger.terms.demand[:, 0] * np.exp(-self.leakage)
-        floor, cap = floor * self._carry, np.where(np.isinf(cap), 1.0, cap) * self._carry
-        reached = self.variances_at(self.periods)
+        level = self.ledger.terms.demand[:, 0] * after_payout
+        floor, cap = floor * carry, np.where(np.isinf(cap), 1.0, cap) * carry
+        reached, at_gates = variances_at(self.periods), variances_at(gates)
         return [
             Band(
                 weights[:, k, years],
-                np.maximum(reached[:, years] - self.variances[:, [k]], 0),
+                np.maximum(reached[:, years] - at_gates[:, [k]], 0),
                 level[:, k],
                 floor[:, k],
                 cap[:, k],
@@ -216,48 +296,6 @@ class Cases:
             )
             for k, years in enumerate(np.asarray(weights.any(axis=0)))
         ]
-
-    @cached_property
-    def net_outlays(self) -> Floats:
-        """Passing a gate saves its penalty, and brings the next gate's into play."""
-        return np.asarray(self.outlays + np.diff(self.penalties, append=0))
-
-    @property
-    def binds(self) -> bool:
-        """Whether a band or a penalty sets the contract value apart from the linked value."""
-        return bool(self.bands or self.penalties.any())
-
-    @cached_property
-    def contract(self) -> Floats:
-        if not self.binds:
-            return self.linked
-        values = gate_values(self.receipts, self.net_outlays, self.variances, bands=self.bands)
-        return values - self.penalties[:, 0]
-
-    @cached_property
-    def first_gain(self) -> Floats:
-        """What going ahead at the first gate gains over stopping, if demand is as in its lines."""
-        return self.first_gain_with(self.net_outlays, self.bands)
-
-    def first_gain_with(self, outlays: Floats, bands: Sequence[Band] = ()) -> Floats:
-        factor = 1 / self.priced_demand(self.times[:, :1])
-        receipts, learnt = self.receipts * factor, self.variances - self.variances[:, :1]
-        bands = [replace(band, level=band.level * factor[:, 0]) for band in bands]
-        gain = receipts[:, 0] - outlays[:, 0] + (bands[0].expected(learnt[:, 0]) if bands else 0)
-        if receipts.shape[1] > 1:
-            gain += gate_values(receipts[:, 1:], outlays[:, 1:], learnt[:, 1:], bands=bands[1:])
-        return np.asarray(gain)
-
-    def measure(self, measure: Measure) -> Floats:
-        checks.one_of("measure", measure, MEASURES)
-        return np.asarray(getattr(self, measure))
-
-    @cached_property
-    def _carry(self) -> Floats:
-        """What a fixed amount at a gate weighs in the option values, against the NPV."""
-        if self.project.market.cost_growth == "wacc":
-            return 1 / self.against_wacc(self.times)
-        return np.ones_like(self.times)
 
     def _level(self, driver: Driver) -> Floats:
         if driver not in self._levels:
@@ -280,15 +318,17 @@ class Cases:
 
     @cached_property
     def _timed_flows(self) -> list[tuple[Whole, Floats]]:
-        """The cases of each delay and length, with their flows by kind."""
+        """The cases of each timing, with their flows by kind."""
         project, timed = self.project, []
-        delays, lengths = self._level("delay")[:, 0], self._level("length")[:, 0]
-        for delay, length in set(zip(delays.astype(int), lengths.astype(int), strict=True)):
-            if delay or length != len(project.years):
-                flows = split_by_kind(project).moved(delay * self._slips, length)
+        drivers: tuple[Driver, ...] = ("delay", "late_opening", "length")
+        timings = np.hstack([self._level(driver) for driver in drivers]).astype(int)
+        for timing in set(map(tuple, timings.tolist())):
+            delay, late_opening, length = timing
+            if delay or late_opening or length != len(project.years):
+                flows = split_by_kind(project).moved(delay * self._slips, late_opening, length)
             else:
                 flows = project.flows_by_kind
-            timed.append((np.flatnonzero((delays == delay) & (lengths == length)), flows))
+            timed.append((np.flatnonzero((timings == timing).all(axis=1)), flows))
         return timed
 
     def _scales(self, *unmoved: Driver) -> Floats:

@@ -23,13 +23,16 @@ from valuation.model.levels import (
 )
 from valuation.model.project import Project
 
+_FOLLOWING: tuple[Driver, ...] = ("tariff", "demand", "capital", "operating", "late_opening")
+
 
 @dataclass(frozen=True)
 class Swings:
-    """How far the tornado moves each driver, either way. Delay and length are in years.
+    """How far the tornado moves each driver, either way. Times are in years.
 
-    Unless given, tariff and demand move as far as revenue, and capital and operating as cost.
-    Penalties move as far as cost. Other terms move by ``terms``, or by ``delay`` if in years.
+    Unless given, tariff and demand move as far as revenue, capital and operating as cost, and late
+    opening as delay. Penalties move as far as cost. Other terms move by ``terms``, or by ``delay``
+    if in years.
     """
 
     rate: float = 0.01
@@ -45,19 +48,25 @@ class Swings:
     capital: float | None = None
     operating: float | None = None
     terms: float = 0.05
+    late_opening: int | None = None
+    forecast_error: float = 0.10
 
     def size(self, driver: Driver) -> float:
         if driver in TERM_DRIVERS:
             return self.delay if driver in YEAR_DRIVERS else self.terms
         size: float | None = getattr(self, driver, None)
-        if size is None:
-            return self.revenue if driver in ("tariff", "demand") else self.cost
-        return size
+        if size is not None:
+            return size
+        if driver == "late_opening":
+            return self.delay
+        return self.revenue if driver in ("tariff", "demand") else self.cost
 
     def __post_init__(self) -> None:
         checks.fraction("The swing of the terms", self.terms, 0, 1)
         for driver in (driver for driver in DRIVERS if hasattr(self, driver)):
-            name, size = f"The {driver} swing", self.size(driver)
+            if getattr(self, driver) is None and driver in _FOLLOWING:
+                continue
+            name, size = f"The {driver.replace('_', ' ')} swing", getattr(self, driver)
             if driver in TIME_DRIVERS:
                 checks.settle(self, **{driver: checks.whole(name, size, 0, 50)})
             else:

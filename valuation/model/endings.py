@@ -1,4 +1,4 @@
-"""Flows that are tied to the concession's end, and how a delay or another length moves the rest.
+"""Flows that are tied to the concession's end, and how other dates move the rest.
 
 A handback cost or a residual value falls at the end, once, however long the concession is. So do
 any closing years in which nothing else flows.
@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from valuation.checks import Floats
-from valuation.model.project import EndTie, Phase, Project
+from valuation.model.project import LINE_KINDS, EndTie, Phase, Project
 
 _CLOSING_NAME = re.compile(
     r"hand ?-?(back|over)|decommission|dismantl|demoli|restor|reinstat|closure|abandon"
@@ -35,6 +35,7 @@ class Flows:
     closing: Floats
     span: int
     starts: Floats  # each phase's first year with a running flow
+    is_capital: NDArray[np.bool_]  # lines or kinds, by phases
 
     @property
     def closes(self) -> NDArray[np.bool_]:
@@ -45,16 +46,19 @@ class Flows:
         """How far each phase's dates move, for these delays and so many more years."""
         return np.where(self.closes, added, delays).astype(float)
 
-    def moved(self, delays: ArrayLike, length: int) -> Floats:
-        """The flows with each phase delayed, in a concession ``length`` years long."""
+    def moved(self, delays: ArrayLike, late_opening: int, length: int) -> Floats:
+        """The flows with each phase delayed, in a concession ``length`` years long.
+
+        All but the capital come a further ``late_opening`` years late.
+        """
         added = length - self.running.shape[-1]
-        slips, years = np.array(delays)[:, None], np.arange(length)
+        years = np.arange(length)
+        slips = (np.array(delays) + np.where(self.is_capital, 0, late_opening))[..., None]
         span = max(self.span + added, 0)
         source = np.clip(years - slips, 0, self.span - 1)
-        source = np.broadcast_to(source, (*self.running.shape[:-1], length))
         flows = np.take_along_axis(self.running, source, -1) * ((slips <= years) & (years < span))
         # A phase that no longer starts has nothing to hand back.
-        built = self.starts + slips[:, 0] < span
+        built = self.starts + np.array(delays) < span
         for year in np.flatnonzero(self.closing.any(axis=(0, 1))):
             flows[..., max(year + added, 0)] += self.closing[..., year] * built
         return np.asarray(flows)
@@ -86,19 +90,23 @@ def tied_amounts(amounts: Sequence[float], tie: EndTie) -> Floats:
 def split_by_line(project: Project) -> Flows:
     whole = project.flows_by_line
     closing = np.zeros_like(whole)
+    is_capital = np.zeros(whole.shape[:2], dtype=bool)
     for k, (phase, ties) in enumerate(zip(project.phases, end_ties(project), strict=True)):
         for place, (name, amounts) in enumerate(phase.lines.items()):
             closing[place, k] = tied_amounts(amounts, ties[name])
+            is_capital[place, k] = phase.kinds[name] == "capital"
     active = np.asarray((whole - closing).any(axis=0))
     span = int(np.flatnonzero(active.any(axis=0))[-1]) + 1 if active.any() else len(project.years)
-    return Flows(whole - closing, closing, span, np.where(active.any(1), active.argmax(1), -np.inf))
+    starts = np.where(active.any(axis=1), active.argmax(axis=1), -np.inf)
+    return Flows(whole - closing, closing, span, starts, is_capital)
 
 
 @lru_cache(maxsize=64)
 def split_by_kind(project: Project) -> Flows:
     lines = split_by_line(project)
     running, closing = map(project.summed_by_kind, (lines.running, lines.closing))
-    return Flows(running, closing, lines.span, lines.starts)
+    is_capital = np.array([[kind == "capital"] for kind in LINE_KINDS])
+    return Flows(running, closing, lines.span, lines.starts, is_capital)
 
 
 def _last_operating_year(project: Project) -> int | None:

@@ -14,20 +14,13 @@ from valuation.checks import Floats
 from valuation.model.break_evens import nearest_root
 from valuation.model.cases import Cases, base_case
 from valuation.model.ledger import ledger_of
+from valuation.model.levels import Footing
 from valuation.model.negotiation import without_terms
-from valuation.model.policy import (
-    DEFAULT_PATHS,
-    DEFAULT_SEED,
-    best_stops,
-    centred,
-    check_simulation,
-    forecast,
-    is_stopping,
-    random_growth,
-)
 from valuation.model.project import Project
+from valuation.model.rules import forecast, forecast_stops, shifted
+from valuation.model.simulation import check_simulation, random_growth
 from valuation.pricing.band import expected_excess
-from valuation.pricing.chances import Passing, pass_chances, passings
+from valuation.pricing.chances import Passing, is_stopping, pass_chances, passings
 
 if TYPE_CHECKING:  # it loads slowly, so only where a table is made
     import pandas as pd
@@ -79,14 +72,13 @@ class GovernmentSide(Support):
 
 
 @lru_cache(maxsize=32)
-def government_side(
-    project: Project, *, paths: int = DEFAULT_PATHS, seed: int = DEFAULT_SEED
-) -> GovernmentSide:
+def side_without_loans(project: Project, footing: Footing, paths: int, seed: int) -> GovernmentSide:
+    """Its tax is the NPV's, with no relief for interest."""
     paths, seed = check_simulation(paths, seed)
-    outlook = _Outlook(project)
+    outlook = _Outlook(project, footing)
     years = range(project.valuation_year, project.years[-1] + 1)
     times = np.arange(len(years), dtype=float)
-    discounts = np.exp(-project.market.zero_rates(times) * times)
+    discounts = budget_discounts(project)
     early = len(years) - len(project.years)
 
     chances = pass_chances(outlook.forecast)
@@ -107,6 +99,12 @@ def government_side(
     )
 
 
+def budget_discounts(project: Project) -> Floats:
+    """At the risk-free rate, for each year from the valuation year to the last."""
+    times = np.arange(project.periods[-1] + 1)
+    return np.exp(-project.market.zero_rates(times) * times)
+
+
 @lru_cache(maxsize=32)
 def support(project: Project) -> Support:
     alone = base_case(without_terms(project, ("capital_grant", "floor")))
@@ -125,19 +123,18 @@ def support(project: Project) -> Support:
 class _Outlook:
     """Demand is a share of the project's own lines, so a what-if's band lies elsewhere on it.
 
-    A year at or before its phase's gate takes the demand at the gate, as in the contract value.
+    A year at or before its phase's gate takes the demand at the gate, as in the values.
     """
 
-    def __init__(self, project: Project) -> None:
+    def __init__(self, project: Project, footing: Footing) -> None:
         self.case, self.ledger = base_case(project), ledger_of(project)
-        terms, case = self.ledger.terms, self.case
+        self.choices, terms = self.case.choices(footing), self.ledger.terms
         self.covered = self.ledger.covered * terms.demand
         self.floor, self.cap = terms.floor / terms.demand, terms.cap / terms.demand
-        self.gates = case.times[0]
+        self.gates = self.choices.times[0]
         self.dates = np.maximum(project.periods, self.gates[:, None])  # phases by years
-        self.waits = project.market.variances(self.dates) - case.variances[0, :, None]
-        self.priced_stops = best_stops(project)
-        self.stops, self.forecast = centred(case, [self.priced_stops])[0], forecast(project)
+        self.waits = self.choices.variances_at(self.dates) - self.choices.variances[0, :, None]
+        self.stops, self.forecast = forecast_stops(project, footing), forecast(project, footing)
 
     def expected(self, chances: Floats) -> dict[str, Floats]:
         ledger, terms, built = self.ledger, self.ledger.terms, chances[:, None]
@@ -160,7 +157,8 @@ class _Outlook:
     def priced_calls(self) -> Floats:
         if not self.floor:
             return np.zeros(self.dates.shape[1])
-        passed = passings(self.priced_stops, self.case.variances[0])
+        priced_stops = shifted(self.stops, -np.log(self._priced_means(self.gates)))
+        passed = passings(priced_stops, self.choices.variances[0])
         return np.asarray(self._averages(passed, self._priced_means(self.dates))[1].sum(axis=0))
 
     def simulated_calls(
@@ -170,7 +168,7 @@ class _Outlook:
         yearly, total = np.zeros(len(discounts)), np.zeros(paths)
         due = self.covered * (self.floor > 0)
         dates = np.union1d(self.gates, self.dates[due > 0]) if due.any() else np.zeros(0)
-        steps = np.diff(self.case.project.market.variances(dates), prepend=0)
+        steps = np.diff(self.choices.variances_at(dates[None])[0], prepend=0)
         random, demand = np.random.default_rng(seed), np.ones(paths)
         built = np.zeros((len(self.gates), paths), dtype=bool)
         owed: dict[int, Floats] = {}  # for years whose payments wait on a later gate

@@ -65,7 +65,9 @@ _USUAL_RANGES: dict[Driver, tuple[float, float, float]] = {
     "volatility": astuple(PUBLISHED_VOLATILITIES)[1:],
     "wacc": (0.03, 0.12, 0.0025),
     "payout": (0.0, 0.06, 0.002),
+    "forecast_error": (0.0, 0.5, 0.025),
     "delay": (0, 10, 1),
+    "late_opening": (0, 10, 1),
     "length": (10, 60, 1),
     "floor": (0.5, 1.0, 0.025),
     "cap": (1.0, 1.6, 0.025),
@@ -152,12 +154,12 @@ def sensitivity_table(
     rates: Axis = PUBLISHED_RATES,
     volatilities: Axis = PUBLISHED_VOLATILITIES,
     *,
-    measure: Literal["compound", "contract"] = "compound",
+    measure: Literal["compound", "contract", "staged"] = "compound",
 ) -> "pd.DataFrame":
-    """Columns rate, volatility, npv and compound_value or contract_value; a row for each pair."""
+    """Columns rate, volatility, npv and the measure's, as staged_value; a row for each pair."""
     import pandas as pd
 
-    checks.one_of("measure", measure, ("compound", "contract"))
+    checks.one_of("measure", measure, ("compound", "contract", "staged"))
     grid = value_grid(project, rates, volatilities, measure=measure)
     first, second = np.meshgrid(rates.levels, volatilities.levels, indexing="ij")
     return pd.DataFrame(

@@ -161,6 +161,11 @@ class Ledger:
         """What each phase adds to the tax of those before it, which may be negative."""
         return np.diff(self.assessment.tax, axis=-2, prepend=0)
 
+    def relief(self, deductions: Floats) -> Floats:
+        """By how much each phase's tax falls if it may deduct these amounts too."""
+        lower = self.assess((self.profit - deductions).cumsum(axis=-2)).tax
+        return self.tax - np.diff(lower, axis=-2, prepend=0)
+
     @cached_property
     def kept(self) -> Floats:
         """The share of one more unit of revenue that the royalty and tax leave."""

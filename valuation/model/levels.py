@@ -33,12 +33,17 @@ Driver: TypeAlias = Literal[
     "tax_rate",
     "depreciation_years",
     "holiday",
+    "late_opening",
+    "forecast_error",
 ]
-Measure: TypeAlias = Literal["npv", "compound", "linked", "flexibility", "contract"]
+Measure: TypeAlias = Literal["npv", "compound", "linked", "flexibility", "contract", "staged"]
+# The measures that take one decision at each gate, under all of the contract's terms.
+Footing: TypeAlias = Literal["contract", "staged"]
 DRIVERS: tuple[Driver, ...] = get_args(Driver)
 MEASURES: tuple[Measure, ...] = get_args(Measure)
-MARKET_DRIVERS: tuple[Driver, ...] = ("rate", "wacc", "volatility", "payout")
-TIME_DRIVERS: tuple[Driver, ...] = ("delay", "length")
+FOOTINGS: tuple[Footing, ...] = get_args(Footing)
+MARKET_DRIVERS: tuple[Driver, ...] = ("rate", "wacc", "volatility", "forecast_error", "payout")
+TIME_DRIVERS: tuple[Driver, ...] = ("late_opening", "delay", "length")
 YEAR_DRIVERS: tuple[Driver, ...] = (*TIME_DRIVERS, *(d for d in DRIVERS if d in YEAR_TERMS))
 TERM_DRIVERS: tuple[Driver, ...] = tuple(d for d in DRIVERS if d in SHARE_TERMS | YEAR_TERMS)
 TAX_DRIVERS: tuple[Driver, ...] = ("tax_rate", "depreciation_years", "holiday")
@@ -60,9 +65,12 @@ def canonical(driver: Driver) -> Driver:
 
 
 def shown_drivers(project: Project) -> list[Driver]:
-    """The four finer drivers in place of revenue and cost, and the terms of a project with any."""
+    """The four finer drivers in place of revenue and cost, and the terms of a project with any.
+
+    Late opening stands in place of ``delay``.
+    """
     shown: list[Driver] = [*MARKET_DRIVERS, "tariff", "demand", "capital", "operating"]
-    shown += TIME_DRIVERS
+    shown += ["late_opening", "length"]
     if project.has_terms:
         contract = project.contract
         wanted = dict.fromkeys(TAX_DRIVERS, project.tax is not None) | {
@@ -70,7 +78,8 @@ def shown_drivers(project: Project) -> list[Driver]:
             "band_years": contract is not None and (contract.floor > 0 or contract.cap is not None),
             "stop_penalty": project.has_penalties,
         }
-        shown += [d for d in DRIVERS[DRIVERS.index("floor") :] if wanted.get(d, True)]
+        terms = [d for d in DRIVERS if d in TERM_DRIVERS or d == "stop_penalty"]
+        shown += [driver for driver in terms if wanted.get(driver, True)]
     return shown
 
 
@@ -91,7 +100,9 @@ def level_limits(project: Project, driver: Driver) -> tuple[float, float]:
         _, low, high = (SHARE_TERMS | YEAR_TERMS)[driver]
         floor = current_level(project, "floor") if driver == "cap" else low
         return floor, min(high, current_level(project, "cap") if driver == "floor" else inf)
-    return {"delay": (0, MAX_YEARS), "length": (1, MAX_YEARS)}.get(driver, (-1, 10))
+    if driver in TIME_DRIVERS:
+        return (1 if driver == "length" else 0), MAX_YEARS
+    return -1, 10
 
 
 def check_level(driver: Driver, level: float) -> None:
@@ -102,6 +113,8 @@ def check_level(driver: Driver, level: float) -> None:
         checked_term(driver, level)
     elif driver == "delay":
         checks.whole("The delay in years", level, 0, MAX_YEARS)
+    elif driver == "late_opening":
+        checks.whole("The late opening in years", level, 0, MAX_YEARS)
     elif driver == "length":
         checks.whole("The concession's length in years", level, 1, MAX_YEARS)
     else:

@@ -18,6 +18,8 @@ _LIMITS = {
     "wacc": ("The WACC", -0.10, 1.00),
     "volatility": ("Volatility", 0.0, 3.00),
     "payout": ("The payout", -0.10, 0.50),
+    "forecast_error": ("The forecast error", 0.0, 3.00),
+    "capital_error": ("The capital error", 0.0, 3.00),
 }
 
 
@@ -28,6 +30,11 @@ def market_limits(field: str) -> tuple[float, float]:
 def checked_level(field: str, level: object, where: str = "") -> float:
     name, low, high = _LIMITS[field]
     return fraction(name + where, level, low, high)
+
+
+def log_variance(error: ArrayLike) -> Floats:
+    """The variance of ln X, for a lognormal X with a mean of one and this standard deviation."""
+    return np.asarray(np.log1p(np.square(error)))
 
 
 def _check_points(field: str, times: Sequence[float], levels: Sequence[float], where: str) -> None:
@@ -74,13 +81,19 @@ class WaccBuildUp:
 
 @dataclass(frozen=True)
 class Market:
-    """The risk-free rate and the payout are continuous; the WACC compounds yearly."""
+    """The risk-free rate and the payout are continuous; the WACC compounds yearly.
+
+    The two errors are standard deviations, as shares of the plan. ``forecast_error`` is that of
+    demand when the first phase opens, and ``capital_error`` that of each phase's capital cost.
+    """
 
     rate: float | ZeroCurve = 0.04
     wacc: float | WaccLine | WaccBuildUp = 0.08
     volatility: float | StepCurve = 0.20
     payout: float | StepCurve = 0.0
     cost_growth: Literal["wacc", "risk_free"] = "wacc"
+    forecast_error: float = 0.0
+    capital_error: float = 0.0
 
     def __post_init__(self) -> None:
         if isinstance(self.rate, ZeroCurve):
@@ -99,12 +112,18 @@ class Market:
         else:
             settle(self, wacc=checked_level("wacc", self.wacc))
         one_of("cost_growth", self.cost_growth, ("wacc", "risk_free"))
+        for field in ("forecast_error", "capital_error"):
+            settle(self, **{field: checked_level(field, getattr(self, field))})
 
     @property
     def wacc_line(self) -> WaccLine:
         if isinstance(self.wacc, WaccBuildUp):
             return self.wacc.line()
         return self.wacc if isinstance(self.wacc, WaccLine) else WaccLine(self.wacc, 0.0)
+
+    @property
+    def has_fixed_wacc(self) -> bool:
+        return self.wacc_line.slope == 0
 
     def zero_rates(self, times: ArrayLike) -> Floats:
         if isinstance(self.rate, ZeroCurve):
@@ -125,7 +144,7 @@ class Market:
     def varies(self, field: str) -> bool:
         """Whether ``rate``, ``wacc``, ``volatility`` or ``payout`` changes with maturity."""
         if field == "wacc":
-            return self.varies("rate") and self.wacc_line.slope != 0
+            return self.varies("rate") and not self.has_fixed_wacc
         return isinstance(getattr(self, field), StepCurve | ZeroCurve)
 
     def headline(self, field: str) -> float:

@@ -12,9 +12,9 @@ from valuation.checks import MAX_YEARS, Floats
 from valuation.model.break_evens import nearest_root
 from valuation.model.cases import Cases, base_case
 from valuation.model.contract import Contract
-from valuation.model.levels import Driver, current_level, level_limits
-from valuation.model.policy import best_stops, demand_stops
+from valuation.model.levels import FOOTINGS, Driver, Footing, current_level, level_limits
 from valuation.model.project import Project
+from valuation.model.rules import best_stops, demand_stops
 from valuation.pricing.any_gain import Intervals
 
 Term: TypeAlias = Literal["tax", "royalty", "capital_grant", "floor", "cap", "stop_penalty"]
@@ -55,7 +55,7 @@ class TermValues:
 
 @dataclass(frozen=True)
 class Trades:
-    """The contract ``value``, what it is ``after_cut``, and each level that restores it alone.
+    """The measure's ``value``, what it is ``after_cut``, and each level that restores it alone.
 
     None means that no level does. ``length`` is the fewest whole years.
     """
@@ -92,12 +92,13 @@ def without_terms(project: Project, dropped: Sequence[Term]) -> Project:
 
 
 @lru_cache(maxsize=32)
-def term_values(project: Project) -> TermValues:
+def term_values(project: Project, *, measure: Footing = "contract") -> TermValues:
     """Terms interact, so each one's worth depends on the order in which they are added."""
+    checks.one_of("measure", measure, FOOTINGS)
     terms, count = terms_set(project), len(terms_set(project))
     dropped = [terms[k:] for k in range(count + 1)]
     stops = [
-        demand_stops(base_case(project), best_stops(without_terms(project, later)))
+        demand_stops(project, measure, best_stops(without_terms(project, later), measure))
         for later in dropped
     ]
     dropped += [[other for other in terms if other != term] for term in terms]
@@ -106,7 +107,8 @@ def term_values(project: Project) -> TermValues:
         _UNSET[term][0]: [_UNSET[term][1] if term in each else np.nan for each in dropped]
         for term in terms
     }
-    steps, alone, without = np.split(Cases(project, changes).contract, [count + 1, 2 * count + 1])
+    values = Cases(project, changes).measure(measure)
+    steps, alone, without = np.split(values, [count + 1, 2 * count + 1])
     worth = np.array([np.diff(steps), alone - steps[0], steps[-1] - without]).T.tolist()
     return TermValues(
         float(steps[0]),
@@ -120,12 +122,20 @@ def check_cut(cut: float) -> float:
 
 
 @lru_cache(maxsize=32)
-def tariff_trades(project: Project, cut: float, *, delay_from: int = 0, delay: int = 0) -> Trades:
+def tariff_trades(
+    project: Project,
+    cut: float,
+    *,
+    delay_from: int = 0,
+    delay: int = 0,
+    measure: Footing = "contract",
+) -> Trades:
     """A cut of 0.05 lowers all revenue by 5%, and the band with it."""
     check_cut(cut)
+    checks.one_of("measure", measure, FOOTINGS)
 
     def values(changes: dict[Driver, Any]) -> Floats:
-        return Cases(project, changes, delay_from=delay_from, delay=delay).contract
+        return Cases(project, changes, delay_from=delay_from, delay=delay).measure(measure)
 
     value, after_cut = values({"tariff": [0, -cut]}).tolist()
     noise = 1e-9 * base_case(project).revenue_pv.sum()

@@ -18,10 +18,11 @@ from valuation.model.what_ifs import has_lines_for
 from valuation.roots import find_roots
 
 MARGIN = 0.05
-LONGEST_DELAY = 10
+_LATEST_OPENING = 10  # years
 _CHANGES = np.array([-0.9, -0.6, -0.4, -0.2, -MARGIN, 0, MARGIN, 0.2, 0.5, 1, 2])
 _WACC_MOVES = np.array([-0.05, -0.03, -0.01, 0, 0.01, 0.03, 0.05])
 _VOLATILITIES = np.array([0.02, 0.05, 0.1, 0.2, 0.3, 0.45, 0.6])
+_FORECAST_ERRORS = np.array([0, 0.2, 0.6])
 _FEWER_CHANGES = np.array([-0.9, -0.4, -MARGIN, 0, MARGIN, 0.4, 1])
 _MARGINAL: tuple[Driver, ...] = ("demand", "capital")
 _START_PRECISION, _STAGING_PRECISION = 1e-6, 1e-4
@@ -56,9 +57,9 @@ def overturns(project: Project) -> tuple[Overturn, ...]:
     if now == "stop":
         rooms = zip(starts, to_finish(starts), strict=True)
         return tuple(Overturn(*move, answer(0, room)) for move, room in rooms)
-    # The chance of finishing is dear to compute, above all for each delay.
+    # The chance of finishing is dear to compute, above all for each year of lateness.
     fewer = _scans(project, _FEWER_CHANGES)
-    fewer.pop("delay", None)
+    fewer.pop("late_opening", None)
     stages = _roots(to_finish, fewer, _STAGING_PRECISION)
     return tuple(Overturn(*move, "stop") for move in starts) + tuple(
         Overturn(*move, "go" if now == "stages" else "stages")
@@ -76,15 +77,13 @@ def _scans(project: Project, changes: Floats) -> dict[Driver, Floats]:
         "tariff": changes,
         "capital": changes,
         "operating": changes,
-        "delay": np.arange(min(LONGEST_DELAY, project.years[-1] - _last_gate(project)) + 1.0),
+        "late_opening": np.arange(_LATEST_OPENING + 1.0),
         "wacc": np.unique(waccs),
         "volatility": np.union1d(_VOLATILITIES, [volatility]),
     }
+    if error := project.market.forecast_error:
+        scans["forecast_error"] = np.union1d(_FORECAST_ERRORS, [error])
     return {d: scan for d, scan in scans.items() if has_lines_for(project, d) or d == "wacc"}
-
-
-def _last_gate(project: Project) -> int:
-    return max(max(phase.decision_year, phase.effective_cost_year) for phase in project.phases)
 
 
 class _Rooms:
@@ -113,8 +112,8 @@ def _roots(rooms: _Rooms, scans: Mapping[Driver, Floats], precision: float) -> l
         for now in [current_level(rooms.project, driver)]
         if (ends := nearest_bracket(scan, rooms(moves[driver]), now, 0.0))
     }
-    levels = {driver: high for driver, (_, high) in brackets.items()}  # a delay is in whole years
-    smooth = [driver for driver in brackets if driver != "delay"]
+    levels = {driver: high for driver, (_, high) in brackets.items()}  # lateness is in whole years
+    smooth = [driver for driver in brackets if driver != "late_opening"]
 
     def rooms_at(places: Sequence[int], tried: Sequence[float]) -> Floats:
         left = rooms([(smooth[place], x) for place, x in zip(places, tried, strict=True)])

@@ -1,4 +1,4 @@
-"""When to stop: thresholds, chances and a simulation of the best policy.
+"""When to stop by the published method: thresholds, chances and a simulation of its policy.
 
 Demand is measured against plan: 1.0 means that the revenue then expected is just what was
 forecast. For a project with no terms, the public ``linked_gates``, ``phase_chain`` and
@@ -6,7 +6,7 @@ forecast. For a project with no terms, the public ``linked_gates``, ``phase_chai
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import TypeVar
 
@@ -16,37 +16,18 @@ from numpy.typing import NDArray
 
 from valuation import checks
 from valuation.checks import Floats, InputError
-from valuation.model.cases import Cases, base_case
-from valuation.model.ledger import Terms
+from valuation.model.cases import base_case
 from valuation.model.project import Project
+from valuation.model.rules import Gate, best_gates, fan, gates_of
+from valuation.model.simulation import (
+    DEFAULT_PATHS,
+    DEFAULT_SEED,
+    check_simulation,
+    random_growth,
+)
 from valuation.pricing.any_gain import Intervals
 from valuation.pricing.band import Band
-from valuation.pricing.chances import Passing, pass_chances, passings
 from valuation.pricing.gates import stop_intervals
-
-DEFAULT_PATHS = 100_000
-DEFAULT_SEED = 1
-FEWEST_PATHS = 1000
-_DEVIATIONS = 6.0
-
-
-@dataclass(frozen=True)
-class Gate:
-    """Go ahead if demand is above ``stop_below``: 0 means always, infinity never.
-
-    ``chance`` is the risk-neutral chance of passing this gate and all before it. Where variable
-    costs exceed the revenue that follows demand, low demand can pay too: then go ahead also if it
-    is below ``stop_from``. With a band too, there can be further ranges in which to stop:
-    ``stops`` has them all, each from its lowest demand to its highest.
-    """
-
-    phase: str
-    year: int
-    outlay: float
-    stop_below: float
-    chance: float
-    stop_from: float = field(default=0.0, kw_only=True)
-    stops: Intervals = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -71,7 +52,7 @@ _AnyGate = TypeVar("_AnyGate", bound=Gate)
 
 def linked_gates(project: Project) -> tuple[Gate, ...]:
     """The best policy of one concessionaire, under the project's terms if it has any."""
-    return tuple(_as_released(project, gate) for gate in best_gates(project))
+    return tuple(_as_released(project, gate) for gate in best_gates(project, "contract"))
 
 
 def phase_chain(project: Project, phase: int) -> tuple[ChainGate, ...]:
@@ -91,54 +72,7 @@ def _released_scale(project: Project, times: Floats) -> Floats:
     return np.asarray(np.exp(project.market.leakage(times) * (not project.has_terms)))
 
 
-@lru_cache(maxsize=64)
-def best_gates(project: Project) -> tuple[Gate, ...]:
-    case = base_case(project)
-    return _gates(case, best_stops(project), case.gate_costs[0])
-
-
-@lru_cache(maxsize=64)
-def best_stops(project: Project) -> list[Intervals]:
-    """For each gate, the intervals of ln M in which that policy stops."""
-    case = base_case(project)
-    return stop_intervals(case.receipts, case.net_outlays, case.variances, bands=case.bands)[0]
-
-
-def forecast_stops(cases: Cases) -> list[list[Intervals]]:
-    """Every case's best stops, ``centred``, as far out as its demand can be expected to go."""
-    shifts, last = np.log(cases.priced_demand(cases.times)), cases.variances[:, -1]
-    within = np.abs(shifts).max(axis=1) + _DEVIATIONS * np.sqrt(last) + last / 2 + 1e-6
-    problem = cases.receipts, cases.net_outlays, cases.variances
-    return centred(cases, stop_intervals(*problem, bands=cases.bands, within=within))
-
-
-def centred(cases: Cases, stops: Sequence[Sequence[Intervals]]) -> list[list[Intervals]]:
-    """Each case's stops in the logarithm of demand, centred on that case's own forecast."""
-    return [
-        [
-            [(low + shift, high + shift) for low, high in intervals]
-            for intervals, shift in zip(own, shifts, strict=True)
-        ]
-        for own, shifts in zip(stops, np.log(cases.priced_demand(cases.times)), strict=True)
-    ]
-
-
-@lru_cache(maxsize=64)
-def forecast(project: Project) -> list[Passing]:
-    """The paths that pass each gate under the best policy, if demand is centred on the plan."""
-    case = base_case(project)
-    return passings(centred(case, [best_stops(project)])[0], case.variances[0])
-
-
-def demand_stops(case: Cases, stops: Sequence[Intervals]) -> list[Intervals]:
-    """The same as ranges of demand."""
-    return [
-        tuple((low, high) for low, high in (np.exp(intervals) * per_unit).tolist())
-        for intervals, per_unit in zip(stops, case.demand_per_unit[0], strict=False)
-    ]
-
-
-def is_stopping(stops: Intervals, demand: Floats) -> NDArray[np.bool_]:
+def _is_stopping(stops: Intervals, demand: Floats) -> NDArray[np.bool_]:
     inside = [(low <= demand) & (demand <= high) for low, high in stops]
     return np.asarray(np.any([np.zeros(len(demand), dtype=bool), *inside], axis=0))
 
@@ -148,7 +82,7 @@ def chain_gates(project: Project, phase: int) -> tuple[ChainGate, ...]:
     phase = checks.whole("phase", phase, 0, len(project.phases) - 1)
     case = base_case(project)
     stops = stop_intervals(*case.chain(phase))[0]
-    gates = _gates(case, stops, case.gate_costs[0] * project.shares[:, phase])
+    gates = gates_of(project, "contract", stops, case.gate_costs[0] * project.shares[:, phase])
     growth = np.exp(case.interest - case.leakage)[0] * case.moving_pv[0, phase]
     ends = [own[0] if own else (-np.inf, -np.inf) for own in stops]
     thresholds = [low if low > -np.inf else high for low, high in ends]
@@ -169,20 +103,7 @@ def demand_fan(project: Project, times: Floats, quantiles: Sequence[float]) -> F
         means = base_case(project).demand_per_unit_at(times[None]) * _released_scale(project, times)
         if not np.isfinite(means).all():
             raise InputError("times are too far off for the project's rates.")
-        return _spread(project, times, quantiles) * means
-
-
-def forecast_fan(project: Project, times: Floats, quantiles: Sequence[float]) -> Floats:
-    """The same with demand centred on the plan, or on a what-if's."""
-    return np.asarray(_spread(project, times, quantiles) * Terms.of(project).demand)
-
-
-def _spread(project: Project, times: Floats, quantiles: Sequence[float]) -> Floats:
-    variances = base_case(project).variances_at(times[None])
-    levels = (
-        scipy.special.ndtri(np.asarray(quantiles))[:, None] * np.sqrt(variances) - variances / 2
-    )
-    return np.asarray(np.exp(levels))
+        return fan(base_case(project).variances_at(times[None]), quantiles) * means
 
 
 @lru_cache(maxsize=32)
@@ -198,36 +119,26 @@ def simulate_policy(
     paths, seed = check_simulation(paths, seed)
     case, random = base_case(project), np.random.default_rng(seed)
     receipts, outlays = case.receipts[0].copy(), case.outlays[0].copy()
-    for k, band in enumerate(case.bands):  # a call is a forward and a put, which is bounded
+    bands, per_unit = case.published.bands, case.demand_per_unit_at(case.times)[0]
+    for k, band in enumerate(bands):  # a call is a forward and a put, which is bounded
         given_up = band.shared[0] * band.weights.sum()
         receipts[k] -= given_up * band.level[0]
         outlays[k] -= given_up * band.cap[0]
     steps = np.diff(case.variances[0], prepend=0)
     factor, saved, going = np.ones(paths), np.zeros(paths), np.ones(paths, dtype=bool)
     passed = []
-    for k, gate in enumerate(best_gates(project)):
+    for k, gate in enumerate(best_gates(project, "contract")):
         factor *= random_growth(random, steps[k], paths)
-        stops = going & is_stopping(gate.stops, factor * case.demand_per_unit[0, k])
+        stops = going & _is_stopping(gate.stops, factor * per_unit[k])
         avoided = outlays[k:].sum() - receipts[k:].sum() * factor[stops]
-        saved[stops] += avoided - case.penalties[0, k]
+        saved[stops] += avoided - case.published.penalties[0, k]
         going &= ~stops
-        if case.bands:
-            saved[going] += _drawn_puts(case.bands[k], factor[going], random)
+        if bands:
+            saved[going] += _drawn_puts(bands[k], factor[going], random)
         passed.append(float(going.mean()))
     value = float((receipts - outlays).sum() + saved.mean())
     margin = float(scipy.special.ndtri(0.975) * saved.std(ddof=1) / np.sqrt(paths))
     return Simulation(value, value - margin, value + margin, tuple(passed))
-
-
-def check_simulation(paths: int, seed: int, most: int = 2_000_000) -> tuple[int, int]:
-    return checks.whole("The number of paths", paths, FEWEST_PATHS, most), checks.whole(
-        "The seed", seed, 0, 2**32
-    )
-
-
-def random_growth(random: np.random.Generator, variance: Floats | float, paths: int) -> Floats:
-    """Lognormal, with a mean of one."""
-    return np.asarray(np.exp(np.sqrt(variance) * random.standard_normal(paths) - variance / 2))
 
 
 def _drawn_puts(band: Band, factor: Floats, random: np.random.Generator) -> Floats | float:
@@ -238,13 +149,3 @@ def _drawn_puts(band: Band, factor: Floats, random: np.random.Generator) -> Floa
     demand = band.level * factor * random_growth(random, variances, len(factor))
     short = np.maximum(band.floor - demand, 0) - band.shared * np.maximum(band.cap - demand, 0)
     return np.asarray(total * short)
-
-
-def _gates(case: Cases, stops: Sequence[Intervals], outlays: Floats) -> tuple[Gate, ...]:
-    chances = pass_chances(passings(stops, case.variances[0, : len(stops)])).tolist()
-    gates = []
-    for k, ranges in enumerate(demand_stops(case, stops)):
-        phase, (low, high) = case.project.phases[k], ranges[0] if ranges else (0.0, 0.0)
-        figures = phase.name, phase.decision_year, float(outlays[k]), high, chances[k]
-        gates.append(Gate(*figures, stop_from=low, stops=ranges))
-    return tuple(gates)

@@ -30,7 +30,8 @@ class Valuation(Dcf):
     """npv + cost_carry + timing + payout + band_payments = committed_value.
 
     Adding flexibility gives compound_value. Revenue is after the band, and costs include the
-    royalty and tax, less the grant. Only ``contract_value`` prices the band and the penalties.
+    royalty and tax, less the grant. Only ``contract_value`` and ``staged_value`` price the band
+    and the penalties. The second is the NPV plus what the choices and the terms add.
     """
 
     project: Project
@@ -45,6 +46,7 @@ class Valuation(Dcf):
     phases: tuple[PhaseValue, ...]
     contract_value: float = field(default=nan, kw_only=True)
     band_payments: float = field(default=0.0, kw_only=True)
+    staged_value: float = field(default=nan, kw_only=True)
 
     def measure(self, measure: Measure) -> float:
         suffix = "" if measure in ("npv", "flexibility") else "_value"
@@ -85,8 +87,9 @@ def value_project(project: Project) -> Valuation:
         flexibility=float(case.flexibility[0]),
         compound_value=float(case.compound[0]),
         linked_value=linked,
-        contract_value=float(case.contract[0]) if case.binds else linked,
+        contract_value=float(case.contract[0]) if case.published.binds else linked,
         band_payments=0 - float(case.band_pv.sum()),
+        staged_value=float(case.staged[0]),
         phases=tuple(
             PhaseValue(
                 **vars(appraise(project.years, revenues[k], costs[k], discounts)),

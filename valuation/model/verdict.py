@@ -1,6 +1,6 @@
-"""What the best policy says at planned demand: go ahead, go ahead in stages, or do not."""
+"""What the staged value says at planned demand: go ahead, go ahead in stages, or do not."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal, TypeAlias
 
@@ -8,13 +8,11 @@ import numpy as np
 
 from valuation.checks import Floats
 from valuation.model.cases import Cases, base_case
-from valuation.model.policy import forecast, forecast_stops
 from valuation.model.project import Project
-from valuation.model.results import value_project
-from valuation.pricing.chances import completions, pass_chances
+from valuation.model.rules import best_gates
+from valuation.pricing.chances import completions
 
 Answer: TypeAlias = Literal["go", "stages", "stop"]
-Cause: TypeAlias = Literal["carry", "timing", "payout", "stopping", "band", "penalties"]
 
 STAGED_FROM = 0.1  # the chance that a later phase is dropped
 _TIE = 1e-9  # of the project's size
@@ -34,9 +32,18 @@ class Outlook:
     dropped: tuple[float, ...]
 
 
+@dataclass(frozen=True)
+class StagedSteps:
+    """What leads from the NPV to the staged value, each given those before it."""
+
+    band: float
+    stopping: float
+    penalties: float
+
+
 @lru_cache(maxsize=64)
 def outlook(project: Project) -> Outlook:
-    chances = pass_chances(forecast(project)).tolist()
+    chances = [gate.chance for gate in best_gates(project, "staged")]
     pairs = zip(chances, [1.0, *chances], strict=False)
     return Outlook(
         tuple(chances),
@@ -55,19 +62,26 @@ def answer(to_start: float, to_finish: float) -> Answer:
     return "stop" if to_start < 0 else "go" if to_finish > 0 else "stages"
 
 
+def start_gain(cases: Cases) -> Floats:
+    """Negative where stopping at the first gate is best on plan, or the value is negative."""
+    stages = cases.stages
+    has_penalty = stages.penalties[:, 0] > 0
+    if not has_penalty.any():  # the value is then never negative
+        return stages.first_gain
+    return np.where(has_penalty, np.minimum(stages.first_gain, stages.value), stages.first_gain)
+
+
 def start_room(cases: Cases) -> Floats:
-    """Negative where stopping at the first gate is best, or nothing is left. A tie goes ahead."""
-    size = (np.abs(cases.receipts) + np.abs(cases.net_outlays)).sum(axis=1)
-    return np.asarray(
-        np.where(size > 0, cases.first_gain / np.where(size > 0, size, 1) + _TIE, -_TIE)
-    )
+    """That gain as a share of the project's size. A tie goes ahead, unless no flow is left."""
+    size = (np.abs(cases.stages.receipts) + np.abs(cases.stages.outlays)).sum(axis=1)
+    return np.where(size > 0, start_gain(cases) / np.where(size > 0, size, 1) + _TIE, -_TIE)
 
 
 def finish_room(cases: Cases) -> Floats:
     """Positive where a project that has started is unlikely to drop a phase."""
     if len(cases.project.phases) == 1:
         return np.full(len(cases.times), STAGED_FROM)
-    stops, variances = forecast_stops(cases), cases.variances
+    stops, variances = cases.stages.likely_stops(), cases.stages.variances
     for own, variance in zip(stops, variances[:, 0], strict=True):
         own[0] = own[0] if variance else []  # a start that is decided now tells nothing of demand
     started = completions([own[:1] for own in stops], variances[:, :1])
@@ -75,26 +89,13 @@ def finish_room(cases: Cases) -> Floats:
     return np.asarray(finished - (1 - STAGED_FROM))
 
 
-def start_steps(project: Project) -> dict[Cause, float]:
-    """What leads from the NPV to the gain from starting, brought back to today at the WACC."""
-    case, result = base_case(project), value_project(project)
-    first = case.times[:, :1]
-    back, moving = float(case.against_wacc(first)[0, 0]), float(case.moving_pv.sum())
-    receipts = float((case.receipts / case.priced_demand(first)).sum()) * back
-    costs, timing = float(case.outlays.sum()) * back, result.timing * back
-    free, banded, signed = (
-        float(gain[0]) * back
-        for gain in (
-            case.first_gain_with(case.outlays),
-            case.first_gain_with(case.outlays, case.bands),
-            case.first_gain,
-        )
+@lru_cache(maxsize=64)
+def staged_steps(project: Project) -> StagedSteps:
+    case = base_case(project)
+    stages = case.stages
+    free = replace(stages, penalties=0 * stages.penalties) if project.has_penalties else stages
+    return StagedSteps(
+        band=float(stages.committed[0] - case.npv[0]),
+        stopping=float(free.value[0] - stages.committed[0]),
+        penalties=float(stages.value[0] - free.value[0]),
     )
-    return {
-        "carry": float(case.fixed_pv.sum()) - costs - timing,
-        "timing": timing,
-        "payout": receipts - moving,
-        "stopping": free - (receipts - costs),
-        "band": banded - free + result.band_payments,
-        "penalties": signed - banded,
-    }

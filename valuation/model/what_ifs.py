@@ -13,8 +13,17 @@ from valuation.model.ledger import Terms
 from valuation.model.levels import SCALED_KINDS, Driver, check_level
 from valuation.model.project import LINE_KINDS, EndTie, LineKind, Phase, Project
 
-WHAT_IF_DRIVERS: tuple[Driver, ...] = ("tariff", "demand", "capital", "operating", "delay")
-_TERMS_KINDS: dict[Driver, tuple[LineKind, ...]] = {
+WHAT_IF_DRIVERS: tuple[Driver, ...] = (
+    "tariff",
+    "demand",
+    "capital",
+    "operating",
+    "late_opening",
+    "delay",
+)
+_KINDS_ACTED_ON: dict[Driver, tuple[LineKind, ...]] = SCALED_KINDS | {
+    "late_opening": ("revenue", "fixed_revenue", "variable", "operating"),
+    "forecast_error": ("revenue",),
     "floor": ("revenue",),
     "cap": ("revenue",),
     "royalty": ("revenue",),
@@ -26,7 +35,11 @@ _TRACE = 1e-30
 
 @dataclass(frozen=True)
 class WhatIfs:
-    """Proportional changes, and a delay in years of the phase ``delay_from`` and all after it."""
+    """Proportional changes, and two kinds of lateness in years.
+
+    ``delay`` postpones the phase ``delay_from`` and all after it, capital and gates included.
+    ``late_opening`` moves every phase's revenue and running costs alone.
+    """
 
     tariff: float = 0.0
     demand: float = 0.0
@@ -34,11 +47,12 @@ class WhatIfs:
     operating: float = 0.0
     delay: int = 0
     delay_from: str | None = None
+    late_opening: int = 0
 
     def __post_init__(self) -> None:
         for driver in WHAT_IF_DRIVERS:
             check_level(driver, getattr(self, driver))
-        settle(self, delay=int(self.delay))
+        settle(self, delay=int(self.delay), late_opening=int(self.late_opening))
         if self.delay_from is not None:
             checks.label("The first delayed phase", self.delay_from)
 
@@ -56,7 +70,7 @@ class WhatIfs:
 
 
 def has_lines_for(project: Project, driver: Driver) -> bool:
-    kinds = (SCALED_KINDS | _TERMS_KINDS).get(driver, LINE_KINDS)
+    kinds = _KINDS_ACTED_ON.get(driver, LINE_KINDS)
     return bool(project.flows_by_kind[[LINE_KINDS.index(kind) for kind in kinds]].any())
 
 
@@ -68,7 +82,7 @@ def apply_what_ifs(project: Project, what_ifs: WhatIfs) -> Project:
     first = what_ifs.first_delayed(project)
     delays = [what_ifs.delay * (k >= first) for k in range(len(project.phases))]
     split, planned = split_by_line(project), [phase.decision_year for phase in project.phases]
-    flows = split.moved(delays, len(project.years))
+    flows = split.moved(delays, what_ifs.late_opening, len(project.years))
     gates = np.maximum.accumulate(planned + split.shifts(delays, 0)).astype(int).tolist()
     factors = dict.fromkeys(LINE_KINDS, 1.0)
     changes, contract = {d: 1 + level for d, level in what_ifs.levels.items()}, project.contract
@@ -89,8 +103,8 @@ def apply_what_ifs(project: Project, what_ifs: WhatIfs) -> Project:
         gate, cost_year = (min(year, project.years[-1]) for year in dates)
         if dates != (gate, cost_year) and flows[:, k].any():
             raise InputError(
-                f"A delay of {what_ifs.delay} years would put the gate of {phase.name} after the "
-                f"concession's last year, {project.years[-1]}."
+                f"A postponement of {what_ifs.delay} years would put the gate of {phase.name} "
+                f"after the concession's last year, {project.years[-1]}."
             )
         return replace(
             phase.with_amounts(lambda name, _: lines[name]),

@@ -78,6 +78,14 @@ def pass_chances(passed: Sequence[Passing]) -> Floats:
     return np.minimum.accumulate(np.clip([each.chance for each in passed], 0, 1))
 
 
+def is_stopping(stops: Intervals, logs: Floats) -> NDArray[np.bool_]:
+    """Whether a gate stops at each of these levels of ln M. A tie goes ahead."""
+    stopping = np.zeros(len(logs), dtype=bool)
+    for low, high in stops:
+        stopping |= (low + _TIE < logs) & (logs < high - _TIE)
+    return stopping
+
+
 def completions(stops: Sequence[Sequence[Intervals]], variances: Floats) -> Floats:
     """For many cases at once, the chance of passing every gate."""
     found = np.ones(len(stops))

@@ -9,7 +9,7 @@ from valuation.content import market, phases
 from valuation.content.charts import Chart
 from valuation.drawing.picture import png, svg
 from valuation.files.writing import csv_bytes
-from valuation.model.policy import FEWEST_PATHS
+from valuation.model.simulation import FEWEST_PATHS
 from valuation.model.volatility import estimate_volatility
 from valuation.reports.contents import Report
 from valuation.workspace import Workspace

@@ -23,7 +23,10 @@ from valuation.content import (
     hedges,
     market,
     method,
+    outcomes,
     phases,
+    published,
+    published_gates,
     rate_risk,
     score,
     sensitivity,
@@ -87,11 +90,11 @@ class Report:
                 *cautions.cautions(workspace),
                 bridge.bridge_chart(project),
             ],
-            "The values": [
+            "The values and their risk": [
                 bridge.bridge_table(project),
-                summary.published_method(project),
+                *_or_reason(lambda: [*outcomes.outcome_blocks(project)]),
+                *_or_reason(lambda: [decisions.fan_chart(project)]),
                 phases.values_table(project),
-                phases.values_chart(project),
             ],
             "Assumptions": [
                 assumptions.general_table(workspace.project),
@@ -101,22 +104,14 @@ class Report:
                 phases.timeline_chart(project),
                 phases.flows_chart(project),
             ],
-            "Gates": _or_reason(
-                lambda: [
-                    decisions.fan_chart(project),
-                    decisions.gates_table(project),
-                    decisions.simulation_table(workspace),
-                ]
-            ),
             "Contract": self._contract() if project.has_terms else [],
             "The government's side": self._government() if project.has_terms else [],
             "Funding": _or_reason(self._funding),
             "Sensitivities": [
                 sensitivity.tornado_chart(workspace),
-                *sensitivity.break_even_texts(workspace),
+                sensitivity.break_even_table(workspace),
                 sensitivity.responses_table(workspace),
                 *_or_reason(lambda: list(heatmaps.heatmaps(workspace))),
-                heatmaps.published_layout(workspace, whole=False),
             ],
             "Scenarios": _or_reason(self._scenarios),
             **{
@@ -124,17 +119,33 @@ class Report:
                 for part in FINANCING_PARTS
                 if part in workspace.reported
             },
-            "Method and caveats": [method.HOW, method.ASSUMES, method.LIMITS],
+            "The published method": _or_reason(self._published),
+            "Method and caveats": [method.HOW, method.PUBLISHED, method.ASSUMES, method.LIMITS],
             "Each phase in detail": [
                 table
                 for index in each
                 for table in (
-                    decisions.chain_table(project, index),
+                    published_gates.chain_table(project, index),
                     phases.flows_table(project, index),
                 )
             ],
         }
         return [Section(heading, blocks) for heading, blocks in contents.items() if blocks]
+
+    def _published(self) -> list[Block]:
+        workspace, project = self.workspace, self.workspace.case
+        is_shown = workspace.sensitivity.measure == "compound"
+        return [
+            published.compound_text(project),
+            published.compound_chart(project),
+            published.compound_table(project),
+            phases.values_chart(project),
+            *([] if is_shown else [heatmaps.compound_heatmap(workspace)]),
+            heatmaps.published_layout(workspace, whole=False),
+            *cautions.date_notes(workspace),
+            published_gates.gates_table(project),
+            published_gates.simulation_table(workspace),
+        ]
 
     def _contract(self) -> list[Block]:
         return [*contract.worth_blocks(self.workspace.case), contract.trades(self.workspace)]
@@ -164,6 +175,8 @@ class Report:
         if part == "debt_layers":
             return debt.debt_blocks(workspace)
         if part == "rate_risk":
+            if reason := rate_risk.why_nothing_moves(workspace):
+                return [reason]
             return rate_risk.shift_blocks(workspace) + rate_risk.component_blocks(workspace)
         trades = hedges.trades_table(workspace.trades(), Money.of(workspace.case))
         finding, *working = hedges.hedge_blocks(workspace)

@@ -11,10 +11,10 @@ from valuation.about import PRODUCT
 from valuation.checks import InputError
 from valuation.content import heatmaps, summary
 from valuation.content.blocks import Cards, Section, Table, Text
-from valuation.content.bridge import COMMITTED
 from valuation.content.charts import Heatmap
 from valuation.content.figures import Money
 from valuation.content.names import MEASURE_NAMES
+from valuation.content.outcomes import loss_card
 from valuation.drawing.picture import png
 from valuation.files.saved.embedded import PROJECT_SHEET
 from valuation.financing.funding import funding_plan
@@ -70,11 +70,12 @@ def _summary(sheet: Sheet, report: Report, live: dict[str, Formula]) -> None:
         )
     live_npv = live[MEASURE_NAMES["npv"]]
     computed = {
-        MEASURE_NAMES["contract"]: result.contract_value,
+        MEASURE_NAMES["staged"]: result.staged_value,
         MEASURE_NAMES["compound"]: result.compound_value,
-        COMMITTED: result.committed_value,
         "NPV when exported": result.npv,
     }
+    loss = loss_card(project)
+    sheet.row([f"{loss.label}, {loss.unit}", loss.figure, _COMPUTED], "computed")
     for name, amount in computed.items():
         place = sheet.row([name, money(amount), _COMPUTED], "computed")
     same, changed = (

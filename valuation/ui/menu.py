@@ -5,7 +5,7 @@ from valuation.content.names import PART_NAMES
 MENU: dict[str, dict[str, str]] = {
     "": {"overview": "Overview", "cash_flows": "Cash flows", "sensitivity": "Sensitivity"},
     "Set up": {"new": "New", "open": "Open", "market": "Market", "contract": "Contract"},
-    "Analyse": {"decisions": "Decisions", "compare": "Compare"},
+    "Analyse": {"decisions": "Decisions", "compare": "Compare", "compound": "Compound value"},
     "Decide": {"present": "Present", "reports": "Reports"},
     "Financing": {"funding": "Funding"} | {str(part): name for part, name in PART_NAMES.items()},
     "Reference": {"method": "Method"},

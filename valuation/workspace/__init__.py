@@ -74,6 +74,34 @@ class Workspace:
         return chosen[0] if chosen else default_axis(self.project, driver, self.level(driver))
 
     @property
+    def postpones(self) -> bool:
+        """Whether it uses ``delay``, which is not offered otherwise."""
+        what_ifs = [self.what_ifs, *(scenario.what_ifs for scenario in self.scenarios)]
+        axes = self.sensitivity.rows, self.sensitivity.columns
+        return "delay" in axes or any(each.delay for each in what_ifs)
+
+    @property
+    def drivers(self) -> list[Driver]:
+        """Those that its pages offer."""
+        shown = shown_drivers(self.project)
+        if self.postpones:
+            shown.insert(shown.index("length"), "delay")
+        return shown
+
+    @property
+    def wacc_stands_for_rate(self) -> bool:
+        """With a fixed WACC, the staged value does not depend on the risk-free rate."""
+        return self.sensitivity.measure == "staged" and self.project.market.has_fixed_wacc
+
+    @property
+    def heatmap_drivers(self) -> tuple[Driver, Driver]:
+        """Down the side, and along the bottom."""
+        rows, columns = self.sensitivity.rows, self.sensitivity.columns
+        if not self.wacc_stands_for_rate or "wacc" in (rows, columns):
+            return rows, columns
+        return "wacc" if rows == "rate" else rows, "wacc" if columns == "rate" else columns
+
+    @property
     def delay_from(self) -> int:
         return self.what_ifs.first_delayed(self.project)
 
@@ -90,28 +118,31 @@ class Workspace:
     def case_funding(self) -> Funding | None:
         return self.as_scenario("Now").case_funding
 
+    @property
+    def workable_funding(self) -> Funding | None:
+        return self.as_scenario("Now").workable_funding
+
+    def with_heatmap(self, **settings: Any) -> "Workspace":
+        return replace(self, sensitivity=replace(self.sensitivity, **settings))
+
     def with_terms(self, project: Project) -> "Workspace":
         """Take the project with other terms. An axis goes with its term, and defaults follow."""
         changed, usual = replace(self, project=project), Workspace(project)
         axes = {self.sensitivity.rows, self.sensitivity.columns}
         if axes & set(shown_drivers(self.project)) - set(shown_drivers(project)):
             rows, columns = usual.sensitivity.rows, usual.sensitivity.columns
-            changed = replace(
-                changed, sensitivity=replace(self.sensitivity, rows=rows, columns=columns)
-            )
-        if project.has_terms == self.project.has_terms:
-            return changed
-        if project.has_terms:
-            return changed.led_by_terms()
-        return changed._measuring("contract", usual.sensitivity.measure)
+            changed = changed.with_heatmap(rows=rows, columns=columns)
+        if project.has_terms and not self.project.has_terms:
+            return changed._led_by_terms()
+        return changed
 
-    def led_by_terms(self) -> "Workspace":
-        """The compound and the linked value leave terms out, so the contract value is shown."""
+    def _led_by_terms(self) -> "Workspace":
+        """The compound and the linked value leave terms out, so the staged value is shown."""
         criteria = [
-            replace(line, metric="contract_value") if line.metric == "linked_value" else line
+            replace(line, metric="staged_value") if line.metric == "linked_value" else line
             for line in self.criteria
         ]
-        return replace(self._measuring("compound", "contract"), criteria=criteria)
+        return replace(self._measuring("compound", "staged"), criteria=criteria)
 
     def _measuring(self, old: Measure, new: Measure) -> "Workspace":
         changed: dict[str, Any] = {
@@ -191,7 +222,7 @@ class Workspace:
 
     def with_axis(self, axis: Axis) -> "Workspace":
         others = [other for other in self.sensitivity.ranges if other.driver != axis.driver]
-        return replace(self, sensitivity=replace(self.sensitivity, ranges=[*others, axis]))
+        return self.with_heatmap(ranges=[*others, axis])
 
     def prices(self) -> PriceHistory | None:
         """The history that the debt tree is estimated from: its own, or the market page's."""

@@ -1,20 +1,25 @@
 """Scenarios, and a score that shows its working."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias, get_args
 
 from valuation import checks
 from valuation.checks import InputError
 from valuation.financing.borrowing import Funding, fitted_funding
+from valuation.financing.funding import funding_plan
 from valuation.model.cases import base_case
-from valuation.model.policy import best_gates
+from valuation.model.outcomes import risk
 from valuation.model.project import Project
 from valuation.model.results import value_project
+from valuation.model.rules import best_gates
 from valuation.model.what_ifs import WhatIfs, apply_what_ifs
 
 Metric: TypeAlias = Literal[
     "npv",
+    "staged_value",
+    "chance_of_loss",
+    "chance_all_built",
     "compound_value",
     "linked_value",
     "contract_value",
@@ -28,10 +33,19 @@ Metric: TypeAlias = Literal[
     "public_cost",
 ]
 METRICS: tuple[Metric, ...] = get_args(Metric)
+# The published method's workings. A score keeps those that it has, but they are not offered.
+PUBLISHED_METRICS: tuple[Metric, ...] = (
+    "linked_value",
+    "contract_value",
+    "flexibility",
+    "chance_complete",
+)
+CHANCE_METRICS: tuple[Metric, ...] = ("chance_of_loss", "chance_all_built", "chance_complete")
 Side: TypeAlias = Literal["public", "concessionaire"]
 
 # Whether a dearer bid raises a measure or lowers it.
 _WITH_TARIFF: dict[Metric, int] = dict.fromkeys(METRICS, 1) | {
+    "chance_of_loss": -1,
     "flexibility": 0,
     "cost_pv": 0,
     "payback_years": -1,
@@ -56,6 +70,15 @@ class Scenario:
     @property
     def case_funding(self) -> Funding | None:
         return self.funding and fitted_funding(self.funding, self.project, self.case)
+
+    @property
+    def workable_funding(self) -> Funding | None:
+        """The case's funding, unless its loans cannot be arranged. Its own results say why."""
+        try:
+            funding = self.case_funding
+            return funding and funding_plan(self.case, funding).funding
+        except InputError:
+            return None
 
     def __post_init__(self) -> None:
         checks.settle(self, name=checks.label("A scenario's name", self.name))
@@ -100,7 +123,7 @@ class Score:
 SIDES: dict[Side, tuple[Criterion, ...]] = {
     "public": (Criterion("public_cost", 1.0, penalty=True),),
     "concessionaire": (
-        Criterion("contract_value", 0.5),
+        Criterion("staged_value", 0.5),
         Criterion("npv", 0.5),
         Criterion("peak_funding", 0.1, penalty=True),
     ),
@@ -118,9 +141,13 @@ def public_cost(scenario: Scenario) -> float:
 
     Of the what-ifs only the tariff counts: less demand, or a delay, is not a cheaper bid.
     """
-    bid = apply_what_ifs(scenario.project, WhatIfs(tariff=scenario.what_ifs.tariff))
-    own_costs = base_case(bid).present_values[2:].sum()
-    return value_project(bid).npv + float(own_costs)
+    bid = replace(scenario, what_ifs=WhatIfs(tariff=scenario.what_ifs.tariff))
+    case = base_case(bid.case)
+    cost = value_project(bid.case).npv + case.present_values[2:].sum()
+    if funding := bid.workable_funding:  # less tax comes back
+        relief = funding_plan(bid.case, funding).tax_relief.sum(axis=0)
+        cost += relief @ case.discounts(case.periods)[0]
+    return float(cost)
 
 
 def measure_metric(scenario: Scenario, metric: Metric) -> float | None:
@@ -130,7 +157,11 @@ def measure_metric(scenario: Scenario, metric: Metric) -> float | None:
     if metric == "irr":
         return result.irr[0] if len(result.irr) == 1 else None
     if metric == "chance_complete":
-        return best_gates(project)[-1].chance
+        return best_gates(project, "contract")[-1].chance
+    if metric == "chance_all_built":
+        return best_gates(project, "staged")[-1].chance
+    if metric == "chance_of_loss":
+        return risk(project).in_stages.chance_of_loss
     if metric == "payback_years":
         return None if result.payback_year is None else result.payback_year - project.valuation_year
     value: float | None = getattr(result, metric)

@@ -16,14 +16,14 @@ from valuation.model.grid import Axis, check_different
 from valuation.model.history import MAX_MATURITIES, PriceHistory, YieldHistory
 from valuation.model.levels import Driver, Measure
 from valuation.model.negotiation import check_cut
-from valuation.model.policy import DEFAULT_PATHS, DEFAULT_SEED, check_simulation
+from valuation.model.simulation import DEFAULT_PATHS, DEFAULT_SEED, check_simulation
 
 MAX_LINES = 50
 
 
 @dataclass(frozen=True)
 class SensitivitySettings:
-    measure: Measure = "compound"
+    measure: Measure = "staged"
     rows: Driver = "rate"
     columns: Driver = "volatility"
     ranges: Sequence[Axis] = ()
@@ -88,7 +88,7 @@ class DebtSettings:
 class RateRiskSettings:
     """No history means the simulated sample."""
 
-    measure: Measure = "compound"
+    measure: Measure = "staged"
     shift: float = 0.01
     history: YieldHistory | None = None
     confidence: float = 0.995

@@ -15,7 +15,7 @@ from valuation.workspace import Workspace
 
 FORMAT = "concession-lab"
 # Any change to a saved field needs a new version, a migration and a sample in tests/files.
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 SUFFIX = ".concession.json"
 
 _MOST_DIGITS = 400  # more than a float holds

@@ -88,8 +88,8 @@ def dates(project: Project, index: int) -> None:
             "Cost year",
             Binding(f"{path}.cost_year", phase.effective_cost_year, set_cost_year),
             "year",
-            help="The year to which the phase's costs are rolled up. It follows the decision year "
-            "until you set another.",
+            help="The year to which the published method rolls the phase's costs up. It follows "
+            "the decision year until you set another.",
         )
     with right:
         _pre_investments(project, index)

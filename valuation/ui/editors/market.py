@@ -1,4 +1,4 @@
-"""Editors for the rate, the WACC, volatility and payout."""
+"""Editors for the rate, the WACC, volatility, payout and the two errors."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -7,7 +7,12 @@ from typing import Any
 from valuation import checks
 from valuation.content import figures
 from valuation.content.assumptions import BUILD_UP_NAMES, general_inputs
-from valuation.content.names import DRIVER_MEANINGS, DRIVER_NAMES
+from valuation.content.names import (
+    CAPITAL_ERROR,
+    CAPITAL_ERROR_MEANING,
+    DRIVER_MEANINGS,
+    DRIVER_NAMES,
+)
 from valuation.content.what_ifs import REFERENCES
 from valuation.model.levels import Driver
 from valuation.model.market import Market, WaccBuildUp, WaccLine
@@ -76,6 +81,19 @@ def by_period(market: Market, driver: Driver) -> None:
         remark("The last level holds on after its period.")
     else:
         _flat(driver)
+
+
+def forecast_error(binding: Binding) -> None:
+    """The sidebar and the Market page show it together, so each needs a binding of its own."""
+    _error(binding, DRIVER_NAMES["forecast_error"], DRIVER_MEANINGS["forecast_error"])
+
+
+def capital_error() -> None:
+    _error(at("project.market.capital_error"), CAPITAL_ERROR, CAPITAL_ERROR_MEANING)
+
+
+def _error(binding: Binding, label: str, meaning: str) -> None:
+    fields.number(label, binding, "percent", step=5, blank=0, help=meaning, suspect_below=0.01)
 
 
 def _flat(driver: Driver) -> None:

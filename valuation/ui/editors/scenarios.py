@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from valuation import checks
 from valuation.content.figures import exact
-from valuation.content.names import METRIC_NAMES, has_own_linked_value
+from valuation.content.names import METRIC_NAMES
 from valuation.ui.components.form import group
 from valuation.ui.components.grid import Cell, Grid
 from valuation.ui.display import remark
@@ -14,7 +14,7 @@ from valuation.ui.editors.what_ifs import scenario_name
 from valuation.ui.state.bindings import Binding, setting, without, written
 from valuation.ui.state.current import current
 from valuation.workspace import Workspace
-from valuation.workspace.scoring import SIDES, Criterion
+from valuation.workspace.scoring import PUBLISHED_METRICS, SIDES, Criterion
 
 _KINDS = ("Reward", "Penalty")
 
@@ -71,11 +71,8 @@ def factors(workspace: Workspace) -> None:
 
 
 def criteria(workspace: Workspace) -> None:
-    metrics = {name: metric for metric, name in METRIC_NAMES.items()}
-    projects = [workspace.project, *(scenario.project for scenario in workspace.scenarios)]
-    used = [line.metric for line in workspace.criteria]
-    if not any(map(has_own_linked_value, projects)) and "linked_value" not in used:
-        del metrics[METRIC_NAMES["linked_value"]]
+    unused = set(PUBLISHED_METRICS) - {line.metric for line in workspace.criteria}
+    metrics = {name: metric for metric, name in METRIC_NAMES.items() if metric not in unused}
     columns = {
         "metric": "Measure",
         "penalty": "Kind",

@@ -7,10 +7,10 @@ from valuation.checks import MAX_NAME_LENGTH
 from valuation.content.names import DRIVER_MEANINGS, DRIVER_NAMES, MEASURE_NAMES
 from valuation.content.what_ifs import REFERENCES, changes_from_plan, what_if_words, why_idle
 from valuation.model.edits import free_name
-from valuation.model.levels import Driver
+from valuation.model.levels import YEAR_DRIVERS, Driver
 from valuation.model.what_ifs import WHAT_IF_DRIVERS
 from valuation.ui.editors import fields
-from valuation.ui.editors.market import remember_market
+from valuation.ui.editors.market import forecast_error, remember_market
 from valuation.ui.state.bindings import Binding, at, setting
 from valuation.ui.state.current import current
 from valuation.workspace import Workspace
@@ -24,6 +24,7 @@ def market(*, in_full: bool = True) -> None:
         _market_field(driver, in_full)
         if driver == "wacc" and in_full:
             _follow_switch()
+    forecast_error(replace(at("project.market.forecast_error"), key="forecast_error"))
 
 
 def departures(*, in_full: bool = True) -> None:
@@ -33,21 +34,24 @@ def departures(*, in_full: bool = True) -> None:
         binding, idle = at(f"what_ifs.{driver}"), why_idle(plan, driver)
         if idle and not (in_full or binding.value):
             continue
+        if driver == "delay" and not workspace.postpones:
+            continue
+        in_years = driver in YEAR_DRIVERS
         fields.number(
             DRIVER_NAMES[driver],
             binding,
-            "whole" if driver == "delay" else "percent",
-            step=1 if driver == "delay" else 5,
+            "whole" if in_years else "percent",
+            step=1 if in_years else 5,
             blank=0,
             references=REFERENCES.get(driver) if in_full and not idle else None,
-            unit="yr" if driver == "delay" else "%",
+            unit="yr" if in_years else "%",
             help=DRIVER_MEANINGS[driver],
             disabled=bool(idle) and not binding.value,
             note=idle,
             suspect_below=0.005,
         )
     if what_ifs.delay and len(plan.phases) > 1:
-        delayed_phase(workspace, "First phase delayed")
+        delayed_phase(workspace)
     if what_ifs.levels and in_full:
         changes = changes_from_plan(workspace.case, plan)
         shown = [f"{MEASURE_NAMES[key]} {change}" for key, change in changes.items()]
@@ -59,11 +63,11 @@ def departures(*, in_full: bool = True) -> None:
         fields.action(label, "keep-what-ifs", _keep, disabled=kept)
 
 
-def delayed_phase(workspace: Workspace, label: str) -> None:
+def delayed_phase(workspace: Workspace) -> None:
     names = [phase.name for phase in workspace.project.phases]
     binding = replace(at("what_ifs.delay_from"), value=names[workspace.delay_from])
-    meaning = "A delay moves this phase and all after it."
-    fields.choice(label, binding, {name: name for name in names}, help=meaning)
+    meaning = "A postponement moves this phase and all after it."
+    fields.choice("First phase postponed", binding, {name: name for name in names}, help=meaning)
 
 
 def scenario_name(workspace: Workspace) -> str:

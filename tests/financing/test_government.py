@@ -1,0 +1,63 @@
+"""The government's tax allows for the funding plan's interest."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.builders import built_in_two_years, two_phase_deal, uncertain_deal
+from valuation import Contract, Tax, government_side, load_project
+from valuation.financing import Funding, funding_plan
+from valuation.workspace.scoring import Scenario, public_cost
+
+ROAD = built_in_two_years(
+    (2027, 300, 51, 15), volatility=0, contract=Contract(capital_grant=0.3), tax=Tax(0.25, 25)
+)
+LOAN = Funding(0.8, 0.06, 22)
+
+
+def side(project, funding=None, measure="staged"):
+    return government_side(project, paths=1000, measure=measure, funding=funding)
+
+
+@pytest.mark.parametrize("measure", ["contract", "staged"])
+def test_the_check_value(measure):
+    assert side(ROAD, None, measure).net_receipts == pytest.approx(22.4, abs=0.05)
+    assert side(ROAD, LOAN, measure).net_receipts == pytest.approx(-2.2, abs=0.05)
+    paid = funding_plan(ROAD, LOAN).table.tax
+    assert side(ROAD, LOAN, measure).table.tax.loc[2027:].tolist() == pytest.approx(paid.tolist())
+
+
+def test_the_water_example_costs_the_government_money():
+    water, loan = load_project("water-supply"), Funding(0.7, 0.055, 18, grace_years=1)
+    assert side(water, None, "contract").net_receipts == pytest.approx(7.8, abs=0.05)
+    assert side(water, loan, "contract").net_receipts == pytest.approx(-1.6, abs=0.05)
+
+
+def test_each_phase_s_relief_counts_by_its_chance():
+    deal, loan = two_phase_deal(revenue=(160, 100), tax=Tax(0.2, 20)), Funding(0.5, 0.06, 10)
+    first, both = (
+        funding_plan(each, loan) for each in (replace(deal, phases=deal.phases[:1]), deal)
+    )
+    # No year has a loss, so the relief is the tax rate times the interest.
+    interest = np.array([first.table.interest, both.table.interest - first.table.interest])
+    chances = side(deal).chances
+    assert 0.1 < chances[1] < 0.9
+    relief = side(deal).yearly["tax"] - side(deal, loan).yearly["tax"]
+    assert relief[1:] == pytest.approx(0.2 * np.array(chances) @ interest)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_relief_is_never_more_than_the_tax(seed):
+    deal = replace(uncertain_deal(seed), tax=Tax(0.3, 10, holiday=seed % 3))
+    before, after = (side(deal, loan).yearly["tax"] for loan in (None, Funding(1, 0.2, 10)))
+    assert (after <= before + 1e-9).all()
+    assert (after >= np.minimum(before, 0) - 1e-9).all()
+
+
+def test_a_bid_with_more_debt_costs_the_public_its_relief():
+    taxes = [funding_plan(ROAD, replace(LOAN, gearing=g)).table.tax for g in (0, 0.8)]
+    relief = (taxes[0] - taxes[1]) @ 1.08 ** -np.arange(1, 31)
+    costs = [public_cost(Scenario("Bid", ROAD, funding=loan)) for loan in (None, LOAN)]
+    assert costs[1] - costs[0] == pytest.approx(relief)
+    assert relief > 10

@@ -1,0 +1,147 @@
+"""The range of outcomes: building in stages, beside building everything."""
+
+import math
+
+import numpy as np
+
+from valuation.content import figures
+from valuation.content.blocks import Card, Table
+from valuation.content.charts import BLUE, GREY, ORANGE, Plot, Scale, Series
+from valuation.content.figures import Figure, Money, percent
+from valuation.content.names import METRIC_NAMES
+from valuation.model.outcomes import OUTCOME_PATHS, Outcomes, risk
+from valuation.model.project import Project
+from valuation.model.results import value_project
+
+_BAD, _MIDDLE, _GOOD = CASES = 0.1, 0.5, 0.9
+_DRAWN = 0.01, 0.97  # a few good paths lie very far out
+_MOST_BARS = 40
+_MATERIAL_GAP = 0.01  # of the staged value
+
+
+def loss_card(project: Project) -> Card:
+    basis = "if it goes ahead anyway" if risk(project).anyway else "on the best rule"
+    return Card(METRIC_NAMES["chance_of_loss"], loss_chance(project), basis, bad_case(project))
+
+
+def loss_chance(project: Project) -> Figure:
+    return _loss_chance(project, risk(project).in_stages)
+
+
+def is_loss_likely(project: Project) -> bool:
+    return round(risk(project).in_stages.chance_of_loss, 2) > 0.5
+
+
+def bad_case(project: Project) -> str:
+    found, money = risk(project).in_stages, Money.of(project)
+    if _is_certain(project, found):
+        return "Nothing that is marked as uncertain moves the outcome"
+    worst = found.quantile(_BAD)
+    if not money.shows(worst):
+        return "The bad case, one time in ten, is to gain nothing"
+    if worst < 0:
+        return f"One time in ten, it loses {money.words(-worst)} or more"
+    return f"Nine times in ten, it gains {money.words(worst)} or more"
+
+
+def outcome_blocks(project: Project) -> list[Plot | Table]:
+    chart, table = outcome_chart(project), outcome_table(project)
+    return [chart, table] if chart else [table]
+
+
+def _ways(project: Project) -> dict[str, Outcomes]:
+    """In stages, and then everything, unless no path tells them apart."""
+    found = risk(project)
+    if len(project.phases) == 1:
+        staged, committed = "Built if it pays", "Built, come what may"
+    else:
+        staged = "Started anyway, in stages" if found.anyway else "In stages"
+        committed = "Every phase, come what may"
+    if found.in_stages.mean == found.committed.mean:
+        return {committed: found.committed}
+    return {staged: found.in_stages, committed: found.committed}
+
+
+def _is_certain(project: Project, found: Outcomes) -> bool:
+    return found.quantile(1) - found.quantile(0) <= value_project(project).negligible
+
+
+def _loss_chance(project: Project, found: Outcomes) -> Figure:
+    if _is_certain(project, found):
+        return percent(found.chance_of_loss, 0)
+    return figures.simulated_chance(found.chance_of_loss)
+
+
+def outcome_table(project: Project) -> Table:
+    money, market = Money.of(project), project.market
+    left_out = [
+        name
+        for name, error in (("forecast", market.forecast_error), ("capital", market.capital_error))
+        if not error
+    ]
+    notes = [f"NPVs in {money.unit}, on {OUTCOME_PATHS:,} seeded paths."]
+    if left_out:
+        notes.append(f"No {figures.joined(left_out, 'or')} error is set.")
+    notes.append(_tax_gap(project))
+    return Table(
+        bad_case(project),
+        " ".join(filter(None, notes)),
+        ["Outcome", METRIC_NAMES["chance_of_loss"], "Bad, 1 in 10", "Middle", "Good, 1 in 10"],
+        [
+            [
+                name,
+                _loss_chance(project, found),
+                *(money(found.quantile(share)) for share in CASES),
+            ]
+            for name, found in _ways(project).items()
+        ],
+        strong=[0],
+    )
+
+
+def _tax_gap(project: Project) -> str:
+    gap, money = risk(project).tax_gap, Money.of(project)
+    if abs(gap) <= _MATERIAL_GAP * abs(value_project(project).staged_value) or not money.shows(gap):
+        return ""
+    return (
+        f"With each path's own tax, the best rule averages {money.words(abs(gap))} "
+        f"{'less' if gap < 0 else 'more'} than the staged value, which taxes every departure from "
+        "plan at the plan's rate, even in a year of losses."
+    )
+
+
+def outcome_chart(project: Project) -> Plot | None:
+    """None if every path ends alike."""
+    money, ways = Money.of(project), _ways(project)
+    if all(_is_certain(project, found) for found in ways.values()):
+        return None
+    across = Scale.money("NPV", money)
+    ends = [found.quantile(share) for found in ways.values() for share in _DRAWN]
+    step = across.step(min(ends), max(max(ends), min(ends) + across.last_digit), _MOST_BARS)
+    # Zero is an edge, so no bar mixes losses with gains.
+    first, last = math.floor(min(ends) / step), math.floor(max(ends) / step) + 1
+    edges = np.linspace(first, last, last - first + 1) * step
+    xs = np.repeat(edges, 2)
+    shares = {name: found.shares_between(edges) for name, found in ways.items()}
+    series = [
+        Series(name, colour, xs, np.pad(np.repeat(own, 2), 1), "band", np.zeros(len(xs)))
+        for (name, own), colour in zip(shares.items(), (BLUE, GREY), strict=False)
+    ][::-1]
+    if edges[0] < 0 < edges[-1]:
+        tallest = max(own.max() for own in shares.values())
+        series.append(Series("Break-even", ORANGE, [0, 0], [0, tallest], "dashed"))
+    beyond = max(1 - own.sum() for own in shares.values())
+    note = "Each bar is the share of paths that end with that NPV."
+    if beyond >= 0.005:
+        note += f" The most extreme, up to {percent(beyond, 0)}, are off the chart."
+    up = Scale("Share of paths", "percent", 1)
+    return Plot("outcomes", _finding(ways, money), note, across, up, series)
+
+
+def _finding(ways: dict[str, Outcomes], money: Money) -> str:
+    first, *committed = ways.values()
+    if committed and money.shows(first.quantile(_BAD) - committed[0].quantile(_BAD)):
+        cases = money.words(committed[0].quantile(_BAD), first.quantile(_BAD))
+        return f"The right to stop takes the one-in-ten bad case from {cases}"
+    cases = money.words(first.quantile(_BAD), first.quantile(_GOOD), between="and")
+    return f"Eight outcomes in ten lie between {cases}"
