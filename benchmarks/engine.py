@@ -1,9 +1,10 @@
-"""The pricer against QuantLib, whole heatmaps from the cash flows, and funding."""
+"""The pricer against QuantLib, whole heatmaps from the cash flows, outcomes and funding."""
 
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
+from itertools import count
 from multiprocessing import get_context
 from pathlib import Path
 from typing import get_args
@@ -12,7 +13,7 @@ import numpy as np
 import QuantLib as ql
 
 from benchmarks.measure import Reading, median_ms, projects, side_by_side
-from tests.builders import staged_project
+from tests.builders import staged_project, with_market
 from valuation import Axis, Project, compound_call, value_grid
 from valuation.checks import Floats
 from valuation.files.saved.examples import example
@@ -20,7 +21,8 @@ from valuation.financing import bid_tariff
 from valuation.financing.borrowing import Funding, Repayment
 from valuation.financing.funding import funding_plan
 from valuation.model.grid import PUBLISHED_RATES, PUBLISHED_VOLATILITIES
-from valuation.model.levels import Measure
+from valuation.model.levels import FOOTINGS, Measure
+from valuation.model.outcomes import risk
 
 _RATES, _VOLATILITIES = PUBLISHED_RATES.levels, PUBLISHED_VOLATILITIES.levels
 _GRIDS = {
@@ -29,6 +31,8 @@ _GRIDS = {
 }
 _HEATMAP_LIMITS_MS = {"sewer-three-phase": 100, "ten phases": 200}
 _CONTRACT_LIMIT_MS, _FUNDING_LIMIT_MS = 500, 20
+_OUTCOMES_LIMIT_MS = 50
+_COPIES = count()
 _QUANTLIB_ERROR = 1e-3  # its bivariate normal is good to about six places
 
 
@@ -51,16 +55,28 @@ def _contracts() -> Iterator[Reading]:
     # Its late gates leave the band's kinks sharp, which is the slow case.
     sewer = replace(projects()["sewer-three-phase"], contract=water.project.contract)
     for name, project in (("water-supply", water.project), ("sewer-three-phase", sewer)):
-        taken = median_ms(partial(_heatmap, project, "31 x 51", measure="contract"))
-        yield Reading(f"Contract heatmap with a band, {name}", taken, "ms", _CONTRACT_LIMIT_MS)
+        maps = [partial(_heatmap, project, "31 x 51", measure=measure) for measure in FOOTINGS]
+        contract, staged = side_by_side(maps, rounds=5)
+        yield Reading(f"Contract heatmap with a band, {name}", contract, "ms", _CONTRACT_LIMIT_MS)
+        yield Reading(f"Staged heatmap with a band, {name}", staged, "ms", contract)
+    unsure = with_market(water.project, forecast_error=0.2)
+    taken = median_ms(partial(_heatmap, unsure, "31 x 51", measure="staged"))
+    yield Reading("Staged heatmap, water-supply with a forecast error", taken, "ms")
+    taken = median_ms(lambda _: risk(_fresh(water.project)), 21)
+    yield Reading("Overview's outcomes, water-supply", taken, "ms", _OUTCOMES_LIMIT_MS)
     for repayment in get_args(Repayment):
         funding = Funding(0.9, 0.055, 18, repayment, grace_years=1, reserve_months=6)
         taken = median_ms(partial(_funded, water.project, funding), 21)
         yield Reading(f"Funding plan and bid tariff, {repayment}", taken, "ms", _FUNDING_LIMIT_MS)
 
 
-def _funded(project: Project, funding: Funding, repeat: int) -> object:
-    project = replace(project, name=f"Not yet cached {funding.repayment} {repeat}")
+def _fresh(project: Project) -> Project:
+    """A copy for which no result is cached."""
+    return replace(project, name=f"Copy {next(_COPIES)}")
+
+
+def _funded(project: Project, funding: Funding, _repeat: int) -> object:
+    project = _fresh(project)
     plan = funding_plan(project, funding)
     return plan.table, plan.equity_irr, plan.min_dscr, plan.llcr, bid_tariff(project, funding)
 
@@ -86,14 +102,14 @@ def _ours(folds: int, _repeat: int = 0) -> Floats:
 
 def _quantlib(_repeat: int = 0) -> Floats:
     """Its fastest use: one option, priced again as its quotes change."""
-    today, count = ql.Settings.instance().evaluationDate, ql.Actual365Fixed()
+    today, days = ql.Settings.instance().evaluationDate, ql.Actual365Fixed()
     rate, volatility = ql.SimpleQuote(0.04), ql.SimpleQuote(0.3)
     process = ql.BlackScholesMertonProcess(
         ql.QuoteHandle(ql.SimpleQuote(100)),
-        ql.YieldTermStructureHandle(ql.FlatForward(today, 0.02, count)),
-        ql.YieldTermStructureHandle(ql.FlatForward(today, ql.QuoteHandle(rate), count)),
+        ql.YieldTermStructureHandle(ql.FlatForward(today, 0.02, days)),
+        ql.YieldTermStructureHandle(ql.FlatForward(today, ql.QuoteHandle(rate), days)),
         ql.BlackVolTermStructureHandle(
-            ql.BlackConstantVol(today, ql.NullCalendar(), ql.QuoteHandle(volatility), count)
+            ql.BlackConstantVol(today, ql.NullCalendar(), ql.QuoteHandle(volatility), days)
         ),
     )
     option = ql.CompoundOption(
@@ -112,8 +128,8 @@ def _quantlib(_repeat: int = 0) -> Floats:
     return np.reshape(prices, (len(_RATES), -1))
 
 
-def _heatmap(project: Project, grid: str, repeat: int, measure: Measure = "compound") -> None:
-    value_grid(replace(project, name=f"Not yet cached {repeat}"), *_GRIDS[grid], measure=measure)
+def _heatmap(project: Project, grid: str, _repeat: int, measure: Measure = "compound") -> None:
+    value_grid(_fresh(project), *_GRIDS[grid], measure=measure)
 
 
 def _time_and_peak(phases: int, grid: str) -> tuple[float, float]:

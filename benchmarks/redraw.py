@@ -17,7 +17,7 @@ _REPEATS = 11
 _FIELDS = (
     ("Overview", "Volatility"),
     ("Sensitivity", "WACC"),
-    ("Decisions", "Risk-free rate"),
+    ("Decisions", "Volatility"),
     ("Overview", "Tariff"),
 )
 _TERM_FIELDS = (("Contract", "Royalty"), ("Funding", "Interest rate"))

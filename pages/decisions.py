@@ -1,5 +1,5 @@
 from valuation.content import decisions, outcomes
-from valuation.ui.display import beside, explained, show
+from valuation.ui.display import explained, show
 from valuation.ui.shell import start
 
 session = start("Decisions", "When the concessionaire should go ahead, and when it should stop.")
@@ -7,4 +7,4 @@ project = session.workspace.case
 
 with explained():
     show(decisions.phases_table(session.workspace), decisions.fan_chart(project))
-    beside(*outcomes.outcome_blocks(project))
+    show(*outcomes.outcome_blocks(project))

@@ -7,7 +7,7 @@ from valuation.files.samples import example_prices
 from valuation.model.volatility import estimate_volatility, unlever_volatility
 from valuation.pricing.curves import ZeroCurve
 from valuation.ui.components.form import group
-from valuation.ui.display import beside, explained, remark, show
+from valuation.ui.display import explained, remark, show
 from valuation.ui.editors import fields, uploads
 from valuation.ui.editors import market as market_editors
 from valuation.ui.shell import start
@@ -58,7 +58,7 @@ elif tab == "Forecast and capital errors":
         market_editors.forecast_error(at("project.market.forecast_error"))
         market_editors.capital_error()
     with explained():
-        beside(*outcomes.outcome_blocks(session.workspace.case))
+        show(*outcomes.outcome_blocks(session.workspace.case))
         show(market.response_chart(session.workspace, "forecast_error"))
 else:
     inputs, results = st.columns([2, 3], gap="medium")

@@ -19,7 +19,7 @@ remedies.defaults(workspace)
 remedies.closing_phase(workspace)
 with explained():
     show(decisions.phases_table(workspace))
-    beside(*outcomes.outcome_blocks(project))
+    show(*outcomes.outcome_blocks(project))
 beside(bridge.bridge_chart(project), bridge.bridge_table(project))
 st.divider()
 show(phases.values_table(project), phases.timeline_chart(project))

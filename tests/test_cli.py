@@ -34,6 +34,7 @@ def test_value_as_json(run):
     values = [result[key] for key in ("npv", "compound_value", "committed_value", "linked_value")]
     assert values == pytest.approx([1_160_726.8, 1_112_635.7, 1_109_556.0, 1_112_539.3], abs=0.05)
     assert (len(result["irr"]), result["wacc"]) == (1, pytest.approx(0.03204463 + 0.78316 * 0.0419))
+    assert result["cautions"][0].startswith("Money is spent before its gate")
     assert result["phases"][1].keys() >= {"name", "revenue_pv", "cost_pv", "option_value"}
 
 

@@ -114,7 +114,7 @@ def test_a_bad_cell_is_named_and_the_good_one_counts(editor):
 
 
 def test_a_field_shows_what_it_understood(user):
-    user.go("Decisions")
+    user.go("Compound value")
     for label, typed, read in (("WACC", "7,125", "7.125"), ("Paths", "60.000,00", "60,000")):
         user.field(label).click()
         user.press("Control+a")

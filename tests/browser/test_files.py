@@ -33,7 +33,7 @@ def test_a_saved_project_opens_and_its_names_stay_text(user, tmp_path):
     user.upload("saved.json", (tmp_path / "saved.json").read_bytes())
     user.click("Open this project")
     expect(user.page.get_by_role("heading", level=1)).to_have_text(awkward_project().name)
-    chart = user.page.locator(".st-key-chart-values-by-phase .lab-chart")
+    chart = user.page.locator(".st-key-chart-timeline .lab-chart")
     chart.scroll_into_view_if_needed()
     expect(chart.locator(".ytick")).to_have_text(AWKWARD_NAMES)
 
@@ -57,8 +57,8 @@ def test_the_html_report_draws_with_no_request(context, tmp_path):
     page.on("request", lambda request: requests.append(request.url))
     page.on("console", lambda message: message.type == "error" and errors.append(message.text))
     page.goto(file.as_uri())
-    expect(page.locator(".js-plotly-plot")).to_have_count(8)
-    expect(page.locator(".js-plotly-plot").nth(1).locator(".ytick")).to_have_text(AWKWARD_NAMES)
+    expect(page.locator(".js-plotly-plot")).to_have_count(11)
+    expect(page.locator(".js-plotly-plot").nth(3).locator(".ytick")).to_have_text(AWKWARD_NAMES)
     assert ([url for url in requests if not url.startswith("data:")], errors) == (
         [file.as_uri()],
         [],

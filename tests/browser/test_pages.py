@@ -10,7 +10,7 @@ AT_ONE_PERCENT = value_grid(
     load_project("sewer-two-phase"),
     Axis("rate", 0.01, 0.01, 1),
     Axis("volatility", 0.16, 0.16, 1),
-    measure="linked",
+    measure="staged",
 ).values.item()
 
 
@@ -26,8 +26,10 @@ def test_a_deep_link_on_a_cold_server(context):
 
 def test_charts_follow_an_edit_and_the_window(user):
     user.go("Overview")
-    bridge, timeline = user.page.get_by_role("figure").first, user.page.get_by_role("figure").last
-    expect(bridge).to_contain_text("1,112,539")
+    bridge = user.page.get_by_role("figure", name="From an NPV")
+    timeline = user.page.get_by_role("figure").last
+    bridge.scroll_into_view_if_needed()
+    expect(bridge).to_contain_text("1,161,552")
     user.enter("Risk-free rate", "1")
     expect(bridge).to_contain_text(f"{AT_ONE_PERCENT:,.0f}")
     timeline.scroll_into_view_if_needed()
@@ -163,7 +165,7 @@ def test_terms_are_typed_emptied_and_kept(user):
     cap = user.field("Revenue cap")
     expect(cap).to_have_attribute("placeholder", "none")
     user.enter("Revenue cap", "120")
-    user.sees("The terms take the value from")
+    user.sees("The terms take the staged value from")
     user.enter("Revenue floor", "130")
     user.sees("is above the cap, 120%")
     user.enter("Revenue cap", "")

@@ -81,7 +81,9 @@ def test_no_sentence_contradicts_a_figure(workspace):
         if (bar := read(rule, said)) is not None:
             assert bar == about(100 * gate.stop_below, 1)
             assert bar == read("#%", bars[k])
-        elif re.search(rf"Decide on {gate.phase} in {gate.year}, and build it[ in\d–]*\.", said):
+        elif re.search(
+            rf"Decide on {gate.phase} in {gate.year}, and build it[ infromt\d]*\.", said
+        ):
             assert not gate.stops or given[k].value > 0.99
         if f"Do not build {gate.phase}" in said:
             assert chances[k] == 0
@@ -130,7 +132,7 @@ def test_no_sentence_contradicts_a_figure(workspace):
         (Workspace(two_phase_deal(gates=(1, 1))), "commits 1,200 of capital; none waits"),
         (Workspace(two_phase_deal(revenue=(150, 0))), "commits 700 of capital; none waits"),
         (Workspace(THREE), "Decide on Phase 2 in 2014, and build it unless"),
-        (Workspace(ROAD), "Decide on Main line in 2027, and build it in 2028–2030 only if"),
+        (Workspace(ROAD), "Decide on Main line in 2027, and build it from 2028 to 2030 only if"),
         (Workspace(ROAD), "but phases that would lose money need not be built"),
         (Workspace(ROAD, WhatIfs(demand=-0.15)), "do not go ahead, but it is marginal"),
         (Workspace(ROAD, WhatIfs(demand=-0.3)), "Look again in 2027, and build Main line only if"),
@@ -161,7 +163,12 @@ def test_the_chart_of_outcomes_holds_the_chances_of_its_table():
     for series, row in zip(chart.series[1::-1], table.rows, strict=True):
         assert series.name == row[0]
         losing = sum(y for x, y in zip(series.x[1::2], series.y[1::2], strict=True) if x < 0)
-        assert losing == pytest.approx(row[1].value, abs=0.011)  # the worst 1% are not drawn
+        assert losing == pytest.approx(row[1].value, abs=0.003)  # the very worst are not drawn
+
+
+def test_the_chart_of_outcomes_credits_staging_only_with_a_real_gain():
+    assert "lifts the one-in-ten bad case from" in outcome_chart(ROAD).title
+    assert outcome_chart(example("sewer-two-phase").project).title.startswith("Eight outcomes")
 
 
 def test_a_certain_outcome_has_no_chart():

@@ -80,3 +80,9 @@ def test_starting_points_take_demand_s_own_uncertainty_and_say_whence(starter):
     assert "illustrative" in board.text()
     has_demand = starter.title != "Availability-paid facility"
     assert (board.control("Forecast error")["value"] != "0") == has_demand
+
+
+def test_a_volatility_too_slight_beside_the_forecast_error_is_refused():
+    board = Dashboard("cash_flows", example("water-supply")).set("Forecast error", "30")
+    assert "too little volatility between two gates" in board.set("Volatility", "0.001").problems
+    assert board.session.project.market.volatility == 0.07

@@ -196,7 +196,9 @@ def _value(options: argparse.Namespace) -> None:
         document = {"name": project.name, "currency": project.currency, "unit": project.unit}
         values = {f.name: getattr(result, f.name) for f in fields(result) if f.name != "project"}
         said = list(outcome.cautions if outcome else ())
-        said += [f"{text.title}. {text.paragraphs[0]}" for text in remarks]
+        # Its fields hold the published method's values too, so the notes on its dates apply.
+        notes = [*remarks, *cautions.date_notes(workspace)]
+        said += [f"{text.title}. {text.paragraphs[0]}" for text in notes]
         values["verdict"] = _verdict_fields(workspace)
         values["chance_of_loss"] = risk(project).in_stages.chance_of_loss
         values["staged"] = staged.staged_fields(workspace)

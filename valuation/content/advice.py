@@ -4,10 +4,10 @@ from itertools import groupby
 from math import inf
 
 from valuation.content import figures
-from valuation.content.decisions import built_in, least_demand, stop_text, two_sided
+from valuation.content.decisions import least_demand, stop_text, two_sided
 from valuation.content.figures import Money, percent_beside
 from valuation.model.cases import base_case
-from valuation.model.commitment import commitment
+from valuation.model.commitment import building_years, commitment
 from valuation.model.project import Project
 from valuation.model.results import value_project
 from valuation.model.rules import Gate, best_gates
@@ -118,13 +118,18 @@ def _rule(workspace: Workspace, k: int) -> str:
     gate, chances = best_gates(project, "staged")[k], outlook(project)
     if gate.always_stops:
         return _never(workspace, k)
-    years = built_in(project, k)
     decide = f"Decide on {gate.phase} in {gate.year}"
-    build = f"build it in {years}" if years else "build it"
+    build = _building(building_years(project, k))
     if not gate.stops or (chances.given_earlier[k] or 0) > 1 - _WORTH_SAYING:
         return f"{decide}, and {build}."
     dropped = chances.dropped[k] if k else 1 - chances.from_today[0]
     return f"{decide}, and {build} {_condition(gate, strict=dropped >= STAGED_FROM)}."
+
+
+def _building(years: list[int]) -> str:
+    if len(years) > 1:
+        return f"build it from {years[0]} to {years[-1]}"
+    return f"build it in {years[0]}" if years else "build it"
 
 
 def _condition(gate: Gate, *, strict: bool) -> str:

@@ -31,7 +31,7 @@ def phases_table(workspace: Workspace) -> Table:
         [
             gate.phase,
             figures.year(gate.year),
-            *[built_in(project, k) or NONE] * has_capital,
+            *[figures.year(min(building_years(project, k), default=None))] * has_capital,
             least_demand(gate),
             figures.chance(gate.chance),
             NONE if given is None else figures.chance(given),
@@ -61,7 +61,7 @@ def phases_table(workspace: Workspace) -> Table:
         [
             "Phase",
             "Decided in",
-            *["Built in"] * has_capital,
+            *["Built from"] * has_capital,
             f"Build if demand is at least{', or as shown' * two_sided(gates)} (% of plan)",
             "Chance of building, from today",
             "Chance, given the earlier gates",
@@ -69,14 +69,6 @@ def phases_table(workspace: Workspace) -> Table:
         ],
         rows,
     )
-
-
-def built_in(project: Project, index: int) -> str:
-    """Empty if the phase spends no capital before it earns."""
-    years = building_years(project, index)
-    if len(years) > 1:
-        return f"{years[0]}–{years[-1]}"
-    return figures.year(years[0]) if years else ""
 
 
 def earlier_gates(project: Project, before: str = "") -> str:

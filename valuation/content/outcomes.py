@@ -12,15 +12,18 @@ from valuation.content.names import METRIC_NAMES
 from valuation.model.outcomes import OUTCOME_PATHS, Outcomes, risk
 from valuation.model.project import Project
 from valuation.model.results import value_project
+from valuation.model.verdict import outlook
 
 _BAD, _MIDDLE, _GOOD = CASES = 0.1, 0.5, 0.9
-_DRAWN = 0.01, 0.97  # a few good paths lie very far out
+_DRAWN = 0.002, 0.97  # a few good paths lie very far out
 _MOST_BARS = 40
+_WORTH_SAYING = 0.01  # of the paths
+_SAMPLING_ERROR = 0.01  # of the range from the bad case to the good
 _MATERIAL_GAP = 0.01  # of the staged value
 
 
 def loss_card(project: Project) -> Card:
-    basis = "if it goes ahead anyway" if risk(project).anyway else "on the best rule"
+    basis = "if it goes ahead anyway" if risk(project).anyway else "of outcomes"
     return Card(METRIC_NAMES["chance_of_loss"], loss_chance(project), basis, bad_case(project))
 
 
@@ -125,14 +128,19 @@ def outcome_chart(project: Project) -> Plot | None:
     shares = {name: found.shares_between(edges) for name, found in ways.items()}
     series = [
         Series(name, colour, xs, np.pad(np.repeat(own, 2), 1), "band", np.zeros(len(xs)))
-        for (name, own), colour in zip(shares.items(), (BLUE, GREY), strict=False)
+        for (name, own), colour in zip(shares.items(), (BLUE, ORANGE), strict=False)
     ][::-1]
     if edges[0] < 0 < edges[-1]:
         tallest = max(own.max() for own in shares.values())
-        series.append(Series("Break-even", ORANGE, [0, 0], [0, tallest], "dashed"))
+        series.append(Series("Break-even", GREY, [0, 0], [0, tallest], "dashed"))
     beyond = max(1 - own.sum() for own in shares.values())
     note = "Each bar is the share of paths that end with that NPV."
-    if beyond >= 0.005:
+    never_start = 1 - outlook(project).from_today[0]
+    if never_start >= _WORTH_SAYING and not (
+        risk(project).anyway or project.phases[0].stop_penalty
+    ):
+        note += f" The {percent(never_start, 0)} that never start stand at zero."
+    if beyond >= _WORTH_SAYING:
         note += f" The most extreme, up to {percent(beyond, 0)}, are off the chart."
     up = Scale("Share of paths", "percent", 1)
     return Plot("outcomes", _finding(ways, money), note, across, up, series)
@@ -140,8 +148,9 @@ def outcome_chart(project: Project) -> Plot | None:
 
 def _finding(ways: dict[str, Outcomes], money: Money) -> str:
     first, *committed = ways.values()
-    if committed and money.shows(first.quantile(_BAD) - committed[0].quantile(_BAD)):
-        cases = money.words(committed[0].quantile(_BAD), first.quantile(_BAD))
-        return f"The right to stop takes the one-in-ten bad case from {cases}"
-    cases = money.words(first.quantile(_BAD), first.quantile(_GOOD), between="and")
-    return f"Eight outcomes in ten lie between {cases}"
+    bad, good = first.quantile(_BAD), first.quantile(_GOOD)
+    saved = bad - committed[0].quantile(_BAD) if committed else 0.0
+    if saved > _SAMPLING_ERROR * (good - bad) and money.shows(saved):
+        cases = money.words(bad - saved, bad)
+        return f"The right to stop lifts the one-in-ten bad case from {cases}"
+    return f"Eight outcomes in ten lie between {money.words(bad, good, between='and')}"

@@ -27,9 +27,8 @@ def compound_text(project: Project) -> Text:
     return Text(
         f"The published method gives a compound value of {value}",
         [
-            "It values each phase as a chain of options of its own, and adds them up. It discounts "
-            "costs at another rate than the NPV does, so the two cannot be compared. To decide, "
-            "use the staged value."
+            "It values each phase as a chain of options of its own, and adds them up. Its footing "
+            "is not the NPV's, so decide by the staged value."
         ],
     )
 

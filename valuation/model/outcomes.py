@@ -20,7 +20,7 @@ from valuation.pricing.chances import is_stopping
 from valuation.pricing.sampling import even_normals
 
 OUTCOME_PATHS = 5000  # spread evenly, they give a chance to within a point
-_PATHS_AT_ONCE = 2500  # keeps the working arrays near the processor's cache
+_PATHS_AT_ONCE = 1250  # keeps the working arrays near the processor's cache
 _NO_LOSS = 1e-9  # of the project's size; rounding must not turn a tie into a loss
 
 

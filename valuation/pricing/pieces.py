@@ -58,10 +58,14 @@ class Pieces:
         row, sample = np.nonzero(np.diff(sampled < 0, axis=1))
         low, high = _SAMPLES[sample], _SAMPLES[sample + 1]
         before, after = sampled[row, sample], sampled[row, sample + 1]
-        roots, own = low + (high - low) * before / (before - after), series[near[row]].T
-        slopes = legendre.legder(own)
-        for _ in range(_NEWTON_STEPS if len(roots) else 0):
-            miss, slope = (legendre.legval(roots, each, tensor=False) for each in (own, slopes))
+        roots = low + (high - low) * before / (before - after)
+        # In powers, a Newton step takes a few calls where a Legendre series takes a hundred.
+        coefficients = series[near[row]] @ panels.TO_POWERS
+        derivative = coefficients[:, 1:] * np.arange(1, ORDER)
+        for _ in range(_NEWTON_STEPS):
+            powers = np.vander(roots, ORDER, increasing=True)
+            miss = (coefficients * powers).sum(axis=1)
+            slope = (derivative * powers[:, :-1]).sum(axis=1)
             roots = np.clip(roots - miss / np.where(slope == 0, np.inf, slope), low, high)
         return self._cut(near[row], roots)
 
