@@ -90,9 +90,11 @@ def test_no_sentence_contradicts_a_figure(workspace):
         if k and chances[k - 1] > 1e-6:
             assert given[k].value * chances[k - 1] == pytest.approx(chances[k])
 
-    assert ("going ahead anyway" in said or "goes ahead anyway" in said) == stops
+    assert ("goes ahead anyway" in said) == stops
     assert stops or risk == outcomes(project).chance_of_loss
     assert read("chance of a loss is (?:under |over )?#%", said) == pytest.approx(100 * risk, abs=1)
+    if (started := read("once started, the chance is (?:under |over )?#%", said)) is not None:
+        assert started == pytest.approx(100 * risk / chances[0], abs=1)
     assert ("more likely than not" in text.title) == (not stops and risk > 0.505)
 
     assert ("NPV is positive" in said) == (stops and npv > visible)
@@ -133,6 +135,7 @@ def test_no_sentence_contradicts_a_figure(workspace):
         (Workspace(two_phase_deal(revenue=(150, 0))), "commits 700 of capital; none waits"),
         (Workspace(THREE), "Decide on Phase 2 in 2014, and build it unless"),
         (Workspace(ROAD), "Decide on Main line in 2027, and build it from 2028 to 2030 only if"),
+        (Workspace(ROAD), "Never starting loses nothing; once started, the chance is"),
         (Workspace(ROAD), "but phases that would lose money need not be built"),
         (Workspace(ROAD, WhatIfs(demand=-0.15)), "do not go ahead, but it is marginal"),
         (Workspace(ROAD, WhatIfs(demand=-0.3)), "Look again in 2027, and build Main line only if"),

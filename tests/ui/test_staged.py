@@ -33,7 +33,9 @@ def test_the_two_errors_are_entered_and_undone():
 
 def test_late_opening_is_a_what_if_an_axis_a_bar_and_a_break_even():
     board = Dashboard("overview", Workspace(RISKY_ROAD)).set("Late opening", "2")
-    assert all(part in words(board) for part in ("an opening 2 years late", "do not go ahead"))
+    assert all(
+        part in words(board) for part in ("What if: opening 2 years late", "do not go ahead")
+    )
     board.click("Undo").go("sensitivity").set("Along the bottom", "Late opening")
     assert "Late opening (years)" in board.components("chart")[0]["figure"]
     board.go("sensitivity", "Tornado and break-evens")
@@ -86,3 +88,9 @@ def test_a_volatility_too_slight_beside_the_forecast_error_is_refused():
     board = Dashboard("cash_flows", example("water-supply")).set("Forecast error", "30")
     assert "too little volatility between two gates" in board.set("Volatility", "0.001").problems
     assert board.session.project.market.volatility == 0.07
+
+
+def test_a_setback_that_lowers_the_chance_of_a_loss_shows_why():
+    said = words(Dashboard("compare", example("toll-road")))
+    assert "Chance of never starting, which is no loss without a penalty 31.4%" in said
+    assert "never starting" not in words(Dashboard("compare", example("water-supply")))

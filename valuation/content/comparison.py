@@ -13,14 +13,14 @@ from valuation.content.figures import NONE, Money
 from valuation.content.funding import funding_inputs, plan_cards
 from valuation.content.government import expected_side
 from valuation.content.names import ANSWER_NAMES, METRIC_NAMES, in_sentence
-from valuation.content.outcomes import loss_chance
+from valuation.content.outcomes import LOSS_CHANCE, free_refusals, loss_chance
 from valuation.content.phases import irr_text
 from valuation.content.verdict import answer_text
 from valuation.content.what_ifs import what_if_words, why_idle
 from valuation.model.ledger import net_after_terms
 from valuation.model.levels import Driver
 from valuation.model.results import value_project
-from valuation.model.verdict import verdict
+from valuation.model.verdict import outlook, verdict
 from valuation.model.what_ifs import WhatIfs
 from valuation.workspace import Workspace
 from valuation.workspace.scoring import (
@@ -33,13 +33,7 @@ from valuation.workspace.scoring import (
     measure_metric,
 )
 
-_LEADING: tuple[Metric, ...] = (
-    "npv",
-    "staged_value",
-    "chance_of_loss",
-    "chance_all_built",
-    "public_cost",
-)
+_LEADING: tuple[Metric, ...] = ("npv", "staged_value", "chance_all_built", "public_cost")
 _STRESSES: dict[Driver, float] = {
     "demand": -0.1,
     "capital": 0.2,
@@ -72,8 +66,6 @@ def metric_text(scenario: Scenario, metric: Metric) -> str:
         return irr_text(value_project(project).irr)
     if value is None:
         return "never" if metric == "payback_years" else NONE
-    if metric == "chance_of_loss":
-        return loss_chance(project)
     if metric in CHANCE_METRICS:
         return figures.chance(value)
     decimals = {"benefit_cost_ratio": 2, "payback_years": 0}
@@ -97,6 +89,15 @@ def _deal_results(scenario: Scenario, with_government: bool) -> dict[str, str]:
     return results
 
 
+def _risk_rows(scenarios: Sequence[Scenario]) -> list[list[str]]:
+    """A setback can lower the chance of a loss, by making a start less likely."""
+    rows = [[LOSS_CHANCE, *(loss_chance(scenario.case) for scenario in scenarios)]]
+    if any(free_refusals(scenario.case) for scenario in scenarios):
+        never = (figures.chance(1 - outlook(s.case).from_today[0]) for s in scenarios)
+        rows.append(["Chance of never starting, which is no loss without a penalty", *never])
+    return rows
+
+
 def _results_table(scenarios: Sequence[Scenario]) -> Table:
     answers = [verdict(scenario.case) for scenario in scenarios]
     title = f"The verdict is “{in_sentence(ANSWER_NAMES[answers[0]])}” in "
@@ -118,6 +119,7 @@ def _results_table(scenarios: Sequence[Scenario]) -> Table:
         ["Result", *(scenario.name for scenario in scenarios)],
         [
             ["Verdict", *(answer_text(scenario.case) for scenario in scenarios)],
+            *_risk_rows(scenarios),
             *(
                 [METRIC_NAMES[m], *(metric_text(s, m) for s in scenarios)]
                 for m in metrics

@@ -108,7 +108,6 @@ FORMULA_NAMES: dict[Formula, str] = {
 METRIC_NAMES: dict[Metric, str] = {
     "npv": MEASURE_NAMES["npv"],
     "staged_value": MEASURE_NAMES["staged"],
-    "chance_of_loss": "Chance of a loss",
     "chance_all_built": "Chance of building all, from today",
     "compound_value": MEASURE_NAMES["compound"],
     "linked_value": MEASURE_NAMES["linked"],

@@ -8,12 +8,12 @@ from valuation.content import figures
 from valuation.content.blocks import Card, Table
 from valuation.content.charts import BLUE, GREY, ORANGE, Plot, Scale, Series
 from valuation.content.figures import Figure, Money, percent
-from valuation.content.names import METRIC_NAMES
 from valuation.model.outcomes import OUTCOME_PATHS, Outcomes, risk
 from valuation.model.project import Project
 from valuation.model.results import value_project
 from valuation.model.verdict import outlook
 
+LOSS_CHANCE = "Chance of a loss"
 _BAD, _MIDDLE, _GOOD = CASES = 0.1, 0.5, 0.9
 _DRAWN = 0.002, 0.97  # a few good paths lie very far out
 _MOST_BARS = 40
@@ -23,12 +23,20 @@ _MATERIAL_GAP = 0.01  # of the staged value
 
 
 def loss_card(project: Project) -> Card:
-    basis = "if it goes ahead anyway" if risk(project).anyway else "of outcomes"
-    return Card(METRIC_NAMES["chance_of_loss"], loss_chance(project), basis, bad_case(project))
+    basis = "if it goes ahead anyway" if risk(project).anyway else "simulated"
+    return Card(LOSS_CHANCE, loss_chance(project), basis, bad_case(project))
 
 
 def loss_chance(project: Project) -> Figure:
     return _loss_chance(project, risk(project).in_stages)
+
+
+def free_refusals(project: Project) -> float:
+    """The chance of never starting, where that counts as no loss and is worth saying. Else zero."""
+    if risk(project).anyway or project.phases[0].stop_penalty:
+        return 0.0
+    chance = 1 - outlook(project).from_today[0]
+    return chance if chance >= _WORTH_SAYING else 0.0
 
 
 def is_loss_likely(project: Project) -> bool:
@@ -89,7 +97,7 @@ def outcome_table(project: Project) -> Table:
     return Table(
         bad_case(project),
         " ".join(filter(None, notes)),
-        ["Outcome", METRIC_NAMES["chance_of_loss"], "Bad, 1 in 10", "Middle", "Good, 1 in 10"],
+        ["Outcome", LOSS_CHANCE, "Bad, 1 in 10", "Middle", "Good, 1 in 10"],
         [
             [
                 name,
@@ -135,11 +143,10 @@ def outcome_chart(project: Project) -> Plot | None:
         series.append(Series("Break-even", GREY, [0, 0], [0, tallest], "dashed"))
     beyond = max(1 - own.sum() for own in shares.values())
     note = "Each bar is the share of paths that end with that NPV."
-    never_start = 1 - outlook(project).from_today[0]
-    if never_start >= _WORTH_SAYING and not (
-        risk(project).anyway or project.phases[0].stop_penalty
-    ):
+    if never_start := free_refusals(project):
         note += f" The {percent(never_start, 0)} that never start stand at zero."
+    if len(ways) > 1:
+        note += " Grey is where the two overlap."
     if beyond >= _WORTH_SAYING:
         note += f" The most extreme, up to {percent(beyond, 0)}, are off the chart."
     up = Scale("Share of paths", "percent", 1)

@@ -10,7 +10,7 @@ from valuation.content.figures import Money, joined, percent_beside
 from valuation.content.funding import cover_line
 from valuation.content.government import government_line
 from valuation.content.names import ANSWER_NAMES, DRIVER_NAMES, in_sentence
-from valuation.content.outcomes import is_loss_likely, loss_chance
+from valuation.content.outcomes import free_refusals, is_loss_likely, loss_chance
 from valuation.content.what_ifs import late_opening_note
 from valuation.model.levels import current_level
 from valuation.model.overturns import MARGIN, Overturn, marginal_moves, overturns
@@ -67,11 +67,13 @@ def _risk(project: Project) -> str:
     chance = loss_chance(project)
     if verdict(project) == "stop":
         return f"If it goes ahead anyway, the chance of a loss is {chance}."
+    said = f"The chance of a loss is {chance}."
     if is_loss_likely(project):
-        return (
-            f"The chance of a loss is {chance}: it pays on average, because the gains are larger."
-        )
-    return f"The chance of a loss is {chance}."
+        said += " It pays on average, because the gains are larger."
+    if never_start := free_refusals(project):
+        once_started = figures.simulated_chance(min(chance.value / (1 - never_start), 1))
+        said += f" Never starting loses nothing; once started, the chance is {once_started}."
+    return said
 
 
 def _against_the_npv(project: Project) -> str:

@@ -67,7 +67,7 @@ def why_idle(project: Project, driver: Driver) -> str:
 def what_if_words(project: Project, what_ifs: WhatIfs) -> str:
     def words(driver: Driver, level: float) -> str:
         if driver == "late_opening":
-            return f"an opening {level_text(driver, level)} late"
+            return f"opening {level_text(driver, level)} late"
         if driver != "delay":
             return f"{in_sentence(DRIVER_NAMES[driver])} {level_text(driver, level)}"
         first = what_ifs.first_delayed(project)

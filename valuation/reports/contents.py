@@ -121,14 +121,7 @@ class Report:
             },
             "The published method": _or_reason(self._published),
             "Method and caveats": [method.HOW, method.PUBLISHED, method.ASSUMES, method.LIMITS],
-            "Each phase in detail": [
-                table
-                for index in each
-                for table in (
-                    published_gates.chain_table(project, index),
-                    phases.flows_table(project, index),
-                )
-            ],
+            "Each phase in detail": [phases.flows_table(project, index) for index in each],
         }
         return [Section(heading, blocks) for heading, blocks in contents.items() if blocks]
 
@@ -144,6 +137,7 @@ class Report:
             heatmaps.published_layout(workspace, whole=False),
             *cautions.date_notes(workspace),
             published_gates.gates_table(project),
+            *(published_gates.chain_table(project, k) for k in range(len(project.phases))),
             published_gates.simulation_table(workspace),
         ]
 

@@ -84,9 +84,9 @@ class _Deck:
         name = f"{wrapped(report.title, 100, lines=1)[0]}  ·  {day.day} {day:%B %Y}"
         add_text(slide, 0.2, 0.4, [name], 18, INK)
         add_text(slide, 0.55, 0.4, [basis_line(report.workspace)], 11, MUTED)
-        fits = (s for s in range(20, 8, -1) if sum(_heights(verdict, s)) <= 3.9)
-        add_text(slide, 1.5, 3.9, verdict.paragraphs, next(fits, 8), INK)
-        _add_cards(slide, cards, 5.45)
+        fits = (s for s in range(20, 8, -1) if sum(_heights(verdict, s)) <= 3.7)
+        add_text(slide, 1.5, 3.7, verdict.paragraphs, next(fits, 8), INK)
+        _add_cards(slide, cards, 5.25)
 
     def text(self, block: Text, section: str, cards: Cards | None) -> None:
         top, size = (3.3, 16) if cards else (1.5, 20)

@@ -9,7 +9,6 @@ from valuation.checks import InputError
 from valuation.financing.borrowing import Funding, fitted_funding
 from valuation.financing.funding import funding_plan
 from valuation.model.cases import base_case
-from valuation.model.outcomes import risk
 from valuation.model.project import Project
 from valuation.model.results import value_project
 from valuation.model.rules import best_gates
@@ -18,7 +17,6 @@ from valuation.model.what_ifs import WhatIfs, apply_what_ifs
 Metric: TypeAlias = Literal[
     "npv",
     "staged_value",
-    "chance_of_loss",
     "chance_all_built",
     "compound_value",
     "linked_value",
@@ -40,12 +38,11 @@ PUBLISHED_METRICS: tuple[Metric, ...] = (
     "flexibility",
     "chance_complete",
 )
-CHANCE_METRICS: tuple[Metric, ...] = ("chance_of_loss", "chance_all_built", "chance_complete")
+CHANCE_METRICS: tuple[Metric, ...] = ("chance_all_built", "chance_complete")
 Side: TypeAlias = Literal["public", "concessionaire"]
 
 # Whether a dearer bid raises a measure or lowers it.
 _WITH_TARIFF: dict[Metric, int] = dict.fromkeys(METRICS, 1) | {
-    "chance_of_loss": -1,
     "flexibility": 0,
     "cost_pv": 0,
     "payback_years": -1,
@@ -160,8 +157,6 @@ def measure_metric(scenario: Scenario, metric: Metric) -> float | None:
         return best_gates(project, "contract")[-1].chance
     if metric == "chance_all_built":
         return best_gates(project, "staged")[-1].chance
-    if metric == "chance_of_loss":
-        return risk(project).in_stages.chance_of_loss
     if metric == "payback_years":
         return None if result.payback_year is None else result.payback_year - project.valuation_year
     value: float | None = getattr(result, metric)
