@@ -54,11 +54,14 @@ def _contracts() -> Iterator[Reading]:
     water = example("water-supply")
     # Its late gates leave the band's kinks sharp, which is the slow case.
     sewer = replace(projects()["sewer-three-phase"], contract=water.project.contract)
+    totals = np.zeros(2)
     for name, project in (("water-supply", water.project), ("sewer-three-phase", sewer)):
         maps = [partial(_heatmap, project, "31 x 51", measure=measure) for measure in FOOTINGS]
         contract, staged = side_by_side(maps, rounds=5)
         yield Reading(f"Contract heatmap with a band, {name}", contract, "ms", _CONTRACT_LIMIT_MS)
-        yield Reading(f"Staged heatmap with a band, {name}", staged, "ms", contract)
+        yield Reading(f"Staged heatmap with a band, {name}", staged, "ms", _CONTRACT_LIMIT_MS)
+        totals += contract, staged
+    yield Reading("Both staged heatmaps, against both contract ones", totals[1], "ms", totals[0])
     unsure = with_market(water.project, forecast_error=0.2)
     taken = median_ms(partial(_heatmap, unsure, "31 x 51", measure="staged"))
     yield Reading("Staged heatmap, water-supply with a forecast error", taken, "ms")

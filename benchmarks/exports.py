@@ -23,7 +23,7 @@ def readings() -> Iterator[Reading]:
         for name in ("sewer-three-phase", "water-supply", "ten phases"):
             workspace = full_workspace(projects()[name])
             if workspace.project.has_terms:
-                workspace = replace(workspace.led_by_terms(), funding=example(name).funding)
+                workspace = replace(workspace, funding=example(name).funding)
             source.write_text(dump_workspace(workspace), encoding="utf-8")
             chosen = [f"--scenario={scenario.name}" for scenario in workspace.scenarios]
             for suffix in SUFFIXES:

@@ -19,6 +19,7 @@ from valuation.model.ledger import Ledger, Terms
 from valuation.model.levels import (
     DRIVERS,
     FOOTINGS,
+    MARKET_DRIVERS,
     MEASURES,
     SCALED_KINDS,
     TAX_DRIVERS,
@@ -359,12 +360,16 @@ class Cases:
         floors, caps = self._level("floor"), self._level("cap")
         worst = (floors - caps).argmax()
         check_band(floors[worst, 0], caps[worst, 0])
-        flows = np.zeros((len(LINE_KINDS), *self.times.shape, self.periods.shape[1]))
+        # The market changes no flow, so cases that differ in it alone share one row.
+        rows = slice(1 if self._moved <= set(MARKET_DRIVERS) else None)
+        flows = np.zeros((len(LINE_KINDS), *self.times[rows].shape, self.periods.shape[1]))
         for cases, timed in self._timed_flows:
-            flows[:, cases, :, : timed.shape[-1]] = timed[:, None]
+            flows[:, cases[rows], :, : timed.shape[-1]] = timed[:, None]
         own = Terms.of(project)
-        signed = flows[0] * self._scales("demand")[0, ..., None] / own.demand
-        flows *= self._scales()[..., None]
-        levels: dict[str, Any] = {d: self._level(d)[..., None] for d in (*TERM_DRIVERS, "length")}
-        terms = replace(own, **levels, demand=own.demand * (1 + self._level("demand")[..., None]))
-        return Ledger.of(flows, signed, terms)
+        signed = flows[0] * self._scales("demand")[0, rows, ..., None] / own.demand
+        flows *= self._scales()[:, rows, ..., None]
+        levels: dict[str, Any] = {
+            driver: self._level(driver)[rows, ..., None] for driver in (*TERM_DRIVERS, "length")
+        }
+        demand = own.demand * (1 + self._level("demand")[rows, ..., None])
+        return Ledger.of(flows, signed, replace(own, **levels, demand=demand))
