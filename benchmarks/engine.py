@@ -61,7 +61,8 @@ def _contracts() -> Iterator[Reading]:
         yield Reading(f"Contract heatmap with a band, {name}", contract, "ms", _CONTRACT_LIMIT_MS)
         yield Reading(f"Staged heatmap with a band, {name}", staged, "ms", _CONTRACT_LIMIT_MS)
         totals += contract, staged
-    yield Reading("Both staged heatmaps, against both contract ones", totals[1], "ms", totals[0])
+    contract, staged = totals.tolist()
+    yield Reading("Both staged heatmaps, against both contract ones", staged, "ms", contract)
     unsure = with_market(water.project, forecast_error=0.2)
     taken = median_ms(partial(_heatmap, unsure, "31 x 51", measure="staged"))
     yield Reading("Staged heatmap, water-supply with a forecast error", taken, "ms")

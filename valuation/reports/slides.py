@@ -80,7 +80,8 @@ class _Deck:
         slide = self.slide(verdict.title, "")
         title, day = slide.shapes.title, report.made_on
         title.left, title.top, title.width, title.height = map(Inches, (LEFT, 0.85, WIDTH, 0.7))
-        title.text_frame.paragraphs[0].runs[0].font.size = Pt(32)
+        on_one_line = min(32, 1500 // width(verdict.title))
+        title.text_frame.paragraphs[0].runs[0].font.size = Pt(on_one_line)
         name = f"{wrapped(report.title, 100, lines=1)[0]}  ·  {day.day} {day:%B %Y}"
         add_text(slide, 0.2, 0.4, [name], 18, INK)
         add_text(slide, 0.55, 0.4, [basis_line(report.workspace)], 11, MUTED)
