@@ -1,5 +1,6 @@
 """The staged value, against a fine grid, a simulation and the properties that it must keep."""
 
+import weakref
 from dataclasses import replace
 from math import inf
 
@@ -40,6 +41,7 @@ from valuation import (
 )
 from valuation.financing import curve_shifts
 from valuation.model import edits
+from valuation.model.cases import Cases
 from valuation.model.negotiation import terms_set, without_terms
 from valuation.model.verdict import staged_steps, verdict
 from valuation.model.what_ifs import WhatIfs, apply_what_ifs
@@ -221,6 +223,16 @@ def test_a_grid_gives_each_case_its_own_value():
         for e in (0, 0.2, 0.4)
     ]
     assert grid.values == pytest.approx(np.array(expected), abs=1e-6)
+
+
+@pytest.mark.parametrize("measure", ["contract", "staged"])
+def test_valued_cases_are_freed_at_once(measure):
+    """The dashboard seldom collects cycles, and each part of a large grid holds many megabytes."""
+    cases = Cases(SIGNED_UNSURE, {"tariff": [0, 0.1]})
+    cases.measure(measure)
+    alive = weakref.ref(cases)
+    del cases
+    assert alive() is None
 
 
 def test_every_function_that_takes_a_measure_takes_it():

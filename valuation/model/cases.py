@@ -217,9 +217,9 @@ class Cases:
             self.receipts,
             self.outlays,
             self._penalties(self.times) * carry,
-            self._bands(self.times, self.variances_at, np.exp(-self.leakage), carry),
+            self._bands(self.times, "contract", np.exp(-self.leakage), carry),
             self.priced_demand(self.times),
-            self.variances_at,
+            self.variances,
         )
 
     @cached_property
@@ -232,13 +232,15 @@ class Cases:
             self.moving_pv,
             self.fixed_pv,
             self._penalties(gates),
-            self._bands(gates, self.demand_variances_at, ones, ones),
+            self._bands(gates, "staged", ones, ones),
             ones,
-            self.demand_variances_at,
+            self.demand_variances_at(gates, "staged"),
         )
 
-    def demand_variances_at(self, times: Floats) -> Floats:
-        """Of ln demand, with the forecast error."""
+    def demand_variances_at(self, times: Floats, footing: Footing) -> Floats:
+        """Of ln demand. Only the staged value has the forecast error."""
+        if footing == "contract":
+            return self.variances_at(times)
         return self.variances_at(times) + self.revealed_variances(times)
 
     def revealed_variances(self, times: Floats) -> Floats:
@@ -273,7 +275,7 @@ class Cases:
     def _bands(
         self,
         gates: Floats,
-        variances_at: Callable[[Floats], Floats],
+        footing: Footing,
         after_payout: Floats,
         carry: Floats,
     ) -> list[Band]:
@@ -285,7 +287,8 @@ class Cases:
         weights = self.ledger.kept * self.ledger.covered * self._discounts[:, None]
         level = self.ledger.terms.demand[:, 0] * after_payout
         floor, cap = floor * carry, np.where(np.isinf(cap), 1.0, cap) * carry
-        reached, at_gates = variances_at(self.periods), variances_at(gates)
+        reached = self.demand_variances_at(self.periods, footing)
+        at_gates = self.demand_variances_at(gates, footing)
         return [
             Band(
                 weights[:, k, years],

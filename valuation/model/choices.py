@@ -1,6 +1,6 @@
 """The choice at each gate, to build or to stop, with every amount as a present value."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -18,8 +18,8 @@ _DEVIATIONS = 6.0
 class Choices:
     """Arrays are cases by phases. ``pricing.gates`` says what M, receipts and outlays are.
 
-    At each gate, demand is ``centres`` × M, as a share of the case's own lines. ``variances_at``
-    gives the variance of its logarithm at any ``times``, counted from the valuation year.
+    At each gate, demand is ``centres`` × M, as a share of the case's own lines. ``times`` are
+    counted from the valuation year.
     """
 
     times: Floats
@@ -28,11 +28,7 @@ class Choices:
     penalties: Floats
     bands: Sequence[Band]
     centres: Floats
-    variances_at: Callable[[Floats], Floats]
-
-    @cached_property
-    def variances(self) -> Floats:
-        return self.variances_at(self.times)
+    variances: Floats
 
     @cached_property
     def net_outlays(self) -> Floats:

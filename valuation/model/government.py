@@ -5,7 +5,7 @@ risk-free rate. Only the bad case and the chance of any call are simulated.
 """
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -129,11 +129,12 @@ class _Outlook:
     def __init__(self, project: Project, footing: Footing) -> None:
         self.case, self.ledger = base_case(project), ledger_of(project)
         self.choices, terms = self.case.choices(footing), self.ledger.terms
+        self.variances_at = partial(self.case.demand_variances_at, footing=footing)
         self.covered = self.ledger.covered * terms.demand
         self.floor, self.cap = terms.floor / terms.demand, terms.cap / terms.demand
         self.gates = self.choices.times[0]
         self.dates = np.maximum(project.periods, self.gates[:, None])  # phases by years
-        self.waits = self.choices.variances_at(self.dates) - self.choices.variances[0, :, None]
+        self.waits = self.variances_at(self.dates) - self.choices.variances[0, :, None]
         self.stops, self.forecast = forecast_stops(project, footing), forecast(project, footing)
 
     def expected(self, chances: Floats) -> dict[str, Floats]:
@@ -168,7 +169,7 @@ class _Outlook:
         yearly, total = np.zeros(len(discounts)), np.zeros(paths)
         due = self.covered * (self.floor > 0)
         dates = np.union1d(self.gates, self.dates[due > 0]) if due.any() else np.zeros(0)
-        steps = np.diff(self.choices.variances_at(dates[None])[0], prepend=0)
+        steps = np.diff(self.variances_at(dates[None])[0], prepend=0)
         random, demand = np.random.default_rng(seed), np.ones(paths)
         built = np.zeros((len(self.gates), paths), dtype=bool)
         owed: dict[int, Floats] = {}  # for years whose payments wait on a later gate

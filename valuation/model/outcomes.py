@@ -118,7 +118,7 @@ class _Plan:
         dates = np.union1d(self.stages.times, project.periods)
         self.gate_rows = dates.searchsorted(self.stages.times[0])
         self.first_row = len(dates) - len(project.years)
-        self.variances = self.stages.variances_at(dates[None])[0]
+        self.variances = case.demand_variances_at(dates[None], "staged")[0]
         self.capital_variance = float(log_variance(project.market.capital_error))
         # There is a shock to demand at each date, and then one to each phase's capital.
         capital = np.full(len(project.phases), self.capital_variance)

@@ -134,7 +134,7 @@ def gates_of(
 
 def forecast_fan(project: Project, times: Floats, quantiles: Sequence[float]) -> Floats:
     """Quantiles of demand, centred on the plan or on a what-if's, with the forecast error."""
-    variances = base_case(project).demand_variances_at(times[None])
+    variances = base_case(project).demand_variances_at(times[None], "staged")
     return np.asarray(fan(variances, quantiles) * Terms.of(project).demand)
 
 
