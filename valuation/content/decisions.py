@@ -56,7 +56,7 @@ def phases_table(workspace: Workspace) -> Table:
         "Each phase is built or dropped at a gate, by the demand that is then expected. Dropping "
         f"one drops all after it. The chances centre demand on {centre_name(workspace)}."
         + started
-        + earlier_gates(project, " ")
+        + earlier_gates(project)
         + f" {_TWO_SIDED}: variable costs {cause}." * two_sided(gates),
         [
             "Phase",
@@ -71,15 +71,15 @@ def phases_table(workspace: Workspace) -> Table:
     )
 
 
-def earlier_gates(project: Project, before: str = "") -> str:
-    """Empty unless a gate is taken before the year that was entered."""
+def earlier_gates(project: Project) -> str:
+    """A further sentence, if a gate is taken before the year that was entered."""
     years = zip(project.phases, gate_years(project, "staged"), strict=True)
     moved = [phase.name for phase, year in years if year != phase.decision_year]
     if not moved:
         return ""
     verb = "are" if moved[1:] else "is"
     return (
-        f"{before}{figures.joined(moved)} {verb} decided earlier than entered, since spent money "
+        f" {figures.joined(moved)} {verb} decided earlier than entered, since spent money "
         "cannot be taken back."
     )
 

@@ -117,7 +117,7 @@ def timeline_chart(project: Project) -> Bars:
         if first == last
         else f"{len(phases)} decisions fall between {first} and {last}",
         "At each gate the concessionaire builds the phase or stops for good."
-        + earlier_gates(project, " "),
+        + earlier_gates(project),
         [phase.name for phase in phases],
         Scale("Year", "year"),
         [

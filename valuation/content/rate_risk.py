@@ -32,7 +32,7 @@ def shift_blocks(workspace: Workspace) -> list[Block]:
     shifts = curve_shifts(project, size=chosen.shift, measure=chosen.measure)
     name, worst = in_sentence(MEASURE_NAMES[chosen.measure]), min(shifts, key=lambda s: s.change)
     title = f"None of these moves lowers the {name}"
-    if money(min(worst.change, 0)).strip("0."):
+    if money.shows(min(worst.change, 0)):
         title = f"{worst.name} hurts most: the {name} falls by {money.words(-worst.change)}"
     fixed = " The WACC is fixed, so the NPV does not move." * project.market.has_fixed_wacc
     chart = Bars(
@@ -113,7 +113,7 @@ def component_blocks(workspace: Workspace) -> list[Block]:
     )
     table = Table(
         f"Component {int(risk.losses.argmax()) + 1} carries the largest loss"
-        if money(risk.losses.max()).strip("0.")
+        if money.shows(float(risk.losses.max()))
         else "No component brings a loss",
         f"In {money.unit}. A loss is the worse of a move up and down, each revalued in full. The "
         "last two columns are approximations: the root of the summed squares so far, and that "

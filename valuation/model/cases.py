@@ -18,7 +18,6 @@ from valuation.model.gate_dates import forecast_revealed, gates_taken
 from valuation.model.ledger import Ledger, Terms
 from valuation.model.levels import (
     DRIVERS,
-    FOOTINGS,
     MARKET_DRIVERS,
     MEASURES,
     SCALED_KINDS,
@@ -202,7 +201,6 @@ class Cases:
         return np.asarray(getattr(self, measure))
 
     def choices(self, footing: Footing) -> Choices:
-        checks.one_of("measure", footing, FOOTINGS)
         return self.stages if footing == "staged" else self.published
 
     @cached_property

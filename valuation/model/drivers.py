@@ -23,7 +23,15 @@ from valuation.model.levels import (
 )
 from valuation.model.project import Project
 
-_FOLLOWING: tuple[Driver, ...] = ("tariff", "demand", "capital", "operating", "late_opening")
+# The swing that each takes, unless it is given its own.
+_FOLLOWS: dict[Driver, Driver] = {
+    "tariff": "revenue",
+    "demand": "revenue",
+    "capital": "cost",
+    "operating": "cost",
+    "stop_penalty": "cost",
+    "late_opening": "delay",
+}
 
 
 @dataclass(frozen=True)
@@ -55,16 +63,12 @@ class Swings:
         if driver in TERM_DRIVERS:
             return self.delay if driver in YEAR_DRIVERS else self.terms
         size: float | None = getattr(self, driver, None)
-        if size is not None:
-            return size
-        if driver == "late_opening":
-            return self.delay
-        return self.revenue if driver in ("tariff", "demand") else self.cost
+        return self.size(_FOLLOWS[driver]) if size is None else size
 
     def __post_init__(self) -> None:
         checks.fraction("The swing of the terms", self.terms, 0, 1)
         for driver in (driver for driver in DRIVERS if hasattr(self, driver)):
-            if getattr(self, driver) is None and driver in _FOLLOWING:
+            if getattr(self, driver) is None and driver in _FOLLOWS:
                 continue
             name, size = f"The {driver.replace('_', ' ')} swing", getattr(self, driver)
             if driver in TIME_DRIVERS:
