@@ -5,6 +5,7 @@ if __name__ == "__main__":  # run for each visitor
 
     run()
 else:  # imported once, by the server
+    from valuation.ui.routes import ROUTES
     from valuation.ui.server import GUARDS, announcing
 
-    app = st.App(__file__, middleware=GUARDS, lifespan=announcing)
+    app = st.App(__file__, routes=ROUTES, middleware=GUARDS, lifespan=announcing)

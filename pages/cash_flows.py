@@ -2,15 +2,16 @@ import streamlit as st
 
 from valuation.content import cautions, phases, summary
 from valuation.content.figures import Money
+from valuation.content.road_map import road_map
 from valuation.model import edits
 from valuation.ui.components.form import group
-from valuation.ui.display import remark, show
+from valuation.ui.display import explained, remark, show
 from valuation.ui.editors import assumptions, endings, fields, flows
 from valuation.ui.shell import start
 from valuation.ui.state.session import on_project
 from valuation.workspace import Workspace
 
-session = start()
+session = start("Cash flows")
 project = session.project
 
 
@@ -19,7 +20,7 @@ def add_phase(workspace: Workspace) -> Workspace:
     return on_project(edits.add_phase)(workspace)
 
 
-show(summary.value_cards(session.workspace, brief=True))
+show(summary.value_cards(session.workspace))
 with group("phases", "row"):
     index = fields.pick("Phase", "phase", [phase.name for phase in project.phases])
     fields.action("Add a phase", "add-phase", add_phase)
@@ -44,10 +45,7 @@ editor, chart = st.columns([6, 5], gap="medium")
 with editor:
     if tab == "Amounts":
         flows.amounts(project, index)
-        remark(
-            f"The plan, in {Money.of(project).unit}. Enter costs as positive amounts. Paste from a "
-            "spreadsheet in either direction."
-        )
+        remark(f"The plan, in {Money.of(project).unit}, with costs positive. Type or paste.")
     elif tab == "Assumptions":
         assumptions.of_phase(project, index)
     elif tab == "Name and dates":
@@ -62,7 +60,8 @@ with editor:
 with chart:
     case = session.workspace.case
     if tab == "Name and dates":
-        show(phases.timeline_chart(case))
+        with explained():
+            show(road_map(session.workspace))
     else:
         show(phases.flows_chart(case, None if tab == "Project and years" else index))
 show(cautions.assumed_defaults(project))

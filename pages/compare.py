@@ -1,39 +1,31 @@
 import streamlit as st
 
 from valuation.content import comparison, score
-from valuation.ui.display import beside, explained, remark, show
-from valuation.ui.editors import scenarios
+from valuation.ui.display import explained, show
+from valuation.ui.editors import fields, scenarios
 from valuation.ui.shell import start
 
 workspace = start(
-    "Compare", "Save the current case, change it on any page, and save it again."
+    "Compare",
+    "Until you save scenarios, the current case stands beside some usual setbacks. To rank bids, "
+    "save a copy of one, and then enter its rival.",
 ).workspace
 
-left, right = st.columns([2, 3], gap="medium")
-with left:
-    scenarios.saver(workspace)
-with right:
-    if workspace.scenarios:
-        scenarios.manager(workspace)
-    else:
-        remark(
-            "Until you save scenarios, the current case stands beside some usual setbacks. Save "
-            "it as the base, then enter a rival's bid and save that, to have them ranked."
-        )
-if workspace.scenarios and not workspace.is_saved_as_scenario():
-    remark("The current case differs from every saved scenario, and is not shown below.")
+lead, keeper = st.container(), st.container()
+with keeper:
+    scenarios.keeper(workspace)
 with explained():
-    compared = workspace.scenarios or comparison.standard_stresses(workspace)
-    results, *others = comparison.side_by_side(compared)
-    show(results)
-    beside(*others[:2])
-    if workspace.scenarios:
-        show(*others[2:])
-        st.divider()
+    values, *detail = comparison.comparison_blocks(workspace)
+    with lead:
+        show(values)
+    show(*detail)
+    ranking = score.ranking(workspace) if workspace.saved else []
+    show(*ranking[:1])
+    if workspace.saved and fields.view_switch("Names and score", "set-score"):
         show(score.score_side(workspace))
         lines, factors = st.columns([3, 2], gap="medium")
         with lines:
             scenarios.criteria(workspace)
         with factors:
             scenarios.factors(workspace)
-        show(*score.ranking(workspace))
+        show(*ranking[1:])

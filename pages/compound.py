@@ -1,6 +1,6 @@
 import streamlit as st
 
-from valuation.content import phases, published, published_gates
+from valuation.content import phases, published, published_gates, summary
 from valuation.ui.components.form import group
 from valuation.ui.display import beside, explained, show
 from valuation.ui.editors import fields, ranges, remedies
@@ -9,22 +9,21 @@ from valuation.ui.shell import start
 workspace = start("Compound value", "This project by the published method, step by step.").workspace
 project = workspace.case
 
-show(published.compound_text(project))
-beside(published.compound_chart(project), published.compound_table(project))
-remedies.gates(workspace)
-show(phases.values_chart(project))
-
+show(summary.value_cards(workspace, lead="compound"))
+tab = fields.tabs("compound-tab", "From the NPV", "Gates", "Check by simulation")
 with explained():
-    st.divider()
-    show(published_gates.gates_table(project))
-    index = fields.pick(
-        "Each phase's own chain", "chain", [phase.name for phase in project.phases], width=320
-    )
-    show(published_gates.chain_table(project, index))
-
-    st.divider()
-    table, settings = st.columns([4, 1], gap="medium")
-    with settings, group("simulation"):
-        ranges.simulation()
-    with table:
-        show(published_gates.simulation_table(workspace))
+    if tab == "From the NPV":
+        beside(published.compound_chart(project), phases.values_chart(project))
+        remedies.gates(workspace)
+        show(published.compound_table(project))
+    elif tab == "Gates":
+        show(published_gates.gates_table(project))
+        names = [phase.name for phase in project.phases]
+        index = fields.pick("Each phase's own chain", "chain", names, width=320)
+        show(published_gates.chain_table(project, index))
+    else:
+        table, settings = st.columns([4, 1], gap="medium")
+        with settings, group("simulation"):
+            ranges.simulation()
+        with table:
+            show(published_gates.simulation_table(workspace))

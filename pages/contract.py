@@ -1,7 +1,9 @@
+import streamlit as st
+
 from valuation.content import contract, government, summary
 from valuation.content.term_cautions import term_cautions
 from valuation.ui.components.form import group
-from valuation.ui.display import beside, explained, long_table, show
+from valuation.ui.display import explained, long_table, show
 from valuation.ui.editors import deal, fields, ranges
 from valuation.ui.shell import start
 from valuation.ui.state.bindings import at
@@ -11,29 +13,33 @@ workspace = start(
 ).workspace
 project = workspace.case
 
-deal.terms(workspace.project)
-show(*term_cautions(workspace))
 with group("contract-view", "row"):
     tab = fields.tabs(
         "contract-tab", "What the terms are worth", "The government's side", "Trade a tariff cut"
     )
-    if tab == "Trade a tariff cut":
-        fields.number("Cut in the tariff", at("targets.tariff_cut"), "percent", suspect_below=0.003)
-
-with explained():
+show(*term_cautions(workspace))
+figures, (results, terms) = st.container(), st.columns([2, 1], gap="medium")
+with terms:
+    deal.terms(workspace.project)
+with results, explained():
     if tab == "The government's side":
         cards, finding = government.government_summary(workspace)
-        show(cards, finding, guarantee := government.guarantee_text(workspace))
-        if blocks := government.government_blocks(workspace):
-            beside(*blocks[:2])
+        with figures:
+            show(cards)
+        blocks = government.government_blocks(workspace)
+        guarantee = government.guarantee_text(workspace)
+        show(finding, guarantee, *(blocks[:2] if blocks else ()))
+        if blocks:
             long_table(blocks[2], "government")
         if guarantee:
             with group("simulation", "row"):
                 ranges.simulation()
-    elif tab == "Trade a tariff cut":
-        show(contract.trades(workspace))
-    elif project.has_terms:
-        show(summary.value_cards(workspace, brief=True), *contract.worth_blocks(project))
-        deal.clear_button(workspace.project)
     else:
-        show(contract.NO_TERMS)
+        with figures:
+            show(summary.value_cards(workspace))
+        if tab == "Trade a tariff cut":
+            cut = at("targets.tariff_cut")
+            fields.number("Cut in the tariff", cut, "percent", suspect_below=0.003, width=240)
+            show(contract.trades(workspace))
+        else:
+            show(*(contract.worth_blocks(project) if project.has_terms else [contract.NO_TERMS]))

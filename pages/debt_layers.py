@@ -1,6 +1,8 @@
+import streamlit as st
+
 from valuation.content.debt import debt_blocks
 from valuation.ui.components.form import group
-from valuation.ui.display import beside, explained, show
+from valuation.ui.display import explained, show
 from valuation.ui.editors import fields, loans, uploads
 from valuation.ui.editors.reported import report_switch
 from valuation.ui.shell import start
@@ -18,23 +20,23 @@ workspace = start(
     "project and its funding.",
 ).workspace
 
-loans.terms(workspace)
-with group("tree", "row"):
-    loans.security(workspace)
-    fields.choice("The tree's moves come from", at("debt.tree"), TREES, buttons=True)
+figures, (results, terms) = st.container(), st.columns([2, 1], gap="medium")
+with terms:
+    with group("loans", "pairs"):
+        loans.terms(workspace)
+        fields.choice("The tree's moves come from", at("debt.tree"), TREES, buttons=True)
+        if workspace.debt.tree == "entered":
+            fields.number("Up factor of revenue", at("debt.factors.income_up"), step=0.01)
+            fields.number("Up factor of the asset's value", at("debt.factors.asset_up"), step=0.01)
+            fields.number("Chance of an up move", at("debt.factors.up_probability"), "percent")
+    if workspace.debt.tree == "history":
+        uploads.history_box(
+            "Income or prices by date (otherwise those on the Market page)", "debt.history"
+        )
     report_switch(workspace, "debt_layers")
-if workspace.debt.tree == "history":
-    uploads.history_box(
-        "Income or prices by date (otherwise those on the Market page)", "debt.history"
-    )
-elif workspace.debt.tree == "entered":
-    with group("factors", "row"):
-        fields.number("Up factor of revenue", at("debt.factors.income_up"), step=0.01)
-        fields.number("Up factor of the asset's value", at("debt.factors.asset_up"), step=0.01)
-        fields.number("Chance of an up move", at("debt.factors.up_probability"), "percent")
-
-with explained():
-    *findings, cover, defaults, yields, table = debt_blocks(workspace)
-    show(*findings)
-    beside(cover, defaults)
-    show(yields, table)
+    loans.defaults_button(workspace)
+with results, explained():
+    cards, *findings, cover, defaults, yields, table = debt_blocks(workspace)
+    with figures:
+        show(cards)
+    show(*findings, cover, defaults, yields, table)

@@ -6,5 +6,5 @@ session = start("Decisions", "When the concessionaire should go ahead, and when 
 project = session.workspace.case
 
 with explained():
-    show(decisions.phases_table(session.workspace), decisions.fan_chart(project))
+    show(decisions.fan_chart(project), decisions.phases_table(session.workspace))
     show(*outcomes.outcome_blocks(project))

@@ -1,6 +1,8 @@
+import streamlit as st
+
 from valuation.content import funding, funding_detail
 from valuation.content.term_cautions import term_cautions
-from valuation.ui.display import beside, explained, long_table, show
+from valuation.ui.display import explained, long_table, show
 from valuation.ui.editors import deal
 from valuation.ui.shell import start
 
@@ -10,13 +12,15 @@ if not (workspace.funding and (loans := workspace.case_funding)):
     show(funding.NO_FUNDING)
     deal.add_funding()
 else:
-    deal.funding(workspace.project, workspace.funding)
     show(*term_cautions(workspace))
-    with explained():
-        show(*funding.funding_summary(workspace, loans))
+    figures, (results, terms) = st.container(), st.columns([2, 1], gap="medium")
+    with terms:
+        deal.funding(workspace.project, workspace.funding)
+    with results, explained():
+        cards, finding = funding.funding_summary(workspace, loans)
+        with figures:
+            show(cards)
         charts, tables, years = funding_detail.funding_blocks(workspace.case, loans)
-        beside(*charts)
-        if tables:
-            beside(*tables)
+        show(finding, *charts, *tables)
         for table, name in zip(years, ("waterfall", "debt-schedule"), strict=False):
             long_table(table, name)

@@ -1,7 +1,10 @@
+import streamlit as st
+
+from valuation.content.blocks import Text
 from valuation.content.figures import Money
 from valuation.content.hedges import MARGIN_NAMES, hedge_blocks
 from valuation.ui.components.form import group
-from valuation.ui.display import beside, explained, remark, show
+from valuation.ui.display import beside, explained, show
 from valuation.ui.editors import fields, hedges
 from valuation.ui.editors.reported import report_switch
 from valuation.ui.shell import start
@@ -13,13 +16,16 @@ workspace = start(
     "senior debt.",
 ).workspace
 
+figures = st.container()
 hedges.trades(workspace)
-remark(
-    f"Amounts are in {Money.of(workspace.project).unit}, and times in years from "
-    f"{workspace.project.valuation_year}. Give every side, market value and collateral from the "
-    "bank's point of view. A trade is on a currency, a pair such as USD/TWD, a name, an index or a "
-    "commodity. A new option starts at the money: enter its expiry, forward and strike."
+plan = workspace.project
+units = f"Amounts in {Money.of(plan).unit}, and years from {plan.valuation_year}"
+advice = (
+    "Give every side, market value and collateral from the bank's point of view. A trade is on a "
+    "currency, a pair such as USD/TWD, a name, an index or a commodity. A new option starts at the "
+    "money: enter its expiry, forward and strike."
 )
+show(Text(f"{units}, as the bank sees them", [advice], folded=True))
 with group("collateral", "row"):
     hedges.collateral(workspace)
     fields.switch("Margin agreement", at("hedges.margined"))
@@ -30,8 +36,9 @@ if workspace.hedges.margined:
             fields.number(label, at(f"hedges.margin.{field}"))
 
 with explained():
-    finding, *working = hedge_blocks(workspace)
-    show(finding)
-    if working:
+    blocks = hedge_blocks(workspace)
+    with figures:
+        show(*blocks[:2])
+    if working := blocks[2:]:
         beside(*working[:2])
         show(*working[2:])

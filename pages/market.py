@@ -16,7 +16,7 @@ from valuation.ui.state.bindings import at, setting
 session = start("Market", "The rates and the uncertainty on which the values rest.")
 project, chosen = session.project, session.workspace.estimate
 
-show(summary.value_cards(session.workspace, brief=True))
+show(summary.value_cards(session.workspace))
 tab = fields.tabs(
     "market-tab",
     "Risk-free rate",

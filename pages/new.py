@@ -26,5 +26,5 @@ with editing(draft):
         new_project.create_button(draft, opened)
         if draft.project.net_flows.any():
             with explained():
-                show(summary.headline_cards(draft.workspace, brief=True))
+                show(summary.headline_cards(draft.workspace))
             show(phases.flows_chart(draft.project), export=False)

@@ -50,11 +50,11 @@ if upload := session.view.get(importer.KEY):
     importer.preview(upload)
 
 st.divider()
-show(Text("Work kept in this browser", []))
-remark(
+keeping = (
     "Every edit to a project is kept in this browser, on this machine; a file that is not yet "
     "opened is not. To share a project or keep it for good, use Save project in the sidebar."
 )
+show(Text("Work kept in this browser", [keeping], folded=True))
 if "reopen" in session.refusals:
     problem(session.refusals["reopen"])
 for slot, kept in sorted(session.kept.items(), key=lambda item: item[1].when, reverse=True):

@@ -1,13 +1,12 @@
-from dataclasses import replace
-
 import streamlit as st
 
-from valuation.content import bridge, cautions, decisions, heatmaps, outcomes, summary
+from valuation.content import bridge, decisions, heatmaps, outcomes
 from valuation.content.stage import stage_heading
-from valuation.content.verdict import verdict_text, verdict_title
-from valuation.ui.display import explained, present, show, working
+from valuation.content.verdict import verdict_title
+from valuation.ui.brief import show_brief
+from valuation.ui.display import explained, present, show, show_when_found
 from valuation.ui.editors.stage import stage_controls
-from valuation.ui.shell import start
+from valuation.ui.shell import heading, start
 
 VIEWS = ("Verdict", "Phases", "Demand", "Outcomes", "Bridge", "Heatmap")
 
@@ -15,13 +14,9 @@ workspace, source, view = stage_controls(start(), VIEWS)
 project, basis = workspace.case, stage_heading(workspace, source)
 
 with st.container(key="stage"), explained():
-    show(basis if view == "Verdict" else replace(basis, title=verdict_title(workspace)))
+    heading(basis if view == "Verdict" else f"{verdict_title(workspace)} · {basis}")
     if view == "Verdict":
-        show(
-            verdict_text(workspace),
-            summary.headline_cards(workspace, brief=True, plan=source.project),
-            *cautions.set_up_cautions(workspace),
-        )
+        show_brief(workspace, source.project, export=False)
     elif view == "Phases":
         show(decisions.phases_table(workspace))
     elif view == "Demand":
@@ -35,6 +30,5 @@ with st.container(key="stage"), explained():
         present(bridge.bridge_chart(project))
     else:
         leading = workspace.with_heatmap(measure="staged")
-        with working() as progress:
-            chart = heatmaps.heatmaps(leading, progress)[0]
-        present(chart)
+        values = heatmaps.value_map(leading)
+        show_when_found("stage-heatmap", heatmaps.verdict_map, leading, values, export=False)

@@ -13,11 +13,8 @@ from valuation.ui.shell import start
 from valuation.workspace import Workspace
 
 FORMATS = {
-    ".pdf": ("PDF paper", "To table at a meeting: a one-page decision brief, then the evidence."),
-    ".pptx": (
-        "PowerPoint deck",
-        "A slide for each finding, with charts and tables that can be edited.",
-    ),
+    ".pdf": ("PDF paper", "A one-page brief, the findings and an appendix."),
+    ".pptx": ("PowerPoint deck", "Up to twelve slides that can be edited, and an appendix."),
     ".xlsx": ("Excel workbook", "For an auditor: the discounting and the NPV are live formulas."),
     ".html": ("Interactive page", "One file that opens in any browser, with no network."),
     ".zip": ("All charts", "Every chart as PNG and SVG, with its data as CSV."),
@@ -28,22 +25,25 @@ workspace = session.workspace
 
 
 def make(suffix: str, workspace: Workspace) -> bytes:
-    chosen = [s.name for s in workspace.scenarios if session.view.get(f"report-{s.name}")]
-    return render(Report(workspace.with_scenarios_named(chosen)), suffix)
+    chosen = [s.name for s in workspace.saved if session.view.get(f"report-{s.name}")]
+    with_appendix = not session.view.get("no-appendix")
+    return render(
+        Report(workspace.with_scenarios_named(chosen), with_appendix=with_appendix), suffix
+    )
 
 
 files, contents = st.columns([3, 2], gap="large")
 with contents:
-    show(Text("Also include", []))
-    for part, name in PART_NAMES.items():
-        report_switch(workspace, part, name)
-    for scenario in workspace.scenarios:
+    if not fields.view_switch("Leave out the appendix", "no-appendix"):
+        for part, name in PART_NAMES.items():
+            report_switch(workspace, part, f"Add {name}")
+    for scenario in workspace.saved:
         fields.view_switch(f"Scenario: {scenario.name}", f"report-{scenario.name}")
-    remark(
-        "Every report carries the date, the version and the project file, so its readers can see "
-        "all the inputs. A saved scenario is in neither the report nor that file unless you "
-        "choose it."
+    privacy = (
+        "With the date and the version, it lets any reader see every input and reproduce every "
+        "figure. A saved scenario is in neither the report nor that file unless you choose it."
     )
+    show(Text("Every report carries the project file", [privacy], folded=True))
 with files:
     if warning := font_warning(Report(workspace).project_file):
         problem(warning)

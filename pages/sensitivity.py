@@ -5,7 +5,7 @@ from valuation.content.assumptions import ending_text
 from valuation.content.names import measure_names
 from valuation.model.levels import TIME_DRIVERS
 from valuation.ui.components.form import group
-from valuation.ui.display import beside, explained, long_table, show, working
+from valuation.ui.display import explained, long_table, show, show_when_found, working
 from valuation.ui.editors import fields, ranges
 from valuation.ui.shell import start
 from valuation.ui.state.bindings import at
@@ -28,13 +28,16 @@ if adjusting:
 
 if tab == "Heatmaps":
     with explained():
-        with working() as progress:
-            maps = heatmaps.heatmaps(workspace, progress)
+        values, gaps = heatmaps.value_map(workspace), heatmaps.gap_map(workspace)
         if whole:
+            with working() as progress:
+                heatmaps.whole_grid(workspace, progress)
+            maps = [values, gaps] if gaps else [values]
             for chart, table in zip(maps, heatmaps.whole_tables(workspace, maps), strict=True):
                 long_table(table, chart.key)
         else:
-            beside(*maps)
+            show_when_found(values.key, heatmaps.verdict_map, workspace, values)
+            show(gaps)
         if set(workspace.heatmap_drivers) & set(TIME_DRIVERS):
             show(ending_text(workspace.case))
 else:

@@ -2,12 +2,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from valuation.drawing.cells import captions, cell_texts, written_cells
 
 from tests.content.test_wording import ROAD, TWO
 from valuation import Axis, value_project
 from valuation.content.heatmaps import heatmaps, whole_table
 from valuation.content.names import ANSWER_NAMES
-from valuation.drawing.cells import captions, cell_texts, written_cells
 from valuation.files.saved.examples import example
 from valuation.model.verdict import verdict
 from valuation.model.what_ifs import WhatIfs, apply_what_ifs

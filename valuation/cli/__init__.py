@@ -6,7 +6,7 @@ import json
 import os
 import sys
 from collections.abc import Sequence
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, NoReturn
@@ -23,9 +23,12 @@ from valuation.content import (
     phases,
     summary,
 )
-from valuation.content.blocks import Cards, Table, Text
+from valuation.content.blocks import Table, Text, Words
+from valuation.content.charts import Lanes
+from valuation.content.road_map import road_map
+from valuation.content.room import room_chart
 from valuation.content.term_cautions import term_cautions
-from valuation.content.verdict import verdict_text
+from valuation.content.verdict import verdict_block, verdict_in_full
 from valuation.content.what_ifs import what_if_caution
 from valuation.drawing.terminal import block_text
 from valuation.files.loading import load, write_file
@@ -133,6 +136,9 @@ def _parser() -> _Parser:
         metavar="NAME",
         help="include this saved scenario (default: none); repeatable",
     )
+    report.add_argument(
+        "--no-appendix", action="store_true", help="leave it out of a paper, a deck or a page"
+    )
     return parser
 
 
@@ -215,12 +221,11 @@ def _value(options: argparse.Namespace) -> None:
             )
         )
     else:
-        blocks: tuple[Text | Cards | Table, ...] = (
-            Text(project.name, [summary.basis_line(workspace)]),
-            *_review(options),
-            verdict_text(workspace),
-            summary.headline_cards(workspace),
+        blocks: tuple[Words | Lanes, ...] = (
+            *_brief(workspace),
             *remarks,
+            *_review(options),
+            *_reasons(workspace),
             decisions.phases_table(workspace),
             bridge.bridge_table(project),
             outcomes.outcome_table(project),
@@ -232,10 +237,25 @@ def _value(options: argparse.Namespace) -> None:
     _tell(options, listed=not options.json)
 
 
+def _brief(workspace: Workspace) -> list[Words | Lanes]:
+    said = verdict_block(workspace)
+    blocks: list[Words | Lanes] = [Text(workspace.project.name, []), said]
+    blocks.append(summary.headline_cards(workspace))
+    if said.answer:
+        blocks.append(road_map(workspace))
+        with suppress(InputError):  # the verdict stands without it
+            blocks.append(room_chart(workspace))
+    return blocks
+
+
+def _reasons(workspace: Workspace) -> list[Text]:
+    reasons = verdict_block(workspace).reasons
+    return [Text("Why", [*reasons, summary.basis_line(workspace)])] if reasons else []
+
+
 def _verdict_fields(workspace: Workspace) -> dict[str, Any]:
-    text = verdict_text(workspace)
-    said = {"text": " ".join([f"{text.title}.", *text.paragraphs])}
-    if not text.lead:  # it says why there is none
+    said = {"text": verdict_in_full(workspace)}
+    if not verdict_block(workspace).answer:  # the text says why there is none
         return said
     project = workspace.case
     marginal, chances = bool(marginal_moves(project)), outlook(project).from_today
@@ -270,7 +290,8 @@ def _report(options: argparse.Namespace) -> None:
     if suffix not in SUFFIXES:
         raise InputError(f"The report's name must end in {', '.join(SUFFIXES)}: {options.output}")
     workspace = _load(options)
-    report = Report(workspace.with_scenarios_named(options.scenario))
+    chosen = workspace.with_scenarios_named(options.scenario)
+    report = Report(chosen, with_appendix=not options.no_appendix)
     if os.path.realpath(options.output) == os.path.realpath(options.source):
         raise InputError(
             f"The report would overwrite its source, {options.source}. Choose another name."
@@ -286,7 +307,7 @@ def _report(options: argparse.Namespace) -> None:
         *term_cautions(report.workspace),
         cautions.assumed_defaults(report.workspace.project),
         Text("", [missing]) if missing else None,
-        Text("", [_LEFT_OUT]) if workspace.scenarios and not options.scenario else None,
+        Text("", [_LEFT_OUT]) if workspace.saved and not options.scenario else None,
     )
 
 

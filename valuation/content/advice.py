@@ -1,4 +1,4 @@
-"""What to do, and when: the first paragraph of the verdict."""
+"""What to do, and when: in one sentence, and gate by gate."""
 
 from itertools import groupby
 from math import inf
@@ -11,11 +11,59 @@ from valuation.model.commitment import building_years, commitment
 from valuation.model.project import Project
 from valuation.model.results import value_project
 from valuation.model.rules import Gate, best_gates
-from valuation.model.verdict import STAGED_FROM, outlook, verdict
+from valuation.model.verdict import STAGED_FROM, outlook, staged_steps, verdict
 from valuation.workspace import Workspace
 
 _WORTH_SAYING = 0.01  # a chance of stopping
 _MOST_RULES = 4  # in a sentence each
+
+
+def one_sentence(workspace: Workspace) -> str:
+    project, money = workspace.case, Money.of(workspace.case)
+    if verdict(project) == "stop":
+        return _why_not(workspace)
+    result = value_project(project)
+    worth = f"It is worth {money.short(result.staged_value)}"
+    if result.npv < 0 and money.shows(result.npv):
+        cause = "revenue floor" if staged_steps(project).is_led_by_band else "right to stop"
+        worth += f", thanks to the {cause}"
+    return f"{worth}: {_first_step(project)}."
+
+
+def _first_step(project: Project) -> str:
+    found, money = commitment(project), Money.of(project)
+    gates = best_gates(project, "staged")
+    what = "" if found.is_capital else " of costs"
+    step = f"commit {money.short(found.at_first_gate)}{what}" if found.at_first_gate else "start"
+    step += f" in {gates[0].year}"
+    if gates[0].chance < 1 - STAGED_FROM:
+        step += " if demand holds"
+    waiting = money.short(found.waiting)
+    if found.waiting and verdict(project) == "go":
+        return f"{step}, and expect to add {waiting} later"
+    if found.waiting:
+        return f"{step}, and decide on another {waiting} as demand becomes known"
+    if never := next((gate for gate in gates if gate.always_stops), None):
+        return f"{step}, and do not build {never.phase}"
+    return step
+
+
+def _why_not(workspace: Workspace) -> str:
+    project, money = workspace.case, Money.of(workspace.case)
+    value, gate = value_project(project).staged_value, best_gates(project, "staged")[0]
+    if project.phases[0].stop_penalty and value < 0:
+        return f"Even the best choices lose {money.short(-value)}, since stopping has a penalty."
+    if gate.always_stops:
+        none_left = workspace.what_ifs.demand < -0.99
+        return "Without demand it cannot pay." if none_left else "No level of demand makes it pay."
+    said = f"At {_demand_name(workspace)} it does not pay"
+    if not _has_bar(gate):
+        return f"{said}."
+    return f"{said}: in {gate.year} it would need {least_demand(gate)} of planned demand."
+
+
+def _demand_name(workspace: Workspace) -> str:
+    return "this what-if's demand" if workspace.what_ifs.demand else "planned demand"
 
 
 def advice(workspace: Workspace) -> str:
@@ -42,7 +90,7 @@ def _refusal(workspace: Workspace) -> list[str]:
     project = workspace.case
     value, money = value_project(project).staged_value, Money.of(project)
     gate, penalty = best_gates(project, "staged")[0], project.phases[0].stop_penalty
-    demand = "this what-if's demand" if workspace.what_ifs.demand else "planned demand"
+    demand = _demand_name(workspace)
     if penalty and value < 0:
         said = [
             f"Do not sign: even the best choices lose {money.words(-value)}, since not to start "

@@ -192,7 +192,8 @@ def ending_text(project: Project) -> Text | None:
         if (text := tied_text(project, index))
     ]
     rule = "With other dates or another length, these stay at the end and fall once."
-    return Text("Some flows are tied to the concession's end", [*tied, rule]) if tied else None
+    title = "Some flows are tied to the concession's end"
+    return Text(title, [*tied, rule], folded=True) if tied else None
 
 
 def phase_inputs(project: Project, index: int) -> dict[str, str]:

@@ -4,26 +4,58 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
-from valuation.content.charts import Chart, Rows
-from valuation.content.figures import Figure
+from valuation.content.charts import Chart, Rows, raw
+from valuation.content.figures import Figure, Money
+from valuation.model.verdict import Answer
 
 
 @dataclass(frozen=True)
 class Text:
-    """A ``lead`` stands out as the answer that the rest supports."""
+    """On a screen, the paragraphs of a ``folded`` text are one click behind its title."""
 
     title: str
     paragraphs: Sequence[str]
     caution: bool = False
-    lead: bool = False
+    folded: bool = False
+
+
+@dataclass(frozen=True)
+class Flag:
+    """A few words beside the verdict, which name the ``notes`` behind them or count them."""
+
+    label: str
+    notes: Sequence[Text]
+    warns: bool = False
+    counts: bool = False
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The answer and one sentence, with its ``reasons`` behind them. None is no answer."""
+
+    title: str
+    sentence: str
+    answer: Answer | None = None
+    reasons: Sequence[str] = ()
+    flags: Sequence[Flag] = ()
 
 
 @dataclass(frozen=True)
 class Card:
+    """Behind the figure and its ``caption`` are its ``meaning`` and, for an amount, all digits."""
+
     label: str
     figure: str
-    unit: str
-    meaning: str
+    caption: str
+    meaning: str = ""
+    in_full: str = ""
+    leads: bool = False
+
+    @classmethod
+    def amount(
+        cls, label: str, money: Money, amount: float, caption: str, meaning: str = ""
+    ) -> "Card":
+        return cls(label, money.short(amount), caption, meaning, money.words(amount))
 
 
 @dataclass(frozen=True)
@@ -33,7 +65,10 @@ class Cards:
 
 @dataclass(frozen=True)
 class Table:
-    """``strong`` rows are totals. A ``detail`` table is left out of slides."""
+    """``strong`` rows are totals. A ``detail`` table is left out of slides.
+
+    ``unit`` is that of its amounts, unless the headings say it.
+    """
 
     title: str
     note: str
@@ -41,6 +76,11 @@ class Table:
     rows: Sequence[Sequence[str]]
     strong: Sequence[int] = ()
     detail: bool = False
+    unit: str = ""
+
+    @property
+    def small_print(self) -> str:
+        return f"In {self.unit}. {self.note}".strip() if self.unit else self.note
 
     @property
     def numeric(self) -> list[bool]:
@@ -53,8 +93,7 @@ class Table:
         ]
 
     def data(self) -> Rows:
-        rows = [self.headings, *self.rows]
-        return [[cell.value if isinstance(cell, Figure) else cell for cell in row] for row in rows]
+        return raw([self.headings, *self.rows])
 
     def narrowed(self, most: int) -> list["Table"]:
         """Tables of at most this many columns, each repeating the first."""
@@ -68,7 +107,8 @@ class Table:
         ]
 
 
-Block: TypeAlias = Text | Cards | Table | Chart
+Words: TypeAlias = Text | Verdict | Cards | Table
+Block: TypeAlias = Words | Chart
 
 
 @dataclass(frozen=True)

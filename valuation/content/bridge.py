@@ -27,7 +27,7 @@ class Step:
 
 def bridge_chart(project: Project) -> Bars:
     money, rows = Money.of(project), bridge_steps(project)
-    npv, staged = money(rows[0].amount), money(rows[-1].amount)
+    npv, staged = money.short(rows[0].amount), money.short(rows[-1].amount)
     title = f"From an NPV of {npv} to a staged value of {staged}"
     return waterfall("bridge", title, HOW_TO_READ, rows, money)
 
@@ -93,7 +93,7 @@ def waterfall(key: str, title: str, note: str, rows: Sequence[Step], money: Mone
             for kind, colour in (("Value", GREY), ("Adds", BLUE), ("Takes away", ORANGE))
             if kind in kinds
         ],
-        labels=[money(row.amount, signed=not row.total) for row in rows],
+        labels=[money.short(row.amount, signed=not row.total) for row in rows],
         joins=ends[:-1],
     )
 

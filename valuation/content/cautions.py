@@ -23,6 +23,8 @@ from valuation.model.starters import default_market
 from valuation.model.verdict import verdict
 from valuation.workspace import Workspace
 
+DEFAULTS = "Defaults that were assumed"
+CLOSING_PHASE = "A last phase of costs alone is treated as avoidable"
 _LISTED = 3
 _NO_EARLY_WORKS = "no early works for later phases"
 
@@ -55,7 +57,12 @@ def timing_caution(workspace: Workspace) -> Text | None:
         return None
     remedy = "Deciding each phase in its cost year"
     mended = _effect(remedy, workspace, remedies.align_dates, "compound")
-    return Text("Decision years differ from cost years", [_listed(apart) + mended], caution=True)
+    return Text(
+        "Decision years differ from cost years",
+        [_listed(apart) + mended],
+        caution=True,
+        folded=True,
+    )
 
 
 def late_gate_caution(workspace: Workspace) -> Text | None:
@@ -66,7 +73,7 @@ def late_gate_caution(workspace: Workspace) -> Text | None:
     text = f"{_listed(facts)} This method counts that money as if stopping would bring it back."
     remedy = "Deciding before the spending"
     text += _effect(remedy, workspace, remedies.decide_before_spending, "compound")
-    return Text("Money is spent before its gate", [text], caution=True)
+    return Text("Money is spent before its gate", [text], caution=True, folded=True)
 
 
 def closing_phase_caution(workspace: Workspace) -> Text | None:
@@ -74,18 +81,34 @@ def closing_phase_caution(workspace: Workspace) -> Text | None:
     if not (closing := remedies.closing_phases(plan)):
         return None
     names = joined([phase.name for phase in closing if plan.active_years(phase)])
-    cause = len(plan.phases) - len(closing) - 1
     text = (
         f"There is no revenue in {names}, so the staged value assumes that the concessionaire "
         f"stops first and {'pays at most its penalty' if plan.has_penalties else 'never pays'}. "
         "Unavoidable costs belong with the phase that causes them."
     ) + _effect(
-        f"Joining them to {plan.phases[cause].name}",
+        f"Joining them to {plan.phases[_last_earning(plan)].name}",
         workspace,
-        lambda project: remedies.join_closing_phases(project, cause),
+        _join_to_cause,
         "staged",
     )
-    return Text("A last phase of costs alone is treated as avoidable", [text], caution=True)
+    return Text(CLOSING_PHASE, [text], caution=True)
+
+
+def closing_phase_decides(workspace: Workspace) -> bool:
+    """Whether the verdict would differ if those costs could not be avoided."""
+    try:
+        joined_up = replace(workspace, project=_join_to_cause(workspace.project))
+        return verdict(joined_up.case) != verdict(workspace.case)
+    except InputError:
+        return False
+
+
+def _join_to_cause(project: Project) -> Project:
+    return remedies.join_closing_phases(project, _last_earning(project))
+
+
+def _last_earning(project: Project) -> int:
+    return len(project.phases) - len(remedies.closing_phases(project)) - 1
 
 
 def _listed(facts: list[str]) -> str:
@@ -114,7 +137,12 @@ def assumed_defaults(project: Project) -> Text | None:
     if not (assumed := _defaults(project)):
         return None
     text = f"Check that these suit the project: {'; '.join(assumed.values())}."
-    return Text("Defaults that were assumed", [text], caution=True)
+    return Text(DEFAULTS, [text], caution=True, folded=True)
+
+
+def has_default_market(project: Project) -> bool:
+    """Whether a default stands in for a level on which the verdict depends most."""
+    return any(_default_name(driver) in _defaults(project) for driver in ("wacc", "volatility"))
 
 
 def defaults_line(project: Project) -> str:

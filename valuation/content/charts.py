@@ -1,7 +1,7 @@
 """Charts described once, as data. The screen, pictures and slides each draw these."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Literal, TypeAlias
@@ -27,8 +27,6 @@ BLUE, ORANGE, GREY, TEAL, PURPLE, GOLD = PALETTE = (
 )
 NAVY, RUST, RING = "#3f5f9e", "#b5533c", "#b0126b"
 INK, MUTED, RULE = "#1f2933", "#57616b", "#dfe3e7"  # on white paper
-# Light enough at both ends for black figures.
-DIVERGING = ("#e28b2d", "#f1c592", "#f8f7f4", "#a9cbe6", "#5a9dd0")
 
 _DAY_ZERO = date(1899, 12, 30)  # dates are counted as spreadsheets count them
 
@@ -39,15 +37,22 @@ def day_number(day: date) -> float:
 
 @dataclass(frozen=True)
 class Scale:
-    """An axis. Its title carries the unit; percentages are held as fractions."""
+    """An axis. Its title carries the unit; percentages are held as fractions.
+
+    Labels are in a unit ``divisor`` times as large. Data keep the ``own_unit``.
+    """
 
     title: str
     kind: Literal["number", "percent", "year", "whole", "date"] = "number"
     decimals: int = 0
+    signed: bool = False
+    divisor: int = 1
+    own_unit: str = ""
 
     @classmethod
     def money(cls, what: str, money: Money) -> "Scale":
-        return cls(f"{what} ({money.unit})", decimals=money.decimals)
+        unit, divisor = money.for_axis()
+        return cls(f"{what} ({unit})", "number", money.decimals, False, divisor, money.unit)
 
     def text(self, value: float, decimals: int | None = None) -> str:
         decimals = self.decimals if decimals is None else decimals
@@ -55,10 +60,20 @@ class Scale:
             return str(_DAY_ZERO + timedelta(days=value))
         if self.kind == "year":
             return f"{value:.0f}"
-        return (figures.percent if self.kind == "percent" else figures.number)(value, decimals)
+        written = figures.percent if self.kind == "percent" else figures.number
+        return written(value, decimals, signed=self.signed)
+
+    def in_full(self, value: float) -> str:
+        return f"{self.text(value)} {self.own_unit}".strip()
+
+    def level(self, value: float) -> str:
+        """One that need not be round, with up to two decimals."""
+        shown = value * 100 if self.kind == "percent" else value
+        return self.text(value, figures.decimals_needed([shown], most=2))
 
     def labels(self, values: Numbers) -> list[str]:
         """Round values, all with the fewest decimals that tell them apart."""
+        values = np.divide(values, self.divisor)
         decimals = figures.decimals_needed(
             np.multiply(values, 100 if self.kind == "percent" else 1)
         )
@@ -102,18 +117,19 @@ class Scale:
     @property
     def heading(self) -> str:
         """The title of a column of raw data."""
+        if self.divisor > 1:
+            return f"{self.title.partition(' (')[0]} ({self.own_unit})"
         return f"{self.title}, as a fraction" if self.kind == "percent" else self.title
 
 
 @dataclass(frozen=True, eq=False)
 class BarSet:
-    """A bar, or with ``points`` a marker at ``ends``, for each row. NaN leaves a row empty."""
+    """A bar for each row. NaN leaves a row empty."""
 
     name: str
     colour: str
     ends: Numbers
     starts: Numbers | None = None
-    points: bool = False
 
     @property
     def spans(self) -> list[tuple[float, float]]:
@@ -139,7 +155,7 @@ class Bars:
     def extent(self) -> tuple[float, float]:
         values = [end for bars in self.sets for end in bars.ends]
         values += [start for bars in self.sets if bars.starts is not None for start in bars.starts]
-        return self.scale.extent(values, with_zero=self.scale.kind != "year")
+        return self.scale.extent(values, with_zero=True)
 
     def lane(self, position: int) -> tuple[float, float]:
         """The offset from a row's centre, and the thickness, of one set's bars."""
@@ -155,7 +171,7 @@ class Bars:
             for bars in self.sets:
                 start, end = bars.spans[position]
                 if math.isfinite(end):
-                    rows.append([name, bars.name, "" if bars.points else start, end])
+                    rows.append([name, bars.name, start, end])
         return rows
 
 
@@ -181,6 +197,12 @@ class Plot:
     series: Sequence[Series]
     with_zero: bool = True
 
+    @property
+    def spacing(self) -> float:
+        """From one column to the next."""
+        xs = self.series[0].x
+        return float(xs[1] - xs[0]) if len(xs) > 1 else 1.0
+
     def bases(self) -> list[Floats]:
         """Where each series of columns starts; zeros for the others."""
         bases, stacked = [], list[Floats]()
@@ -195,7 +217,10 @@ class Plot:
 
     @property
     def x_extent(self) -> tuple[float, float]:
-        return self.x.extent([x for series in self.series for x in series.x])
+        xs = [x for series in self.series for x in series.x]
+        if self.series[0].style == "columns" and self.x.kind == "number":
+            return min(xs) - self.spacing / 2, max(xs) + self.spacing / 2
+        return self.x.extent(xs)
 
     @property
     def y_extent(self) -> tuple[float, float]:
@@ -215,19 +240,24 @@ class Plot:
         return rows
 
 
-@dataclass(frozen=True, eq=False)
-class Contour:
-    """``points`` has an x and a y in each row."""
+@dataclass(frozen=True)
+class Kind:
+    """What a colour stands for. On a map it deepens as values rise, or else as they fall."""
 
-    points: Floats
-    dashed: bool = False
+    name: str
+    colour: str
+    deepens_upwards: bool = True
+
+
+ABOVE_ZERO, BELOW_ZERO = Kind("Zero or above", BLUE), Kind("Below zero", ORANGE, False)
 
 
 @dataclass(frozen=True, eq=False)
 class Heatmap:
     """``values`` has a row for each of ``ys`` and a column for each of ``xs``; NaN is blank.
 
-    ``regions`` has the name of the region in which each cell lies.
+    ``regions`` has each cell's kind, which is otherwise its sign. If the map shows only some levels
+    of a finer grid, ``finer`` values that grid.
     """
 
     key: str
@@ -239,30 +269,73 @@ class Heatmap:
     xs: Floats
     ys: Floats
     values: Floats
-    contours: Sequence[Contour] = ()
-    regions: Sequence[Sequence[str]] = ()
+    regions: Sequence[Sequence[Kind]] = ()
     current: tuple[float, float] | None = None
     flagged: Sequence[tuple[float, float]] = ()
+    finer: Callable[[], "Heatmap"] | None = None
 
     @property
-    def limits(self) -> tuple[float, float]:
-        """Centred on zero, and no narrower than the last digit, so that noise gets no colour."""
-        reach = max(float(np.nanmax(np.abs(self.values))), self.scale.last_digit)
-        return -reach, reach
+    def kinds(self) -> Sequence[Sequence[Kind]]:
+        below = self.values < -self.scale.last_digit / 2
+        return self.regions or [[BELOW_ZERO if b else ABOVE_ZERO for b in row] for row in below]
+
+    def whole(self) -> "Heatmap":
+        return self.finer() if self.finer else self
 
     def data(self) -> Rows:
+        grid = self.whole()
         rows: Rows = [[self.y.heading, self.x.heading, self.scale.heading]]
-        for (row, column), value in np.ndenumerate(self.values):
-            rows.append([float(self.ys[row]), float(self.xs[column]), self.scale.datum(value)])
+        for (row, column), value in np.ndenumerate(grid.values):
+            rows.append([float(grid.ys[row]), float(grid.xs[column]), self.scale.datum(value)])
         return rows
 
 
-Chart: TypeAlias = Bars | Plot | Heatmap
+@dataclass(frozen=True)
+class Span:
+    start: float
+    end: float
+    kind: Kind
 
 
-def cell_extent(levels: Floats) -> tuple[float, float]:
-    half = float(levels[1] - levels[0]) / 2 if len(levels) > 1 else 0.005
-    return float(levels[0]) - half, float(levels[-1]) + half
+@dataclass(frozen=True)
+class Lane:
+    """``label`` is the figure that it leads to. A ``faint`` lane is one that may not happen."""
+
+    name: str
+    label: str
+    spans: Sequence[Span] = ()
+    strong: bool = False
+    faint: bool = False
+    detail: str = ""
+    gate: float | None = None
+    caption: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Lanes:
+    """A row of spans for each name: over the years of a ``timeline``, or else from zero.
+
+    ``table`` has the same in words and figures, under its headings.
+    """
+
+    key: str
+    title: str
+    note: str
+    lanes: Sequence[Lane]
+    table: Sequence[Sequence[str]]
+    timeline: Scale | None = None
+    headings: tuple[str, str] = ("", "")  # over the names, and over the labels
+
+    def data(self) -> Rows:
+        return raw(self.table)
+
+
+Chart: TypeAlias = Bars | Plot | Heatmap | Lanes
+
+
+def raw(rows: Sequence[Sequence[str]]) -> Rows:
+    """With each figure as its number."""
+    return [[c.value if isinstance(c, figures.Figure) else c for c in row] for row in rows]
 
 
 def thinned(count: int, most: int) -> range:

@@ -4,25 +4,28 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from valuation.checks import InputError
+from valuation.checks import MAX_NAME_LENGTH, InputError
 from valuation.content import figures
 from valuation.content.assumptions import assumed_inputs, general_inputs, phase_inputs
 from valuation.content.blocks import Block, Table
 from valuation.content.charts import BLUE, GREY, PALETTE, Bars, BarSet, Plot, Scale, Series
 from valuation.content.figures import NONE, Money
 from valuation.content.funding import funding_inputs, plan_cards
-from valuation.content.government import expected_side
+from valuation.content.government import expected_net
 from valuation.content.names import ANSWER_NAMES, METRIC_NAMES, in_sentence
 from valuation.content.outcomes import LOSS_CHANCE, free_refusals, loss_chance
 from valuation.content.phases import irr_text
+from valuation.content.scenarios import kinds_table, unfit_cautions
 from valuation.content.verdict import answer_text
 from valuation.content.what_ifs import what_if_words, why_idle
+from valuation.financing.funding import funding_plan
 from valuation.model.ledger import net_after_terms
 from valuation.model.levels import Driver
 from valuation.model.results import value_project
 from valuation.model.verdict import outlook, verdict
 from valuation.model.what_ifs import WhatIfs
 from valuation.workspace import Workspace
+from valuation.workspace.scenarios import CURRENT, compared
 from valuation.workspace.scoring import (
     CHANCE_METRICS,
     METRICS,
@@ -44,7 +47,7 @@ _STRESSES: dict[Driver, float] = {
 
 def standard_stresses(workspace: Workspace) -> list[Scenario]:
     """The current case and some setbacks to the plan, until the analyst saves scenarios."""
-    scenarios = [workspace.as_scenario("Current case")]
+    scenarios = [workspace.as_scenario(CURRENT)]
     for driver, level in _STRESSES.items():
         setback = replace(workspace, what_ifs=WhatIfs(**{driver: level}))  # type: ignore[arg-type]
         words = what_if_words(workspace.project, setback.what_ifs)
@@ -54,10 +57,29 @@ def standard_stresses(workspace: Workspace) -> list[Scenario]:
     return scenarios
 
 
-def side_by_side(scenarios: Sequence[Scenario]) -> list[Block]:
+def comparison_blocks(workspace: Workspace) -> list[Block]:
+    """The first two are the values' chart and the results."""
+    scenarios = compared(workspace) if workspace.saved else standard_stresses(workspace)
     check_comparable(scenarios)
-    blocks: list[Block] = [_results_table(scenarios), _values_chart(scenarios)]
-    return blocks + ([_flows_chart(scenarios), _inputs_table(scenarios)] if scenarios[1:] else [])
+    scenarios = _with_current_marked(workspace, scenarios)
+    blocks: list[Block] = [_values_chart(scenarios), _results_table(scenarios)]
+    if workspace.saved:
+        blocks += [*unfit_cautions(workspace), kinds_table(workspace)]
+    if scenarios[1:]:
+        blocks.append(_flows_chart(scenarios))
+    if scenarios[1:] and workspace.scenarios:
+        blocks.append(_inputs_table(scenarios))
+    return blocks
+
+
+def _with_current_marked(workspace: Workspace, scenarios: Sequence[Scenario]) -> list[Scenario]:
+    """A saved scenario may stand for the current case."""
+    current, marked = workspace.as_scenario(CURRENT), list(scenarios)
+    place = next(n for n, each in enumerate(scenarios) if current.is_same_case(each))
+    if any(saved.name == scenarios[place].name for saved in workspace.saved):
+        name = scenarios[place].name[: MAX_NAME_LENGTH - 10]
+        marked[place] = replace(scenarios[place], name=f"{name} (current)")
+    return marked
 
 
 def metric_text(scenario: Scenario, metric: Metric) -> str:
@@ -79,11 +101,12 @@ def _any_terms(scenarios: Sequence[Scenario]) -> bool:
 def _deal_results(scenario: Scenario, with_government: bool) -> dict[str, str]:
     project, results = scenario.case, dict[str, str]()
     if with_government:
-        net = expected_side(scenario).net_receipts
+        net = expected_net(scenario)
         results["Expected net to the government"] = Money.of(project)(net, signed=True)
     if funding := scenario.case_funding:
         try:
             results |= {c.label: c.figure for c in plan_cards(project, funding)}
+            results["Debt"] = Money.of(project)(funding_plan(project, funding).debt)
         except InputError:
             results["Debt"] = "does not fit"
     return results
@@ -108,7 +131,7 @@ def _results_table(scenarios: Sequence[Scenario]) -> Table:
     years = {scenario.case.valuation_year for scenario in scenarios}
     return Table(
         "The verdict depends on the scenario" if len(set(answers)) > 1 else title,
-        f"Amounts in {Money.of(scenarios[0].case).unit}. The cost to users and government is what "
+        "The cost to users and government is what "
         "they pay in today's money, net of what comes back, if every phase is built as planned; of "
         "the what-ifs, only the tariff changes it. Peak funding is the deepest that the running "
         "total of net flows goes."
@@ -128,23 +151,31 @@ def _results_table(scenarios: Sequence[Scenario]) -> Table:
             *([name, *(results.get(name, NONE) for results in deals)] for name in names),
         ],
         strong=[0],
+        unit=Money.of(scenarios[0].case).unit,
     )
 
 
 def _values_chart(scenarios: Sequence[Scenario]) -> Bars:
     money = Money.of(scenarios[0].case)
     results = [value_project(scenario.case) for scenario in scenarios]
-    values = [result.staged_value for result in results]
-    colours: dict[Metric, str] = {"npv": GREY, "staged_value": BLUE}
+    answers = [verdict(scenario.case) for scenario in scenarios]
+    stops = answers.count("stop")
+    title = f"It does not go ahead in {stops} of the {len(scenarios)} scenarios"
+    if stops in (0, len(scenarios)):
+        title = f"It goes ahead in {'no' if stops else 'every'} scenario"
     return Bars(
         "scenario-values",
-        f"The {in_sentence(METRIC_NAMES['staged_value'])} {money.spread(min(values), max(values))}",
-        "",
+        title,
+        "The figures are staged values, each with its verdict.",
         [scenario.name for scenario in scenarios],
         Scale.money("Value today", money),
         [
-            BarSet(METRIC_NAMES[metric], colour, [getattr(result, metric) for result in results])
-            for metric, colour in colours.items()
+            BarSet(METRIC_NAMES["npv"], GREY, [result.npv for result in results]),
+            BarSet(METRIC_NAMES["staged_value"], BLUE, [result.staged_value for result in results]),
+        ],
+        labels=[
+            f"{money.short(result.staged_value)}: {in_sentence(ANSWER_NAMES[answer])}"
+            for result, answer in zip(results, answers, strict=True)
         ],
         side_by_side=True,
     )
@@ -155,7 +186,7 @@ def _flows_chart(scenarios: Sequence[Scenario]) -> Plot:
     money, funding = Money.of(deepest.case), value_project(deepest.case).peak_funding
     return Plot(
         "scenario-cash-flows",
-        f"Peak funding is at most {money.words(funding)}",
+        f"Peak funding is at most {money.short(funding)}",
         "The running total of revenue less costs, not discounted. Scenarios with the same cash "
         "flows share a line.",
         Scale("Year", "year"),
@@ -200,4 +231,5 @@ def _inputs_table(scenarios: Sequence[Scenario]) -> Table:
         "Inputs that are the same in every scenario are left out.",
         ["Input", *(scenario.name for scenario in scenarios)],
         rows,
+        detail=True,
     )

@@ -18,10 +18,7 @@ from valuation.workspace import Workspace
 
 NO_TERMS = Text(
     "No terms are set",
-    [
-        "Stopping is free, no revenue is guaranteed, and there is no tax. Enter a term above to "
-        "see what it is worth to the concessionaire, and how it moves the demand at which to stop."
-    ],
+    ["Stopping is free, nothing is guaranteed and there is no tax. Enter a term to value it."],
 )
 _NOT_A_PRICE = Text(
     "The worth of a floor or a cap here is not a market price",
@@ -30,6 +27,7 @@ _NOT_A_PRICE = Text(
         "like the phase's other flows. An insurer would often ask several times as much for a "
         "floor. The government's side gives both that price and the cost to a budget."
     ],
+    folded=True,
 )
 _UNLIKELY = 0.1
 _START, _END = "Value with no terms", "Value with the terms"
@@ -45,7 +43,7 @@ def _bridge(project: Project) -> Bars:
     steps = [Step(TERM_NAMES[each.term], each.added) for each in worth.terms]
     return waterfall(
         "terms",
-        f"The terms take the staged value from {money.words(worth.value, value)}",
+        f"The terms take the staged value from {money.range(worth.value, value)}",
         "Each step is what that term adds for the concessionaire, given those above it.",
         [
             Step(_START, worth.value, total=True),
@@ -83,12 +81,13 @@ def _worth_table(project: Project) -> Table:
     )
     return Table(
         f"Without the {in_sentence(TERM_NAMES[largest.term])}, the value would be "
-        f"{money.words(value - largest.last)}",
-        f"In {money.unit}.{interaction * several} The last columns give the demand, as a share of "
-        "plan, below which to stop at each gate, with that term and those above it.",
+        f"{money.short(value - largest.last)}",
+        "The last columns give the demand, as a share of plan, below which to stop at each gate, "
+        f"with that term and those above it.{interaction * several}",
         ["Term", *columns.values(), *(f"{phase.name}: stop below" for phase in project.phases)],
         rows,
         strong=[0, len(rows) - 1],
+        unit=money.unit,
     )
 
 
@@ -121,7 +120,7 @@ def trades(workspace: Workspace) -> Table | Text:
     length = "The fewest whole years that are enough. The last year's running flows repeat."
     return Table(
         f"A cut of {exact_percent(cut)} in the tariff takes the staged value from "
-        f"{money.words(found.value, found.after_cut)}",
+        f"{money.range(found.value, found.after_cut)}",
         "Any one of these restores it for the concessionaire. They differ in what they cost the "
         "government, and in who carries the risk of demand.",
         ["Term", "Now", "Restores the value", "Remark"],

@@ -48,21 +48,18 @@ def _cards(debt: DebtLayers) -> Cards:
     cards = [
         Card(
             f"{loan} default",
-            chance(planned),
-            "chance",
-            f"If the loans start on plan; {chance(today)} from today"
-            if debt.variance
-            else "Of ever missing interest",
+            chance(today),
+            f"{chance(planned)} if it starts on plan" if debt.variance else "Over the loan's life",
+            "The chance, seen from today, of ever missing interest.",
         )
         for loan, planned, today in zip(
             ("Senior", "Mezzanine"), on_plan, debt.default_from_today[:, -1], strict=True
         )
     ]
-    shown = ("Total loss", "") if lost else (percent(risk.mezzanine_yield), "a year")
-    expected = Card("Mezzanine yield", *shown, "Expected, after defaults")
-    spread = Card(
-        "Default spread", percent(risk.default_spread), "a year", "The coupon less that yield"
-    )
+    shown = "Total loss" if lost else percent(risk.mezzanine_yield)
+    basis = "If demand is on plan when the loans start."
+    expected = Card("Mezzanine yield", shown, "A year, after defaults", basis)
+    spread = Card("Default spread", percent(risk.default_spread), "The coupon less that yield")
     return Cards([*cards, expected, *[spread] * (not lost)])
 
 
@@ -98,7 +95,7 @@ def _cautions(workspace: Workspace, debt: DebtLayers) -> list[Text]:
         )
     else:
         return []
-    return [Text(title, [reason], caution=True)]
+    return [Text(title, [reason], caution=True, folded=True)]
 
 
 def _finding(workspace: Workspace, debt: DebtLayers, money: Money) -> Text:
@@ -151,6 +148,7 @@ def _finding(workspace: Workspace, debt: DebtLayers, money: Money) -> Text:
             f"{number(tree.income_up, 4)} and the asset's value by {number(tree.asset_up, 4)}; "
             "otherwise they are divided by these.",
         ],
+        folded=True,
     )
 
 
@@ -210,8 +208,8 @@ def _yield_map(debt: DebtLayers) -> Heatmap:
         if yields.max() <= TOTAL_LOSS
         else f"On other terms the mezzanine's yield runs from {_yield(yields.min(), 1)} to "
         f"{_yield(yields.max(), 1)}",
-        "The more senior debt is paid first, the less the mezzanine can expect. The ring marks the "
-        f"current terms, at {_yield(debt.risk.mezzanine_yield)}."
+        "The more senior debt is paid first, the less the mezzanine can expect. The current terms "
+        f"are outlined, at {_yield(debt.risk.mezzanine_yield)}."
         + " A yield of −100% is a total loss."
         * bool(yields.min() <= TOTAL_LOSS),
         Scale("Mezzanine coupon (% a year)", "percent", 2),
@@ -233,7 +231,7 @@ def _cover_table(debt: DebtLayers, money: Money) -> Table:
         f"Planned income falls short of the interest in {figures.counted(short, 'year')}"
         if short
         else "Planned income covers the interest in every year",
-        f"Income in {money.unit}. Cover is income over interest; principal is repaid at the end."
+        "Cover is income over interest; principal is repaid at the end."
         + " With a floor or a cap, the demand shown is the limit nearest to the plan."
         * debt.has_band,
         [
@@ -255,4 +253,5 @@ def _cover_table(debt: DebtLayers, money: Money) -> Table:
                 debt.terms.years, debt.income, covers, floors, strict=True
             )
         ],
+        unit=money.unit,
     )

@@ -1,12 +1,15 @@
 """Numbers as readers see them."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from valuation.model.project import Project
 from valuation.model.results import value_project
 
 NONE = "–"
+_MULTIPLES = ("", "thousand", "million", "billion")  # each a thousand times the last
+_SUFFIXES = ("", "k", "m", "bn", "tn")
+_SHORT_DIGITS, _MOST_DIGITS = 3, 7
 
 
 class Figure(str):
@@ -88,6 +91,7 @@ class Money:
     multiple: str
     decimals: int
     yearly_decimals: int
+    size: float = 0.0  # of the project, as a present value
 
     @classmethod
     def of(cls, project: Project) -> "Money":
@@ -96,7 +100,8 @@ class Money:
         decimals = 0 if size >= 100 or size == 0 else 2 if size >= 1 else 4
         if project.unit in ("million", "billion") and size < 10_000:  # a whole one is too coarse
             decimals = max(decimals, 1)
-        return cls(project.currency, project.unit, decimals, max(decimals, 2 * (size < 10_000)))
+        yearly_decimals = max(decimals, 2 * (size < 10_000))
+        return cls(project.currency, project.unit, decimals, yearly_decimals, size)
 
     def __call__(self, amount: float, *, signed: bool = False) -> Figure:
         return number(amount, self.decimals, signed=signed)
@@ -120,7 +125,40 @@ class Money:
         shown = f" {between} ".join(map(self, amounts))
         return f"{self.currency}\u00a0{shown} {self.multiple}".strip()
 
+    def short(self, amount: float, *, signed: bool = False, digits: int = _SHORT_DIGITS) -> Figure:
+        """For a headline: three significant figures and a short unit, such as NT$1.16bn."""
+        full = self(amount)
+        size = abs(amount) * 1000 ** _MULTIPLES.index(self.multiple) if self.shows(amount) else 0
+        sign = "" if not size else "−" if amount < 0 else "+" if signed else ""
+        gap = "\u00a0" if self.currency[-1:].isalpha() else ""
+        return Figure(f"{sign}{self.currency}{gap}{_abridged(size, digits)}", amount, full.pattern)
+
+    def range(self, first: float, second: float, between: str = "to") -> str:
+        """Two short amounts, with as many digits as tell them apart."""
+        for digits in range(_SHORT_DIGITS, _MOST_DIGITS + 1):
+            ends = self.short(first, digits=digits), self.short(second, digits=digits)
+            if ends[0] != ends[1] or self(first) == self(second):
+                break
+        return f" {between} ".join(ends)
+
     def spread(self, lowest: float, highest: float) -> str:
         if self(lowest) == self(highest):
-            return f"stays at {self.words(lowest)}"
-        return f"runs from {self.words(lowest, highest)}"
+            return f"stays at {self.short(lowest)}"
+        return f"runs from {self.range(lowest, highest)}"
+
+    def for_axis(self) -> tuple[str, int]:
+        """The unit that keeps an axis's labels short, and how many of its own unit that is."""
+        own = place = _MULTIPLES.index(self.multiple)
+        while _MULTIPLES[place + 1 :] and self.size >= 100_000 * 1000 ** (place - own):
+            place += 1
+        return replace(self, multiple=_MULTIPLES[place]).unit, 1000 ** (place - own)
+
+
+def _abridged(size: float, digits: int) -> str:
+    if not size:
+        return "0"
+    rounded = f"{size:.{digits - 1}e}"  # first, so that 999.6k becomes 1.00m
+    exponent = int(rounded.partition("e")[2])
+    thousands = min(max(exponent // 3, 0), len(_SUFFIXES) - 1)
+    decimals = max(digits - 1 - exponent + 3 * thousands, 0)
+    return number(float(rounded) / 1000**thousands, decimals) + _SUFFIXES[thousands]

@@ -37,11 +37,7 @@ FUNDING_NAMES = {
 }
 NO_FUNDING = Text(
     "No funding is set",
-    [
-        "Each phase can borrow a share of its building costs, and repay it once it earns. Add "
-        "funding to see whether the cash covers the debt in every year, what shareholders earn, "
-        "and which tariff to bid. The loan starts from usual terms, for you to replace."
-    ],
+    ["Add a loan on usual terms to see the lenders' cover, the equity IRR and the tariff to bid."],
 )
 
 
@@ -61,22 +57,14 @@ def funding_inputs(funding: Funding) -> dict[str, str]:
 def plan_cards(project: Project, funding: Funding) -> list[Card]:
     plan, money = funding_plan(project, funding), Money.of(project)
     rate = NONE if plan.equity_irr is None else percent(plan.equity_irr)
-    earned = "What shareholders earn" + ", as the highest of several" * bool(plan.equity_irrs[1:])
+    earned = "The highest of several" if plan.equity_irrs[1:] else "What shareholders earn a year"
+    cover = "Debt service cover ratio: a year's cash over its interest and principal."
+    life_cover = "Loan life cover ratio: the present value of the cash in its years, over the debt."
     return [
-        Card("Debt", money(plan.debt), money.unit, "With interest added while building"),
-        Card(
-            "Least DSCR",
-            least_text(plan),
-            f"lenders ask {_limit(funding)}",
-            "Debt service cover: a year's cash over its payments",
-        ),
-        Card(
-            "LLCR",
-            ratio_text(plan.llcr),
-            "times the debt",
-            "Loan life cover: the cash of all its years",
-        ),
-        Card("Equity IRR", rate, "a year", earned),
+        Card.amount("Debt", money, plan.debt, "With interest while building"),
+        Card("Least DSCR", least_text(plan), f"Lenders ask {_limit(funding)}", cover, leads=True),
+        Card("LLCR", ratio_text(plan.llcr), "Times the debt", life_cover),
+        Card("Equity IRR", rate, earned),
     ]
 
 
@@ -98,7 +86,7 @@ def funding_summary(workspace: Workspace, funding: Funding) -> tuple[Cards, Text
         "values, whose WACC already prices it.",
     ]
     cards = Cards([*plan_cards(project, funding), bid_card])
-    return cards, Text(_finding(plan), [*filter(None, paragraphs)])
+    return cards, Text(_finding(plan), [*filter(None, paragraphs)], folded=True)
 
 
 def cover_line(workspace: Workspace) -> str:
@@ -168,7 +156,7 @@ def _bid(workspace: Workspace, funding: Funding) -> tuple[Card, str]:
     try:
         change = bid_tariff(project, funding, target)
     except InputError as error:
-        return Card("Bid tariff", NONE, f"against {base}", purpose), str(error)
+        return Card("Bid tariff", NONE, purpose), str(error)
 
     def tariff(change: float) -> str:
         price = _unit_tariff(workspace.project) * (1 + workspace.what_ifs.tariff) * (1 + change)
@@ -189,7 +177,8 @@ def _bid(workspace: Workspace, funding: Funding) -> tuple[Card, str]:
             said += f" A tariff {tariff(enough)} is the least that meets the lenders' cover."
     elif bid.debt:
         said += f" The least DSCR is then {least_text(bid)}, which meets the lenders' cover."
-    return Card("Bid tariff", percent(change, signed=True), f"against {base}", purpose), said
+    meaning = f"The change in the tariff from {base}."
+    return Card("Bid tariff", percent(change, signed=True), purpose, meaning), said
 
 
 def _unit_tariff(project: Project) -> float:

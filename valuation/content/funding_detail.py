@@ -69,7 +69,7 @@ def _cover_chart(plan: FundingPlan) -> Plot:
     }
     return Plot(
         "funding-cover",
-        f"Cover is least in {_leanest(plan)}, at {least_text(plan)}",
+        f"In the leanest year, {_leanest(plan)}, cash is {least_text(plan)} times the debt payments",
         "The debt service cover ratio (DSCR) is the year's cash "
         f"{BASIS_NAMES[funding.cover_basis].lower()} over its interest and principal, for all "
         "phases together.",
@@ -94,7 +94,7 @@ def _waterfall(plan: FundingPlan, money: Money) -> Plot:
     parts["Left for equity"] = BLUE, left
     return Plot(
         "funding-waterfall",
-        f"Revenue leaves {money.words(left.sum())} for equity in all",
+        f"Revenue leaves {money.short(left.sum())} for equity in all",
         "The columns share out each year's revenue, in order of claim from the bottom. The line is "
         "what shareholders get once they have also paid for building and any reserve. Not "
         "discounted.",
@@ -129,7 +129,7 @@ def _sources(plan: FundingPlan, money: Money) -> Table:
         ]
         strong.append(len(rows) - 1)
     return Table(
-        f"Loans pay {percent(plan.debt / total, 0)} of the {money.words(total)} needed to open",
+        f"Loans pay {percent(plan.debt / total, 0)} of the {money.short(total)} needed to open",
         "Sources and uses, not discounted. A later phase's equity may come from earlier phases' "
         "cash.",
         ["Item", money.unit, "Share"],
@@ -202,8 +202,9 @@ def _yearly(
     ]
     return Table(
         title,
-        f"In {money.unit}, not discounted. {note}",
+        f"Not discounted. {note}",
         ["Year", *shown],
         [[figures.year(year), *row] for year, *row in zip(plan.years, *cells, strict=True)],
         detail=True,
+        unit=money.unit,
     )

@@ -18,13 +18,12 @@ from valuation.content.charts import (
 )
 from valuation.content.figures import NONE, Money, percent
 from valuation.content.what_ifs import centre_name, why_idle
-from valuation.financing.government import government_side
-from valuation.model.government import PAID, RECEIVED, GovernmentSide
+from valuation.financing.government import expected_values, government_side
+from valuation.model.government import PAID, RECEIVED, GovernmentSide, net_receipts
 from valuation.model.levels import Footing
 from valuation.model.negotiation import term_values
 from valuation.model.project import Project
 from valuation.model.results import value_project
-from valuation.model.simulation import FEWEST_PATHS
 from valuation.workspace import Workspace
 from valuation.workspace.scoring import Scenario
 
@@ -49,14 +48,12 @@ def side_of(workspace: Workspace, measure: Footing = "staged") -> GovernmentSide
     )
 
 
-def expected_side(case: Workspace | Scenario) -> GovernmentSide:
-    """Quicker, for the expected amounts alone: none of them is simulated."""
-    funding = case.workable_funding
-    return government_side(case.case, paths=FEWEST_PATHS, measure="staged", funding=funding)
+def expected_net(case: Workspace | Scenario) -> float:
+    return net_receipts(expected_values(case.case, case.workable_funding))
 
 
-def _totals(side: GovernmentSide) -> tuple[float, float]:
-    paid, received = (sum(side.present_values[n] for n in names) for names in (PAID, RECEIVED))
+def _totals(values: dict[str, float]) -> tuple[float, float]:
+    paid, received = (sum(values[name] for name in names) for names in (PAID, RECEIVED))
     return paid, received
 
 
@@ -64,17 +61,18 @@ def government_line(workspace: Workspace) -> str:
     """For the verdict."""
     if not workspace.project.has_terms:
         return ""
-    side, money = expected_side(workspace), Money.of(workspace.case)
+    values = expected_values(workspace.case, workspace.workable_funding)
+    money = Money.of(workspace.case)
 
     def expects(verb: str, total: float, names: tuple[str, ...]) -> str:
-        items = [_ITEMS[name][0].lower() for name in names if side.present_values[name]]
+        items = [_ITEMS[name][0].lower() for name in names if values[name]]
         return (
             f"{verb} {money.words(total)} in {figures.joined(items)}"
             if items
             else f"{verb} nothing"
         )
 
-    paid, received = _totals(side)
+    paid, received = _totals(values)
     return (
         f"The government can expect to {expects('pay', paid, PAID)}, and to "
         f"{expects('receive', received, RECEIVED)}."
@@ -85,31 +83,32 @@ def government_line(workspace: Workspace) -> str:
 
 def government_summary(workspace: Workspace) -> tuple[Cards, Text]:
     project, side, money = workspace.case, side_of(workspace), Money.of(workspace.case)
-    paid, received = _totals(side)
+    paid, received = _totals(side.present_values)
     ratio, grant = side.self_liquidating_ratio, side.break_even_grant
     cards = [
-        Card("Expects to pay", money(paid), money.unit, "Grant and guarantee"),
-        Card("Expects to receive", money(received), money.unit, "Royalty, sharing, tax, penalties"),
+        Card.amount("Expects to pay", money, paid, "Grant and guarantee"),
+        Card.amount("Expects to receive", money, received, "Royalty, sharing, tax, penalties"),
     ] * project.has_terms
+    pays_its_way = "It pays its way" if ratio is None or ratio >= 1 else "It needs support"
     cards += [
         Card(
             "Self-liquidating ratio",
-            NONE if ratio is None else figures.number(ratio, 2),
-            "inflows over outflows",
-            "Below 1, it needs support",
+            NONE if ratio is None else figures.number(ratio, 2 if abs(ratio - 1) > 0.005 else 4),
+            pays_its_way,
+            "Inflows over outflows at the WACC, with no grant or guarantee.",
         ),
         Card(
             "Break-even grant",
             NONE if grant is None else percent(grant, 1),
-            "of capital, in all",
-            "Brings the NPV to zero" if grant != 0 else "None is needed",
+            "No grant is enough" if grant is None else "Of capital" if grant else "None is needed",
+            "The share of capital, in all, that brings the NPV to zero.",
         ),
     ]
     title = "With no terms, the government neither pays nor receives"
     if project.has_terms:
         verbs = ("receive", "pays") if side.net_receipts >= 0 else ("pay", "receives")
         title = (
-            f"The government can expect to {verbs[0]} {money.words(abs(side.net_receipts))} more "
+            f"The government can expect to {verbs[0]} {money.short(abs(side.net_receipts))} more "
             f"than it {verbs[1]}"
         )
     chances = [
@@ -123,7 +122,7 @@ def government_summary(workspace: Workspace) -> tuple[Cards, Text]:
         + " Amounts are present values at the risk-free rate."
         * project.has_terms
     )
-    return Cards(cards), Text(title, [basis, _support(project, side)])
+    return Cards(cards), Text(title, [basis, _support(project, side)], folded=True)
 
 
 def _support(project: Project, side: GovernmentSide) -> str:
@@ -173,6 +172,7 @@ def guarantee_text(workspace: Workspace) -> Text | None:
             f"The chance and the bad cases come from {chosen.paths:,} simulated paths of demand, "
             f"with seed {chosen.seed}. The other figures use no random numbers.",
         ],
+        folded=True,
     )
 
 
@@ -190,7 +190,7 @@ def government_blocks(workspace: Workspace) -> tuple[Plot, Table, Table] | None:
     worst, amounts = int(net.argmin()), "Payments are negative."
     title = "In no year does the government expect to pay more than it receives"
     if net[worst] < -value_project(workspace.case).negligible:
-        title = f"The dearest year is {years[worst]}, at an expected {money.words(-net[worst])} net"
+        title = f"The dearest year is {years[worst]}, at an expected {money.short(-net[worst])} net"
     bad_note = " Each year's bad case is exceeded one time in twenty." * bool(bad.any())
     chart = Plot(
         "government",
@@ -218,22 +218,24 @@ def government_blocks(workspace: Workspace) -> tuple[Plot, Table, Table] | None:
     relief = "after the funding plan's" if workspace.workable_funding else "before any"
     values = Table(
         f"The largest item is {_ITEMS[largest][0].lower()}",
-        f"Expected, in {money.unit}. {amounts}"
+        f"Expected amounts. {amounts}"
         + f" Tax is {relief} relief for interest." * ("tax" in names),
         ["Item", "Present value", "Sum of the years"],
         rows,
         strong=[len(names)],
+        unit=money.unit,
     )
     columns = {_ITEMS[name][0]: flows[name] for name in names} | {"Net": net}
     columns |= {_BAD_CASE: bad} if bad.any() else {}
     yearly = Table(
         "The government's expected flows, year by year",
-        f"In {money.unit}, not discounted. {amounts}{bad_note}",
+        f"Not discounted. {amounts}{bad_note}",
         ["Year", *columns],
         [
             [figures.year(y), *(money.finer(a[i]) for a in columns.values())]
             for i, y in enumerate(years)
         ],
         detail=True,
+        unit=money.unit,
     )
     return chart, values, yearly

@@ -1,20 +1,18 @@
-"""A value over two drivers: as a map on which the verdict turns, and as a whole table."""
+"""A value over two drivers: as a map coloured by the verdict, and as a whole table."""
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
-from contourpy import contour_generator
-from scipy.interpolate import RegularGridInterpolator
 
-from valuation.checks import Floats, InputError
+from valuation.checks import InputError
 from valuation.content import figures
 from valuation.content.blocks import Table
-from valuation.content.charts import Contour, Heatmap, Scale, thinned
+from valuation.content.charts import Heatmap, Scale, thinned
 from valuation.content.figures import Money
 from valuation.content.names import (
-    ANSWER_NAMES,
+    ANSWER_KINDS,
     DRIVER_MEANINGS,
     DRIVER_NAMES,
     MEASURE_NAMES,
@@ -23,80 +21,108 @@ from valuation.content.names import (
 )
 from valuation.content.sensitivity import delayed_note, is_ignored
 from valuation.content.what_ifs import late_opening_note, why_idle
+from valuation.model.cells import Cells, cell_values, cell_verdicts, shown_levels
 from valuation.model.grid import Grid, value_grid
-from valuation.model.levels import TIME_DRIVERS, Measure, canonical
+from valuation.model.levels import TIME_DRIVERS, Driver, Measure, canonical, current_level
 from valuation.model.project import Project
 from valuation.model.results import value_project
-from valuation.model.verdict import answer
-from valuation.model.verdict_map import verdict_map
 from valuation.workspace import Workspace
 
 Progress = Callable[[float], object] | None
-
 _PUBLISHED = ("compound", "contract")
 
 
-def heatmaps(workspace: Workspace, progress: Progress = None) -> list[Heatmap]:
-    """The chosen measure and, for an option value, its difference from the NPV."""
-    project, chosen = workspace.case, workspace.sensitivity
-    rows, columns = workspace.heatmap_drivers
-    axes = workspace.axis(rows), workspace.axis(columns)
-    grid = value_grid(
-        _moved(workspace), *axes, measure=chosen.measure, **workspace.delay, progress=progress
-    )
-    result, money, name = value_project(project), Money.of(project), MEASURE_NAMES[chosen.measure]
-    small, is_option = (
-        result.negligible,
-        chosen.measure not in ("npv", "flexibility"),
-    )
-    gaps = grid.values - grid.npv * is_option
-    ys, xs = (axis.levels for axis in axes)
-    crosses = gaps.min() < -small and gaps.max() > small
-    even = [Contour(path, dashed=True) for path in _zero_lines(xs, ys, gaps)] if crosses else []
-    turns, regions, turning = _verdicts(workspace, grid)
-    y, x = (workspace.level(axis.driver) for axis in axes)
-    inside = ys[0] - 1e-9 <= y <= ys[-1] + 1e-9 and xs[0] - 1e-9 <= x <= xs[-1] + 1e-9
-    level = "equals the NPV" if is_option else "is zero"
-    notes = [
-        "Blue is above zero, orange below.",
-        turning,
-        f"On the dashed line the {in_sentence(name)} {level}." * bool(even),
-        *_axis_notes(workspace, grid),
-    ]
+def heatmaps(workspace: Workspace) -> list[Heatmap]:
+    return [*filter(None, [verdict_map(workspace), gap_map(workspace)])]
 
-    def note(now: float) -> str:
-        where = "The ring marks the current case" if inside else "The current case is off this map"
-        return " ".join(filter(None, [f"{where}, at {money(now)}.", *notes]))
 
-    values = Heatmap(
+def verdict_map(workspace: Workspace) -> Heatmap:
+    """The value map, coloured by the verdict in each cell."""
+    chart = value_map(workspace)
+    try:
+        verdicts = cell_verdicts(_cells(workspace))
+    except InputError:  # the values stand without it
+        return replace(chart, note=f"{chart.note} The verdict could not be computed here.")
+    regions = [[ANSWER_KINDS[each] for each in row] for row in verdicts]
+    note = f"{chart.note} Colours are the verdict in each case, which rests on the staged value."
+    return replace(chart, regions=regions, note=note)
+
+
+def value_map(workspace: Workspace) -> Heatmap:
+    project, measure = workspace.case, workspace.sensitivity.measure
+    cells, money, name = _cells(workspace), Money.of(project), MEASURE_NAMES[measure]
+    values = cell_values(cells, measure)[0]
+    x, y = workspace.level(cells.columns), workspace.level(cells.rows)
+    chart = Heatmap(
         "heatmap",
-        f"The {in_sentence(name)} {money.spread(grid.values.min(), grid.values.max())}",
-        note(result.measure(chosen.measure)),
-        driver_scale(project, columns),
-        driver_scale(project, rows),
+        f"The {in_sentence(name)} {money.spread(values.min(), values.max())}",
+        "",
+        driver_scale(project, cells.columns),
+        driver_scale(project, cells.rows),
         Scale.money(name, money),
-        xs,
-        ys,
-        grid.values,
-        [*turns, *even],
-        regions,
-        (x, y) if inside else None,
+        np.array(cells.xs),
+        np.array(cells.ys),
+        values,
+        current=(x, y) if x in cells.xs and y in cells.ys else None,
     )
-    if not is_option:
-        return [values]
-    above = float((gaps > small).mean())
+    note = _note(workspace, chart, value_project(project).measure(measure))
+    return replace(chart, note=note, finer=partial(_at_every_level, workspace, chart))
+
+
+def gap_map(workspace: Workspace) -> Heatmap | None:
+    """An option value's difference from the NPV."""
+    measure = workspace.sensitivity.measure
+    if measure in ("npv", "flexibility"):
+        return None
+    result, name = value_project(workspace.case), MEASURE_NAMES[measure]
+    values, npv = cell_values(_cells(workspace), measure)
+    above = float((values - npv > result.negligible).mean())
     share = {0.0: "none", 1.0: "all"}.get(above) or f"{min(max(above, 0.01), 0.99):.0%}"
-    title = f"The {in_sentence(name)} is above the NPV in {share} of these cases"
-    scale = Scale.money(f"{name} less NPV", money)
-    gap = note(result.measure(chosen.measure) - result.npv)
-    less = replace(values, key="heatmap-less-npv", title=title, note=gap, scale=scale, values=gaps)
-    return [values, less]
+    chart = replace(
+        value_map(workspace),
+        key="heatmap-less-npv",
+        title=f"The {in_sentence(name)} is above the NPV in {share} of these cases",
+        scale=Scale.money(f"{name} less NPV", Money.of(workspace.case)),
+        values=values - npv,
+    )
+    note = _note(workspace, chart, result.measure(measure) - result.npv)
+    finer = partial(_at_every_level, workspace, chart, less_npv=True)
+    return replace(chart, note=note, finer=finer)
 
 
 def compound_heatmap(workspace: Workspace) -> Heatmap:
     """Over rate and volatility, whatever the Sensitivity page shows."""
     published = workspace.with_heatmap(measure="compound", rows="rate", columns="volatility")
-    return replace(heatmaps(published)[0], key="compound-heatmap")
+    return replace(verdict_map(published), key="compound-heatmap")
+
+
+def whole_grid(workspace: Workspace, progress: Progress = None) -> Grid:
+    axes = map(workspace.axis, workspace.heatmap_drivers)
+    measure = workspace.sensitivity.measure
+    return value_grid(
+        _moved(workspace), *axes, measure=measure, **workspace.delay, progress=progress
+    )
+
+
+def _at_every_level(workspace: Workspace, chart: Heatmap, *, less_npv: bool = False) -> Heatmap:
+    grid = whole_grid(workspace)
+    values = grid.values - grid.npv if less_npv else grid.values
+    return replace(chart, xs=grid.columns.levels, ys=grid.rows.levels, values=values, finer=None)
+
+
+def _cells(workspace: Workspace) -> Cells:
+    def levels(driver: Driver) -> tuple[float, ...]:
+        planned = current_level(workspace.project, driver)
+        return shown_levels(workspace.axis(driver), [planned, workspace.level(driver)])
+
+    rows, columns = workspace.heatmap_drivers
+    return Cells(_moved(workspace), rows, columns, levels(rows), levels(columns), **workspace.delay)
+
+
+def _note(workspace: Workspace, chart: Heatmap, now: float) -> str:
+    where = "is outlined" if chart.current else "is off this map"
+    current = f"The current case {where}, at {Money.of(workspace.case).words(now)}."
+    return " ".join(filter(None, [current, *_axis_notes(workspace)]))
 
 
 def whole_tables(workspace: Workspace, charts: Sequence[Heatmap]) -> list[Table]:
@@ -108,12 +134,12 @@ def whole_tables(workspace: Workspace, charts: Sequence[Heatmap]) -> list[Table]
 
 
 def whole_table(chart: Heatmap) -> Table:
-    current = ""
+    chart, current = chart.whole(), ""
     if chart.current:
         x, y = chart.current
         current = f" The current case is at {chart.y.text(y)} down and {chart.x.text(x)} across."
     return Table(
-        chart.scale.title,
+        chart.scale.heading,
         f"Down the side: {in_sentence(chart.y.title)}. Across: {in_sentence(chart.x.title)}."
         + current,
         [chart.y.title, *chart.x.labels(chart.xs)],
@@ -137,8 +163,7 @@ def published_layout(workspace: Workspace, *, whole: bool = True) -> Table:
     decimals = figures.decimals_needed(rates * 100)
     return Table(
         f"The {in_sentence(MEASURE_NAMES[measure])} at each risk-free rate and volatility",
-        f"In {money.unit}. Each row is one rate, with its WACC and NPV; each further column is one "
-        "volatility.",
+        "Each row is one rate, with its WACC and NPV; each further column is one volatility.",
         ["NPV", "WACC", "Rate", *Scale("", "percent").labels(volatilities[columns])],
         [
             [
@@ -150,6 +175,7 @@ def published_layout(workspace: Workspace, *, whole: bool = True) -> Table:
             for row in rows
         ],
         detail=True,
+        unit=money.unit,
     )
 
 
@@ -158,55 +184,15 @@ def _moved(workspace: Workspace) -> Project:
     return workspace.on_time(*map(canonical, workspace.heatmap_drivers))
 
 
-def _verdicts(workspace: Workspace, grid: Grid) -> tuple[list[Contour], list[list[str]], str]:
-    """The lines on which the verdict turns, each cell's verdict, and a sentence on them."""
-    now = workspace.level(grid.rows.driver), workspace.level(grid.columns.driver)
-    with suppress(InputError):  # the values stand without it
-        found = verdict_map(_moved(workspace), grid.rows, grid.columns, now, **workspace.delay)
-        to_start, to_finish = (
-            RegularGridInterpolator((found.ys, found.xs), room, bounds_error=False, fill_value=None)
-            for room in (found.to_start, found.to_finish)
-        )
-        paths = _zero_lines(found.xs, found.ys, found.to_start)
-        for path in _zero_lines(found.xs, found.ys, found.to_finish):
-            paths += _where_positive(path, to_start(path[:, ::-1]))
-        cells = tuple(np.meshgrid(grid.rows.levels, grid.columns.levels, indexing="ij"))
-        regions = [
-            [ANSWER_NAMES[answer(*rooms)] for rooms in zip(*row, strict=True)]
-            for row in zip(to_start(cells).tolist(), to_finish(cells).tolist(), strict=True)
-        ]
-        if not paths:
-            return [], [], f"The verdict is “{in_sentence(regions[0][0])}” all over the map."
-        return list(map(Contour, paths)), regions, "The verdict turns at each solid line."
-    return [], [], "The verdict could not be computed over this range."
-
-
-def _zero_lines(xs: Floats, ys: Floats, values: Floats) -> list[Floats]:
-    lines = contour_generator(xs, ys, values, line_type="Separate").lines(0.0)
-    return [np.asarray(line) for line in lines]
-
-
-def _where_positive(path: Floats, heights: Floats) -> list[Floats]:
-    """The parts of a path on which ``heights`` is positive, each cut where it reaches zero."""
-    parts: list[list[Floats]] = [[]]
-    for i, height in enumerate(heights):
-        if i and (heights[i - 1] < 0) != (height < 0):
-            parts[-1].append(path[i] + (path[i - 1] - path[i]) * height / (height - heights[i - 1]))
-            parts += [[]] * bool(height < 0)
-        if height >= 0:
-            parts[-1].append(path[i])
-    return [np.array(part) for part in parts if len(part) > 1]
-
-
-def _axis_notes(workspace: Workspace, grid: Grid) -> list[str]:
-    drivers = grid.columns.driver, grid.rows.driver
-    name = in_sentence(MEASURE_NAMES[grid.measure])
+def _axis_notes(workspace: Workspace) -> list[str]:
+    drivers, measure = workspace.heatmap_drivers[::-1], workspace.sensitivity.measure
+    name = in_sentence(MEASURE_NAMES[measure])
     return [
         *(DRIVER_MEANINGS[driver] for driver in drivers if driver in TIME_DRIVERS),
         *(
             f"{DRIVER_NAMES[driver]} plays no part in the {name}."
             for driver in drivers
-            if is_ignored(workspace.project, driver, grid.measure)
+            if is_ignored(workspace.project, driver, measure)
         ),
         late_opening_note(workspace.project) * ("late_opening" in drivers),
         *(

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from valuation.content import figures
-from valuation.content.blocks import Block, Table, Text
+from valuation.content.blocks import Block, Card, Cards, Table, Text
 from valuation.content.charts import BLUE, Plot, Scale, Series
 from valuation.content.figures import NONE, Money, exact, number, percent
 from valuation.financing.saccr import ALPHA, Exposure, exposure_at_default, exposure_run_off
@@ -73,15 +73,21 @@ def hedge_blocks(workspace: Workspace) -> list[Block]:
     exposure = exposure_at_default(trades, collateral=chosen.collateral, margin=margin)
     profile = exposure_run_off(trades, collateral=chosen.collateral, margin=margin)
     years = [project.valuation_year + ahead for ahead in range(len(profile))]
+    cards = [
+        Card.amount("Exposure at default", money, exposure.ead, "What the bank stands to lose"),
+        Card.amount("Replacement cost", money, exposure.replacement_cost, "Owed today"),
+        Card.amount("Future exposure", money, exposure.future_exposure, "From possible moves"),
+    ]
     finding = Text(
-        f"The bank's exposure on the hedges is {money.words(exposure.ead)}",
+        "What the exposure means",
         [
-            "That is what a bank must assume it would be owed if the concessionaire failed, under "
+            "It is what a bank must assume it would be owed if the concessionaire failed, under "
             f"Basel's SA-CCR rules, {'with' if margin else 'without'} a margin agreement. Banks "
             "hold capital against it, and charge for that in the price of the hedge.",
             *_starting_swaps(workspace, trades[0], money),
             *[_POSTED] * (exposure.ead < exposure.uncapped_ead and chosen.variation_margin < 0),
         ],
+        folded=True,
     )
     run_off = Plot(
         "hedge-run-off",
@@ -96,7 +102,7 @@ def hedge_blocks(workspace: Workspace) -> list[Block]:
     )
     tables = [table(exposure, money) for table in (_lines_table, _references_table, _sets_table)]
     total = _total_table(exposure, chosen, money)
-    return [finding, run_off, total, *(table for table in tables if table.rows)]
+    return [Cards(cards), finding, run_off, total, *(table for table in tables if table.rows)]
 
 
 def _starting_swaps(workspace: Workspace, first: Trade, money: Money) -> list[str]:
@@ -124,9 +130,10 @@ def trades_table(trades: Sequence[Trade], money: Money) -> Table:
 
     return Table(
         f"The exposure is on {figures.counted(len(trades), 'trade')} with one bank",
-        f"Amounts in {money.unit}; times in years from the valuation year.",
+        "Times are in years from the valuation year.",
         ["Trade", "Terms", "Notional", "Start", "End", "Market value"],
         [[t.name, terms(t), *map(exact, (t.notional, t.start, t.end, t.value))] for t in trades],
+        unit=money.unit,
     )
 
 
@@ -150,7 +157,7 @@ def _total_table(exposure: Exposure, chosen: HedgeSettings, money: Money) -> Tab
         ["Exposure at default", money(exposure.ead)],
     ]
     return Table(
-        f"Possible future moves account for {money.words(exposure.future_exposure)} before the "
+        f"Possible future moves account for {money.short(exposure.future_exposure)} before the "
         f"factor of {ALPHA}",
         "A market value is positive if the bank is owed money."
         + (

@@ -95,18 +95,17 @@ def estimate_cards(estimate: VolatilityEstimate, unlevered: Unlevered | None) ->
         Card(
             "Share volatility",
             percent(estimate.volatility),
-            "a year",
-            f"95% interval {percent(estimate.low)} to {percent(estimate.high)}, from "
-            f"{estimate.returns_used:,} {estimate.frequency.name} returns",
+            f"95% interval {percent(estimate.low)} to {percent(estimate.high)}",
+            f"A year, from {estimate.returns_used:,} {estimate.frequency.name} returns.",
         )
     ]
     if unlevered:
         meaning = (
             f"Assets worth {figures.number(unlevered.asset_value, 2)}; risk-neutral chance of "
-            f"default {figures.chance(unlevered.default_probability)}"
+            f"default {figures.chance(unlevered.default_probability)}."
         )
         cards.append(
-            Card("Asset volatility", percent(unlevered.asset_volatility), "a year", meaning)
+            Card("Asset volatility", percent(unlevered.asset_volatility), "A year", meaning)
         )
     return Cards(cards)
 
@@ -126,6 +125,7 @@ def history_checks(history: PriceHistory, estimate: VolatilityEstimate) -> Text:
             *([] if repeats else ["Duplicates: none."]),
             *history.notes,
         ],
+        folded=True,
     )
 
 

@@ -22,6 +22,7 @@ HOW = Text(
         "a later one has at least a one-in-ten chance of being dropped. It is marginal if 5% more "
         "or less demand or capital cost changes it.",
     ],
+    folded=True,
 )
 PUBLISHED = Text(
     "The published method values each phase as a chain of options",
@@ -31,6 +32,7 @@ PUBLISHED = Text(
         "value takes one decision at each gate for all the phases that follow, and the contract "
         "value adds any floor, cap and penalties to it.",
     ],
+    folded=True,
 )
 SYMBOLS = Text(
     "What the symbols mean",
@@ -43,6 +45,7 @@ SYMBOLS = Text(
         "One gate gives the Black-Scholes formula and two give Geske's. More are solved backwards "
         "from the last gate by numerical integration, with no random numbers.",
     ],
+    folded=True,
 )
 ASSUMES = Text(
     "The method assumes uncertain revenue and known costs",
@@ -58,6 +61,7 @@ ASSUMES = Text(
         "even in a year of losses, while the outcomes have each path's own tax. Financing counts "
         "only through the WACC.",
     ],
+    folded=True,
 )
 LIMITS = Text(
     "Do not rely on the staged value if stopping is not a real choice",
@@ -72,4 +76,7 @@ LIMITS = Text(
         "The values belong to the concessionaire. Its right to stop is a risk that the public "
         "side carries.",
     ],
+    folded=True,
 )
+
+TEXTS = HOW, PUBLISHED, ASSUMES, LIMITS

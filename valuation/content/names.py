@@ -3,7 +3,7 @@
 from typing import get_args
 
 from valuation.content import figures
-from valuation.content.charts import Scale
+from valuation.content.charts import BLUE, ORANGE, TEAL, Kind, Scale
 from valuation.model.assumptions import Formula
 from valuation.model.levels import (
     CHANGE_DRIVERS,
@@ -126,6 +126,11 @@ ANSWER_NAMES: dict[Answer, str] = {
     "stages": "Go ahead in stages",
     "stop": "Do not go ahead",
 }
+ANSWER_KINDS: dict[Answer, Kind] = {
+    "go": Kind(ANSWER_NAMES["go"], BLUE),
+    "stages": Kind(ANSWER_NAMES["stages"], TEAL),
+    "stop": Kind(ANSWER_NAMES["stop"], ORANGE, deepens_upwards=False),
+}
 PART_NAMES: dict[FinancingPart, str] = {
     "debt_layers": "Debt layers",
     "rate_risk": "Rate risk",
@@ -155,7 +160,7 @@ def driver_scale(project: Project, driver: Driver) -> Scale:
     if driver in TERM_DRIVERS:
         return Scale(f"{name} (%{' of plan' * (driver in ('floor', 'cap'))})", "percent", 1)
     if driver in CHANGE_DRIVERS:
-        return Scale(f"{name} (% change from plan)", "percent", 1)
+        return Scale(f"{name} (% change from plan)", "percent", 1, signed=True)
     if driver == "forecast_error":
         return Scale(f"{name} (% of plan)", "percent", 1)
     curve = ", 10-year level" if project.market.varies(driver) else ""

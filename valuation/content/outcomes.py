@@ -6,7 +6,7 @@ import numpy as np
 
 from valuation.content import figures
 from valuation.content.blocks import Card, Table
-from valuation.content.charts import BLUE, GREY, ORANGE, Plot, Scale, Series
+from valuation.content.charts import BLUE, GREY, ORANGE, PURPLE, Plot, Scale, Series
 from valuation.content.figures import Figure, Money, percent
 from valuation.model.outcomes import OUTCOME_PATHS, Outcomes, risk
 from valuation.model.project import Project
@@ -16,15 +16,29 @@ from valuation.model.verdict import outlook
 LOSS_CHANCE = "Chance of a loss"
 _BAD, _MIDDLE, _GOOD = CASES = 0.1, 0.5, 0.9
 _DRAWN = 0.002, 0.97  # a few good paths lie very far out
-_MOST_BARS = 40
+_MOST_BARS = 20
 _WORTH_SAYING = 0.01  # of the paths
 _SAMPLING_ERROR = 0.01  # of the range from the bad case to the good
 _MATERIAL_GAP = 0.01  # of the staged value
 
 
 def loss_card(project: Project) -> Card:
-    basis = "if it goes ahead anyway" if risk(project).anyway else "simulated"
-    return Card(LOSS_CHANCE, loss_chance(project), basis, bad_case(project))
+    caption = bad_case(project)
+    if risk(project).anyway:
+        caption = "If it goes ahead anyway"
+    elif once_started := loss_once_started(project):
+        caption = f"{once_started} once started"
+    meaning = f"The share of {OUTCOME_PATHS:,} simulated paths that end with a negative NPV."
+    if free_refusals(project):
+        meaning += " A path that never starts loses nothing."
+    return Card(LOSS_CHANCE, loss_chance(project), caption, meaning)
+
+
+def loss_once_started(project: Project) -> Figure | None:
+    """None unless there is a real chance of never starting."""
+    if not (never_start := free_refusals(project)):
+        return None
+    return figures.simulated_chance(min(loss_chance(project).value / (1 - never_start), 1))
 
 
 def loss_chance(project: Project) -> Figure:
@@ -46,13 +60,13 @@ def is_loss_likely(project: Project) -> bool:
 def bad_case(project: Project) -> str:
     found, money = risk(project).in_stages, Money.of(project)
     if _is_certain(project, found):
-        return "Nothing that is marked as uncertain moves the outcome"
+        return "Nothing uncertain moves the outcome"
     worst = found.quantile(_BAD)
     if not money.shows(worst):
-        return "The bad case, one time in ten, is to gain nothing"
+        return "1 time in 10, it gains nothing"
     if worst < 0:
-        return f"One time in ten, it loses {money.words(-worst)} or more"
-    return f"Nine times in ten, it gains {money.words(worst)} or more"
+        return f"1 in 10 loses {money.short(-worst)} or more"
+    return f"9 in 10 gain {money.short(worst)} or more"
 
 
 def outcome_blocks(project: Project) -> list[Plot | Table]:
@@ -90,12 +104,12 @@ def outcome_table(project: Project) -> Table:
         for name, error in (("forecast", market.forecast_error), ("capital", market.capital_error))
         if not error
     ]
-    notes = [f"NPVs in {money.unit}, on {OUTCOME_PATHS:,} seeded paths."]
+    notes = [f"NPVs on {OUTCOME_PATHS:,} seeded paths."]
     if left_out:
         notes.append(f"No {figures.joined(left_out, 'or')} error is set.")
     notes.append(_tax_gap(project))
     return Table(
-        bad_case(project),
+        "The bad, the middle and the good case",
         " ".join(filter(None, notes)),
         ["Outcome", LOSS_CHANCE, "Bad, 1 in 10", "Middle", "Good, 1 in 10"],
         [
@@ -107,6 +121,7 @@ def outcome_table(project: Project) -> Table:
             for name, found in _ways(project).items()
         ],
         strong=[0],
+        unit=money.unit,
     )
 
 
@@ -131,22 +146,26 @@ def outcome_chart(project: Project) -> Plot | None:
     step = across.step(min(ends), max(max(ends), min(ends) + across.last_digit), _MOST_BARS)
     # Zero is an edge, so no bar mixes losses with gains.
     first, last = math.floor(min(ends) / step), math.floor(max(ends) / step) + 1
-    edges = np.linspace(first, last, last - first + 1) * step
-    xs = np.repeat(edges, 2)
-    shares = {name: found.shares_between(edges) for name, found in ways.items()}
-    series = [
-        Series(name, colour, xs, np.pad(np.repeat(own, 2), 1), "band", np.zeros(len(xs)))
-        for (name, own), colour in zip(shares.items(), (BLUE, ORANGE), strict=False)
-    ][::-1]
-    if edges[0] < 0 < edges[-1]:
-        tallest = max(own.max() for own in shares.values())
-        series.append(Series("Break-even", GREY, [0, 0], [0, tallest], "dashed"))
-    beyond = max(1 - own.sum() for own in shares.values())
-    note = "Each bar is the share of paths that end with that NPV."
-    if never_start := free_refusals(project):
-        note += f" The {percent(never_start, 0)} that never start stand at zero."
-    if len(ways) > 1:
-        note += " Grey is where the two overlap."
+    edges = np.arange(first, last + 1, dtype=np.float64) * step
+    middles = edges[:-1] + step / 2
+
+    (name, shown), *others = ways.items()
+    shares = shown.shares_between(edges)
+    unstarted = np.zeros(len(middles))
+    if free_refusals(project):
+        unstarted[edges[:-1] == 0] = shown.shares_between(np.array([0, np.nextafter(0, 1)]))
+    parts = (
+        ("Loss", ORANGE, shares * (middles < 0)),
+        ("Gain", BLUE, shares * (middles > 0) - unstarted),
+        ("Never starts", GREY, unstarted),
+    )
+    series = [Series(part, colour, middles, y, "columns") for part, colour, y in parts if y.any()]
+    series += [
+        Series(other, PURPLE, middles, found.shares_between(edges), "dashed")
+        for other, found in others
+    ]
+    beyond = max(1 - found.shares_between(edges).sum() for found in ways.values())
+    note = f"{name}: each column is the share of {OUTCOME_PATHS:,} paths that end with that NPV."
     if beyond >= _WORTH_SAYING:
         note += f" The most extreme, up to {percent(beyond, 0)}, are off the chart."
     up = Scale("Share of paths", "percent", 1)
@@ -158,6 +177,6 @@ def _finding(ways: dict[str, Outcomes], money: Money) -> str:
     bad, good = first.quantile(_BAD), first.quantile(_GOOD)
     saved = bad - committed[0].quantile(_BAD) if committed else 0.0
     if saved > _SAMPLING_ERROR * (good - bad) and money.shows(saved):
-        cases = money.words(bad - saved, bad)
+        cases = money.range(bad - saved, bad)
         return f"The right to stop lifts the one-in-ten bad case from {cases}"
-    return f"Eight outcomes in ten lie between {money.words(bad, good, between='and')}"
+    return f"Eight outcomes in ten lie between {money.range(bad, good, 'and')}"

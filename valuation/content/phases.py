@@ -1,7 +1,6 @@
 """Each phase's value, dates and cash flows."""
 
 from itertools import cycle
-from math import nan
 
 import numpy as np
 
@@ -22,13 +21,11 @@ from valuation.content.charts import (
     Scale,
     Series,
 )
-from valuation.content.decisions import earlier_gates
 from valuation.content.figures import NONE, Money
 from valuation.model.dcf import Dcf
 from valuation.model.ledger import ledger_of
 from valuation.model.project import FIXED_REVENUE, REVENUE, Project
 from valuation.model.results import value_project
-from valuation.model.rules import gate_years
 
 
 def irr_text(rates: tuple[float, ...]) -> str:
@@ -46,8 +43,8 @@ def values_chart(project: Project) -> Bars:
     return Bars(
         "values-by-phase",
         title,
-        "A phase's option value, on the right, allows for the right to stop at its own gate and at "
-        "earlier ones."
+        "The figures are option values. Each allows for the right to stop at the phase's own gate "
+        "and at earlier ones."
         + " It leaves out any floor, cap and penalty."
         * (project.has_band or project.has_penalties),
         [phase.name for phase in result.phases],
@@ -56,7 +53,7 @@ def values_chart(project: Project) -> Bars:
             BarSet("NPV", GREY, [phase.npv for phase in result.phases]),
             BarSet("Option value", BLUE, [phase.option_value for phase in result.phases]),
         ],
-        labels=[money(phase.option_value) for phase in result.phases],
+        labels=[money.short(phase.option_value) for phase in result.phases],
         side_by_side=True,
     )
 
@@ -77,7 +74,7 @@ def values_table(project: Project) -> Table:
     paying = sum(phase.npv > 0 for phase in result.phases)
     return Table(
         f"The NPV is positive for {paying} of {figures.counted(len(result.phases), 'phase')}",
-        f"Present values in {money.unit}. The IRR is the discount rate that makes the NPV zero; "
+        "Present values. The IRR is the discount rate that makes the NPV zero; "
         "flows may have several, or none. Payback is the year from which undiscounted revenue has "
         "covered all costs so far."
         + " Revenue is after any floor and cap. Costs include royalty and tax, less the grant."
@@ -93,39 +90,7 @@ def values_table(project: Project) -> Table:
         ],
         [*(row(phase.name, phase) for phase in result.phases), row("Total", result)],
         strong=[len(result.phases)],
-    )
-
-
-def timeline_chart(project: Project) -> Bars:
-    def span(name: str, colour: str, years: list[list[int]]) -> BarSet:
-        ends = [active[-1] + 1.0 if active else nan for active in years]
-        return BarSet(name, colour, ends, [active[0] if active else nan for active in years])
-
-    phases = project.phases
-    earning = [
-        [y for y, r in zip(project.years, row, strict=True) if r] for row in project.revenues
-    ]
-    before = [
-        list(range(active[0], earned[0] if earned else active[-1] + 1)) if active else []
-        for active, earned in zip(map(project.active_years, phases), earning, strict=True)
-    ]
-    gates = gate_years(project, "staged")
-    first, last = gates[0], gates[-1]
-    return Bars(
-        "timeline",
-        f"Everything is decided in {first}"
-        if first == last
-        else f"{len(phases)} decisions fall between {first} and {last}",
-        "At each gate the concessionaire builds the phase or stops for good."
-        + earlier_gates(project),
-        [phase.name for phase in phases],
-        Scale("Year", "year"),
-        [
-            span("Costs only", GREY, before),
-            span("Earning revenue", BLUE, earning),
-            BarSet("Gate", ORANGE, gates, points=True),
-        ],
-        labels=[f"gate {year}" for year in gates],
+        unit=money.unit,
     )
 
 
@@ -167,7 +132,7 @@ def flows_chart(project: Project, index: int | None = None) -> Plot:
     colours = cycle((ORANGE, PURPLE, RUST) if terms else (ORANGE, PURPLE, GOLD, GREY))
     return Plot(
         "cash-flows" if index is None else f"cash-flows-phase-{index + 1}",
-        f"{name} {payback}, with an NPV of {money.words(dcf.npv)}",
+        f"{name} {payback}, with an NPV of {money.short(dcf.npv)}",
         f"Amounts are not discounted. After discounting, payback "
         f"{'never comes' if discounted is None else f'comes in {_year(discounted)}'}.",
         Scale("Year", "year"),
@@ -200,8 +165,7 @@ def flows_table(project: Project, index: int) -> Table:
     decimals = flow_decimals(project, index)
     return Table(
         f"Cash flows of {phase.name}",
-        f"In {money.unit}, not "
-        f"discounted{', and before the terms and any tax' * project.has_terms}. Years with no "
+        f"Not discounted{', and before the terms and any tax' * project.has_terms}. Years with no "
         "flow are left out.",
         ["Year", *phase.lines],
         [
@@ -210,4 +174,5 @@ def flows_table(project: Project, index: int) -> Table:
             if any(amounts)
         ],
         detail=True,
+        unit=money.unit,
     )

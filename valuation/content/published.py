@@ -1,6 +1,6 @@
 """The published method's values, and its bridge from the NPV."""
 
-from valuation.content.blocks import Table, Text
+from valuation.content.blocks import Table
 from valuation.content.bridge import (
     HOW_TO_READ,
     STOPPING_CAUSE,
@@ -22,20 +22,9 @@ from valuation.model.results import value_project
 COMMITTED = "Value before flexibility"
 
 
-def compound_text(project: Project) -> Text:
-    value = Money.of(project).words(value_project(project).compound_value)
-    return Text(
-        f"The published method gives a compound value of {value}",
-        [
-            "It values each phase as a chain of options of its own, and adds them up. Its footing "
-            "is not the NPV's, so decide by the staged value."
-        ],
-    )
-
-
 def compound_chart(project: Project) -> Bars:
     result, money = value_project(project), Money.of(project)
-    npv, compound = money(result.npv), money(result.compound_value)
+    npv, compound = money.short(result.npv), money.short(result.compound_value)
     title = f"From an NPV of {npv} to a compound value of {compound}"
     return waterfall("compound-bridge", title, HOW_TO_READ, compound_steps(project), money)
 

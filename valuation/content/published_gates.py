@@ -44,8 +44,8 @@ def chain_table(project: Project, index: int) -> Table:
     asset = "demand-driven revenue, less variable costs," if project.has_mixed_kinds else "revenue"
     asset += " after any royalty and tax" * project.has_terms
     return Table(
-        f"On its own, {phase.name} is an option worth {money.words(phase.option_value)}",
-        f"Amounts in {money.unit}. At earlier gates the outlay is the pre-investment for this "
+        f"On its own, {phase.name} is an option worth {money.short(phase.option_value)}",
+        "At earlier gates the outlay is the pre-investment for this "
         f"phase. The critical value is what this phase's {asset} must then be worth for the outlay "
         f"to pay; today it is worth {money(moving)}.",
         ["Gate of", "Year", "Outlay", _stop_heading(gates), _CHANCE, "Critical value"],
@@ -57,6 +57,7 @@ def chain_table(project: Project, index: int) -> Table:
             for gate in gates
         ],
         detail=True,
+        unit=money.unit,
     )
 
 

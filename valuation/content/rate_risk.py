@@ -33,7 +33,7 @@ def shift_blocks(workspace: Workspace) -> list[Block]:
     name, worst = in_sentence(MEASURE_NAMES[chosen.measure]), min(shifts, key=lambda s: s.change)
     title = f"None of these moves lowers the {name}"
     if money.shows(min(worst.change, 0)):
-        title = f"{worst.name} hurts most: the {name} falls by {money.words(-worst.change)}"
+        title = f"{worst.name} hurts most: the {name} falls by {money.short(-worst.change)}"
     fixed = " The WACC is fixed, so the NPV does not move." * project.market.has_fixed_wacc
     chart = Bars(
         "curve-shifts",
@@ -42,11 +42,11 @@ def shift_blocks(workspace: Workspace) -> list[Block]:
         [shift.name for shift in shifts],
         Scale.money(f"Change in {name}", money),
         [BarSet("Change", BLUE, [shift.change for shift in shifts])],
-        labels=[money(shift.change, signed=True) for shift in shifts],
+        labels=[money.short(shift.change, signed=True) for shift in shifts],
     )
     values = [shift.value for shift in shifts]
     table = Table(
-        f"The {name} stays between {money.words(min(values), max(values), between='and')}",
+        f"The {name} stays between {money.range(min(values), max(values), 'and')}",
         "Moves run in a straight line between the two maturities, and are flat beyond them.",
         ["Move", *(f"{years:g}-year rate" for years in TWIST_MATURITIES), "Value", "Change"],
         [
@@ -58,6 +58,7 @@ def shift_blocks(workspace: Workspace) -> list[Block]:
             ]
             for shift in shifts
         ],
+        unit=money.unit,
     )
     return [chart, table]
 
@@ -80,7 +81,7 @@ def component_blocks(workspace: Workspace) -> list[Block]:
     too_much = " Here it overshoots, to more than the whole value." * bool(overshoots)
     finding = Text(
         f"With {exact_percent(chosen.confidence)} confidence, a year's move in rates costs at most "
-        f"{money.words(risk.simulated)}{' (simulated history)' * (chosen.history is None)}",
+        f"{money.short(risk.simulated)}{' (simulated history)' * (chosen.history is None)}",
         [
             f"That takes the {name} from {money(risk.value)} to "
             f"{money(risk.value - risk.simulated)}. It comes from a full revaluation of the "
@@ -93,6 +94,7 @@ def component_blocks(workspace: Workspace) -> list[Block]:
             f"corrected for those left out.{too_much}",
             source,
         ],
+        folded=True,
     )
     shapes = Plot(
         "rate-components",
@@ -115,7 +117,7 @@ def component_blocks(workspace: Workspace) -> list[Block]:
         f"Component {int(risk.losses.argmax()) + 1} carries the largest loss"
         if money.shows(float(risk.losses.max()))
         else "No component brings a loss",
-        f"In {money.unit}. A loss is the worse of a move up and down, each revalued in full. The "
+        "A loss is the worse of a move up and down, each revalued in full. The "
         "last two columns are approximations: the root of the summed squares so far, and that "
         "over the root of the variance covered.",
         ["Component", "Share of variance", "Loss", "Combined (approx.)", "Corrected (approx.)"],
@@ -126,5 +128,6 @@ def component_blocks(workspace: Workspace) -> list[Block]:
             )
         ],
         strong=[kept - 1],
+        unit=money.unit,
     )
     return [finding, shapes, table]

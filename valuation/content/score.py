@@ -11,12 +11,14 @@ from valuation.content.figures import NONE
 from valuation.content.names import ANSWER_NAMES, METRIC_NAMES, in_sentence
 from valuation.model.verdict import verdict
 from valuation.workspace import Workspace
+from valuation.workspace.scenarios import compared
 from valuation.workspace.scoring import (
     CHANCE_METRICS,
     Scenario,
     Score,
     ScoreLine,
     Side,
+    candidates,
     rank_scenarios,
     sides_taken,
 )
@@ -52,19 +54,25 @@ def score_side(workspace: Workspace) -> Text:
         "Points are in each measure's own unit, and the highest score is best. Use the scale to "
         "bring a ratio or a rate to the size of the amounts."
     )
-    return Text(title, [meaning, units])
+    return Text(title, [meaning, units], folded=True)
 
 
 def ranking(workspace: Workspace) -> list[Block]:
-    scores = rank_scenarios(workspace.scenarios, workspace.criteria)
+    """Nothing, unless the score tells the candidates apart."""
+    every = compared(workspace)
+    if not (ranked := candidates(every, workspace.criteria)):
+        return []
+    scores = rank_scenarios(ranked, workspace.criteria)
+    left_out = [f"“{each.name}”" for each in every if each not in ranked]
+    untold = f" It cannot tell {figures.joined(left_out)} from those shown." if left_out else ""
     first = [_flagged(score.scenario) for score in scores if score.rank == 1]
     title = f"{figures.joined(first)} {'ranks' if len(first) == 1 else 'tie for'} first"
-    decimals = _point_decimals(scores)
+    decimals, side = _point_decimals(scores), score_side(workspace)
     chart = Bars(
         "scores",
         title if first else "No scenario has every measure that the score needs",
-        f"{score_side(workspace).title}. The ranking is only as sound as its measures and weights."
-        + _VOLATILITY_CAVEAT * (len({s.case.market.volatility for s in workspace.scenarios}) > 1),
+        f"{side.title}. {side.paragraphs[0]}{untold}"
+        + _VOLATILITY_CAVEAT * (len({s.case.market.volatility for s in ranked}) > 1),
         [f"{score.rank or NONE}. {_flagged(score.scenario)}" for score in scores],
         Scale("Score (points)", decimals=decimals),
         [BarSet("Score", BLUE, [nan if score.total is None else score.total for score in scores])],

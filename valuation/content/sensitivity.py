@@ -60,7 +60,7 @@ def tornado_chart(workspace: Workspace) -> Bars:
             BarSet("Driver up", BLUE, [swing.change_at_high for swing in swings]),
         ],
         labels=[
-            f"{money(s.change_at_low, signed=True)} / {money(s.change_at_high, signed=True)}"
+            " / ".join(money.short(c, signed=True) for c in (s.change_at_low, s.change_at_high))
             for s in swings
         ],
         side_by_side=True,
@@ -98,7 +98,7 @@ def responses_table(workspace: Workspace) -> Table:
     moves, money = responses(project, measure=measure), Money.of(project)
     name = in_sentence(MEASURE_NAMES[measure])
     return Table(
-        f"1% more revenue changes the {name} by {money.words(moves.revenue)}",
+        f"1% more revenue changes the {name} by {money.short(moves.revenue)}",
         f"The change in the {name}. A WACC that follows the risk-free rate moves with it.",
         ["Move", money.unit],
         [

@@ -20,39 +20,49 @@ from valuation.model.results import value_project
 from valuation.workspace import Workspace
 
 _MEANINGS: dict[Measure, str] = {
-    "npv": "Today's value if every phase is built and demand is on plan",
-    "staged": "The NPV plus what the right to stop adds",
-    "compound": "The published n-fold option method, on a footing of its own",
+    "npv": "Today's value if every phase is built and demand is on plan.",
+    "staged": "The NPV plus what the right to stop and any terms add. Decide by this value.",
+    "compound": "The published method values each phase as a chain of options of its own, and adds "
+    "them up. Its footing is not the NPV's.",
 }
 _UNLESS_ZERO: tuple[Driver, ...] = ("forecast_error", "payout")
 
 
-def headline_cards(
-    workspace: Workspace, *, brief: bool = False, plan: Project | None = None
-) -> Cards:
+def headline_cards(workspace: Workspace, plan: Project | None = None) -> Cards:
     """The three values, with the chance of a loss beside the staged one."""
     npv, staged, compound = value_cards(workspace, plan).cards
-    cards = [npv, staged, loss_card(workspace.case), compound]
-    if brief:
-        return Cards([replace(card, meaning="") for card in cards])
-    return Cards(cards)
+    return Cards([npv, staged, loss_card(workspace.case), compound])
 
 
-def value_cards(workspace: Workspace, plan: Project | None = None, *, brief: bool = False) -> Cards:
+def value_cards(
+    workspace: Workspace, plan: Project | None = None, lead: Measure = "staged"
+) -> Cards:
     """Changes are measured from ``plan``, by default the workspace's own."""
     project, plan = workspace.case, plan or workspace.project
-    result, money = value_project(project), Money.of(project)
-    changes = changes_from_plan(project, plan) if project != plan else {}
-    meanings = dict(_MEANINGS)
-    if has_own_contract_value(project):
-        meanings["staged"] = "The NPV plus what the right to stop and the terms add"
+    result, money, captions = value_project(project), Money.of(project), _captions(project)
+    if project != plan:
+        changes = changes_from_plan(project, plan)
+        captions = {measure: f"{change} from plan" for measure, change in changes.items()}
 
-    def card(measure: Measure) -> Card:
-        unit = money.unit + (f", {changes[measure]} from plan" if changes else "")
-        amount = money(result.measure(measure))
-        return Card(MEASURE_NAMES[measure], amount, unit, "" if brief else meanings[measure])
+    def card(m: Measure) -> Card:
+        shown = Card.amount(MEASURE_NAMES[m], money, result.measure(m), captions[m], _MEANINGS[m])
+        return replace(shown, leads=m == lead)
 
     return Cards(list(map(card, HEADLINES)))
+
+
+def _captions(project: Project) -> dict[Measure, str]:
+    result, money, count = value_project(project), Money.of(project), len(project.phases)
+    added = result.staged_value - result.npv
+    size = money.short(abs(added)) if money.shows(added) else "nothing"
+    staged = f"The right to stop adds {size}"
+    if has_own_contract_value(project):
+        staged = f"Choices and terms {'cost' if added < 0 else 'add'} {size}"
+    return {
+        "npv": "Building every phase, on plan" if count > 1 else "Building it, on plan",
+        "staged": staged,
+        "compound": f"The published {count}-fold method",
+    }
 
 
 def market_line(project: Project) -> str:

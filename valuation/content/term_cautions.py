@@ -8,6 +8,9 @@ from valuation.model.project import Project
 from valuation.model.what_ifs import has_lines_for
 from valuation.workspace import Workspace
 
+_DEPRECIATION = "A cost line seems to hold depreciation"
+_TAX = "A cost line seems to hold income tax"
+DOUBLE_COUNTS = {_DEPRECIATION: "Depreciation may count as cash", _TAX: "Tax may count twice"}
 _WHERE = "under Lines and kinds, on Cash flows"
 
 
@@ -22,19 +25,19 @@ def term_cautions(workspace: Workspace) -> list[Text]:
             f"No cost line is of the kind Capital, so {joined(effects)}. Set the kinds {_WHERE}."
         )
     if effects and (lines := _lines_holding(project, "depreciation")):
-        notes["A cost line seems to hold depreciation"] = (
+        notes[_DEPRECIATION] = (
             f"{lines} would count as cash spent in each year. Tax, grants and loans work from "
             "capital as it is spent: enter that, and take the depreciation out."
         )
     if project.tax and (lines := _lines_holding(project, "tax")):
-        notes["A cost line seems to hold income tax"] = (
+        notes[_TAX] = (
             f"{lines} would count as well as the tax that is computed. Remove the one or the other."
         )
     if (contract.has_band or contract.royalty) and not has_lines_for(project, "royalty"):
         notes["No revenue follows demand"] = (
             "A floor, a cap and a royalty apply only to such revenue, so they change nothing."
         )
-    return [Text(title, [text], caution=True) for title, text in notes.items()]
+    return [Text(title, [text], caution=True, folded=True) for title, text in notes.items()]
 
 
 def _lines_holding(project: Project, what: str) -> str:

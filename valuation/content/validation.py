@@ -29,6 +29,7 @@ PROVENANCE = Text(
         "an independent test of those inputs.",
     ],
     caution=True,
+    folded=True,
 )
 
 
@@ -58,7 +59,7 @@ def agreement_table() -> Table:
     return Table(
         f"All {len(sound):,} sound published values are reproduced to within "
         f"{percent(np.ceil(worst * 1e6) / 1e6, 4)}",
-        "Each is computed from the cash flows. Differences are in NT$ thousand.",
+        "Each is computed from the cash flows.",
         ["Case", "Sound cells", "Flagged cells", "Largest difference: compound value", "NPV"],
         [
             [
@@ -68,6 +69,7 @@ def agreement_table() -> Table:
             ]
             for name, case in cases.items()
         ],
+        unit="NT$ thousand",
     )
 
 

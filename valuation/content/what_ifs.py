@@ -89,7 +89,7 @@ def centre_name(workspace: Workspace) -> str:
 
 def changes_from_plan(case: Project, plan: Project) -> dict[Measure, str]:
     now, planned, money = value_project(case), value_project(plan), Money.of(case)
-    return {m: money(now.measure(m) - planned.measure(m), signed=True) for m in HEADLINES}
+    return {m: money.short(now.measure(m) - planned.measure(m), signed=True) for m in HEADLINES}
 
 
 def what_if_caution(workspace: Workspace) -> Text | None:
@@ -106,7 +106,7 @@ def what_if_caution(workspace: Workspace) -> Text | None:
     if workspace.what_ifs.late_opening and (note := late_opening_note(workspace.project)):
         text += f" {note}"
     words = what_if_words(workspace.project, workspace.what_ifs)
-    return Text(f"What if: {words}", [text], caution=True)
+    return Text(f"What if: {words}", [text], caution=True, folded=True)
 
 
 def overrun_line() -> str:

@@ -1,34 +1,90 @@
 """Text, cards and tables as HTML, for the dashboard and for the HTML report."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from html import escape
 from pathlib import Path
+from typing import TypeAlias
+from zlib import crc32
 
-from valuation.content.blocks import Cards, Table, Text
+from valuation.content.blocks import Card, Cards, Flag, Table, Text, Verdict, Words
 
 STYLE = Path(__file__).with_name("blocks.css").read_text(encoding="utf-8")
+# By a note's title, the buttons that answer it: each one's label, and the key of its entry.
+Remedies: TypeAlias = Mapping[str, Mapping[str, str]]
 
 
-def block_html(block: Text | Cards | Table) -> str:
+def block_html(block: Words, level: int = 2, remedies: Remedies | None = None) -> str:
+    """``level`` is that of its heading."""
     if isinstance(block, Cards):
-        cards = "".join(
-            f'<div class="card"><div class="label">{escape(card.label)}</div>'
-            f'<div class="figure" style="--digits:{max(len(c.figure) for c in block.cards)}">'
-            f'{escape(card.figure)}</div><div class="note">{escape(card.unit)}</div>'
-            f'<div class="meaning">{escape(card.meaning)}</div></div>'
-            for card in block.cards
-        )
-        return f'<div class="lab cards">{cards}</div>'
+        digits = max(len(card.figure) for card in block.cards)
+        cards = "".join(map(_card, block.cards))
+        return f'<div class="lab cards" style="--digits:{digits}">{cards}</div>'
+    if isinstance(block, Verdict):
+        return _verdict(block, level, remedies or {})
     if isinstance(block, Text):
-        body = "".join(f"<p>{escape(paragraph)}</p>" for paragraph in block.paragraphs)
-        kind = "caution" if block.caution else "lead" if block.lead else "text"
-        title = f"<h3>{escape(block.title)}</h3>" * bool(block.title)
-        return f'<div class="lab {kind}">{title}{body}</div>'
-    return heading_html(block.title, block.note) + _table(block)
+        return _text(block, level)
+    return heading_html(block.title, block.note, level, block.unit) + _table(block)
 
 
-def heading_html(title: str, note: str) -> str:
-    return f'<div class="lab"><h3>{escape(title)}</h3><p class="note">{escape(note)}</p></div>'
+def heading_html(title: str, note: str, level: int = 2, unit: str = "") -> str:
+    """The note is one click behind the title."""
+    heading = f"<h{level}>{escape(title)}</h{level}>"
+    units = f'<span class="note">In {escape(unit)}</span>' if unit else ""
+    return f'<div class="lab titled">{heading}{units}{_about(title, [note])}</div>'
+
+
+def _paragraphs(paragraphs: Sequence[str]) -> str:
+    return "".join(f"<p>{escape(paragraph)}</p>" for paragraph in paragraphs if paragraph)
+
+
+def _behind(attributes: str, label: str, body: str) -> str:
+    """A button, and what it opens."""
+    name = f"lab-{crc32((attributes + body).encode(errors='replace')):x}"
+    button = f'<button type="button" {attributes} popovertarget="{name}">{escape(label)}</button>'
+    return f'{button}<div popover id="{name}">{body}</div>'
+
+
+def _about(subject: str, paragraphs: Sequence[str]) -> str:
+    body = _paragraphs(paragraphs)
+    return body and _behind(f'class="about" aria-label="About: {escape(subject)}"', "", body)
+
+
+def _card(card: Card) -> str:
+    about = _about(card.label, [card.in_full, card.meaning])
+    return (
+        f'<div class="card{" leads" if card.leads else ""}">'
+        f'<div class="label">{escape(card.label)}{about}</div>'
+        f'<div class="figure">{escape(card.figure)}</div>'
+        f'<div class="note">{escape(card.caption)}</div></div>'
+    )
+
+
+def _text(text: Text, level: int) -> str:
+    heading = f"<h{level}>{escape(text.title)}</h{level}>" if text.title else ""
+    kind, body = "caution" if text.caution else "text", _paragraphs(text.paragraphs)
+    if text.folded:
+        return f'<details class="lab {kind}"><summary>{heading}</summary>{body}</details>'
+    return f'<div class="lab {kind}">{heading}{body}</div>'
+
+
+def _verdict(verdict: Verdict, level: int, remedies: Remedies) -> str:
+    why = [Flag("Why?", [Text("", verdict.reasons)])] if verdict.reasons else []
+    flags = "".join(_flag(flag, remedies) for flag in (*why, *verdict.flags))
+    return (
+        f'<div class="lab verdict {verdict.answer or "stop"}">'
+        f"<h{level}>{escape(verdict.title)}</h{level}><p>{escape(verdict.sentence)}</p>"
+        f'<div class="flags">{flags}</div></div>'
+    )
+
+
+def _flag(flag: Flag, remedies: Remedies) -> str:
+    body = ""
+    for note in flag.notes:
+        body += f"<p><strong>{escape(note.title)}</strong></p>" if note.title else ""
+        body += _paragraphs(note.paragraphs)
+        for label, key in remedies.get(note.title, {}).items():
+            body += f'<button type="button" data-entry="{escape(key)}">{escape(label)}</button>'
+    return _behind(f'class="flag{" warns" if flag.warns else ""}"', flag.label, body)
 
 
 def _table(table: Table) -> str:

@@ -11,35 +11,23 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.collections import LineCollection, PatchCollection
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.patches import Rectangle
 
-from valuation.content.charts import (
-    DIVERGING,
-    GREY,
-    INK,
-    MUTED,
-    RING,
-    RULE,
-    Bars,
-    Chart,
-    Heatmap,
-    Plot,
-    Scale,
-    cell_extent,
-)
+from valuation.content.charts import GREY, INK, MUTED, RULE, Bars, Chart, Plot, Scale
 from valuation.drawing import fonts
-from valuation.drawing.cells import anchor, captions, cell_texts, written_cells
 from valuation.drawing.labels import legend_name, row_lines, wrapped
+from valuation.drawing.scene import Scene
+from valuation.drawing.scenes import Diagram, scene_of
 
-COLOUR_MAP = LinearSegmentedColormap.from_list("", DIVERGING)
 _WIDTH = 8.0  # inches
 _DPI = 180
-_MAP_CHARACTERS = 88
+_FONT_SIZE = 9.5
 _ONE_PICTURE = b"#set page(width: auto, height: auto, margin: 0pt)\n#image(bytes(sys.inputs.svg))"
 _STYLE: dict[Any, Any] = {
-    "font.size": 9.5,
+    "font.size": _FONT_SIZE,
     "text.parse_math": False,
     "text.color": INK,
     "axes.labelcolor": INK,
@@ -89,34 +77,58 @@ def _saved(chart: Chart, stamp: str | None, kind: str) -> bytes:
 
 def chart_text(chart: Chart) -> str:
     if isinstance(chart, Bars):
-        names = [*chart.rows, chart.scale.title]
+        names = [*chart.rows, *chart.labels, chart.scale.title]
     elif isinstance(chart, Plot):
-        names = [chart.y.title, *(series.name for series in chart.series)]
+        names = [chart.x.title, chart.y.title, *(series.name for series in chart.series)]
     else:
-        names = [chart.scale.title]
+        names = [box.text for box in scene_of(chart).boxes]
     return " ".join([chart.title, chart.note, *names])
 
 
 def _figure(chart: Chart, stamp: str | None) -> Figure:
+    if isinstance(chart, Diagram):
+        scene = scene_of(chart, 0.97 * _WIDTH * 72 / _FONT_SIZE)
+        figure, area = _sheet(chart, stamp, scene.height * _FONT_SIZE / 72)
+        _draw_scene(figure.add_axes(area), scene)
+        return figure
     # In a paper, a lower chart leaves less of a page empty when it must move to the next.
-    height = (3.8 if isinstance(chart, Heatmap) else 3.1) + 0.7 * bool(stamp)
+    height = 3.6 if stamp else 2.8
     if isinstance(chart, Bars):
         tall = chart.side_by_side or any(len(row_lines(name)) > 1 for name in chart.rows)
         height = 1.1 + max(len(chart.rows) * (0.36 if tall else 0.29), 1.2)
+    figure, area = _sheet(chart, stamp, height)
+    layout = ConstrainedLayoutEngine(rect=area)
+    figure.set_layout_engine(layout)
+    _draw_axes(figure.add_subplot(), chart)
+    # Saving would otherwise draw everything twice.
+    layout.execute(figure)
+    figure.set_layout_engine(None)
+    return figure
+
+
+def _sheet(
+    chart: Chart, stamp: str | None, height: float
+) -> tuple[Figure, tuple[float, float, float, float]]:
+    """A figure with any title and small print, and the area that they leave for the chart."""
     title = wrapped(chart.title, 72) if stamp else []
     footer = [*wrapped(chart.note, 125), *wrapped(stamp, 125)] if stamp else []
-    above, below = 0.24 * len(title) + 0.12 * bool(stamp), 0.16 * len(footer) + 0.1 * bool(stamp)
+    above, below = (0.24 * len(title) + 0.2, 0.16 * len(footer) + 0.15) if stamp else (0.02, 0.02)
     total = above + height + below
-    layout = ConstrainedLayoutEngine(rect=(0.015, below / total, 0.97, height / total))
-    figure = Figure(figsize=(_WIDTH, total), facecolor="white", layout=layout)
+    figure = Figure(figsize=(_WIDTH, total), facecolor="white")
     FigureCanvasAgg(figure)
-    axes = figure.add_subplot()
+    heading = figure.text(
+        0.015, 1 - 0.1 / total, "\n".join(title), size=12, weight="bold", va="top"
+    )
+    small = figure.text(0.015, 0.08 / total, "\n".join(footer), size=8, color=MUTED, va="bottom")
+    for text in (heading, small):
+        text.set_in_layout(False)
+    return figure, (0.015, below / total, 0.97, height / total)
+
+
+def _draw_axes(axes: Axes, chart: Bars | Plot) -> None:
     axes.spines[:].set_visible(False)
     axes.tick_params(length=0, pad=5)
-    if isinstance(chart, Bars):
-        entries = _bars(axes, chart)
-    else:
-        entries = _plot(axes, chart) if isinstance(chart, Plot) else _heatmap(axes, chart)
+    entries = _bars(axes, chart) if isinstance(chart, Bars) else _plot(axes, chart)
     if len(entries) > 1:
         handles, names = [handle for handle, _ in entries], [legend_name(n) for _, n in entries]
         columns = max(80 // (max(map(len, names)) + 4), 2)
@@ -131,13 +143,6 @@ def _figure(chart: Chart, stamp: str | None) -> Figure:
             columnspacing=1.2,
             handlelength=1.6,
         )
-    # Saving would otherwise draw everything twice.
-    layout.execute(figure)
-    figure.set_layout_engine(None)
-    if stamp:
-        figure.text(0.015, 1 - 0.1 / total, "\n".join(title), size=12, weight="bold", va="top")
-        figure.text(0.015, 0.08 / total, "\n".join(footer), size=8, color=MUTED, va="bottom")
-    return figure
 
 
 def _scale(axis: Axis, scale: Scale, extent: tuple[float, float], most: int = 6) -> None:
@@ -150,10 +155,7 @@ def _bars(axes: Axes, chart: Bars) -> list[tuple[Any, str]]:
     for position, bars in enumerate(chart.sets):
         offset, thickness = chart.lane(position)
         starts, ends = np.transpose(bars.spans)
-        if bars.points:
-            handle: Any = axes.plot(ends, rows, color=bars.colour, **_MARKS)[0]
-        else:
-            handle = axes.barh(rows + offset, ends - starts, thickness, starts, color=bars.colour)
+        handle = axes.barh(rows + offset, ends - starts, thickness, starts, color=bars.colour)
         entries.append((handle, bars.name))
     axes.vlines(
         chart.joins,
@@ -179,11 +181,11 @@ def _plot(axes: Axes, chart: Plot) -> list[tuple[Any, str]]:
         if series.style == "columns":
             # One outline for all columns draws far faster than a patch for each.
             edges, tops = (
-                np.add.outer(x, [-0.4, -0.4, 0.4, 0.4]).ravel(),
+                np.add.outer(x, np.array([-0.4, -0.4, 0.4, 0.4]) * chart.spacing).ravel(),
                 np.outer(y, [0, 1, 1, 0]).ravel(),
             )
             handle: Any = axes.fill_between(
-                edges, base.repeat(4), base.repeat(4) + tops, color=colour, alpha=0.6, linewidth=0
+                edges, base.repeat(4), base.repeat(4) + tops, color=colour, alpha=0.75, linewidth=0
             )
         elif series.style == "band":
             bands += 1
@@ -205,40 +207,38 @@ def _plot(axes: Axes, chart: Plot) -> list[tuple[Any, str]]:
     return entries
 
 
-def _heatmap(axes: Axes, chart: Heatmap) -> list[tuple[Any, str]]:
-    (low, high), across, up = chart.limits, cell_extent(chart.xs), cell_extent(chart.ys)
-    image = axes.imshow(
-        chart.values,
-        COLOUR_MAP,
-        vmin=low,
-        vmax=high,
-        origin="lower",
-        aspect="auto",
-        extent=(*across, *up),
-        interpolation="nearest",
+def _draw_scene(axes: Axes, scene: Scene) -> None:
+    axes.set(xlim=(0, scene.width), ylim=(scene.height, 0))
+    axes.set_axis_off()
+    filled = [box for box in scene.boxes if box.fill]
+    fills = PatchCollection(
+        [Rectangle((box.x, box.y), box.width, box.height) for box in filled],
+        facecolors=[box.fill for box in filled],
+        edgecolors=["white" if box.part == "cell" else box.fill for box in filled],
+        linewidths=0.3,
     )
-    bar = axes.figure.colorbar(image, ax=axes, location="top", aspect=60, shrink=0.7)
-    bar.ax.spines[:].set_visible(False)
-    _scale(bar.ax.xaxis, chart.scale, chart.limits)
-    rows, columns = written_cells(chart, _MAP_CHARACTERS)
-    for y, texts in zip(chart.ys[rows], cell_texts(chart, rows, columns), strict=True):
-        for x, text in zip(chart.xs[columns], texts, strict=True):
-            axes.text(x, y, text, size=8.5, ha="center", va="center_baseline", in_layout=False)
-    for contour in chart.contours:
-        axes.plot(*contour.points.T, "k--" if contour.dashed else "k-", linewidth=1.4, alpha=0.5)
-    box = {"facecolor": INK, "linewidth": 0, "pad": 1.2}
-    for x, y, name in captions(chart, chart.ys[rows]):
-        axes.text(x, y, name, size=7.5, color="white", bbox=box, ha=anchor(chart, x), va="center")
-    if chart.flagged:
-        axes.plot(*np.transpose(chart.flagged), "kx", markersize=4)
-    if chart.current:
-        ring: dict[str, Any] = {"markersize": 10, "markeredgewidth": 2.2, "fillstyle": "none"}
-        axes.plot(*chart.current, "o", color=RING, clip_on=False, **ring)
-    for axis, scale, levels in (
-        (axes.xaxis, chart.x, chart.xs[columns]),
-        (axes.yaxis, chart.y, chart.ys[rows]),
-    ):
-        axis.set_ticks(levels, scale.labels(levels))
-        axis.set_label_text(scale.title)
-    axes.set(xlim=across, ylim=up)
-    return []
+    axes.add_collection(fills)
+    strokes = LineCollection(
+        [[(line.x, line.y), (line.x + line.width, line.y + line.height)] for line in scene.lines],
+        colors=[line.colour for line in scene.lines],
+        linewidths=[line.weight for line in scene.lines],
+        capstyle="projecting",
+    )
+    axes.add_collection(strokes)
+    for box in scene.boxes:
+        if box.outline:
+            corner, stroke = (box.x, box.y), {"edgecolor": box.outline, "linewidth": 2}
+            frame = Rectangle(corner, box.width, box.height, fill=False, zorder=3, clip_on=False)
+            frame.set(**stroke)
+            axes.add_patch(frame)
+        if box.text:
+            axes.text(
+                box.x + box.width * {"left": 0, "center": 0.5, "right": 1}[box.align],
+                box.y + box.height / 2,
+                box.text,
+                size=_FONT_SIZE * box.size,
+                weight="bold" if box.bold else "normal",
+                color=box.colour or (MUTED if box.muted else INK),
+                ha=box.align,
+                va="center" if "\n" in box.text else "center_baseline",
+            )

@@ -5,13 +5,20 @@ from dataclasses import replace
 import numpy as np
 
 from valuation import checks
-from valuation.checks import InputError
+from valuation.checks import Floats, InputError
 from valuation.financing.borrowing import Funding
 from valuation.financing.funding import funding_plan
-from valuation.model.government import GovernmentSide, budget_discounts, side_without_loans
+from valuation.model.government import (
+    GovernmentSide,
+    budget_values,
+    expected_flows,
+    side_without_loans,
+)
 from valuation.model.levels import FOOTINGS, Footing
 from valuation.model.project import Project
+from valuation.model.rules import forecast
 from valuation.model.simulation import DEFAULT_PATHS, DEFAULT_SEED
+from valuation.pricing.chances import pass_chances
 
 
 def government_side(
@@ -33,12 +40,20 @@ def government_side(
     side = side_without_loans(project, measure, paths, seed)
     if funding is None:
         return side
-    relief = np.array(side.chances) @ funding_plan(project, funding).tax_relief
-    relief = np.pad(relief, (len(side.years) - len(project.years), 0))
-    before = side.yearly["tax"]
-    tax = before - np.minimum(relief, np.maximum(before, 0))
-    return replace(
-        side,
-        yearly=side.yearly | {"tax": tax},
-        present_values=side.present_values | {"tax": float(tax @ budget_discounts(project))},
-    )
+    yearly = side.yearly | {"tax": _tax_after_relief(project, measure, funding)}
+    return replace(side, yearly=yearly, present_values=budget_values(project, yearly))
+
+
+def expected_values(project: Project, funding: Funding | None) -> dict[str, float]:
+    """The staged side's present values alone, which are much quicker to find."""
+    yearly = expected_flows(project, "staged")
+    if funding:
+        yearly = yearly | {"tax": _tax_after_relief(project, "staged", funding)}
+    return budget_values(project, yearly)
+
+
+def _tax_after_relief(project: Project, footing: Footing, funding: Funding) -> Floats:
+    tax = expected_flows(project, footing)["tax"]
+    relief = pass_chances(forecast(project, footing)) @ funding_plan(project, funding).tax_relief
+    relief = np.pad(relief, (len(tax) - len(project.years), 0))
+    return np.asarray(tax - np.minimum(relief, np.maximum(tax, 0)))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from valuation.checks import Floats
 from valuation.model.ledger import ledger_of
 from valuation.model.project import Project
 from valuation.model.rules import best_gates, best_stops
@@ -26,7 +27,7 @@ class Commitment:
 def commitment(project: Project) -> Commitment:
     """The first gate commits its own phase, and those that the plan's demand passes that year."""
     is_capital = has_lines_for(project, "capital")
-    amounts = (ledger_of(project).capital if is_capital else project.costs).sum(axis=1)
+    amounts = at_stake(project)
     gates, stops = best_gates(project, "staged"), best_stops(project, "staged")
     count = 1
     for gate, own in zip(gates[1:], stops[1:], strict=True):
@@ -36,6 +37,12 @@ def commitment(project: Project) -> Commitment:
     # A phase that no demand makes worth building does not wait, and nor do those after it.
     end = next((k for k in range(count, len(gates)) if gates[k].always_stops), len(gates))
     return Commitment(float(amounts[:count].sum()), float(amounts[count:end].sum()), is_capital)
+
+
+def at_stake(project: Project) -> Floats:
+    """Each phase's capital, or all its costs if no line is capital."""
+    yearly = ledger_of(project).capital if has_lines_for(project, "capital") else project.costs
+    return np.asarray(yearly.sum(axis=1))
 
 
 def building_years(project: Project, index: int) -> list[int]:

@@ -67,8 +67,7 @@ class GovernmentSide(Support):
 
     @property
     def net_receipts(self) -> float:
-        values = self.present_values
-        return sum(values[name] for name in RECEIVED) - sum(values[name] for name in PAID)
+        return net_receipts(self.present_values)
 
 
 @lru_cache(maxsize=32)
@@ -77,26 +76,42 @@ def side_without_loans(project: Project, footing: Footing, paths: int, seed: int
     paths, seed = check_simulation(paths, seed)
     outlook = _Outlook(project, footing)
     years = range(project.valuation_year, project.years[-1] + 1)
-    times = np.arange(len(years), dtype=float)
-    discounts = budget_discounts(project)
     early = len(years) - len(project.years)
-
-    chances = pass_chances(outlook.forecast)
-    expected = {name: np.pad(a, (early, 0)) for name, a in outlook.expected(chances).items()}
-    penalties = -np.diff(chances, prepend=1) * [phase.stop_penalty for phase in project.phases]
-    expected["penalties"] = penalties @ (outlook.gates[:, None] == times)
-    yearly_bad, bad, called = outlook.simulated_calls(discounts[early:], paths, seed)
-    yearly = {name: expected[name] for name in (*PAID, *RECEIVED)}
+    discounts = budget_discounts(project)[early:]
+    yearly = expected_flows(project, footing)
+    yearly_bad, bad, called = outlook.simulated_calls(discounts, paths, seed)
     return GovernmentSide(
         **vars(support(project)),
         years=years,
         yearly=yearly | {"guarantee_bad_case": np.pad(yearly_bad, (early, 0))},
-        present_values={name: float(expected[name] @ discounts) for name in (*PAID, *RECEIVED)},
-        chances=tuple(chances.tolist()),
+        present_values=budget_values(project, yearly),
+        chances=tuple(pass_chances(outlook.forecast).tolist()),
         chance_of_call=called,
         guarantee_bad_case=bad,
-        guarantee_price=float(outlook.priced_calls() @ discounts[early:]),
+        guarantee_price=float(outlook.priced_calls() @ discounts),
     )
+
+
+@lru_cache(maxsize=32)
+def expected_flows(project: Project, footing: Footing) -> dict[str, Floats]:
+    """What is paid and received in each year from the valuation year, with no random numbers."""
+    outlook = _Outlook(project, footing)
+    times = np.arange(project.periods[-1] + 1)
+    early = len(times) - len(project.years)
+    chances = pass_chances(outlook.forecast)
+    expected = {name: np.pad(a, (early, 0)) for name, a in outlook.expected(chances).items()}
+    penalties = -np.diff(chances, prepend=1) * [phase.stop_penalty for phase in project.phases]
+    expected["penalties"] = penalties @ (outlook.gates[:, None] == times)
+    return {name: expected[name] for name in (*PAID, *RECEIVED)}
+
+
+def budget_values(project: Project, yearly: dict[str, Floats]) -> dict[str, float]:
+    discounts = budget_discounts(project)
+    return {name: float(yearly[name] @ discounts) for name in (*PAID, *RECEIVED)}
+
+
+def net_receipts(values: dict[str, float]) -> float:
+    return sum(values[name] for name in RECEIVED) - sum(values[name] for name in PAID)
 
 
 def budget_discounts(project: Project) -> Floats:

@@ -60,6 +60,7 @@ class Axis:
 
 PUBLISHED_RATES = Axis("rate", 0.01, 0.07, 0.002)
 PUBLISHED_VOLATILITIES = Axis("volatility", 0.10, 0.60, 0.01)
+_STEADY_DEMAND = 0.0, 0.2, 0.01  # volatilities, for a project below the published ones
 _USUAL_RANGES: dict[Driver, tuple[float, float, float]] = {
     "rate": astuple(PUBLISHED_RATES)[1:],
     "volatility": astuple(PUBLISHED_VOLATILITIES)[1:],
@@ -107,6 +108,8 @@ def check_different(rows: Driver, columns: Driver) -> None:
 def default_axis(project: Project, driver: Driver, now: float) -> Axis:
     """The usual range of a driver, moved if need be so that it holds the level ``now``."""
     start, stop, step = _USUAL_RANGES.get(driver, (-0.5, 0.5, 0.025))
+    if driver == "volatility" and now < start:
+        start, stop, step = _STEADY_DEMAND
     if not start <= now <= stop and now < np.inf:
         beyond = now - (start if now < start else stop)
         shift = float(np.sign(beyond) * np.ceil(abs(beyond) / step - 1e-9) * step)

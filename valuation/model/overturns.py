@@ -10,6 +10,7 @@ import numpy as np
 from valuation.checks import Floats
 from valuation.model.break_evens import nearest_bracket
 from valuation.model.cases import Cases
+from valuation.model.interruption import checkpoint
 from valuation.model.levels import Driver, current_level
 from valuation.model.market import market_limits
 from valuation.model.project import Project
@@ -94,6 +95,7 @@ class _Rooms:
 
     def __call__(self, moves: Sequence[_Move]) -> Floats:
         if new := [move for move in moves if move not in self._known]:
+            checkpoint()
             changes = {d: [x if own == d else np.nan for own, x in new] for d in dict(new)}
             self._known |= zip(new, self._room(Cases(self.project, changes)), strict=True)
         return np.array([self._known[move] for move in moves])

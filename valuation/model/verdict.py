@@ -40,6 +40,10 @@ class StagedSteps:
     stopping: float
     penalties: float
 
+    @property
+    def is_led_by_band(self) -> bool:
+        return self.band > self.stopping + self.penalties
+
 
 @lru_cache(maxsize=64)
 def outlook(project: Project) -> Outlook:

@@ -32,8 +32,8 @@ def chart_file(report: Report, chart: Chart, kind: str) -> bytes:
 def _charts(workspace: Workspace) -> list[Chart]:
     project, estimate = workspace.case, workspace.estimate
     # No chart shows the simulation of rate risk, which is the slowest part of a report.
-    brief = Report(replace(workspace, rate_risk=replace(workspace.rate_risk, draws=FEWEST_PATHS)))
-    charts = [b for section in brief.sections for b in section.blocks if isinstance(b, Chart)]
+    quicker = replace(workspace, rate_risk=replace(workspace.rate_risk, draws=FEWEST_PATHS))
+    charts = Report(quicker).charts
     charts += [phases.flows_chart(project, index) for index in range(len(project.phases))]
     if estimate.history:
         options = {"drop_outliers": estimate.drop_outliers, "drop_gaps": estimate.drop_gaps}

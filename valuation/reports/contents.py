@@ -1,7 +1,8 @@
 """What every report holds, and in which order."""
 
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property, partial
@@ -32,20 +33,34 @@ from valuation.content import (
     sensitivity,
     summary,
 )
-from valuation.content.blocks import Block, Section, Text
+from valuation.content.blocks import Block, Cards, Section, Text, Verdict
+from valuation.content.charts import Chart, Lanes
 from valuation.content.figures import Money
 from valuation.content.names import PART_NAMES
-from valuation.content.verdict import verdict_text
+from valuation.content.road_map import road_map
+from valuation.content.room import room_chart
+from valuation.content.verdict import verdict_block
 from valuation.files.saved.project_file import SUFFIX, dump_workspace
 from valuation.files.writing import file_stem
+from valuation.financing.borrowing import Funding
 from valuation.pricing.curves import ZeroCurve
 from valuation.workspace import FINANCING_PARTS, FinancingPart, Workspace
+
+
+@dataclass(frozen=True)
+class Brief:
+    """The Overview's first screen. Its pictures are the road map and the room for error."""
+
+    verdict: Verdict
+    cards: Cards
+    pictures: Sequence[Lanes]
 
 
 @dataclass(frozen=True)
 class Report:
     workspace: Workspace
     made_on: date = field(default_factory=date.today)
+    with_appendix: bool = True
 
     @property
     def title(self) -> str:
@@ -79,58 +94,100 @@ class Report:
         )
 
     @cached_property
-    def sections(self) -> list[Section]:
+    def brief(self) -> Brief:
+        workspace, verdict = self.workspace, verdict_block(self.workspace)
+        cards = summary.headline_cards(workspace)
+        if not verdict.answer:
+            return Brief(verdict, cards, [])
+        pictures = [road_map(workspace)]
+        with suppress(InputError):  # the verdict stands without it
+            pictures.append(room_chart(workspace))
+        return Brief(verdict, cards, pictures)
+
+    @cached_property
+    def reasons(self) -> list[Text]:
+        """What stands behind the verdict and its flags."""
+        verdict = self.brief.verdict
+        texts = [Text("Why", verdict.reasons)] if verdict.reasons else []
+        for flag in verdict.flags:
+            for note in flag.notes:
+                texts.append(Text(note.title or flag.label, note.paragraphs, caution=flag.warns))
+        return texts
+
+    @cached_property
+    def findings(self) -> list[Section]:
+        """At most eleven. Each is one chart, after any figures that lead to it."""
         workspace, project = self.workspace, self.workspace.case
-        each, rate = range(len(project.phases)), project.market.rate
-        contents: dict[str, Sequence[Block]] = {
-            "Decision brief": [
-                verdict_text(workspace),
-                summary.headline_cards(workspace),
-                *_or_reason(lambda: [decisions.phases_table(workspace)]),
-                *cautions.cautions(workspace),
-                bridge.bridge_chart(project),
-            ],
-            "The values and their risk": [
+        makers: dict[str, Callable[[], Sequence[Block | None]]] = {
+            "Risk": lambda: [outcomes.outcome_chart(project)],
+            "The right to stop": lambda: [bridge.bridge_chart(project)],
+            "Decisions": lambda: [decisions.fan_chart(project)],
+            "Cash flows": lambda: [phases.flows_chart(project)],
+            "Heatmap": lambda: [heatmaps.verdict_map(workspace)],
+            "What matters most": lambda: [sensitivity.tornado_chart(workspace)],
+            "Contract": lambda: self._contract[:1],
+            "The government's side": lambda: _leading(self._government),
+            "Funding": lambda: _leading(self._funding),
+            "Scenarios": lambda: self._scenarios[:1],
+            "The published method": lambda: [published.compound_chart(project)],
+        }
+        return _sections(makers)
+
+    @cached_property
+    def appendix(self) -> list[Section]:
+        """Everything else. It is empty if it was left out."""
+        if not self.with_appendix:
+            return []
+        workspace, project = self.workspace, self.workspace.case
+        makers: dict[str, Callable[[], Sequence[Block | None]]] = {
+            "The values and their risk": lambda: [
                 bridge.bridge_table(project),
-                *_or_reason(lambda: [*outcomes.outcome_blocks(project)]),
-                *_or_reason(lambda: [decisions.fan_chart(project)]),
+                decisions.phases_table(workspace),
+                outcomes.outcome_table(project),
                 phases.values_table(project),
             ],
-            "Assumptions": [
-                assumptions.general_table(workspace.project),
-                *assumptions.assumptions_tables(workspace.project),
-                *([market.curve_chart(project, rate)] if isinstance(rate, ZeroCurve) else []),
-                assumptions.dates_table(project),
-                phases.timeline_chart(project),
-                phases.flows_chart(project),
-            ],
-            "Contract": self._contract() if project.has_terms else [],
-            "The government's side": self._government() if project.has_terms else [],
-            "Funding": _or_reason(self._funding),
-            "Sensitivities": [
-                sensitivity.tornado_chart(workspace),
+            "Assumptions": self._assumptions,
+            "Contract": lambda: self._contract[1:],
+            "The government's side": lambda: _following(self._government),
+            "Funding": lambda: _following(self._funding),
+            "Sensitivities": lambda: [
                 sensitivity.break_even_table(workspace),
                 sensitivity.responses_table(workspace),
-                *_or_reason(lambda: list(heatmaps.heatmaps(workspace))),
+                *_or_reason(lambda: [heatmaps.gap_map(workspace)]),
             ],
-            "Scenarios": _or_reason(self._scenarios),
+            "Scenarios": lambda: self._scenarios[1:],
             **{
-                PART_NAMES[part]: _or_reason(partial(self._financing, part))
+                PART_NAMES[part]: partial(self._financing, part)
                 for part in FINANCING_PARTS
                 if part in workspace.reported
             },
-            "The published method": _or_reason(self._published),
-            "Method and caveats": [method.HOW, method.PUBLISHED, method.ASSUMES, method.LIMITS],
-            "Each phase in detail": [phases.flows_table(project, index) for index in each],
+            "The published method": self._published,
+            "Method and caveats": lambda: method.TEXTS,
+            "Each phase in detail": lambda: [
+                phases.flows_table(project, index) for index in range(len(project.phases))
+            ],
         }
-        return [Section(heading, blocks) for heading, blocks in contents.items() if blocks]
+        return _sections(makers)
+
+    @property
+    def charts(self) -> list[Chart]:
+        blocks = (block for part in (*self.findings, *self.appendix) for block in part.blocks)
+        return [*self.brief.pictures, *(block for block in blocks if isinstance(block, Chart))]
+
+    def _assumptions(self) -> list[Block | None]:
+        plan, project = self.workspace.project, self.workspace.case
+        rate = project.market.rate
+        return [
+            assumptions.general_table(plan),
+            *assumptions.assumptions_tables(plan),
+            assumptions.dates_table(project),
+            market.curve_chart(project, rate) if isinstance(rate, ZeroCurve) else None,
+        ]
 
     def _published(self) -> list[Block]:
         workspace, project = self.workspace, self.workspace.case
         is_shown = workspace.sensitivity.measure == "compound"
         return [
-            published.compound_text(project),
-            published.compound_chart(project),
             published.compound_table(project),
             phases.values_chart(project),
             *([] if is_shown else [heatmaps.compound_heatmap(workspace)]),
@@ -141,28 +198,44 @@ class Report:
             published_gates.simulation_table(workspace),
         ]
 
+    @cached_property
     def _contract(self) -> list[Block]:
-        return [*contract.worth_blocks(self.workspace.case), contract.trades(self.workspace)]
+        workspace = self.workspace
+        if not workspace.case.has_terms:
+            return []
+        return _or_reason(
+            lambda: [*contract.worth_blocks(workspace.case), contract.trades(workspace)]
+        )
 
+    @cached_property
     def _government(self) -> list[Block]:
-        guarantee = government.guarantee_text(self.workspace)
-        return [
-            *government.government_summary(self.workspace),
-            *([guarantee] if guarantee else []),
-            *(government.government_blocks(self.workspace) or ()),
-        ]
+        workspace = self.workspace
+        if not workspace.case.has_terms:
+            return []
+        return _or_reason(
+            lambda: [
+                *government.government_summary(workspace),
+                government.guarantee_text(workspace),
+                *(government.government_blocks(workspace) or ()),
+            ]
+        )
 
+    @cached_property
     def _funding(self) -> list[Block]:
-        if not (terms := self.workspace.case_funding):
-            return []
-        charts, tables, years = funding_detail.funding_blocks(self.workspace.case, terms)
-        return [*funding.funding_summary(self.workspace, terms), *charts, *tables, *years]
+        def blocks(terms: Funding) -> list[Block]:
+            charts, tables, years = funding_detail.funding_blocks(self.workspace.case, terms)
+            return [*funding.funding_summary(self.workspace, terms), *charts, *tables, *years]
 
+        return _or_reason(lambda: blocks(terms) if (terms := self.workspace.case_funding) else [])
+
+    @cached_property
     def _scenarios(self) -> list[Block]:
-        if not (scenarios := self.workspace.scenarios):
+        workspace = self.workspace
+        if not workspace.saved:
             return []
-        ranking = score.ranking(self.workspace) if scenarios[1:] else []
-        return comparison.side_by_side(scenarios) + ranking
+        return _or_reason(
+            lambda: comparison.comparison_blocks(workspace) + score.ranking(workspace)
+        )
 
     def _financing(self, part: FinancingPart) -> list[Block]:
         workspace = self.workspace
@@ -173,13 +246,28 @@ class Report:
                 return [reason]
             return rate_risk.shift_blocks(workspace) + rate_risk.component_blocks(workspace)
         trades = hedges.trades_table(workspace.trades(), Money.of(workspace.case))
-        finding, *working = hedges.hedge_blocks(workspace)
-        return [finding, *([trades] if trades.rows else []), *working]
+        blocks = hedges.hedge_blocks(workspace)
+        return [*blocks[:2], *([trades] if trades.rows else []), *blocks[2:]]
 
 
-def _or_reason(build: Callable[[], list[Block]]) -> list[Block]:
+def _leading(blocks: list[Block]) -> list[Block]:
+    """A part's first chart, after its figures."""
+    chart = next((block for block in blocks if isinstance(block, Chart)), None)
+    return [*(block for block in blocks if isinstance(block, Cards)), chart] if chart else []
+
+
+def _following(blocks: list[Block]) -> list[Block]:
+    return [block for block in blocks if block not in _leading(blocks)]
+
+
+def _sections(makers: Mapping[str, Callable[[], Sequence[Block | None]]]) -> list[Section]:
+    sections = (Section(heading, _or_reason(make)) for heading, make in makers.items())
+    return [section for section in sections if section.blocks]
+
+
+def _or_reason(make: Callable[[], Sequence[Block | None]]) -> list[Block]:
     """A part that cannot be computed says so in its place, and the rest of the report stands."""
     try:
-        return build()
+        return [*filter(None, make())]
     except InputError as error:
         return [Text("This part could not be computed", [str(error)], caution=True)]

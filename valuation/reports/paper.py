@@ -7,7 +7,7 @@ from typing import Any
 
 import typst
 
-from valuation.content.blocks import Block, Cards, Table, Text
+from valuation.content.blocks import Block, Cards, Section, Table, Text, Verdict
 from valuation.content.summary import basis_line
 from valuation.drawing import fonts
 from valuation.drawing.labels import column_sizes, wrapped
@@ -23,16 +23,16 @@ def write(report: Report) -> bytes:
 
 def typeset(report: Report, **options: Any) -> Any:
     """``options`` are Typst's, such as another format."""
-    sections = [
-        {"heading": section.heading, "blocks": [part for b in section.blocks for part in _parts(b)]}
-        for section in report.sections
-    ]
+    brief = report.brief
     paper = {
         "title": report.title,
         "basis": basis_line(report.workspace),
         "stamp": report.stamp,
         "fonts": fonts.coverage(report.project_file).families,
-        "sections": sections,
+        "brief": _parts(brief.verdict, brief.cards, *brief.pictures),
+        "reasons": _parts(*report.reasons),
+        "findings": list(map(_section, report.findings)),
+        "appendix": list(map(_section, report.appendix)),
         "closing": _parts(report.reproduction("attached to this PDF"))[0],
         "file": report.project_file,
         "file_name": report.project_file_name,
@@ -46,8 +46,16 @@ def typeset(report: Report, **options: Any) -> Any:
     )
 
 
-def _parts(block: Block) -> list[dict[str, Any]]:
-    if isinstance(block, Text | Cards):
+def _section(section: Section) -> dict[str, Any]:
+    return {"heading": section.heading, "blocks": _parts(*section.blocks)}
+
+
+def _parts(*blocks: Block) -> list[dict[str, Any]]:
+    return [part for block in blocks for part in _parts_of(block)]
+
+
+def _parts_of(block: Block) -> list[dict[str, Any]]:
+    if isinstance(block, Text | Verdict | Cards):
         return [{"kind": type(block).__name__, **asdict(block)}]
     if isinstance(block, Table):
         return [_table(part) for part in block.narrowed(_MOST_COLUMNS)]
@@ -62,7 +70,7 @@ def _table(table: Table) -> dict[str, Any]:
     return {
         "kind": "Table",
         "title": table.title,
-        "note": table.note,
+        "note": table.small_print,
         "headings": [breakable(cell) for cell in table.headings],
         "rows": [[breakable(cell) for cell in row] for row in table.rows],
         "strong": list(table.strong),

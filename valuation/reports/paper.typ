@@ -16,21 +16,30 @@
 #pdf.attach(paper.file_name, bytes(paper.file), relationship: "source",
   mime-type: "application/json", description: "Project file")
 
-#let titled(part) = block(sticky: true, above: 1.7em, below: 0.8em)[
-  #text(weight: "bold", size: 10pt, part.title)
-  #if part.at("note", default: "") != "" [ \ #note(part.note)]
-]
+#let titled(part) = block(sticky: true, above: 1.7em, below: 0.7em, text(weight: "bold", size: 10.5pt, part.title))
+#let small-print(part) = if part.note != "" { block(above: 0.6em, note(part.note)) }
+
+#let verdict(part) = {
+  let hue = rgb((go: "#2b7bba", stages: "#1a9e8c").at(if part.answer == none { "" } else { part.answer }, default: "#dd7e1f"))
+  let flag(each) = box(inset: (x: 6pt, y: 3.5pt), radius: 7pt, text(size: 8.5pt, each.label),
+    stroke: 0.6pt + if each.warns { orange } else { muted }, fill: if each.warns { orange.lighten(82%) })
+  block(width: 100%, inset: 10pt, fill: hue.lighten(90%), stroke: (left: 4pt + hue))[
+    #text(size: 16pt, weight: "bold", part.title) #parbreak()
+    #text(size: 10.5pt, part.sentence) #parbreak()
+    #part.flags.map(flag).join([ ])
+  ]
+}
 
 #let cards(part) = {
   let digits = calc.max(..part.cards.map(card => card.figure.clusters().len()))
-  grid(
+  block(above: 1.2em, breakable: false, grid(
     columns: part.cards.map(_ => 1fr), column-gutter: 6pt, inset: 7pt, stroke: 0.6pt + rule,
     ..part.cards.map(card => [
       #text(weight: "bold", size: 8.5pt, card.label) \
-      #text(weight: "bold", size: calc.min(15pt, 150pt / digits), fill: blue, card.figure) \
-      #note(card.unit) \ #text(size: 8pt, card.meaning)
+      #text(weight: "bold", size: calc.min(17pt, 560pt / part.cards.len() / digits), fill: blue, card.figure) \
+      #text(size: 8pt, card.caption)
     ]),
-  )
+  ))
 }
 
 #let figures(part) = {
@@ -46,28 +55,24 @@
   )
 }
 
-// A tall chart floats, so that what follows it can fill the page on which it has no room.
 #let chart(part) = context {
   let picture = image.with(bytes(part.svg), format: "svg", alt: part.title)
   let height = measure(picture(width: 170mm)).height
-  let whole = block(breakable: false, width: 100%, above: 1.7em)[
+  block(breakable: false, width: 100%, above: 1.7em)[
     #titled(part)
     #if height > 200mm { picture(height: 200mm) } else { picture(width: 100%) }
+    #small-print(part)
   ]
-  if height > 85mm and part.at("floats", default: true) { place(bottom, float: true, whole) } else { whole }
 }
 
 #let draw(part) = if part.kind == "Cards" {
   cards(part)
+} else if part.kind == "Verdict" {
+  verdict(part)
 } else if part.kind == "Chart" {
   chart(part)
 } else if part.kind == "Table" {
-  block(breakable: part.rows.len() > 8, above: 1.7em)[#titled(part) #figures(part)]
-} else if part.lead {
-  block(width: 100%, inset: 10pt, fill: blue.lighten(93%), stroke: (left: 3pt + blue))[
-    #text(size: 15pt, weight: "bold", fill: blue, part.title) #parbreak()
-    #part.paragraphs.join(parbreak())
-  ]
+  block(breakable: part.rows.len() > 8, above: 1.7em)[#titled(part) #figures(part) #small-print(part)]
 } else if part.caution {
   block(width: 100%, inset: 8pt, fill: orange.lighten(90%), stroke: (left: 2.5pt + orange), breakable: false)[
     #strong(part.title) \ #part.paragraphs.join(parbreak())
@@ -77,34 +82,31 @@
   #part.paragraphs.join(parbreak())
 ]
 
-#let (brief, ..evidence) = paper.sections
-#let (..words, bridge) = brief.blocks
-#let front(parts) = [
+#let front = [
   #text(size: 19pt, weight: "bold", paper.title) \
   #v(2pt)
-  #note[#brief.heading. #paper.basis]
-
-  #parts.map(draw).join()
+  #note[Decision brief. #paper.basis]
+  #paper.brief.map(draw).join()
 ]
-
-// The brief takes one page. It shrinks a little to hold its chart, and further without it.
+// The brief takes one page, and shrinks a little if it must.
 #context {
-  let (width, height) = (170mm, 252mm)
-  let fitted(parts, factors) = {
-    let sized(factor) = block(width: width / factor, front(parts))
-    let factor = factors.find(factor => measure(sized(factor)).height * factor <= height)
-    if factor != none { scale(factor * 100%, origin: top + left, reflow: true, sized(factor)) }
-  }
-  let whole = fitted(words + (bridge + (floats: false),), (1, 0.95, 0.9, 0.85))
-  if whole != none { whole; pagebreak() } else {
-    let short = fitted(words, (1.1, 1.05, 1, 0.95, 0.9, 0.85, 0.8, 0.75))
-    if short != none { short; pagebreak() } else { front(words) }
-    draw(bridge + (floats: false))
-  }
+  let sized(factor) = block(width: 170mm / factor, front)
+  let factor = (1, 0.95, 0.9, 0.85, 0.8, 0.7).find(f => measure(sized(f)).height * f <= 252mm)
+  if factor in (1, none) { front } else { scale(factor * 100%, origin: top + left, reflow: true, sized(factor)) }
 }
+#pagebreak()
+#paper.reasons.map(draw).join()
 
-#for (number, section) in evidence.enumerate() {
-  heading(section.heading)
+#heading[Findings]
+#for finding in paper.findings {
+  // Figures need a word on whose they are. A chart's title speaks for itself.
+  let whose = if finding.blocks.len() > 1 { titled((title: finding.heading)) }
+  block(breakable: false, above: 1.7em, whose + finding.blocks.map(draw).join())
+}
+#draw(paper.closing)
+
+#if paper.appendix.len() > 0 { pagebreak() }
+#for section in paper.appendix {
+  heading[Appendix: #section.heading]
   section.blocks.map(draw).join()
-  if number == evidence.len() - 2 { draw(paper.closing) }
 }

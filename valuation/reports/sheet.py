@@ -5,9 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from valuation.content.charts import DIVERGING
+import numpy as np
+
+from valuation.checks import Floats
+from valuation.content.charts import BLUE, ORANGE
 from valuation.content.figures import Figure
 from valuation.drawing.labels import wrapped
+from valuation.drawing.scene import tint
 
 _STYLES: dict[str, dict[str, Any]] = {
     "plain": {},
@@ -25,7 +29,7 @@ _SIDES: dict[str, dict[str, Any]] = {
     "indented": {"indent": 1},  # or text would touch the figure to its left
 }
 _PARAGRAPH_COLUMNS = 4
-_PICTURE_ROWS = 29
+_PICTURE_ROWS = 30
 
 
 @dataclass(frozen=True)
@@ -81,12 +85,17 @@ class Sheet:
         self._sheet.insert_image(self.next_row - 1, 0, "chart.png", options)
         self.next_row += _PICTURE_ROWS
 
-    def shade(self, rows: int, columns: int, limits: tuple[float, float]) -> None:
-        """Colour the figures of the last rows as a heatmap does."""
-        scale: dict[str, Any] = {"type": "3_color_scale"}
-        ends = zip(("min", "mid", "max"), (limits[0], 0, limits[1]), DIVERGING[::2], strict=True)
-        for end, value, colour in ends:
-            scale |= {f"{end}_type": "num", f"{end}_value": value, f"{end}_color": colour}
+    def shade(self, values: Floats) -> None:
+        """Colour these figures, which fill the last rows: orange below zero, and blue above."""
+        (rows, columns), low, high = values.shape, np.nanmin(values), np.nanmax(values)
+        scale: dict[str, Any] = {
+            "type": "2_color_scale",
+            "min_color": tint(ORANGE, 0.6) if low < 0 else "#ffffff",
+            "max_color": tint(BLUE, 0.6) if high > 0 else "#ffffff",
+        }
+        if low < 0 < high:
+            scale |= {"type": "3_color_scale", "mid_color": "#ffffff"}
+            scale |= {"mid_type": "num", "mid_value": 0}
         last = self.next_row - 2
         self._sheet.conditional_format(last - rows + 1, 1, last, columns, scale)
         self._sheet.fit_to_pages(0, 2)

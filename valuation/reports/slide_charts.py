@@ -2,6 +2,7 @@
 
 import math
 from copy import deepcopy
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -17,50 +18,37 @@ from pptx.enum.dml import MSO_LINE
 from pptx.enum.text import PP_ALIGN
 from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls, qn
-from pptx.util import Inches, Pt
+from pptx.util import Pt
 
-from valuation.content.charts import (
-    GREY,
-    INK,
-    RULE,
-    Bars,
-    Chart,
-    Heatmap,
-    Plot,
-    Scale,
-    Series,
-)
+from valuation.checks import Floats
+from valuation.content.charts import GREY, INK, RULE, Bars, Chart, Plot, Scale, Series
 from valuation.drawing.labels import legend_name, row_lines
+from valuation.drawing.scene import tint
+from valuation.drawing.scenes import Diagram
 from valuation.reports.slide_data import CategoryData, PointData
-from valuation.reports.slide_heatmaps import add_heatmap
-from valuation.reports.slide_parts import (
-    HEIGHT,
-    LEFT,
-    TOP,
-    WIDTH,
-    fill_text,
-    rgb,
-)
+from valuation.reports.slide_parts import Area, fill_text, rgb
+from valuation.reports.slide_scenes import add_scene
 
 _Layer = tuple[str, str | None, Any]  # name, colour, lengths
-_MARKER_YEARS = 0.4
 _KEY_HEIGHT = 0.35
+_MOST_TALL_ROWS = 8
+_HATCHES, _HATCH_WIDTH = 240, 4  # strokes this many points wide overlap across a slide
 
 
-def add_chart(slide: Any, chart: Chart) -> None:
-    if isinstance(chart, Heatmap):
-        add_heatmap(slide, chart)
+def add_chart(slide: Any, chart: Chart, area: Area) -> None:
+    if isinstance(chart, Diagram):
+        add_scene(slide, chart, area)
     elif isinstance(chart, Bars):
-        _bars(slide, chart)
-    elif any(series.style == "columns" for series in chart.series):
-        _columns(slide, chart)
+        _bars(slide, chart, area)
+    elif chart.series[0].style == "columns":
+        _columns(slide, chart, area)
     else:
-        _lines(slide, chart)
+        _lines(slide, chart, area)
 
 
-def _place(slide: Any, kind: XL_CHART_TYPE, data: Any, hidden: list[bool]) -> Any:
+def _place(slide: Any, area: Area, kind: XL_CHART_TYPE, data: Any, hidden: list[bool]) -> Any:
     """``hidden`` says, for each series, whether the legend leaves it out."""
-    native = slide.shapes.add_chart(kind, *map(Inches, (LEFT, TOP, WIDTH, HEIGHT)), data).chart
+    native = slide.shapes.add_chart(kind, *area.lengths, data).chart
     native.font.size, native.font.color.rgb = Pt(14), rgb(INK)
     native.has_title, native.has_legend = False, hidden.count(False) > 1
     if native.has_legend:
@@ -89,6 +77,7 @@ def _scale(axis: Any, scale: Scale, extent: tuple[float, float]) -> None:
     axis.maximum_scale, axis.major_unit = math.ceil(extent[1] / step) * step, step
     decimals = len(scale.labels([step])[0].rstrip("%").partition(".")[2])
     digits = "#,##0" + ("." + "0" * decimals) * bool(decimals)
+    digits += "," * round(math.log(scale.divisor, 1000))  # each comma divides by a thousand
     axis.tick_labels.number_format = {"year": "0", "percent": f"{digits}%"}.get(scale.kind, digits)
     axis.tick_labels.number_format_is_linked = False
     fill_text(axis.axis_title.text_frame, [scale.title], 14, INK)
@@ -107,10 +96,11 @@ def _cells(values: Any) -> list[float | None]:
     return [float(value) if math.isfinite(value) else None for value in values]
 
 
-def _bars(slide: Any, chart: Bars) -> None:
+def _bars(slide: Any, chart: Bars, area: Area) -> None:
     data = CategoryData()
     names = [" ".join(row_lines(name)) for name in chart.rows]
-    labelled = [f"{name}  ({label})" for name, label in zip(names, chart.labels, strict=False)]
+    gap = "\n" if len(names) <= _MOST_TALL_ROWS else "  "
+    labelled = [f"{name}{gap}({label})" for name, label in zip(names, chart.labels, strict=False)]
     data.categories = labelled or names
     floating = any(bars.starts is not None for bars in chart.sets)
     plain: list[_Layer] = [(bars.name, bars.colour, bars.ends) for bars in chart.sets]
@@ -118,11 +108,12 @@ def _bars(slide: Any, chart: Bars) -> None:
     for name, _, values in layers:
         data.add_series(name, _cells(values))
     kind = XL_CHART_TYPE.BAR_STACKED if floating else XL_CHART_TYPE.BAR_CLUSTERED
-    native = _place(slide, kind, data, [floating] * len(layers))
+    if floating:  # a legend would list the spacers too
+        _add_key(slide, chart, replace(area, height=_KEY_HEIGHT))
+        area = replace(area, top=area.top + _KEY_HEIGHT, height=area.height - _KEY_HEIGHT)
+    native = _place(slide, area, kind, data, [floating] * len(layers))
     for series, (_, colour, _) in zip(native.series, layers, strict=True):
         _paint(series, colour)
-    if floating:  # a legend would list the spacers too
-        _add_key(slide, chart)
     native.plots[0].gap_width, native.plots[0].vary_by_categories = 50, False
     native.category_axis.reverse_order = True
     native.category_axis.tick_labels.font.size = Pt(max(min(14, 170 // len(chart.rows)), 8))
@@ -130,10 +121,8 @@ def _bars(slide: Any, chart: Bars) -> None:
     native.value_axis.tick_label_position = XL_TICK_LABEL_POSITION.HIGH
 
 
-def _add_key(slide: Any, chart: Bars) -> None:
-    frame = slide.shapes[-1]
-    frame.top, frame.height = Inches(TOP + _KEY_HEIGHT), Inches(HEIGHT - _KEY_HEIGHT)
-    box = slide.shapes.add_textbox(*map(Inches, (LEFT, TOP, WIDTH, _KEY_HEIGHT))).text_frame
+def _add_key(slide: Any, chart: Bars, area: Area) -> None:
+    box = slide.shapes.add_textbox(*area.lengths).text_frame
     box.word_wrap, box.paragraphs[0].alignment = True, PP_ALIGN.CENTER
     for bars in chart.sets:
         for text, colour in (("■ ", bars.colour), (f"{bars.name}    ", INK)):
@@ -145,13 +134,7 @@ def _stack(chart: Bars) -> list[_Layer]:
     """Floating bars as stacked ones: clear spacers, and a second series for parts below zero."""
     pieces = []  # row, place in the row's stack, set or -1 for a spacer, length
     for row in range(len(chart.rows)):
-        spans = [
-            (end - _MARKER_YEARS / 2, end + _MARKER_YEARS / 2)
-            if bars.points
-            else sorted((start, end))
-            for bars in chart.sets
-            for start, end in [bars.spans[row]]
-        ]
+        spans = [sorted(bars.spans[row]) for bars in chart.sets]
         edges = sorted({0.0, *(edge for span in spans for edge in span if math.isfinite(edge))})
         for side in ([e for e in edges if e >= 0], [e for e in edges[::-1] if e <= 0]):
             for place, (near, far) in enumerate(pairwise(side)):
@@ -181,55 +164,81 @@ def _stroke(native: Any, series: Series) -> None:
             series.colour
         )
         return
-    line.color.rgb, line.width = rgb(series.colour), Pt(1.25 if series.style == "band" else 2.5)
+    line.color.rgb, line.width = rgb(series.colour), Pt(2.5)
     if series.style == "dashed":
         line.dash_style = MSO_LINE.DASH
 
 
-def _lines(slide: Any, chart: Plot) -> None:
-    data, drawn = PointData(), []
-    for series in chart.series:
-        for edge, values in enumerate([series.y, series.low][: 1 + (series.style == "band")]):
-            if len(values):
-                points = data.add_series(legend_name(series.name))
-                drawn.append((series, bool(edge)))
-                for x, y in zip(series.x, values, strict=True):
-                    points.add_data_point(float(x), float(y))
-    native = _place(slide, XL_CHART_TYPE.XY_SCATTER_LINES, data, [lower for _, lower in drawn])
-    for shown, (series, _) in zip(native.series, drawn, strict=True):
+def _lines(slide: Any, chart: Plot, area: Area) -> None:
+    data, drawn = PointData(), [series for series in chart.series if len(series.y)]
+    for series in drawn:
+        points = data.add_series(legend_name(series.name))
+        path = _hatching(series) if series.style == "band" else (series.x, series.y)
+        for x, y in zip(*path, strict=True):
+            points.add_data_point(float(x), float(y))
+    native = _place(slide, area, XL_CHART_TYPE.XY_SCATTER_LINES, data, [False] * len(drawn))
+    for depth, (shown, series) in enumerate(zip(native.series, drawn, strict=True), start=1):
         _stroke(shown, series)
-        if series.style == "band" and series is chart.series[0]:
-            shown.format.line.dash_style = MSO_LINE.ROUND_DOT
+        if series.style == "band":  # they come first, each inside the last
+            line = shown.format.line
+            line.color.rgb, line.width = rgb(tint(series.colour, 0.2 * depth)), Pt(_HATCH_WIDTH)
     xs = [x for series in chart.series for x in series.x]
     _scale(native.category_axis, chart.x, (min(xs), max(max(xs), min(xs) + 1)))
     _scale(native.value_axis, chart.y, chart.y_extent)
 
 
-def _columns(slide: Any, chart: Plot) -> None:
-    data, years = CategoryData(), chart.series[0].x
-    data.categories = [chart.x.text(year) for year in years]
-    for series in chart.series:
-        data.add_series(legend_name(series.name), _cells(np.interp(years, series.x, series.y)))
-    native = _place(slide, XL_CHART_TYPE.COLUMN_STACKED, data, [False] * len(chart.series))
-    columns = native.plots[0]
-    columns.gap_width, columns.vary_by_categories = 25, False
-    lines = [series for series in chart.series if series.style != "columns"]
-    if lines:  # python-pptx makes no combined charts, so the lines move to a plot of their own
-        plot = _element("lineChart", '<c:grouping val="standard"/><c:varyColors val="0"/>')
-        bars = native.element.find(f".//{qn('c:barChart')}")
-        for element, series in zip(bars.findall(qn("c:ser")), chart.series, strict=True):
-            if series in lines:
-                for bars_only in element.findall(qn("c:invertIfNegative")):
-                    element.remove(bars_only)
-                plot.append(element)
-        for axis in bars.findall(qn("c:axId")):
-            plot.append(deepcopy(axis))
-        bars.addnext(plot)
-        for shown, series in zip(native.plots[1].series, lines, strict=True):
-            _stroke(shown, series)
-    for shown, series in zip(
-        columns.series, (s for s in chart.series if s not in lines), strict=True
-    ):
+def _hatching(band: Series) -> tuple[Floats, Floats]:
+    """A scatter chart has no fills, so a band is a line that runs up and down between its edges."""
+    xs = np.linspace(band.x[0], band.x[-1], _HATCHES)
+    edges = np.column_stack([np.interp(xs, band.x, edge) for edge in (band.low, band.y)])
+    edges[1::2] = edges[1::2, ::-1]
+    return xs.repeat(2), edges.ravel()
+
+
+def _columns(slide: Any, chart: Plot, area: Area) -> None:
+    data, xs = CategoryData(), np.asarray(chart.series[0].x)
+    names = [chart.x.text(x) for x in xs]
+    if chart.x.kind == "number":  # each column stands for a range
+        edges = chart.x.labels(np.append(xs, xs[-1] + chart.spacing) - chart.spacing / 2)
+        names = [f"{low} to {high}" for low, high in pairwise(edges)]
+    data.categories = names
+    columns = [series for series in chart.series if series.style == "columns"]
+    lines = [series for series in chart.series if series not in columns]
+    for series in columns + lines:
+        data.add_series(legend_name(series.name), _cells(np.interp(xs, series.x, series.y)))
+    native = _place(slide, area, XL_CHART_TYPE.COLUMN_STACKED, data, [False] * len(chart.series))
+    native.plots[0].gap_width, native.plots[0].vary_by_categories = 25, False
+    _as_lines(native, lines)
+    for shown, series in zip(native.plots[0].series, columns, strict=True):
         _paint(shown, series.colour)
+    if chart.x.kind == "number":
+        native.category_axis.tick_labels.font.size = Pt(11)
+    else:
+        _label_every(native, int(chart.x.step(xs[0], xs[-1], 16)))
     fill_text(native.category_axis.axis_title.text_frame, [chart.x.title], 14, INK)
     _scale(native.value_axis, chart.y, chart.y_extent)
+
+
+def _as_lines(native: Any, lines: list[Series]) -> None:
+    """python-pptx makes no combined charts, so the last series move to a plot of their own."""
+    if not lines:
+        return
+    plot = _element("lineChart", '<c:grouping val="standard"/><c:varyColors val="0"/>')
+    first = native.element.find(f".//{qn('c:barChart')}")
+    for element in first.findall(qn("c:ser"))[-len(lines) :]:
+        for bars_only in element.findall(qn("c:invertIfNegative")):
+            element.remove(bars_only)
+        plot.append(element)
+    for axis in first.findall(qn("c:axId")):
+        plot.append(deepcopy(axis))
+    first.addnext(plot)
+    for shown, series in zip(native.plots[1].series, lines, strict=True):
+        _stroke(shown, series)
+
+
+def _label_every(native: Any, count: int) -> None:
+    """And level: a reader's program would otherwise slant the labels to show them all."""
+    native.category_axis.tick_labels.font.size = Pt(14)
+    native.element.find(f".//{qn('c:catAx')}/{qn('c:txPr')}/{qn('a:bodyPr')}").set("rot", "0")
+    last = native.element.find(f".//{qn('c:catAx')}/{qn('c:noMultiLvlLbl')}")
+    last.addprevious(parse_xml(f'<c:tickLblSkip {nsdecls("c")} val="{count}"/>'))

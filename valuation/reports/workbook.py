@@ -3,6 +3,7 @@
 import io
 import textwrap
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import xlsxwriter
@@ -28,7 +29,7 @@ _CELL_CHARACTERS = 30_000
 
 
 def write(report: Report) -> bytes:
-    file = io.BytesIO()
+    file, report = io.BytesIO(), replace(report, with_appendix=True)
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         book.set_properties({"title": report.title, "comments": report.stamp})
         front = Sheet(book, "Summary", report.stamp, [30, 18, 44, 30])
@@ -39,15 +40,13 @@ def write(report: Report) -> bytes:
         table = heatmaps.published_layout(report.workspace)
         sheet = Sheet(book, "Sensitivity", report.stamp, [13, 9, 9, 13])
         sheet.row([table.title], "title")
-        sheet.row([f"{table.note} {_COMPUTED}."], "note")
+        sheet.row([f"{table.small_print} {_COMPUTED}."], "note")
         sheet.freeze(3, 3)
         _rows(sheet, table)
         _heatmaps(Sheet(book, "Heatmaps", report.stamp, [26, 12]), report)
         results = Sheet(book, "Results", report.stamp, [44, 19])
         results.row([f"{_COMPUTED}."], "note")
-        brief, *others = report.sections
-        tables = [block for block in brief.blocks if isinstance(block, Table)]
-        for section in (Section(brief.heading, tables), *others):
+        for section in _results(report):
             _section(results, section)
         _project_file(book, report)
     return file.getvalue()
@@ -59,8 +58,8 @@ def _summary(sheet: Sheet, report: Report, live: dict[str, Formula]) -> None:
     sheet.row([report.title], "title")
     sheet.row([summary.basis_line(report.workspace)], "note")
     sheet.row([report.stamp], "note")
-    verdict, *cautions = (block for block in report.sections[0].blocks if isinstance(block, Text))
-    _text(sheet, verdict)
+    verdict = report.brief.verdict
+    _text(sheet, Text(verdict.title, [verdict.sentence]))
     sheet.skip()
     sheet.row(["Result", money.unit, "Kind of cell"], "heading", numeric=[False, True, False])
     for name, formula in live.items():
@@ -75,7 +74,8 @@ def _summary(sheet: Sheet, report: Report, live: dict[str, Formula]) -> None:
         "NPV when exported": result.npv,
     }
     loss = loss_card(project)
-    sheet.row([f"{loss.label}, {loss.unit}", loss.figure, _COMPUTED], "computed")
+    basis = "if it goes ahead anyway" if verdict.answer == "stop" else "simulated"
+    sheet.row([f"{loss.label}, {basis}", loss.figure, _COMPUTED], "computed")
     for name, amount in computed.items():
         place = sheet.row([name, money(amount), _COMPUTED], "computed")
     same, changed = (
@@ -84,18 +84,34 @@ def _summary(sheet: Sheet, report: Report, live: dict[str, Formula]) -> None:
     )
     agrees = f"ABS({live_npv.text}-B{place})<={result.negligible / 100:.3E}"
     sheet.row(["Check", Formula(f'IF({agrees},"{same}","{changed}")', same)], "strong")
-    for text in (*cautions, report.reproduction("on the last sheet")):
+    for text in (*report.reasons, report.reproduction("on the last sheet")):
         _text(sheet, text)
 
 
 def _heatmaps(sheet: Sheet, report: Report) -> None:
-    for chart in (b for s in report.sections for b in s.blocks if isinstance(b, Heatmap)):
+    for chart in (chart for chart in report.charts if isinstance(chart, Heatmap)):
         sheet.picture(png(chart, report.stamp), chart.title)
         table = heatmaps.whole_table(chart)
         _text(sheet, Text(table.title, [f"{table.note} {_COMPUTED}."]))
         _rows(sheet, table)
-        sheet.shade(len(chart.ys), len(chart.xs), chart.limits)
+        sheet.shade(chart.whole().values)
         sheet.skip()
+
+
+def _results(report: Report) -> list[Section]:
+    """The appendix, after the room for error and with the findings' figures."""
+    figures = {
+        section.heading: [block for block in section.blocks if isinstance(block, Cards)]
+        for section in report.findings
+    }
+    sections = [
+        Section(section.heading, [*figures.get(section.heading, ()), *section.blocks])
+        for section in report.appendix
+    ]
+    for room in report.brief.pictures[1:]:
+        table = Table(room.title, room.note, room.table[0], room.table[1:])
+        sections.insert(0, Section("The room for error", [table]))
+    return sections
 
 
 def _section(sheet: Sheet, section: Section) -> None:
@@ -106,9 +122,9 @@ def _section(sheet: Sheet, section: Section) -> None:
             _text(sheet, block)
         elif isinstance(block, Cards):
             for card in block.cards:
-                sheet.row([card.label, card.figure, card.meaning])
+                sheet.row([card.label, card.figure, card.in_full or card.caption])
         elif isinstance(block, Table):
-            _text(sheet, Text(block.title, [block.note] * bool(block.note)))
+            _text(sheet, Text(block.title, [*filter(None, [block.small_print])]))
             _rows(sheet, block)
 
 

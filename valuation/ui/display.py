@@ -6,60 +6,96 @@ from contextlib import contextmanager
 from functools import partial
 from html import escape
 from itertools import groupby
-from typing import Literal, cast
+from typing import Any, cast
 
 import pandas as pd
 import streamlit as st
 
 from valuation.checks import InputError
-from valuation.content.blocks import Block, Cards, Table, Text
-from valuation.content.charts import Chart, Heatmap
+from valuation.content.blocks import Block, Table, Words
+from valuation.content.charts import Chart
 from valuation.content.figures import Figure
-from valuation.drawing.interactive import FULL_WIDTH
-from valuation.drawing.markup import block_html, heading_html
+from valuation.drawing.markup import Remedies, block_html, heading_html
 from valuation.files.writing import csv_bytes
 from valuation.reports.contents import Report
-from valuation.ui.components.chart import draw
+from valuation.ui.components.chart import draw, drawn
 from valuation.ui.editors import fields
+from valuation.ui.searches import Search
 from valuation.ui.state import downloads, inbox
 from valuation.ui.state.current import current
 from valuation.workspace import Workspace
 
+_SEARCHING = "Finding where the answer turns"
 _EXPORTS = ("png", "svg", "csv")
 _COMMAND_LINE_HINT = re.compile(r" \(--[a-z-]+( .*?)?\)(?=[.,]( |$))")
 
 
-def show(*blocks: Block | None, export: bool = True, width: int = FULL_WIDTH) -> None:
+def show(*blocks: Block | None, export: bool = True, remedies: Remedies | None = None) -> None:
     # Words that follow each other share an element, since each element slows a redraw.
     for is_chart, run in groupby(filter(None, blocks), lambda block: isinstance(block, Chart)):
         if is_chart:
             for chart in cast(Iterable[Chart], run):
-                key = f"chart-{chart.key}"
-                inbox.listen(key, partial(_export, Report(current().workspace), chart))
-                draw(key, chart, _EXPORTS * export, width=width)
+                _show_chart(chart, export)
         else:
-            words = map(block_html, cast(Iterable[Text | Cards | Table], run))
+            words = (block_html(block, remedies=remedies) for block in cast(Iterable[Words], run))
             st.html("".join(f'<div class="lab-block">{part}</div>' for part in words))
 
 
+def _show_chart(chart: Chart, export: bool) -> None:
+    _draw(chart.key, lambda: chart, drawn(chart), export)
+
+
+def show_when_found(
+    key: str,
+    find: Callable[[Workspace], Chart],
+    workspace: Workspace,
+    meanwhile: Chart | None = None,
+    *,
+    export: bool = True,
+) -> None:
+    """A chart that takes a search. It follows the page, and never holds up an edit."""
+
+    def work() -> dict[str, Any]:
+        try:
+            return drawn(find(workspace))
+        except InputError as error:
+            return {"title": str(error), "heading": heading_html(str(error), ""), "scene": ""}
+
+    searches = current().searches
+    if key not in searches or searches[key].question != workspace:
+        searches[key] = Search(workspace, work)
+    search, chart = searches[key], partial(find, workspace)
+    if st.context.url is None:  # there is no browser to ask for it
+        search.run()
+    if search.answer:
+        _draw(key, chart, search.answer, export)
+    else:
+        waiting = drawn(meanwhile) if meanwhile else {"heading": heading_html(_SEARCHING, "")}
+        _draw(key, chart, waiting, export, search.token)
+
+
+def _draw(
+    key: str, chart: Callable[[], Chart], content: dict[str, Any], export: bool, search: str = ""
+) -> None:
+    inbox.listen(f"chart-{key}", partial(_export, Report(current().workspace), key, chart))
+    draw(f"chart-{key}", content, _EXPORTS if export else (), search)
+
+
 def beside(*blocks: Block | None) -> None:
-    # Maps are equally tall, so their panels line up however their titles wrap.
-    side: Literal["top", "bottom"] = "bottom" if isinstance(blocks[0], Heatmap) else "top"
-    columns = st.columns(len(blocks), gap="medium", vertical_alignment=side)
-    for column, block in zip(columns, blocks, strict=True):
+    for column, block in zip(st.columns(len(blocks), gap="medium"), blocks, strict=True):
         with column:
-            show(block, width=FULL_WIDTH // len(blocks))
+            show(block)
 
 
 def present(chart: Chart) -> None:
     """In type that reads from the back of a room."""
-    draw(f"stage-{chart.key}", chart, font_size=18)
+    draw(f"stage-{chart.key}", drawn(chart, font_size=18), ())
 
 
 def long_table(table: Table, name: str) -> None:
     """A table too large to lay out whole, with its download."""
     with st.container(horizontal=True, wrap=False):
-        st.html(heading_html(table.title, table.note))
+        st.html(heading_html(table.title, table.note, unit=table.unit))
         headings = [[str(heading) for heading in table.headings]]
         download("CSV", f"{name}.csv", lambda _: csv_bytes([*headings, *table.data()[1:]]))
     names = [str(position) for position in range(len(table.headings))]
@@ -124,10 +160,10 @@ def font_warning(text: str) -> str | None:
     return coverage(text).warning
 
 
-def _export(report: Report, chart: Chart, entry: inbox.Entry) -> None:
+def _export(report: Report, key: str, chart: Callable[[], Chart], entry: inbox.Entry) -> None:
     from valuation.reports.bundle import chart_file
 
     kind = entry["kind"]
-    downloads.request(f"{chart.key}.{kind}", partial(chart_file, report, chart, kind))
+    downloads.request(f"{key}.{kind}", lambda: chart_file(report, chart(), kind))
     if kind != "csv" and (warning := font_warning(report.project_file)):
         current().refusals[downloads.KEY] = warning

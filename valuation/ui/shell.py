@@ -3,7 +3,6 @@
 import gc
 import sys
 from functools import cache
-from html import escape
 from pathlib import Path
 from types import CodeType
 
@@ -12,9 +11,9 @@ from threadpoolctl import threadpool_limits
 
 from valuation.about import APP_FOLDER, PRODUCT
 from valuation.content.what_ifs import what_if_caution
-from valuation.drawing.markup import STYLE
+from valuation.drawing.markup import STYLE, heading_html
 from valuation.ui import sidebar
-from valuation.ui.components import chart, scripts
+from valuation.ui.components import scripts
 from valuation.ui.display import problem, remark, show
 from valuation.ui.editors import fields
 from valuation.ui.menu import MENU
@@ -23,8 +22,8 @@ from valuation.ui.state.current import current, editing, is_editing
 from valuation.ui.state.session import Session
 
 _WITHOUT_SIDEBAR = ("present", "new")
-# The open project has no results on these, and the stage names its own case.
-_WITHOUT_BANNER = ("new", "open", "method", "present")
+# The open project has no results on the first three, and the verdict names its own case.
+_WITHOUT_BANNER = ("new", "open", "method", "present", "overview")
 _STYLE = STYLE + scripts.STYLE + Path(__file__).with_name("shell.css").read_text(encoding="utf-8")
 _NO_SIDEBAR_STYLE = ".stSidebar { display: none; }"  # an empty one outlasts a page switch
 _STAGE_STYLE = Path(__file__).with_name("stage.css").read_text(encoding="utf-8")
@@ -48,6 +47,8 @@ def run() -> None:
 # An edit reruns this alone. Declaring the navigation again would cost the browser a third more.
 @st.fragment
 def _frame(page: str) -> None:
+    for search in current().searches.values():
+        search.interrupt()  # the browser asks again if it still wants the answer
     inbox.collect()
     session = current()
     banner, body, frame = st.container(), st.container(key="page"), st.container(key="frame")
@@ -80,8 +81,6 @@ def _frame(page: str) -> None:
     with frame:
         downloads.deliver()
         inbox.end_run()
-        if not inbox.listen("plotly", lambda _: None) and st.context.url:
-            chart.load_plotly()
 
 
 def start(title: str | None = None, purpose: str = "") -> Session:
@@ -95,8 +94,8 @@ def start(title: str | None = None, purpose: str = "") -> Session:
     return current()
 
 
-def heading(title: str, note: str) -> None:
-    st.html(f'<div class="lab"><h1>{escape(title)}</h1><p class="note">{escape(note)}</p></div>')
+def heading(title: str, note: str = "") -> None:
+    st.html(heading_html(title, note, level=1))
 
 
 def go_to(page: str) -> None:

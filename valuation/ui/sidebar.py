@@ -14,10 +14,10 @@ def draw(session: Session) -> None:
             session.open(example(EXAMPLES[place - 1]))
 
     with group("sidebar", "compact"):
-        fields.heading("Market")
-        what_ifs.market()
         fields.heading("What if")
         what_ifs.departures()
+        fields.heading("Market")
+        what_ifs.market()
         fields.heading("Project", session.project.name)
         fields.button("Undo", "undo", session.undo, disabled=not (session.past or session.drafts))
         fields.button("Redo", "redo", session.redo, disabled=not session.future)

@@ -17,7 +17,7 @@ from valuation.model.levels import Driver, Measure, canonical, current_level, sh
 from valuation.model.project import Project
 from valuation.model.what_ifs import WhatIfs, apply_what_ifs
 from valuation.workspace.picks import Origin
-from valuation.workspace.scoring import SIDES, Criterion, Scenario
+from valuation.workspace.scoring import SIDES, Criterion, Scenario, Variation
 from valuation.workspace.settings import (
     MAX_LINES,
     DebtSettings,
@@ -32,7 +32,7 @@ from valuation.workspace.settings import (
 FinancingPart: TypeAlias = Literal["debt_layers", "rate_risk", "hedge_exposure"]
 FINANCING_PARTS: tuple[FinancingPart, ...] = get_args(FinancingPart)
 
-_MAX_SCENARIOS = 12
+MAX_SCENARIOS = 12
 
 
 @dataclass(frozen=True)
@@ -51,13 +51,18 @@ class Workspace:
     hedges: HedgeSettings = field(default_factory=HedgeSettings)
     reported: Sequence[FinancingPart] = ()
     origin: Origin | None = None
+    variations: Sequence[Variation] = ()  # the scenarios that are not copies
 
     def __post_init__(self) -> None:
-        for name in ("scenarios", "criteria", "reported"):
+        for name in ("scenarios", "variations", "criteria", "reported"):
             settle(self, **{name: tuple(getattr(self, name))})
-        checks.whole("The number of scenarios", len(self.scenarios), 0, _MAX_SCENARIOS)
+        checks.whole("The number of scenarios", len(self.saved), 0, MAX_SCENARIOS)
         checks.whole("The number of score lines", len(self.criteria), 1, MAX_LINES)
-        checks.distinct("scenarios", [scenario.name for scenario in self.scenarios])
+        checks.distinct("scenarios", [scenario.name for scenario in self.saved])
+
+    @property
+    def saved(self) -> list[Variation | Scenario]:
+        return [*self.variations, *self.scenarios]
 
     @property
     def case(self) -> Project:
@@ -76,7 +81,7 @@ class Workspace:
     @property
     def postpones(self) -> bool:
         """Whether it uses ``delay``, which is not offered otherwise."""
-        what_ifs = [self.what_ifs, *(scenario.what_ifs for scenario in self.scenarios)]
+        what_ifs = [self.what_ifs, *(scenario.what_ifs for scenario in self.saved)]
         axes = self.sensitivity.rows, self.sensitivity.columns
         return "delay" in axes or any(each.delay for each in what_ifs)
 
@@ -155,19 +160,20 @@ class Workspace:
     def as_scenario(self, name: str, factor: float = 1.0) -> Scenario:
         return Scenario(name, self.project, factor, self.what_ifs, self.funding)
 
-    def is_saved_as_scenario(self) -> bool:
-        return any(saved == self.as_scenario(saved.name, saved.factor) for saved in self.scenarios)
-
     def with_scenario(self, name: str) -> "Workspace":
         return replace(self, scenarios=[*self.scenarios, self.as_scenario(name)])
 
     def with_scenarios_named(self, names: Sequence[str]) -> "Workspace":
         """Without the others, which may hold a rival's bid."""
-        saved = [scenario.name for scenario in self.scenarios]
+        saved = [scenario.name for scenario in self.saved]
         if unknown := [name for name in names if name not in saved]:
             known = ", ".join(f"“{name}”" for name in saved) or "none"
             raise InputError(f"No scenario is named “{unknown[0]}”. The project has {known}.")
-        return replace(self, scenarios=[s for s in self.scenarios if s.name in names])
+        return replace(
+            self,
+            scenarios=[each for each in self.scenarios if each.name in names],
+            variations=[each for each in self.variations if each.name in names],
+        )
 
     def showing(self, scenario: Scenario) -> "Workspace":
         """With this scenario as the current case."""
@@ -178,13 +184,19 @@ class Workspace:
         """Rename a phase, and every setting that refers to it."""
         project = rename_phase(self.project, index, name)
         old, new = self.project.phases[index].name, project.phases[index].name
-        delay_from = new if self.what_ifs.delay_from == old else self.what_ifs.delay_from
-        what_ifs = replace(self.what_ifs, delay_from=delay_from)
+
+        def renamed(what_ifs: WhatIfs) -> WhatIfs:
+            return replace(what_ifs, delay_from=new) if what_ifs.delay_from == old else what_ifs
+
+        what_ifs = renamed(self.what_ifs)
+        variations = [replace(each, what_ifs=renamed(each.what_ifs)) for each in self.variations]
         origin = self.origin and replace(
             self.origin,
             picks=[replace(p, phase=new) if p.phase == old else p for p in self.origin.picks],
         )
-        return replace(self, project=project, what_ifs=what_ifs, origin=origin)
+        return replace(
+            self, project=project, what_ifs=what_ifs, variations=variations, origin=origin
+        )
 
     def with_cost_line_named(self, index: int, line: int, name: str) -> "Workspace":
         """Rename a cost line, in the file's next version too."""

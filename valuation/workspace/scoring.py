@@ -9,9 +9,11 @@ from valuation.checks import InputError
 from valuation.financing.borrowing import Funding, fitted_funding
 from valuation.financing.funding import funding_plan
 from valuation.model.cases import base_case
+from valuation.model.levels import check_level
 from valuation.model.project import Project
 from valuation.model.results import value_project
 from valuation.model.rules import best_gates
+from valuation.model.verdict import verdict
 from valuation.model.what_ifs import WhatIfs, apply_what_ifs
 
 Metric: TypeAlias = Literal[
@@ -52,7 +54,7 @@ _WITH_TARIFF: dict[Metric, int] = dict.fromkeys(METRICS, 1) | {
 
 @dataclass(frozen=True)
 class Scenario:
-    """``factor`` multiplies this candidate's rewards, for a judgement that no measure holds."""
+    """A whole case. ``factor`` multiplies its rewards, for a judgement that no measure holds."""
 
     name: str
     project: Project
@@ -78,8 +80,52 @@ class Scenario:
             return None
 
     def __post_init__(self) -> None:
-        checks.settle(self, name=checks.label("A scenario's name", self.name))
-        checks.number(f"The factor of {self.name}", self.factor, 0, 100)
+        _check_entry(self)
+
+    def is_same_case(self, other: "Scenario") -> bool:
+        mine = self.project, self.funding, self.what_ifs.levels, self.case
+        return mine == (other.project, other.funding, other.what_ifs.levels, other.case)
+
+    def is_same_bid(self, other: "Scenario") -> bool:
+        """Whether they differ only in what may befall the project."""
+        same_market = replace(other.project, market=self.project.market)
+        mine = self.project, self.funding, self.what_ifs.tariff
+        return mine == (same_market, other.funding, other.what_ifs.tariff)
+
+
+@dataclass(frozen=True)
+class MarketLevel:
+    driver: Literal["rate", "wacc", "volatility", "forecast_error"]
+    level: float
+
+    def __post_init__(self) -> None:
+        check_level(self.driver, self.level)
+
+
+@dataclass(frozen=True)
+class Variation:
+    """A scenario that is stored as its changes to the plan, and so follows the plan."""
+
+    name: str
+    what_ifs: WhatIfs = field(default_factory=WhatIfs)
+    market: Sequence[MarketLevel] = ()
+    factor: float = 1.0
+
+    def __post_init__(self) -> None:
+        checks.settle(self, market=tuple(self.market))
+        _check_entry(self)
+
+    def of(self, plan: Project, funding: Funding | None) -> Scenario:
+        market = plan.market
+        for each in self.market:
+            market = market.with_headline(each.driver, each.level)
+        project = replace(plan, market=market) if self.market else plan
+        return Scenario(self.name, project, self.factor, self.what_ifs, funding)
+
+
+def _check_entry(scenario: Scenario | Variation) -> None:
+    checks.settle(scenario, name=checks.label("A scenario's name", scenario.name))
+    checks.number(f"The factor of {scenario.name}", scenario.factor, 0, 100)
 
 
 @dataclass(frozen=True)
@@ -191,3 +237,27 @@ def rank_scenarios(scenarios: Sequence[Scenario], criteria: Sequence[Criterion])
         for scenario, lines, total in scored
     ]
     return sorted(scores, key=lambda score: score.rank or len(scores) + 1)
+
+
+def candidates(scenarios: Sequence[Scenario], criteria: Sequence[Criterion]) -> list[Scenario]:
+    """Those that the score tells apart, or none.
+
+    A setback often leaves the score as it is. It must not then tie with the bid that it befalls,
+    and nor must a case that does not go ahead tie with one that does.
+    """
+    scores = rank_scenarios(scenarios, criteria)
+
+    def standing(scenario: Scenario) -> tuple[int, int]:
+        return len(scenario.what_ifs.without("tariff").levels), scenarios.index(scenario)
+
+    def is_eclipsed(own: Scenario, other: Scenario) -> bool:
+        if own.is_same_bid(other):
+            return standing(other) < standing(own)
+        return verdict(own.case) == "stop" and verdict(other.case) != "stop"
+
+    kept = [
+        score
+        for score in scores
+        if not any(s.rank == score.rank and is_eclipsed(score.scenario, s.scenario) for s in scores)
+    ]
+    return [score.scenario for score in kept] if len({score.rank for score in kept}) > 1 else []

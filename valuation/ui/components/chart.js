@@ -1,5 +1,7 @@
-import { button, element, ownBox, say } from "./dom.js";
-import { post } from "./outbox.js";
+import { button, changed, element, ownBox } from "./dom.js";
+import { post, whenIdle } from "./outbox.js";
+
+const RETRY_MS = 200;
 
 // Streamlit's own chart is built anew at every edit. Updating one in place is much quicker,
 // and a chart that is out of sight can wait until it is scrolled to or printed.
@@ -16,7 +18,7 @@ function paint(plot) {
 }
 
 function newPlot() {
-  const plot = element("div", { className: "lab-chart", role: "figure" });
+  const plot = element("div", { className: "lab-chart" });
   const update = (change) => paint(Object.assign(plot, change));
   const print = () => update({ inSight: true });
   const sight = new IntersectionObserver((seen) => update({ inSight: seen.at(-1).isIntersecting }));
@@ -53,22 +55,60 @@ function exportMenu(key, kinds) {
   return menu;
 }
 
+// Plotly is slow, so the words and figures get on the screen first.
+const afterFrame = (work) => requestAnimationFrame(() => setTimeout(work));
+
+function show(box, { title, heading, scene, figure, height }) {
+  if (changed(box.heading, heading)) box.heading.innerHTML = heading; // the server escapes these
+  box.picture.ariaLabel = title;
+  box.ariaBusy = "false";
+  if (figure) {
+    box.picture.style.height = `${height}px`;
+    box.picture.figure = figure;
+    return afterFrame(() => paint(box.picture));
+  }
+  if (changed(box.picture, scene)) box.picture.innerHTML = scene;
+}
+
+// The old picture stays, marked as stale, under any new figures that are known already.
+function standIn(box, { title, heading, scene }) {
+  if (title || !box.heading.drawn) box.heading.innerHTML = heading;
+  box.heading.drawn = box.picture.drawn = "stale";
+  box.ariaBusy = "true";
+  box.classList.toggle("figures-known", Boolean(scene));
+  if (!scene) return;
+  box.picture.querySelector(".interim")?.remove();
+  box.picture.insertAdjacentHTML("beforeend", scene);
+  box.picture.lastChild.classList.add("interim");
+}
+
+async function fetchAnswer(box, token) {
+  if (box.search !== token || !box.isConnected) return;
+  const answer = await fetch(`lab/searches/${token}`)
+    .then((response) => response.json())
+    .catch(() => null);
+  if (box.search !== token) return;
+  if (answer) show(box, answer);
+  else setTimeout(whenIdle, RETRY_MS, () => fetchAnswer(box, token)); // it was interrupted
+}
+
 export default function ({ data, parentElement }) {
   const box = ownBox(parentElement, "lab-figure");
-  if (!box.plot) {
-    box.heading = element("h3");
-    box.note = element("p", { className: "note" });
-    box.plot = newPlot();
-    const words = element("div", {}, box.heading, box.note);
-    box.append(
-      element("div", { className: "lab" }, words, exportMenu(data.key, data.exports)),
-      box.plot,
+  if (!box.picture) {
+    box.heading = element("div");
+    box.picture = data.figure ? newPlot() : element("div", { className: "lab-scene" });
+    box.picture.role = "figure";
+    const top = element(
+      "div",
+      { className: "lab" },
+      box.heading,
+      exportMenu(data.key, data.exports),
     );
+    box.append(top, box.picture);
   }
-  say(box.heading, data.title);
-  say(box.note, data.note);
-  box.plot.style.height = `${data.height}px`;
-  box.plot.ariaLabel = data.title;
-  box.plot.figure = data.figure;
-  paint(box.plot);
+  if (data.search && data.search === box.search) return;
+  box.search = data.search;
+  if (!data.search) return show(box, data);
+  standIn(box, data);
+  whenIdle(() => fetchAnswer(box, data.search));
 }

@@ -1,37 +1,34 @@
-"""A Plotly chart that is updated in place."""
+"""A chart that is updated in place: by Plotly, or as a scene."""
 
 import json
 from collections.abc import Sequence
 from functools import cache
-
-from plotly.offline import get_plotlyjs
+from importlib.metadata import version
+from typing import Any
 
 from valuation.content.charts import Chart
-from valuation.drawing.interactive import CONFIG, FULL_WIDTH, figure
+from valuation.drawing.interactive import CONFIG, figure
+from valuation.drawing.markup import heading_html
+from valuation.drawing.scenes import Diagram, scene_html
 from valuation.ui.components.scripts import mount
 
 
-def load_plotly() -> None:
-    """The browser answers with an entry named “plotly”."""
-    mount("plotly", data=_library())
-
-
-def draw(
-    key: str,
-    chart: Chart,
-    exports: Sequence[str] = (),
-    *,
-    font_size: int = 13,
-    width: int = FULL_WIDTH,
-) -> None:
-    """Choosing one of ``exports`` sends it as an entry's kind."""
-    spec = figure(chart, font_size=font_size, width=width) | {"config": CONFIG}
-    words = {"key": key, "title": chart.title, "note": chart.note, "exports": exports}
-    mount(
-        "chart", key, data=words | {"height": spec["layout"]["height"], "figure": json.dumps(spec)}
-    )
-
-
 @cache
-def _library() -> bytes:
-    return str(get_plotlyjs()).encode()
+def plotly_address() -> str:
+    return f"lab/plotly-{version('plotly')}.js"
+
+
+def drawn(chart: Chart, font_size: int = 13) -> dict[str, Any]:
+    words = {"title": chart.title, "heading": heading_html(chart.title, chart.note)}
+    if isinstance(chart, Diagram):
+        return words | {"scene": scene_html(chart)}
+    spec = figure(chart, font_size=font_size) | {"config": CONFIG}
+    return words | {"height": spec["layout"]["height"], "figure": json.dumps(spec)}
+
+
+def draw(key: str, content: dict[str, Any], exports: Sequence[str], search: str = "") -> None:
+    """Choosing one of ``exports`` sends it as an entry's kind.
+
+    With the token of a ``search``, the content only stands in for that search's answer.
+    """
+    mount("chart", key, data=content | {"key": key, "exports": exports, "search": search})

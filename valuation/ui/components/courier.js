@@ -1,9 +1,21 @@
-import { outbox } from "./outbox.js";
+import { element } from "./dom.js";
+import { outbox, post } from "./outbox.js";
+import { unsaved } from "./unsaved.js";
 
 // Carries the outbox to the server. It is mounted first in each run, and on every page.
 const RETRY_MS = 2000;
 
+function startUp(plotly) {
+  outbox.fromBeforeReload = unsaved();
+  document.head.append(element("script", { src: plotly }));
+  // Buttons in plain HTML, such as a caution's remedy.
+  document.addEventListener("click", ({ target }) => {
+    if (target.dataset?.entry) post(target.dataset.entry);
+  });
+}
+
 export default function ({ data, setTriggerValue }) {
+  if (!outbox.page) startUp(data.plotly);
   outbox.waiting = outbox.waiting.filter(({ id }) => id > data.done);
   outbox.send = () => {
     clearTimeout(outbox.retry);

@@ -1,5 +1,5 @@
 import { button, changed, element, fill, ownBox, say } from "./dom.js";
-import { post } from "./outbox.js";
+import { post, postNewest } from "./outbox.js";
 
 // Fields and buttons. Each sends what was entered as it stands, and shows the server's answer.
 const STEPS = { ArrowUp: 1, ArrowDown: -1 };
@@ -48,8 +48,27 @@ function numberInput(node) {
   node.show = (spec) => {
     input.ariaValueText = `${spec.value} ${spec.unit}`.trim();
     showText(spec);
+    if (node.slider && !node.drag) Object.assign(node.slider, spec.slider);
   };
   return input;
+}
+
+function newSlider(node) {
+  const slider = element("input", { type: "range" });
+  slider.oninput = () => {
+    node.drag ||= Date.now();
+    node.typing = false;
+    node.input.value = slider.value.replace("-", "−");
+    node.sent = postNewest(node.spec.key, { value: slider.value, drag: node.drag });
+  };
+  // A drag that ends where it began has no change event.
+  slider.onchange =
+    slider.onpointerup =
+    slider.onblur =
+      () => {
+        setTimeout(() => Object.assign(node, { drag: 0 }));
+      };
+  return slider;
 }
 
 function selectInput(node) {
@@ -127,7 +146,6 @@ function showOffers(node, offers) {
   const offer = ([name, shown, value]) =>
     button(`${name}: ${shown}`, () => send(node, { value }), { className: "link" });
   node.offers.replaceChildren(
-    element("summary", {}, "Reference figures"),
     element("p", {}, introduction),
     ...choices.map(offer),
     element("p", {}, source),
@@ -140,7 +158,7 @@ function buildField(node) {
   node.input = INPUTS[node.spec.kind](node);
   node.input.id = `lab-${++built}`;
   node.label = element("label", { htmlFor: node.input.id });
-  node.help = element("p", { className: "help", hidden: true, id: `lab-help-${built}` });
+  node.help = element("div", { className: "help", hidden: true, id: `lab-help-${built}` });
   const toggle = () => {
     node.help.hidden = !node.help.hidden;
   };
@@ -149,11 +167,15 @@ function buildField(node) {
   node.unit = element("span", { className: "unit", ariaHidden: "true" });
   const stepper = (sign, steps) =>
     button(sign, () => node.step(steps), { className: "step", tabIndex: -1, ariaHidden: "true" });
-  const steppers = node.step ? [node.unit, stepper("−", -1), stepper("+", 1)] : [];
-  node.entry = element("div", { className: "entry" }, node.input, ...steppers);
-  node.offers = element("details");
+  node.slider = node.spec.slider && newSlider(node);
+  node.classList.toggle("slides", Boolean(node.slider));
+  const steppers = node.step && !node.slider ? [stepper("−", -1), stepper("+", 1)] : [];
+  node.entry = element("div", { className: "entry" }, node.input, node.unit, ...steppers);
+  node.meaning = element("p");
+  node.offers = element("div");
+  node.help.append(node.meaning, node.offers);
   const name = element("div", { className: "name" }, node.label, node.asks);
-  node.append(name, node.entry, node.help, node.offers);
+  node.append(name, node.entry, node.slider ?? "", node.help);
 }
 
 function build(spec) {
@@ -164,7 +186,7 @@ function build(spec) {
   if (spec.kind in INPUTS) {
     buildField(node);
   } else {
-    node.label = spec.kind === "button" ? button("", () => send(node, {})) : element("h3");
+    node.label = spec.kind === "button" ? button("", () => send(node, {})) : element("h2");
     node.append(node.label);
   }
   node.append(node.note, node.problem);
@@ -185,8 +207,12 @@ function update(node, spec) {
   if (!node.input) return;
   node.input.ariaLabel = spec.unit ? `${spec.label} (${spec.unit})` : spec.label;
   node.input.ariaInvalid = String(Boolean(spec.problem));
-  node.help.textContent = spec.help;
-  node.asks.hidden = !spec.help;
+  say(node.meaning, spec.help);
+  node.asks.hidden = !spec.help && !spec.offers;
+  // Its help reaches a screen reader as the field's description, but offers must be opened.
+  const opens = { tabIndex: 0, ariaHidden: "false", ariaLabel: `Reference figures: ${spec.label}` };
+  if (spec.offers) Object.assign(node.asks, opens);
+  if (node.slider) Object.assign(node.slider, { ariaLabel: spec.label, disabled: spec.disabled });
   say(node.unit, spec.unit);
   showOffers(node, spec.offers);
   for (const part of node.querySelectorAll(".entry > *")) part.disabled = spec.disabled;

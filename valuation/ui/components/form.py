@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeAlias
 
 from valuation.ui.components.scripts import mount
 
-Layout: TypeAlias = Literal["stack", "row", "compact"]
+Layout: TypeAlias = Literal["stack", "row", "compact", "pairs"]
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,7 @@ class Control:
     unit: str = ""
     options: Sequence[str] = ()
     offers: dict[str, Any] | None = None
+    slider: dict[str, float] | None = None  # its min, max, step and value
     placeholder: str = ""
     help: str = ""
     note: str = ""

@@ -130,7 +130,7 @@ export default function (component) {
   const headings = ["Line", "Role", "Phase", "Cells", "Years", "Factor", "Total"];
   keepingFocus(box, () =>
     box.replaceChildren(
-      element("h3", {}, title),
+      element("h2", {}, title),
       ...(counted.length ? [element("p", { className: "note" }, note)] : []),
       ...(counted.length
         ? [

@@ -16,7 +16,7 @@ export default function (component) {
       ),
     );
   box.replaceChildren(
-    element("h3", {}, title),
+    element("h2", {}, title),
     element("ul", { role: "alert" }, ...questions.map(row)),
     refusal(refused),
   );

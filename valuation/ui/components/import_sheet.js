@@ -244,7 +244,7 @@ function build(box) {
   box.known = element("datalist", { id: "lab-phases" });
   box.remarks = element("div", { ariaLive: "polite" });
   box.append(
-    element("h3", {}, "Point at the cells"),
+    element("h2", {}, "Point at the cells"),
     element("p", { className: "note" }, HINT),
     box.tabs,
     box.scroller,

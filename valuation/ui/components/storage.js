@@ -1,3 +1,5 @@
+import { forgetUpTo } from "./unsaved.js";
+
 const WORK = "concession-lab:work:";
 const LAST = "concession-lab:last";
 const VIEW = "concession-lab:view";
@@ -69,6 +71,7 @@ export default function ({ data, setStateValue, setTriggerValue }) {
   } catch {
     failed = true; // the storage is full, or turned off
   }
+  forgetUpTo(data.done);
   if (failed !== tab.failed) setStateValue("failed", failed);
   tab.failed = failed;
 }

@@ -11,6 +11,7 @@ from valuation.content.assumptions import (
     assumed_text,
     assumption_names,
 )
+from valuation.content.blocks import Text
 from valuation.content.figures import joined
 from valuation.content.names import FORMULA_NAMES, in_sentence
 from valuation.content.what_ifs import overrun_line
@@ -19,7 +20,7 @@ from valuation.model.assumptions import Assumptions
 from valuation.model.project import Project
 from valuation.ui.components.form import group
 from valuation.ui.components.grid import Cell, Grid
-from valuation.ui.display import remark
+from valuation.ui.display import remark, show
 from valuation.ui.editors import fields
 from valuation.ui.editors.flows import PHASE_KEYS
 from valuation.ui.editors.table import Edits, edit_table
@@ -88,8 +89,7 @@ def table(project: Project, indexes: Sequence[int], *, named: bool = False) -> N
 
 
 def explanation() -> None:
-    remark(HOW_COMPUTED)
-    remark(overrun_line())
+    show(Text("How the lines are computed", [HOW_COMPUTED, overrun_line()], folded=True))
 
 
 def of_phase(project: Project, index: int) -> None:

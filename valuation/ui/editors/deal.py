@@ -35,7 +35,8 @@ def terms(project: Project) -> None:
         binding = Binding(f"terms.{driver}", getattr(contract, driver), change)
         fields.number(DRIVER_NAMES[driver], binding, kind, help=DRIVER_MEANINGS[driver], **look)
 
-    with group("contract", "row"):
+    with group("contract", "pairs"):
+        fields.heading("Terms")
         term("floor", step=5, blank=0, suspect_below=0.02)
         term("cap", step=5, blank=1.2, unset="none", suspect_below=0.1)
         if contract.cap is not None:
@@ -44,14 +45,15 @@ def terms(project: Project) -> None:
             term("band_years", "whole", blank=10, unset="all", unit="yr")
         term("royalty", step=0.5, blank=0, suspect_below=0.002)
         term("capital_grant", step=5, blank=0, suspect_below=0.01)
-    with group("tax", "row"):
+        fields.heading("Tax")
         _tax(project)
-    with group("penalties", "row"):
+        fields.heading(f"Penalties ({Money.of(project).unit})")
         for index in range(len(project.phases)):
             _penalty(project, index)
+    _clear_button(project)
 
 
-def clear_button(project: Project) -> None:
+def _clear_button(project: Project) -> None:
     def clear(workspace: Workspace) -> Workspace:
         plain = without_terms(workspace.project, terms_set(workspace.project))
         return workspace.with_terms(replace(plain, contract=None))
@@ -99,7 +101,6 @@ def _penalty(project: Project, index: int) -> None:
         f"Penalty for stopping at {phase.name}",
         Binding(f"terms.penalty.{phase.name}", phase.stop_penalty, change),
         blank=0,
-        unit=Money.of(project).unit,
         help=f"Paid in {phase.decision_year} if this phase, and so every later one, is dropped.",
     )
 
@@ -116,7 +117,8 @@ def funding(project: Project, chosen: Funding) -> None:
         fields.number(FUNDING_NAMES[field], at(f"funding.{field}"), kind, help=meaning, **look)
 
     sculpted = " A sculpted loan may be smaller." * (chosen.repayment == "sculpted")
-    with group("loan", "row"):
+    with group("loan", "pairs"):
+        fields.heading("Loan")
         meaning = "The share of each phase's building costs, net of grant, that is borrowed."
         term("gearing", "percent", meaning + sculpted, step=5, suspect_below=0.011)
         meaning = "Until a phase earns, interest is added to its loan."
@@ -131,7 +133,7 @@ def funding(project: Project, chosen: Funding) -> None:
         fields.choice(
             FUNDING_NAMES["repayment"], at("funding.repayment"), REPAYMENT_NAMES, help=meaning
         )
-    with group("lenders", "row"):
+        fields.heading("Lenders and shareholders")
         term(
             "cover",
             "number",

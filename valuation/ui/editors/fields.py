@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, Literal, TypeAlias
 
 from valuation import checks
@@ -28,12 +29,14 @@ def number(
     unset: str = "",
     suspect_below: float = 0.0,
     references: References | None = None,
+    slider: tuple[float, float, float] | None = None,
     **look: Any,
 ) -> None:
     """``blank`` is what an emptied field means, if anything.
 
     With ``unset``, it means None, and those words stand in the empty field. Steps then start
     from ``blank``. A percentage below ``suspect_below`` was probably typed as a fraction.
+    A ``slider`` has its two ends and its step, as they are shown.
     """
     session, percent = current(), kind == "percent"
     scale = 100 if percent else 1
@@ -54,7 +57,8 @@ def number(
         nonlocal level
         stepped = "steps" in entry
         text = all_digits(round(level + entry["steps"] * step, 10)) if stepped else entry["value"]
-        session.enter(binding.key, text, lambda w: binding.change(w, parsed(text)))
+        enter = partial(session.drag, entry["drag"]) if "drag" in entry else session.enter
+        enter(binding.key, text, lambda w: binding.change(w, parsed(text)))
         if binding.key not in session.drafts:
             level = (blank or 0 if (value := parsed(text)) is None else value) * scale
             session.readings[binding.key] = "" if stepped else understood(text, percent=percent)
@@ -69,6 +73,8 @@ def number(
     if 0 < abs(level) < suspect_below * scale and not look.get("note"):
         meant = exact(level * 100)
         look["note"] = f"This is {exact(level)}%. For {meant}%, type {meant}."
+    if slider:
+        look["slider"] = dict(zip(("min", "max", "step"), slider, strict=True), value=level)
     look = {"unit": "%" * percent, "offers": offers, "placeholder": unset} | look
     _draw("number", binding.key, label, shown, take, **look)
 

@@ -1,9 +1,8 @@
 """The loans' editor, which follows the project until it is first edited."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
-
-import streamlit as st
 
 from valuation.checks import InputError
 from valuation.content.debt import SECURITY_NAMES
@@ -35,34 +34,27 @@ def _loan_term(workspace: Workspace, path: str) -> Binding:
     return Binding(f"debt.terms.{path}", read(_terms(workspace), path), change)
 
 
-def security(workspace: Workspace) -> None:
-    if workspace.project.phases[1:]:
-        fields.choice("Paid from", _loan_term(workspace, "secured_on"), SECURITY_NAMES)
-
-
 def terms(workspace: Workspace) -> None:
     bound = partial(_loan_term, workspace)
-    *columns, last = st.columns(4)
-    for position, (path, (label, kind)) in enumerate(_LOAN_FIELDS.items()):
-        with columns[position // 2]:
-            fields.number(
-                label,
-                bound(path),
-                kind,
-                help="Of the asset's value when the loans start." if "share" in path else "",
-            )
-    with last:
-        fields.choice(
-            "Payments a year", bound("periods_per_year"), {n: str(n) for n in STEPS_A_YEAR}
-        )
-        st.space("small")
-        fields.action(
-            "Back to the defaults",
-            "default-loans",
-            setting("debt.terms", None),
-            outdates="debt.terms",
-            disabled=workspace.debt.terms is None,
-        )
+    for path, (label, kind) in _LOAN_FIELDS.items():
+        binding, meaning = bound(path), ""
+        if "share" in path:  # one that follows the funding plan has endless digits
+            binding = replace(binding, value=round(binding.value, 4))
+            meaning = "Of the asset's value when the loans start."
+        fields.number(label, binding, kind, help=meaning)
+    fields.choice("Payments a year", bound("periods_per_year"), {n: str(n) for n in STEPS_A_YEAR})
+    if workspace.project.phases[1:]:
+        fields.choice("Paid from", bound("secured_on"), SECURITY_NAMES)
+
+
+def defaults_button(workspace: Workspace) -> None:
+    fields.action(
+        "Back to the defaults",
+        "default-loans",
+        setting("debt.terms", None),
+        outdates="debt.terms",
+        disabled=workspace.debt.terms is None,
+    )
 
 
 def _terms(workspace: Workspace) -> LoanTerms:

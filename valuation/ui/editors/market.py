@@ -83,17 +83,19 @@ def by_period(market: Market, driver: Driver) -> None:
         _flat(driver)
 
 
-def forecast_error(binding: Binding) -> None:
+def forecast_error(binding: Binding, **look: Any) -> None:
     """The sidebar and the Market page show it together, so each needs a binding of its own."""
-    _error(binding, DRIVER_NAMES["forecast_error"], DRIVER_MEANINGS["forecast_error"])
+    _error(binding, DRIVER_NAMES["forecast_error"], DRIVER_MEANINGS["forecast_error"], **look)
 
 
 def capital_error() -> None:
     _error(at("project.market.capital_error"), CAPITAL_ERROR, CAPITAL_ERROR_MEANING)
 
 
-def _error(binding: Binding, label: str, meaning: str) -> None:
-    fields.number(label, binding, "percent", step=5, blank=0, help=meaning, suspect_below=0.01)
+def _error(binding: Binding, label: str, meaning: str, **look: Any) -> None:
+    fields.number(
+        label, binding, "percent", step=5, blank=0, help=meaning, suspect_below=0.01, **look
+    )
 
 
 def _flat(driver: Driver) -> None:

@@ -1,13 +1,15 @@
 """Cautions about how a project is set up, each with the edit that answers it."""
 
 from valuation.content import cautions
+from valuation.drawing.markup import Remedies
 from valuation.model import remedies
-from valuation.ui.components.form import group
-from valuation.ui.display import show
+from valuation.ui.display import problem, show
 from valuation.ui.editors import fields
 from valuation.ui.editors.flows import PHASE_KEYS
+from valuation.ui.state import inbox
 from valuation.ui.state.bindings import setting
-from valuation.ui.state.session import on_project
+from valuation.ui.state.current import current
+from valuation.ui.state.session import Change, on_project
 from valuation.workspace import Workspace
 
 
@@ -23,20 +25,19 @@ def gates(workspace: Workspace) -> None:
         )
 
 
-def closing_phase(workspace: Workspace) -> None:
-    if caution := cautions.closing_phase_caution(workspace):
-        show(caution)
-        with group("join", "row"):
-            for index, phase in enumerate(
-                workspace.project.phases[: -len(remedies.closing_phases(workspace.project))]
-            ):
-                change = on_project(remedies.join_closing_phases, index)
-                fields.action(
-                    f"Join it to {phase.name}", f"join-{index}", change, outdates=PHASE_KEYS
-                )
+def behind_flags(workspace: Workspace) -> Remedies:
+    """The buttons that stand behind the verdict's flags."""
+    project, joins = workspace.project, {}
+    if closing := remedies.closing_phases(project):
+        for index, phase in enumerate(project.phases[: -len(closing)]):
+            change = on_project(remedies.join_closing_phases, index)
+            joins[f"Join it to {phase.name}"] = _offer(f"join-{index}", change, PHASE_KEYS)
+    confirm = _offer("confirm", setting("project.imported", False))
+    return {cautions.CLOSING_PHASE: joins, cautions.DEFAULTS: {"I have checked these": confirm}}
 
 
-def defaults(workspace: Workspace) -> None:
-    if caution := cautions.assumed_defaults(workspace.project):
-        show(caution)
-        fields.action("I have checked these", "confirm", setting("project.imported", False))
+def _offer(key: str, change: Change, outdates: str | None = None) -> str:
+    inbox.listen(key, lambda _: current().act(key, change, outdates=outdates))
+    if refusal := current().refusals.get(key):
+        problem(refusal)
+    return key

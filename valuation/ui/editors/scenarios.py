@@ -1,71 +1,97 @@
 """Editors for saved scenarios and for the lines of their score."""
 
 from dataclasses import replace
+from functools import partial
 
 from valuation import checks
 from valuation.content.figures import exact
 from valuation.content.names import METRIC_NAMES
+from valuation.content.scenarios import scenario_name
 from valuation.ui.components.form import group
 from valuation.ui.components.grid import Cell, Grid
 from valuation.ui.display import remark
 from valuation.ui.editors import fields
 from valuation.ui.editors.table import Edits, edit_table
-from valuation.ui.editors.what_ifs import scenario_name
 from valuation.ui.state.bindings import Binding, setting, without, written
 from valuation.ui.state.current import current
 from valuation.workspace import Workspace
-from valuation.workspace.scoring import PUBLISHED_METRICS, SIDES, Criterion
+from valuation.workspace.scenarios import made_current, with_variation
+from valuation.workspace.scoring import PUBLISHED_METRICS, SIDES, Criterion, Variation
 
 _KINDS = ("Reward", "Penalty")
 
 
-def saver(workspace: Workspace) -> None:
+def keeper(workspace: Workspace) -> None:
+    """Saves the current case, and acts on a saved one."""
+    with group("saver", "row"):
+        _saver(workspace)
+    if workspace.saved:
+        with group("manager", "row"):
+            _manager(workspace)
+
+
+def _saver(workspace: Workspace) -> None:
     view = current().view
 
     def name(workspace: Workspace, text: str) -> Workspace:
         view["scenario-name"] = checks.label("A scenario's name", text, optional=True)
         return workspace
 
-    def save(workspace: Workspace) -> Workspace:
-        saved = workspace.with_scenario(view.get("scenario-name") or scenario_name(workspace))
+    def save(follows: bool, workspace: Workspace) -> Workspace:
+        name = view.get("scenario-name") or scenario_name(workspace)
+        if follows:
+            saved = with_variation(workspace, Variation(name, workspace.what_ifs))
+        else:
+            saved = workspace.with_scenario(name)
         view.pop("scenario-name", None)
         return saved
 
     shown = view.get("scenario-name") or scenario_name(workspace)
-    with group("saver"):
-        fields.text("Name for the current case", Binding("scenario-name", shown, name))
-        fields.action("Save as a scenario", "save-scenario", save, primary=True)
+    fields.text("Name for the current case", Binding("scenario-name", shown, name))
+    if workspace.what_ifs.levels:
+        meaning = "Keeps the what-ifs alone, so the scenario follows every edit to the plan."
+        fields.action("Keep the what-ifs", "save-what-ifs", partial(save, True), help=meaning)
+    meaning = "Keeps the whole case as it is now, such as one bid before you enter a rival's."
+    fields.action("Save a copy", "save-scenario", partial(save, False), help=meaning)
 
 
-def manager(workspace: Workspace) -> None:
+def _manager(workspace: Workspace) -> None:
+    index = fields.pick("Saved scenario", "scenario", [each.name for each in workspace.saved])
+    kind, place = _place(workspace, index)
+
     def overwrite(w: Workspace) -> Workspace:
-        saved = w.as_scenario(w.scenarios[index].name, w.scenarios[index].factor)
-        return setting(f"scenarios.{index}", saved)(w)
+        old = w.saved[index]
+        if isinstance(old, Variation):
+            return setting(f"{kind}.{place}", replace(old, what_ifs=w.what_ifs, market=()))(w)
+        return setting(f"{kind}.{place}", w.as_scenario(old.name, old.factor))(w)
 
-    with group("manager"):
-        index = fields.pick("Saved scenario", "scenario", [s.name for s in workspace.scenarios])
-        fields.action(
-            "Make it the current case",
-            "load-scenario",
-            lambda w: w.showing(w.scenarios[index]),
-            outdates="project.",
-            help="Undo brings back the case that is open now.",
-        )
-        fields.action("Overwrite with the current case", "update-scenario", overwrite)
-        fields.action(
-            "Remove", "remove-scenario", without("scenarios", index), outdates="scenarios"
-        )
+    fields.action(
+        "Make it the current case",
+        "load-scenario",
+        lambda w: made_current(w, w.saved[index]),
+        outdates="project.",
+        help="Anything unsaved that it would replace is first kept as a scenario.",
+    )
+    fields.action("Overwrite with the current case", "update-scenario", overwrite)
+    fields.action("Remove", "remove-scenario", without(kind, place), outdates="scenarios")
+
+
+def _place(workspace: Workspace, index: int) -> tuple[str, int]:
+    """In which of the workspace's lists a saved scenario stands, and where."""
+    count = len(workspace.variations)
+    return ("variations", index) if index < count else ("scenarios", index - count)
 
 
 def factors(workspace: Workspace) -> None:
     def change(workspace: Workspace, cells: Edits) -> Workspace:
         for (row, column), value in cells.items():
+            kind, place = _place(workspace, row)
             workspace = written(
-                workspace, f"scenarios.{row}.{'factor' if column else 'name'}", value
+                workspace, f"{kind}.{place}.{'factor' if column else 'name'}", value
             )
         return workspace
 
-    rows = [[Cell(s.name, "words"), Cell(exact(s.factor))] for s in workspace.scenarios]
+    rows = [[Cell(each.name, "words"), Cell(exact(each.factor))] for each in workspace.saved]
     edit_table("scenarios", Grid("Scenarios' factors", ["Scenario", "Factor"], rows), change)
     remark("A factor multiplies a scenario's rewards, for a judgement that no measure holds.")
 

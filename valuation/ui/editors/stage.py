@@ -2,24 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
+from valuation.content.scenarios import scenario_name
 from valuation.ui.components.form import group
 from valuation.ui.editors import fields, what_ifs
 from valuation.ui.state.current import editing
 from valuation.ui.state.session import Session
 from valuation.workspace import Workspace
-from valuation.workspace.scoring import Scenario
-
-_CURRENT = "Current case"
+from valuation.workspace.scenarios import CURRENT, market_changes, saved_cases, with_variation
+from valuation.workspace.scoring import Scenario, Variation
 
 
 def stage_controls(session: Session, views: Sequence[str]) -> tuple[Workspace, Scenario, str]:
     """Returns the case on stage, the scenario from which it began, and the chosen view."""
     copies: dict[Scenario, Session] = session.view.setdefault("stage", {})
-    cases = [session.workspace.as_scenario(_CURRENT), *session.workspace.scenarios]
+    cases = [session.workspace.as_scenario(CURRENT), *saved_cases(session.workspace)[0]]
     with group("stage-what-ifs", "row"):
         # Numbers keep a saved scenario of the same name apart from the current case.
-        names = [_CURRENT, *(f"{n}. {case.name}" for n, case in enumerate(cases[1:], start=1))]
+        names = [CURRENT, *(f"{n}. {case.name}" for n, case in enumerate(cases[1:], start=1))]
         source = cases[fields.pick("Scenario", "stage-scenario", names) if cases[1:] else 0]
         saved = session.workspace.showing(source)
         shown = copies.setdefault(source, Session(saved))
@@ -27,19 +28,27 @@ def stage_controls(session: Session, views: Sequence[str]) -> tuple[Workspace, S
             what_ifs.departures(in_full=False)
     tried = shown.workspace.as_scenario(source.name, source.factor)
 
-    def keep(workspace: Workspace) -> Workspace:
-        name = what_ifs.scenario_name(replace(shown.workspace, scenarios=workspace.scenarios))
-        return replace(workspace, scenarios=[*workspace.scenarios, replace(tried, name=name)])
-
     with group("stage-views", "row"):
         view = fields.tabs("stage-view", *views)
         with_market = fields.view_switch("Market", "stage-market")
         untouched = tried == source and not shown.drafts
         fields.button("Reset", "stage-reset", lambda: copies.pop(source, None), disabled=untouched)
-        known = any(replace(tried, name=case.name) == case for case in cases)
-        fields.action("Keep", "stage-keep", keep, disabled=known)
+        known = any(map(tried.is_same_case, cases))
+        fields.action("Keep", "stage-keep", partial(_keep, tried), disabled=known)
     if with_market:
         with group("stage-market", "row"), editing(shown):
             what_ifs.market(in_full=False)
     # Only the case is the copy's. Other settings may have changed since it was made.
     return saved.showing(tried), source, view
+
+
+def _keep(tried: Scenario, workspace: Workspace) -> Workspace:
+    """As its changes if they lead from the plan to it, and otherwise as a copy."""
+    changes = market_changes(workspace.project.market, tried.project.market)
+    variation = Variation(tried.name, tried.what_ifs, changes, tried.factor)
+    if variation.of(workspace.project, workspace.funding).is_same_case(tried):
+        return with_variation(
+            workspace, replace(variation, name=scenario_name(workspace, variation))
+        )
+    name = scenario_name(replace(workspace, what_ifs=tried.what_ifs))
+    return replace(workspace, scenarios=[*workspace.scenarios, replace(tried, name=name)])

@@ -3,10 +3,9 @@
 from dataclasses import replace
 from functools import partial
 
-from valuation.checks import MAX_NAME_LENGTH
-from valuation.content.names import DRIVER_MEANINGS, DRIVER_NAMES, MEASURE_NAMES
-from valuation.content.what_ifs import REFERENCES, changes_from_plan, what_if_words, why_idle
-from valuation.model.edits import free_name
+from valuation.content.names import DRIVER_MEANINGS, DRIVER_NAMES
+from valuation.content.scenarios import scenario_name
+from valuation.content.what_ifs import REFERENCES, why_idle
 from valuation.model.levels import YEAR_DRIVERS, Driver
 from valuation.model.what_ifs import WHAT_IF_DRIVERS
 from valuation.ui.editors import fields
@@ -14,9 +13,23 @@ from valuation.ui.editors.market import forecast_error, remember_market
 from valuation.ui.state.bindings import Binding, at, setting
 from valuation.ui.state.current import current
 from valuation.workspace import Workspace
+from valuation.workspace.scenarios import is_saved, with_variation
+from valuation.workspace.scoring import Variation
 
 _LIVE_DRIVERS: tuple[Driver, ...] = ("rate", "wacc", "volatility")
 _SUSPECT_BELOW = {"rate": 0.001, "wacc": 0.005, "volatility": 0.01}
+_SLIDERS: dict[Driver, tuple[float, float, float]] = {
+    "tariff": (-50, 50, 1),
+    "demand": (-50, 50, 1),
+    "capital": (-50, 100, 1),
+    "operating": (-50, 100, 1),
+    "late_opening": (0, 10, 1),
+    "delay": (0, 10, 1),
+    "rate": (0, 10, 0.1),
+    "wacc": (1, 16, 0.1),
+    "volatility": (0, 60, 0.5),
+    "forecast_error": (0, 60, 1),
+}
 
 
 def market(*, in_full: bool = True) -> None:
@@ -24,7 +37,8 @@ def market(*, in_full: bool = True) -> None:
         _market_field(driver, in_full)
         if driver == "wacc" and in_full:
             _follow_switch()
-    forecast_error(replace(at("project.market.forecast_error"), key="forecast_error"))
+    binding = replace(at("project.market.forecast_error"), key="forecast_error")
+    forecast_error(binding, slider=_SLIDERS["forecast_error"])
 
 
 def departures(*, in_full: bool = True) -> None:
@@ -44,21 +58,19 @@ def departures(*, in_full: bool = True) -> None:
             step=1 if in_years else 5,
             blank=0,
             references=REFERENCES.get(driver) if in_full and not idle else None,
+            slider=_SLIDERS[driver],
             unit="yr" if in_years else "%",
-            help=DRIVER_MEANINGS[driver],
+            help=f"{DRIVER_MEANINGS[driver]} {idle}".strip(),
             disabled=bool(idle) and not binding.value,
-            note=idle,
+            note=idle if binding.value else "",
             suspect_below=0.005,
         )
     if what_ifs.delay and len(plan.phases) > 1:
         delayed_phase(workspace)
     if what_ifs.levels and in_full:
-        changes = changes_from_plan(workspace.case, plan)
-        shown = [f"{MEASURE_NAMES[key]} {change}" for key, change in changes.items()]
-        fields.heading("Change from plan", "\n".join(shown))
         reset = setting("what_ifs", what_ifs.without(*WHAT_IF_DRIVERS))
         fields.action("Reset", "reset-what-ifs", reset, outdates="what_ifs.")
-        kept = workspace.is_saved_as_scenario()
+        kept = is_saved(workspace)
         label = "Kept on Compare" if kept else "Keep as a scenario"
         fields.action(label, "keep-what-ifs", _keep, disabled=kept)
 
@@ -70,23 +82,8 @@ def delayed_phase(workspace: Workspace) -> None:
     fields.choice("First phase postponed", binding, {name: name for name in names}, help=meaning)
 
 
-def scenario_name(workspace: Workspace) -> str:
-    """A name that is free, and says what the case is."""
-    names = [scenario.name for scenario in workspace.scenarios]
-    words = what_if_words(workspace.project, workspace.what_ifs)[: MAX_NAME_LENGTH - 12]
-    if not words:
-        return free_name("Scenario", names, len(names) + 1) if names else "Base"
-    taken = words.casefold() in map(str.casefold, names)
-    words = words[0].upper() + words[1:]
-    return free_name(f"{words}, version", names, 2) if taken else words
-
-
 def _keep(workspace: Workspace) -> Workspace:
-    """The first scenario brings the plan with it, to be compared with."""
-    if not workspace.scenarios:
-        plan = replace(workspace, what_ifs=workspace.what_ifs.without(*WHAT_IF_DRIVERS))
-        workspace = replace(workspace, scenarios=plan.with_scenario("Plan").scenarios)
-    return workspace.with_scenario(scenario_name(workspace))
+    return with_variation(workspace, Variation(scenario_name(workspace), workspace.what_ifs))
 
 
 def _market_field(driver: Driver, with_references: bool) -> None:
@@ -104,6 +101,7 @@ def _market_field(driver: Driver, with_references: bool) -> None:
         "percent",
         step=1 if driver == "volatility" else 0.25,
         references=REFERENCES.get(driver) if with_references else None,
+        slider=_SLIDERS[driver],
         help=meaning,
         suspect_below=_SUSPECT_BELOW[driver],
     )

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 
 import streamlit as st
 
+from valuation.ui.components.chart import plotly_address
 from valuation.ui.components.scripts import mount
 from valuation.ui.state.current import current, editing
 from valuation.ui.state.session import Session
@@ -67,7 +68,8 @@ def collect() -> None:
 def begin_run(page: str) -> None:
     box = inbox()
     box.page = page
-    mount("courier", data={"done": box.done, "page": page}, on_entries_change=lambda: None)
+    data = {"done": box.done, "page": page, "plotly": plotly_address()}
+    mount("courier", data=data, on_entries_change=lambda: None)
 
 
 def end_run() -> None:

@@ -12,6 +12,7 @@ from valuation.files.saved.project_file import dump_workspace, read_workspace
 from valuation.files.sheets.source import Source
 from valuation.model.project import Project
 from valuation.model.results import value_project
+from valuation.ui.searches import Search
 from valuation.workspace import Workspace
 
 Change: TypeAlias = Callable[[Workspace], Workspace]
@@ -68,7 +69,9 @@ class Session:
     view: dict[str, Any] = field(default_factory=dict)  # choices that are no part of the project
     readings: dict[str, str] = field(default_factory=dict)  # how the last entry was understood
     downloads: list[Download] = field(default_factory=list)
+    searches: dict[str, Search] = field(default_factory=dict)  # by their charts
     notice: str = ""
+    _dragged: tuple[int, Workspace] | None = None  # the last drag, and where it has got to
 
     @property
     def project(self) -> Project:
@@ -89,6 +92,19 @@ class Session:
             return
         self.drafts.pop(key, None)
         self.settle(changed)
+
+    def drag(self, drag: int, key: str, entry: Any, change: Change) -> None:
+        """Take one position of a slider. All of one drag make one step to undo."""
+        before, is_resumed = self.workspace, self._dragged == (drag, self.workspace)
+        self.enter(key, entry, change)
+        if self.workspace == before:
+            return
+        self._dragged = drag, self.workspace
+        if is_resumed:
+            self.past.pop()
+        if self.past[-1:] == [self.workspace]:  # it is back where it began
+            self.past.pop()
+            self._dragged = None
 
     def settle(self, changed: Workspace) -> None:
         """Commit an edit, with the drafts on screen that were waiting for it."""

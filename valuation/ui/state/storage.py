@@ -11,9 +11,18 @@ from valuation.files.saved.project_file import dump_workspace, read_workspace
 from valuation.files.sheets.source import Source
 from valuation.ui.components.scripts import mount
 from valuation.ui.state.current import current
+from valuation.ui.state.inbox import inbox
 from valuation.ui.state.session import Kept, Session
 
-_KEPT_CHOICES = ("phase", "flow-tab", "market-tab", "starter")
+_KEPT_CHOICES = (
+    "phase",
+    "flow-tab",
+    "market-tab",
+    "starter",
+    "trade",
+    "scenario",
+    "stage-scenario",
+)
 
 
 @dataclass
@@ -35,6 +44,7 @@ def synchronise(session: Session) -> bool:
     data = {
         "session": session.identity,
         "heard": link.heard,
+        "done": inbox().done,
         "slot": untouched or session.slot,
         "work": None if untouched else asdict(session.snapshot()),
         "view": json.dumps(_view(session)),

@@ -1,0 +1,77 @@
+"""What each saved scenario is, in words."""
+
+from valuation.checks import MAX_NAME_LENGTH
+from valuation.content.assumptions import assumed_inputs, general_inputs, phase_inputs
+from valuation.content.blocks import Table, Text
+from valuation.content.figures import joined
+from valuation.content.names import DRIVER_NAMES, in_sentence, level_text
+from valuation.content.what_ifs import what_if_words
+from valuation.model.edits import free_name
+from valuation.model.project import Project
+from valuation.workspace import Workspace
+from valuation.workspace.scenarios import saved_cases, unused_name
+from valuation.workspace.scoring import Scenario, Variation
+
+_MOST_LISTED = 4
+
+
+def scenario_name(workspace: Workspace, variation: Variation | None = None) -> str:
+    """A name that is free, and says what the case is."""
+    names = [scenario.name for scenario in workspace.saved]
+    words = changes_text(workspace.project, variation or Variation("Now", workspace.what_ifs))
+    if not words:
+        return free_name("Scenario", names, len(names) + 1) if names else "Base"
+    words = words[: MAX_NAME_LENGTH - 12]
+    return unused_name(words[0].upper() + words[1:], names)
+
+
+def changes_text(plan: Project, variation: Variation) -> str:
+    levels = [
+        f"{in_sentence(DRIVER_NAMES[each.driver])} {level_text(each.driver, each.level)}"
+        for each in variation.market
+    ]
+    return ", ".join(filter(None, [what_if_words(plan, variation.what_ifs), *levels]))
+
+
+def kinds_table(workspace: Workspace) -> Table:
+    rows = [
+        [each.name, "Follows the plan", changes_text(workspace.project, each) or "nothing"]
+        for each in workspace.variations
+    ]
+    rows += [[each.name, "A copy", _differences(workspace, each)] for each in workspace.scenarios]
+    return Table(
+        "Where each scenario differs from the plan",
+        "One that follows the plan takes on every edit to it. A copy stays as it was saved.",
+        ["Scenario", "Kind", "Differs in"],
+        rows,
+    )
+
+
+def unfit_cautions(workspace: Workspace) -> list[Text]:
+    return [
+        Text(f"“{name}” no longer fits the plan, and is left out", [reason], caution=True)
+        for name, reason in saved_cases(workspace)[1].items()
+    ]
+
+
+def _differences(workspace: Workspace, copy: Scenario) -> str:
+    own, planned = _parts(copy.project), _parts(workspace.project)
+    found = [name for name in own | planned if own.get(name) != planned.get(name)]
+    if copy.funding != workspace.funding:
+        found.append("the loan")
+    if not found and copy.project != workspace.project:
+        found.append("its description")
+    if found[_MOST_LISTED + 1 :]:
+        found[_MOST_LISTED:] = [f"{len(found) - _MOST_LISTED} more"]
+    return (
+        joined([*filter(None, [what_if_words(copy.project, copy.what_ifs), *found])]) or "nothing"
+    )
+
+
+def _parts(project: Project) -> dict[str, object]:
+    parts: dict[str, object] = {in_sentence(n): v for n, v in general_inputs(project).items()}
+    for index, phase in enumerate(project.phases):
+        parts[f"the cash flows of {phase.name}"] = project.first_year, phase.lines, phase.kinds
+        inputs = phase_inputs(project, index), assumed_inputs(project, phase)
+        parts[f"the inputs of {phase.name}"] = inputs
+    return parts

@@ -1,0 +1,58 @@
+"""Which charts are drawn as scenes, and a scene as HTML."""
+
+from html import escape
+from typing import TypeAlias
+
+from valuation.content.charts import Heatmap, Lanes
+from valuation.drawing.heatmap import heatmap_scene
+from valuation.drawing.lanes import MOST_TALL_LANES, lanes_scene
+from valuation.drawing.scene import Box, Line, Scene
+
+Diagram: TypeAlias = Heatmap | Lanes
+
+
+def scene_of(chart: Diagram, width: float | None = None) -> Scene:
+    """``width`` is by default the least at which it is legible."""
+    width = max(width or 0, least_width(chart))
+    return heatmap_scene(chart, width) if isinstance(chart, Heatmap) else lanes_scene(chart, width)
+
+
+def least_width(chart: Diagram) -> float:
+    if isinstance(chart, Heatmap):
+        return 52
+    return 26 if not chart.timeline else 39 if len(chart.lanes) <= MOST_TALL_LANES else 48
+
+
+def scene_html(chart: Diagram) -> str:
+    """It fills its container's width, and its type shrinks if that is too narrow."""
+    scene = scene_of(chart)
+    parts = [_box(box, scene) for box in scene.boxes] + [_line(line, scene) for line in scene.lines]
+    size = f"--wide:{scene.width:g};--tall:{scene.height:.2f}"
+    return f'<div class="lab scene" style="{size}"><div>{"".join(parts)}</div></div>'
+
+
+def _place(part: Box | Line, scene: Scene, em: float = 1.0) -> str:
+    return (
+        f"left:{part.x / scene.width:.3%};width:{part.width / scene.width:.3%};"
+        f"top:{part.y / em:.3f}em;height:{part.height / em:.3f}em"
+    )
+
+
+def _box(box: Box, scene: Scene) -> str:
+    styles = {
+        "font-size": f"{box.size:.3f}em" if box.size != 1 else "",
+        "background": box.fill,
+        "color": box.colour,
+        "outline-color": box.outline,
+    }
+    style = "".join(f";{name}:{value}" for name, value in styles.items() if value)
+    looks = {"bold": box.bold, "muted": box.muted, "outlined": box.outline}
+    classes = " ".join([box.align, box.part, *(name for name, wanted in looks.items() if wanted)])
+    hint = f' title="{escape(box.hint)}"' if box.hint else ""
+    place = _place(box, scene, box.size)
+    return f'<div class="{classes}" style="{place}{style}"{hint}>{escape(box.text)}</div>'
+
+
+def _line(line: Line, scene: Scene) -> str:
+    stroke = f"box-shadow:0 0 0 {line.weight * 2 / 3:.2f}px {line.colour}"
+    return f'<div class="line" style="{_place(line, scene)};{stroke}"></div>'

@@ -1,0 +1,45 @@
+"""Slow searches, which follow their page: the browser asks for each once no edit is waiting."""
+
+import secrets
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from threading import Event
+from typing import Any
+from weakref import WeakValueDictionary
+
+from valuation.model.interruption import Interrupted, interrupted_by
+
+
+@dataclass
+class Search:
+    """``question`` is all that the answer depends on. Only its own tab knows the ``token``."""
+
+    question: Hashable
+    work: Callable[[], dict[str, Any]]
+    answer: dict[str, Any] | None = None
+    token: str = field(default_factory=secrets.token_hex)
+    _signal: Event = field(default_factory=Event)
+
+    def __post_init__(self) -> None:
+        _OPEN[self.token] = self
+
+    def run(self) -> dict[str, Any] | None:
+        """None if it was interrupted."""
+        self._signal = signal = Event()
+        try:
+            with interrupted_by(signal):
+                self.answer = self.answer or self.work()
+        except Interrupted:
+            return None
+        return self.answer
+
+    def interrupt(self) -> None:
+        self._signal.set()
+
+
+_OPEN: WeakValueDictionary[str, Search] = WeakValueDictionary()  # sessions keep them alive
+
+
+def answer_to(token: str) -> dict[str, Any] | None:
+    search = _OPEN.get(token)
+    return search.run() if search else None
