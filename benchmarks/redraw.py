@@ -11,8 +11,12 @@ from valuation.files.saved.examples import EXAMPLES, example
 from valuation.files.saved.project_file import dump_workspace
 from valuation.workspace import Workspace
 
-_LIMIT_MS, _LARGE_LIMIT_MS = 200, 400  # ten phases are large, and so is a whole contract
+_LIMIT_MS, _TEN_PHASES_LIMIT_MS = 200, 400
+_TERMS_LIMIT_MS = 400  # Contract and Funding value the project many times over
+_SEARCH_LIMIT_MS = 500  # on the examples
+_CHARTS_LIMIT_MS = 200  # after the text, in a new tab
 _REPEATS = 11
+_LAPTOP = {"width": 1366, "height": 768}
 # Each edit changes what its page draws, so no cached result can serve.
 _FIELDS = (
     ("Overview", "Volatility"),
@@ -21,48 +25,99 @@ _FIELDS = (
     ("Overview", "Tariff"),
 )
 _TERM_FIELDS = (("Contract", "Royalty"), ("Funding", "Interest rate"))
+# Where a search follows, the answer is the verdict, its figures and road map, or the map's cells.
+_ANSWERS = dict.fromkeys(("Overview", "Sensitivity"), ".verdict, .cards, .lab-scene")
+_RESULTS = ".lab, .lab-block, .js-plotly-plot"
 _STOPWATCH = """() => {
   addEventListener("keydown", () => (window.pressed = performance.now()), true);
+  const note = (name) => requestAnimationFrame(() => (window[name] = performance.now()));
+  const holds = (node) => node.closest?.(window.watched) || node.querySelector?.(window.watched);
   new MutationObserver((changes) => {
-    const results = ".lab, .lab-block, .js-plotly-plot";
-    const inResult = ({ target, addedNodes }) =>
-      [target, ...addedNodes].some((node) => node.closest?.(results));
-    if (changes.some(inResult)) requestAnimationFrame(() => (window.drawn = performance.now()));
-  }).observe(document.body, { subtree: true, childList: true, characterData: true });
+    const isFound = ({ oldValue, target }) => oldValue === "true" && target.ariaBusy === "false";
+    const isDrawn = ({ type, target, addedNodes }) =>
+      type !== "attributes" && (target.closest?.(window.watched) || [...addedNodes].some(holds));
+    if (changes.some(isFound)) note("found");
+    else if (changes.some(isDrawn)) note("drawn");
+  }).observe(document.body, {
+    subtree: true, childList: true, characterData: true,
+    attributeFilter: ["aria-busy"], attributeOldValue: true,
+  });
 }"""
+_ARRIVALS = """
+  window.arrived = {};
+  new MutationObserver(() => {
+    for (const part of [".verdict", ".lab-scene .scene", "h1 ~ .about", ".lab-chart svg"])
+      if (document.querySelector(part)) arrived[part] ??= performance.now();
+  }).observe(document, { subtree: true, childList: true });
+"""
+_FIRST_PARTS = {
+    "": (".verdict", ".lab-scene .scene"),
+    "decisions": ("h1 ~ .about", ".lab-chart svg"),
+}
 
 
 def readings() -> Iterator[Reading]:
     with Server() as server, chromium() as browser:
         for name, project in projects().items():
             workspace = example(name) if name in EXAMPLES else Workspace(project)
-            with browser.new_context(viewport={"width": 1366, "height": 768}) as context:
-                user = User(context, f"{server.url}/open")
-                user.upload("project.json", dump_workspace(workspace).encode())
-                user.click("Open this project")
-                user.sees("valued in")
-                user.page.evaluate(_STOPWATCH)
-                limit = _LARGE_LIMIT_MS if project.has_terms or name not in EXAMPLES else _LIMIT_MS
-                for page, field in _FIELDS + _TERM_FIELDS * project.has_terms:
-                    user.go(page)
-                    taken = _median_ms(user, partial(_enter, field))
-                    yield Reading(f"{field} on {page}, {name}", taken, "ms", limit)
-                user.click("Reset")
-                user.go("Cash flows")
-                user.cell(f"Revenue, {project.first_year}").click()
-                taken = _median_ms(user, lambda u, n: u.page.keyboard.type(f"{5000 * (n + 1)}\n"))
-                yield Reading(f"A cell on Cash flows, {name}", taken, "ms", limit)
+            with browser.new_context(viewport=_LAPTOP) as context:
+                yield from _edits(User(context, f"{server.url}/open"), name, workspace)
+        with browser.new_context(viewport=_LAPTOP) as context:
+            yield from _new_tabs(context, server.url)
+
+
+def _edits(user: Any, name: str, workspace: Workspace) -> Iterator[Reading]:
+    project, is_example = workspace.project, name in EXAMPLES
+    limit = _LIMIT_MS if is_example else _TEN_PHASES_LIMIT_MS
+    user.upload("project.json", dump_workspace(workspace).encode())
+    user.click("Open this project")
+    user.sees("valued in")
+    user.page.evaluate(_STOPWATCH)
+    for page, field in _FIELDS + _TERM_FIELDS * project.has_terms:
+        user.go(page)
+        drawn, found = _medians_ms(user, partial(_enter, field), _ANSWERS.get(page, _RESULTS))
+        own_limit = _TERMS_LIMIT_MS if (page, field) in _TERM_FIELDS else limit
+        yield Reading(f"{field} on {page}, {name}", drawn, "ms", own_limit)
+        if page in _ANSWERS:
+            yield Reading("  and its search", found, "ms", _SEARCH_LIMIT_MS if is_example else None)
+    user.click("Reset")
+    user.go("Cash flows")
+    user.cell(f"Revenue, {project.first_year}").click()
+    drawn, _ = _medians_ms(user, _type, _RESULTS)
+    yield Reading(f"A cell on Cash flows, {name}", drawn, "ms", limit)
+
+
+def _new_tabs(context: Any, url: str) -> Iterator[Reading]:
+    context.add_init_script(_ARRIVALS)
+    for route, (text, chart) in _FIRST_PARTS.items():
+        waits = []
+        for _ in range(5):
+            page = User(context, f"{url}/{route}").page
+            page.wait_for_selector(chart)
+            arrived = page.evaluate("window.arrived")
+            waits.append(arrived[chart] - arrived[text])
+            page.close()
+        name = f"The first chart after the text, in a new tab, /{route}"
+        yield Reading(name, statistics.median(waits), "ms", _CHARTS_LIMIT_MS)
 
 
 def _enter(field: str, user: Any, repeat: int) -> None:
     user.enter(field, f"{(30 if field == 'Volatility' else 5) + repeat / 4}")
 
 
-def _median_ms(user: Any, edit: Any) -> float:
+def _type(user: Any, repeat: int) -> None:
+    user.page.keyboard.type(f"{5000 * (repeat + 1)}\n")
+
+
+def _medians_ms(user: Any, edit: Any, watched: str) -> tuple[float, float]:
+    """Until the last change to what is ``watched``, and until any search is answered."""
+    user.page.evaluate("(watched) => { window.watched = watched; }", watched)
     times = []
     for repeat in range(_REPEATS):
         edit(user, repeat)
         user.page.wait_for_function("window.drawn > window.pressed", polling=500)
         user.settle()
-        times.append(float(user.page.evaluate("window.drawn - window.pressed")))
-    return statistics.median(times)
+        user.page.evaluate("new Promise(requestAnimationFrame)")
+        times.append(user.page.evaluate("[drawn - pressed, (window.found ?? 0) - pressed]"))
+    drawn, found = map(statistics.median, zip(*times, strict=True))
+    return drawn, found

@@ -21,6 +21,10 @@ from valuation.workspace import FINANCING_PARTS, Workspace
 from valuation.workspace.scoring import Scenario
 
 AWKWARD_NAMES = ["=1+1", "<b>", "#x", "$a$", "*a*", "第一期污水", "_under", "<r>x</r>", "%{x} & co"]
+LONG_NAMES = [
+    "第一期污水下水道系統及水資源回收中心新建工程暨用戶接管",
+    *(f"Northern interceptor sewer and pumping stations, stage {n}" for n in range(2, 11)),
+]
 
 
 def staged_project(count: int, names: list[str] | None = None) -> Project:

@@ -195,10 +195,19 @@ def test_terms_and_funding_by_flags(run, tmp_path):
 
 
 def test_the_summary_and_its_json_give_the_verdict(run):
-    assert "\n\nGo ahead in stages\nThe first gate commits" in run("value", "toll-road")[1]
+    brief, _, tables = run("value", "toll-road")[1].partition("\nWhy\n")
+    assert "\n\nGo ahead in stages\nIt is worth US$139m" in brief
+    assert len(brief.split("\n\n")) == 5  # name, verdict, figures, road map and room for error
+    assert tables.startswith("The first gate commits")
     refused = json.loads(run("value", "toll-road", "--wacc=9%", "--json")[1])["verdict"]
     assert (refused["answer"], refused["marginal"], len(refused["chances"])) == ("stop", False, 3)
     assert refused["text"].startswith("Do not go ahead. At planned demand")
+
+
+def test_the_appendix_can_be_left_out(run, tmp_path):
+    for flags in ([], ["--no-appendix"]):
+        run("report", "toll-road", "-o", "out.html", *flags)
+        assert ("Appendix:" in (tmp_path / "out.html").read_text(encoding="utf-8")) == (not flags)
 
 
 def test_a_report_carries_only_the_scenarios_that_are_named(run, tmp_path):

@@ -61,6 +61,7 @@ _SETTLED = """(route) => {
   const drawn = document.body?.dataset.labPage;
   return window.Plotly && drawn && drawn === (route ?? drawn)
     && !document.querySelector("body > .lab-busy")
+    && !document.querySelector(".lab-figure[aria-busy=true]")
     && document.querySelector(".lab-form")
     && document.querySelector("[data-test-script-state=notRunning]")
     && true;

@@ -98,3 +98,23 @@ def test_a_reload_never_shows_the_example_first(user):
     user.page.reload()
     user.sees("volatility 33.00%")
     assert user.page.evaluate("window.flashed") is False
+
+
+def test_a_cell_entered_an_instant_before_a_reload_is_kept_once(context, server):
+    def connect(socket):
+        line = socket.connect_to_server()
+        socket.on_message(lambda message: None if is_cut else line.send(message))
+
+    is_cut = False
+    context.route_web_socket(f"ws://127.0.0.1:{server.port}/**", connect)
+    user = User(context, f"{server.url}/cash_flows")
+    user.click("Add a phase")
+    user.sees("Phase 3 does not pay back")
+    is_cut = True
+    user.type_from("Revenue, 2020", "42\n43\n")
+    user.page.goto("about:blank")
+    is_cut = False
+    for _ in range(2):
+        user.page.goto(f"{server.url}/cash_flows")
+        expect(user.page.locator(".lab-grid tfoot td").first).to_have_text("85")
+        assert len(user.saved()["project"]["phases"]) == 3

@@ -17,8 +17,8 @@ AT_ONE_PERCENT = value_grid(
 def test_a_deep_link_on_a_cold_server(context):
     with Server() as cold:
         user = User(context, f"{cold.url}/sensitivity")
-        user.sees("above the NPV in 60% of these cases")
-        expect(user.page.locator(".heatmaplayer image")).to_have_count(4)  # colours, and figures
+        user.sees("The staged value is above the NPV in")
+        expect(user.page.locator(".cell")).to_have_count(2 * 8 * 12)
         user.go("Overview")
         user.sees("1,112,636")
         assert all(url.startswith((cold.url, "data:", "blob:")) for url in user.requests)
@@ -27,21 +27,18 @@ def test_a_deep_link_on_a_cold_server(context):
 def test_charts_follow_an_edit_and_the_window(user):
     user.go("Overview")
     bridge = user.page.get_by_role("figure", name="From an NPV")
-    timeline = user.page.get_by_role("figure").last
     bridge.scroll_into_view_if_needed()
-    expect(bridge).to_contain_text("1,161,552")
+    expect(bridge).to_contain_text("NT$1.16bn")
     user.enter("Risk-free rate", "1")
-    expect(bridge).to_contain_text(f"{AT_ONE_PERCENT:,.0f}")
-    timeline.scroll_into_view_if_needed()
-    expect(timeline).to_contain_text("Phase 2")
-    wide = timeline.bounding_box()["width"]
-    user.page.set_viewport_size({"width": 1100, "height": 768})
+    expect(bridge).to_contain_text(f"NT${AT_ONE_PERCENT / 1e6:.2f}bn")
+    wide = bridge.bounding_box()["width"]
+    user.page.set_viewport_size({"width": 1300, "height": 768})
 
     def fits():
-        room, drawn = (box.bounding_box()["width"] for box in (timeline, picture))
+        room, drawn = (box.bounding_box()["width"] for box in (bridge, picture))
         return room < wide and drawn == pytest.approx(room, abs=1)
 
-    picture = timeline.locator("svg").first
+    picture = bridge.locator("svg").first
     user.until(fits, "The chart did not follow the window.")
 
 
@@ -92,23 +89,13 @@ def test_the_stage_holds_the_whole_verdict_on_a_projector_and_a_tablet(user, siz
     user.enter("Demand", "-5")
     user.sees("Not the plan: demand −5%")
     for part in (
-        user.page.locator(".lead"),
+        user.page.locator(".verdict"),
         user.page.locator(".cards"),
         user.field("Late opening"),
     ):
         expect(part).to_be_in_viewport(ratio=1)
     user.tab("Heatmap")
     expect(user.page.get_by_role("figure")).to_be_in_viewport(ratio=1)
-
-
-def test_heatmaps_line_up_and_show_their_figures(user):
-    user.go("Sensitivity")
-    maps = user.page.get_by_role("figure")
-    expect(maps.first).to_contain_text("Go ahead in stages")
-    expect(maps.last.locator(".heatmap-label").first).to_be_visible()
-    left, right = (each.locator(".nsewdrag").bounding_box() for each in maps.all())
-    for side in ("y", "width", "height"):
-        assert left[side] == pytest.approx(right[side], abs=1)
 
 
 def test_a_curve_is_edited_and_then_shifted(user):
@@ -127,7 +114,7 @@ def test_trades_are_edited_by_key_and_by_menu(context, server):
     user = User(context, f"{server.url}/hedge_exposure")
     user.type_from("End, row 1", "1\n")
     user.sees("Senior loan swap ends in year 1, which is not after its start")
-    user.sees("The bank's exposure on the hedges is")
+    user.sees("Exposure at default")
     user.type_from("Start, row 1", "0\n")
     user.cell("Side, row 1").select_option(index=0)
     user.cell("Amortising, row 1").check()
@@ -155,7 +142,7 @@ def test_a_page_opens_at_its_top(user):
 def test_a_reference_figure_is_one_click_away(user):
     user.go("Overview")
     user.choose("Open an example", "Toll road")
-    user.page.get_by_text("Reference figures").nth(1).click()
+    user.click("Reference figures: Capital cost")
     user.click("Roads: 20%")
     user.sees("What if: capital cost +20%")
 

@@ -2,19 +2,20 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from valuation.drawing.cells import captions, cell_texts, written_cells
 
 from tests.content.test_wording import ROAD, TWO
 from valuation import Axis, value_project
-from valuation.content.heatmaps import heatmaps, whole_table
+from valuation.content.heatmaps import heatmaps, value_map, verdict_map, whole_table
 from valuation.content.names import ANSWER_NAMES
-from valuation.files.saved.examples import example
+from valuation.drawing.scenes import scene_of
+from valuation.files.samples import published_table
+from valuation.model.cells import shown_levels
 from valuation.model.verdict import verdict
 from valuation.model.what_ifs import WhatIfs, apply_what_ifs
 from valuation.workspace import Workspace
 from valuation.workspace.settings import SensitivitySettings
 
-BY_DEMAND = Workspace(ROAD, sensitivity=SensitivitySettings("contract", "demand", "volatility"))
+BY_DEMAND = Workspace(ROAD, sensitivity=SensitivitySettings("staged", "demand", "volatility"))
 
 
 def at(volatility, demand):
@@ -22,46 +23,66 @@ def at(volatility, demand):
     return apply_what_ifs(stormy, WhatIfs(demand=demand))
 
 
-def test_solid_lines_part_two_verdicts_and_the_dashed_one_meets_the_npv():
+def test_each_cell_has_the_value_and_the_verdict_of_its_own_case():
     chart, gaps = heatmaps(BY_DEMAND)
-    assert gaps.contours == chart.contours
-    assert {contour.dashed for contour in chart.contours} == {True, False}
-    for contour in chart.contours:
-        for x, y in contour.points[::3].tolist():
-            if contour.dashed:
-                result = value_project(at(x, y))
-                assert result.contract_value == pytest.approx(result.npv, abs=2e-4 * result.cost_pv)
-            else:  # to within a cell
-                corners = [(x + dx, y + dy) for dx in (-0.01, 0.01) for dy in (-0.025, 0.025)]
-                assert len({verdict(at(*corner)) for corner in corners}) > 1
+    for row, column in np.ndindex(*chart.values.shape):
+        case = at(chart.xs[column].item(), chart.ys[row].item())
+        result = value_project(case)
+        assert chart.regions[row][column].name == ANSWER_NAMES[verdict(case)]
+        assert chart.values[row, column] == pytest.approx(result.staged_value, abs=0.5)
+        assert gaps.values[row, column] == pytest.approx(result.staged_value - result.npv, abs=0.5)
+    assert len({kind for row in chart.regions for kind in row}) > 1
 
 
-def test_each_region_is_named_where_its_verdict_holds():
-    chart = heatmaps(BY_DEMAND)[0]
-    named = captions(chart, chart.ys[written_cells(chart, 60)[0]])
-    assert {name for *_, name in named} >= {"Do not go ahead", "Go ahead in stages"}
-    assert all(ANSWER_NAMES[verdict(at(x, y))] == name for x, y, name in named)
+def test_a_what_if_axis_has_the_plan_and_the_current_case():
+    chart = value_map(replace(BY_DEMAND, what_ifs=WhatIfs(demand=-0.07)))
+    labels = list(map(chart.y.level, chart.ys))
+    assert labels[3:8] == ["−20%", "−10%", "−7%", "0%", "+10%"]
+    assert chart.current == (0.25, -0.07)
 
 
-def test_a_map_with_one_verdict_says_which():
-    calm = SensitivitySettings(ranges=[Axis("volatility", 0.02, 0.08, 0.02)])
-    [chart, _] = heatmaps(Workspace(TWO, sensitivity=calm))
-    assert "The verdict is “go ahead” all over" in chart.note
+@pytest.mark.parametrize(
+    ("axis", "wanted", "expected"),
+    [
+        (Axis("rate", 0.01, 0.07, 0.002), [0.0419], [1, 2, 3, 4, 4.19, 5, 6, 7]),
+        (Axis("rate", 0.01, 0.03, 0.01), [0.05, np.inf], [1, 2, 3]),
+        (Axis("rate", 0.01, 0.03, 0.01), [0.02001], [1, 2.001, 3]),
+        (Axis("wacc", 0.0325, 0.09, 0.0025), [], [3.25, 4, 5, 6, 7, 8, 9]),
+    ],
+)
+def test_the_levels_shown_are_round(axis, wanted, expected):
+    assert np.multiply(shown_levels(axis, wanted), 100) == pytest.approx(expected)
 
 
-def test_the_scale_is_centred_on_zero_and_the_case_is_marked():
-    chart = heatmaps(example("sewer-two-phase"))[0]
-    assert chart.values.min() > 0
-    assert chart.limits == (-chart.values.max(), chart.values.max())
-    assert chart.current == pytest.approx((0.16, 0.0419))
+def test_the_rate_and_volatility_map_gives_the_published_table():
+    chart = value_map(Workspace(TWO).with_heatmap(measure="compound"))
+    printed = published_table("sewer-two-phase").query("status == 'ok'")
+    printed = printed.set_index(["rate", "volatility"]).compound_value
+    cells = {(chart.ys[r], chart.xs[c]): value for (r, c), value in np.ndenumerate(chart.values)}
+    shared = cells.keys() & set(printed.index)
+    assert len(shared) > 70
+    assert all(cells[place] == pytest.approx(printed[place], abs=2) for place in shared)
+    assert np.shape(whole_table(chart).rows) == (31, 1 + 51)
 
 
-def test_a_coarse_map_shows_every_figure_of_its_table_and_a_fine_one_some():
-    axes = [Axis("rate", 0.01, 0.03, 0.01), Axis("volatility", 0.1, 0.4, 0.1)]
-    coarse = heatmaps(Workspace(TWO, sensitivity=SensitivitySettings(ranges=axes)))[0]
-    shown = cell_texts(coarse, *written_cells(coarse, 60))
-    assert shown == [list(row[1:]) for row in whole_table(coarse).rows]
-    fine = heatmaps(Workspace(TWO))[0]
-    texts = np.array(cell_texts(fine, *written_cells(fine, 60)))
-    assert texts.size >= 40
-    assert max(len(" ".join(row)) for row in texts) <= 60
+def test_every_cell_shows_its_figure_and_no_line_crosses_one():
+    chart = verdict_map(BY_DEMAND)
+    scene = scene_of(chart)
+    cells = [box for box in scene.boxes if box.part == "cell"]
+    shown = [float(box.text.replace(",", "").replace("−", "-")) for box in cells]
+    assert shown == pytest.approx(chart.values.ravel() / chart.scale.divisor, abs=0.5)
+    assert scene.lines
+    for line in scene.lines:
+        x, y = line.x + line.width / 2, line.y + line.height / 2
+        assert not any(
+            abs(x - c.x - c.width / 2) < 0.49 * c.width
+            and abs(y - c.y - c.height / 2) < 0.49 * c.height
+            for c in cells
+        )
+
+
+def test_the_shades_span_the_data_even_far_from_zero():
+    boxes = scene_of(value_map(Workspace(TWO))).boxes
+    key = [box.fill for box in boxes if box.part == "key" and box.fill]
+    assert key[0] != key[-1]
+    assert {key[0], key[-1]} <= {box.fill for box in boxes if box.part == "cell"}

@@ -15,12 +15,13 @@ from tests.builders import (
     uncertain_deal,
     with_market,
 )
-from tests.content.test_wording import ROAD, THREE, words
+from tests.content.test_wording import ROAD, THREE
 from tests.model.test_staged import SIGNED_UNSURE
 from valuation import Contract, government_side, outcomes, value_project
 from valuation.content import bridge, decisions, figures, published, summary
 from valuation.content.outcomes import outcome_blocks, outcome_chart, outcome_table
-from valuation.content.verdict import verdict_text
+from valuation.content.road_map import road_map
+from valuation.content.verdict import verdict_block, verdict_in_full
 from valuation.files.saved.examples import example
 from valuation.model.overturns import marginal_moves
 from valuation.model.rules import best_gates
@@ -34,6 +35,10 @@ def read(pattern, text):
     """The number at the # of the pattern, or None if there is no such sentence."""
     found = re.search(pattern.replace("#", NUMBER), text)
     return found and float(found[1].replace(",", "").replace("−", "-"))
+
+
+def in_full(workspace):
+    return verdict_in_full(workspace).replace("\xa0", " ")
 
 
 def about(value, decimals):
@@ -50,11 +55,11 @@ def about(value, decimals):
     ids=lambda workspace: workspace.project.name,
 )
 def test_no_sentence_contradicts_a_figure(workspace):
-    project, text = workspace.case, verdict_text(workspace)
+    project, text = workspace.case, verdict_block(workspace)
     if not project.flows_by_kind.any():
         assert "nothing to decide" in text.title
         return
-    said, result, gates = words(text), value_project(project), best_gates(project, "staged")
+    said, result, gates = in_full(workspace), value_project(project), best_gates(project, "staged")
     digits, table = figures.Money.of(project).decimals, decisions.phases_table(workspace)
     visible = 0.5 * 10**-digits
     npv, value, risk, compound = (c.figure.value for c in summary.headline_cards(workspace).cards)
@@ -113,6 +118,18 @@ def test_no_sentence_contradicts_a_figure(workspace):
         net = government_side(project, paths=1000, measure="staged").net_receipts
         assert received - paid == pytest.approx(net, abs=10**-digits)
 
+    worth = read("It is worth #", text.sentence)
+    assert (worth is None) == stops
+    if worth:
+        thousands = {"k": 1e3, "m": 1e6}.get(re.search(r"worth [\d.]+(.)", text.sentence)[1], 1)
+        assert worth * thousands == pytest.approx(value, rel=0.005)
+    assert ("thanks to" in text.sentence) == (not stops and npv < -visible)
+    for lane, gate in zip(road_map(workspace).lanes, gates, strict=True):
+        assert read("#%", lane.label) == pytest.approx(100 * gate.chance, abs=1)
+        assert lane.gate == gate.year
+        if (bar := read("≥ #%", lane.caption)) is not None:
+            assert bar == about(100 * gate.stop_below, 0)
+
     for steps, end, rounding in (
         (bridge.bridge_steps(project), value, 0),
         (published.compound_steps(project), result.contract_value, 7 * visible),
@@ -125,7 +142,7 @@ def test_no_sentence_contradicts_a_figure(workspace):
 @pytest.mark.parametrize(
     ("workspace", "expected"),
     [
-        (Workspace(SURE_PROFIT), "Go ahead The first gate commits 100 of capital; 200 waits"),
+        (Workspace(SURE_PROFIT), "Go ahead. The first gate commits 100 of capital; 200 waits"),
         (Workspace(HOSPITAL), "would commit 200 of capital"),
         (Workspace(HOSPITAL), "If it goes ahead anyway, the chance of a loss is"),
         (Workspace(RISKY_ROAD), "Go ahead, but a loss is more likely than not"),
@@ -158,15 +175,21 @@ def test_no_sentence_contradicts_a_figure(workspace):
     ],
 )
 def test_the_verdict_gives_its_reasons(workspace, expected):
-    assert expected in words(verdict_text(workspace))
+    assert expected in in_full(workspace)
 
 
 def test_the_chart_of_outcomes_holds_the_chances_of_its_table():
     chart, table = outcome_blocks(two_phase_deal())
-    for series, row in zip(chart.series[1::-1], table.rows, strict=True):
-        assert series.name == row[0]
-        losing = sum(y for x, y in zip(series.x[1::2], series.y[1::2], strict=True) if x < 0)
+    losses, *_, committed = chart.series
+    assert (losses.name, committed.name) == ("Loss", table.rows[1][0])
+    for series, row in zip((losses, committed), table.rows, strict=True):
+        losing = series.y[series.x < 0].sum()
         assert losing == pytest.approx(row[1].value, abs=0.003)  # the very worst are not drawn
+
+
+def test_paths_that_never_start_are_neither_gains_nor_losses():
+    [unstarted] = (series for series in outcome_chart(ROAD).series if series.name == "Never starts")
+    assert unstarted.y.sum() == pytest.approx(1 - best_gates(ROAD, "staged")[0].chance, abs=0.01)
 
 
 def test_the_chart_of_outcomes_credits_staging_only_with_a_real_gain():

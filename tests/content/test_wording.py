@@ -27,6 +27,7 @@ from valuation.content import (
 from valuation.content.blocks import Table, Text
 from valuation.content.charts import Chart
 from valuation.drawing.interactive import figure
+from valuation.drawing.scenes import Diagram, scene_html
 from valuation.financing import Funding
 from valuation.model import edits
 from valuation.model.what_ifs import WhatIfs
@@ -57,17 +58,40 @@ def test_a_range_of_one_figure_is_not_called_a_range():
     assert money.spread(16.91, 16.96) == "runs from 16.9 to 17.0"
 
 
+@pytest.mark.parametrize(
+    ("currency", "unit", "amount", "expected"),
+    [
+        ("NT$", "thousand", 1_160_727, "NT$1.16bn"),
+        ("€", "million", -4.5, "−€4.50m"),
+        ("€", "million", 999.6, "€1.00bn"),
+        ("€", "million", 0.217, "€217k"),
+        ("€", "million", -0.01, "€0"),
+        ("USD", "", 28_049, "USD\xa028.0k"),
+        ("", "", 45.24, "45.2"),
+        ("Rp", "billion", 2.5e6, "Rp\xa02,500tn"),
+    ],
+)
+def test_a_headline_amount_has_three_figures(currency, unit, amount, expected):
+    assert figures.Money(currency, unit, 1, 1).short(amount) == expected
+
+
+def test_two_short_amounts_get_the_digits_that_tell_them_apart():
+    assert figures.Money.of(TWO).range(1_160_727, 1_161_552) == "NT$1.161bn to NT$1.162bn"
+
+
+def test_an_axis_takes_a_larger_unit_and_its_data_keep_their_own():
+    scale = bridge.bridge_chart(TWO).scale
+    assert (scale.title, scale.labels([1_200_000])) == ("Value today (NT$ million)", ["1,200"])
+    assert scale.heading == "Value today (NT$ thousand)"
+    assert scale.in_full(1_160_727) == "1,160,727 NT$ thousand"
+
+
 def test_each_waterfall_lands_on_its_value():
-    assert bridge.bridge_chart(TWO).labels == ["1,160,727", "+825", "1,161,552"]
+    assert bridge.bridge_chart(TWO).labels == ["NT$1.16bn", "+NT$825k", "NT$1.16bn"]
     chart = published.compound_chart(TWO)
-    assert chart.labels[:6] == [
-        "1,160,727",
-        "−83,409",
-        "+32,238",
-        "1,109,556",
-        "+3,080",
-        "1,112,636",
-    ]
+    assert chart.joins[:6] == pytest.approx(
+        [1_160_727, 1_077_318, 1_109_556, 1_109_556, 1_112_636, 1_112_636], abs=1
+    )
     assert chart.joins[-1] == pytest.approx(1_112_539.3, abs=0.05)
 
 
@@ -90,7 +114,7 @@ def test_the_validation_counts_every_sound_cell():
 def test_flows_that_differ_only_in_timing_are_listed_as_different():
     project = staged_project(2)
     moved = edits.change_phase(project, 0, revenue=project.phases[0].revenue[::-1])
-    inputs = comparison.side_by_side([Scenario("A", project), Scenario("B", moved)])[-1]
+    inputs = comparison.comparison_blocks(Workspace(project, scenarios=[Scenario("B", moved)]))[-1]
     assert [row[0] for row in inputs.rows] == ["District 1: Revenue, all years"]
 
 
@@ -125,8 +149,12 @@ def test_odd_deals_never_show_nan_or_infinity(seed):
 
 
 def assert_no_nan(workspace):
-    for block in (block for section in Report(workspace).sections for block in section.blocks):
-        if isinstance(block, Chart):
+    report = Report(workspace)
+    blocks = [block for part in (*report.findings, *report.appendix) for block in part.blocks]
+    for block in (*report.brief.pictures, *report.reasons, *blocks):
+        if isinstance(block, Diagram):
+            assert not re.search(r"\b(nan|inf)|(width|height):-", scene_html(block))
+        elif isinstance(block, Chart):
             json.dumps(figure(block), allow_nan=False)
         parts = [getattr(block, "title", ""), getattr(block, "note", "")]
         parts += block.paragraphs if isinstance(block, Text) else []

@@ -27,7 +27,8 @@ def test_every_format_version_opens_whole(version):
     )
     untouched = Workspace(workspace.project)
     unset = [name for name, value in vars(workspace).items() if value == getattr(untouched, name)]
-    assert unset == ["project", *["funding", "targets", "origin"] * (version == 1)]
+    later = [*["funding", "targets", "origin"] * (version == 1), *["variations"] * (version < 5)]
+    assert unset == ["project", *later]
 
 
 def test_version_1_gains_kinds_by_name_and_loses_nothing():

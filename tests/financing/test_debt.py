@@ -166,7 +166,9 @@ def test_given_terms_keep_their_dates_with_a_caution():
     assert "start in 2030, before the concession earns" in said(road, LoanTerms(2030, 2036, LAYERS))
     assert "senior interest in 2038" in said(road, LoanTerms(2038, 2042, LAYERS))
     risky = said(road, LoanTerms(2041, 2045, Layers(0.44, 0.06, 0.13, 0.09)))
-    assert all(part in risky for part in ("unlikely to sign", "26.8%", "59.1% from today"))
+    assert all(
+        part in risky for part in ("unlikely to sign", "26.8% if it starts on plan", "59.1%")
+    )
     assert "caution=True" not in said(road, None)
 
 

@@ -78,5 +78,5 @@ def test_the_loss_shown_is_by_full_revaluation_and_cannot_exceed_the_value():
     assert risk.simulated <= risk.value < risk.combined[-1]
     workspace = Workspace(project, rate_risk=RateRiskSettings("compound", history=wild, draws=1000))
     finding = component_blocks(workspace)[0]
-    assert finding.title.endswith(Money.of(project).words(risk.simulated))
+    assert finding.title.endswith(Money.of(project).short(risk.simulated))
     assert all(word in finding.paragraphs[1] for word in ("approximation", "overshoots"))

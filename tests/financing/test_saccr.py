@@ -170,7 +170,7 @@ def test_currency_trades_net_by_pair_either_way_round():
 
 def test_the_exposure_is_gone_when_an_option_lapses():
     workspace = replace(example("toll-road"), hedges=HedgeSettings(BASEL_EXAMPLE[2:]))
-    assert hedge_blocks(workspace)[1].title == "The exposure peaks in 2026 and is gone by 2027"
+    assert hedge_blocks(workspace)[2].title == "The exposure peaks in 2026 and is gone by 2027"
 
 
 def test_an_amortising_swap_counts_its_average_notional():

@@ -19,7 +19,7 @@ from valuation import (
     value_project,
 )
 from valuation.content import decisions
-from valuation.content.verdict import verdict_text
+from valuation.content.verdict import verdict_in_full
 from valuation.financing import Layers, LoanTerms, debt_layers
 from valuation.model import edits
 from valuation.pricing import any_gain
@@ -79,8 +79,8 @@ def test_rounding_makes_no_reason_to_stop_at_a_gate_that_costs_nothing(seed, fre
 
 
 def test_the_rule_is_worded_for_the_side_that_stops():
-    falling = verdict_text(Workspace(SIGNED["availability with variable costs"]))
-    assert "unless demand at the gate is above" in falling.paragraphs[0]
+    falling = verdict_in_full(Workspace(SIGNED["availability with variable costs"]))
+    assert "unless demand at the gate is above" in falling
     both = decisions.phases_table(Workspace(SIGNED["low and high demand both pay"]))
     assert both.rows[0][3].startswith("not between")
 

@@ -4,6 +4,7 @@ import re
 import sys
 import zipfile
 from base64 import b64decode
+from dataclasses import replace
 from datetime import date
 from functools import cache
 from itertools import groupby
@@ -35,7 +36,7 @@ from valuation.workspace import FINANCING_PARTS, Workspace
 
 WORKSPACES = {"sewer": example("sewer-three-phase"), "awkward": full_workspace(awkward_project())}
 STAMP = f"Concession Lab {VERSION}, 2031-02-03"
-HEADLINES = ("4,146,430", "4,172,841", "4,214,901", "Go ahead in stages", "Chance of a loss")
+HEADLINES = ("NT$4.15bn", "NT$4.17bn", "NT$4.21bn", "Go ahead in stages", "Chance of a loss")
 
 
 @cache
@@ -63,11 +64,22 @@ def test_the_paper_opens_with_a_one_page_brief_and_carries_its_inputs():
     paper = pypdf.PdfReader(io.BytesIO(made("sewer", ".pdf")))
     first, second, *rest = (page.extract_text() for page in paper.pages)
     assert all(text in first for text in (*HEADLINES, STAMP))
-    assert second.startswith("The values")
-    assert "Every phase, come what may" in second
-    assert "3.6881% for Phase 2" in " ".join(rest[:2])
+    assert "The chance of building all 3 phases is 87%" in first
+    assert second.startswith("Why")
+    assert "Findings" in second
+    findings = next(n for n, page in enumerate(rest, start=1) if page.startswith("Appendix: "))
+    assert findings <= 4
+    appendix = "\n".join(rest[findings - 1 :])
+    for text in (
+        "4,146,430",
+        "4,172,841",
+        "4,214,901",
+        "3.6881% for Phase 2",
+        "Cash flows of Phase 3",
+    ):
+        assert text in appendix
     for heading in ("Assumptions", "Sensitivities", "The published method", "Method and caveats"):
-        assert any(heading in page.splitlines() for page in (second, *rest))
+        assert f"Appendix: {heading}" in appendix.splitlines()
     ((attached,),) = paper.attachments.values()
     assert reopened(attached) == WORKSPACES["sewer"]
 
@@ -76,7 +88,7 @@ def test_the_paper_keeps_text_as_text_and_includes_what_was_asked_for():
     pages = [
         page.extract_text() for page in pypdf.PdfReader(io.BytesIO(made("awkward", ".pdf"))).pages
     ]
-    assert pages[1].startswith("The values")
+    assert pages[1].startswith("Why")
     for text in (
         *filter(str.isascii, AWKWARD_NAMES),
         "Scenarios",
@@ -97,7 +109,7 @@ def test_the_deck_has_findings_and_native_charts():
     }
     options = charts["Phase 1 holds 43% of the compound value"].series[1]
     assert options.values == pytest.approx([1_800_897.4, 1_450_206.3, 963_797.3], abs=0.05)
-    bridge = charts["From an NPV of 4,146,430 to a staged value of 4,172,841"]
+    bridge = charts["From an NPV of NT$4.15bn to a staged value of NT$4.17bn"]
     tops = [
         sum(filter(None, stack)) for stack in zip(*(s.values for s in bridge.series), strict=True)
     ]
@@ -106,9 +118,10 @@ def test_the_deck_has_findings_and_native_charts():
 
 
 @pytest.mark.parametrize("name", ["sewer", "awkward", "water"])
-def test_no_page_but_the_last_is_half_empty(name):
+def test_no_page_is_half_empty_but_the_last_of_a_part(name):
     report = report_of(name) if name in WORKSPACES else Report(example("water-supply"))
     *pages, _ = typeset(report, format="png", ppi=20)
+    del pages[len(typeset(replace(report, with_appendix=False), format="png", ppi=5)) - 1]
     for page in pages:
         picture = matplotlib.image.imread(io.BytesIO(page))[..., :3]
         margin = round(len(picture) * 22 / 297)
@@ -187,7 +200,8 @@ def test_the_zip_has_every_chart_three_ways():
     keys = {name[4:-4] for name in archive.namelist() if name.startswith("png/")}
     assert keys >= {
         "bridge",
-        "timeline",
+        "road-map",
+        "room-for-error",
         "gates",
         "heatmap",
         "heatmap-less-npv",
@@ -235,7 +249,7 @@ def test_a_project_with_nothing_in_it_still_reports(suffix):
     report = Report(Workspace(project, reported=FINANCING_PARTS))
     reasons = [
         b.paragraphs[0]
-        for s in report.sections
+        for s in (*report.findings, *report.appendix)
         for b in s.blocks
         if "not be computed" in getattr(b, "title", "")
     ]
@@ -248,7 +262,7 @@ def test_a_report_of_a_what_if_says_so_and_reopens_with_its_plan():
     plan, report = value_project(workspace.project), Report(workspace)
     front = pypdf.PdfReader(io.BytesIO(render(report, ".pdf"))).pages[0].extract_text()
     assert "What if: tariff −10%" in front
-    assert f"{0.1 * plan.revenue_pv - plan.npv:.1f} million" in front
+    assert f"{0.1 * plan.revenue_pv - plan.npv:.2f}m" in front
     assert open_file(Source("w", render(report, ".xlsx")), ReadOptions()).workspace == workspace
 
 

@@ -27,6 +27,7 @@ TABS = {
         "Estimate volatility from prices",
     ),
     "contract": ("The government's side", "Trade a tariff cut"),
+    "compound": ("Gates", "Check by simulation"),
     "sensitivity": ("Tornado and break-evens",),
     "method": ("Validation",),
     "present": ("Phases", "Demand", "Outcomes", "Bridge", "Heatmap"),
@@ -77,7 +78,14 @@ class Dashboard:
         return self.send({"key": control["key"], "value": value})
 
     def click(self, label):
+        if remedy := re.search(f'data-entry="([^"]+)">{label}', " ".join(self.markup())):
+            return self.send({"key": remedy[1]})
         return self.set(label, None, "button")
+
+    def markup(self):
+        bodies = [element.proto.body for element in self.app.get("html")]
+        bodies += [chart["heading"] + chart.get("scene", "") for chart in self.components("chart")]
+        return [body for body in bodies if not body.startswith("<style>")]
 
     def grid(self, title):
         return next(grid for grid in self.components("grid") if grid["title"].startswith(title))
@@ -100,12 +108,9 @@ class Dashboard:
         return self.tell(title, cells=[[*self.place(title, row, column), text]])
 
     def text(self, containing=""):
-        bodies = [e.proto.body for e in self.app.get("html") if containing in e.proto.body]
-        shown = " ".join(body for body in bodies if not body.startswith("<style>"))
-        titles = [chart["title"] for chart in self.components("chart") if not containing]
-        return " ".join([html.unescape(re.sub("<[^>]+>", " ", shown)), *titles]).replace(
-            "\xa0", " "
-        )
+        """With what is one click away."""
+        shown = " ".join(body for body in self.markup() if containing in body)
+        return html.unescape(re.sub("<[^>]+>", " ", shown)).replace("\xa0", " ")
 
     @property
     def problems(self):

@@ -45,7 +45,7 @@ def test_a_form_with_a_refused_entry_is_not_created():
 
 
 def test_undo_and_scenarios_cover_assumptions():
-    board = Dashboard("compare", WATER).click("Save as").go("cash_flows", "Assumptions")
+    board = Dashboard("compare", WATER).click("Save a copy").go("cash_flows", "Assumptions")
     board.type("Assumptions", "Tariff", WORKS, "2").click("Undo")
     assert board.cell("Assumptions", "Tariff", WORKS)["text"] == "1.05"
     after_undo = board.type("Assumptions", "Capital", WORKS, "150").session.project
@@ -53,7 +53,7 @@ def test_undo_and_scenarios_cover_assumptions():
         "Assumptions", "Capital", WORKS, "150"
     )
     assert after_undo == fresh.session.project
-    board.set("Inflation", "5").go("compare").click("Save as")
+    board.set("Inflation", "5").go("compare").click("Save a copy")
     assert "Treatment works: capital cost (millions)" in board.text()
     assert board.click("Make it the current").session.project == WATER.project
 
@@ -114,11 +114,11 @@ def test_what_ifs_leave_the_plan_and_are_kept_or_reset():
     road = example("toll-road")
     plan = value_project(road.project)
     board = Dashboard("overview", road).set("Tariff", "-5")
-    assert f"{-0.05 * plan.revenue_pv:,.0f} from plan".replace("-", "−") in board.text()
+    assert f"{0.05 * plan.revenue_pv / 1000:.3g}m from plan" in board.text()
     assert "What if: tariff −5%" in board.go("decisions").text()
     board.click("Keep as").click("Reset")
-    assert replace(board.session.workspace, scenarios=()) == road
-    assert [s.name for s in board.session.workspace.scenarios] == ["Plan", "Tariff −5%"]
+    assert replace(board.session.workspace, variations=()) == road
+    assert [s.name for s in board.session.workspace.saved] == ["Tariff −5%"]
     board.go("compare").set("Saved scenario", "Tariff −5%").click("Make it the current")
     assert (board.session.project, board.control("Tariff")["value"]) == (road.project, "−5")
 
@@ -131,7 +131,7 @@ def test_steps_that_arrive_together_add_up():
 def test_a_what_if_that_cannot_act_says_why():
     board = Dashboard("overview")
     assert board.control("Capital cost")["disabled"]
-    assert "kind Capital" in board.control("Capital cost")["note"]
+    assert "kind Capital" in board.control("Capital cost")["help"]
     assert "puts off every cost" in board.set("Late opening", "1").text()
     board = Dashboard("overview", replace(example("sewer-two-phase"), what_ifs=WhatIfs(delay=1)))
     assert "gate of Phase 2 after the concession's" in board.set("Postponement", "27").problems

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import pytest
@@ -14,6 +15,7 @@ from valuation.model.what_ifs import WhatIfs
 from valuation.ui.editors.uploads import Upload
 from valuation.ui.menu import MENU
 from valuation.workspace import Workspace
+from valuation.workspace.scenarios import saved_cases
 from valuation.workspace.scoring import Scenario
 
 PAGES = sorted(path.stem for path in (APP_FOLDER / "pages").glob("*.py"))
@@ -135,14 +137,17 @@ def test_the_heatmap_takes_other_drivers_and_ranges():
     assert board.control("Along the bottom")["value"] == "Risk-free rate"
     board.set("Along the bottom", "Concession length").set("Value shown", "NPV")
     board.set("Set the ranges", True).set("Concession length from", "35")
-    assert "The NPV runs from NT$ 1,160,727 to" in board.text()
+    assert "The NPV runs from NT$1.16bn to" in board.text()
 
 
 def test_scenarios_are_saved_compared_and_brought_back():
-    board = Dashboard("compare").click("Save as").set("Volatility", "40")
-    board.set("Name for", "base").click("Save as")
+    board = Dashboard("compare").click("Save a copy").set("Volatility", "40")
+    board.set("Name for", "base").click("Save a copy")
     assert "Two scenarios are named" in board.problems
-    assert "tie for first" in board.set("Name for", "Stormy").click("Save as").text()
+    said = board.set("Name for", "Stormy").click("Save a copy").text()
+    assert "Stormy (current)" in said
+    assert not re.search("(ranks|tie for) first", said)
+    board.set("Names and score", True)
     assert "Stormy ranks first" in board.click("Take the concessionaire's side").text()
     assert board.click("Make it the current").session.project.market.volatility == 0.16
 
@@ -223,7 +228,8 @@ def test_kinds_are_set_in_the_editor():
 
 def test_the_score_ranks_the_cheaper_bid_first_and_says_whose_side_it_takes():
     board = Dashboard("compare").set("Tariff", "10").click("Keep as a scenario")
-    assert all(part in board.text() for part in ("Plan ranks first", "takes the public's side"))
+    assert all(part in board.text() for part in ("plan ranks first", "takes the public's side"))
+    board.set("Names and score", True)
     said = board.click("Take the concessionaire's side").text()
     assert all(part in said for part in ("Tariff +10% ranks first", "ranks the dearer bid first"))
 
@@ -247,24 +253,26 @@ def test_heatmaps_switch_to_their_whole_tables():
 
 def test_defaults_weigh_on_the_verdict_until_they_are_confirmed():
     board = Dashboard("overview", Workspace(new_project("water", 2030)))
-    assert "rests on defaults that nobody has confirmed" in board.text()
+    assert "Rests on unconfirmed defaults" in board.text()
     assert "efaults" not in board.click("I have checked these").text()
-    assert "rests on defaults" in board.click("Undo").text()
+    assert "unconfirmed defaults" in board.click("Undo").text()
 
 
 def test_the_stage_follows_what_ifs_and_names_every_departure():
     board = Dashboard("present", example("toll-road"))
-    assert all(part in board.text() for part in ("current case. As planned", "Go ahead in stages"))
+    assert "Go ahead in stages" in board.text()
+    assert "Not the plan" not in board.text()
     said = board.set("Demand", "-20").set("Market", True).set("Volatility", "20").text()
     assert "Not the plan: demand −20% and volatility 20% in place of 25%" in said
     assert "do not go ahead" in board.set("Show", "Bridge", "tabs").text()
     assert board.session.workspace == example("toll-road")
     assert "Not the plan" in board.go("overview").go("present").text()
-    [kept] = board.click("Keep").session.workspace.scenarios
+    assert not board.click("Keep").session.workspace.scenarios  # it follows the plan
+    [kept], _ = saved_cases(board.session.workspace)
     assert (kept.what_ifs.demand, kept.project.market.volatility) == (-0.2, 0.2)
     change = value_project(kept.case).staged_value - 138_731
-    assert f"−{-change // 1000:.0f}," in board.text("from plan")
-    assert "current case. As planned" in board.click("Reset").text()
+    assert f"{-change / 1000:.3g}m from plan" in board.text()
+    assert "Not the plan" not in board.click("Reset").text()
 
 
 def test_a_scenario_on_stage_is_named_and_stays_as_saved():
@@ -274,10 +282,26 @@ def test_a_scenario_on_stage_is_named_and_stays_as_saved():
     assert all(part in board.text() for part in ("scenario “Slump”. Not the plan", "if: do not go"))
     assert "if: go ahead in stages" in board.set("Tariff", "30").text()
     assert board.session.workspace == saved
-    assert "As planned" in board.set("Scenario", "Current case").text()
+    assert "Not the plan" not in board.set("Scenario", "Current case").text()
 
 
 def test_the_stage_takes_axes_that_were_chosen_after_it_was_first_shown():
     board = Dashboard("present", example("toll-road"), "Heatmap")
     board.go("sensitivity").set("Along the bottom", "Demand").go("present", "Heatmap")
-    assert "Demand (% change from plan)" in board.components("chart")[0]["figure"]
+    assert "Demand (% change from plan)" in board.components("chart")[0]["scene"]
+
+
+def test_one_drag_is_one_undo():
+    board = Dashboard("overview")
+    for drag, positions in ((1, ["-3", "-8", "-12"]), (2, ["-20", "-12"]), (3, ["-15"])):
+        for position in positions:
+            board.send({"key": "what_ifs.tariff", "value": position, "drag": drag})
+    assert board.control("Tariff")["slider"]["value"] == -15
+    assert board.click("Undo").control("Tariff")["value"] == "−12"
+    assert board.click("Undo").session.example_name
+    assert board.control("Undo")["disabled"]
+
+
+def test_a_share_that_follows_the_funding_is_shown_rounded():
+    board = Dashboard("debt_layers", example("water-supply"))
+    assert board.control("Senior share")["value"] == "57.54"

@@ -22,8 +22,8 @@ def words(board):
 
 def test_the_two_errors_are_entered_and_undone():
     board = Dashboard("overview", DEAL)
-    assert "Staged value 189 currency units" in words(board)
-    assert "Chance of a loss 36%" in words(board)
+    assert "Staged value 189" in words(board)
+    assert "The chance of a loss is 36%" in words(board)
     assert "Staged value 205" in words(board.set("Forecast error", "25"))
     board.go("market", "Forecast and capital errors").set("Capital error", "30")
     assert all(part in words(board) for part in ("Staged value 205", "In stages 39%"))
@@ -37,7 +37,7 @@ def test_late_opening_is_a_what_if_an_axis_a_bar_and_a_break_even():
         part in words(board) for part in ("What if: opening 2 years late", "do not go ahead")
     )
     board.click("Undo").go("sensitivity").set("Along the bottom", "Late opening")
-    assert "Late opening (years)" in board.components("chart")[0]["figure"]
+    assert "Late opening (years)" in board.text()
     board.go("sensitivity", "Tornado and break-evens")
     assert "Late opening: 0 / 2 years" in board.components("chart")[0]["figure"]
     assert "Late opening 1.8 years 1.8 years" in words(board)
@@ -68,7 +68,8 @@ def test_the_published_workings_stand_in_one_place():
         replace(sewer.project, contract=example("water-supply").project.contract)
     )
     board = Dashboard("compound", signed.with_scenario("Base"))
-    assert all(part in board.text().lower() for part in workings)
+    said = " ".join(board.go("compound", tab).text() for tab in (None, *TABS["compound"]))
+    assert all(part in said.lower() for part in workings)
     for page in {page for group in MENU.values() for page in group} - {"compound", "method"}:
         for tab in (None, *TABS.get(page, ())):
             said = board.go(page, tab).text().lower()

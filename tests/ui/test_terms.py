@@ -130,6 +130,6 @@ def test_no_trade_is_offered_for_a_deal_that_would_not_start():
 
 def test_the_government_s_tax_follows_the_funding():
     board = Dashboard("contract", example("water-supply"), "The government's side")
-    assert "expect to pay € 1.8 million more" in board.text()
+    assert "expect to pay €1.77m more" in board.text()
     board.go("funding").click("Remove funding").go("contract", "The government's side")
-    assert "expect to receive € 7.7 million more" in board.text()
+    assert "expect to receive €7.7" in board.text()

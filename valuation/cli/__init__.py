@@ -250,7 +250,8 @@ def _brief(workspace: Workspace) -> list[Words | Lanes]:
 
 def _reasons(workspace: Workspace) -> list[Text]:
     reasons = verdict_block(workspace).reasons
-    return [Text("Why", [*reasons, summary.basis_line(workspace)])] if reasons else []
+    basis = Text("Basis", [summary.basis_line(workspace)])
+    return [Text("Why", reasons), basis] if reasons else [basis]
 
 
 def _verdict_fields(workspace: Workspace) -> dict[str, Any]:

@@ -27,7 +27,7 @@ class Step:
 
 def bridge_chart(project: Project) -> Bars:
     money, rows = Money.of(project), bridge_steps(project)
-    npv, staged = money.short(rows[0].amount), money.short(rows[-1].amount)
+    npv, staged = money.apart(rows[0].amount, rows[-1].amount)
     title = f"From an NPV of {npv} to a staged value of {staged}"
     return waterfall("bridge", title, HOW_TO_READ, rows, money)
 

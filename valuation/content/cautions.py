@@ -95,10 +95,10 @@ def closing_phase_caution(workspace: Workspace) -> Text | None:
 
 
 def closing_phase_decides(workspace: Workspace) -> bool:
-    """Whether the verdict would differ if those costs could not be avoided."""
+    """Whether it would stop if those costs could not be avoided."""
     try:
         joined_up = replace(workspace, project=_join_to_cause(workspace.project))
-        return verdict(joined_up.case) != verdict(workspace.case)
+        return verdict(joined_up.case) == "stop" != verdict(workspace.case)
     except InputError:
         return False
 

@@ -133,13 +133,16 @@ class Money:
         gap = "\u00a0" if self.currency[-1:].isalpha() else ""
         return Figure(f"{sign}{self.currency}{gap}{_abridged(size, digits)}", amount, full.pattern)
 
-    def range(self, first: float, second: float, between: str = "to") -> str:
+    def apart(self, first: float, second: float) -> tuple[Figure, Figure]:
         """Two short amounts, with as many digits as tell them apart."""
         for digits in range(_SHORT_DIGITS, _MOST_DIGITS + 1):
             ends = self.short(first, digits=digits), self.short(second, digits=digits)
             if ends[0] != ends[1] or self(first) == self(second):
                 break
-        return f" {between} ".join(ends)
+        return ends
+
+    def range(self, first: float, second: float, between: str = "to") -> str:
+        return f" {between} ".join(self.apart(first, second))
 
     def spread(self, lowest: float, highest: float) -> str:
         if self(lowest) == self(highest):
@@ -160,5 +163,7 @@ def _abridged(size: float, digits: int) -> str:
     rounded = f"{size:.{digits - 1}e}"  # first, so that 999.6k becomes 1.00m
     exponent = int(rounded.partition("e")[2])
     thousands = min(max(exponent // 3, 0), len(_SUFFIXES) - 1)
+    if exponent == 3:  # “1,200” is plainer than “1.20k”
+        thousands = 0
     decimals = max(digits - 1 - exponent + 3 * thousands, 0)
     return number(float(rounded) / 1000**thousands, decimals) + _SUFFIXES[thousands]

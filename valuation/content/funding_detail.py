@@ -69,7 +69,7 @@ def _cover_chart(plan: FundingPlan) -> Plot:
     }
     return Plot(
         "funding-cover",
-        f"In the leanest year, {_leanest(plan)}, cash is {least_text(plan)} times the debt payments",
+        f"Cover is least in {_leanest(plan)}: cash is {least_text(plan)} times the debt payments",
         "The debt service cover ratio (DSCR) is the year's cash "
         f"{BASIS_NAMES[funding.cover_basis].lower()} over its interest and principal, for all "
         "phases together.",

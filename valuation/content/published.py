@@ -24,7 +24,7 @@ COMMITTED = "Value before flexibility"
 
 def compound_chart(project: Project) -> Bars:
     result, money = value_project(project), Money.of(project)
-    npv, compound = money.short(result.npv), money.short(result.compound_value)
+    npv, compound = money.apart(result.npv, result.compound_value)
     title = f"From an NPV of {npv} to a compound value of {compound}"
     return waterfall("compound-bridge", title, HOW_TO_READ, compound_steps(project), money)
 

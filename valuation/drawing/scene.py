@@ -8,8 +8,7 @@ from typing import Literal
 
 from valuation.drawing.labels import width, wrapped
 
-CHARACTER = 0.6  # ems; the average in a wide font, such as DejaVu Sans or Verdana
-BOLD_CHARACTER = 0.67
+_BOLD = 1.13  # times as wide
 
 
 @dataclass(frozen=True)
@@ -53,11 +52,27 @@ class Scene:
 
 
 def ems(text: str, *, bold: bool = False) -> float:
-    return width(text) * (BOLD_CHARACTER if bold else CHARACTER)
+    """How wide it is in a wide font, such as DejaVu Sans or Verdana."""
+    return sum(map(_advance, text)) * (_BOLD if bold else 1)
 
 
-def fitted(text: str, room: float, lines: int = 1, *, bold: bool = False) -> list[str]:
-    return wrapped(text, max(int(room / ems("n", bold=bold) + 1e-9), 4), lines)
+def _advance(character: str) -> float:
+    if width(character) == 2 or character in "mwMW%@…":
+        return 1.0
+    if character in " fijlrtI.,:;'!()/-":
+        return 0.38
+    return 0.64 if character.islower() or character.isdigit() else 0.8
+
+
+def fitted(text: str, room: float, lines: int | None = 1, *, bold: bool = False) -> list[str]:
+    """Broken into lines no wider than ``room``."""
+    if ems(text, bold=bold) <= room + 1e-9:
+        return [text]
+    for characters in range(int(1.2 * room * width(text) / ems(text, bold=bold)), 4, -1):
+        broken = wrapped(text, characters, lines)
+        if all(ems(line, bold=bold) <= room for line in broken):
+            return broken
+    return wrapped(text, 4, lines)
 
 
 def tint(colour: str, strength: float) -> str:

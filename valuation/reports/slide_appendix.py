@@ -11,7 +11,7 @@ from pptx.util import Inches
 from valuation.content.blocks import Block, Cards, Table, Text
 from valuation.content.charts import INK, MUTED, Chart
 from valuation.drawing.labels import column_sizes
-from valuation.drawing.scene import BOLD_CHARACTER
+from valuation.drawing.scene import ems
 from valuation.reports.slide_deck import Deck
 from valuation.reports.slide_parts import (
     BOTTOM,
@@ -54,7 +54,7 @@ class Appendix:
         self._section = section
         if isinstance(block, Chart):
             self._deck.chart_slide(block, f"{APPENDIX}: {section}")
-            add_text(self._deck.file.slides[-1], across(0.1, 0.3), APPENDIX, 11, MUTED, bold=True)
+            add_text(self._deck.file.slides[-1], across(0.05, 0.25), APPENDIX, 11, MUTED, bold=True)
         elif isinstance(block, Cards):
             self._find_room(CARDS_HEIGHT)
             add_cards(self._page.slide, block, self._page.top)
@@ -101,7 +101,7 @@ class Appendix:
     def _table(self, table: Table) -> None:
         sizes = column_sizes(table)
         widths = [WIDTH * part / sum(sizes) for part in sizes]
-        size = min(_BODY, int(WIDTH * 72 / BOLD_CHARACTER / sum(sizes)))
+        size = min(_BODY, int(WIDTH * 72 / ems("0") / sum(sizes)))
 
         def height(row: Sequence[str], bold: bool) -> float:
             cells = zip(row, widths, strict=True)

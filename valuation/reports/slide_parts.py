@@ -15,8 +15,7 @@ from pptx.util import Inches, Pt
 
 from valuation.content.blocks import Cards
 from valuation.content.charts import INK, MUTED
-from valuation.drawing.labels import wrapped
-from valuation.drawing.scene import ems
+from valuation.drawing.scene import ems, fitted
 
 LEFT, WIDTH, BOTTOM = 0.6, 12.13, 6.95
 NAVY = "#174e80"
@@ -46,8 +45,7 @@ def rgb(colour: str) -> Any:
 
 
 def text_height(text: str, width: float, size: float, *, bold: bool = False) -> float:
-    characters = max(int(width * 72 / size / ems("n", bold=bold)), 2)
-    return len(wrapped(text, characters)) * size * _LINE_HEIGHT / 72
+    return len(fitted(text, width * 72 / size, None, bold=bold)) * size * _LINE_HEIGHT / 72
 
 
 def fitting_size(text: str, area: Area, largest: int, *, bold: bool = False) -> int:

@@ -1,0 +1,94 @@
+from dataclasses import replace
+
+import pytest
+
+from valuation import InputError, value_project
+from valuation.content import comparison, score
+from valuation.content.scenarios import kinds_table
+from valuation.files.saved.examples import example
+from valuation.model import edits
+from valuation.model.what_ifs import WhatIfs, apply_what_ifs
+from valuation.workspace.scenarios import compared, made_current, saved_cases
+from valuation.workspace.scoring import MarketLevel, Scenario, Variation
+
+WATER = example("water-supply")
+SLUMP = Variation("Slump", WhatIfs(demand=-0.3))
+RIVAL = Scenario("Rival", WATER.project, what_ifs=WhatIfs(tariff=-0.04), funding=WATER.funding)
+EDITED = replace(
+    WATER,
+    project=edits.change_phase(WATER.project, 0, stop_penalty=9.0),
+    funding=replace(WATER.funding, rate=0.07),
+)
+
+
+def test_kept_what_ifs_follow_the_plan_and_its_loan_and_a_copy_does_not():
+    dear = replace(SLUMP, market=[MarketLevel("wacc", 0.08)])
+    slump, rival = saved_cases(replace(EDITED, variations=[dear], scenarios=[RIVAL]))[0]
+    plan = replace(EDITED.project, market=replace(EDITED.project.market, wacc=0.08))
+    assert (slump.case, slump.funding) == (apply_what_ifs(plan, SLUMP.what_ifs), EDITED.funding)
+    assert rival == RIVAL
+
+
+def test_a_copy_says_where_it_differs():
+    assert kinds_table(replace(EDITED, variations=[SLUMP], scenarios=[RIVAL])).rows == [
+        ["Slump", "Follows the plan", "demand −30%"],
+        ["Rival", "A copy", "tariff −4%, the inputs of Treatment works and the loan"],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("what_ifs", "expected"),
+    [
+        (WhatIfs(), ["Current case", "Slump"]),
+        (SLUMP.what_ifs, ["Current plan", "Slump (current)"]),
+        (WhatIfs(capital=0.1), ["Current plan", "Current case", "Slump"]),
+    ],
+)
+def test_the_current_case_is_always_compared_and_only_once(what_ifs, expected):
+    chart = comparison.comparison_blocks(replace(WATER, what_ifs=what_ifs, variations=[SLUMP]))[0]
+    assert chart.rows == expected
+
+
+def test_a_renamed_phase_is_still_the_one_postponed():
+    late = Variation("Late", WhatIfs(delay=2, delay_from="Coastal towns"))
+    before = replace(WATER, variations=[late])
+    values = [
+        value_project(compared(w)[1].case).npv
+        for w in (before, before.with_phase_named(2, "Coast"))
+    ]
+    assert values[0] == values[1]
+
+
+def test_a_scenario_that_no_longer_fits_says_why_and_the_rest_stand():
+    late = Variation("Late", WhatIfs(delay=27))
+    workspace = replace(example("sewer-two-phase"), variations=[late, SLUMP])
+    chart, _, caution, *_ = comparison.comparison_blocks(workspace)
+    assert chart.rows == ["Current case", "Slump"]
+    assert "“Late” no longer fits" in caution.title
+
+
+@pytest.mark.parametrize(
+    "chosen", [SLUMP, RIVAL, replace(SLUMP, market=[MarketLevel("wacc", 0.08)])]
+)
+@pytest.mark.parametrize("what_ifs", [WhatIfs(), WhatIfs(capital=0.1)])
+@pytest.mark.parametrize("plan", [WATER, EDITED], ids=["saved", "edited"])
+def test_making_a_scenario_current_keeps_the_case_that_was_open(plan, what_ifs, chosen):
+    kind = "variations" if isinstance(chosen, Variation) else "scenarios"
+    before = replace(plan, what_ifs=what_ifs, **{kind: [chosen]})
+    after = made_current(before, chosen)
+    assert after.what_ifs == chosen.what_ifs
+    assert any(map(before.as_scenario("Open").is_same_case, compared(after)))
+    assert made_current(after, chosen) == after
+
+
+def test_with_no_room_to_keep_the_open_case_nothing_is_replaced():
+    full = replace(EDITED, scenarios=[replace(RIVAL, name=f"Bid {n}") for n in range(12)])
+    with pytest.raises(InputError, match="Remove one first"):
+        made_current(full, RIVAL)
+
+
+def test_a_downside_does_not_tie_for_first():
+    assert score.ranking(replace(WATER, variations=[SLUMP])) == []
+    chart, _ = score.ranking(replace(WATER, variations=[SLUMP], scenarios=[RIVAL]))
+    assert (chart.title, chart.rows) == ("Rival ranks first", ["1. Rival", "2. Current case"])
+    assert "cannot tell “Slump”" in chart.note
