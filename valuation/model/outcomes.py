@@ -1,6 +1,6 @@
 """The range of outcomes: the NPV of each random path of demand, with that path's own tax."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
@@ -17,7 +17,7 @@ from valuation.model.simulation import DEFAULT_SEED, check_simulation
 from valuation.model.verdict import start_room
 from valuation.pricing.any_gain import Intervals
 from valuation.pricing.chances import is_stopping
-from valuation.pricing.sampling import even_normals
+from valuation.pricing.sampling import EvenDraws
 
 OUTCOME_PATHS = 5000  # spread evenly, they give a chance to within a point
 _PATHS_AT_ONCE = 1250  # keeps the working arrays near the processor's cache
@@ -86,11 +86,11 @@ def _simulate(
     project: Project, rules: Sequence[Sequence[Intervals]], paths: int, seed: int
 ) -> list[Outcomes]:
     """Each rule's outcomes. A rule has each gate's intervals of ln demand to stop in."""
-    plan, random = _Plan(project), np.random.default_rng(seed)
+    plan = _Plan(project)
     values, gaps = np.empty((2, len(rules), paths))
-    for start in range(0, paths, _PATHS_AT_ONCE):
-        block = slice(start, min(start + _PATHS_AT_ONCE, paths))
-        drawn = _Paths(plan, random, block.stop - start)
+    draws = _usual_draws if paths <= OUTCOME_PATHS else _draws
+    for block, own in draws(plan.mixes.shape, paths, seed):
+        drawn = _Paths(plan, own)
         for row, stops in enumerate(rules):
             values[row, block], gaps[row, block] = drawn.follow(stops)
     values.sort(axis=1)
@@ -99,6 +99,19 @@ def _simulate(
         Outcomes(float((own < 0).mean()), float(own.mean()), own, float(gap.mean()))
         for own, gap in zip(values, gaps, strict=True)
     ]
+
+
+def _draws(shape: tuple[int, ...], paths: int, seed: int) -> Iterable[tuple[slice, EvenDraws]]:
+    random = np.random.default_rng(seed)
+    for start in range(0, paths, _PATHS_AT_ONCE):
+        count = min(_PATHS_AT_ONCE, paths - start)
+        yield slice(start, start + count), EvenDraws.of(random, shape, count)
+
+
+@lru_cache(maxsize=4)
+def _usual_draws(shape: tuple[int, ...], paths: int, seed: int) -> Iterable[tuple[slice, EvenDraws]]:
+    """Few enough to keep, and the same after most edits."""
+    return list(_draws(shape, paths, seed))
 
 
 class _Plan:
@@ -141,9 +154,9 @@ class _Plan:
 class _Paths:
     """Random demand and capital costs. Arrays have a column for each path."""
 
-    def __init__(self, plan: _Plan, random: np.random.Generator, count: int) -> None:
+    def __init__(self, plan: _Plan, draws: EvenDraws) -> None:
         self.plan, terms = plan, plan.ledger.terms
-        shocks = even_normals(random, plan.mixes, count) * plan.deviations[:, None]
+        shocks = draws.normals(plan.mixes) * plan.deviations[:, None]
         by_date, by_phase = np.split(shocks, [len(plan.variances)])
         self.logs = by_date.cumsum(axis=0) - plan.variances[:, None] / 2
         self.demand = np.exp(self.logs[plan.first_row :])

@@ -61,6 +61,9 @@ def overturns(project: Project) -> tuple[Overturn, ...]:
     # The chance of finishing is dear to compute, above all for each year of lateness.
     fewer = _scans(project, _FEWER_CHANGES)
     fewer.pop("late_opening", None)
+    for driver, level in starts:
+        if driver in fewer:
+            fewer[driver] = _short_of(fewer[driver], level, current_level(project, driver))
     stages = _roots(to_finish, fewer, _STAGING_PRECISION)
     return tuple(Overturn(*move, "stop") for move in starts) + tuple(
         Overturn(*move, "go" if now == "stages" else "stages")
@@ -68,6 +71,13 @@ def overturns(project: Project) -> tuple[Overturn, ...]:
         # Where the start turns at the same level, there is no staging in between.
         if room >= 0 and abs(move[1] - dict(starts).get(move[0], np.inf)) > 2 * _STAGING_PRECISION
     )
+
+
+def _short_of(scan: Floats, turn: float, now: float) -> Floats:
+    """Beyond the level at which it no longer starts, there is no staging to turn."""
+    if turn > now:
+        return np.unique(np.minimum(scan, max(turn - _STAGING_PRECISION, now)))
+    return np.unique(np.maximum(scan, min(turn + _STAGING_PRECISION, now)))
 
 
 def _scans(project: Project, changes: Floats) -> dict[Driver, Floats]:

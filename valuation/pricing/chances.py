@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,7 +34,7 @@ class Passing:
     going: Intervals
     survival: Piecewise
 
-    @property
+    @cached_property
     def chance(self) -> float:
         return float(np.sum(_average_within(self.survival, self.going, np.zeros(1), 1.0)))
 
@@ -57,8 +58,14 @@ class Passing:
 
 def passings(stops: Sequence[Intervals], variances: Floats) -> list[Passing]:
     """``stops`` has each gate's intervals of ln M in which it stops."""
+    exact = tuple(tuple((float(low), float(high)) for low, high in own) for own in stops)
+    return _passings(exact, tuple(variances.tolist()))
+
+
+@lru_cache(maxsize=16)  # the rules and the government's side ask for the same
+def _passings(stops: tuple[Intervals, ...], variances: tuple[float, ...]) -> list[Passing]:
     passed, last = [], Passing(0.0, _EVERYWHERE, _fit_survival(None, 0.0))
-    for intervals, variance in zip(stops, variances.tolist(), strict=True):
+    for intervals, variance in zip(stops, variances, strict=True):
         going, survival = last.going, last.survival
         if going and variance > last.variance > 0:
             going, survival = _EVERYWHERE, _fit_survival(last, last.variance / variance)

@@ -4,11 +4,11 @@ import streamlit as st
 
 from valuation.content.road_map import road_map
 from valuation.content.room import room_chart
-from valuation.content.summary import headline_cards
+from valuation.content.summary import headline_cards, value_cards
 from valuation.content.verdict import verdict_block
 from valuation.drawing.markup import Remedies
 from valuation.model.project import Project
-from valuation.ui.display import explained, show, show_when_found
+from valuation.ui.display import show, show_when_found
 from valuation.workspace import Workspace
 
 
@@ -21,13 +21,14 @@ def show_brief(
 ) -> None:
     """Changes are measured from ``plan``, by default the workspace's own."""
     verdict = verdict_block(workspace)
-    show(verdict, remedies=remedies)
-    with explained():
-        show(headline_cards(workspace, plan))
     if not verdict.answer:
+        show(verdict, value_cards(workspace, plan))
         return
+    # All is computed first, so that the browser gets it at once and draws it once.
+    cards, timeline = headline_cards(workspace, plan), road_map(workspace)
+    show(verdict, cards, remedies=remedies)
     phases, room = st.columns([3, 2], gap="medium")
     with phases:
-        show(road_map(workspace), export=export)
+        show(timeline, export=export)
     with room:
         show_when_found("room-for-error", room_chart, workspace, export=export)

@@ -7,6 +7,7 @@ from pathlib import Path
 from types import CodeType
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 from threadpoolctl import threadpool_limits
 
 from valuation.about import APP_FOLDER, PRODUCT
@@ -65,11 +66,7 @@ def _frame(page: str) -> None:
     session.on_screen = set()
     try:
         with editing(session):
-            if side:
-                with side:
-                    sidebar.draw(session)
-            with st.container(key="working"), st.spinner("Working…", show_time=True), body:
-                exec(_code(page), {})  # a Page can be run only once for each navigation
+            _page_then_sidebar(page, body, side)
             with banner:
                 downloads.prepare()
                 _warnings(session, stored, page)
@@ -81,6 +78,23 @@ def _frame(page: str) -> None:
     with frame:
         downloads.deliver()
         inbox.end_run()
+
+
+def _page_then_sidebar(page: str, body: DeltaGenerator, side: DeltaGenerator | None) -> None:
+    """In that order, so that the browser draws the answer first."""
+
+    def draw_sidebar() -> None:
+        if side:
+            with side:
+                sidebar.draw(current())
+
+    try:
+        with st.container(key="working"), st.spinner("Working…", show_time=True), body:
+            exec(_code(page), {})  # a Page can be run only once for each navigation
+    except Exception:
+        draw_sidebar()  # Undo must stay at hand
+        raise
+    draw_sidebar()
 
 
 def start(title: str | None = None, purpose: str = "") -> Session:

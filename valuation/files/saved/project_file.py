@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
-from pydantic_core import SchemaValidator
+from pydantic_core import SchemaValidator, to_json
 
 from valuation.checks import InputError, shortened, shown
 from valuation.files.saved import migration
@@ -48,7 +48,7 @@ def _validator() -> SchemaValidator:
 def dump_workspace(workspace: Workspace) -> str:
     content = _adapter().dump_python(workspace, mode="json", warnings=False)
     document = {"format": FORMAT, "format_version": FORMAT_VERSION, **content}
-    text = json.dumps(document, indent=2, ensure_ascii=False)
+    text = to_json(document, indent=2).decode()
     # A line for each series keeps the file short enough to read.
     text = _NUMBER_LIST.sub(lambda match: f"[{' '.join(match[0][1:-1].split())}]", text) + "\n"
     if len(text.encode()) > MAX_BYTES:

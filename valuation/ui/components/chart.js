@@ -2,6 +2,7 @@ import { button, changed, element, ownBox } from "./dom.js";
 import { post, whenIdle } from "./outbox.js";
 
 const RETRY_MS = 200;
+const LEGEND_PX = 40; // with no more than this in sight, a chart shows no figure
 
 // Streamlit's own chart is built anew at every edit. Updating one in place is much quicker,
 // and a chart that is out of sight can wait until it is scrolled to or printed.
@@ -21,7 +22,7 @@ function newPlot() {
   const plot = element("div", { className: "lab-chart" });
   const update = (change) => paint(Object.assign(plot, change));
   const print = () => update({ inSight: true });
-  const sight = new IntersectionObserver((seen) => update({ inSight: seen.at(-1).isIntersecting }));
+  const sight = new IntersectionObserver((seen) => update({ inSight: seen.at(-1).isIntersecting }), { rootMargin: `0px 0px -${LEGEND_PX}px` });
   const size = new ResizeObserver(([{ contentRect }]) => {
     const room = { width: Math.floor(contentRect.width), height: Math.floor(contentRect.height) };
     if (plot.isConnected) return update({ room });
@@ -55,9 +56,6 @@ function exportMenu(key, kinds) {
   return menu;
 }
 
-// Plotly is slow, so the words and figures get on the screen first.
-const afterFrame = (work) => requestAnimationFrame(() => setTimeout(work));
-
 function show(box, { title, heading, scene, figure, height }) {
   if (changed(box.heading, heading)) box.heading.innerHTML = heading; // the server escapes these
   box.picture.ariaLabel = title;
@@ -65,7 +63,9 @@ function show(box, { title, heading, scene, figure, height }) {
   if (figure) {
     box.picture.style.height = `${height}px`;
     box.picture.figure = figure;
-    return afterFrame(() => paint(box.picture));
+    if (!document.querySelector(".verdict")) return paint(box.picture);
+    // Plotly is slow, so the verdict and its pictures get on the screen first.
+    return requestAnimationFrame(() => setTimeout(paint, 0, box.picture));
   }
   if (changed(box.picture, scene)) box.picture.innerHTML = scene;
 }
