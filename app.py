@@ -5,7 +5,12 @@ if __name__ == "__main__":  # run for each visitor
 
     run()
 else:  # imported once, by the server
-    from valuation.ui.routes import ROUTES
+    from valuation.ui import plotly_script, searches
     from valuation.ui.server import GUARDS, announcing
 
-    app = st.App(__file__, routes=ROUTES, middleware=GUARDS, lifespan=announcing)
+    app = st.App(
+        __file__,
+        routes=[plotly_script.ROUTE, searches.ROUTE],
+        middleware=[*GUARDS, plotly_script.EARLY_START],
+        lifespan=announcing,
+    )

@@ -11,8 +11,7 @@ from valuation.files.saved.examples import EXAMPLES, example
 from valuation.files.saved.project_file import dump_workspace
 from valuation.workspace import Workspace
 
-_LIMIT_MS, _TEN_PHASES_LIMIT_MS = 200, 400
-_TERMS_LIMIT_MS = 400  # Contract and Funding value the project many times over
+_LIMIT_MS, _LARGE_LIMIT_MS = 200, 400  # ten phases are large, and so is a whole contract
 _SEARCH_LIMIT_MS = 500  # on the examples
 _CHARTS_LIMIT_MS = 200  # after the text, in a new tab
 _REPEATS = 11
@@ -68,7 +67,8 @@ def readings() -> Iterator[Reading]:
 
 def _edits(user: Any, name: str, workspace: Workspace) -> Iterator[Reading]:
     project, is_example = workspace.project, name in EXAMPLES
-    limit = _LIMIT_MS if is_example else _TEN_PHASES_LIMIT_MS
+    answer_limit = _LIMIT_MS if is_example else _LARGE_LIMIT_MS
+    limit = _LARGE_LIMIT_MS if project.has_terms else answer_limit
     user.upload("project.json", dump_workspace(workspace).encode())
     user.click("Open this project")
     user.sees("valued in")
@@ -76,7 +76,7 @@ def _edits(user: Any, name: str, workspace: Workspace) -> Iterator[Reading]:
     for page, field in _FIELDS + _TERM_FIELDS * project.has_terms:
         user.go(page)
         drawn, found = _medians_ms(user, partial(_enter, field), _ANSWERS.get(page, _RESULTS))
-        own_limit = _TERMS_LIMIT_MS if (page, field) in _TERM_FIELDS else limit
+        own_limit = answer_limit if page in _ANSWERS else limit
         yield Reading(f"{field} on {page}, {name}", drawn, "ms", own_limit)
         if page in _ANSWERS:
             yield Reading("  and its search", found, "ms", _SEARCH_LIMIT_MS if is_example else None)

@@ -31,7 +31,7 @@ def test_fast_typing_loses_nothing_whatever_is_clicked_next(editor):
         editor.press("Enter" if amount % 2 else "ArrowDown")
     editor.page.keyboard.type("1013")
     editor.page.get_by_role("link", name="Sensitivity").click()
-    editor.sees("The ring marks the current case")
+    editor.sees("The current case is outlined")
     editor.go("Cash flows")
     editor.type_from("Revenue, 2022", "1014")
     editor.tab("Lines and kinds")
@@ -115,6 +115,7 @@ def test_a_bad_cell_is_named_and_the_good_one_counts(editor):
 
 def test_a_field_shows_what_it_understood(user):
     user.go("Compound value")
+    user.tab("Check by simulation")
     for label, typed, read in (("WACC", "7,125", "7.125"), ("Paths", "60.000,00", "60,000")):
         user.field(label).click()
         user.press("Control+a")
@@ -148,7 +149,7 @@ def test_two_phases_from_a_blank_page(user, server):
     user.settle()
     user.page.keyboard.type("0.000000\n")
     user.click("Create the project")
-    user.sees("From an NPV of 145.6 to")
+    user.sees("From an NPV of GBP 146m to")
     user.sees("GBP million")
     user.go("Cash flows")
     user.type_from("Revenue, 2033", "0\n")

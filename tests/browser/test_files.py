@@ -33,9 +33,9 @@ def test_a_saved_project_opens_and_its_names_stay_text(user, tmp_path):
     user.upload("saved.json", (tmp_path / "saved.json").read_bytes())
     user.click("Open this project")
     expect(user.page.get_by_role("heading", level=1)).to_have_text(awkward_project().name)
-    chart = user.page.locator(".st-key-chart-timeline .lab-chart")
-    chart.scroll_into_view_if_needed()
-    expect(chart.locator(".ytick")).to_have_text(AWKWARD_NAMES)
+    road_map = user.page.locator(".st-key-chart-road-map .lab-scene")
+    for name in AWKWARD_NAMES:
+        expect(road_map.get_by_text(name, exact=True)).to_be_visible()
 
 
 def test_reports_and_charts_download(user):
@@ -47,7 +47,9 @@ def test_reports_and_charts_download(user):
     user.go("Reports")
     paper = user.download("PDF paper")
     assert paper.suggested_filename == "two-phase-sewer-concession-taiwan.pdf"
-    assert "1,827,440" in pypdf.PdfReader(paper.path()).pages[1].extract_text()
+    pages = [page.extract_text() for page in pypdf.PdfReader(paper.path()).pages]
+    assert "NT$1.83bn" in pages[0]
+    assert "1,827,440" in "".join(pages)
 
 
 def test_the_html_report_draws_with_no_request(context, tmp_path):
@@ -57,8 +59,9 @@ def test_the_html_report_draws_with_no_request(context, tmp_path):
     page.on("request", lambda request: requests.append(request.url))
     page.on("console", lambda message: message.type == "error" and errors.append(message.text))
     page.goto(file.as_uri())
-    expect(page.locator(".js-plotly-plot")).to_have_count(11)
-    expect(page.locator(".js-plotly-plot").nth(3).locator(".ytick")).to_have_text(AWKWARD_NAMES)
+    expect(page.locator(".js-plotly-plot")).to_have_count(7)
+    by_phase = page.locator(".js-plotly-plot", has=page.locator(".ytick", has_text="=1+1"))
+    expect(by_phase.first.locator(".ytick")).to_have_text(AWKWARD_NAMES)
     assert ([url for url in requests if not url.startswith("data:")], errors) == (
         [file.as_uri()],
         [],

@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 from tests.browser.driver import Server, User
 from valuation import Axis, load_project, value_grid
+from valuation.ui import plotly_script
 
 AT_ONE_PERCENT = value_grid(
     load_project("sewer-two-phase"),
@@ -17,11 +18,21 @@ AT_ONE_PERCENT = value_grid(
 def test_a_deep_link_on_a_cold_server(context):
     with Server() as cold:
         user = User(context, f"{cold.url}/sensitivity")
-        user.sees("The staged value is above the NPV in")
+        user.sees("The compound value is above the NPV in")
         expect(user.page.locator(".cell")).to_have_count(2 * 8 * 12)
         user.go("Overview")
         user.sees("1,112,636")
         assert all(url.startswith((cold.url, "data:", "blob:")) for url in user.requests)
+
+
+def test_plotly_starts_with_the_page_and_may_be_kept(context, server):
+    first = context.request.get(f"{server.url}/decisions", headers={"Accept": "text/html"})
+    again = {"Accept": "text/html", "If-None-Match": first.headers.get("etag", "*")}
+    for page in (first, context.request.get(f"{server.url}/decisions", headers=again)):
+        assert page.text().count(f'<script async src="{plotly_script.ADDRESS}"') == 1
+    script = context.request.get(f"{server.url}/{plotly_script.ADDRESS}")
+    assert "plotly.js" in script.text()[:100]
+    assert "immutable" in script.headers["cache-control"]
 
 
 def test_charts_follow_an_edit_and_the_window(user):

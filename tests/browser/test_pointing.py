@@ -73,7 +73,7 @@ def test_a_model_is_pointed_at_repeated_by_the_command_and_updated(
     assert round(json.loads(capsys.readouterr().out)["npv"], 6) == 55.795331
 
     user.click("Open as a new project")
-    user.sees("From an NPV of 56 to")
+    user.sees("From an NPV of 55.8 to")
     user.enter("Volatility", "33")
     user.sees("volatility 33.00%")
     user.page.reload()

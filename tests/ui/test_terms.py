@@ -108,10 +108,10 @@ def test_turning_tax_off_keeps_its_terms_and_frees_its_axis():
 
 
 def test_a_scenario_keeps_its_funding():
-    board = Dashboard("compare", example("water-supply")).click("Save as a scenario")
+    board = Dashboard("compare", example("water-supply")).click("Save a copy")
     board.go("funding").set("Gearing", "100")
     assert "In 2032, 2033, 2036 and 2037 the cash does not pay" in board.text()
-    shown = " ".join(board.go("compare").click("Save as a scenario").text().split())
+    shown = " ".join(board.go("compare").click("Save a copy").text().split())
     assert all(part in shown for part in ("Funding: gearing 70% 100%", "Debt 156.8 224.0"))
     assert board.click("Make it the current case").session.workspace.funding.gearing == 0.7
 

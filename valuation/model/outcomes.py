@@ -109,7 +109,9 @@ def _draws(shape: tuple[int, ...], paths: int, seed: int) -> Iterable[tuple[slic
 
 
 @lru_cache(maxsize=4)
-def _usual_draws(shape: tuple[int, ...], paths: int, seed: int) -> Iterable[tuple[slice, EvenDraws]]:
+def _usual_draws(
+    shape: tuple[int, ...], paths: int, seed: int
+) -> Iterable[tuple[slice, EvenDraws]]:
     """Few enough to keep, and the same after most edits."""
     return list(_draws(shape, paths, seed))
 

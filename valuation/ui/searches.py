@@ -7,6 +7,10 @@ from threading import Event
 from typing import Any
 from weakref import WeakValueDictionary
 
+from starlette.requests import Request
+from starlette.responses import JSONResponse, Response
+from starlette.routing import Route
+
 from valuation.model.interruption import Interrupted, interrupted_by
 
 
@@ -43,3 +47,11 @@ _OPEN: WeakValueDictionary[str, Search] = WeakValueDictionary()  # sessions keep
 def answer_to(token: str) -> dict[str, Any] | None:
     search = _OPEN.get(token)
     return search.run() if search else None
+
+
+def _serve(request: Request) -> Response:
+    answer = answer_to(request.path_params["token"])
+    return JSONResponse(answer, headers={"Cache-Control": "no-store"})
+
+
+ROUTE = Route("/{base:path}lab/searches/{token}", _serve)  # the browser's address is relative

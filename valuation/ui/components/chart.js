@@ -22,7 +22,10 @@ function newPlot() {
   const plot = element("div", { className: "lab-chart" });
   const update = (change) => paint(Object.assign(plot, change));
   const print = () => update({ inSight: true });
-  const sight = new IntersectionObserver((seen) => update({ inSight: seen.at(-1).isIntersecting }), { rootMargin: `0px 0px -${LEGEND_PX}px` });
+  const sight = new IntersectionObserver(
+    (seen) => update({ inSight: seen.at(-1).isIntersecting }),
+    { rootMargin: `0px 0px -${LEGEND_PX}px` },
+  );
   const size = new ResizeObserver(([{ contentRect }]) => {
     const room = { width: Math.floor(contentRect.width), height: Math.floor(contentRect.height) };
     if (plot.isConnected) return update({ room });

@@ -2,8 +2,6 @@
 
 import json
 from collections.abc import Sequence
-from functools import cache
-from importlib.metadata import version
 from typing import Any
 
 from valuation.content.charts import Chart
@@ -11,11 +9,6 @@ from valuation.drawing.interactive import CONFIG, figure
 from valuation.drawing.markup import heading_html
 from valuation.drawing.scenes import Diagram, scene_html
 from valuation.ui.components.scripts import mount
-
-
-@cache
-def plotly_address() -> str:
-    return f"lab/plotly-{version('plotly')}.js"
 
 
 def drawn(chart: Chart, font_size: int = 13) -> dict[str, Any]:

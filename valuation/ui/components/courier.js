@@ -7,7 +7,9 @@ const RETRY_MS = 2000;
 
 function startUp(plotly) {
   outbox.fromBeforeReload = unsaved();
-  document.head.append(element("script", { src: plotly }));
+  // A proxy may have served the page without it.
+  if (!document.querySelector(`script[src="${plotly}"]`))
+    document.head.append(element("script", { src: plotly }));
   // Buttons in plain HTML, such as a caution's remedy.
   document.addEventListener("click", ({ target }) => {
     if (target.dataset?.entry) post(target.dataset.entry);

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 import streamlit as st
 
-from valuation.ui.components.chart import plotly_address
+from valuation.ui import plotly_script
 from valuation.ui.components.scripts import mount
 from valuation.ui.state.current import current, editing
 from valuation.ui.state.session import Session
@@ -68,7 +68,7 @@ def collect() -> None:
 def begin_run(page: str) -> None:
     box = inbox()
     box.page = page
-    data = {"done": box.done, "page": page, "plotly": plotly_address()}
+    data = {"done": box.done, "page": page, "plotly": plotly_script.ADDRESS}
     mount("courier", data=data, on_entries_change=lambda: None)
 
 
