@@ -105,6 +105,8 @@ def test_the_stage_holds_the_whole_verdict_on_a_projector_and_a_tablet(user, siz
         user.field("Late opening"),
     ):
         expect(part).to_be_in_viewport(ratio=1)
+    for picture in user.page.get_by_role("figure").all():
+        expect(picture).to_be_in_viewport(ratio=1 if size[0] > size[1] else 0.1)
     user.tab("Heatmap")
     expect(user.page.get_by_role("figure")).to_be_in_viewport(ratio=1)
 

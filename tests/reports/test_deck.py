@@ -105,3 +105,11 @@ def test_no_two_parts_of_a_slide_overlap(name):
             across = min(a.left + a.width, b.left + b.width) - max(a.left, b.left)
             down = min(a.top + a.height, b.top + b.height) - max(a.top, b.top)
             assert min(across, down) < 3 * POINT, slide.shapes.title.text
+
+
+def test_a_table_is_continued_only_after_its_start():
+    texts = [s.text for slide in slides("ten long names") for s in slide.shapes if s.has_text_frame]
+    continued = [text for text in texts if text.endswith(" (continued)")]
+    assert continued
+    for text in continued:
+        assert texts.index(text.removesuffix(" (continued)")) < texts.index(text)

@@ -117,7 +117,7 @@ def fan_chart(project: Project) -> Plot:
     return Plot(
         "gates",
         title,
-        f"The concessionaire stops if demand is {side} when its year comes. The shading "
+        f"The concessionaire stops if demand is {side} when its year comes. The fan "
         "shows how far demand may stray from its forecast."
         + f" The forecast error comes to light in {project.valuation_year + revealed:.0f}."
         * has_error

@@ -40,7 +40,7 @@ def road_map(workspace: Workspace) -> Lanes:
         "road-map",
         _title(project),
         f"{rules.note} Demand is a share of plan, chances are from today, and amounts are not "
-        "discounted.",
+        f"discounted. A phase is pale if its chance is under {1 - STAGED_FROM:.0%}.",
         lanes,
         [headings, *rows],
         Scale("Year", "year"),

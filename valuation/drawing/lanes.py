@@ -121,12 +121,13 @@ def _add_words_in_line(scene: Scene, lane: Lane, names: float, left: float, righ
 
 def _add_spans(scene: Scene, lane: Lane, middle: float, place: Callable[[float], float]) -> float:
     """Returns where they end."""
+    top = middle - _BAR / 2
+    opacity = _FAINT if lane.faint else 1.0
     end = 0.0
     for span in lane.spans:
         start = place(span.start)
         end = max(place(span.end), start + 0.15)
-        fill = tint(span.kind.colour, _FAINT) if lane.faint else span.kind.colour
-        bar = Box(start, middle - _BAR / 2, end - start, _BAR, fill=fill)
+        bar = Box(start, top, end - start, _BAR, fill=span.kind.colour, opacity=opacity)
         scene.boxes.append(bar)
     return end
 

@@ -213,8 +213,8 @@ def _draw_scene(axes: Axes, scene: Scene) -> None:
     filled = [box for box in scene.boxes if box.fill]
     fills = PatchCollection(
         [Rectangle((box.x, box.y), box.width, box.height) for box in filled],
-        facecolors=[box.fill for box in filled],
-        edgecolors=["white" if box.part == "cell" else box.fill for box in filled],
+        facecolors=[box.fill_on_white for box in filled],
+        edgecolors=["white" if box.part == "cell" else box.fill_on_white for box in filled],
         linewidths=0.3,
     )
     axes.add_collection(fills)

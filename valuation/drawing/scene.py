@@ -29,6 +29,11 @@ class Box:
     size: float = 1.0
     hint: str = ""
     part: Literal["", "cell", "key"] = ""
+    opacity: float = 1.0
+
+    @property
+    def fill_on_white(self) -> str:
+        return tint(self.fill, self.opacity) if self.fill else ""
 
 
 @dataclass(frozen=True)

@@ -42,6 +42,7 @@ def _box(box: Box, scene: Scene) -> str:
     styles = {
         "font-size": f"{box.size:.3f}em" if box.size != 1 else "",
         "background": box.fill,
+        "opacity": f"{box.opacity:g}" if box.opacity != 1 else "",
         "color": box.colour,
         "outline-color": box.outline,
     }

@@ -69,7 +69,10 @@ class Appendix:
         """Turns to the section's first slide that has it, to the last slide, or to a new one."""
         pages = [page for page in self._pages if self._section in page.sections]
         pages += [page for page in self._pages[-1:] if len(page.sections) == 1]
-        page = next((page for page in pages if page.has_room(height)), None)
+        self._turn_to(next((page for page in pages if page.has_room(height)), None))
+
+    def _turn_to(self, page: _Page | None) -> None:
+        """None is a new slide."""
         if not page:
             page = _Page(self._deck.slide(APPENDIX, APPENDIX, across(0.25, 0.75), 18), [])
             self._pages.append(page)
@@ -84,7 +87,7 @@ class Appendix:
             return
         height = _height(text, size, bold=bold)
         if not self._page.has_room(height):
-            self._find_room(height)
+            self._turn_to(None)
         top, self._page.top = self._page.top, self._page.top + height
         add_text(
             self._page.slide, across(top, min(top + height, BOTTOM)), text, size, colour, bold=bold
@@ -114,7 +117,10 @@ class Appendix:
         left, title = list(range(len(heights))), table.title
         while left:
             around = _height(title, _HEADING, bold=True) + head + note + _PADDING
-            self._find_room(around + sum(heights[row] for row in left))
+            if title == table.title:
+                self._find_room(around + sum(heights))
+            else:
+                self._turn_to(None)
             rows = [left.pop(0)]
             while left and self._page.has_room(around + sum(heights[r] for r in (*rows, left[0]))):
                 rows.append(left.pop(0))

@@ -32,7 +32,8 @@ from valuation.reports.slide_scenes import add_scene
 _Layer = tuple[str, str | None, Any]  # name, colour, lengths
 _KEY_HEIGHT = 0.35
 _MOST_TALL_ROWS = 8
-_HATCHES, _HATCH_WIDTH = 240, 4  # strokes this many points wide overlap across a slide
+_LONG_LABEL = 60  # characters, beyond which it takes a second line
+_LABELS_HEIGHT = 180  # points; labels that need more are thinned out by the reader's program
 
 
 def add_chart(slide: Any, chart: Chart, area: Area) -> None:
@@ -116,7 +117,10 @@ def _bars(slide: Any, chart: Bars, area: Area) -> None:
         _paint(series, colour)
     native.plots[0].gap_width, native.plots[0].vary_by_categories = 50, False
     native.category_axis.reverse_order = True
-    native.category_axis.tick_labels.font.size = Pt(max(min(14, 170 // len(chart.rows)), 8))
+    is_tall = gap == "\n" or max(map(len, labelled or names)) > _LONG_LABEL
+    lines = len(names) * (2 if is_tall else 1)
+    native.category_axis.tick_labels.font.size = Pt(max(min(14, _LABELS_HEIGHT // lines), 7))
+    _label_every(native, 1)
     _scale(native.value_axis, chart.scale, chart.extent)
     native.value_axis.tick_label_position = XL_TICK_LABEL_POSITION.HIGH
 
@@ -173,26 +177,22 @@ def _lines(slide: Any, chart: Plot, area: Area) -> None:
     data, drawn = PointData(), [series for series in chart.series if len(series.y)]
     for series in drawn:
         points = data.add_series(legend_name(series.name))
-        path = _hatching(series) if series.style == "band" else (series.x, series.y)
+        path = _outline(series) if series.style == "band" else (series.x, series.y)
         for x, y in zip(*path, strict=True):
             points.add_data_point(float(x), float(y))
     native = _place(slide, area, XL_CHART_TYPE.XY_SCATTER_LINES, data, [False] * len(drawn))
     for depth, (shown, series) in enumerate(zip(native.series, drawn, strict=True), start=1):
         _stroke(shown, series)
         if series.style == "band":  # they come first, each inside the last
-            line = shown.format.line
-            line.color.rgb, line.width = rgb(tint(series.colour, 0.2 * depth)), Pt(_HATCH_WIDTH)
+            shown.format.line.color.rgb = rgb(tint(series.colour, 0.3 * depth))
     xs = [x for series in chart.series for x in series.x]
     _scale(native.category_axis, chart.x, (min(xs), max(max(xs), min(xs) + 1)))
     _scale(native.value_axis, chart.y, chart.y_extent)
 
 
-def _hatching(band: Series) -> tuple[Floats, Floats]:
-    """A scatter chart has no fills, so a band is a line that runs up and down between its edges."""
-    xs = np.linspace(band.x[0], band.x[-1], _HATCHES)
-    edges = np.column_stack([np.interp(xs, band.x, edge) for edge in (band.low, band.y)])
-    edges[1::2] = edges[1::2, ::-1]
-    return xs.repeat(2), edges.ravel()
+def _outline(band: Series) -> tuple[Floats, Floats]:
+    """A scatter chart has no fills, so a band is a line out along its top and back below."""
+    return np.append(band.x, np.flip(band.x)), np.append(band.y, np.flip(band.low))
 
 
 def _columns(slide: Any, chart: Plot, area: Area) -> None:
@@ -237,8 +237,5 @@ def _as_lines(native: Any, lines: list[Series]) -> None:
 
 
 def _label_every(native: Any, count: int) -> None:
-    """And level: a reader's program would otherwise slant the labels to show them all."""
-    native.category_axis.tick_labels.font.size = Pt(14)
-    native.element.find(f".//{qn('c:catAx')}/{qn('c:txPr')}/{qn('a:bodyPr')}").set("rot", "0")
     last = native.element.find(f".//{qn('c:catAx')}/{qn('c:noMultiLvlLbl')}")
     last.addprevious(parse_xml(f'<c:tickLblSkip {nsdecls("c")} val="{count}"/>'))

@@ -32,7 +32,7 @@ def add_scene(slide: Any, chart: Diagram, area: Area) -> None:
         return Area(left, top, part.width * em, part.height * tall)
 
     def add_box(box: Box) -> Any:
-        panel = add_panel(slide.shapes, place(box), box.fill, box.outline)
+        panel = add_panel(slide.shapes, place(box), box.fill_on_white, box.outline)
         if box.part == "cell":
             panel.line.color.rgb, panel.line.width = rgb("#ffffff"), Pt(0.25)
         if box.text:
