@@ -113,3 +113,10 @@ def test_a_table_is_continued_only_after_its_start():
     assert continued
     for text in continued:
         assert texts.index(text.removesuffix(" (continued)")) < texts.index(text)
+
+
+@pytest.mark.parametrize(("name", "marks"), [("do not go ahead", 1), ("everything", 0)])
+def test_every_slide_of_a_what_if_says_so(name, marks):
+    for slide in slides(name):
+        texts = [shape.text for shape in slide.shapes if shape.has_text_frame]
+        assert sum("A what-if, not the plan" in text for text in texts) == marks

@@ -80,6 +80,12 @@ class Report:
         fingerprint = hashlib.sha256(self.project_file.encode()).hexdigest()[:8]
         return f"{PRODUCT} {VERSION}, {self.made_on}, project file {fingerprint}"
 
+    @property
+    def footer(self) -> str:
+        """A page that is passed round alone must not pass for the plan."""
+        is_what_if = bool(self.workspace.what_ifs.levels)
+        return f"A what-if, not the plan. {self.stamp}" if is_what_if else self.stamp
+
     @cached_property
     def chart_stamp(self) -> str:
         return f"{self.title}: {summary.basis_line(self.workspace)} {self.stamp}."

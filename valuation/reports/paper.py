@@ -27,7 +27,7 @@ def typeset(report: Report, **options: Any) -> Any:
     paper = {
         "title": report.title,
         "basis": basis_line(report.workspace),
-        "stamp": report.stamp,
+        "stamp": report.footer,
         "fonts": fonts.coverage(report.project_file).families,
         "brief": _parts(brief.verdict, brief.cards, *brief.pictures),
         "reasons": _parts(*report.reasons),

@@ -26,7 +26,7 @@ _PICTURES = (LEFT, 7.3), (LEFT + 7.7, WIDTH - 7.7)  # each one's left side and w
 
 
 def write(report: Report) -> bytes:
-    deck = Deck(report.stamp)
+    deck = Deck(report.footer)
     _opening(deck, report)
     for finding in report.findings:
         _finding(deck, finding)
