@@ -106,3 +106,11 @@ def test_the_self_liquidating_ratio_says_what_its_own_figure_means():
 
     assert caption(WATER) == (False, "It needs support")
     assert caption(example("sewer-two-phase")) == (True, "It pays its way")
+
+
+@pytest.mark.parametrize(
+    ("operating", "said"), [(0.666, "It only just breaks even"), (0.668, "fall just short of")]
+)
+def test_a_value_that_rounds_to_nothing_is_put_in_words(operating, said):
+    workspace = replace(example("water-supply"), what_ifs=WhatIfs(operating=operating))
+    assert said in verdict_block(workspace).sentence

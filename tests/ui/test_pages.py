@@ -305,3 +305,9 @@ def test_one_drag_is_one_undo():
 def test_a_share_that_follows_the_funding_is_shown_rounded():
     board = Dashboard("debt_layers", example("water-supply"))
     assert board.control("Senior share")["value"] == "57.54"
+
+
+def test_a_narrow_range_can_be_entered_before_its_step():
+    board = Dashboard("sensitivity").set("Along the bottom", "Tariff").set("Set the ranges", True)
+    board.set("Tariff from", "-1").set("Tariff to", "1").set("Tariff step", "0.125")
+    assert (board.problems, len(board.session.workspace.axis("tariff").levels)) == ("", 17)

@@ -4,7 +4,7 @@ import pytest
 
 from valuation import InputError, value_project
 from valuation.content import comparison, score
-from valuation.content.scenarios import kinds_table
+from valuation.content.scenarios import kinds_table, scenario_name
 from valuation.files.saved.examples import example
 from valuation.model import edits
 from valuation.model.what_ifs import WhatIfs, apply_what_ifs
@@ -91,4 +91,32 @@ def test_a_downside_does_not_tie_for_first():
     assert score.ranking(replace(WATER, variations=[SLUMP])) == []
     chart, _ = score.ranking(replace(WATER, variations=[SLUMP], scenarios=[RIVAL]))
     assert (chart.title, chart.rows) == ("Rival ranks first", ["1. Rival", "2. Current case"])
-    assert "cannot tell “Slump”" in chart.note
+    assert "goes ahead: “Slump”" in chart.note
+
+
+@pytest.mark.parametrize(
+    "downside",
+    [Variation("Dear", market=[MarketLevel("wacc", 0.08)]), Variation("Cut", WhatIfs(tariff=-0.4))],
+)
+def test_a_higher_wacc_or_a_bid_that_would_not_be_built_does_not_rank_first(downside):
+    assert score.ranking(replace(WATER, variations=[downside])) == []
+    chart, _ = score.ranking(replace(WATER, variations=[downside], scenarios=[RIVAL]))
+    assert chart.rows == ["1. Rival", "2. Current case"]
+
+
+def test_a_copy_in_another_currency_is_left_out_and_the_rest_stand():
+    dollars = replace(WATER, project=replace(WATER.project, currency="$"))
+    workspace = replace(dollars, variations=[SLUMP], scenarios=[RIVAL])
+    chart, _, caution, *_ = comparison.comparison_blocks(workspace)
+    assert chart.rows == ["Current case", "Slump"]
+    assert "different currencies" in caution.paragraphs[0]
+
+
+def test_a_renamed_phase_is_no_difference_in_its_amounts():
+    renamed = replace(WATER, scenarios=[RIVAL]).with_phase_named(0, "Plant")
+    assert kinds_table(renamed).rows[0][2] == "tariff −4% and the phases' names"
+
+
+def test_a_name_is_never_cut_short():
+    many = WhatIfs(tariff=0.1, demand=0.15, capital=0.3, operating=0.25, late_opening=2)
+    assert scenario_name(replace(WATER, what_ifs=many)) == "What-if 1"

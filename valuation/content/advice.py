@@ -24,6 +24,8 @@ def one_sentence(workspace: Workspace) -> str:
         return _why_not(workspace)
     result = value_project(project)
     worth = f"It is worth {money.short(result.staged_value)}"
+    if not money.shows(result.staged_value):
+        worth = "It only just breaks even"
     if result.npv < 0 and money.shows(result.npv):
         cause = "revenue floor" if staged_steps(project).is_led_by_band else "right to stop"
         worth += f", thanks to the {cause}"
@@ -52,6 +54,8 @@ def _why_not(workspace: Workspace) -> str:
     project, money = workspace.case, Money.of(workspace.case)
     value, gate = value_project(project).staged_value, best_gates(project, "staged")[0]
     if project.phases[0].stop_penalty and value < 0:
+        if not money.shows(value):
+            return "Even the best choices fall just short of breaking even."
         return f"Even the best choices lose {money.short(-value)}, since stopping has a penalty."
     if gate.always_stops:
         none_left = workspace.what_ifs.demand < -0.99

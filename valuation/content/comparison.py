@@ -32,7 +32,6 @@ from valuation.workspace.scoring import (
     PUBLISHED_METRICS,
     Metric,
     Scenario,
-    check_comparable,
     measure_metric,
 )
 
@@ -60,7 +59,6 @@ def standard_stresses(workspace: Workspace) -> list[Scenario]:
 def comparison_blocks(workspace: Workspace) -> list[Block]:
     """The first two are the values' chart and the results."""
     scenarios = compared(workspace) if workspace.saved else standard_stresses(workspace)
-    check_comparable(scenarios)
     scenarios = _with_current_marked(workspace, scenarios)
     blocks: list[Block] = [_values_chart(scenarios), _results_table(scenarios)]
     if workspace.saved:

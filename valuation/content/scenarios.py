@@ -1,18 +1,18 @@
 """What each saved scenario is, in words."""
 
-from valuation.checks import MAX_NAME_LENGTH
 from valuation.content.assumptions import assumed_inputs, general_inputs, phase_inputs
 from valuation.content.blocks import Table, Text
 from valuation.content.figures import joined
 from valuation.content.names import DRIVER_NAMES, in_sentence, level_text
 from valuation.content.what_ifs import what_if_words
-from valuation.model.edits import free_name
+from valuation.model.edits import free_name, rename_phase
 from valuation.model.project import Project
 from valuation.workspace import Workspace
 from valuation.workspace.scenarios import saved_cases, unused_name
 from valuation.workspace.scoring import Scenario, Variation
 
 _MOST_LISTED = 4
+_LONGEST_NAME = 48  # characters that a chart shows whole
 
 
 def scenario_name(workspace: Workspace, variation: Variation | None = None) -> str:
@@ -21,7 +21,8 @@ def scenario_name(workspace: Workspace, variation: Variation | None = None) -> s
     words = changes_text(workspace.project, variation or Variation("Now", workspace.what_ifs))
     if not words:
         return free_name("Scenario", names, len(names) + 1) if names else "Base"
-    words = words[: MAX_NAME_LENGTH - 12]
+    if len(words) > _LONGEST_NAME:  # Compare lists its changes in full
+        return free_name("What-if", names, len(names) + 1)
     return unused_name(words[0].upper() + words[1:], names)
 
 
@@ -55,8 +56,11 @@ def unfit_cautions(workspace: Workspace) -> list[Text]:
 
 
 def _differences(workspace: Workspace, copy: Scenario) -> str:
-    own, planned = _parts(copy.project), _parts(workspace.project)
+    renamed = _named_as(copy.project, workspace.project)
+    own, planned = _parts(renamed), _parts(workspace.project)
     found = [name for name in own | planned if own.get(name) != planned.get(name)]
+    if renamed != copy.project:
+        found.append("the phases' names")
     if copy.funding != workspace.funding:
         found.append("the loan")
     if not found and copy.project != workspace.project:
@@ -66,6 +70,17 @@ def _differences(workspace: Workspace, copy: Scenario) -> str:
     return (
         joined([*filter(None, [what_if_words(copy.project, copy.what_ifs), *found])]) or "nothing"
     )
+
+
+def _named_as(copy: Project, plan: Project) -> Project:
+    """A phase that stands in the same place under another name is the same phase."""
+    own, planned = [phase.name for phase in copy.phases], [phase.name for phase in plan.phases]
+    if len(own) != len(planned):
+        return copy
+    for index, name in enumerate(planned):
+        if name not in own and own[index] not in planned:
+            copy = rename_phase(copy, index, name)
+    return copy
 
 
 def _parts(project: Project) -> dict[str, object]:

@@ -32,8 +32,7 @@ _VOLATILITY_CAVEAT = (
 _SIDE_WORDS: dict[tuple[Side, ...], tuple[str, str]] = {
     ("public",): (
         "The score takes the public's side",
-        "Other things being equal, it ranks the cheaper bid first. Check the verdict too: a bid "
-        "can be too cheap to be built.",
+        "Other things being equal, it ranks the cheaper bid first.",
     ),
     ("concessionaire",): (
         "The score takes the concessionaire's side",
@@ -60,11 +59,12 @@ def score_side(workspace: Workspace) -> Text:
 def ranking(workspace: Workspace) -> list[Block]:
     """Nothing, unless the score tells the candidates apart."""
     every = compared(workspace)
-    if not (ranked := candidates(every, workspace.criteria)):
+    if not (ranked := candidates(every, workspace.criteria, workspace.project.market)):
         return []
     scores = rank_scenarios(ranked, workspace.criteria)
     left_out = [f"“{each.name}”" for each in every if each not in ranked]
-    untold = f" It cannot tell {figures.joined(left_out)} from those shown." if left_out else ""
+    untold = f" Left out, as no rival bid that goes ahead: {figures.joined(left_out)}."
+    untold = untold if left_out else ""
     first = [_flagged(score.scenario) for score in scores if score.rank == 1]
     title = f"{figures.joined(first)} {'ranks' if len(first) == 1 else 'tie for'} first"
     decimals, side = _point_decimals(scores), score_side(workspace)

@@ -40,17 +40,21 @@ class Axis:
     def __post_init__(self) -> None:
         check_level(self.driver, self.start)
         check_level(self.driver, self.stop)
-        step = f"The step of the {self.driver} range"
+        step = f"The step of the {self.name}"
         checks.positive(step, self.step)
         if self.driver in YEAR_DRIVERS:
             checks.whole(step, self.step, 1, checks.MAX_YEARS)
         steps = (self.stop - self.start) / self.step
         if steps < 0:
-            raise InputError(f"The {self.driver} range cannot end below its start.")
+            raise InputError(f"The {self.name} cannot end below its start.")
         if steps >= MAX_POINTS - 1e-9:
             raise InputError(
-                f"The {self.driver} range has more than {MAX_POINTS} points. Use a larger step."
+                f"The {self.name} has more than {MAX_POINTS} points. Use a larger step."
             )
+
+    @property
+    def name(self) -> str:
+        return f"{self.driver.replace('_', ' ')} range"
 
     @property
     def levels(self) -> Floats:

@@ -10,7 +10,7 @@ from valuation.model.market import Market
 from valuation.model.results import value_project
 from valuation.model.what_ifs import WhatIfs
 from valuation.workspace import MAX_SCENARIOS, Workspace
-from valuation.workspace.scoring import MarketLevel, Scenario, Variation
+from valuation.workspace.scoring import MarketLevel, Scenario, Variation, check_comparable
 
 CURRENT = "Current case"
 _LEVELS = get_args(get_type_hints(MarketLevel)["driver"])
@@ -26,6 +26,7 @@ def saved_cases(workspace: Workspace) -> tuple[list[Scenario], dict[str, str]]:
     for saved in workspace.saved:
         try:
             case = as_case(workspace, saved)
+            check_comparable([workspace.as_scenario(CURRENT), case])
             value_project(case.case)
             cases.append(case)
         except InputError as error:

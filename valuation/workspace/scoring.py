@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from math import inf
 from typing import Literal, TypeAlias, get_args
 
 from valuation import checks
@@ -10,6 +11,7 @@ from valuation.financing.borrowing import Funding, fitted_funding
 from valuation.financing.funding import funding_plan
 from valuation.model.cases import base_case
 from valuation.model.levels import check_level
+from valuation.model.market import Market
 from valuation.model.project import Project
 from valuation.model.results import value_project
 from valuation.model.rules import best_gates
@@ -239,25 +241,27 @@ def rank_scenarios(scenarios: Sequence[Scenario], criteria: Sequence[Criterion])
     return sorted(scores, key=lambda score: score.rank or len(scores) + 1)
 
 
-def candidates(scenarios: Sequence[Scenario], criteria: Sequence[Criterion]) -> list[Scenario]:
-    """Those that the score tells apart, or none.
+def candidates(
+    scenarios: Sequence[Scenario], criteria: Sequence[Criterion], market: Market
+) -> list[Scenario]:
+    """Those that the score tells apart, or none. ``market`` is the plan's.
 
-    A setback often leaves the score as it is. It must not then tie with the bid that it befalls,
-    and nor must a case that does not go ahead tie with one that does.
+    A setback is no rival to the bid that it befalls: it would tie with it, or by a higher WACC
+    seem cheaper to the public. Nor may a case that does not go ahead lead one that does.
     """
+    is_public = "public" in sides_taken(criteria)
     scores = rank_scenarios(scenarios, criteria)
 
-    def standing(scenario: Scenario) -> tuple[int, int]:
-        return len(scenario.what_ifs.without("tariff").levels), scenarios.index(scenario)
+    def distance_from_plan(scenario: Scenario) -> tuple[int, int]:
+        changes = len(scenario.what_ifs.without("tariff").levels)
+        return changes + (scenario.project.market != market), scenarios.index(scenario)
 
-    def is_eclipsed(own: Scenario, other: Scenario) -> bool:
-        if own.is_same_bid(other):
-            return standing(other) < standing(own)
-        return verdict(own.case) == "stop" and verdict(other.case) != "stop"
+    def is_eclipsed(own: Score, other: Score) -> bool:
+        mine, theirs = own.scenario, other.scenario
+        if mine.is_same_bid(theirs) and (is_public or own.rank == other.rank):
+            return distance_from_plan(theirs) < distance_from_plan(mine)
+        is_level_or_ahead = (own.rank or inf) <= (other.rank or inf)
+        return is_level_or_ahead and verdict(mine.case) == "stop" != verdict(theirs.case)
 
-    kept = [
-        score
-        for score in scores
-        if not any(s.rank == score.rank and is_eclipsed(score.scenario, s.scenario) for s in scores)
-    ]
+    kept = [own for own in scores if not any(is_eclipsed(own, other) for other in scores)]
     return [score.scenario for score in kept] if len({score.rank for score in kept}) > 1 else []

@@ -33,7 +33,7 @@ class SensitivitySettings:
         settle(self, ranges=tuple(self.ranges))
         for axis in self.ranges:
             if len(axis.levels) < 2:
-                raise InputError(f"The {axis.driver} range must span at least one step.")
+                raise InputError(f"The {axis.name} must span at least one step.")
         check_different(self.rows, self.columns)
 
 

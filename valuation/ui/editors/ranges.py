@@ -33,7 +33,11 @@ def driver(label: str, side: Literal["rows", "columns"]) -> None:
 
 def ranges(workspace: Workspace) -> None:
     def change(driver: Driver, part: str, workspace: Workspace, level: float) -> Workspace:
-        return workspace.with_axis(written(workspace.axis(driver), part, float(level)))
+        axis = written(workspace.axis(driver), part, float(level))
+        span = axis.stop - axis.start
+        if part != "step" and 0 < span < axis.step:  # a narrow range must not wait for its step
+            axis = replace(axis, step=1.0 if driver in YEAR_DRIVERS else round(span / 10, 12))
+        return workspace.with_axis(axis)
 
     with group("ranges", "row"):
         for driver in workspace.heatmap_drivers:

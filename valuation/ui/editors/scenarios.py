@@ -70,7 +70,7 @@ def _manager(workspace: Workspace) -> None:
         "load-scenario",
         lambda w: made_current(w, w.saved[index]),
         outdates="project.",
-        help="Anything unsaved that it would replace is first kept as a scenario.",
+        help="Its market becomes the plan's. Anything unsaved is first kept as a scenario.",
     )
     fields.action("Overwrite with the current case", "update-scenario", overwrite)
     fields.action("Remove", "remove-scenario", without(kind, place), outdates="scenarios")
