@@ -24,7 +24,8 @@ WORDS_IN_VIEW = """() => {
   while (texts.nextNode()) {
     const { parentElement: holder, data } = texts.currentNode;
     const shown = holder.checkVisibility() && holder.getBoundingClientRect().top < innerHeight;
-    if (shown && !holder.closest("[role=figure]")) words += data.match(/\\S+/g)?.length ?? 0;
+    const own = data.split(/\\s+/).filter((part) => /\\w/.test(part)); // an arrow is no word
+    if (shown && !holder.closest("[role=figure]")) words += own.length;
   }
   return words;
 }"""

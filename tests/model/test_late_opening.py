@@ -74,7 +74,7 @@ def test_an_axis_gives_the_value_of_the_moved_flows(seed):
     [
         (lambda: WhatIfs(late_opening=-1), "late opening in years cannot be negative"),
         (lambda: WhatIfs(late_opening=1.5), "late opening in years must be a whole number"),
-        (lambda: Axis("late_opening", 0, 2, 0.5), "step of the late_opening range"),
+        (lambda: Axis("late_opening", 0, 2, 0.5), "step of the late opening range"),
         (lambda: Swings(late_opening=0.5), "late opening swing must be a whole number"),
     ],
 )
