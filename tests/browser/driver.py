@@ -173,7 +173,9 @@ class User:
         )
         if group:
             self.page.get_by_role("button", name=group, exact=True).click()
-        self.page.get_by_role("menuitem" if group else "link", name=name, exact=True).click()
+        link = self.page.get_by_role("link", name=name, exact=True)
+        # Within a group, its role depends on Streamlit's version.
+        link.or_(self.page.get_by_role("menuitem", name=name, exact=True)).click()
         self.settle(route)
 
     def field(self, label):
