@@ -63,8 +63,9 @@ def ranking(workspace: Workspace) -> list[Block]:
         return []
     scores = rank_scenarios(ranked, workspace.criteria)
     left_out = [f"“{each.name}”" for each in every if each not in ranked]
-    untold = f" Left out, as no rival bid that goes ahead: {figures.joined(left_out)}."
-    untold = untold if left_out else ""
+    untold = ""
+    if left_out:
+        untold = f" Left out, as no rival bid that goes ahead: {figures.joined(left_out)}."
     first = [_flagged(score.scenario) for score in scores if score.rank == 1]
     title = f"{figures.joined(first)} {'ranks' if len(first) == 1 else 'tie for'} first"
     decimals, side = _point_decimals(scores), score_side(workspace)

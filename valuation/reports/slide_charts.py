@@ -100,7 +100,8 @@ def _cells(values: Any) -> list[float | None]:
 def _bars(slide: Any, chart: Bars, area: Area) -> None:
     data = CategoryData()
     names = [" ".join(row_lines(name)) for name in chart.rows]
-    gap = "\n" if len(names) <= _MOST_TALL_ROWS else "  "
+    has_few_rows = len(names) <= _MOST_TALL_ROWS
+    gap = "\n" if has_few_rows else "  "
     labelled = [f"{name}{gap}({label})" for name, label in zip(names, chart.labels, strict=False)]
     data.categories = labelled or names
     floating = any(bars.starts is not None for bars in chart.sets)
@@ -117,7 +118,7 @@ def _bars(slide: Any, chart: Bars, area: Area) -> None:
         _paint(series, colour)
     native.plots[0].gap_width, native.plots[0].vary_by_categories = 50, False
     native.category_axis.reverse_order = True
-    is_tall = gap == "\n" or max(map(len, labelled or names)) > _LONG_LABEL
+    is_tall = has_few_rows or max(map(len, labelled or names)) > _LONG_LABEL
     lines = len(names) * (2 if is_tall else 1)
     native.category_axis.tick_labels.font.size = Pt(max(min(14, _LABELS_HEIGHT // lines), 7))
     _label_every(native, 1)

@@ -31,7 +31,7 @@ def _serve(_: Request) -> Response:
 
 
 def _with_script(app: ASGIApp) -> ASGIApp:
-    """The script takes half a second to start, which then passes while the page connects."""
+    """The script is slow to start. Started after the text, it would leave the charts empty."""
 
     async def answer(scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http" or "text/html" not in Headers(scope=scope).get("accept", ""):

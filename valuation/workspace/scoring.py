@@ -261,7 +261,7 @@ def candidates(
         if mine.is_same_bid(theirs) and (is_public or own.rank == other.rank):
             return distance_from_plan(theirs) < distance_from_plan(mine)
         is_level_or_ahead = (own.rank or inf) <= (other.rank or inf)
-        return is_level_or_ahead and verdict(mine.case) == "stop" != verdict(theirs.case)
+        return is_level_or_ahead and verdict(mine.case) == "stop" and verdict(theirs.case) != "stop"
 
     kept = [own for own in scores if not any(is_eclipsed(own, other) for other in scores)]
     return [score.scenario for score in kept] if len({score.rank for score in kept}) > 1 else []
