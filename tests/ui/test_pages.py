@@ -311,3 +311,9 @@ def test_a_narrow_range_can_be_entered_before_its_step():
     board = Dashboard("sensitivity").set("Along the bottom", "Tariff").set("Set the ranges", True)
     board.set("Tariff from", "-1").set("Tariff to", "1").set("Tariff step", "0.125")
     assert (board.problems, len(board.session.workspace.axis("tariff").levels)) == ("", 17)
+
+
+def test_a_copy_in_another_currency_can_still_be_presented():
+    saved = example("water-supply").with_scenario("Euros")
+    dollars = replace(saved, project=replace(saved.project, currency="$"))
+    assert "€28.0m" in Dashboard("present", dollars).set("Scenario", "1. Euros").text()

@@ -20,13 +20,16 @@ def as_case(workspace: Workspace, saved: Variation | Scenario) -> Scenario:
     return saved.of(workspace.project, workspace.funding) if isinstance(saved, Variation) else saved
 
 
-def saved_cases(workspace: Workspace) -> tuple[list[Scenario], dict[str, str]]:
+def saved_cases(
+    workspace: Workspace, *, in_any_currency: bool = False
+) -> tuple[list[Scenario], dict[str, str]]:
     """Those that can be valued, and by name why each of the others no longer fits the plan."""
     cases, faults = [], {}
     for saved in workspace.saved:
         try:
             case = as_case(workspace, saved)
-            check_comparable([workspace.as_scenario(CURRENT), case])
+            if not in_any_currency:
+                check_comparable([workspace.as_scenario(CURRENT), case])
             value_project(case.case)
             cases.append(case)
         except InputError as error:

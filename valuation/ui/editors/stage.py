@@ -17,7 +17,8 @@ from valuation.workspace.scoring import Scenario, Variation
 def stage_controls(session: Session, views: Sequence[str]) -> tuple[Workspace, Scenario, str]:
     """Returns the case on stage, the scenario from which it began, and the chosen view."""
     copies: dict[Scenario, Session] = session.view.setdefault("stage", {})
-    cases = [session.workspace.as_scenario(CURRENT), *saved_cases(session.workspace)[0]]
+    others, _ = saved_cases(session.workspace, in_any_currency=True)  # each is shown alone
+    cases = [session.workspace.as_scenario(CURRENT), *others]
     with group("stage-what-ifs", "row"):
         # Numbers keep a saved scenario of the same name apart from the current case.
         names = [CURRENT, *(f"{n}. {case.name}" for n, case in enumerate(cases[1:], start=1))]
