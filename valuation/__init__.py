@@ -13,22 +13,27 @@ from valuation.files.loading import (
     save_project,
 )
 from valuation.files.options import ReadOptions
-from valuation.financing.government import government_side
+from valuation.financing.government import government_side as _government_side
 from valuation.model.break_evens import break_evens
 from valuation.model.contract import Contract, Tax
 from valuation.model.dcf import irr, npv
 from valuation.model.drivers import Swings, responses, tornado
 from valuation.model.grid import Axis, sensitivity_table, value_grid
 from valuation.model.market import Market, WaccBuildUp, WaccLine
-from valuation.model.negotiation import tariff_trades, term_values
+from valuation.model.negotiation import tariff_trades
+from valuation.model.negotiation import term_values as _term_values
 from valuation.model.outcomes import outcomes
 from valuation.model.policy import demand_fan, linked_gates, phase_chain, simulate_policy
 from valuation.model.project import CostLine, EndTie, Phase, PreInvestment, Project
 from valuation.model.results import value_project
 from valuation.model.rules import build_rules
 from valuation.model.volatility import estimate_volatility, unlever_volatility
+from valuation.ownership import copying
 from valuation.pricing.compound import compound_call, critical_values
 from valuation.pricing.curves import StepCurve, ZeroCurve
+
+government_side = copying(_government_side, __name__)
+term_values = copying(_term_values, __name__)
 
 __all__ = [
     "Axis",

@@ -8,12 +8,19 @@ from valuation.financing.debt_tree import (
     estimate_tree_factors,
     layer_risk,
 )
-from valuation.financing.funding import funding_plan
+from valuation.financing.funding import funding_plan as _funding_plan
 from valuation.financing.loans import LoanTerms
-from valuation.financing.rate_risk import component_risk, curve_shifts, principal_components
+from valuation.financing.rate_risk import component_risk as _component_risk
+from valuation.financing.rate_risk import curve_shifts, principal_components
 from valuation.financing.saccr import exposure_at_default, exposure_run_off
 from valuation.financing.trades import Margin, Trade
-from valuation.financing.usual_debt import debt_layers, default_loan_terms
+from valuation.financing.usual_debt import debt_layers as _debt_layers
+from valuation.financing.usual_debt import default_loan_terms
+from valuation.ownership import copying
+
+component_risk = copying(_component_risk, __name__)
+debt_layers = copying(_debt_layers, __name__)
+funding_plan = copying(_funding_plan, __name__)
 
 __all__ = [
     "Funding",
