@@ -234,7 +234,7 @@ def test_only_a_project_with_terms_is_told_of_them(run):
     ("source", "term", "message"),
     [
         ("water-supply", "floor=130%", "is above the cap"),
-        ("water-supply", "funding.years=25", "outlives the concession"),
+        ("water-supply", "funding.years=35", "outlives the concession"),
         ("water-supply", "flor=1", "The names are floor, cap"),
         ("water-supply", "royalty=some", "royalty must be a number"),
         ("water-supply", "Nowhere:stop_penalty=1", "must be one of 'Treatment works'"),

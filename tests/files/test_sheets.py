@@ -1,8 +1,6 @@
 """From bytes to cells, in every format."""
 
 import io
-import shutil
-import subprocess
 from datetime import date
 
 import pytest
@@ -10,6 +8,7 @@ import xlsxwriter
 
 from tests.files.formats import WRITERS, Error, Thousands, xlsx, zipped
 from tests.files.reading import CAPEX, MODEL, NPV, OPEX, REVENUE, YEARS, read, workbook
+from tests.libreoffice import converted
 from valuation import InputError, load_project, value_project
 from valuation.files.notation.cells import Percentage
 from valuation.files.sheets.book import Book
@@ -36,14 +35,11 @@ def test_each_format_gives_values_scales_hidden_rows_and_errors(write):
         npv(write([*MODEL[:3], ["Capex", 500, 300, Error("#REF!"), *CAPEX[3:]]]))
 
 
-@pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
 @pytest.mark.parametrize("ending", ["xls", "ods"])
 def test_files_that_libreoffice_saves(ending, tmp_path):
     (tmp_path / "in.xlsx").write_bytes(xlsx([*IN_THOUSANDS, ["Other costs", *OPEX]], hidden=[6]))
-    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    command = ["soffice", profile, "--headless", "--convert-to", ending, "in.xlsx"]
-    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
-    assert npv((tmp_path / f"in.{ending}").read_bytes(), hidden="skip") == pytest.approx(NPV)
+    [saved] = converted(tmp_path, ["in.xlsx"], ending)
+    assert npv(saved.read_bytes(), hidden="skip") == pytest.approx(NPV)
 
 
 def test_a_web_page_is_laid_out_as_excel_opens_it():

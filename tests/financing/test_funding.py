@@ -14,6 +14,7 @@ from valuation import Contract, CostLine, InputError, Phase, Project, Tax, npv
 from valuation.financing import Funding, bid_tariff, funding_plan
 from valuation.financing.bids import covering_tariff, demand_fall
 from valuation.financing.borrowing import longest_term
+from valuation.model import edits
 from valuation.model.what_ifs import WhatIfs, apply_what_ifs
 
 SAM = pd.read_csv(Path(__file__).with_name("sam-funding.csv"))
@@ -112,17 +113,88 @@ def test_a_sculpted_loan_is_the_largest_by_a_linear_programme(seed):
     assert (plan.debt, plan.min_dscr) == pytest.approx((-best.fun, 1.3))
 
 
+def loan_opening(project, accounts, k):
+    earning = np.flatnonzero(project.revenues[k])
+    if not len(earning):
+        others = (j for j in range(len(accounts)) if project.revenues[j].any())
+        first = min((loan_opening(project, accounts, j) for j in others), default=0)
+        return max(first, reference.opening(project, k))
+    cash, capital = accounts[k]["cash"], accounts[k]["capital"]
+    return next((y for y in earning if not capital[y] or cash[y] >= capital[y]), earning[0])
+
+
+def staged(*starts, years, revenue, cost, building, early=()):
+    """Phases that each spend 100 a year from their start, and then earn."""
+    phases = []
+    for start in starts:
+        ages = np.arange(years) - start
+        earned = revenue * (ages >= building) + 2.0 * np.isin(ages, early)
+        costs = [
+            CostLine("Capital", 100.0 * ((ages >= 0) & (ages < building)), "capital"),
+            CostLine("Operating", cost * 1.0 * (ages >= building)),
+        ]
+        phases.append(Phase(f"From {start + 1}", earned, costs, start))
+    return Project("Staged", 0, 1, phases)
+
+
+@pytest.mark.parametrize("early", [(), (2,), (0, 1, 2)])
+def test_a_little_revenue_while_building_does_not_end_the_borrowing(early):
+    project = staged(0, years=30, revenue=52, cost=10, building=3, early=early)
+    plan = funding_plan(project, Funding(0.7, 0.06, 20, grace_years=1))
+    assert (plan.debt, plan.min_dscr) == pytest.approx((222.852, 2.1029), abs=5e-5)
+    assert plan.table.equity_flow[:3].tolist() == [-30 + 2 * (age in early) for age in range(3)]
+
+
+def test_a_phase_with_no_revenue_borrows_until_another_is_in_service():
+    project = staged(0, years=30, revenue=99, cost=10, building=3, early=(1, 2))
+    trunk = replace(project.phases[0], name="Trunk", revenue=[0] * 30)
+    plan = funding_plan(replace(project, phases=[trunk, *project.phases]), Funding(0.7, 0.06, 20))
+    assert [loan.debt for loan in plan.loans] == pytest.approx([222.852] * 2)
+
+
+@pytest.mark.parametrize("early", [(), (0, 1)])
+def test_each_loan_has_its_own_life_cover(early):
+    project = staged(0, 10, years=35, revenue=28, cost=8, building=2, early=early)
+    plan = funding_plan(project, Funding(0.8, 0.06, 12))
+    assert [(loan.phase, round(loan.llcr, 2)) for loan in plan.loans] == [
+        ("From 1", 1.02),
+        ("From 11", 1.82),
+    ]
+    assert round(plan.llcr, 2) == 1.30
+
+
+@pytest.mark.parametrize("repayment", ["annuity", "equal_principal", "sculpted"])
+@pytest.mark.parametrize("grace", [0, 15])
+def test_a_later_loan_is_cut_to_the_years_that_are_left(repayment, grace):
+    project = staged(0, 10, years=25, revenue=128, cost=8, building=2)
+    plan = funding_plan(project, Funding(0.8, 0.06, 18, repayment, grace_years=grace))
+    assert [loan.years for loan in plan.loans] == [18, 13]
+    assert (plan.table.principal.sum(), plan.table.debt_balance[25]) == pytest.approx(
+        (plan.debt, 0)
+    )
+
+
+def test_the_bid_tariff_moves_the_opening_with_it():
+    project = staged(0, years=30, revenue=80, cost=10, building=3)
+    project = edits.set_lines(project, 0, {"Revenue": [0, 0, *[80] * 28]})
+    funding = Funding(0.5, 0.06, 20)
+    bid = funding_plan(apply_what_ifs(project, WhatIfs(bid_tariff(project, funding, 0.6))), funding)
+    assert (bid.equity_irr, bid.debt) == pytest.approx((0.6, 103))
+
+
 @pytest.mark.parametrize("seed", range(24))
 def test_random_plans_keep_their_books(seed):
     project, demand = random_deal(seed), (1, 0.6)[seed % 4 == 3]
     repayment = ("sculpted", "annuity", "sculpted", "equal_principal", "sculpted")[seed % 5]
-    years = min(longest_term(project), 15)
-    funding = Funding(0.8, 0.06, years, repayment, 1.3, seed % 3, 6 * (seed % 2))
+    funding = Funding(
+        0.8, 0.06, min(longest_term(project), 22), repayment, 1.3, seed % 3, 6 * (seed % 2)
+    )
     case = apply_what_ifs(project, WhatIfs(demand=demand - 1))
     plan, accounts = funding_plan(case, funding), reference.accounts(project, demand)
     table, added = plan.table, 0
-    for loan in plan.loans:
-        opens = reference.opening(project, loan.phase)
+    for loan in plan.schedules:
+        opens = loan_opening(project, accounts, loan.phase)
+        years = min(funding.years, len(project.years) - opens)
         owed = (loan.drawn + loan.added_interest - loan.principal).cumsum()
         assert loan.interest + loan.added_interest == pytest.approx(
             0.06 * np.append(0, owed[:-1]), abs=1e-9
@@ -131,7 +203,9 @@ def test_random_plans_keep_their_books(seed):
         assert loan.principal.min() >= 0 == loan.principal[: opens + funding.grace_years].max()
         assert loan.drawn.sum() <= 0.8 * accounts[loan.phase]["capital"][:opens].sum() + 1e-9
         life = project.tax.depreciation_years if project.tax else 1
-        added += reference.written_off(loan.added_interest, opens, life)
+        added += reference.written_off(
+            loan.added_interest, reference.opening(project, loan.phase), life
+        )
     profit = sum(each["profit"] for each in accounts) - table.interest.to_numpy() - added
     tax = reference.taxes(profit, project.tax)[0]
     equity = sum(each["cash"] - each["capital"] for each in accounts) - tax + table.drawn

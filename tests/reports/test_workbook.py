@@ -1,6 +1,4 @@
 import io
-import shutil
-import subprocess
 from dataclasses import replace
 from functools import cache
 
@@ -9,18 +7,17 @@ import pytest
 import xlsxwriter
 
 from tests.builders import awkward_project, random_deal
+from tests.libreoffice import recalculated
 from valuation import (
     CostLine,
     InputError,
     ReadingNote,
     ReadOptions,
-    Tax,
     WaccBuildUp,
     ZeroCurve,
     load_project,
     value_project,
 )
-from valuation.files.saved.examples import example
 from valuation.financing.borrowing import Funding, longest_term
 from valuation.financing.funding import funding_plan
 from valuation.model import edits
@@ -111,19 +108,6 @@ def test_names_are_never_formulas():
     }
 
 
-def recalculated(books, folder):
-    """Saving with openpyxl drops every stored result."""
-    if not shutil.which("soffice"):
-        pytest.skip("LibreOffice is not installed")
-    names = [f"{place}.xlsx" for place in range(len(books))]
-    for book, name in zip(books, names, strict=True):
-        book.save(folder / name)
-    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
-    command = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", "out", *names]
-    subprocess.run(command, cwd=folder, check=True, capture_output=True)
-    return [openpyxl.load_workbook(folder / "out" / name, data_only=True) for name in names]
-
-
 def test_libreoffice_recalculates_the_same_npv(tmp_path):
     cases = [(SEWER, 0), (MIXED, 0), (CURVED, 5000)]
     books = [workbook(project) for project, _ in cases]
@@ -154,23 +138,4 @@ def test_every_formula_of_tax_and_debt_recalculates_to_its_stored_value(tmp_path
             cells = [cell for row in stored[name].rows for cell in row if cell.data_type == "n"]
             found = [book[name][cell.coordinate].value for cell in cells]
             assert found == pytest.approx([cell.value for cell in cells], abs=1e-6)
-
-
-def test_tax_and_debt_follow_their_inputs(tmp_path):
-    water = example("water-supply")
-    book = openpyxl.load_workbook(io.BytesIO(render(Report(water), ".xlsx")))
-    inputs = {"Income tax rate": 0.3, "Tax holiday, years": 1, "Capital grant": 0.1}
-    inputs |= {
-        "Depreciation period, years": 6,
-        "Funding: gearing": 0.6,
-        "Funding: term in years": 15,
-    }
-    for label, cell in book["Inputs"].iter_rows(max_col=2):
-        cell.value = inputs.get(label.value, cell.value)
-    contract = replace(water.project.contract, capital_grant=0.1)
-    project = replace(water.project, contract=contract, tax=Tax(0.3, 6, 10, 1))
-    plan = funding_plan(project, replace(water.funding, gearing=0.6, years=15))
-    results = summary(*recalculated([book], tmp_path))
-    found = [results[name][0] for name in ("NPV", "Debt", "Least DSCR", "LLCR", "Equity IRR")]
-    expected = [value_project(project).npv, plan.debt, plan.min_dscr, plan.llcr, plan.equity_irr]
-    assert found == pytest.approx(expected)
+        assert not book["Inputs"]["A3"].value  # where it warns of a change

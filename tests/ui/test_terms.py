@@ -81,8 +81,11 @@ def test_the_government_s_side_keeps_three_figures_apart():
 def test_funding_is_added_edited_and_removed():
     board = Dashboard("funding", PLAIN).click("Add funding")
     assert "Loans pay 70% of the 1,200 needed to open" in " ".join(board.text().split())
-    assert "outlives the concession: Phase 2" in board.set("Term in years", "15").problems
-    board.click("Undo").set("Repayment", "Sculpted to the cover").set("Lenders' least DSCR", "2")
+    assert "cut for Phase 2 to 14 years" in board.set("Term in years", "15").text()
+    assert "outlives the concession: Phase 1" in board.set("Term in years", "19").problems
+    board.click("Undo").click("Undo").set("Repayment", "Sculpted to the cover").set(
+        "Lenders' least DSCR", "2"
+    )
     assert "holds the loan of Phase 1" in board.text()
     assert "No tariff gives" in board.set("Target equity IRR", "900").set("Gearing", "10").text()
     assert board.session.project == PLAIN.project
@@ -118,7 +121,7 @@ def test_a_scenario_keeps_its_funding():
 
 def test_a_late_opening_cuts_the_term_and_says_so():
     board = Dashboard("funding", example("water-supply")).set("Late opening", "3")
-    assert "The what-if leaves 17 years" in board.text()
+    assert "cut for Coastal towns to 17 years" in board.text()
     assert (board.problems, board.session.workspace.funding.years) == ("", 18)
 
 

@@ -88,7 +88,8 @@ def funding_fields(workspace: Workspace, plan: FundingPlan, said: list[str]) -> 
         for name in ("debt", "min_dscr", "llcr", "equity_irr", "equity_irrs")
     }
     fall = demand_fall(project, plan.funding, plan.funding.cover)
-    return results | {"bid_tariff": bid, "demand_fall": fall}
+    loans = [vars(loan) for loan in plan.loans]
+    return results | {"loans": loans, "bid_tariff": bid, "demand_fall": fall}
 
 
 def _read(flag: str) -> tuple[str, Any]:

@@ -9,7 +9,7 @@ from valuation.content.figures import NONE, Money, exact, exact_percent, percent
 from valuation.content.names import in_sentence
 from valuation.content.phases import irr_text
 from valuation.financing.bids import bid_tariff, covering_tariff, demand_fall
-from valuation.financing.borrowing import CoverBasis, Funding, Repayment
+from valuation.financing.borrowing import CoverBasis, Funding, Repayment, fitted_funding
 from valuation.financing.funding import FundingPlan, funding_plan
 from valuation.model.assumptions import Computed
 from valuation.model.computed import typed_over
@@ -59,11 +59,10 @@ def plan_cards(project: Project, funding: Funding) -> list[Card]:
     rate = NONE if plan.equity_irr is None else percent(plan.equity_irr)
     earned = "The highest of several" if plan.equity_irrs[1:] else "What shareholders earn a year"
     cover = "Debt service cover ratio: a year's cash over its interest and principal."
-    life_cover = "Loan life cover ratio: the present value of the cash in its years, over the debt."
     return [
         Card.amount("Debt", money, plan.debt, "With interest while building"),
         Card("Least DSCR", least_text(plan), f"Lenders ask {_limit(funding)}", cover, leads=True),
-        Card("LLCR", ratio_text(plan.llcr), "Times the debt", life_cover),
+        _llcr_card(plan),
         Card("Equity IRR", rate, earned),
     ]
 
@@ -72,12 +71,8 @@ def funding_summary(workspace: Workspace, funding: Funding) -> tuple[Cards, Text
     """``funding`` is that of the workspace's case."""
     project = workspace.case
     plan, (bid_card, bid) = funding_plan(project, funding), _bid(workspace, funding)
-    cut = (
-        f"The what-if leaves {figures.counted(funding.years, 'year')} to repay the last loan, so "
-        "every term is cut to that."
-    )
     paragraphs = [
-        cut * (funding != workspace.funding),
+        _cuts(plan, (workspace.funding or funding).years),
         _cover(project, plan),
         _sizing(project, plan),
         _irrs(plan),
@@ -103,6 +98,27 @@ def cover_line(workspace: Workspace) -> str:
         f"{_finding(plan)}, if every phase is built: in the tightest year it is {least_text(plan)} "
         f"times the debt payments, and they ask for {_limit(funding)}."
     )
+
+
+def _llcr_card(plan: FundingPlan) -> Card:
+    meaning = "Loan life cover ratio: the present value of the cash in its years, over the debt."
+    weakest, caption = plan.weakest_loan, "Times the debt"
+    if weakest and len(plan.loans) > 1:
+        caption = f"The least, for {weakest.phase}"
+        meaning += (
+            " No loan counts on the cash of a later phase. Of all loans together it is "
+            f"{ratio_text(plan.llcr)}."
+        )
+    return Card("LLCR", ratio_text(weakest.llcr if weakest else None), caption, meaning)
+
+
+def _cuts(plan: FundingPlan, term: int) -> str:
+    cut = [
+        f"{loan.phase} to {figures.counted(loan.years, 'year')}"
+        for loan in plan.loans
+        if loan.years < term
+    ]
+    return f"To end with the concession, the loan is cut for {figures.joined(cut)}." if cut else ""
 
 
 def _finding(plan: FundingPlan) -> str:
@@ -164,7 +180,8 @@ def _bid(workspace: Workspace, funding: Funding) -> tuple[Card, str]:
         each = f", or {shown} a unit," * bool(price)
         return f"{percent(abs(change))} {'above' if change > 0 else 'below'} {base}{each}"
 
-    bid = funding_plan(apply_what_ifs(project, WhatIfs(tariff=change)), funding)
+    priced = apply_what_ifs(project, WhatIfs(tariff=change))
+    bid = funding_plan(priced, fitted_funding(funding, project, priced))
     exactly = any(abs(rate - target) < 1e-6 for rate in bid.equity_irrs)
     said = (
         f"A tariff {tariff(change)} earns shareholders {'' if exactly else 'just over '}"
@@ -196,7 +213,7 @@ def _unit_tariff(project: Project) -> float:
 def _sizing(project: Project, plan: FundingPlan) -> str:
     held = [
         f"{project.phases[loan.phase].name} to {percent(loan.gearing, 1)}"
-        for loan in plan.loans
+        for loan in plan.schedules
         if loan.gearing < plan.funding.gearing - _NOISE
     ]
     return (

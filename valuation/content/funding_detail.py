@@ -115,7 +115,7 @@ def _sources(plan: FundingPlan, money: Money) -> Table:
     sources, uses = plan.sources_and_uses
     total, rows, strong = sum(uses.values()), list[list[str]](), []
     names = {
-        "capital": "Capital before each phase earns",
+        "capital": "Capital before each phase opens",
         "added_interest": "Interest added while building",
         "reserve": "Opening reserve",
         "grant": "Capital grant",
@@ -140,12 +140,13 @@ def _sources(plan: FundingPlan, money: Money) -> Table:
 
 def _loans(project: Project, plan: FundingPlan, money: Money) -> Table:
     funding, rows = plan.funding, []
-    for loan in plan.loans:
+    llcrs = {loan.phase: loan.llcr for loan in plan.loans}
+    for loan in plan.schedules:
+        name = project.phases[loan.phase].name
         repaying = np.flatnonzero(loan.principal > 1e-9 * plan.debt) + project.first_year
         when = f"{repaying[0]} to {repaying[-1]}" if len(repaying) else NONE
-        rows.append(
-            [project.phases[loan.phase].name, percent(loan.gearing, 1), money(loan.debt), when]
-        )
+        sizes = percent(loan.gearing, 1), money(loan.debt), figures.number(loan.years, 0)
+        rows.append([name, *sizes, when, ratio_text(llcrs.get(name))])
     grace = f", with {figures.counted(funding.grace_years, 'year')} of interest alone" * bool(
         funding.grace_years
     )
@@ -158,7 +159,7 @@ def _loans(project: Project, plan: FundingPlan, money: Money) -> Table:
         f"{exact_percent(funding.rate)}",
         f"Repayment: {REPAYMENT_NAMES[funding.repayment].lower()}{grace}. Gearing is the share of "
         f"the phase's building costs, net of grant.{reserve * bool(funding.reserve_months)}",
-        ["Phase", "Gearing", f"Debt ({money.unit})", "Principal is repaid"],
+        ["Phase", "Gearing", f"Debt ({money.unit})", "Years", "Principal is repaid", "LLCR"],
         rows,
     )
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from valuation import checks
 from valuation.checks import Floats, InputError
-from valuation.financing.borrowing import Funding, Works, arrange, whole_loans
+from valuation.financing.borrowing import Funding, arrange, whole_loans
 from valuation.financing.funding import FundingPlan, funding_plan
+from valuation.financing.works import Works
 from valuation.model.break_evens import nearest_root
 from valuation.model.cases import Cases
 from valuation.model.dcf import discount_factors
@@ -29,15 +30,14 @@ def bid_tariff(project: Project, funding: Funding, equity_irr: float = 0.12) -> 
     """The proportional change in all revenue that gives equity this IRR. Loans are sized anew."""
     discounts = discount_factors(check_target(equity_irr), np.arange(len(project.years)))
     plan = funding_plan(project, funding)
-    works, loans = plan.works, plan.loans
-    whole = whole_loans(project, funding, works)
+    loans = plan.schedules
 
     @cache
     def at(change: float) -> FundingPlan:
         nonlocal loans
-        changed = replace(works, earnings=works.earnings * (1 + change))
-        loans = arrange(changed, whole, funding, loans)
-        return replace(plan, works=changed, loans=loans)
+        works = Works.of(plan.works.ledger, change)
+        loans = arrange(works, whole_loans(works, funding), funding, loans)
+        return replace(plan, works=works, schedules=loans)
 
     def surplus(change: float) -> float:
         return float(at(change).equity_flows @ discounts)
@@ -46,7 +46,7 @@ def bid_tariff(project: Project, funding: Funding, equity_irr: float = 0.12) -> 
     for change in _RISES if short else _CUTS:
         if (surplus(change) < 0) != short:
             root = find_root(surplus, last, change, tolerance=_TOLERANCE)
-            # A year of holiday that moves makes a step, and only one side of it reaches the target.
+            # A holiday or an opening that moves makes a step, and one side reaches the target.
             sides = (root, root + 2 * _TOLERANCE, root - 2 * _TOLERANCE)
             noise = 1e-6 * np.abs(plan.equity_flows) @ discounts
             bid = next((side for side in sides if surplus(side) >= -noise), root)
@@ -97,7 +97,8 @@ def _change_to_cover(
     project: Project, plan: FundingPlan, cover: float, driver: Driver, changes: Floats
 ) -> float | None:
     def spare(levels: Floats) -> Floats:
-        works = Works.of(Cases(project, {driver: levels}).ledger)
+        ledger = Cases(project, {driver: levels}).ledger
+        works = Works(ledger, ledger.earnings, plan.works.opening)
         return np.asarray(np.nanmin(replace(plan, works=works).dscr, axis=-1) - cover)
 
     return nearest_root(spare, changes, 0.0, 0.0)

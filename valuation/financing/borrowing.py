@@ -1,30 +1,40 @@
 """The loan that each phase draws while it is built, and how it is sized and repaid."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Literal, TypeAlias, get_args
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 
 from valuation import checks
 from valuation.checks import MAX_YEARS, Floats, InputError, settle
 from valuation.financing.repayment import capacity, level_principal, sculpted_principal
-from valuation.model.ledger import Ledger, ledger_of
+from valuation.financing.works import Works
+from valuation.model.ledger import ledger_of
 from valuation.model.project import Project
-from valuation.model.tax import Assessment, depreciation
+from valuation.model.tax import depreciation
 
 Repayment: TypeAlias = Literal["annuity", "equal_principal", "sculpted"]
 CoverBasis: TypeAlias = Literal["after_tax", "pre_tax"]
 
+FUNDING_LIMITS: dict[str, tuple[Any, Any]] = {
+    "gearing": (0, 1),
+    "rate": (0, 0.5),
+    "years": (1, MAX_YEARS),
+    "cover": (1, 100),
+    "grace_years": (0, MAX_YEARS),
+    "reserve_months": (0, 120),
+}
 _QUICK_ROUNDS, _FREE_ROUNDS, _MOST_ROUNDS = 12, 60, 200
 _SETTLED = 1e-11  # of the largest year's cash
 
 
 @dataclass(frozen=True)
 class Funding:
-    """Each phase borrows ``gearing`` of the capital, net of grant, that it spends before it earns.
+    """Each phase borrows ``gearing`` of the capital, net of grant, that it spends before it opens.
 
-    ``years`` counts from its first earning year, and includes ``grace_years`` of interest alone.
+    ``years`` counts from the opening, and includes ``grace_years`` of interest alone. A later
+    phase's loan is cut to the years that the concession has left.
     ``cover`` is the lenders' least DSCR, to which a sculpted loan is sized.
     """
 
@@ -38,14 +48,17 @@ class Funding:
     cover_basis: CoverBasis = "after_tax"
 
     def __post_init__(self) -> None:
+        def checked(check: Callable[..., Any], name: str, field: str) -> Any:
+            return check(name, getattr(self, field), *FUNDING_LIMITS[field])
+
         settle(
             self,
-            gearing=min(max(checks.fraction("The gearing", self.gearing, 0, 1), 0.0), 1.0),
-            rate=max(checks.fraction("The loan's interest rate", self.rate, 0, 0.5), 0.0),
-            years=checks.whole("The loan's term in years", self.years, 1, MAX_YEARS),
-            cover=checks.number("The lenders' cover", self.cover, 1, 100),
-            grace_years=checks.whole("The number of grace years", self.grace_years, 0, MAX_YEARS),
-            reserve_months=checks.number("The reserve in months", self.reserve_months, 0, 120),
+            gearing=min(max(checked(checks.fraction, "The gearing", "gearing"), 0.0), 1.0),
+            rate=max(checked(checks.fraction, "The loan's interest rate", "rate"), 0.0),
+            years=checked(checks.whole, "The loan's term in years", "years"),
+            cover=checked(checks.number, "The lenders' cover", "cover"),
+            grace_years=checked(checks.whole, "The number of grace years", "grace_years"),
+            reserve_months=checked(checks.number, "The reserve in months", "reserve_months"),
         )
         checks.one_of("repayment", self.repayment, get_args(Repayment))
         checks.one_of("cover_basis", self.cover_basis, get_args(CoverBasis))
@@ -66,6 +79,8 @@ class Loan:
 
     phase: int
     opening: int
+    years: int
+    grace_years: int
     gearing: float
     debt: float
     drawn: Floats
@@ -80,87 +95,83 @@ class Loan:
         """What it takes off each year's taxable profit."""
         return self.interest + self.added_depreciation
 
+    @property
+    def service(self) -> Floats:
+        return self.interest + self.principal
+
+    @property
+    def term(self) -> slice:
+        return slice(self.opening, self.opening + self.years)
+
     def scaled(
         self, gearing: float, principal: list[float], rate: float, share: float = 0.0
     ) -> "Loan":
         """From the loan for all of the building costs, which has no repayments yet."""
         repaid, interest = np.zeros((2, len(self.drawn)))
-        years = slice(self.opening, self.opening + len(principal))
-        repaid[years] = principal
-        interest[years] = rate * repaid[years][::-1].cumsum()[::-1]
-        drawn, added = gearing * self.drawn, gearing * self.added_interest
-        written_off, debt = gearing * self.added_depreciation, gearing * self.debt
-        return Loan(
-            self.phase,
-            self.opening,
-            gearing,
-            debt,
-            drawn,
-            added,
-            written_off,
-            repaid,
-            interest,
-            share,
+        repaid[self.term] = principal
+        interest[self.term] = rate * repaid[self.term][::-1].cumsum()[::-1]
+        return replace(
+            self,
+            gearing=gearing,
+            debt=gearing * self.debt,
+            drawn=gearing * self.drawn,
+            added_interest=gearing * self.added_interest,
+            added_depreciation=gearing * self.added_depreciation,
+            principal=repaid,
+            interest=interest,
+            sculpting=share,
         )
 
 
-@dataclass(frozen=True, eq=False)
-class Works:
-    """A project's side of its funding: yearly amounts, pooled over the phases unless said."""
-
-    ledger: Ledger
-    building: Floats  # capital net of grant before a phase earns, by phase
-    earnings: Floats  # by phase
-    outgoings: Floats  # running costs and later capital, by phase
-    deductions: Floats
-
-    @classmethod
-    def of(cls, ledger: Ledger) -> "Works":
-        capital = ledger.capital - ledger.grant
-        building = capital * ledger.is_building
-        running = ledger.variable + ledger.operating
-        deductions = (running + ledger.depreciation).sum(axis=-2)
-        return cls(ledger, building, ledger.earnings, running + capital - building, deductions)
-
-    @cached_property
-    def cash(self) -> Floats:
-        """Before tax, by phase."""
-        return self.earnings - self.outgoings
-
-    def profit(self, loans: list[Loan]) -> Floats:
-        relief = sum(loan.deductions for loan in loans)
-        return np.asarray(self.earnings.sum(axis=-2) - self.deductions - relief)
-
-    def assessment(self, loans: list[Loan]) -> Assessment:
-        """Of all phases together, as its one row."""
-        return self.ledger.assess(self.profit(loans)[..., None, :])
-
-    def tax(self, loans: list[Loan]) -> Floats:
-        return self.assessment(loans).tax[..., 0, :]
+def deductions(loans: list[Loan]) -> Floats | float:
+    return sum(loan.deductions for loan in loans)
 
 
-def whole_loans(project: Project, funding: Funding, works: Works) -> list[Loan]:
+def whole_loans(works: Works, funding: Funding) -> list[Loan]:
     """The loan that would pay all of each phase's building, in the order that they open."""
-    ledger, loans, count = works.ledger, [], len(project.years)
-    for k in np.flatnonzero(works.building.any(axis=1) & (funding.gearing > 0)).tolist():
-        opening, drawn, added = int(ledger.opening[k]), works.building[k], np.zeros(count)
-        if opening + funding.years > count:
-            raise InputError(
-                f"The loan's term of {funding.years} years outlives the concession: "
-                f"{project.phases[k].name} would repay until "
-                f"{project.first_year + opening + funding.years - 1}, and the last year is "
-                f"{project.years[-1]}. The longest term that fits every phase is "
-                f"{longest_term(project)}."
-            )
-        debt = 0.0
-        for year in range(opening):
-            added[year] = debt * funding.rate
-            debt += added[year] + drawn[year]
-        written_off = depreciation(added[None], *(each[k] for each in ledger.write_off_years))[0]
-        loans.append(
-            Loan(k, opening, 1.0, float(debt), drawn, added, written_off, *np.zeros((2, count)))
-        )
+    borrowing = np.flatnonzero(works.building.any(axis=1) & (funding.gearing > 0))
+    loans = [whole_loan(works, funding, phase) for phase in borrowing.tolist()]
     return sorted(loans, key=lambda loan: loan.opening)
+
+
+def whole_loan(works: Works, funding: Funding, phase: int) -> Loan:
+    opening = int(works.opening[phase])
+    drawn = works.building[phase]
+    added, principal, interest = np.zeros((3, works.year_count))
+    debt = 0.0
+    for year in range(opening):
+        added[year] = debt * funding.rate
+        debt += float(added[year] + drawn[year])
+    first, spread = works.ledger.write_off_years
+    written_off = depreciation(added[None], first[phase], spread[phase])[0]
+    years = min(funding.years, works.year_count - opening)
+    grace_years = min(funding.grace_years, max(years - 1, 0))
+    return Loan(
+        phase,
+        opening,
+        years,
+        grace_years,
+        1.0,
+        debt,
+        drawn,
+        added,
+        written_off,
+        principal,
+        interest,
+    )
+
+
+def check_term(project: Project, funding: Funding, works: Works) -> None:
+    """Later loans are cut to fit. A term that not even the first could have is a mistake."""
+    longest = longest_term(project)
+    if funding.years > longest and funding.gearing > 0 and works.building.any():
+        first = int(works.opening.argmin())
+        end = project.years[-1] + funding.years - longest
+        raise InputError(
+            f"The loan's term of {funding.years} years outlives the concession: "
+            f"{project.phases[first].name} would repay until {end}, and the last year is "
+            f"{project.years[-1]}. The longest term that fits is {longest}."
+        )
 
 
 def usual_funding(project: Project) -> Funding:
@@ -177,8 +188,9 @@ def fitted_funding(funding: Funding, plan: Project, case: Project) -> Funding:
 
 
 def longest_term(project: Project) -> int:
-    works = Works.of(ledger_of(project))
-    return len(project.years) - int(works.ledger.opening[works.building.any(axis=1)].max(initial=0))
+    """From the first opening to the end of the concession."""
+    opening = int(Works.of(ledger_of(project)).opening.min())
+    return len(project.years) - opening or len(project.years)
 
 
 def arrange(
@@ -186,21 +198,15 @@ def arrange(
 ) -> list[Loan]:
     """``near`` are loans like the answer, from which sculpting after tax settles sooner."""
     if funding.repayment != "sculpted":
-        annuity = funding.repayment == "annuity"
-        parts = level_principal(funding.rate, funding.years, funding.grace_years, annuity=annuity)
-        debts = [funding.gearing * loan.debt for loan in whole]
-        return [
-            loan.scaled(funding.gearing, [debt * part for part in parts], funding.rate)
-            for loan, debt in zip(whole, debts, strict=True)
-        ]
+        return [_level(loan, funding) for loan in whole]
     cash, shares = works.cash.sum(axis=0), [sculpting_shares(works, loan) for loan in whole]
     if funding.cover_basis == "pre_tax":
         return _sculpted(whole, cash, shares, funding)
-    tax, settled = works.tax(near or []), _SETTLED * np.abs(cash).max()
+    tax, settled = works.tax(deductions(near or [])), _SETTLED * np.abs(cash).max()
     last: tuple[Floats, Floats] | None = None
     for round_ in range(_MOST_ROUNDS):
         loans = _sculpted(whole, cash - tax, shares, funding)
-        found = works.tax(loans)
+        found = works.tax(deductions(loans))
         if round_ >= _FREE_ROUNDS:  # a holiday can move back and forth; the higher tax is safe
             found = np.maximum(found, tax)
         if np.abs(miss := found - tax).max() <= settled:
@@ -216,9 +222,15 @@ def sculpting_shares(works: Works, loan: Loan) -> Floats:
     """The share of each year's pooled cash that comes from the phases open when this loan opens."""
     gains = np.maximum(works.cash, 0)
     total = gains.sum(axis=0)
-    return np.asarray(
-        gains[works.ledger.opening <= loan.opening].sum(axis=0) / np.where(total > 0, total, 1)
-    )
+    own = gains[works.opening <= loan.opening].sum(axis=0)
+    return np.asarray(own / np.where(total > 0, total, 1))
+
+
+def _level(whole: Loan, funding: Funding) -> Loan:
+    annuity = funding.repayment == "annuity"
+    parts = level_principal(funding.rate, whole.years, whole.grace_years, annuity=annuity)
+    debt = funding.gearing * whole.debt
+    return whole.scaled(funding.gearing, [debt * part for part in parts], funding.rate)
 
 
 def _sculpted(
@@ -227,11 +239,10 @@ def _sculpted(
     """Each loan in turn takes what it can of the cash that the earlier ones leave."""
     loans, served, rate = [], np.zeros(len(cash)), funding.rate
     for loan, share in zip(whole, shares, strict=True):
-        years = slice(loan.opening, loan.opening + funding.years)
-        free = np.maximum(cash * share / funding.cover - served, 0)[years].tolist()
-        gearing = min(capacity(free, rate, funding.grace_years) / loan.debt, funding.gearing)
+        free = np.maximum(cash * share / funding.cover - served, 0)[loan.term].tolist()
+        gearing = min(capacity(free, rate, loan.grace_years) / loan.debt, funding.gearing)
         gearing *= gearing > 1e-9
-        principal, taken = sculpted_principal(gearing * loan.debt, free, rate, funding.grace_years)
+        principal, taken = sculpted_principal(gearing * loan.debt, free, rate, loan.grace_years)
         loans.append(loan.scaled(gearing, principal, rate, taken))
-        served += loans[-1].interest + loans[-1].principal
+        served += loans[-1].service
     return loans

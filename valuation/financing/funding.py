@@ -7,7 +7,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from valuation.checks import Floats
-from valuation.financing.borrowing import Funding, Loan, Works, arrange, whole_loans
+from valuation.financing.borrowing import (
+    Funding,
+    Loan,
+    arrange,
+    check_term,
+    deductions,
+    whole_loans,
+)
+from valuation.financing.works import Works
 from valuation.model.dcf import discount_factors, irr
 from valuation.model.ledger import ledger_of
 from valuation.model.project import Project
@@ -18,41 +26,81 @@ if TYPE_CHECKING:  # it loads slowly, so only where a table is made
 _ROUNDING = 1e-11  # of the largest year's cash
 
 
+@dataclass(frozen=True)
+class PhaseLoan:
+    """``debt`` is as it stands when the phase opens, and ``years`` its term after any cut."""
+
+    phase: str
+    debt: float
+    years: int
+    llcr: float
+
+
 @dataclass(frozen=True, eq=False)
 class FundingPlan:
-    """``debt`` sums the loans as each stands when its phase starts to earn.
+    """``debt`` sums the loans as each stands when its phase opens.
 
     The cover ratios are None with no debt. Equity flows can have several IRRs, or none:
     ``equity_irr`` is the highest of ``equity_irrs``.
     """
 
-    years: range
+    project: Project
     funding: Funding
     works: Works
-    loans: list[Loan]
+    schedules: list[Loan]  # in the order that they open
+
+    @property
+    def years(self) -> range:
+        return self.project.years
 
     @property
     def debt(self) -> float:
-        return float(sum(loan.debt for loan in self.loans))
+        return float(sum(loan.debt for loan in self.schedules))
+
+    @cached_property
+    def loans(self) -> tuple[PhaseLoan, ...]:
+        """One for each phase that borrows, in the phases' order."""
+        drawn = sorted((loan for loan in self.schedules if loan.debt), key=lambda loan: loan.phase)
+        names = [phase.name for phase in self.project.phases]
+        return tuple(
+            PhaseLoan(names[loan.phase], loan.debt, loan.years, self.own_llcr(loan))
+            for loan in drawn
+        )
+
+    @property
+    def weakest_loan(self) -> PhaseLoan | None:
+        return min(self.loans, key=lambda loan: loan.llcr, default=None)
 
     def pooled(self, part: str) -> Floats:
-        return sum((getattr(loan, part) for loan in self.loans), np.zeros(len(self.years)))
+        return sum((getattr(loan, part) for loan in self.schedules), np.zeros(len(self.years)))
 
     @cached_property
     def service(self) -> Floats:
-        return self.pooled("interest") + self.pooled("principal")
+        return self.pooled("service")
 
     @cached_property
     def tax(self) -> Floats:
-        return self.works.tax(self.loans)
+        return self.works.tax(deductions(self.schedules))
 
-    @property
+    @cached_property
     def tax_relief(self) -> Floats:
         """Phases by years: the tax that each phase saves on plan by deducting its interest."""
-        deductions = np.zeros_like(self.works.building)
-        for loan in self.loans:
-            deductions[loan.phase] = loan.deductions
-        return self.works.ledger.relief(deductions)
+        by_phase = np.zeros_like(self.works.building)
+        for loan in self.schedules:
+            by_phase[loan.phase] = loan.deductions
+        return self.works.ledger.relief(by_phase)
+
+    def cash_for_loan(self, phase: int) -> Floats:
+        """That of a phase and those before it, less their loans' service but not its own."""
+        cash = self.works.cash
+        if self.funding.cover_basis == "after_tax":
+            cash = cash - (self.works.ledger.tax - self.tax_relief)
+        served = sum(loan.service for loan in self.schedules if loan.phase < phase)
+        return np.asarray(cash[: phase + 1].sum(axis=0) - served)
+
+    def own_llcr(self, loan: Loan) -> float:
+        discounts = discount_factors(self.funding.rate, np.arange(1, loan.years + 1))
+        return float(self.cash_for_loan(loan.phase)[loan.term] @ discounts / loan.debt)
 
     @cached_property
     def cash(self) -> Floats:
@@ -80,7 +128,7 @@ class FundingPlan:
 
     @property
     def llcr(self) -> float | None:
-        """A later phase's loan is discounted like the cash, so that both stand at one date."""
+        """Of all loans together. A later one is discounted like the cash, to one date."""
         if not self.debt:
             return None
         discounts = discount_factors(self.funding.rate, np.arange(len(self.years)))
@@ -89,8 +137,8 @@ class FundingPlan:
     @property
     def cash_in_loan_years(self) -> Floats:
         owed = np.zeros(len(self.years))
-        for loan in self.loans:
-            owed[loan.opening : loan.opening + self.funding.years] += loan.debt
+        for loan in self.schedules:
+            owed[loan.term] += loan.debt
         return self.cash * (owed > 0)
 
     @cached_property
@@ -99,7 +147,8 @@ class FundingPlan:
 
     @cached_property
     def equity_flows(self) -> Floats:
-        left = (self.works.cash - self.works.building).sum(axis=0) - self.tax
+        works = self.works
+        left = (works.cash + works.early_surplus - works.building).sum(axis=0) - self.tax
         flows = left + self.pooled("drawn") - self.service - np.diff(self.reserve, prepend=0)
         # Rounding, such as that of a loan for all of the capital, must not make up an IRR.
         return np.where(np.abs(flows) > _ROUNDING * np.abs(left).max(), flows, 0.0)
@@ -114,10 +163,10 @@ class FundingPlan:
 
     @property
     def sources_and_uses(self) -> tuple[dict[str, float], dict[str, float]]:
-        """Of all that is needed before each phase earns."""
+        """Of all that is needed before each phase opens."""
         ledger, building = self.works.ledger, float(self.works.building.sum())
-        grant = float(ledger.grant[ledger.is_building].sum())
-        first_service = sum((loan.interest + loan.principal)[loan.opening] for loan in self.loans)
+        grant = float(ledger.grant[self.works.is_building].sum())
+        first_service = sum(loan.service[loan.opening] for loan in self.schedules)
         reserve = float(first_service * self.funding.reserve_months / 12)
         added, drawn = (float(self.pooled(part).sum()) for part in ("added_interest", "drawn"))
         return (
@@ -137,7 +186,7 @@ class FundingPlan:
             "revenue": (works.earnings + ledger.royalty).sum(axis=0),
             "royalty": ledger.royalty.sum(axis=0),
             "running_costs": (ledger.variable + ledger.operating).sum(axis=0),
-            "later_capital": (ledger.capital - ledger.grant - works.building).sum(axis=0),
+            "later_capital": works.later_capital.sum(axis=0),
             "tax": self.tax,
             "cash_for_debt_service": self.cash,
             "interest": pooled("interest"),
@@ -158,5 +207,7 @@ class FundingPlan:
 def funding_plan(project: Project, funding: Funding) -> FundingPlan:
     """It changes no value of the project, whose WACC already prices its funding."""
     works = Works.of(ledger_of(project))
-    loans = arrange(works, whole_loans(project, funding, works), funding)
-    return FundingPlan(project.years, funding, works, loans)
+    check_term(project, funding, works)
+    return FundingPlan(
+        project, funding, works, arrange(works, whole_loans(works, funding), funding)
+    )

@@ -1,4 +1,4 @@
-"""How one loan is repaid. Lists run over its years, from the first in which its phase earns."""
+"""How one loan is repaid. Lists run over its years, from that in which its phase opens."""
 
 from math import inf
 

@@ -99,7 +99,7 @@ def matching_swaps(
     ):
         return [
             replace(
-                swap(f"Swap, phase {loan.phase + 1}", loan.debt, year, year + funding.years - 1),
+                swap(f"Swap, phase {loan.phase + 1}", loan.debt, year, year + loan.years - 1),
                 amortising=True,
             )
             for loan in loans
@@ -116,7 +116,7 @@ def home_currency(project: Project) -> str:
 
 
 def _drawn(project: Project, funding: Funding) -> list[Loan]:
-    return [loan for loan in funding_plan(project, funding).loans if loan.debt > 0]
+    return [loan for loan in funding_plan(project, funding).schedules if loan.debt > 0]
 
 
 def _unsized(project: Project, start: int, years: int, rate: float) -> DebtLayers:
@@ -140,7 +140,7 @@ def _periods(project: Project, rate: float) -> Iterator[DebtLayers]:
 
 
 def _from_funding(project: Project, funding: Funding, loans: list[Loan]) -> LoanTerms:
-    debt = _unsized(project, loans[0].opening, min(_USUAL_TERM, funding.years), funding.rate)
+    debt = _unsized(project, loans[0].opening, min(_USUAL_TERM, loans[0].years), funding.rate)
     share = sum(loan.debt for loan in loans) / debt.asset_value
     if share + _LEAST_MEZZANINE > 1:
         raise InputError(

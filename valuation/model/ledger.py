@@ -111,28 +111,29 @@ class Ledger:
         """All revenue after the band and the royalty."""
         return self.revenue + self.guarantee - self.shared - self.royalty + self.fixed_revenue
 
-    @cached_property
-    def opening(self) -> Whole:
-        """Each phase's first earning year, counted from zero, or the number of years if none.
+    @property
+    def has_revenue(self) -> NDArray[np.bool_]:
+        return self.signed + self.fixed_revenue > 0
 
-        A phase with no revenue takes the project's first after its own spending begins.
-        """
-        earning, years = self.signed + self.fixed_revenue > 0, np.arange(self.signed.shape[-1])
+    @cached_property
+    def is_earning(self) -> NDArray[np.bool_]:
+        """A phase with no revenue takes the project's earning years after its spending begins."""
+        earning = self.has_revenue
         begun = (self.capital > 0).cumsum(axis=-1) > (self.capital > 0)
         others = earning.any(axis=-2, keepdims=True) & begun
-        earning = np.where(earning.any(axis=-1, keepdims=True), earning, others)
-        return np.where(earning.any(axis=-1), earning.argmax(axis=-1), len(years))
+        return np.where(earning.any(axis=-1, keepdims=True), earning, others)
+
+    @cached_property
+    def opening(self) -> Whole:
+        """Each phase's first earning year, counted from zero, or the number of years if none."""
+        earning = self.is_earning
+        count: int = earning.shape[-1]
+        return np.asarray(np.where(earning.any(axis=-1), earning.argmax(axis=-1), count))
 
     @property
     def first_opening(self) -> int:
         """The year in which operations start, counted as in ``opening``. For one case only."""
         return int(self.opening.min())
-
-    @property
-    def is_building(self) -> NDArray[np.bool_]:
-        """The years before a phase earns, if it ever does."""
-        years, opening = np.arange(self.signed.shape[-1]), self.opening[..., None]
-        return np.asarray((years < opening) & (opening < len(years)))
 
     @cached_property
     def write_off_years(self) -> tuple[Whole, Whole]:

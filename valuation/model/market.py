@@ -21,6 +21,14 @@ _LIMITS = {
     "forecast_error": ("The forecast error", 0.0, 3.00),
     "capital_error": ("The capital error", 0.0, 3.00),
 }
+WACC_PART_LIMITS = {
+    "slope": (0, 3),
+    "gearing": (0, 1),
+    "debt_spread": (0, 0.5),
+    "tax": (0, 1),
+    "beta": (0, 10),
+    "market_premium": (0, 0.5),
+}
 
 
 def market_limits(field: str) -> tuple[float, float]:
@@ -52,8 +60,8 @@ class WaccLine:
     slope: float
 
     def __post_init__(self) -> None:
-        fraction("The WACC line's intercept", self.intercept, -0.10, 1.00)
-        number("The WACC line's slope", self.slope, 0, 3)
+        fraction("The WACC line's intercept", self.intercept, *market_limits("wacc"))
+        number("The WACC line's slope", self.slope, *WACC_PART_LIMITS["slope"])
 
 
 @dataclass(frozen=True)
@@ -67,11 +75,11 @@ class WaccBuildUp:
     market_premium: float = 0.06
 
     def __post_init__(self) -> None:
-        fraction("Gearing", self.gearing, 0, 1)
-        fraction("The debt spread", self.debt_spread, 0, 0.5)
-        fraction("The tax rate", self.tax, 0, 1)
-        number("Beta", self.beta, 0, 10)
-        fraction("The market premium", self.market_premium, 0, 0.5)
+        fraction("Gearing", self.gearing, *WACC_PART_LIMITS["gearing"])
+        fraction("The debt spread", self.debt_spread, *WACC_PART_LIMITS["debt_spread"])
+        fraction("The tax rate", self.tax, *WACC_PART_LIMITS["tax"])
+        number("Beta", self.beta, *WACC_PART_LIMITS["beta"])
+        fraction("The market premium", self.market_premium, *WACC_PART_LIMITS["market_premium"])
 
     def line(self) -> WaccLine:
         debt, equity = self.gearing * (1 - self.tax), 1 - self.gearing

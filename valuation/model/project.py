@@ -24,7 +24,7 @@ LINE_KINDS: tuple[LineKind, ...] = get_args(LineKind)
 REVENUE = "Revenue"
 FIXED_REVENUE = "Fixed revenue"
 _MAX_COST_LINES = 40
-_MAX_LEAD_YEARS = 50
+MAX_LEAD_YEARS = 50
 
 
 @dataclass(frozen=True)
@@ -320,10 +320,10 @@ class Project:
         return phase.with_amounts(checked)
 
     def _check_dates(self) -> None:
-        if not 0 <= self.first_year - self.valuation_year <= _MAX_LEAD_YEARS:
+        if not 0 <= self.first_year - self.valuation_year <= MAX_LEAD_YEARS:
             raise InputError(
                 f"The valuation year, {self.valuation_year}, must be the first year of flows, "
-                f"{self.first_year}, or up to {_MAX_LEAD_YEARS} years before it."
+                f"{self.first_year}, or up to {MAX_LEAD_YEARS} years before it."
             )
         for phase in self.phases:
             for what, year in (("decision", phase.decision_year), ("cost", phase.cost_year)):

@@ -21,6 +21,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "heading": {"bold": True, "bg_color": "#dbe7f3", "bottom": 1, "text_wrap": True},
     "input": {"font_color": "#0000ff"},  # the modeller's convention for a cell to edit
     "computed": {"italic": True, "bg_color": "#f0f2f4"},
+    "warning": {"bold": True, "font_color": "#c0392b"},
     "paragraph": {"text_wrap": True, "valign": "top"},
 }
 _SIDES: dict[str, dict[str, Any]] = {
@@ -30,6 +31,8 @@ _SIDES: dict[str, dict[str, Any]] = {
 }
 _PARAGRAPH_COLUMNS = 4
 _PICTURE_ROWS = 30
+_LAST_COLUMN = 255
+_LONGEST_PIECE = 120
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,9 @@ class Sheet:
         self._room = int(sum([*widths, *[widths[-1]] * _PARAGRAPH_COLUMNS][:_PARAGRAPH_COLUMNS]))
         self.next_row = 1  # as Excel counts
         for column, size in enumerate(widths):
-            self._sheet.set_column(column, column if column < len(widths) - 1 else 255, size)
+            self._sheet.set_column(
+                column, column if column < len(widths) - 1 else _LAST_COLUMN, size
+            )
         self._sheet.set_landscape()
         self._sheet.set_paper(9)  # A4
         self._sheet.set_footer(f"&L{stamp}&R&A, &P")
@@ -100,6 +105,17 @@ class Sheet:
         self._sheet.conditional_format(last - rows + 1, 1, last, columns, scale)
         self._sheet.fit_to_pages(0, 2)
 
+    def strike(self, when: str, first_row: int, columns: int = _LAST_COLUMN) -> None:
+        """Cross out the rows from this one to the last written, while a formula is true."""
+        look = self._book.add_format({"font_strikeout": True, "font_color": "#9aa3ad"})
+        rule = {"type": "formula", "criteria": f"={when}", "format": look}
+        self._sheet.conditional_format(first_row - 1, 0, self.next_row - 2, columns - 1, rule)
+
+    def note(self, row: int, column: int, formula: Formula) -> None:
+        """A warning beside a row that is already written."""
+        look = self._format("warning", side="indented")
+        self._sheet.write_formula(row - 1, column, f"={formula.text}", look, formula.value)
+
     def skip(self) -> None:
         self.next_row += 1
 
@@ -115,6 +131,12 @@ class Sheet:
             look = _STYLES[style] | {"num_format": pattern} | _SIDES[side]
             self._formats[key] = self._book.add_format(look)
         return self._formats[key]
+
+
+def text_formula(text: str) -> str:
+    """Excel limits each piece of text in a formula."""
+    pieces = (text[start : start + _LONGEST_PIECE] for start in range(0, len(text), _LONGEST_PIECE))
+    return "&".join('"' + piece.replace('"', '""') + '"' for piece in pieces)
 
 
 def write_text(sheet: Any, row: int, column: int, text: str, look: Any = None) -> Any:

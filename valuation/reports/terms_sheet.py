@@ -8,41 +8,51 @@ from valuation.checks import Floats
 from valuation.content.assumptions import LOSS_YEARS
 from valuation.content.figures import Money, exact, exact_percent
 from valuation.content.names import DRIVER_NAMES
+from valuation.model.contract import SHARE_TERMS, YEAR_TERMS
 from valuation.model.ledger import Terms, ledger_of
+from valuation.model.levels import Driver
 from valuation.model.project import LineKind, Project
 from valuation.model.tax import Assessment
+from valuation.reports.inputs_sheet import IMPOSSIBLE, Input, Rule, share, whole
 from valuation.reports.sheet import Formula
 from valuation.reports.yearly_sheet import YearlySheet, added
 
 
-def term_cells(project: Project) -> dict[str, tuple[str, str]]:
-    """The inputs that these formulas use: by name, a label and a figure."""
-    terms, names = Terms.of(project), DRIVER_NAMES
-    cells: dict[str, tuple[str, str]] = {
-        "royalty": (names["royalty"], exact_percent(terms.royalty)),
-        "grant": (names["capital_grant"], exact_percent(terms.capital_grant)),
+def term_inputs(project: Project) -> dict[str, Input]:
+    """The inputs that these formulas use, by their names there."""
+    terms = Terms.of(project)
+
+    def part(term: Driver, value: float, *rules: Rule) -> Input:
+        return share(DRIVER_NAMES[term], value, SHARE_TERMS[term][1:], *rules)
+
+    def years(label: str, term: str, value: float) -> Input:
+        return whole(f"{label}, years", exact(value), YEAR_TERMS[term][1:])
+
+    inputs = {
+        "royalty": part("royalty", terms.royalty),
+        "grant": part("capital_grant", terms.capital_grant),
     }
     if project.has_band:
         capped = terms.cap < inf
-        cells |= {
-            "floor": (names["floor"], exact_percent(terms.floor)),
-            "cap": (names["cap"], exact_percent(terms.cap if capped else max(terms.floor, 1))),
-            "shared": (names["shared_above_cap"], exact_percent(terms.shared_above_cap * capped)),
-            "band_years": (
-                f"{names['band_years']}, years",
-                exact(min(terms.band_years, terms.length)),
-            ),
+        under_cap = Rule("OR({this}<={cap},{shared}=0)", "not be above the cap")
+        band_years = min(terms.band_years, terms.length)
+        inputs |= {
+            "floor": part("floor", terms.floor, under_cap),
+            "cap": part("cap", terms.cap if capped else max(terms.floor, 1)),
+            "shared": part("shared_above_cap", terms.shared_above_cap * capped),
+            "band_years": years(DRIVER_NAMES["band_years"], "band_years", band_years),
         }
-        if terms.demand != 1:
-            cells["demand"] = "The what-if's demand, of the plan", exact_percent(terms.demand)
+        if terms.demand != 1:  # the cash flows already hold it
+            inputs["demand"] = Input("The what-if's demand, of plan", exact_percent(terms.demand))
     if project.tax:
-        cells |= {
-            "tax_rate": (names["tax_rate"], exact_percent(terms.tax_rate)),
-            "life": (f"{names['depreciation_years']}, years", exact(terms.depreciation_years)),
-            "loss_years": (f"{LOSS_YEARS}, years", exact(terms.loss_years)),
-            "holiday": (f"{names['holiday']}, years", exact(terms.holiday)),
+        life = DRIVER_NAMES["depreciation_years"]
+        inputs |= {
+            "tax_rate": part("tax_rate", terms.tax_rate),
+            "life": years(life, "depreciation_years", terms.depreciation_years),
+            "loss_years": years(LOSS_YEARS, "loss_years", terms.loss_years),
+            "holiday": years(DRIVER_NAMES["holiday"], "holiday", terms.holiday),
         }
-    return cells
+    return inputs
 
 
 def of_kind(project: Project, phase: int, *kinds: LineKind) -> str:
@@ -61,7 +71,7 @@ def write_terms(sheet: YearlySheet, project: Project) -> None:
         _terms(sheet, project, k)
         if project.tax:
             _phase_tax(sheet, project, k)
-    sheet.close()
+    sheet.close(IMPOSSIBLE)
 
 
 def _terms(sheet: YearlySheet, project: Project, k: int) -> None:
@@ -69,8 +79,8 @@ def _terms(sheet: YearlySheet, project: Project, k: int) -> None:
     if project.has_band:
         age = f"IF(OR({{age{k}.before}}>0,{revenue}>0),{{age{k}.before}}+1,0)"
         sheet.line(f"age{k}", "Year of the floor and cap", age, ledger.band_ages[k], pattern="0")
-        share = "MAX({floor}-{demand},0)-{shared}*MAX({demand}-{cap},0)"
-        band = f"IF({{age{k}}}<={{band_years}},{revenue}/{{demand}}*({share}),0)"
+        moved = "MAX({floor}-{demand},0)-{shared}*MAX({demand}-{cap},0)"
+        band = f"IF({{age{k}}}<={{band_years}},{revenue}/{{demand}}*({moved}),0)"
         sheet.line(f"band{k}", "Guarantee, less shared revenue", band, ledger.added_revenue[k])
         revenue = f"({revenue}+{{band{k}}})"
     sheet.line(f"royalty{k}", "Royalty", f"{{royalty}}*{revenue}", ledger.royalty[k])
@@ -81,23 +91,23 @@ def _terms(sheet: YearlySheet, project: Project, k: int) -> None:
     sheet.line(f"capital{k}", "Capital", of_kind(project, k, "capital"), ledger.capital[k])
     sheet.line(f"grant{k}", "Capital grant", f"{{grant}}*{{capital{k}}}", ledger.grant[k])
 
-    earns = f"{of_kind(project, k, 'revenue', 'fixed_revenue')}>0"
-    if not project.revenues[k].any():
-        others = (
-            of_kind(project, j, "revenue", "fixed_revenue") for j in range(len(project.phases))
-        )
-        earns = f"AND({'+'.join(others)}>0,SUM({{capital{k}.so_far}})>{{capital{k}}})"
-    opening = Formula(
-        f"{{year.final}}+1-SUM({{opened{k}.all}})", project.first_year + int(ledger.opening[k]), "0"
-    )
-    sheet.line(
-        f"opened{k}",
-        "First earning year, and 1 from then on",
-        f"IF(OR({{opened{k}.before}}=1,{earns}),1,0)",
-        np.arange(len(project.years)) >= ledger.opening[k],
-        opening,
-        "0",
-    )
+    sales = of_kind(project, k, "revenue", "fixed_revenue")
+    sheet.line(f"sales{k}", "Revenue before the terms", sales, project.revenues[k])
+    anyone = added(f"sales{j}" for j in range(len(project.phases)))
+    by_others = f"AND({anyone}>0,SUM({{capital{k}.so_far}})>{{capital{k}}})"
+    earns = f"IF(IF(SUM({{sales{k}.all}})>0,{{sales{k}}}>0,{by_others}),1,0)"
+    sheet.line(f"earns{k}", "1 in an earning year", earns, ledger.is_earning[k], pattern="0")
+    label = "First earning year, and 1 from then on"
+    write_start(sheet, project, f"opened{k}", label, f"{{earns{k}}}=1", int(ledger.opening[k]))
+
+
+def write_start(
+    sheet: YearlySheet, project: Project, name: str, label: str, test: str, start: int
+) -> None:
+    """A row of ones from the first year that passes ``test``. Its total is that year."""
+    year = Formula(f"{{year.final}}+1-SUM({{{name}.all}})", project.first_year + start, "0")
+    started = np.arange(len(project.years)) >= start
+    sheet.line(name, label, f"IF(OR({{{name}.before}}=1,{test}),1,0)", started, year, "0")
 
 
 def written_off(amounts: str, k: int) -> str:

@@ -2,7 +2,8 @@
 
 import io
 import textwrap
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -22,7 +23,8 @@ from valuation.financing.funding import funding_plan
 from valuation.model.results import value_project
 from valuation.reports.contents import Report
 from valuation.reports.dcf_sheets import write_live_sheets
-from valuation.reports.sheet import Formula, Sheet
+from valuation.reports.inputs_sheet import CHANGED, OUT_OF_DATE, WARNING
+from valuation.reports.sheet import Formula, Sheet, text_formula
 
 _COMPUTED = f"Computed by {PRODUCT}: does not recalculate"
 _CELL_CHARACTERS = 30_000
@@ -40,16 +42,26 @@ def write(report: Report) -> bytes:
         table = heatmaps.published_layout(report.workspace)
         sheet = Sheet(book, "Sensitivity", report.stamp, [13, 9, 9, 13])
         sheet.row([table.title], "title")
-        sheet.row([f"{table.small_print} {_COMPUTED}."], "note")
         sheet.freeze(3, 3)
-        _rows(sheet, table)
-        _heatmaps(Sheet(book, "Heatmaps", report.stamp, [26, 12]), report)
-        results = Sheet(book, "Results", report.stamp, [44, 19])
-        results.row([f"{_COMPUTED}."], "note")
-        for section in _results(report):
-            _section(results, section)
+        with _computed(sheet, table.small_print):
+            _rows(sheet, table)
+        with _computed(Sheet(book, "Heatmaps", report.stamp, [26, 12])) as sheet:
+            _heatmaps(sheet, report)
+        with _computed(Sheet(book, "Results", report.stamp, [44, 19])) as sheet:
+            for section in _results(report):
+                _section(sheet, section)
         _project_file(book, report)
     return file.getvalue()
+
+
+@contextmanager
+def _computed(sheet: Sheet, note: str = "") -> Iterator[Sheet]:
+    """For rows that no formula drives, under a line that says when they are out of date."""
+    said = f"{_COMPUTED}. {note}".strip()
+    state = Formula(f'IF({CHANGED},"{OUT_OF_DATE}",{text_formula(said)})', said)
+    first = sheet.row([state], "note") + 1
+    yield sheet
+    sheet.strike(CHANGED, first)
 
 
 def _summary(sheet: Sheet, report: Report, live: dict[str, Formula]) -> None:
@@ -59,7 +71,10 @@ def _summary(sheet: Sheet, report: Report, live: dict[str, Formula]) -> None:
     sheet.row([summary.basis_line(report.workspace)], "note")
     sheet.row([report.stamp], "note")
     verdict = report.brief.verdict
-    _text(sheet, Text(verdict.title, [verdict.sentence]))
+    first = sheet.row([WARNING], "warning") + 1
+    sheet.row([verdict.title], "strong")
+    sheet.paragraph(verdict.sentence)
+    sheet.strike(CHANGED, first)
     sheet.skip()
     sheet.row(["Result", money.unit, "Kind of cell"], "heading", numeric=[False, True, False])
     for name, formula in live.items():
@@ -75,24 +90,27 @@ def _summary(sheet: Sheet, report: Report, live: dict[str, Formula]) -> None:
     }
     loss = loss_card(project)
     basis = "if it goes ahead anyway" if verdict.answer == "stop" else "simulated"
-    sheet.row([f"{loss.label}, {basis}", loss.figure, _COMPUTED], "computed")
+    first = sheet.row([f"{loss.label}, {basis}", loss.figure, _COMPUTED], "computed")
     for name, amount in computed.items():
-        place = sheet.row([name, money(amount), _COMPUTED], "computed")
-    same, changed = (
-        "The live NPV agrees",
-        "Inputs have changed: the computed values are out of date",
-    )
-    agrees = f"ABS({live_npv.text}-B{place})<={result.negligible / 100:.3E}"
-    sheet.row(["Check", Formula(f'IF({agrees},"{same}","{changed}")', same)], "strong")
-    for text in (*report.reasons, report.reproduction("on the last sheet")):
+        last = sheet.row([name, money(amount), _COMPUTED], "computed")
+    sheet.strike(CHANGED, first, columns=3)
+    for row in range(first, last + 1):
+        sheet.note(row, 3, Formula(f'IF({CHANGED},"Out of date","")', ""))
+    same = "No input has changed, and the live NPV agrees"
+    agrees = f"ABS({live_npv.text}-B{last})<={result.negligible / 100:.3E}"
+    check = f'IF({CHANGED},{WARNING.text},IF({agrees},"{same}","A formula has been changed"))'
+    first = sheet.row(["Check", Formula(check, same)], "strong") + 1
+    for text in report.reasons:
         _text(sheet, text)
+    sheet.strike(CHANGED, first)
+    _text(sheet, report.reproduction("on the last sheet"))
 
 
 def _heatmaps(sheet: Sheet, report: Report) -> None:
     for chart in (chart for chart in report.charts if isinstance(chart, Heatmap)):
         sheet.picture(png(chart, report.stamp), chart.title)
         table = heatmaps.whole_table(chart)
-        _text(sheet, Text(table.title, [f"{table.note} {_COMPUTED}."]))
+        _text(sheet, Text(table.title, [table.note]))
         _rows(sheet, table)
         sheet.shade(chart.whole().values)
         sheet.skip()

@@ -7,7 +7,6 @@ from typing import Any
 
 from xlsxwriter.utility import quote_sheetname, xl_col_to_name
 
-from valuation.content.figures import Figure
 from valuation.reports.sheet import Formula, Sheet
 
 FIRST_YEAR_COLUMN = 2  # on every sheet, so that a year keeps its column letter
@@ -95,9 +94,7 @@ class YearlySheet:
     def heading(self, text: str) -> None:
         self._rows += [([], "plain"), ([text], "strong")]
 
-    def single(
-        self, name: str, label: str, cell: Formula | Figure, style: str = "input"
-    ) -> Formula:
+    def single(self, name: str, label: str, cell: Formula, style: str = "plain") -> Formula:
         """One figure in column B. Returns a reference to it from another sheet."""
         self._names.rows[name] = self._name, len(self._rows) + 1
         self._rows.append(([label, cell], style))
@@ -119,7 +116,8 @@ class YearlySheet:
         cells = [Formula(formula, "" if isnan(v) else float(v), pattern) for v in values]
         self._rows.append(([label, total, *cells], style))
 
-    def close(self) -> None:
+    def close(self, void: str) -> None:
+        """The figures are crossed out while the formula ``void`` is true."""
         for cells, style in self._rows:
             resolved = [
                 Formula(
@@ -133,3 +131,4 @@ class YearlySheet:
             ]
             self._sheet.row(resolved, style, numeric=[False, True])
         self._sheet.freeze(3, FIRST_YEAR_COLUMN)
+        self._sheet.strike(void, 4)

@@ -121,9 +121,9 @@ def funding(project: Project, chosen: Funding) -> None:
         fields.heading("Loan")
         meaning = "The share of each phase's building costs, net of grant, that is borrowed."
         term("gearing", "percent", meaning + sculpted, step=5, suspect_below=0.011)
-        meaning = "Until a phase earns, interest is added to its loan."
+        meaning = "Until a phase opens, interest is added to its loan."
         term("rate", "percent", meaning, step=0.25, suspect_below=0.002)
-        meaning = f"From each phase's first earning year, and at most {longest_term(project)} here."
+        meaning = f"From each phase's opening, and at most {longest_term(project)} here."
         term("years", "whole", meaning)
         term("grace_years", "whole", "The first years of the term, with interest alone.", blank=0)
         meaning = (
