@@ -147,7 +147,7 @@ def html(rows, hidden=()):
         return (
             f"<td>{value / 1000:,.0f}"
             if isinstance(value, Thousands)
-            else f"<td>{escape(str(value))}"
+            else f"<td>{escape(str(value))}".replace("\n", "<br>")
         )
 
     body = "".join(

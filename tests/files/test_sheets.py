@@ -6,11 +6,11 @@ from datetime import date
 import pytest
 import xlsxwriter
 
-from tests.files.formats import WRITERS, Error, Thousands, xlsx, zipped
+from tests.files.formats import WRITERS, Error, Thousands, rewritten, xlsx, zipped
 from tests.files.reading import CAPEX, MODEL, NPV, OPEX, REVENUE, YEARS, read, workbook
 from tests.libreoffice import converted
 from valuation import InputError, load_project, value_project
-from valuation.files.notation.cells import Percentage
+from valuation.files.notation.cells import Percentage, is_error
 from valuation.files.sheets.book import Book
 from valuation.files.sheets.number_formats import converter
 from valuation.files.sheets.source import Source
@@ -40,6 +40,74 @@ def test_files_that_libreoffice_saves(ending, tmp_path):
     (tmp_path / "in.xlsx").write_bytes(xlsx([*IN_THOUSANDS, ["Other costs", *OPEX]], hidden=[6]))
     [saved] = converted(tmp_path, ["in.xlsx"], ending)
     assert npv(saved.read_bytes(), hidden="skip") == pytest.approx(NPV)
+
+
+@pytest.mark.parametrize("ending", ["xlsx", "xls", "ods"])
+def test_what_is_out_of_sight_or_garbled_survives_a_change_of_format(ending, tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "in.xlsx") as book:
+        sheet = book.add_worksheet("Model")
+        codes = [";;;", "0;;0", "#,##0,;(#,##0,);-", '[=0]"-";#,##0,', "0;-0;"]
+        for column, (code, value) in enumerate(zip(codes, [5, -5, -5000, 5000, 5], strict=True)):
+            sheet.write(0, column, value, book.add_format({"num_format": code}))
+        sheet.merge_range("A2:B2", "", book.add_format())
+        sheet.write_row("A2", [1, 2])
+        sheet.write("A3", "200\n100")
+        sheet.write_rich_string("B3", "1600", book.add_format({"font_script": 1}), "1")
+        sheet.write("C3", "Total\ncosts")
+    [saved] = converted(tmp_path, ["in.xlsx"], ending)
+    for path in (saved, tmp_path / "in.xlsx"):
+        sheet = Book(Source.open(path)).sheet("Model")
+        assert [sheet.hides((1, column)) for column in range(5)] == [True, True, *[False] * 3]
+        assert [getattr(cell, "scale", 1) for cell in sheet.rows[0].cells] == [1, 1, 1e3, 1e3, 1]
+        assert sheet[2, 1] == "" or sheet.hides((2, 1))  # LibreOffice may drop it on saving
+        assert sheet.rows[2].cells == ("200 ↵ 100", "1600¹", "Total costs")
+        assert [is_error(cell) for cell in sheet.rows[2].cells] == [True, True, False]
+
+
+@pytest.mark.parametrize("write", WRITERS)
+@pytest.mark.parametrize("cell", ["200\n100", "1,600¹", "300②"])
+def test_a_garbled_figure_is_refused_even_alone_in_its_line(write, cell):
+    with pytest.raises(InputError, match=r"C5.* not one plain number"):
+        npv(write([["", *YEARS], *MODEL[1:], ["Land cost", "", cell]]))
+
+
+def test_a_mark_or_a_line_break_does_no_harm_to_a_label():
+    rows = [MODEL[0], ["Revenue¹", *REVENUE], ["Operating\ncosts", *OPEX], MODEL[3]]
+    assert npv(xlsx([*rows, ["Water sold (m³)", *OPEX]])) == pytest.approx(NPV)
+
+
+@pytest.mark.parametrize(
+    ("cell", "value", "hidden"),
+    [
+        ('<span style="DISPLAY : none">3</span>900', "900", False),
+        ("<span class=key><span>0</span>3</span>900", "900", False),
+        ("<span hidden>3</span>", "3", True),
+        ("900<sup>1</sup>", "900¹", False),
+    ],
+)
+def test_text_that_a_web_page_hides_or_raises(cell, value, hidden):
+    page = f"<html><style>.key {{visibility:hidden}}</style><table><tr><td>{cell}<td>7</table>"
+    sheet = Book(Source("bid.html", page.encode())).sheet("")
+    assert (sheet.rows[0].cells, sheet.hides((1, 0))) == ((value, "7"), hidden)
+
+
+def test_rows_and_cells_with_no_address():
+    data = rewritten(
+        xlsx([["a"], [], [], [1, 2, 3]]),
+        ('<row r="4"', "<row"),
+        ('<c r="B4" t="n"><v>2</v></c><c r="C4"', '<c r="E4" s="0"/><c'),
+    )
+    assert Book(Source("a.xlsx", data)).sheet("Model").by_number[4].cells == (1, *[""] * 4, 3)
+
+
+def test_a_format_that_shortens_by_size_leaves_the_stored_values():
+    def change(book):
+        for cell in (cell for row in book["Model"]["B3:I5"] for cell in row):
+            cell.value, cell.number_format = 10 * cell.value, '[>=1000]0.0,"k";0'
+
+    imported = read(workbook(change, Model=[["€ thousand"], *MODEL]))
+    assert value_project(imported.project).npv == pytest.approx(10 * NPV)
+    assert "shortens large amounts" in imported.work.outcome.cautions[0]
 
 
 def test_a_web_page_is_laid_out_as_excel_opens_it():
@@ -72,6 +140,8 @@ def test_formats_that_scale(code, scale):
 
 def test_formats_for_dates_and_percentages():
     assert converter("mmm-yy")(47484.0) == converter("d/m/yyyy", True)(46022.0) == date(2030, 1, 1)
+    assert converter("yyyy-mm-dd hh:mm:ss.000", True)(46022.0) == date(2030, 1, 1)
+    assert [type(converter("[<1]0%;0")(value)) for value in (0.5, 5.0)] == [Percentage, float]
     assert [type(converter(code)(0.5)) for code in ("0.0%", '0" days"', '0"%"', "[Red]0")] == [
         Percentage,
         *[float] * 3,
@@ -147,9 +217,11 @@ def test_zero_formulas_among_calculated_ones_get_a_caution():
         (zipped({"word/document.xml": "x"}), "a Word document"),
         (zipped({"model.xlsx": "x"}), "zip archive. Unpack it"),
         (b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "without the password"),
+        (b"\x09\x00\x04\x00\x02\x00\x10\x00", "Excel 2, 3 or 4"),
+        (b"\x09\x04\x06\x00\x00\x00\x10\x00", "Excel 2, 3 or 4"),
         (b"<html><frameset></frameset></html>", "web page with no table"),
     ],
-    ids=range(12),
+    ids=range(14),
 )
 def test_any_other_format_is_named_with_what_to_do(data, message, tmp_path):
     (tmp_path / "file").write_bytes(data)

@@ -14,6 +14,8 @@ from valuation.reports.terms_sheet import write_assessment
 from valuation.reports.yearly_sheet import YearlySheet, added
 
 _NONE = "None"
+_NO_IRR = "Not found"
+_GUESSES = 0.3, 0.01, -0.1
 _RATIO = "0.00"
 
 
@@ -88,13 +90,15 @@ def _results(sheet: YearlySheet, plan: FundingPlan, void: str) -> dict[str, Form
     debt, weakest = _of_all(plan, "built", ".final"), plan.weakest_loan
     llcrs = ",".join(f"{{llcr{k}.total}}" for k in range(len(plan.project.phases)))
     least_llcr = weakest.llcr if weakest else None
-    # The guess picks the highest IRR out from any others.
-    irr = f'IFERROR(IRR({{equity.all}},{plan.equity_irr or 0.1:.4f}),"{_NONE}")'
+    irr = f'"{_NO_IRR}"'
+    # The first guess picks the highest IRR out from any others. A search can fail from any one.
+    for guess in reversed([plan.equity_irr or 0.1, *_GUESSES]):
+        irr = f"IFERROR(IRR({{equity.all}},{guess:.4f}),{irr})"
     results = {
         "Debt": (debt, plan.debt, Money.of(plan.project)(0).pattern),
         "Least DSCR": (f'IF({debt}>0,MIN({{dscr.all}}),"{_NONE}")', plan.min_dscr, _RATIO),
         "LLCR": (f'IF({debt}>0,MIN({llcrs}),"{_NONE}")', least_llcr, _RATIO),
-        "Equity IRR": (irr, plan.equity_irr, "0.00%"),
+        "Equity IRR": (irr, _NO_IRR if plan.equity_irr is None else plan.equity_irr, "0.00%"),
     }
     sheet.heading("Results")
     references = {}

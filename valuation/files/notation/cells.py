@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import TypeAlias
 
@@ -22,6 +22,7 @@ ERROR_CODES = {
 # Excel words its errors in the user's language, and LibreOffice numbers some.
 _ERROR = re.compile(r"#[¡¿]?[^\W\d_][\w/ ]*[!?]|#(N/[AVDB]|NV|Н/Д|GETTING_DATA)|Err:\d{3}|#{3,}")
 _NORMALIZED = 2000  # characters
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 class Percentage(float):
@@ -40,8 +41,16 @@ class Scaled(float):
         return figure
 
 
+class Abbreviated(float):
+    """A figure that its format shortens by its size, as in 900, 1.4k and 2.5M."""
+
+
 class Unshown(float):
     """A figure that its format hides."""
+
+
+class Garbled(str):
+    """Text that would pass for one number if its line breaks or raised digits were lost."""
 
 
 class _Uncalculated(str):
@@ -56,14 +65,18 @@ class Caution(str):
 
 
 def is_error(cell: Cell) -> bool:
-    """Whether a cell holds an error such as #REF!, or a formula that was never calculated."""
-    return isinstance(cell, str) and (cell == UNCALCULATED or bool(_ERROR.fullmatch(cell)))
+    """Whether it holds an error such as #REF!, a formula never calculated, or a garbled figure."""
+    if not isinstance(cell, str):
+        return False
+    return cell == UNCALCULATED or isinstance(cell, Garbled) or bool(_ERROR.fullmatch(cell))
 
 
 def error_advice(cell: Cell) -> str:
     """The end of a sentence that starts with the address of such a cell."""
     if cell == UNCALCULATED:
         return f"is {UNCALCULATED}. Open the workbook in a spreadsheet, recalculate it and save it."
+    if isinstance(cell, Garbled):
+        return f"holds {quoted(cell)}, which is not one plain number. Correct it in the file."
     return f"holds the error {cell}. Correct it in the workbook."
 
 
@@ -74,6 +87,20 @@ def as_text(cell: Cell) -> str:
 def normalized(text: str) -> str:
     """Full-width forms as plain ones. Sorting a long run of accents would take minutes."""
     return unicodedata.normalize("NFKC", text[:_NORMALIZED]) + text[_NORMALIZED:]
+
+
+def raised(text: str) -> str:
+    """Superscript digits, so that a footnote's mark cannot join the figure before it."""
+    return text.translate(_RAISED)
+
+
+def with_raised_runs(text: str, runs: Sequence[tuple[int, bool]]) -> str:
+    """Each of ``runs`` is where a font starts, and whether it is raised."""
+    ends = [*(start for start, _ in runs[1:]), len(text)]
+    for (start, is_raised), end in zip(runs, ends, strict=False):
+        if is_raised:
+            text = text[:start] + raised(text[start:end]) + text[end:]
+    return text
 
 
 def quoted(cell: Cell) -> str:

@@ -44,6 +44,8 @@ def check_size(name: str, text: str) -> None:
 
 def parse_any_size(text: str, decimal: str = ".") -> float | None:
     """Infinite if it is too large for a float."""
+    if has_marks(text):
+        return None
     text = normalized(text)
     text = re.sub("[−–—‒]", "-", _CURRENCY.sub("", text)).strip()
     if re.fullmatch("-{1,3}", text):
@@ -58,6 +60,11 @@ def parse_any_size(text: str, decimal: str = ".") -> float | None:
     value = float(re.sub(f"[{grouping} '’]", "", digits).replace(",", "."))
     value = -value if negative and value else value
     return Percentage(value / 100) if percent else value
+
+
+def has_marks(text: str) -> bool:
+    """Whether it holds a raised or circled digit, which would be normalised into a plain one."""
+    return not text.isascii() and any(c.isnumeric() and not c.isdecimal() for c in text)
 
 
 def typed_number(text: str, *, percent: bool = False) -> float | None:

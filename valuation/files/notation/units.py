@@ -31,6 +31,7 @@ _MULTIPLIERS = (
     (1e4, r"[萬万]"),
     (1e3, r"\b(thousands?|k|tsd|000s?)\b|[千仟]"),
 )
+_FOOTNOTE = r"(?<!\bm)(?<!\bkm)[⁰¹²³⁴-⁹]+$"  # but not the power of m³
 _BRACKETS = r"\([^()]*\)|\[[^\[\]]*\]"
 
 
@@ -99,7 +100,7 @@ def bare_words(heading: str) -> str:
 
 
 def _spaced(text: str) -> str:
-    text = normalized(text).replace("_", " ")
+    text = normalized(re.sub(_FOOTNOTE, "", text)).replace("_", " ")
     text = re.sub(rf"\b([kKmM])({_CODES})\b", r"\1 \2", text)
     text = re.sub(rf"\b({_CODES})(m|k|bn)\b", r"\1 \2", text)
     return re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]{2})", " ", text)

@@ -11,6 +11,7 @@ import numpy as np
 from valuation.checks import MAX_AMOUNT, Floats, InputError
 from valuation.files.notation.addresses import Range, address, cell_count, is_range
 from valuation.files.notation.cells import (
+    Abbreviated,
     Caution,
     Cell,
     Percentage,
@@ -32,6 +33,10 @@ from valuation.workspace.picks import REVENUE_ROLES, Pick
 
 _MOST_PICKED = 10_000_000
 _NOISE = 1e-9  # of a line's largest amount: what a model's own arithmetic leaves of a zero
+_ABBREVIATED = (
+    "A number format shortens large amounts, as in 1.4k. They were read as stored, in the unit "
+    "that the sheet states. Check that unit."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,6 +173,8 @@ class PickReader:
                 f"A number format shows some amounts divided by {scaled.scale:,.0f}. They were "
                 f"read {taken}."
             )
+        if stated > 1 and any(isinstance(cell, Abbreviated) for cell in values):
+            self.notes.append(Caution(_ABBREVIATED))
         return amounts
 
     def _where(

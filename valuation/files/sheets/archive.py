@@ -66,7 +66,7 @@ class Archive:
         return {
             link.attrib["Id"]: (
                 link.attrib["Type"].rsplit("/", 1)[-1],
-                posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/"),
+                _path(folder, link.attrib["Target"]),
             )
             for link in (self.xml(listing) if listing in self else ())
         }
@@ -75,3 +75,8 @@ class Archive:
         """The first part of this kind that ``path`` refers to, or "" if there is none."""
         found = (part for its_kind, part in self.links(path).values() if its_kind == kind)
         return next((part for part in found if part in self), "")
+
+
+def _path(folder: str, target: str) -> str:
+    """Some programs on Windows write its separator."""
+    return posixpath.normpath(posixpath.join(folder, target.replace("\\", "/"))).lstrip("/")

@@ -7,12 +7,14 @@ from html.parser import HTMLParser
 
 from valuation.checks import InputError
 from valuation.files.notation.addresses import MAX_COLUMNS
-from valuation.files.notation.cells import Cell
+from valuation.files.notation.cells import Cell, raised
 from valuation.files.notation.numbers import parse_number
 from valuation.files.sheets.sheet import Draft
 from valuation.files.sheets.source import Source
 
 _STYLE_SAMPLE = 50_000
+_HIDING = r"(?i:display ?: ?none|visibility ?: ?hidden|font-size ?: ?0(?![.\d]))"
+_NO_END_TAG = ("td", "th", "tr", "col", "br", "img", "input", "hr", "meta", "link", "p")
 _UNSEEN = ("script", "style", "title", "xml", "comment")
 _BLOCKS = ("p", "div", "caption", "table", "body", "h1", "h2", "h3", "h4", "h5", "h6")
 
@@ -29,7 +31,7 @@ def read_html(source: Source, encoding: str | None) -> Draft:
             f"{source.name} is a web page with no table. If Excel saved it with a folder beside "
             "it, open it in Excel and save it as .xlsx."
         )
-    rules = re.findall(r"([^{}<>]{1,200})\{[^{}]{0,400}?display: ?none", text[:_STYLE_SAMPLE])
+    rules = re.findall(rf"([^{{}}<>]{{1,200}})\{{[^{{}}]{{0,400}}?{_HIDING}", text[:_STYLE_SAMPLE])
     page = _Page(Draft(notes=notes), set(re.findall(r"\.([\w-]+)", " ".join(rules))))
     page.feed(text)
     page.close()
@@ -45,19 +47,24 @@ class _Page(HTMLParser):
         self._text: list[str] = []
         self._cell: dict[str, str | None] | None = None  # the attributes of the open cell
         self._covered: dict[int, int] = {}  # the last row of a cell that spans down each column
-        self._unseen = False
+        self._unseen = self._raised = False
+        self._veil: list[str] = []  # an open hidden element's tag, once for each like it within
+        self._veiled: list[str] = []  # the open cell's hidden text
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         attributes = dict(attrs)
         classes, style = (attributes.get(name) or "" for name in ("class", "style"))
-        by_style = re.search("display: ?none", style) or self._hidden_classes & {*classes.split()}
+        by_style = re.search(_HIDING, style) or self._hidden_classes & {*classes.split()}
         hidden = "hidden" in attributes or bool(by_style)
         if tag in _UNSEEN:
             self._unseen = True
         elif tag in ("td", "th", "tr", "table") or (tag in _BLOCKS and self._cell is None):
             self._close()
         elif tag == "br" or tag in _BLOCKS:
-            self._text.append(" ")
+            self._text.append("\n")
+        self._raised |= tag == "sup"
+        if tag in self._veil or (hidden and not self._veil and tag not in _NO_END_TAG):
+            self._veil.append(tag)
         if tag == "table":
             self._declared_columns, self._covered = 0, {}
         elif tag == "col":
@@ -66,7 +73,7 @@ class _Page(HTMLParser):
             self.draft.hidden_columns.update(range(first, self._declared_columns) if hidden else ())
         elif tag == "tr":
             self._row, self._column = self._row + 1, 0
-            self.draft.hidden_rows.update([self._row] if hidden else [])
+            self.draft.hidden_rows.update([self._row] if hidden or self._veil else [])
         elif tag in ("td", "th"):
             self._cell, self._row = attributes, max(self._row, 1)
             while self._covered.get(self._column, 0) >= self._row:
@@ -74,6 +81,9 @@ class _Page(HTMLParser):
             self.draft.hidden_columns.update([self._column] if hidden else [])
 
     def handle_endtag(self, tag: str) -> None:
+        self._raised &= tag != "sup"
+        if tag in self._veil:
+            self._veil.pop()
         if tag in _UNSEEN:
             self._unseen = False
         elif tag in ("td", "th", "tr", "table", "body") or (tag in _BLOCKS and self._cell is None):
@@ -81,18 +91,23 @@ class _Page(HTMLParser):
 
     def handle_data(self, data: str) -> None:
         if not self._unseen:
-            self._text.append(data)
+            text = re.sub(r"\s+", " ", raised(data) if self._raised else data)
+            (self._veiled if self._veil else self._text).append(text)
 
     def _close(self) -> None:
-        text, cell = " ".join("".join(self._text).split()), self._cell
-        self._text, self._cell = [], None
+        text, veiled, cell = "".join(self._text).strip(), "".join(self._veiled).strip(), self._cell
+        self._text, self._veiled, self._cell, self._raised = [], [], None, False
+        if cell is not None and self._veil[:1] not in (["table"], ["tbody"], ["thead"], ["div"]):
+            self._veil = []  # it was left open within the cell
         if cell is None:
             if text:
                 self._row += 1
                 self.draft.put(self._row, 0, text)
             return
-        if text:
-            self.draft.put(self._row, self._column, _in_full(text, cell))
+        if text or veiled:
+            self.draft.put(self._row, self._column, _in_full(text or veiled, cell))
+        if veiled and not text:
+            self.draft.covered.add((self._row, self._column))
         columns = range(self._column, self._column + _span(cell, "colspan"))
         self._covered |= dict.fromkeys(columns, self._row + _span(cell, "rowspan") - 1)
         self._column = columns.stop

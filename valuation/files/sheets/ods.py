@@ -1,103 +1,143 @@
-"""OpenDocument spreadsheets, .ods."""
+"""OpenDocument spreadsheets, .ods. All sheets are in one part, which is read as it streams by."""
 
 from collections.abc import Iterator
 from datetime import date
-from functools import partial
 from xml.etree.ElementTree import Element
 
+from valuation.checks import InputError
 from valuation.files.notation.addresses import MAX_COLUMNS
-from valuation.files.notation.cells import UNCALCULATED, Cell, Percentage
+from valuation.files.notation.cells import UNCALCULATED, Cell, Percentage, is_error, raised
 from valuation.files.sheets.archive import Archive
-from valuation.files.sheets.number_formats import Converter, scaled
-from valuation.files.sheets.sheet import MAX_ROWS, Draft
+from valuation.files.sheets.ods_styles import OFFICE, TABLE, TEXT, Styles
+from valuation.files.sheets.sheet import MAX_CELLS, MAX_ROWS, Draft
 from valuation.files.sheets.tabs import Tab
 
-_OFFICE, _TABLE, _STYLE, _TEXT, _NUMBER = (
-    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
-    for name in ("office", "table", "style", "text", "datastyle")
-)
 _CALC_KIND = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+_SHEET, _ROW, _COLUMN = f"{TABLE}table", f"{TABLE}table-row", f"{TABLE}table-column"
+_GROUPS = {
+    f"{TABLE}table-{group}"
+    for kind in ("row", "column")
+    for group in (f"{kind}s", f"header-{kind}s", f"{kind}-group")
+}
+_DEFAULT_STYLE = f"{TABLE}default-cell-style-name"
+_MOST_CELLS = 4 * MAX_CELLS  # in all sheets: a few bytes can repeat a cell a million times
 
 
 def ods_tabs(archive: Archive) -> list[Tab]:
-    content = archive.xml("content.xml")
-    roots = [*([archive.xml("styles.xml")] if "styles.xml" in archive else []), content]
-    scales = {
-        style.get(f"{_STYLE}name"): scaled(
-            float(number.get(f"{_NUMBER}display-factor", 1)), " ".join(style.itertext())
-        )
-        for root in roots
-        for kind in ("number", "currency")
-        for style in root.iter(f"{_NUMBER}{kind}-style")
-        for number in style.findall(f"{_NUMBER}number")
-    }
-    formats: dict[str | None, Converter] = {}
-    hidden = set()
-    for style in (style for root in roots for style in root.iter(f"{_STYLE}style")):
-        name, own = style.attrib[f"{_STYLE}name"], style.get(f"{_STYLE}data-style-name")
-        inherited = formats.get(style.get(f"{_STYLE}parent-style-name"), float)
-        formats[name] = scales.get(own, float) if own else inherited
-        if any(part.get(f"{_TABLE}display") == "false" for part in style):
-            hidden.add(name)
+    shared = [archive.xml("styles.xml")] if "styles.xml" in archive else []
+    readers: dict[Element, _SheetReader] = {}
+    styles, size = None, 0
+    for root, whole in archive.growing_xml("content.xml"):
+        tables = root.findall(f"{OFFICE}body/{OFFICE}spreadsheet/{_SHEET}")
+        for table in tables:
+            styles = styles or Styles([*shared, root])
+            if table not in readers:
+                readers[table] = _SheetReader(styles)
+            reader = readers[table]
+            for element in _finished(table, whole or table is not tables[-1]):
+                size += reader.take(element)
+                if size > _MOST_CELLS:
+                    raise InputError(
+                        f"The sheets have more than the limit of {_MOST_CELLS:,} cells."
+                    )
+    hidden = styles.hidden_sheets if styles else set()
     return [
-        Tab(
-            table.attrib[f"{_TABLE}name"],
-            table.get(f"{_TABLE}style-name") in hidden,
-            partial(_read, table, formats),
-        )
-        for table in content.findall(f"{_OFFICE}body/{_OFFICE}spreadsheet/{_TABLE}table")
+        Tab(table.attrib[f"{TABLE}name"], table.get(f"{TABLE}style-name") in hidden, reader.read)
+        for table, reader in readers.items()
     ]
 
 
-def _read(table: Element, formats: dict[str | None, Converter]) -> Draft:
-    draft, column_styles = Draft(), dict[int, str | None]()
-    for element, span in _repeats(table.iter(f"{_TABLE}table-column"), "columns", 0):
+def _finished(parent: Element, whole: bool) -> Iterator[Element]:
+    """The rows and columns that are fully parsed, which then leave the tree."""
+    children = parent[:]
+    done = children if whole else children[:-1]
+    del parent[: len(done)]
+    for place, child in enumerate(children):
+        if child.tag in _GROUPS:
+            yield from _finished(child, place < len(done))
+        elif place < len(done) and child.tag in (_ROW, _COLUMN):
+            yield child
+
+
+class _SheetReader:
+    def __init__(self, styles: Styles) -> None:
+        self._styles, self._draft = styles, Draft()
+        self._column_styles: dict[int, str | None] = {}
+        self._next_row, self._next_column = 1, 0
+        self._refusal: InputError | None = None
+
+    def read(self) -> Draft:
+        if self._refusal:
+            raise self._refusal
+        return self._draft
+
+    def take(self, element: Element) -> int:
+        """Returns how many cells a row adds. A sheet that is too large spoils no other."""
+        before = self._draft.size
+        try:
+            if element.tag == _COLUMN:
+                self._column(element)
+            elif not self._refusal:
+                self._row(element)
+        except InputError as error:
+            self._refusal = error
+        return self._draft.size - before
+
+    def _column(self, element: Element) -> None:
+        span = _span(element, "columns", self._next_column)
+        self._next_column = span.stop
         columns = range(span.start, min(span.stop, MAX_COLUMNS))
-        column_styles |= dict.fromkeys(columns, element.get(f"{_TABLE}default-cell-style-name"))
+        if (style := element.get(_DEFAULT_STYLE)) and self._styles.formats.get(style) is not float:
+            self._column_styles |= dict.fromkeys(columns, style)
         if _is_hidden(element):
-            draft.hidden_columns.update(columns)
-    for row, numbers in _repeats(table.iter(f"{_TABLE}table-row"), "rows", 1):
+            self._draft.hidden_columns.update(columns)
+
+    def _row(self, row: Element) -> None:
+        draft, numbers, start = self._draft, _span(row, "rows", self._next_row), 0
+        self._next_row = numbers.stop
+        for element in row:
+            columns = _span(element, "columns", start)
+            start = columns.stop
+            if (value := self._value(element)) == "":
+                continue
+            put = draft.put_result if f"{TABLE}formula" in element.attrib else draft.put
+            own_style = element.get(f"{TABLE}style-name") or row.get(_DEFAULT_STYLE)
+            for number in numbers:
+                for column in columns:
+                    style = own_style or self._column_styles.get(column)
+                    convert = self._styles.formats.get(style, float)
+                    put(number, column, convert(value) if type(value) is float else value)
+                    if element.tag == f"{TABLE}covered-table-cell":
+                        draft.covered.add((number, column))
         if _is_hidden(row):
             draft.hidden_rows.update(numbers[:MAX_ROWS])
-        for element, span in _repeats(iter(row), "columns", 0):
-            formula = f"{_TABLE}formula" in element.attrib
-            if (value := _value(element)) == "":
-                continue
-            for number in numbers:
-                for column in span:
-                    style = element.get(f"{_TABLE}style-name") or column_styles.get(column)
-                    cell = formats.get(style, float)(value) if type(value) is float else value
-                    (draft.put_result if formula else draft.put)(number, column, cell)
-    return draft
+
+    def _value(self, element: Element) -> Cell:
+        kind, lines = element.get(f"{OFFICE}value-type"), element.findall(f"{TEXT}p")
+        text = "\n".join(map(self._words, lines))
+        # Excel saves an error as a zero, with the error as its text. ### is a narrow column.
+        if element.get(_CALC_KIND) == "error" or (is_error(text) and text.strip("#")):
+            return text or "#N/A"
+        if kind in ("float", "currency", "percentage"):
+            amount = float(element.attrib[f"{OFFICE}value"])
+            return Percentage(amount) if kind == "percentage" else amount
+        if kind == "date":
+            return date.fromisoformat(element.attrib[f"{OFFICE}date-value"][:10])
+        unsaved = not kind and not lines and f"{TABLE}formula" in element.attrib
+        return UNCALCULATED if unsaved else text or element.get(f"{OFFICE}string-value", "")
+
+    def _words(self, element: Element) -> str:
+        if element.tag == f"{TEXT}s":
+            return " " * min(int(element.get(f"{TEXT}c", 1)), 100)
+        if element.tag in (f"{TEXT}line-break", f"{TEXT}tab"):
+            return "\n" if element.tag.endswith("break") else "\t"
+        text = (element.text or "") + "".join(self._words(p) + (p.tail or "") for p in element)
+        return raised(text) if element.get(f"{TEXT}style-name") in self._styles.raised else text
 
 
-def _value(element: Element) -> Cell:
-    kind, lines = element.get(f"{_OFFICE}value-type"), element.findall(f"{_TEXT}p")
-    text = " ".join(map(_words, lines))
-    if element.get(_CALC_KIND) == "error":
-        return text or "#N/A"
-    if kind in ("float", "currency", "percentage"):
-        amount = float(element.attrib[f"{_OFFICE}value"])
-        return Percentage(amount) if kind == "percentage" else amount
-    if kind == "date":
-        return date.fromisoformat(element.attrib[f"{_OFFICE}date-value"][:10])
-    unsaved = not kind and not lines and f"{_TABLE}formula" in element.attrib
-    return UNCALCULATED if unsaved else text or element.get(f"{_OFFICE}string-value", "")
-
-
-def _words(element: Element) -> str:
-    gap = " " * min(int(element.get(f"{_TEXT}c", 1)), 100) * (element.tag == f"{_TEXT}s")
-    return (
-        gap + (element.text or "") + "".join(_words(part) + (part.tail or "") for part in element)
-    )
-
-
-def _repeats(elements: Iterator[Element], what: str, start: int) -> Iterator[tuple[Element, range]]:
-    for element in elements:
-        span = range(start, start + int(element.get(f"{_TABLE}number-{what}-repeated", 1)))
-        yield element, span
-        start = span.stop
+def _span(element: Element, what: str, start: int) -> range:
+    return range(start, start + int(element.get(f"{TABLE}number-{what}-repeated", 1)))
 
 
 def _is_hidden(element: Element) -> bool:
-    return element.get(f"{_TABLE}visibility", "visible") != "visible"
+    return element.get(f"{TABLE}visibility", "visible") != "visible"

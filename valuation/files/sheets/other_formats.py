@@ -10,6 +10,7 @@ _COPY = "Copy its table into a spreadsheet, or paste the cells on the Open page.
 _SAVE = "Open it in its own program and save or export it as .xlsx or CSV."
 _UNPACK = "Unpack it, and choose the file inside."
 _PICTURE = "a picture", "Use the workbook that it was taken from."
+_OLD_EXCEL = rb"\x09[\x00\x02\x04][\x04-\x08]\x00"  # the first record, and its length
 
 _BY_OPENING = {
     rb"%pdf-": ("a PDF that carries no project", "Use the workbook that it was printed from."),
@@ -46,6 +47,8 @@ _BY_STREAM = {
 
 
 def refuse_by_opening(source: Source) -> None:
+    if re.match(_OLD_EXCEL, source.data):
+        raise _refusal(source, "a file of Excel 2, 3 or 4", _SAVE)
     for pattern, about in _BY_OPENING.items():
         if re.match(pattern, source.opening, re.S):
             raise _refusal(source, *about)

@@ -1,13 +1,23 @@
 """What every kind of file is read into."""
 
 import re
-from collections.abc import Mapping, Sequence
+from bisect import bisect_left
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
 from valuation.checks import InputError
 from valuation.files.notation.addresses import MAX_COLUMNS, Place
-from valuation.files.notation.cells import UNCALCULATED, Cell, Unshown, as_text, quoted
+from valuation.files.notation.cells import (
+    UNCALCULATED,
+    Cell,
+    Garbled,
+    Unshown,
+    as_text,
+    normalized,
+    quoted,
+)
+from valuation.files.notation.numbers import has_marks, looks_numeric
 
 MAX_ROWS = 60_000
 MAX_CELLS = 3_000_000
@@ -30,7 +40,7 @@ class Row:
 @dataclass(frozen=True, eq=False)
 class Sheet:
     """``rows`` leaves out blank ones. ``doubtful`` are formulas whose zero may never have been
-    calculated. A text file is one sheet with no name."""
+    calculated, and ``covered`` cells lie under a merged one. A text file's sheet has no name."""
 
     name: str
     rows: tuple[Row, ...]
@@ -40,6 +50,7 @@ class Sheet:
     delimiter: str = ""
     notes: tuple[str, ...] = ()
     indents: Mapping[Place, int] = field(default_factory=dict)
+    covered: frozenset[Place] = frozenset()
 
     @cached_property
     def by_number(self) -> dict[int, Row]:
@@ -63,7 +74,7 @@ class Sheet:
 
     def hides(self, place: Place) -> bool:
         by_line = place[0] in self.hidden_rows or place[1] in self.hidden_columns
-        return by_line or isinstance(self[place], Unshown)
+        return by_line or place in self.covered or isinstance(self[place], Unshown)
 
 
 @dataclass
@@ -79,7 +90,8 @@ class Draft:
     delimiter: str = ""
     notes: Sequence[str] = ()
     indents: dict[Place, int] = field(default_factory=dict)
-    _size: int = 0
+    covered: set[Place] = field(default_factory=set)
+    size: int = 0
 
     def put(self, row: int, column: int, cell: Cell) -> None:
         cells = self.rows.setdefault(row, [])
@@ -89,9 +101,23 @@ class Draft:
         cells[column] = cell
 
     def put_row(self, row: int, cells: list[Cell]) -> None:
-        if cells.count("") < len(cells):
+        if row in self.rows:  # a writer may give one row in several parts
+            for column in (column for column, cell in enumerate(cells) if cell != ""):
+                self.put(row, column, cells[column])
+        elif cells.count("") < len(cells):
             self.rows[row] = cells
             self._grow(row, len(cells), len(cells))
+
+    def merge(self, areas: Iterable[tuple[range, range]]) -> None:
+        """Each area is its rows and its columns. Only its first cell can be seen."""
+        numbers, seen = sorted(self.rows), 0
+        for rows, columns in areas:
+            for row in numbers[bisect_left(numbers, rows.start) : bisect_left(numbers, rows.stop)]:
+                cells = self.rows[row][columns.start : columns.stop]
+                filled = {(row, c) for c, cell in enumerate(cells, columns.start) if cell != ""}
+                self.covered |= filled - {(rows.start, columns.start)}
+                if (seen := seen + len(cells) + 1) > 2 * MAX_CELLS:
+                    raise InputError(f"Row {row:,}: merged cells overlap.")
 
     def put_result(self, row: int, column: int, cell: Cell) -> None:
         self.note_result(row, column, cell)
@@ -100,14 +126,14 @@ class Draft:
 
     def note_result(self, row: int, column: int, cell: Cell) -> None:
         """Say that a cell is a formula's saved result."""
-        if cell == 0:
+        if cell in (0, "0") or (cell == "" and self.never_calculated):
             self.zero_formulas.add((row, column))
         elif cell != "" and cell is not UNCALCULATED:
             self.has_results = True
 
     def _grow(self, row: int, cells: int, width: int) -> None:
-        self._size += cells
-        if self._size > MAX_CELLS or width > MAX_COLUMNS or len(self.rows) > MAX_ROWS:
+        self.size += cells
+        if self.size > MAX_CELLS or width > MAX_COLUMNS or len(self.rows) > MAX_ROWS:
             raise InputError(
                 f"Row {row:,}: the sheet is larger than the limit of {MAX_ROWS:,} rows, "
                 f"{MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells."
@@ -138,6 +164,7 @@ class Draft:
             self.delimiter,
             tuple(self.notes),
             self.indents,
+            frozenset(self.covered),
         )
 
 
@@ -164,7 +191,11 @@ def with_units(header: Row, units: Row) -> Row:
 
 @lru_cache(maxsize=1024)
 def _tidy(text: str) -> str:
-    text = " ".join(re.sub("[\x00-\x08\x0e-\x1b\x7f\u200b\u200e\u200f\ufeff]", "", text).split())
+    saved = re.sub("[\x00-\x08\x0e-\x1b\x7f\u200b\u200e\u200f\ufeff]", "", text).strip()
+    text = " ".join(saved.split())
+    is_broken = text != saved and re.search(r"\d(\s{2,}|[\n\r\t\v])\d", saved)
+    if (is_broken or has_marks(text)) and looks_numeric(normalized(text)):
+        return Garbled(" ".join(re.sub(r"[\n\r\v]+", " ↵ ", saved).split()))
     # Spreadsheets guard text as ="007", and some programs quote with apostrophes.
     wrapped = re.fullmatch(r"""="(.*)"|'(.*)'|'([-+=@\d].*)""", text)
     return (wrapped[1] or wrapped[2] or wrapped[3] or "").strip() if wrapped else text

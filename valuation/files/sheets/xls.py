@@ -4,7 +4,7 @@ import io
 from functools import partial
 from typing import Any
 
-from valuation.files.notation.cells import ERROR_CODES
+from valuation.files.notation.cells import ERROR_CODES, with_raised_runs
 from valuation.files.sheets.number_formats import numbered_format
 from valuation.files.sheets.sheet import Draft
 from valuation.files.sheets.tabs import Tab
@@ -21,6 +21,7 @@ def xls_tabs(data: bytes) -> list[Tab]:
     )
     custom = {key: style.format_str for key, style in book.format_map.items() if style.format_str}
     formats = [numbered_format(xf.format_key, custom, bool(book.datemode)) for xf in book.xf_list]
+    raised_fonts = {index for index, font in enumerate(book.font_list) if font.escapement == 1}
 
     def read(sheet: Any) -> Draft:
         draft = Draft(
@@ -36,9 +37,13 @@ def xls_tabs(data: bytes) -> list[Tab]:
                 elif cell.ctype == xlrd.XL_CELL_BOOLEAN:
                     draft.put(number, column, str(bool(cell.value)))
                 elif cell.value:
-                    draft.put(number, column, cell.value)
+                    runs = sheet.rich_text_runlist_map.get((number - 1, column), ())
+                    fonts = [(start, font in raised_fonts) for start, font in runs]
+                    draft.put(number, column, with_raised_runs(cell.value, fonts))
                 elif cell.ctype == xlrd.XL_CELL_TEXT:  # how this format saves an unknown result
                     draft.zero_formulas.add((number, column))
+        areas = sheet.merged_cells
+        draft.merge((range(top + 1, end + 1), range(*columns)) for top, end, *columns in areas)
         return draft
 
     return [Tab(s.name, bool(s.visibility), partial(read, s)) for s in book.sheets()]

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cache, partial
-from struct import unpack, unpack_from
+from struct import iter_unpack, unpack, unpack_from
 
 from valuation.files.notation.addresses import MAX_COLUMNS
-from valuation.files.notation.cells import ERROR_CODES, Cell
+from valuation.files.notation.cells import ERROR_CODES, Cell, with_raised_runs
 from valuation.files.sheets.archive import Archive
 from valuation.files.sheets.number_formats import Converter, numbered_format
 from valuation.files.sheets.sheet import Draft
@@ -16,6 +16,7 @@ _FORMULAS = {8: _STRING, 9: _REAL, 10: _BOOLEAN, 11: _ERROR}
 _SHORT = range(12, 19)  # the cells above with no column, each following the last
 _SHARED_ITEM, _FORMAT, _STYLE, _COLUMNS, _RICH_STRING = 19, 44, 47, 60, 62
 _PROPERTIES, _SHEET, _CALCULATION, _CELL_STYLES = 153, 156, 157, 617
+_FONT, _MERGED = 43, 176
 
 
 def xlsb_tabs(archive: Archive, path: str) -> list[Tab]:
@@ -29,16 +30,17 @@ def xlsb_tabs(archive: Archive, path: str) -> list[Tab]:
 
     @cache
     def shared() -> tuple[list[str], list[Converter]]:
-        items = linked("sharedStrings")
-        strings = [_string(body, 1)[0] for kind, body in items if kind == _SHARED_ITEM]
-        custom, formats, of_cells = {}, [], False
+        custom, formats, of_cells, raised_fonts = {}, [], False, list[bool]()
         for kind, body in linked("styles"):
             of_cells |= kind == _CELL_STYLES
             if kind == _FORMAT:
                 custom[unpack_from("<H", body)[0]] = _string(body, 2)[0]
+            elif kind == _FONT:
+                raised_fonts.append(body[6] == 1)
             elif kind == _STYLE and of_cells:
                 formats.append(numbered_format(unpack_from("<H", body, 2)[0], custom, from_1904))
-        return strings, formats
+        items = (body for kind, body in linked("sharedStrings") if kind == _SHARED_ITEM)
+        return [_rich_string(body, raised_fonts) for body in items], formats
 
     def read(part: str) -> Draft:
         draft = Draft(never_calculated=stale)
@@ -55,7 +57,7 @@ def xlsb_tabs(archive: Archive, path: str) -> list[Tab]:
 
 
 def _fill(draft: Draft, data: bytes, strings: Sequence[str], formats: Sequence[Converter]) -> None:
-    number, column = 1, -1
+    number, column, merged = 1, -1, []
     for kind, body in _records(data):
         if kind == _ROW:
             number, column = unpack_from("<I", body)[0] + 1, -1
@@ -65,6 +67,9 @@ def _fill(draft: Draft, data: bytes, strings: Sequence[str], formats: Sequence[C
             first, last, _, _, flags = unpack_from("<4IH", body)
             if flags & 1:
                 draft.hidden_columns.update(range(first, min(last + 1, MAX_COLUMNS)))
+        elif kind == _MERGED:
+            top, bottom, left, right = unpack_from("<4I", body)
+            merged.append((range(top + 1, bottom + 2), range(left, right + 1)))
         elif kind < _SHARED_ITEM or kind == _RICH_STRING:
             if kind in _SHORT:
                 kind, column = kind - _SHORT[0] + _BLANK, column + 1
@@ -77,6 +82,7 @@ def _fill(draft: Draft, data: bytes, strings: Sequence[str], formats: Sequence[C
                 draft.put_result(number, column, cell)
             elif cell != "":
                 draft.put(number, column, cell)
+    draft.merge(merged)
 
 
 def _cell(kind: int, value: bytes, strings: Sequence[str], convert: Converter) -> Cell:
@@ -94,6 +100,13 @@ def _cell(kind: int, value: bytes, strings: Sequence[str], convert: Converter) -
     if kind == _ERROR:
         return ERROR_CODES.get(value[0], "#N/A")
     return str(bool(value[0])) if kind == _BOOLEAN else ""
+
+
+def _rich_string(body: bytes, raised_fonts: Sequence[bool]) -> str:
+    text, end = _string(body, 1)
+    count = unpack_from("<I", body, end)[0] if body[0] & 1 else 0
+    runs = iter_unpack("<HH", body[end + 4 : end + 4 + 4 * count])
+    return with_raised_runs(text, [(start, any(raised_fonts[f : f + 1])) for start, f in runs])
 
 
 def _string(body: bytes, start: int) -> tuple[str, int]:

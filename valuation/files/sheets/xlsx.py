@@ -4,10 +4,11 @@ import re
 from collections.abc import Sequence
 from datetime import date
 from functools import cache, partial
+from string import ascii_letters, digits
 from xml.etree.ElementTree import Element
 
 from valuation.files.notation.addresses import MAX_COLUMNS, column_index
-from valuation.files.notation.cells import UNCALCULATED, Cell
+from valuation.files.notation.cells import UNCALCULATED, Cell, raised
 from valuation.files.sheets.archive import Archive
 from valuation.files.sheets.number_formats import Converter, numbered_format
 from valuation.files.sheets.sheet import Draft
@@ -83,14 +84,20 @@ def _fill(
         rows = data[:] if whole else data[:-1]
         del data[: len(rows)]
         for row in rows:
-            number, column, cells = int(row.get("r") or number + 1), -1, list[Cell]()
+            number, column, cells = _row_number(row, number), -1, list[Cell]()
+            skipped = ""
             if row.get("hidden") in _TRUE or float(row.get("ht") or 1) == 0:
                 draft.hidden_rows.add(number)
             for element in row:  # the hot loop: a large model has a million cells
                 place, parts = element.get("r"), len(element)
                 if place and not parts:  # most cells of a real model hold only a style
+                    skipped = place
                     continue
-                column = column_index(place.rstrip("0123456789")) if place else column + 1
+                if place or skipped:
+                    column = column_index((place or skipped).rstrip(digits)) + (not place)
+                else:
+                    column += 1
+                skipped = ""
                 kind, text = element.get("t", "n"), element.findtext(value_tag)
                 formula = parts and element[0].tag == formula_tag
                 if kind == "n" and text:
@@ -101,7 +108,7 @@ def _fill(
                     cell = _other_cell(element, kind, text, strings)
                     if indent := indents.get(element.get("s")):
                         draft.indents[number, column] = indent
-                if formula and not (cell and draft.has_results):
+                if formula and not (cell and cell != "0" and draft.has_results):
                     draft.note_result(number, column, cell)
                 if column == len(cells):
                     cells.append(cell)
@@ -113,6 +120,22 @@ def _fill(
         if span.get("hidden") in _TRUE or float(span.get("width") or 1) == 0:
             last = min(int(span.attrib["max"]), MAX_COLUMNS)
             draft.hidden_columns.update(range(max(int(span.attrib["min"]) - 1, 0), last))
+    draft.merge(_area(merged.attrib["ref"]) for merged in root.findall("{*}mergeCells/*"))
+
+
+def _row_number(row: Element, previous: int) -> int:
+    """A row with no address has that of its cells, or else follows the last."""
+    if own := row.get("r"):
+        return int(own)
+    place = next(filter(None, (cell.get("r") for cell in row)), "")
+    return int(place.lstrip(ascii_letters)) if place else previous + 1
+
+
+def _area(reference: str) -> tuple[range, range]:
+    corners = re.findall(r"([A-Za-z]{1,3})\$?(\d{1,7})", reference) or [("A", "1")]
+    rows = [int(row) for _, row in corners]
+    columns = [column_index(letters) for letters, _ in corners]
+    return range(min(rows), max(rows) + 1), range(min(columns), max(columns) + 1)
 
 
 def _other_cell(element: Element, kind: str, text: str | None, strings: Sequence[str]) -> Cell:
@@ -131,8 +154,12 @@ def _other_cell(element: Element, kind: str, text: str | None, strings: Sequence
 
 def _text(item: Element) -> str:
     """Plain or rich text, less the phonetic guides that Japanese Excel keeps beside it."""
-    runs = (*item.findall("{*}t"), *item.findall("{*}r/{*}t"))
-    return _unescaped("".join(run.text or "" for run in runs))
+    texts = [plain.text or "" for plain in item.findall("{*}t")]
+    for run in item.findall("{*}r"):
+        is_raised = run.find("{*}rPr/{*}vertAlign[@val='superscript']") is not None
+        text = run.findtext("{*}t") or ""
+        texts.append(raised(text) if is_raised else text)
+    return _unescaped("".join(texts))
 
 
 def _unescaped(text: str) -> str:
