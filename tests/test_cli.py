@@ -167,9 +167,9 @@ def test_what_is_left_out_reconciled_and_doubted_is_printed(run):
     out = run("value", str(SAMPLES / "depreciation-added-back.xlsx"))[1]
     assert re.search(r"Depreciation +Model!B5:I5 +depreciation, which is not cash", out)
     assert "add up to “Net cash flow” (Model, row 9) in every year" in out
-    cautions = json.loads(run("value", str(SAMPLES / "capex-on-inputs.xlsx"), "--json")[1])[
-        "cautions"
-    ]
+    assert re.search(r"which is not cash +−800 +−528", out)  # what counting it would do
+    alone = run("value", str(SAMPLES / "capex-on-inputs.xlsx"), "--sheet", "Model", "--json")[1]
+    cautions = json.loads(alone)["cautions"]
     assert cautions[0].startswith("No capital outflow was found")
 
 

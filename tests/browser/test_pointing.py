@@ -120,3 +120,13 @@ def test_a_late_answer_leaves_the_next_line_alone(user, server):
     expect(cell(user, "B3")).to_contain_class("chosen")
     press(user, "Capital cost")
     user.sees("--pick 'capital=Data!B3@2030'")
+
+
+def test_money_that_is_left_out_is_in_view_and_one_click_counts_it(user):
+    user.upload("model.xlsx", workbook(Income=MODEL[:3], Works=[MODEL[0], MODEL[3]]))
+    user.sees("No capital outflow was found")
+    expect(user.page.locator(".lab-lines .way")).to_contain_text("−853")  # from 929.1
+    user.click("Count as capital cost: Capex")
+    user.sees("the NPV is 76.4")
+    expect(user.page.get_by_text("No capital outflow")).to_have_count(0)
+    expect(user.page.get_by_role("button", name="Open as a new project")).to_be_enabled()

@@ -64,17 +64,17 @@ def test_a_line_of_no_phase_among_phases_is_not_dropped():
         read("Year,Phase 1 revenue,Phase 2 cost,Overheads\n2030,1,2,3\n")
 
 
-def test_any_other_phase_that_is_the_sum_of_the_rest_gets_a_caution():
-    caution = read(HEAD + BODY + SUMS.format("Bid")).work.outcome.cautions[0]
-    assert caution.startswith("“Bid” equals the sum of the other phases")
+def test_any_other_phase_that_is_the_sum_of_the_rest_is_asked_about():
+    text = HEAD + BODY + SUMS.format("Bid")
+    with pytest.raises(InputError, match="“Bid” equals the sum of the other phases"):
+        read(text)
+    assert len(read(text, phases={"Bid": "Bid"}).project.phases) == 3
 
 
 def test_an_of_which_line_is_not_added():
     imported = read("Year,Revenue,Opex,of which staff costs\n2030,9,5,2\n")
     assert imported.project.costs.tolist() == [[5]]
-    assert (
-        "Not used: “Of which staff costs” (a subtotal, or part of another line)." in imported.notes
-    )
+    assert "Not used: “Of which staff costs” (a memo, or part of another line)." in imported.notes
 
 
 @pytest.mark.parametrize(

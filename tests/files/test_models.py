@@ -65,7 +65,7 @@ def test_the_lines_that_add_up_to_the_model_s_own_cash_flow_are_counted(corner):
 
 def test_revenue_twice_with_nothing_to_check_it_against_is_asked_about():
     signed = [*STATEMENT[:9], ["Capex", *CAPEX]]
-    with pytest.raises(InputError, match=r"a guess.*--pick \"revenue=Model!B3:I3@Model!B1:I1\""):
+    with pytest.raises(InputError, match=r"“Cash receipts” .* may be the same money as “Sales”"):
         read(workbook(Model=signed))
 
 
@@ -164,7 +164,7 @@ def test_one_phase_s_net_row_never_stands_for_the_whole():
 def test_two_cases_on_one_sheet_are_asked_about():
     low = [MODEL[0], ["Revenue", *times(0.9, REVENUE)], *MODEL[2:]]
     low.append(["Net cash flow", *np.subtract(NET, times(0.1, REVENUE))])
-    with pytest.raises(InputError, match="another case or another phase"):
+    with pytest.raises(InputError, match=r"Neither counted nor in .* “Revenue” \(Model, row 9\)"):
         read(workbook(Model=[["Base case"], *MODEL, ["Net cash flow", *NET], ["Low case"], *low]))
 
 
@@ -256,7 +256,7 @@ def test_parts_and_balances_do_not_count_beside_their_totals(rows):
             "2030 stands more than once",
         ),
         ([[*MODEL[0], "2038 onwards"], *([*row, 9] for row in MODEL[1:])], "under no year"),
-        ([*MODEL, ["Add back depreciation", *DEPRECIATION]], "a guess"),
+        ([*MODEL, ["Add back depreciation", *DEPRECIATION]], "may be hidden in a line of costs"),
         ([["Year", *YEARS[:7], "#REF!"], *MODEL[1:]], "I1 holds the error #REF!"),
         (
             [
@@ -278,7 +278,6 @@ def test_what_could_be_read_two_ways_is_asked_about(rows, message):
 
 def test_cash_that_is_left_behind_is_pointed_out():
     shared = "phase,item,2030\nA,revenue,9\nA,capex,5\nB,capex,2\nAll phases,insurance,1\n"
-    assert (
-        "“All phases” was left out as a total, but is not" in read(shared).work.outcome.cautions[0]
-    )
+    with pytest.raises(InputError, match="“All phases” is not the sum of the other phases"):
+        read(shared)
     assert "also stand on “Spur”" in read(workbook(Main=MODEL, Spur=MODEL)).work.outcome.cautions[0]

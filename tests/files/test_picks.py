@@ -96,8 +96,12 @@ def test_what_looks_wrong_is_said(picks, caution):
 
 
 def test_a_net_row_that_is_out_of_step_is_pointed_to_by_its_year():
-    (caution,) = read(workbook(Model=[*MODEL, ["Net", *NET[:-1], 999]])).work.outcome.cautions
-    assert caution.endswith("in 1 of 8 years. In year 2037 they give 250, and it has 999.")
+    book = workbook(Model=[*MODEL, ["Net", *NET[:-1], 999]])
+    with pytest.raises(
+        InputError, match=r"in 1 of 8 years. In year 2037 they give 250, and it has 9"
+    ):
+        read(book)
+    assert not read(book, roles={"Net": "ignore"}).work.outcome.cautions
 
 
 def test_lines_in_different_units_are_taken_as_given_with_a_caution():

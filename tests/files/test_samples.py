@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.files.reading import NPV, read
+from tests.files.reading import NPV, read, start
 from valuation import InputError, estimate_volatility, load_prices, load_yields, value_project
 
 SAMPLES = Path(__file__).parent / "samples"
@@ -26,12 +26,12 @@ def npv(imported):
         ("notes-below.csv", []),
         ("units-and-indents.xlsx", []),
         ("late-sheet.xlsx", []),
-        ("two-blocks.xlsx", ["Opening balance", "Interest", "Repayment"]),
+        ("two-blocks.xlsx", ["Repayment", "Interest", "Opening balance"]),
         ("phase-sections.xlsx", ["Net cash flow", "Net cash flow"]),
         ("quantities-between.xlsx", ["Period", "O&M cost", "Generation (MWh)"]),
         (
             "depreciation-added-back.xlsx",
-            ["EBITDA", "Depreciation", "EBIT", "Add back: depreciation", "Net cash flow"],
+            ["Depreciation", "EBITDA", "EBIT", "Add back: depreciation", "Net cash flow"],
         ),
     ],
 )
@@ -45,9 +45,9 @@ def test_these_need_no_answer(name, left_out):
     assert outcome.reconciliation.agrees is ("Net cash flow" in left_out or None)
 
 
-def test_a_capital_cost_on_another_sheet_is_missed_aloud_and_offered():
-    outcome = sample("capex-on-inputs.xlsx").work.outcome
-    assert outcome.cautions[0].startswith("No capital outflow was found")
+def test_a_capital_cost_on_another_sheet_is_asked_about_and_offered():
+    outcome = start((SAMPLES / "capex-on-inputs.xlsx").read_bytes()).outcome
+    assert outcome.questions[0].text.startswith("No capital outflow was found")
     assert outcome.left_out[0].pick.cells == "Inputs!B2"
     picks = [
         "revenue=Model!B2:I2@Model!B1:I1",

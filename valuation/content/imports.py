@@ -6,6 +6,7 @@ import shlex
 import subprocess
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import TypeAlias
 
 from valuation.content import figures
 from valuation.content.blocks import Table, Text
@@ -14,6 +15,7 @@ from valuation.content.figures import NONE, Money
 from valuation.content.names import KIND_NAMES
 from valuation.content.phases import flows_chart, irr_text
 from valuation.files.importing import Outcome
+from valuation.model.cases import base_case
 from valuation.model.project import Project
 from valuation.model.results import value_project
 from valuation.workspace.picks import Pick, PickRole
@@ -29,7 +31,11 @@ NO_COMMAND = (
     "No flag can multiply a volume by a tariff. Save the project, and give that file to the "
     "command instead."
 )
+NPV_CHANGE = "Counted, it moves the NPV by"
+IN_VIEW = 12  # of the lines left out that may be cash
 _MOST_LEFT_OUT = 60
+
+Valued: TypeAlias = Callable[[Project], Project]
 
 
 def review(outcome: Outcome) -> list[Text | Table]:
@@ -62,6 +68,15 @@ def left_out_title(outcome: Outcome) -> str:
     return f"{figures.counted(len(outcome.left_out), 'line')} left out"
 
 
+def npv_change(outcome: Outcome, pick: Pick, as_valued: Valued = lambda project: project) -> str:
+    """What counting this line too would do. Empty if that cannot be told."""
+    before, after = outcome.project, outcome.with_line(pick)
+    if not (before and after):
+        return ""
+    npvs = [float(base_case(as_valued(project)).npv[0]) for project in (before, after)]
+    return Money.of(before)(npvs[1] - npvs[0], signed=True)
+
+
 def counted_table(outcome: Outcome) -> Table:
     return Table(
         counted_title(outcome),
@@ -82,29 +97,26 @@ def counted_table(outcome: Outcome) -> Table:
 
 def left_out_table(outcome: Outcome) -> Table | None:
     more = len(outcome.left_out[_MOST_LEFT_OUT:])
-    rows = [
-        [x.pick.name or NONE, _shortened(x.pick.cells), x.reason, total_text(outcome, x.total)]
-        for x in outcome.left_out[:_MOST_LEFT_OUT]
-    ]
-    note = f"And {more:,} more, which the Open page lists." * bool(more)
-    return (
-        Table(left_out_title(outcome), note, ["Line", "Cells", "Why", "Total"], rows)
-        if rows
-        else None
-    )
+    rows = []
+    for place, line in enumerate(outcome.left_out[:_MOST_LEFT_OUT]):
+        ways = line.ways if place < IN_VIEW else ()
+        change = " or ".join(filter(None, (npv_change(outcome, pick) for pick in ways)))
+        cells, total = _shortened(line.pick.cells), total_text(outcome, line.total)
+        rows.append([line.pick.name or NONE, cells, line.reason, total, change])
+    note = f"And {more:,} more, which the Open page lists." if more else ""
+    headings = ["Line", "Cells", "Why", "Total", NPV_CHANGE]
+    return Table(left_out_title(outcome), note, headings, rows) if rows else None
 
 
 def agreement(outcome: Outcome) -> Text | None:
     checked = outcome.reconciliation
     apart = f", apart from {figures.joined(checked.set_aside)}" * bool(checked.set_aside)
-    if checked.agrees is None and outcome.project:
-        text = "The file has no net cash flow or IRR of its own, so check the totals against yours."
-        return Text("Nothing to reconcile with", [text])
-    return (
-        Text(f"Reconciled with the file's own figures{apart}", checked.findings)
-        if checked.agrees
-        else None
-    )
+    if checked.agrees:
+        return Text(f"Reconciled with the file's net cash flow{apart}", checked.findings)
+    if checked.agrees is False or not outcome.project:
+        return None  # a caution or a question says why
+    advice = "The file has no final net cash flow, so check the totals against yours."
+    return Text("Not reconciled", checked.findings or [advice])
 
 
 def cautions(outcome: Outcome) -> Text | None:

@@ -1,19 +1,22 @@
 """One cash-flow file on its way to a project, with what the user has said of it so far."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
+from math import inf
 from typing import Any
 
 from valuation.checks import InputError
-from valuation.files.notation.addresses import is_range, overlap, parse_range
+from valuation.files.notation.addresses import is_range, overlap
 from valuation.files.notation.cells import Caution, listed, quoted
 from valuation.files.options import ReadOptions, answered, as_flags, from_flags
-from valuation.files.picks import following, pointing, repeats
-from valuation.files.picks.amounts import Counted, check_cell_count
+from valuation.files.picks import following, missing, pointing, repeats
+from valuation.files.picks.amounts import Counted, check_cell_count, sheets_of
 from valuation.files.picks.project import Reading, build_project, read_picks
-from valuation.files.picks.reconciliation import Reconciliation, implausible, reconcile
-from valuation.files.proposals.proposal import BY_CHOICE, REASONS, LeftOut, Proposal
+from valuation.files.picks.reconciliation import Reconciliation
+from valuation.files.picks.review import Review, review
+from valuation.files.proposals.proposal import BY_CHOICE, LeftOut, Proposal
 from valuation.files.proposals.propose import propose, unmatched_roles
 from valuation.files.questions import Question, Unanswered
 from valuation.files.sheets.book import Book, is_workbook
@@ -37,10 +40,14 @@ class Outcome:
     project: Project | None = None
     reconciliation: Reconciliation = field(default_factory=Reconciliation)
     decimal: str = "."
+    # The project if one more line counted. None if it could not.
+    with_line: Callable[[Pick], Project | None] = lambda _: None
 
     @property
     def cautions(self) -> list[str]:
-        doubted = self.reconciliation.findings if self.reconciliation.agrees is False else ()
+        checked = self.reconciliation
+        is_doubted = checked.agrees is False and checked.question not in self.questions
+        doubted = checked.findings if is_doubted else ()
         return [*doubted, *(note for note in self.notes if isinstance(note, Caution))]
 
     @property
@@ -148,27 +155,31 @@ class Import:
         proposal, options = self.proposal, self.options
         edited = {pick.key: pick for pick in proposal.picks} | self._edits
         picks = list(filter(None, edited.values())) if self._edits else proposal.picks
-        notes = [*self._sheets_not_read(picks), *proposal.notes]
-        decimal = options.decimal or proposal.decimal
-        reading = read_picks(self.book, picks, decimal, options.ignore_cost_signs, notes)
         asked = [q for q in proposal.questions if not self._is_settled(q)]
+        found = self._review(proposal, picks)
         if any("decimal" in answer for q in asked for answer in q.answers.values()):
-            reading = replace(reading, counted=[], faults=[])
-        questions, project, checked = [*reading.faults, *asked], None, Reconciliation()
+            found = Review(Reading([], []), [], [])
+        notes = [*self._sheets_not_read(picks), *proposal.notes, *found.notes]
+        questions = [*found.faults, *asked]
         if not picks and not questions:
             questions.append(Question("No line is counted yet. Point at one.", fault=True))
-        if reading.counted and not reading.faults:
-            try:
-                project = build_project(self.source.title, reading.counted, notes)
-                checked = self._reconcile(reading)
-                notes += implausible(reading.counted)
-                notes += following.fixed_years(self.previous, picks, project)
-                questions += self._counted_twice(reading, notes)
-            except InputError as error:
-                questions.append(Question(str(error), fault=True))
-        left_out, notes = self._left_out(picks), list(dict.fromkeys(notes))
+        if found.project:
+            notes += following.fixed_years(self.previous, picks, found.project)
+            questions += self._counted_twice(found.reading, notes)
+        if not (questions or options.picks or self.previous):
+            questions += [q for q in found.doubts if self._is_open(q, found)][:1]
+        if any(q.text.startswith(missing.NO_CAPITAL) for q in questions) or self._has_no_capital:
+            notes = [note for note in notes if not note.startswith(missing.NO_CAPITAL)]
         return Outcome(
-            picks, reading.counted, left_out, questions, notes, project, checked, reading.decimal
+            picks,
+            found.reading.counted,
+            self._left_out(picks, found.offers),
+            questions,
+            list(dict.fromkeys(notes)),
+            found.project,
+            found.reconciliation,
+            found.reading.decimal,
+            partial(self._with_line, found.reading),
         )
 
     def workspace(self) -> Workspace:
@@ -210,7 +221,9 @@ class Import:
         if self.options.picks:
             return self._pointed()
         try:
-            proposal = propose(self.survey, self.options)
+            proposal = propose(
+                self.survey, self.options, lambda own: self._review(own, own.picks).holds
+            )
         except InputError as error:
             return Proposal(self.book.names[0], questions=[Question(str(error))])
         if not self.previous and (unknown := unmatched_roles(proposal, self.survey, self.options)):
@@ -243,33 +256,31 @@ class Import:
                 for p in picks
             ]
         picks = [pointing.described(self.book, pick) for pick in picks]
-        names = dict.fromkeys(parse_range(p.cells).sheet for p in picks if is_range(p.cells))
+        names = sheets_of(picks)
         lines = [line for name in names for line in self.survey.lines(name)]
         proposal = Proposal(next(iter(names), self.book.names[0]), lines, picks)
         proposal.notes += [note for name in names for note in self.book.sheet(name).notes]
         for line in (line for line in lines if not line.is_empty):
-            proposal.leave_out(line, unit_of(line), REASONS.get(line.meaning, "not picked"))
+            proposal.leave_out(line, unit_of(line))
         return proposal
 
-    def _left_out(self, picks: Sequence[Pick]) -> list[LeftOut]:
+    def _left_out(self, picks: Sequence[Pick], offers: Sequence[LeftOut]) -> list[LeftOut]:
+        """Those that may be missing cash come first, the largest at the top."""
         taken = [cells for pick in picks for cells in (pick.cells, pick.times) if cells]
-        lines = {line.key: line for line in self.proposal.lines} if self._dismissed else {}
+        totals = {line.key: line.amounts.sum() for line in self.proposal.lines if self._dismissed}
         removed = [
-            LeftOut(
-                pick, BY_CHOICE, lines[pick.cells].amounts.sum() if pick.cells in lines else None
-            )
+            LeftOut(pick, BY_CHOICE, totals.get(pick.cells), [pick])
             for pick in self._dismissed.values()
             if pick not in picks
         ]
-        listed_once = {line.pick.cells: line for line in (*self.proposal.left_out, *removed)}
-        return [
-            line
-            for line in sorted(listed_once.values(), key=lambda line: line.reason != BY_CHOICE)
-            if not any(overlap(line.pick.cells, cells) for cells in taken)
-        ]
+        once = {line.pick.cells: line for line in (*offers, *self.proposal.left_out, *removed)}
+        lines = [x for x in once.values() if not any(overlap(x.pick.cells, c) for c in taken)]
+        if len(phases := {pick.phase for pick in picks}) == 1:
+            lines = [_in_phase(x, *phases) if x.pick.phase == ONLY_PHASE else x for x in lines]
+        return sorted(lines, key=lambda line: -abs(line.total or inf) if line.ways else 0)
 
     def _sheets_not_read(self, picks: Sequence[Pick]) -> list[str]:
-        used = {parse_range(pick.cells).sheet for pick in picks if is_range(pick.cells)}
+        used = sheets_of(picks)
         others = [name for name in self.book.names if name not in used]
         if len(used) != 1 or not others:
             return []
@@ -287,21 +298,25 @@ class Import:
         notes += [Caution(text) for text in texts if text not in asked]
         return list(map(Question, asked))
 
-    def _reconcile(self, reading: Reading) -> Reconciliation:
-        survey, proposal = self.survey, self.proposal
-        picked = (line.pick.cells for line in reading.counted)
-        names = dict.fromkeys(parse_range(cells).sheet for cells in picked if is_range(cells))
-        names |= dict.fromkeys(name for name in survey.names if not self.book.is_hidden(name))
-        if proposal.tidy and not self._edits:
-            lines = list(proposal.lines)  # another sheet's net row may belong to another case
-        else:
-            own = {proposal.sheet: proposal.lines} if proposal.tidy else {}
-            lines = [line for name in names for line in own.get(name) or survey.lines(name)]
-        if reading.decimal != ".":
-            lines = [replace(line, decimal=reading.decimal) for line in lines]
-        return reconcile(
-            reading.counted, lines, [irr for name in names for irr in survey[name].irrs]
-        )
+    def _with_line(self, reading: Reading, pick: Pick) -> Project | None:
+        more = read_picks(self.book, [pick], reading.decimal, self.options.ignore_cost_signs, [])
+        with suppress(InputError):
+            if more.counted:
+                return build_project(self.source.title, [*reading.counted, *more.counted], [])
+        return None
+
+    def _review(self, proposal: Proposal, picks: Sequence[Pick]) -> Review:
+        dismissed = [pick.cells for pick in self._dismissed.values()]
+        return review(self.survey, proposal, picks, self.options, dismissed)
+
+    def _is_open(self, doubt: Question, found: Review) -> bool:
+        """Once the user has changed the lines, a net row that disagrees is only a caution."""
+        is_of_net_row = doubt is found.reconciliation.question and not doubt.about
+        return doubt.text not in self._accepted and not (is_of_net_row and self._edits)
+
+    @property
+    def _has_no_capital(self) -> bool:
+        return any(text.startswith(missing.NO_CAPITAL) for text in self._accepted)
 
     def _is_settled(self, question: Question) -> bool:
         if question.text in self._accepted and not question.fault:
@@ -317,10 +332,7 @@ class Import:
         questions = self.outcome.questions
         if self.options.picks or all(question.answers or question.fault for question in questions):
             return ""
-        picks = [flag for flag in self.flags() or () if flag.startswith("--pick=")]
-        guess = " ".join(f'--pick "{flag.removeprefix("--pick=")}"' for flag in picks)
-        offer = f" The reader's guess is: {guess}" * (0 < len(picks) <= 12)
-        return f"You can also point at the cells, on the Open page or with --pick.{offer}"
+        return "Point at the cells on the Open page, or with --pick."
 
     def _start_again(self, options: ReadOptions) -> None:
         self.options, self._edits, self._accepted, self._dismissed = options, {}, set(), {}
@@ -329,3 +341,8 @@ class Import:
     def _forget(self, *names: str) -> None:
         for name in names:
             vars(self).pop(name, None)
+
+
+def _in_phase(line: LeftOut, phase: str) -> LeftOut:
+    ways = [replace(pick, phase=phase) for pick in line.ways]
+    return replace(line, pick=replace(line.pick, phase=phase), ways=ways)

@@ -6,7 +6,7 @@ from typing import Any
 
 from valuation.checks import InputError
 
-_MOST_IN_A_MESSAGE = 8
+MOST_QUESTIONS = 3  # beyond that, pointing at the cells is less work
 
 
 @dataclass(frozen=True)
@@ -29,8 +29,8 @@ class Unanswered(InputError):
     def __init__(self, questions: Sequence[Question], advice: str = "") -> None:
         self.questions = tuple(questions)
         texts = list(dict.fromkeys(question.text for question in questions))
-        if more := len(texts[_MOST_IN_A_MESSAGE:]):
-            texts[_MOST_IN_A_MESSAGE:] = [f"And {more:,} more."]
+        if more := len(texts[MOST_QUESTIONS:]):
+            texts[MOST_QUESTIONS:] = [f"And {more:,} more."]
         super().__init__(" ".join(filter(None, [*texts, advice])))
 
 

@@ -108,7 +108,7 @@ def read_dated(source: Source, options: ReadOptions) -> Dated:
         if remark or any(row.cells == h.cells for h in headers) or is_total(as_text(row.filled[0])):
             skipped.append(row.number)
         else:
-            check_width(row, widest)
+            check_width(row, widest, sheet.delimiter)
             body.append(row)
     if skipped:
         notes.append(f"Skipped as titles, totals or text: {rows_named(skipped)}.")

@@ -1,12 +1,13 @@
-"""What a line of figures is, from its label and unit: cash, or one of the things that are not."""
+"""What a line of figures is, if its label and unit say so plainly."""
 
 import re
 from functools import lru_cache
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, cast
 
+from valuation.files.notation import glossary
 from valuation.files.notation.dates import plain
-from valuation.files.notation.units import CURRENCY, bare_words, stated_unit
-from valuation.files.notation.vocabulary import COST_PREFIX, guess_role, is_total
+from valuation.files.notation.units import CURRENCY, bare_words, stated_unit, without_unit
+from valuation.files.notation.vocabulary import COST_PREFIX, Role, heading_role
 from valuation.model.project import CostKind
 
 Meaning: TypeAlias = Literal[
@@ -27,11 +28,13 @@ Meaning: TypeAlias = Literal[
     "quantity",
     "price",
     "ratio",
+    "memo",
     "unknown",
 ]
 COSTS: tuple[Meaning, ...] = ("cost", "tax", "depreciation", "working capital")
 # A net row may include these, and still agree with lines that leave them out.
 SET_ASIDE: tuple[Meaning, ...] = ("financing", "tax", "depreciation")
+NOT_MONEY: tuple[Meaning, ...] = ("counter", "quantity", "price", "ratio", "volume", "tariff")
 
 _PHYSICAL = (
     r"[kmgt]?wh|[kmg]w(p|ac|dc|e)?|m3|cmd|mld|litres?|liters?|gal(lons?)?|tonnes?|tons?|tn|[km]t|kg"
@@ -40,128 +43,11 @@ _PHYSICAL = (
     r"|立方(公尺|米)"
 )
 _KINDS_OF_CUSTOMER = r"vehicles|passengers|households|customers|connections|people|fte"
-# The first that matches wins.
-_MEANINGS: tuple[tuple[Meaning, str], ...] = (
-    (
-        "counter",
-        r"\b(flags?|counters?|switch|checks?|test|dates?|headcount)\b|\b(number|no) of\b"
-        r"|^((model|project|operating|operations?|construction|concession|contract) )?"
-        r"(periods?|years?|months?|quarters?|days|hours)( (number|no|index|count|in \w+|of \w+))?$",
-    ),
-    (
-        "ratio",
-        r"\bper ?cent(age)?\b|\b(ratios?|factors?|index|indexation|inflation|cpi"
-        r"|escalat(ion|or)|degradation|wacc|irr"
-        r"|margin|[dl]scr|[lp]lcr|yield|roi|gearing|cost of (capital|debt|equity)|growth)$"
-        r"|\b(tax|interest|discount|growth|inflation|exchange|fx|recovery|collection|depreciation"
-        r"|escalation|occupancy) rate\b|[長长稅税利現现]率|指[數数]|[係系][數数]",
-    ),
-    (
-        "balance",
-        r"\b(cum|cumul\w*|accumulated|balances?|[bc]/f|(brought|carried) forward|[be]op|npv|pv"
-        r"|book value|position|nbv|receivables?|(accounts|trade) payables?|outstanding"
-        r"|discounted|dcf|present value"
-        r"|tax (loss(es)?|basis|base|shield))\b|^(opening|closing|beginning|ending)\b"
-        r"(?! costs?\b)|累[計计積]|[餘余][額额]|[現现]值|折[現现]|잔액|누적",
-    ),
-    (
-        "add-back",
-        r"\badd(ed)? ?backs?\b|^(add|plus)\b.*\b(depr|amorti[sz]|d ?& ?a)|\bnon cash\b|加回",
-    ),
-    (
-        "profit",
-        r"\b(ebit|ebt|pbt|pat|nopat|npat|earnings|taxable|net (income|profit)|profit (before|after)"
-        r"|income (before|after)|(pre|post|after) tax (income|profit))\b(?!.*\bdeprec)"
-        r"|[稅税][前後后](?!.*[現现]金)|순이익",
-    ),
-    (
-        "net",
-        r"\b(cash ?flows?|cf|[unl]?[fn]cf[fe]?|net (cash|flows?|benefits?)|flux)\b|^net$"
-        r"|[淨净](現金|现金|[額额])|[現现]金流|현금흐름|キャッシュ.?フロー",
-    ),
-    (
-        "subtotal",
-        r"\b(ebitda|cfads|profit|surplus|cash available|basis|operating (income|result))\b"
-        r"|소계|합계|이익",
-    ),
-    (
-        "financing",
-        r"\b(interests?|idc|principal|repayments?|draw ?downs?|(?<!bad )debt|loans?|borrowings?"
-        r"|equity|dividends?|distributions? to|share capital|shareholders?|(re)?financ(ing|e)"
-        r"|funding|dsra|mezzanine|(commitment|arrangement|upfront|agency) fees?"
-        r"|capital (injection|increase)s?|int[ée]r[êe]ts|dette|intereses|deuda|zinsen)\b"
-        r"|利息|[貸贷借]款|[還还]本|股[利本息]|融[資资]|借入|이자(?! ?제외)|차입|배당|금융",
-    ),
-    (
-        "depreciation",
-        r"\b(deprecia\w+|deprec|depr|amorti[sz]\w+|d ?& ?a)\b|折[舊旧]|[攤摊][銷销提]|償却|상각",
-    ),
-    ("working capital", r"\b(working capital|n?wc)\b|[營营][運运][資资]金|運転資[本金]|운전자본"),
-    (
-        "tax",
-        r"^(?!.*\b(property|estate|rates|land|carbon|local|business|sales|excise|fuel|water|severance|payroll"
-        r"|credits?|revenues?|costs?|before|after|excl?\w*|incl?(uding)?|net of|pre|post)\b)"
-        r".*\b(tax(es|ation)?|cit|imp[ôo]ts?)\b|所得[稅税]|法人税|법인세",
-    ),
-)
-# In English and Chinese the last word says what a thing is: “Debt collection costs” are costs.
 _QUALIFIER = r" (before|after|incl\w*|excl\w*|inc|ex|with|without|net of|plus)\b.*"
-_PART = r"(of which|o/w|thereof|davon|dont)\b|其中"
-_CASH_HEADS: tuple[tuple[Meaning, str], ...] = (
-    (
-        "revenue",
-        r"\b(revenues?( gross)?|sales|income|receipts?|inflows?|grants?|subsid(y|ies))$"
-        r"|(收入|收益|流入|[營营]收)$",
-    ),
-    (
-        "cost",
-        r"\b(costs?|capex|opex|o ?& ?m|expenses?|expenditures?|outflows?|maintenance|insurance"
-        r"|reserve funding|(capex|investment) cash ?flows?)$"
-        r"|(成本|[費费]用|支出|流出|投[資资][現现]金流量?)$",
-    ),
-)
-# ...unless one of these comes with it.
-_NO_CASH_AFTER_ALL = (
-    r"\b(cum|cumul\w*|accumulated|discounted|n?pv of|present value|average|ytd|deferred|accrued"
-    r"|retained|taxable|non cash|add(ed)? ?back|cost of (capital|debt)|unit costs?"
-    r"|(net|operating|tax) income|interest|financing|finance (costs?|expenses?|income)"
-    r"|debt (service|issu\w+)|loans?|borrowings?|bonds?|equity|dividends?|deprecia\w+"
-    r"|amorti[sz]\w+|(income )?tax expenses?|working capital)\b|\bper\b|/"
-    r"|累[計计積]|[現现]值|[單单]位|利息|融[資资](?!租)|[財财][務务]|折[舊旧]|[攤摊]|所得[稅税]|[淨净]|[貸贷借]款"
-)
-_NOT_MONEY: tuple[tuple[Meaning, str], ...] = (
-    (
-        "quantity",
-        r"\b(produced|output|generated|consumption|consumed|used?|numbers?|count|area|visits|vehicles"
-        r"|capacity|life|units sold)$|(天|人|次|戶|户)[數数]$|面[積积]$|年期$",
-    ),
-    (
-        "ratio",
-        r"\b(progress|leverage|recovery|efficiency|availability)$|(?<![費费])率$|[進进]度$|[負负]荷$|[占佔]比$",
-    ),
-    (
-        "price",
-        r"\b(energy|labou?r|staff|land|fuel) (price|rate)s?$|\bunit costs?$|^[單单]位(收入|成本)",
-    ),
-    (
-        "balance",
-        r"\b(capital (employed|allowances?)|in progress|ytd|average|deferred|accrued"
-        r"|retained|cash$)",
-    ),
-    ("financing", r"\b(bonds?|(sponsor|paid in|paid up) capital|capital contributions?)\b"),
-)
-_EITHER_WAY = (
-    r"\b(credits?|refunds?|rebates?|proceeds|disposals?|salvage|residual|(land|asset) sales?)\b"
-)
-_MORE_WORDS: tuple[tuple[Meaning, str], ...] = (
-    (
-        "revenue",
-        r"\b(availability|capacity) payments?\b|\b(revenus|chiffre d affaires)\b|売上|수익|매출",
-    ),
-    (
-        "cost",
-        r"\b(epc|cogs|decommissioning|handback|lifecycle|royalt(y|ies)|outgoings)\b|投資額|費$|비용|비$",
-    ),
+_PREPOSITION = r" (from|of|for|on|in|at|to|during|de|des|del)\b.*|(?<!chiffre) d .*"
+_TRAILING = (
+    r"( (\d+|[a-z](?<![&o] m)(?<!and m)(?<!& a)|total|fixed|variable|other|real|nominal|gross"
+    r"|per year|per annum|(base|low|high) case)){1,4}$|[合總总小][計计]$"
 )
 _CAPITAL = (
     r"\b(capex|capital|invest\w*|construction|epc|installed|drilling|renewals?|replacements?|lifecycle|build(ing)?"
@@ -174,44 +60,35 @@ _CAPITAL = (
 def meaning(label: str, unit: str = "") -> Meaning:
     if label.startswith(COST_PREFIX):
         return "cost"
-    role, words = guess_role(label), bare_words(label)
-    head = re.sub(_QUALIFIER, "", words)
-    cash = next((found for found, pattern in _CASH_HEADS if re.search(pattern, head)), None)
-    if cash == "revenue" and re.search(r"\bcosts? of\b", head):
-        cash = "cost"
-    if measured := _by_unit(label, unit, role, cash):
-        return measured
-    if (
-        cash
-        and not re.search(_NO_CASH_AFTER_ALL, head)
-        and "%" not in label
-        and not re.match(_PART, head)
-    ):
-        return cash
-    if role in ("volume", "tariff") and not re.search(
-        r"\b(cum|cumul\w*|index|factor|flag)\b", head
-    ):
+    label = re.sub(r"-(in|to|of|on)\b", "", label)  # as in “feed-in” and “waste-to-energy”
+    words, cash = bare_words(label), _cash(label)
+    forms = {words, re.sub(_TRAILING, "", words)} if cash else {words, _head(words, _QUALIFIER)}
+    known = (
+        name
+        for name, pattern in glossary.NOT_CASH.items()
+        if any(re.search(pattern, form) for form in forms)
+    )
+    named = cast(Meaning, next(known, cash or "unknown"))
+    if named == "unknown" and heading_role(label) in ("year", "phase"):
+        return "counter"
+    return _by_unit(label, unit, named) or named
+
+
+@lru_cache(maxsize=8192)
+def guess_role(heading: str) -> Role | None:
+    """What a table's column is for. None if its heading does not say."""
+    named = meaning(heading)
+    if role := not heading.startswith(COST_PREFIX) and heading_role(heading):
         return role
-    for found, pattern in (*_MEANINGS, *_NOT_MONEY):
-        if re.search(pattern, words) and not (
-            found in ("tax", "net") and re.search(_EITHER_WAY, words)
-        ):
-            return found
-    if re.search(_EITHER_WAY, words):
-        return "unknown"
-    if role in ("revenue", "cost", "volume", "tariff"):
-        return role
-    if role:
-        return "subtotal" if role == "ignore" and (is_total(label) or len(words) > 8) else "counter"
-    if "%" in label or re.search(r"\b(share|gross|saving|per|unit)s?\b|/", words):
-        return "unknown"
-    return next((found for found, pattern in _MORE_WORDS if re.search(pattern, words)), "unknown")
+    if named in ("revenue", "volume", "tariff"):
+        return named
+    return "cost" if named in COSTS else None if named == "unknown" else "ignore"
 
 
 def cost_kind(label: str) -> CostKind:
     """Capital or operating. Whether a cost follows demand is for the user to say."""
     words = bare_words(label)
-    capital = re.search(_CAPITAL, words) and meaning(label) != "working capital"
+    capital = re.search(_CAPITAL, words) and not re.search(glossary.WORKING_CAPITAL, words)
     return "capital" if capital and not re.search(r"\b(opex|operating)\b", words) else "operating"
 
 
@@ -219,10 +96,40 @@ def seems_to_hold(label: str) -> set[Meaning]:
     """What a cost line is, and whether it takes in depreciation or income tax as a part."""
     words = re.sub(r"\b(before|excl\w*|ex|without|net of|pre)\b.*|不含.*", "", plain(label))
     parts: dict[Meaning, str] = {
-        "depreciation": dict(_MEANINGS)["depreciation"],
+        "depreciation": glossary.DEPRECIATION,
         "tax": r"\b(income|corporate|corporation|profits?) tax|所得[稅税]|法人税|법인세",
     }
     return {meaning(label)} | {part for part, known in parts.items() if re.search(known, words)}
+
+
+def _cash(label: str) -> Meaning | None:
+    """The last word says what a thing is, unless a preposition or a colon puts that word first."""
+    whole = re.sub("[-_]", " ", plain(without_unit(label)))
+    if re.search(glossary.AGAINST, re.sub(_QUALIFIER, "", whole)):
+        return None
+    words = _head(bare_words(label), _QUALIFIER)
+    last = _side(_head(words, _PREPOSITION))
+    if not last and " of " in words and re.search(r"\bcosts?$", words):
+        last = "cost"
+    start, *rest = re.split(r"[:,：_]| [-–—] ", label)
+    first = _side(bare_words(start)) if rest else None
+    if re.match(r"(capex|opex|o ?& ?m) ", words):
+        first = last or "cost"
+    is_turned = re.search(glossary.TURNING, words) and (not last or " of " in words)
+    is_mixed = last and first and last != first and "_" not in label
+    if is_turned or is_mixed or (words.startswith("less ") and last == "revenue"):
+        return None
+    return last or first
+
+
+def _side(words: str) -> Meaning | None:
+    return next(
+        (cast(Meaning, s) for s, ends in glossary.CASH.items() if re.search(ends, words)), None
+    )
+
+
+def _head(words: str, cut: str) -> str:
+    return re.sub(_TRAILING, "", re.sub(cut, "", words))
 
 
 def is_unit(text: str) -> bool:
@@ -235,27 +142,24 @@ def is_unit(text: str) -> bool:
     return bool(re.fullmatch(rf"(({known})\b ?)*", " ".join(re.findall(r"\w+", plain(words)))))
 
 
-def _by_unit(label: str, unit: str, role: str | None, cash: Meaning | None) -> Meaning | None:
+def _by_unit(label: str, unit: str, named: Meaning) -> Meaning | None:
     stated = plain(" ".join([*re.findall(r"[(\[（]([^()\[\]]*)[)\]）]", label), unit])).strip("[] ")
     text = f"{plain(label)} {stated}"
     if re.match(r"%|x$|index$|factor$", stated) and not re.match(r"% of\b", stated):
         return "ratio"
     if re.fullmatch(r"1 ?[,/] ?0|0 ?[,/] ?1|flag|#|dates?|months?|years?", stated):
         return "counter"
-    per_unit = re.search(rf"(/|\bper )\s?(1?,?000 ?)?({_PHYSICAL})(?![a-z])", text)
     money = re.search(rf"{CURRENCY}|元", text, re.I)
-    if per_unit and (
-        money or role in ("revenue", "cost", "tariff") or re.search("cost|revenue", text)
-    ):
-        return "tariff" if role == "tariff" else "price"
+    is_amount = re.search(r"cost|revenue|income|expense|pex\b", text)
+    is_price = named == "tariff" or re.search(r"\b(tariff|price|toll|fare)s?\b", text)
+    if re.search(rf"(/|\bper )\s?(1?,?000 ?)?({_PHYSICAL})(?![a-z])", text):
+        return "tariff" if is_price and not is_amount else "price"
     physical = rf"((million|thousand|000s?|[千萬万]) ?)?({_PHYSICAL})( ?(/|per ) ?\w+| p\.?a\.?)?"
-    if not money and (
-        re.fullmatch(physical, stated) or re.search(r"\b([kmg]wh|m3|tonnes)$", text.strip())
+    if money or not (
+        re.fullmatch(physical, stated) or re.search(r"\b([kmg]wh|m3|tonnes) ?$", text)
     ):
-        if cash and re.fullmatch(_KINDS_OF_CUSTOMER, stated):
-            return None  # it says which revenue or cost, as in “Toll revenue (vehicles)”
-        if cash and not re.search(r"\bsales\b", text):
-            return "unknown"
-        sold = role == "volume" or re.search(r"generation|production|output|sold|sales", text)
-        return "tariff" if role == "tariff" else "volume" if sold else "quantity"
-    return None
+        return None
+    if is_amount:  # the unit may say which amount, as in “Toll revenue (vehicles)”
+        return None if re.fullmatch(_KINDS_OF_CUSTOMER, stated) else "unknown"
+    sold = named == "volume" or re.search(r"generation|production|output|sold|sales", text)
+    return "tariff" if named == "tariff" else "volume" if sold else "quantity"

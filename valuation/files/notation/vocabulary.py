@@ -1,7 +1,6 @@
 """What people call the columns and lines of a cash-flow table."""
 
 import re
-from functools import lru_cache
 from typing import Literal, TypeAlias, get_args
 
 from valuation.files.notation.units import bare_words, without_unit
@@ -66,57 +65,18 @@ _WHOLE_HEADINGS: tuple[tuple[Role, str], ...] = (
     ("unit", r"units?|currency|[單单]位"),
     ("amount", r"amount|value|金[額额]"),
     ("ignore", rf"{_TOTAL}|notes?|comments?|remarks?|source|id|no|index|[備备][註注]|unnamed \d+"),
-    ("ignore", r"(decision|cost|valuation) year|(net )?cash ?flows?|net|[序編编][號号]"),
-)
-# The first that matches wins. None marks wording too ambiguous to act on.
-_KEYWORDS: tuple[tuple[Role | None, str], ...] = (
-    (
-        "ignore",
-        r"\b(net (cash|flows?|income|benefits?)|operating income|profit|cumulative|npv|pv|irr"
-        r"|present value|discount(ed)?|ebitda?|margin|balance|surplus)\b"
-        r"|[淨净]([現现]|利|[額额])|利[潤润]|累[計计]|[現现]值|折[現现]|[營营][業业]利益"
-        r"|^(of which|o/w|thereof|davon|dont)\b|^其中",
-    ),
-    (None, r"%|\b(growth|share|index|ratio|inflation|gross|interest|saving)s?\b|[長长]率"),
-    (None, r"\bunit costs?\b|\b(cost|revenue)s? ?(per\b|/)(?! ?(year|yr|annum))|[單单]位成本"),
-    (
-        "revenue",
-        r"^(?!.*\b(cost|tax)).*\b(revenues?|income|receipts?|inflows?)\b|收入|收益|[營营]收",
-    ),
-    (
-        "cost",
-        r"\b(costs?|capex|opex|o ?& ?m|om|o and m|expenses?|expenditures?|outflows?|outlays?"
-        r"|capital|investments?|construction|maintenance|operating|operations?|depreciation|tax(es)?"
-        r"|land|insurance|renewals?|replacements?|overheads?|staff|labou?r|energy|spend(ing)?"
-        r"|kosten|co[uû]ts?|cost[eo]s?)\b(?!.*\b(volume|days|hours)\b)"
-        r"|成本|支出|[費费]用|投[資资]|折[舊旧]|[維维][護护修]|[營营][運运]|[運运][營营維维]|建[設设]"
-        r"|工程[費费]",
-    ),
-    ("tariff", r"\b(tariffs?|price|toll|fare|unit rate)\b|[費费]率|[單单水][價价]|[價价]格"),
-    ("volume", r"\b(volumes?|traffic|demand|quantity|qty|throughput|trips)\b|量$"),
-    (
-        "revenue",
-        r"\b(rev|sales|turnover|tolls|benefits?|grants?|subsid(y|ies)|umsatz|erlöse|recettes"
-        r"|ingresos|receitas?)\b|[營营][業业][額额]",
-    ),
+    ("ignore", r"[序編编][號号]"),
 )
 _GENERIC = (
-    r"(total )?(costs?|expenses?|expenditures?|outflows?|revenues?|income|inflows?)( total)?"
-    r"|[總总]?(成本|支出|收入|[費费]用)([合總总][計计])?"
+    r"(total )?(cash )?(costs?|expenses?|expenditures?|outflows?|outgoings|revenues?|income"
+    r"|inflows?)( total)?|[總总]?(成本|支出|[收収]入|[費费]用|[現现]金流[入出])([合總总][計计])?"
 )
 
 
-@lru_cache(maxsize=8192)
-def guess_role(heading: str) -> Role | None:
-    if heading.startswith(COST_PREFIX):
-        return "cost"
+def heading_role(heading: str) -> Role | None:
+    """That of a heading such as “Year” or “Notes”, which names no line."""
     words = bare_words(heading)
-    for role, pattern in _WHOLE_HEADINGS:
-        if re.fullmatch(pattern, words):
-            return role
-    if "%" in heading:
-        return None
-    return next((role for role, pattern in _KEYWORDS if re.search(pattern, words)), None)
+    return next((role for role, pattern in _WHOLE_HEADINGS if re.fullmatch(pattern, words)), None)
 
 
 def is_total(text: str) -> bool:

@@ -2,14 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from valuation.checks import MAX_AMOUNT, Floats, InputError
-from valuation.files.notation.addresses import Range, address, cell_count, is_range
+from valuation.files.notation.addresses import Range, address, cell_count, is_range, parse_range
 from valuation.files.notation.cells import (
     Abbreviated,
     Caution,
@@ -50,6 +50,17 @@ class Counted:
     @cached_property
     def by_year(self) -> dict[int, float]:
         return yearly_sums(self.periods, self.flows.tolist())
+
+
+def net_flows(counted: Iterable[Counted]) -> dict[int, float]:
+    sums: dict[int, float] = {}
+    for line in counted:
+        sums |= {year: sums.get(year, 0.0) + flow for year, flow in line.by_year.items()}
+    return sums
+
+
+def sheets_of(picks: Iterable[Pick]) -> list[str]:
+    return list(dict.fromkeys(parse_range(p.cells).sheet for p in picks if is_range(p.cells)))
 
 
 def _span(when: str) -> range:

@@ -157,6 +157,7 @@ def _add_what_is_new(
             pick,
             "new in this version" if pick in new else BY_CHOICE,
             float(lines[pick.cells].amounts.sum()) if pick.cells in lines else None,
+            [pick],
         )
         for pick in fresh.picks
     ] + fresh.left_out

@@ -13,7 +13,7 @@ from valuation.files.notation.cells import (
     quoted,
     rows_named,
 )
-from valuation.files.notation.meanings import COSTS
+from valuation.files.notation.meanings import COSTS, NOT_MONEY
 from valuation.files.notation.numbers import looks_numeric
 from valuation.files.notation.periods import Period
 from valuation.files.notation.vocabulary import mentions_total
@@ -22,31 +22,43 @@ from valuation.files.proposals.proposal import ignoring, role_answers
 from valuation.files.proposals.spelling import alike
 from valuation.files.questions import Question
 from valuation.files.survey.lines import Line
-
-_ASKED_SINGLY = 3
+from valuation.files.survey.sums import aligned, differences
 
 
 def unknown_lines(lines: Sequence[Line]) -> Iterator[Question]:
-    by_heading = {line.heading: line for line in lines}
-    for line in by_heading.values() if len(by_heading) <= _ASKED_SINGLY else ():
-        problem = (
-            f"Row {line.range.places[0][0]}: the label {error_advice(line.heading)}"
-            if is_error(line.heading)
-            else f"It is not clear what {quoted(line.heading)} is ({line.place}). Say whether it "
-            f'is revenue, a cost or to be left out (--column "{line.heading}=cost", '
-            "or =revenue or =ignore)."
-            if line.heading
-            else f"The figures in {line.place} have no label. Point at them if they are cash."
-        )
-        keys = [other.key for other in lines if other.heading == line.heading]
-        yield Question(problem, role_answers(line) if line.heading else {}, keys)
-    if len(by_heading) > _ASKED_SINGLY:
-        places = listed((line.where for line in by_heading.values()), 12)
-        yield Question(
-            f"It is not clear whether these are cash: {places}. Give "
-            "a role to any that are, and leave the rest out (--column HEADING=ignore).",
-            {"Leave them out": ignoring(lines)},
-        )
+    for heading, line in {line.heading: line for line in lines}.items():
+        keys = [other.key for other in lines if other.heading == heading]
+        if not heading:
+            text = f"The figures in {line.place} have no label. Point at them if they are cash."
+        elif is_error(heading):
+            text = f"Row {line.range.places[0][0]}: the label {error_advice(heading)}"
+        else:
+            text = (
+                f"It is not clear what {quoted(heading)} is ({line.place}). Say whether it is "
+                f'revenue, a cost or to be left out (--column "{heading}=cost", or =revenue or '
+                "=ignore)."
+            )
+        yield Question(text, role_answers(line) if heading else {}, keys)
+
+
+def statement_traps(counted: Sequence[Line], lines: Sequence[Line]) -> Iterator[Question]:
+    """What an income statement may hide from its labels."""
+    found = {line.meaning: line for line in reversed(lines) if line.chosen != "ignore"}
+    profit = found.get("profit") or found.get("subtotal")
+    earning = [line for line in counted if line.meaning == "revenue"]
+    problem = ""
+    if "add-back" in found and "depreciation" not in found:
+        problem = f"{found['add-back'].where} may be hidden in a line of costs."
+    elif profit and not any(x.meaning == "cost" and not x.is_capital for x in counted):
+        problem = f"{profit.where} may be after running costs, which no line gives."
+    elif (
+        "profit" in found
+        and earning
+        and earning[0].index < found["profit"].index < earning[-1].index
+    ):
+        problem = f"{earning[-1].where} may be the same money as {earning[0].where}."
+    if problem:
+        yield Question(f"{problem} Check the lines, and point at any that are missing.")
 
 
 def hidden_lines(lines: Sequence[Line], shown: Sequence[Line]) -> Iterator[Question]:
@@ -69,11 +81,15 @@ def shared_lines(outside: Sequence[Line], phased: Sequence[Line]) -> Iterator[Qu
     """A line of no phase is safely left out only if it adds up the phases' own."""
     for line in outside:
         namesakes = [x for x in phased if x.name.casefold() == line.name.casefold()]
-        if not (namesakes or mentions_total(line.name) or line.is_empty):
+        total, *parts = np.abs(aligned([x.by_year for x in (line, *namesakes)])[1])
+        adds_up = bool(parts) and not differences(total, parts)
+        if line.meaning not in NOT_MONEY and not (
+            adds_up or mentions_total(line.name) or line.is_empty
+        ):
             yield Question(
                 f"{line.where} belongs to no phase. Give it one, or leave it out "
                 f'(--column "{line.heading}=ignore").',
-                {"Leave it out": ignoring([line])},
+                {} if namesakes else {"Leave it out": ignoring([line])},
                 [line.key],
             )
 

@@ -7,17 +7,18 @@ from itertools import compress
 from valuation.files.notation.addresses import Range, address, is_range, parse_range
 from valuation.files.notation.cells import (
     UNCALCULATED,
-    Caution,
     error_advice,
     is_error,
     listed,
     quoted,
 )
 from valuation.files.options import ReadOptions
-from valuation.files.proposals import statement
+from valuation.files.proposals import doubts
 from valuation.files.proposals.proposal import Proposal
-from valuation.files.questions import Question
+from valuation.files.questions import MOST_QUESTIONS, Question
 from valuation.files.sheets.sheet import Sheet
+from valuation.files.survey.labels import unit_of
+from valuation.files.survey.own_figures import net_rows
 from valuation.files.survey.survey import Survey
 from valuation.workspace.picks import REVENUE_ROLES, Pick
 
@@ -26,18 +27,45 @@ _FEW_ERRORS = 10
 
 def finish(survey: Survey, proposal: Proposal, options: ReadOptions) -> None:
     sheet = survey[proposal.sheet].sheet
+    if not proposal.picks and not proposal.questions:
+        _take_net_rows(proposal)
+    counted = {pick.cells for pick in proposal.picks}
+    lines = [line for line in proposal.lines if line.key in counted]
+    proposal.questions += doubts.phase_names(lines, options)
     proposal.questions += _repeated_years(proposal)
     if not proposal.questions:
         proposal.questions += _missing_sides(proposal)
-    if proposal.questions:
+    asked = {str(question.answers or question.text) for question in proposal.questions}
+    if len(asked) > MOST_QUESTIONS:
+        needs_pointing(proposal)
+    elif proposal.questions:
         proposal.questions[:0] = _likely_cause(sheet, proposal)
-    if proposal.picks and not any(pick.role == "capital" for pick in proposal.picks):
-        statement.offer_capital_cells(survey, proposal, _year_before_revenue(proposal))
-    if options.sheet is None and not proposal.reconciled:
-        proposal.notes += _cash_elsewhere(survey, proposal)
     if options.hidden == "skip":
         proposal.picks = [_without_hidden(survey, pick, proposal.notes) for pick in proposal.picks]
     proposal.notes[:0] = [*sheet.notes, *survey.unreadable]
+
+
+def needs_pointing(proposal: Proposal) -> Proposal:
+    """A table keeps the lines that are plain. In a model, even those may count an amount twice."""
+    where = f"Sheet {quoted(proposal.sheet)}" if proposal.sheet else "The table"
+    text = f"{where} leaves too much unclear, so the file needs pointing at."
+    if proposal.tidy and not any(line.meaning in ("profit", "subtotal") for line in proposal.lines):
+        about = {key for question in proposal.questions for key in question.about}
+        names = listed((quoted(x.heading) for x in proposal.lines if x.key in about), 4)
+        proposal.questions = [Question(f"{text} Check {names or 'each line'}.")]
+        return proposal
+    proposal.questions = [Question(text, until_pointed=True)]
+    proposal.picks, proposal.left_out, proposal.notes = [], [], []
+    for line in (line for line in proposal.lines if not line.is_empty):
+        proposal.leave_out(line, unit_of(line))
+    return proposal
+
+
+def _take_net_rows(proposal: Proposal) -> None:
+    """A net cash flow is all that some files have."""
+    nets = net_rows(proposal.lines)
+    if len(nets) == 1 and not nets[0].is_operating:
+        proposal.picks = [proposal.pick(line, "net", unit_of(line)) for line in nets[0].lines]
 
 
 def _repeated_years(proposal: Proposal) -> Iterator[Question]:
@@ -85,27 +113,6 @@ def _likely_cause(sheet: Sheet, proposal: Proposal) -> list[Question]:
         if not any(f" {cell} " in question.text for question in proposal.questions):
             return [Question(f"{cell} {error_advice(sheet[place])}", until_pointed=True)]
     return []
-
-
-def _year_before_revenue(proposal: Proposal) -> int:
-    start = min((min(line.by_year) for line in proposal.lines), default=0)
-    earning = any(line.meaning == "revenue" and line.by_year.get(start) for line in proposal.lines)
-    return max(start - earning, 0)
-
-
-def _cash_elsewhere(survey: Survey, proposal: Proposal) -> list[str]:
-    others = [
-        quoted(name)
-        for name in survey.names
-        if name != proposal.sheet
-        and not survey.book.is_hidden(name)
-        and any(x.meaning in ("revenue", "cost") and not x.is_empty for x in survey.lines(name))
-    ]
-    text = (
-        f"Lines that look like cash also stand on {listed(others)}, and are not counted. If they "
-        "are further amounts or phases, point at them."
-    )
-    return [Caution(text)] * bool(others and proposal.picks)
 
 
 def _without_hidden(survey: Survey, pick: Pick, notes: list[str]) -> Pick:

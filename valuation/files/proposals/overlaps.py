@@ -1,12 +1,14 @@
-"""Lines and phases that repeat others, so that no amount counts twice."""
+"""Lines and phases that may hold the same money. Each is proven to, or asked about."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
 from valuation.checks import Floats
-from valuation.files.notation.cells import Caution, listed, quoted
+from valuation.files.notation.cells import listed, quoted
 from valuation.files.notation.units import bare_words
 from valuation.files.notation.vocabulary import (
     COST_PREFIX,
@@ -17,146 +19,213 @@ from valuation.files.notation.vocabulary import (
 )
 from valuation.files.proposals.proposal import ignoring
 from valuation.files.questions import Question
-from valuation.files.survey.labels import depth_of
+from valuation.files.survey.labels import depth_of, is_restated
 from valuation.files.survey.lines import Line
-from valuation.files.survey.sums import aligned
+from valuation.files.survey.sums import differences
 
-_NEAR = 12
+_NEARLY = 0.05
 _WHOLE = r"((the|whole|entire) )?(project|concession|scheme|programme|group)|全案|整[體体]"
-_GROUP = (
-    r"opex|capex|outgoings|(operating|capital|running) (costs?|expenses|expenditures?|revenues?)"
+_KINDS = (  # each names all of one kind of line
+    r"(operating )?(revenues?|income)|sales|turnover|(cash )?(receipts|inflows?)",
+    r"opex|o ?& ?m|(operating|running) (costs?|expenses|expenditures?)",
+    r"capex|investments?|(capital|investment|construction) (costs?|expenditures?)|construction",
 )
 
 
-def subtotals(
-    lines: Sequence[Line], figures: Mapping[Line, Floats], years: Sequence[int], notes: list[str]
-) -> Iterator[Line | Question]:
-    """Among lines of one phase and one side, those that only add up others, or fail to."""
-    kept = list(lines)
-    for line in sorted(lines, key=lambda line: is_generic(line.name)):
-        total, called_total = figures[line], mentions_total(line.name)
-        others, parts = [other for other in kept if other is not line], _indented_under(line, kept)
-        if called_total or is_generic(line.name):
-            ends = range(len(others) + 1)
-            runs = [others[i:j] for i in ends for j in ends if j - i > (not called_total)]
-        else:
-            runs = [run for run in _neighbours(line, kept) if figures[run[0]].any()]
-            varies = len(set(total[total > 0])) > 1 or line.is_capital
-            runs = [run for run in runs if varies or len(run) > 1 or run == parts]
-        named = called_total or is_generic(line.name) or re.fullmatch(_GROUP, bare_words(line.name))
-        equal = next((r for r in runs if not _differences(total, [figures[o] for o in r])), None)
-        if equal and (named or equal == parts):
-            kept.remove(line)
-            yield line
-        elif equal and not line.name.startswith(COST_PREFIX) and len(equal) > 1:
-            notes.append(
-                Caution(
-                    f"{line.where} equals the sum of {listed(quoted(o.name) for o in equal)}, and "
-                    "all are counted. If it is their total, leave it out."
-                )
+@dataclass(frozen=True)
+class Held:
+    """Lines whose money is proven to be in others."""
+
+    lines: Sequence[Line]
+    reason: str
+
+
+class Overlaps:
+    """Among the lines of one phase, in the file's order, with their ``figures`` unsigned."""
+
+    def __init__(self, lines: Sequence[Line], figures: Mapping[Line, Floats], years: list[int]):
+        self._kept = [line for line in lines if figures[line].any()]
+        self._figures, self._years = figures, years
+
+    def find(self, every: Sequence[Line]) -> Iterator[Held | Question]:
+        """``every`` line of the sheet tells where its statements begin."""
+        for first, again in combinations(list(self._kept), 2):
+            is_same = first.name.casefold() == again.name.casefold() and self._adds_up(
+                again, [first]
             )
-        elif others and called_total and is_generic(line.name):
-            year = years[_differences(total, [figures[other] for other in others])[0]]
-            own = [period.year for period in line.timeline.periods]
-            where = line.at(own.index(year) if year in own else 0)
-            yield _total_or_parts(f"{where} is not the sum of", line, others)
-        elif parts and not line.chosen and total.any():
-            yield _total_or_parts(f"{line.where} may include the indented", line, parts)
+            if is_same and again in self._kept and is_restated(first, again, every):
+                yield self._hold([again], "the same line again")
+        # Inner totals go first, so that an outer one meets each amount once.
+        for line in sorted(self._kept, key=lambda x: (is_generic(x.name), self._figures[x].sum())):
+            if line in self._kept and not _is_settled(line) and (found := self._as_total(line)):
+                yield found
+        yield from _versions([x for x in self._kept if x.meaning != "unknown" and not x.is_hidden])
+
+    def _as_total(self, line: Line) -> Held | Question | None:
+        alike = [
+            x for x in self._kept if line.meaning in (x.meaning, "unknown") or _may_be(x, line)
+        ]
+        children = _indented_under(line, alike)
+        runs = list(_runs(line, alike))
+        sums = [run for run in runs if self._adds_up(line, run)]
+        for parts in sorted(sums, key=lambda run: any(x.meaning == "unknown" for x in run)):
+            if self._is_proven(line, parts, children):
+                if line.meaning != "unknown" and any(x.meaning == "unknown" for x in parts):
+                    return self._hold(parts, f"part of {quoted(line.name)}")
+                return self._hold([line], "the sum of other lines")
+            if len(parts) > 1 or _are_synonyms(line, parts[0]):
+                return self._total_or_parts(f"{line.where} may be the same money as", line, parts)
+        if is_total(line.name) and self._is_net_of(line, alike):
+            return self._hold([line], "the sum of other lines")
+        if line.meaning == "unknown":
+            return None
+        if children:
+            return self._total_or_parts(f"{line.where} may include the indented", line, children)
+        if mentions_total(line.name):
+            return self._failed_total(line, [x for x in alike if x.meaning == line.meaning])
+        for parts in (run for run in runs if is_generic(line.name) or len(run) == 1):
+            total, added = self._figures[line], sum(self._figures[part] for part in parts)
+            is_near = np.allclose(added, total, _NEARLY, 0)
+            if is_near and (len(parts) > 1 or _are_synonyms(line, parts[0])):
+                return self._total_or_parts(f"{line.where} may be the same money as", line, parts)
+        return None
+
+    def _is_proven(self, line: Line, parts: list[Line], children: list[Line]) -> bool:
+        """Equal figures alone prove nothing if they are flat, or if there are only two lines."""
+        total = self._figures[line]
+        if mentions_total(line.name) or parts == children:
+            return not self._has_rivals(line, parts)
+        # Net revenue and discounts add up to gross revenue, and are no parts of it.
+        versions = any(without_version(x.name) == without_version(line.name) for x in parts)
+        if len(parts) < 2 or versions or len(set(total[total > 0])) < 2:
+            return False
+        shares = self._figures[parts[0]][total > 0] / total[total > 0]
+        return is_generic(line.name) or _kind(line) is not None or bool(np.ptp(shares) > _NEARLY)
+
+    def _has_rivals(self, line: Line, parts: list[Line]) -> bool:
+        """Whether unclear lines make up the sum, while a plain one that would fit is outside it."""
+        outside = [x for x in self._kept if x.meaning == line.meaning and x not in (line, *parts)]
+        fits = any((self._figures[x] <= self._figures[line]).all() for x in outside)
+        return fits and is_generic(line.name) and any(x.meaning == "unknown" for x in parts)
+
+    def _failed_total(self, line: Line, alike: list[Line]) -> Question | None:
+        total, parts = self._figures[line], [other for other in alike if other is not line]
+        if not (is_generic(line.name) or is_total(line.name)):
+            parts = [
+                x
+                for x in parts
+                if x.is_capital <= line.is_capital and (self._figures[x] <= total).all()
+            ]
+        if not parts or not (apart := differences(total, [self._figures[x] for x in parts])):
+            return None if not parts else self._total_or_parts(f"{line.where} repeats", line, parts)
+        own = [period.year for period in line.timeline.periods]
+        year = self._years[apart[0]]
+        where = line.at(own.index(year) if year in own else 0)
+        return self._total_or_parts(f"{where} is not the sum of", line, parts)
+
+    def _is_net_of(self, line: Line, lines: list[Line]) -> bool:
+        """Whether a bare total takes the costs from the revenue."""
+        others = [x for x in lines if x is not line and x.meaning != "unknown"]
+        signed = [self._figures[x] * (1 if x.meaning == "revenue" else -1) for x in others]
+        return bool(signed) and not differences(
+            self._figures[line], [np.abs(np.sum(signed, axis=0))]
+        )
+
+    def _adds_up(self, line: Line, parts: Sequence[Line]) -> bool:
+        return not differences(self._figures[line], [self._figures[part] for part in parts])
+
+    def _hold(self, lines: list[Line], reason: str) -> Held:
+        self._kept = [line for line in self._kept if line not in lines]
+        return Held(lines, reason)
+
+    def _total_or_parts(self, problem: str, total: Line, parts: list[Line]) -> Question | None:
+        if any(part.meaning == "unknown" for part in parts):
+            return None  # each is asked about, and this is asked if the answers count them
+        self._kept.remove(total)  # one question is enough for it
+        text = f"{problem} {listed((quoted(part.name) for part in parts), 4)}."
+        return _one_or_both(text, total, parts)
 
 
-def parts_of_totals(lines: Sequence[Line]) -> Iterator[tuple[Line, list[Line]]]:
-    """Lines that no label explains, with their neighbours, where they add up to a line of cash."""
-    for line in (line for line in lines if line.meaning in ("revenue", "cost")):
-        near = [x for x in lines if x.phase == line.phase and abs(x.index - line.index) <= _NEAR]
-        for run in _neighbours(line, near):
-            # Net revenue and discounts add up to gross revenue, and are no parts of it.
-            versions = any(without_version(x.name) == without_version(line.name) for x in run)
-            unexplained = len(run) > 1 and any(x.meaning == "unknown" for x in run)
-            if unexplained and not versions and line.amounts.any():
-                total, *parts = np.abs(aligned([x.by_year for x in (line, *run)])[1])
-                if np.allclose(total, np.sum(parts, axis=0), 1e-6, 0):
-                    yield line, run
-                    break
+def roll_ups(totals: Mapping[str, Floats], settled: Sequence[str]) -> Iterator[str | Question]:
+    """The phases that only add up the others. ``totals`` holds each one's revenue and cost."""
+    named = [phase for phase in totals if is_total(phase) and len(totals) > 1]
+    for phase, amounts in totals.items():
+        others = [totals[other] for other in totals if other not in (phase, *named)]
+        # A total may cover revenue alone, or costs alone.
+        sides = amounts.any(axis=1, keepdims=True) | (phase not in named)
+        adds_up = bool(others) and not differences(amounts, [other * sides for other in others])
+        is_sum = adds_up and sum(other.any() for other in others) > 1
+        if phase.casefold() in settled or not (phase in named or is_sum):
+            continue
+        if adds_up and (phase in named or re.fullmatch(_WHOLE, bare_words(phase))):
+            yield phase
+        else:
+            yield Question(
+                f"{quoted(phase)} {'equals' if adds_up else 'is not'} the sum of the other phases. "
+                f'If it is their total, remove it. If not, say so (--phase "{phase}={phase}").',
+                {"It is a phase": {"phases": {phase: phase}}},
+            )
 
 
-def _neighbours(line: Line, lines: Sequence[Line]) -> list[list[Line]]:
-    """Every run of lines that ends just before this one, or starts just after it."""
-    place = lines.index(line)
-    before = [list(lines[start:place]) for start in reversed(range(place))]
-    return before + [list(lines[place + 1 : end + 1]) for end in range(place + 1, len(lines))]
+def _runs(line: Line, lines: Sequence[Line]) -> Iterator[list[Line]]:
+    """Its neighbours, or for a line that is named as a total, any lines that stand together."""
+    place, others = lines.index(line), [other for other in lines if other is not line]
+    yield from (others[start:place] for start in reversed(range(place)))
+    yield from (others[place:end] for end in range(place + 1, len(others) + 1))
+    if mentions_total(line.name) or is_generic(line.name):
+        yield from (others[i:j] for i, j in combinations(range(len(others) + 1), 2))
+    yield from ([other] for other in others)
+
+
+def _may_be(part: Line, total: Line) -> bool:
+    return part.meaning == "unknown" or "revenue" not in (part.meaning, total.meaning)
+
+
+def _is_settled(line: Line) -> bool:
+    return bool(line.chosen) or line.name.startswith(COST_PREFIX)
+
+
+def _kind(line: Line) -> str | None:
+    return next((kind for kind in _KINDS if re.fullmatch(kind, bare_words(line.name))), None)
+
+
+def _are_synonyms(line: Line, other: Line) -> bool:
+    if _is_settled(other) or bare_words(line.name) == bare_words(other.name):
+        return False
+    if is_generic(line.name) or _kind(line) == _KINDS[0]:
+        return not re.search(r"grant|subsid|payment|[補补][助貼贴]", other.name, re.I)
+    return _kind(line) is not None and _kind(line) == _kind(other)
 
 
 def _indented_under(line: Line, lines: Sequence[Line]) -> list[Line]:
     parts: list[Line] = []
     for other in () if line.timeline.down else lines[lines.index(line) + 1 :]:
-        if other.index != line.index + len(parts) + 1 or depth_of(other) <= depth_of(line):
+        if other.section != line.section or depth_of(other) <= depth_of(line):
             break
         parts.append(other)
     return parts
 
 
-def _total_or_parts(problem: str, total: Line, parts: list[Line]) -> Question:
-    return Question(
-        f"{problem} {listed(quoted(part.name) for part in parts)}. Correct it, or leave one side "
-        "out (--column HEADING=ignore).",
-        {
-            f"Count {quoted(total.name)}": ignoring(parts),
-            "Count the others": ignoring([total]),
-        },
-        [total.key, *(part.key for part in parts)],
-    )
-
-
-def versions(lines: Sequence[Line]) -> Iterator[Question]:
-    seen: dict[str, Line] = {}
+def _versions(lines: Sequence[Line]) -> Iterator[Question]:
+    seen: dict[tuple[str, str], Line] = {}
     for line in lines:
-        twin = seen.setdefault(without_version(line.name), line)
-        overlap = twin.by_year.keys() & line.by_year.keys()
-        if twin is not line and overlap and not line.name.startswith(COST_PREFIX):
-            same = twin.heading == line.heading
-            rivals = {} if same else {twin: line, line: twin}
-            yield Question(
-                f"{line.at(0)} duplicates {twin.where}. Count one, or give each a phase."
-                if same
-                else f"{line.at(0)} looks like another version of {quoted(twin.name)}. Leave one "
-                "out (--column HEADING=ignore), or rename them if both count.",
-                {f"Count {quoted(kept.name)}": ignoring([other]) for kept, other in rivals.items()},
-                [line.key, twin.key],
-            )
-
-
-def roll_ups(totals: Mapping[str, Floats], notes: list[str]) -> list[str]:
-    """The phases that only add up the others. ``totals`` holds each one's revenue and cost."""
-    dropped = [phase for phase in totals if is_total(phase) and len(totals) > 1]
-    for phase, amounts in totals.items():
-        others = [totals[other] for other in totals if other not in (phase, *dropped)]
-        # A total may cover revenue alone, or costs alone.
-        sides = amounts.any(axis=1, keepdims=True) | (phase not in dropped)
-        adds_up = bool(others) and not _differences(amounts, [other * sides for other in others])
-        if phase in dropped and not adds_up:
-            notes.append(
-                Caution(
-                    f"{quoted(phase)} was left out as a total, but is not the sum of the other "
-                    "phases. If it is a phase, give it another name."
-                )
-            )
-        elif phase in dropped or len(others) < 2 or not adds_up:
+        twin = seen.setdefault((line.meaning, without_version(line.name)), line)
+        if twin is line or not twin.by_year.keys() & line.by_year.keys():
             continue
-        elif re.fullmatch(_WHOLE, bare_words(phase)):
-            dropped.append(phase)
-        elif amounts.any() and sum(other.any() for other in others) > 1:
-            notes.append(
-                Caution(
-                    f"{quoted(phase)} equals the sum of the other phases in every year. If it is "
-                    "their total, everything counts twice: name it “Total”, or remove it."
-                )
-            )
-    return dropped
+        if twin.heading == line.heading and not line.name.startswith(COST_PREFIX):
+            text = f"{line.at(0)} duplicates {twin.where}. Count one, or give each a phase."
+            yield Question(text, about=[line.key, twin.key])
+        elif not _is_settled(line) and not _is_settled(twin):
+            text = f"{line.at(0)} looks like another version of {quoted(twin.name)}."
+            yield _one_or_both(text, line, [twin])
 
 
-def _differences(total: Floats, parts: Sequence[Floats]) -> list[int]:
-    """The positions where the parts miss the total by more than their rounding."""
-    added = np.sum(parts, axis=0)
-    whole = all((amounts % 1 == 0).all() for amounts in (total, *parts))
-    rounding = np.minimum((0.5 if whole else 0.05) * (len(parts) + 1), 0.05 * added)
-    return np.flatnonzero(np.abs(total - added) > rounding).tolist()
+def _one_or_both(text: str, line: Line, others: list[Line]) -> Question:
+    rest = quoted(others[0].name) if len(others) == 1 else "the others"
+    answers: dict[str, Mapping[str, object]] = {
+        f"Count {quoted(line.name)}": ignoring(others),
+        f"Count {rest}": ignoring([line]),
+        "Count all": {"roles": {line.heading: "revenue" if line.meaning == "revenue" else "cost"}},
+    }
+    advice = "Leave one side out, or count all (--column HEADING=ignore, or =cost or =revenue)."
+    return Question(f"{text} {advice}", answers, [x.key for x in (line, *others)])

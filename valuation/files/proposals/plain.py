@@ -1,4 +1,4 @@
-"""The proposal for a sheet that can be taken at its word: every line of cash counts, once."""
+"""The proposal from labels: each line counts once, is proven not to, or is asked about."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -41,6 +41,7 @@ class _Sorter:
         self.notes, self.questions = proposal.notes, proposal.questions
         self._settle_decimal_mark()
         self.kept = list(proposal.lines)
+        self.unknown: list[Line] = []  # asked about, unless they are parts of a total
 
     def sort(self) -> Proposal:
         self._drop_what_is_not_cash()
@@ -49,14 +50,14 @@ class _Sorter:
         except InputError as error:
             self.questions.append(Question(str(error)))
             unit, factors = None, dict.fromkeys(self.kept, 1.0)
-        years, rows = aligned([line.by_year for line in self.kept])
-        figures = {
-            line: np.abs(row) * factors[line] for line, row in zip(self.kept, rows, strict=True)
-        }
-        self.questions += doubts.phase_names(self.kept, self.options)
-        for own in self._by_phase():
-            self._drop_repeats(own, figures, years)
+        lines = sorted([*self.kept, *self.unknown], key=self.proposal.lines.index)
+        years, rows = aligned([line.by_year for line in lines])
+        figures = {x: np.abs(row) * factors.get(x, 1) for x, row in zip(lines, rows, strict=True)}
+        for phase in dict.fromkeys(line.phase for line in lines):
+            self._drop_overlaps([line for line in lines if line.phase == phase], figures, years)
         self._drop_roll_ups(figures)
+        self.questions += doubts.unknown_lines(self.unknown)
+        self._drop(self.unknown)
         for own in self._by_phase():
             span = range(years[0], years[-1] + 1)
             self.questions += doubts.gaps(own, span, self.options.blanks_as_zero, self.notes)
@@ -65,6 +66,8 @@ class _Sorter:
             self.questions += doubts.opposite_signs(self.kept)
         if not self.proposal.tidy:
             self.questions += doubts.strays(self.kept)
+        if not self.layout:
+            self.questions += doubts.statement_traps(self.kept, self.proposal.lines)
         self._note_what_counts()
         return self.proposal
 
@@ -88,11 +91,12 @@ class _Sorter:
         if read.decimal != ".":
             proposal.lines = [replace(line, decimal=read.decimal) for line in proposal.lines]
 
-    def _drop(self, lines: Sequence[Line], reason: str = "") -> None:
+    def _drop(self, lines: Sequence[Line], reason: str = "", sure: bool = False) -> None:
         dropped = set(lines)
         self.kept = [line for line in self.kept if line not in dropped]
+        self.unknown = [line for line in self.unknown if line not in dropped]
         for line in lines:
-            self.proposal.leave_out(line, line_unit(line.name, line.unit, self.title), reason)
+            self.proposal.leave_out(line, line_unit(line.name, line.unit, self.title), reason, sure)
 
     def _by_phase(self) -> list[list[Line]]:
         phases: dict[str, list[Line]] = {}
@@ -106,16 +110,13 @@ class _Sorter:
         # With no capital line and no profit to reckon, depreciation stands in for the capital.
         stands_in = not capital and not meanings & {"add-back", "profit", "subtotal"}
         uncounted = () if self.layout else ("tax",) if stands_in else ("tax", "depreciation")
-        for total, parts in overlaps.parts_of_totals(self.kept):
-            self._drop([x for x in parts if x in self.kept], f"part of {quoted(total.name)}")
-        unknown = [line for line in self.kept if line.meaning == "unknown" and not line.chosen]
-        self.questions += doubts.unknown_lines([line for line in unknown if not line.is_empty])
-        self._drop(
-            [line for line in self.kept if not _may_count(line) or line.meaning in uncounted]
-        )
+        unknown = [x for x in self.kept if x.meaning == "unknown" and not (x.chosen or x.is_empty)]
+        self.kept = [line for line in self.kept if line not in unknown]
+        self.unknown = unknown
+        self._drop([x for x in self.kept if not _may_count(x) or x.meaning in uncounted])
         outside = [line for line in self.kept if not line.phase]
+        self.questions += doubts.shared_lines(outside, [line for line in self.kept if line.phase])
         self._drop(outside, "outside the phases")
-        self.questions += doubts.shared_lines(outside, self.kept)
         for own in self._by_phase():
             self._drop_unneeded_volumes(own)
         hidden = [line for line in self.kept if line.is_hidden and not line.is_empty]
@@ -150,22 +151,17 @@ class _Sorter:
                 self.questions.append(doubts.further_revenue(parts, revenues))
         self._drop(parts)
 
-    def _drop_repeats(self, own: list[Line], figures: dict[Line, Floats], years: list[int]) -> None:
+    def _drop_overlaps(
+        self, own: list[Line], figures: dict[Line, Floats], years: list[int]
+    ) -> None:
         if len(own) > MAX_LINES:
             raise InputError(f"{own[0].phase} has more than the limit of {MAX_LINES} lines.")
-        for side in (("revenue",), COSTS, ("volume",), ("tariff",)):
-            first: dict[object, Line] = {}
-            lines = [line for line in own if line.meaning in side]
-            for line in lines:
-                first.setdefault((line.name.casefold(), figures[line].tobytes()), line)
-            self._drop([x for x in lines if x not in first.values()], "the same line again")
-            for found in overlaps.subtotals(list(first.values()), figures, years, self.notes):
-                if isinstance(found, Question):
-                    self.questions.append(found)
-                else:
-                    self._drop([found], "the sum of other lines")
-            shown = [x for x in lines if x in self.kept and not x.is_hidden]
-            self.questions += overlaps.versions(shown)
+        money = [line for line in own if line.meaning in (*_MONEY, "unknown")]
+        for found in overlaps.Overlaps(money, figures, years).find(self.proposal.lines):
+            if isinstance(found, Question):
+                self.questions.append(found)
+            else:
+                self._drop(found.lines, found.reason, sure=True)
 
     def _drop_roll_ups(self, figures: dict[Line, Floats]) -> None:
         def totals(own: list[Line]) -> Floats:
@@ -178,8 +174,13 @@ class _Sorter:
             return np.array([np.prod(parts, axis=0) if parts else revenue, costs])
 
         phases = {own[0].phase: totals(own) for own in self._by_phase()}
-        dropped = overlaps.roll_ups(phases, self.notes)
-        self._drop([line for line in self.kept if line.phase in dropped], "a total of the phases")
+        for found in overlaps.roll_ups(phases, [name.casefold() for name in self.options.phases]):
+            if isinstance(found, Question):
+                keys = [x.key for x in self.kept if found.text.startswith(quoted(x.phase))]
+                self.questions.append(replace(found, about=keys))
+            else:
+                own = [line for line in (*self.kept, *self.unknown) if line.phase == found]
+                self._drop(own, "a total of the phases", sure=True)
 
     def _pick(self, own: list[Line], unit: StatedUnit | None, factors: dict[Line, float]) -> None:
         def pick(line: Line, factor: float) -> Pick:

@@ -1,14 +1,17 @@
 """What the reader proposes to count, what it leaves out and why, and what it still has to ask."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from valuation.checks import MAX_NAME_LENGTH
-from valuation.files.notation.meanings import Meaning
+from valuation.files.notation.meanings import COSTS, Meaning
 from valuation.files.notation.units import StatedUnit, without_unit
 from valuation.files.notation.vocabulary import COST_PREFIX
 from valuation.files.questions import Question
+from valuation.files.survey.labels import line_unit, title_unit
 from valuation.files.survey.lines import Line
+from valuation.files.survey.own_figures import Figure
+from valuation.files.survey.survey import Survey
 from valuation.workspace.picks import ONLY_PHASE, PICK_ROLES, Pick, PickRole
 
 REASONS: dict[Meaning, str] = {
@@ -19,7 +22,8 @@ REASONS: dict[Meaning, str] = {
     "financing": "financing",
     "net": "a net cash flow of other lines",
     "profit": "a profit, which adds up other lines",
-    "subtotal": "a subtotal, or part of another line",
+    "subtotal": "a subtotal",
+    "memo": "a memo, or part of another line",
     "balance": "a balance or a present value",
     "counter": "a counter, flag or date",
     "quantity": "a quantity",
@@ -27,18 +31,19 @@ REASONS: dict[Meaning, str] = {
     "price": "a unit price",
     "tariff": "a unit price",
     "ratio": "a rate or ratio",
-    "unknown": "no sign that it is cash",
+    "unknown": "its label does not say what it is",
 }
 BY_CHOICE = "your choice"
 
 
 @dataclass(frozen=True)
 class LeftOut:
-    """``pick`` would count it."""
+    """``pick`` would count it. ``ways`` are the picks by which it may be cash that is missing."""
 
     pick: Pick
     reason: str
     total: float | None
+    ways: Sequence[Pick] = ()
 
 
 @dataclass
@@ -52,7 +57,6 @@ class Proposal:
     questions: list[Question] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     decimal: str | None = None
-    reconciled: bool = False  # its lines were chosen because they add up to a net row
     tidy: bool = False  # it was read as a table, with a phase and a heading for each line
 
     @property
@@ -72,11 +76,35 @@ class Proposal:
             table_key=f"{line.phase}|{line.heading}".casefold() * self.tidy,
         )
 
-    def leave_out(self, line: Line, unit: StatedUnit, reason: str = "") -> None:
+    def leave_out(self, line: Line, unit: StatedUnit, reason: str = "", sure: bool = False) -> None:
+        """It is ``sure`` to be no missing cash if it is proven to be in another line."""
+        pick = self.pick(line, "revenue" if line.meaning == "revenue" else line.kind, unit)
         if line.chosen == "ignore":
             reason = BY_CHOICE
-        pick = self.pick(line, "revenue" if line.meaning == "revenue" else "cost", unit)
-        self.left_out.append(LeftOut(pick, reason or REASONS[line.meaning], line.amounts.sum()))
+        reason = reason or REASONS.get(line.meaning, "not picked")
+        ways = () if sure else ways_to_count(pick, line)
+        self.left_out.append(LeftOut(pick, reason, line.amounts.sum(), ways))
+
+
+def ways_to_count(pick: Pick, line: Line) -> list[Pick]:
+    low, high = line.amounts.min(), line.amounts.max()
+    if line.meaning not in ("revenue", *COSTS, "financing", "memo", "unknown") or low == high == 0:
+        return []
+    if low < 0 < high:
+        return [replace(pick, role="net")]
+    received, paid = replace(pick, role="revenue"), replace(pick, role=line.kind)
+    if low < 0 or line.meaning in COSTS:
+        return [paid]
+    return [received] if line.meaning == "revenue" else [received, paid]
+
+
+def cell_pick(survey: Survey, cell: Figure, year: int) -> Pick:
+    """For a capital cost that stands in one cell."""
+    unit = line_unit(cell.label, cell.unit, title_unit(survey[cell.sheet].sheet, cell.place[0]))
+    name = line_name(cell.label)
+    return Pick(
+        "capital", cell.key, str(year), name=name, currency=unit.currency, multiple=unit.multiplier
+    )
 
 
 def line_name(label: str) -> str:
@@ -93,3 +121,18 @@ def role_answers(line: Line) -> dict[str, dict[str, object]]:
 
 def ignoring(lines: Sequence[Line]) -> dict[str, object]:
     return {"roles": dict.fromkeys((line.heading for line in lines), "ignore")}
+
+
+def whether_to_count(text: str, lines: Sequence[Line], others: Sequence[Line]) -> Question:
+    """Answers go by heading, so there are none if any of the ``others`` shares one."""
+    headings = {line.heading for line in lines}
+    keys = [line.key for line in lines]
+    if "" in headings or headings & {line.heading for line in others}:
+        return Question(f"{text} Point at any that should count.", about=keys)
+    answers = {"Leave it out" if len(lines) == 1 else "Leave them out": ignoring(lines)}
+    if all(line.meaning in ("revenue", "cost") for line in lines):
+        answers["Count"] = {"roles": {line.heading: line.meaning for line in lines}}
+    elif len(headings) == 1:
+        answers = role_answers(lines[0])
+    flag = f'--column "{lines[0].heading}=cost", or =revenue or =ignore'
+    return Question(f"{text} Say whether to count it ({flag}).", answers, keys)

@@ -1,22 +1,23 @@
 """Choosing the sheet and the way to read it.
 
-A tidy table is taken at its word. A model must add up to its own net cash flow, or be simple enough
-to leave no doubt. Anything else is a guess that the user must confirm.
+Its labels come first. If they leave any doubt, its own net cash flow may settle it. What neither
+settles is asked, and a sheet with much to ask needs pointing at.
 """
 
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from valuation.checks import InputError
-from valuation.files.notation.cells import Caution, listed, quoted
-from valuation.files.notation.meanings import COSTS
+from valuation.files.notation.cells import quoted
+from valuation.files.notation.meanings import COSTS, guess_role
 from valuation.files.notation.units import StatedUnit
-from valuation.files.notation.vocabulary import LINE_ROLES, guess_role
+from valuation.files.notation.vocabulary import LINE_ROLES
 from valuation.files.options import ReadOptions
 from valuation.files.proposals import statement
-from valuation.files.proposals.finishing import finish
+from valuation.files.proposals.finishing import finish, needs_pointing
 from valuation.files.proposals.plain import MAX_LINES, propose_plain
-from valuation.files.proposals.proposal import LeftOut, Proposal
+from valuation.files.proposals.proposal import Proposal
 from valuation.files.questions import Question
 from valuation.files.survey.labels import title_unit
 from valuation.files.survey.layout import Layout, find_layout
@@ -25,15 +26,9 @@ from valuation.files.survey.own_figures import net_rows
 from valuation.files.survey.sums import adds_up_the_rest
 from valuation.files.survey.survey import Survey
 from valuation.files.survey.table import read_table
-from valuation.files.survey.terms import Term, explain, terms_of
 from valuation.workspace.picks import REVENUE_ROLES
 
 _LONGEST_UNHEADED_TABLE = 1000
-_MOST_QUESTIONS = 4  # about a model's rows; beyond that, one guess to check is less work
-_UNCONFIRMED = (
-    "The lines listed are a guess: they could not be confirmed against a net cash flow of the "
-    "workbook's own. Check them, and point at any that are missing."
-)
 
 
 @dataclass(frozen=True)
@@ -43,36 +38,33 @@ class _Reading:
     proposal: Proposal
     layout: bool = False
     phased: bool = False
+    is_broken: bool = False  # a slip in its layout, which no net row can settle
+    notes: Sequence[str] = ()  # on how the table was laid out
 
     @property
     def has_flows(self) -> bool:
         sides = {pick.role in REVENUE_ROLES for pick in self.proposal.picks}
         return len(sides) == 2 or (self.layout and self.phased)
 
-    @property
-    def is_statement(self) -> bool:
-        return any(
-            line.meaning in ("profit", "add-back", "subtotal") for line in self.proposal.lines
-        )
 
-
-def propose(survey: Survey, options: ReadOptions) -> Proposal:
+def propose(survey: Survey, options: ReadOptions, holds: Callable[[Proposal], bool]) -> Proposal:
+    """``holds`` says whether a proposal's lines can be read, and agree with the file."""
     book = survey.book
     names = survey.names if options.sheet is None else [book.spelt(options.sheet)]
     if not names:
         raise InputError(survey.unreadable[0])
     shown = [name for name in names if not book.is_hidden(name)]
-    proposal = _best(survey, shown, options) if shown else None
-    if not (proposal and proposal.picks) and shown != names and options.hidden != "skip":
-        proposal = _best(survey, names, options)
+    proposal = _best(survey, shown, options, holds) if shown else None
+    if not (proposal and proposal.lines) and shown != names and options.hidden != "skip":
+        proposal = _best(survey, names, options, holds)
     proposal = proposal or Proposal(names[0], questions=[Question("Every sheet is hidden.")])
+    finish(survey, proposal, options)
     if book.is_hidden(proposal.sheet) and options.sheet is None and options.hidden != "count":
         text = (
             f"Sheet {quoted(proposal.sheet)} is hidden, and no other has cash flows. Confirm that "
             "it is the one to read (--hidden count)."
         )
         proposal.questions.insert(0, Question(text, {"Read it": {"sheet": proposal.sheet}}))
-    finish(survey, proposal, options)
     return proposal
 
 
@@ -90,43 +82,42 @@ def unmatched_roles(proposal: Proposal, survey: Survey, options: ReadOptions) ->
     return [heading for heading in unknown if not heading.casefold().startswith(numbered)]
 
 
-def _best(survey: Survey, names: Sequence[str], options: ReadOptions) -> Proposal:
+def _best(
+    survey: Survey, names: Sequence[str], options: ReadOptions, holds: Callable[[Proposal], bool]
+) -> Proposal:
     first = _first_with_flows(survey, names, options)
     plain = first.proposal
-    clean = first.has_flows and not plain.questions
-    if first.phased or (
-        clean and first.proposal.has_capital and (first.layout or not first.is_statement)
-    ):
+    is_clean = first.has_flows and not plain.questions
+    is_whole = first.phased or (is_clean and plain.has_capital)
+    if first.is_broken or any(question.fault for question in plain.questions):
+        return plain
+    if is_clean and is_whole and holds(plain):
         return plain
     others = (name for name in survey.names if not survey.book.is_hidden(name))
-    searched = dict.fromkeys([*names, *others])
-    lines = [line for name in searched for line in _answered(survey.lines(name), options)]
-    agreed = clean and _agrees(plain)
-    if agreed and first.proposal.has_capital:
-        return plain
-    irrs = [irr for name in searched for irr in survey[name].irrs]
-    nets = net_rows((line for line in lines if line.sheet.name in names), irrs)
-    solution = statement.solve(survey, lines, nets)
-    if solution and (solution.invests or (not agreed and solution.sheet == plain.sheet)):
-        solved = statement.propose_solved(survey, lines, solution, layout=first.layout)
-        kept = {pick.cells for pick in solved.picks}
-        dropped = [quoted(pick.name) for pick in plain.picks if pick.cells not in kept]
-        if clean and dropped and solved.sheet == plain.sheet:
-            text = (
-                f"Left out, since {solution.net.where} is reached without them: {listed(dropped)}."
-            )
-            solved.notes.append(Caution(text))
-        return solved
-    if agreed or (first.has_flows and first.layout) or (clean and not first.is_statement):
-        return plain
-    if not clean:
-        guess = max((_guess(name, lines) for name in names), key=_promise)
-        much_to_ask = len(plain.questions) > _MOST_QUESTIONS or not first.has_flows
-        elsewhere = guess.sheet != plain.sheet and _promise(guess) > _promise(plain)
-        if _promise(guess)[0] and (elsewhere or much_to_ask):
-            return guess
-    if clean:
-        plain.questions.append(Question(_UNCONFIRMED))
+    by_sheet = {name: answered_lines(survey.lines(name), options) for name in (*names, *others)}
+    if first.layout and plain.tidy:
+        by_sheet[plain.sheet] = list(plain.lines)
+    lines = [line for own in by_sheet.values() for line in own]
+    irrs = [irr for name in by_sheet for irr in survey[name].irrs]
+    # Another sheet's net row may be that of another case.
+    searched = [plain.sheet] if is_whole else names
+    nets = net_rows((line for line in lines if line.sheet.name in searched), irrs)
+    if solution := statement.solve(survey, lines, nets):
+        sheet = solution.net.lines[0].sheet.name
+        is_same = first.layout and sheet == plain.sheet
+        solved = Proposal(sheet, by_sheet[sheet])
+        if is_same and plain.tidy:
+            solved = replace(solved, notes=list(first.notes), decimal=plain.decimal, tidy=True)
+        if solution.invests or (sheet == plain.sheet and not is_clean):
+            return statement.propose_solved(survey, solved, solution, is_same)
+    likeliest = max(names, key=lambda name: _promise(by_sheet[name]))
+    is_elsewhere = _promise(by_sheet[likeliest]) > _promise(plain.lines)
+    if (
+        is_elsewhere
+        and likeliest != plain.sheet
+        and not (is_clean or (first.layout and first.has_flows))
+    ):
+        return needs_pointing(Proposal(likeliest, by_sheet[likeliest]))
     return plain
 
 
@@ -147,22 +138,11 @@ def _first_with_flows(survey: Survey, names: Sequence[str], options: ReadOptions
     )
 
 
-def _guess(name: str, lines: Sequence[Line]) -> Proposal:
-    guess = statement.propose_guess(name, [line for line in lines if line.sheet.name == name])
-    guess.questions.append(Question(_UNCONFIRMED))
-    return guess
-
-
-def _promise(proposal: Proposal) -> tuple[bool, bool, bool, bool]:
+def _promise(lines: Sequence[Line]) -> tuple[bool, ...]:
     """How like a project's cash flows a sheet is."""
-    roles = {pick.role for pick in proposal.picks}
-    sums_up = any(line.meaning in ("profit", "subtotal") for line in proposal.lines)
-    return (
-        "revenue" in roles and len(roles) > 1,
-        bool(net_rows(proposal.lines)),
-        sums_up,
-        "capital" in roles,
-    )
+    meanings = {line.meaning for line in lines if not line.is_empty}
+    has_capital = any(line.is_capital for line in lines)
+    return {"revenue", "cost"} <= meanings, "net" in meanings, "profit" in meanings, has_capital
 
 
 def _read(survey: Survey, name: str, options: ReadOptions) -> _Reading:
@@ -182,8 +162,9 @@ def _read(survey: Survey, name: str, options: ReadOptions) -> _Reading:
         table = read_table(sheet, found, options.roles, options.phases)
         layout = layout and not _is_model(table.lines, wide and not phased)
         phased = phased or len({line.phase for line in table.lines}) > 1
-        tidy = Proposal(name, table.lines, notes=table.notes, tidy=True)
-        reading = _Reading(propose_plain(tidy, table.title, options, layout=layout), layout, phased)
+        tidy = Proposal(name, table.lines, notes=list(table.notes), tidy=True)
+        propose_plain(tidy, table.title, options, layout=layout)
+        reading = _Reading(tidy, layout, phased, notes=table.notes)
         totalled = sum(adds_up_the_rest(line.amounts.tolist(), 0) for line in table.lines) > 1
         settled = reading.has_flows and not totalled and (not tidy.questions or sheet.delimiter)
         if layout or settled or not survey.lines(name):
@@ -191,7 +172,7 @@ def _read(survey: Survey, name: str, options: ReadOptions) -> _Reading:
         fault = None
     except InputError as error:
         fault = Question(str(error))
-    lines = _answered(survey.lines(name), options)
+    lines = answered_lines(survey.lines(name), options)
     layout = layout and not _is_model(lines, wide and not phased)
     blocks, phases = _blocks(name, lines, options, layout), {line.phase for line in lines}
     # Blocks make sense of some tables that are not tidy, but must not paper over a slip in one.
@@ -201,11 +182,11 @@ def _read(survey: Survey, name: str, options: ReadOptions) -> _Reading:
     unhelped = (blocks.questions or not understood) if layout else not lines
     # In a text file, a row that outruns the headings has a separator inside a number.
     slipped = wide and sheet.delimiter and sheet.width > len(found.header.cells)
-    if fault and (slipped or (unhelped and (layout or len(survey.book.names) == 1))):
+    if fault and (slipped or (unhelped and (layout or sheet.delimiter))):
         blocks.questions[:] = [fault, *(q for q in blocks.questions if q.answers and not phased)]
         if phased:  # a guess could mix its phases up
-            blocks.left_out[:0] = [LeftOut(pick, "not read", None) for pick in blocks.picks]
             blocks.picks.clear()
+        return _Reading(blocks, layout, phased, is_broken=layout and phased)
     return _Reading(blocks, layout, phased and (layout or len(phases) > 1))
 
 
@@ -229,10 +210,9 @@ def _is_model(lines: Sequence[Line], by_profit: bool) -> bool:
 
 
 def _blocks(name: str, lines: Sequence[Line], options: ReadOptions, layout: bool) -> Proposal:
-    if len(lines) > _LONGEST_UNHEADED_TABLE:
-        return Proposal(name, lines, questions=[Question(_UNCONFIRMED)])
-    if sum(line.meaning in ("revenue", *COSTS) for line in lines) > MAX_LINES:
-        return _guess(name, lines)
+    phases = Counter(x.phase for x in lines if x.meaning in ("revenue", *COSTS, "unknown"))
+    if len(lines) > _LONGEST_UNHEADED_TABLE or max(phases.values(), default=0) > MAX_LINES:
+        return needs_pointing(Proposal(name, lines))
     title = StatedUnit()
     if lines:
         timeline = lines[0].timeline
@@ -240,7 +220,7 @@ def _blocks(name: str, lines: Sequence[Line], options: ReadOptions, layout: bool
     return propose_plain(Proposal(name, lines), title, options, layout=layout)
 
 
-def _answered(lines: Iterable[Line], options: ReadOptions) -> list[Line]:
+def answered_lines(lines: Iterable[Line], options: ReadOptions) -> list[Line]:
     roles = {heading.casefold(): role for heading, role in options.roles.items()}
     phases = {name.casefold(): phase for name, phase in options.phases.items()}
     answered = []
@@ -254,32 +234,3 @@ def _answered(lines: Iterable[Line], options: ReadOptions) -> list[Line]:
             )
         answered.append(line)
     return answered
-
-
-def _agrees(proposal: Proposal) -> bool:
-    """Whether a model's lines reach its net row, or have none to reach and no revenue twice."""
-    picks = {pick.cells: pick for pick in proposal.picks}
-    counted = [line for line in proposal.lines if line.key in picks]
-    if not (nets := net_rows(proposal.lines)):
-        meanings = {line.meaning for line in proposal.lines}
-        running = any(line.meaning == "cost" and not line.is_capital for line in counted)
-        # Depreciation may hide in a cost line, and running costs in a profit.
-        if "add-back" in meanings and "depreciation" not in meanings:
-            return False
-        if meanings & {"profit", "subtotal"} and not running:
-            return False
-        profits = [line.index for line in proposal.lines if line.meaning == "profit"]
-        earning = [line.index for line in counted if line.meaning == "revenue"]
-        return not any(min(earning, default=0) < i < max(earning, default=0) for i in profits)
-    flows: dict[int, float] = {}
-    capital = []
-    for line in counted:
-        sign = 1 if line.meaning == "revenue" else -1
-        amounts = {y: abs(a) * picks[line.key].factor for y, a in line.by_year.items()}
-        flows |= {year: flows.get(year, 0.0) + sign * amount for year, amount in amounts.items()}
-        capital += [Term(line, "cost", amounts, 1)] * (picks[line.key].role == "capital")
-    aside = [x for x in proposal.lines if x.meaning in ("tax", "financing") and x not in counted]
-    return any(
-        explain(net, flows, [*terms_of(aside, net, unknown=False), *capital], most=6) is not None
-        for net in nets[:4]
-    )

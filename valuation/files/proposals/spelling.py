@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from difflib import SequenceMatcher
 
 _NUMERALS = {
     word: str(number)
@@ -38,13 +39,6 @@ def _parts(name: str) -> tuple[list[str], str]:
 
 
 def _slips(first: str, second: str) -> int:
-    """Letters added, dropped or mistyped, and neighbours swapped (optimal string alignment)."""
-    rows = [list(range(len(second) + 1))]
-    for i, a in enumerate(first, start=1):
-        row = [i]
-        for j, b in enumerate(second, start=1):
-            swapped = i > 1 and j > 1 and (a, first[i - 2]) == (second[j - 2], b)
-            best = min(rows[-1][j] + 1, row[-1] + 1, rows[-1][j - 1] + (a != b))
-            row.append(min(best, rows[-2][j - 2] + 1) if swapped else best)
-        rows.append(row)
-    return rows[-1][-1]
+    """Letters that were added, dropped, mistyped or moved."""
+    same = SequenceMatcher(None, first, second).get_matching_blocks()
+    return max(len(first), len(second)) - sum(block.size for block in same)

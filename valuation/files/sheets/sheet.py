@@ -17,7 +17,9 @@ from valuation.files.notation.cells import (
     normalized,
     quoted,
 )
+from valuation.files.notation.meanings import guess_role
 from valuation.files.notation.numbers import has_marks, looks_numeric
+from valuation.files.notation.vocabulary import LINE_ROLES
 
 MAX_ROWS = 60_000
 MAX_CELLS = 3_000_000
@@ -168,11 +170,18 @@ class Draft:
         )
 
 
-def check_width(row: Row, header: Row) -> None:
-    if len(row.cells) > len(header.cells):
+def check_width(row: Row, header: Row, delimiter: str) -> None:
+    """A remark in a spare column does no harm, unless a stray separator may have put it there."""
+    beyond = row.cells[len(header.cells) :]
+    last = as_text(header.cells[-1])
+    may_have_shifted = delimiter and guess_role(last) not in LINE_ROLES and not looks_numeric(last)
+    if any(map(looks_numeric, beyond)) or (beyond and may_have_shifted):
+        quotes = (
+            ", or put quotes around any number that contains the separator" if delimiter else ""
+        )
         raise InputError(
             f"Row {row.number} has a cell, {quoted(row.cells[-1])}, beyond the last heading. Give "
-            "that column a heading, or put quotes around any number that contains the separator."
+            f"that column a heading{quotes}."
         )
 
 

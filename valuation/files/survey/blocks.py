@@ -6,9 +6,9 @@ from itertools import islice
 
 from valuation.checks import MAX_NAME_LENGTH
 from valuation.files.notation.cells import Cell, as_text, is_error
-from valuation.files.notation.meanings import meaning
+from valuation.files.notation.meanings import guess_role, meaning
 from valuation.files.notation.numbers import looks_numeric
-from valuation.files.notation.vocabulary import guess_role, is_total, split_phase, starts_with_phase
+from valuation.files.notation.vocabulary import is_total, split_phase, starts_with_phase
 from valuation.files.sheets.sheet import Row, Sheet
 from valuation.files.survey.labels import is_heading, label_before
 from valuation.files.survey.lines import Line, Timeline

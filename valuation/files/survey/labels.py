@@ -1,6 +1,7 @@
 """The words around some cells: their label, their unit, and the heading of their section."""
 
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from valuation.files.notation.addresses import Place
@@ -12,6 +13,10 @@ from valuation.files.notation.units import StatedUnit, stated_in_titles, stated_
 from valuation.files.sheets.sheet import Row, Sheet
 from valuation.files.survey.lines import Line
 
+_STATEMENTS = (
+    r"cash|income|profit|p ?& ?l|tax|summary|dcf|irr|npv|returns?|valuation|waterfall|calc|sources"
+    r"|[損损]益|利[潤润]|[現现]金"
+)
 _TITLE_ROWS = 6
 _SECTION_ROWS = 80
 _LONGEST_TITLE = 120
@@ -71,6 +76,16 @@ def depth_of(line: Line) -> tuple[int, int]:
     """How far a row's label is indented: its column, and then its indent within the cell."""
     place = label_before(line.sheet, line.range.places[0], down=False).place or (line.index, 0)
     return place[1], line.sheet.indents.get(place, 0)
+
+
+def is_restated(first: Line, again: Line, lines: Sequence[Line]) -> bool:
+    """Whether like lines are one line in two statements, and not those of two like plants."""
+    headings = [f"{line.section} {line.timeline.label}" for line in (first, again)]
+    statements = [set(re.findall(_STATEMENTS, heading.casefold())) for heading in headings]
+    if first.sheet is not again.sheet or statements[0] != statements[1]:
+        return True
+    between = {line.meaning for line in lines if first.index < line.index < again.index}
+    return headings[0] == headings[1] and bool(between & {"profit", "subtotal"})
 
 
 def is_heading(row: Row) -> bool:

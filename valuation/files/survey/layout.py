@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 
 from valuation.checks import InputError
 from valuation.files.notation.cells import as_text, is_error, listed, quoted
+from valuation.files.notation.meanings import guess_role
 from valuation.files.notation.numbers import looks_numeric
 from valuation.files.notation.periods import names_part, parse_period, parts_a_year
 from valuation.files.notation.units import stated_unit
-from valuation.files.notation.vocabulary import LINE_ROLES, Role, guess_role, is_total, split_phase
+from valuation.files.notation.vocabulary import LINE_ROLES, Role, is_total, split_phase
 from valuation.files.sheets.sheet import Row, Sheet, unit_text, with_units
 
 _HEADER_SEARCH_ROWS = 50

@@ -12,6 +12,7 @@ import numpy as np
 from valuation.checks import MAX_AMOUNT, Floats
 from valuation.files.notation.addresses import Place, Range, address, cell_address, column_letters
 from valuation.files.notation.cells import Cell, Percentage, is_error, quoted
+from valuation.files.notation.glossary import PERHAPS_A_RATE
 from valuation.files.notation.meanings import Meaning, cost_kind, meaning
 from valuation.files.notation.numbers import parse_number
 from valuation.files.notation.periods import Period, yearly_sums
@@ -25,6 +26,7 @@ _BALANCES = (
     r"balance sheet|financial position|^(non.?)?(current )?(assets|liabilities)$"
     r"|[資资][產产][負负][債债]"
 )
+_LARGEST_RATE = 2
 _FLAG_NAMES = ("construction", "operation", "operations", "operating")
 
 
@@ -122,8 +124,10 @@ class Line:
     def kind(self) -> CostKind:
         """A cost that its label does not name, such as “Total”, takes its heading's kind."""
         unnamed = is_generic(self.name) or is_total(self.name) or self.meaning == "unknown"
-        both = re.search("revenue|opex|operat", self.section, re.I)
-        return cost_kind(self.section if unnamed and self.section and not both else self.name)
+        both = re.search("revenue|opex|operat|cash|[現现]金", self.section, re.I)
+        if unnamed and not both and cost_kind(self.section) == "capital":
+            return "capital"
+        return cost_kind(self.name)
 
     @property
     def is_capital(self) -> bool:
@@ -158,29 +162,39 @@ class Line:
 
     @property
     def _evident_meaning(self) -> Meaning:
-        named = meaning(self.name, self.unit)
-        if named in ("unknown", "cost", "revenue") and re.search(_BALANCES, self.section, re.I):
-            return "balance"
-        if (
-            named == "revenue"
-            and bare_words(self.name).startswith("net")
-            and self.amounts.min() < 0
-        ):
-            return "net"  # revenue that is net of every cost
+        named, above = meaning(self.name, self.unit), meaning(self.section)
         if named not in ("unknown", "cost", "revenue", "tax", "net"):
             return named
-        if not any(type(cell) is float and cell for cell in self.cells):
-            filled = [cell for cell in self.cells if cell not in ("", 0.0)]
-            if filled and all(isinstance(c, Percentage) or str(c).endswith("%") for c in filled):
-                return "ratio"
-            if filled and all(isinstance(c, date) or c in ("True", "False") for c in filled):
-                return "counter"
-        if named == "unknown" or bare_words(self.name) in _FLAG_NAMES:
-            used = self.amounts[self.amounts != 0]
-            counts = len(used) > 3 and used[0] == 1 and (np.diff(used) == 1).all()
-            flags = 1 < len(used) < len(self.amounts) and (used == 1).all()
-            return "counter" if counts or flags else named
+        if by_figures := self._meaning_by_figures(named):
+            return by_figures
+        if above == "memo":
+            return "memo"
+        if named != "net" and re.search(_BALANCES, self.section, re.I):
+            return "balance"
+        if is_total(self.name) and above in ("revenue", "cost", "financing"):
+            return above
+        words = bare_words(self.name)
+        if named == "revenue" and words.startswith("net") and self.amounts.min() < 0:
+            return "net"  # revenue that is net of every cost
         return named
+
+    def _meaning_by_figures(self, named: Meaning) -> Meaning | None:
+        filled = [cell for cell in self.cells if cell not in ("", 0.0)]
+        if filled and all(isinstance(c, Percentage) or str(c).endswith("%") for c in filled):
+            return "ratio"
+        if filled and all(isinstance(c, date) or c in ("True", "False") for c in filled):
+            return "counter"
+        used, words = self.amounts[self.amounts != 0], bare_words(self.name)
+        years = [period.year for period in self.timeline.periods]
+        if self.timeline.is_calendar and len(years) > 1 and self.amounts.tolist() == years:
+            return "counter"
+        if named != "unknown" and words not in _FLAG_NAMES:
+            return None
+        counts = len(used) > 3 and used[0] == 1 and (np.diff(used) == 1).all()
+        if counts or (1 < len(used) < len(self.amounts) and (used == 1).all()):
+            return "counter"
+        is_small = np.abs(used).max(initial=0) <= _LARGEST_RATE
+        return "ratio" if is_small and re.search(PERHAPS_A_RATE, words) else None
 
 
 def cell_name(sheet: str, place: Place, *about: object) -> str:

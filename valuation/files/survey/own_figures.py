@@ -22,7 +22,9 @@ _OF_EQUITY = re.compile(
     re.I,
 )
 _OF_PROJECT = re.compile(r"project|un-?lever|ungeared|free|fcf|(pre|before).?(tax|financ)", re.I)
-_PART_OF_CASH = re.compile(r"operat|invest|available|activities", re.I)
+_OF_OPERATIONS = re.compile(
+    r"^(?!.*(invest|after cap)).*(operat|[經经][營营]|[營营営][業业運运])|before (cap|invest)", re.I
+)
 _CAPITAL_HINT = re.compile(r"cap|invest|construct|epc|cost|投[資资]|建[設设]|투자", re.I)
 
 
@@ -48,19 +50,18 @@ class NetRow:
         flows = [self.by_year[year] for year in sorted(self.by_year)]
         return next(flow for flow in flows if abs(flow) > 1e-6 * size) < 0 < max(flows)
 
+    @property
+    def is_operating(self) -> bool:
+        """Whether its label makes it a subtotal before the capital, and so not the final one."""
+        return bool(_OF_OPERATIONS.search(self.lines[0].name))
+
     @cached_property
     def rank(self) -> tuple[bool, ...]:
-        line = self.lines[0]
-        words = f"{line.name} {line.section}"
-        whole = not _PART_OF_CASH.search(line.name)
+        words = f"{self.lines[0].name} {self.lines[0].section}"
         own_irr = self.invests and any(is_among(rate, self.rates) for rate in self.stated_irrs)
-        return (
-            self.invests,
-            not is_of_equity(words),
-            own_irr,
-            whole,
-            bool(_OF_PROJECT.search(words)),
-        )
+        is_final = self.invests and not self.is_operating
+        of_project = bool(_OF_PROJECT.search(words))
+        return is_final, not is_of_equity(words), own_irr, not self.is_operating, of_project
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,7 @@ def net_rows(lines: Iterable[Line], irrs: Iterable[Figure] = ()) -> list[NetRow]
     """The likeliest to be the project's own cash flow come first."""
     groups: dict[object, list[Line]] = {}
     for line in lines:
-        if line.meaning == "net" and abs(line.amounts).max() > _NOISE:
+        if line.meaning == "net" and line.chosen != "ignore" and abs(line.amounts).max() > _NOISE:
             key = line.sheet.name, line.name.casefold(), bool(line.phase)
             repeated = any(other.phase == line.phase for other in groups.get(key, ()))
             groups.setdefault(line if repeated else key, []).append(line)

@@ -4,10 +4,10 @@ import re
 
 from valuation.checks import MAX_PHASES, InputError
 from valuation.files.notation.cells import Caution, as_text, listed, quoted
+from valuation.files.notation.meanings import guess_role
 from valuation.files.notation.periods import parse_period
 from valuation.files.notation.vocabulary import (
     LINE_ROLES,
-    guess_role,
     is_total,
     mentions_total,
     split_phase,

@@ -72,3 +72,12 @@ def find_terms(
             break
         beam, left = list(grown), np.array(list(grown.values()))
     return rounded
+
+
+def differences(total: Floats, parts: Sequence[Floats]) -> list[int]:
+    """The positions where the parts miss the total by more than their rounding."""
+    added = np.sum(parts, axis=0)
+    half_step = 0.5 if (total % 1 == 0).all() else 0.05
+    roundings = len(parts) + 1 if len(parts) > 1 else 1
+    rounding = np.minimum(half_step * roundings, 0.05 * np.abs(added))
+    return np.flatnonzero(np.abs(total - added) > rounding).tolist()

@@ -181,7 +181,7 @@ def _check_roles(sheet: Sheet, layout: Layout) -> None:
 
 
 def _entries(sheet: Sheet, layout: Layout, notes: list[str]) -> Iterator[_Entry]:
-    in_headings, rows = phases_in_headings(layout, notes), list(_data_rows(layout, notes))
+    in_headings, rows = phases_in_headings(layout, notes), list(_data_rows(sheet, layout, notes))
     year, header = layout.column("year"), layout.header.number
     if year and not layout.years:
         times, heading = [(row.number, year.index) for row, _ in rows], year.heading
@@ -213,7 +213,7 @@ def _entries(sheet: Sheet, layout: Layout, notes: list[str]) -> Iterator[_Entry]
                 yield from entry(phase, column.heading, unit, place, when)
 
 
-def _data_rows(layout: Layout, notes: list[str]) -> Iterator[tuple[Row, str]]:
+def _data_rows(sheet: Sheet, layout: Layout, notes: list[str]) -> Iterator[tuple[Row, str]]:
     """Each row that holds flows, with its phase."""
     skipped: dict[str, list[int]] = {}
     spellings: dict[str, str] = {}
@@ -225,7 +225,7 @@ def _data_rows(layout: Layout, notes: list[str]) -> Iterator[tuple[Row, str]]:
         if row.number in sections:
             phase = sections[row.number]
             continue
-        if row.cells == layout.header.cells:
+        if _repeats_heading(row, layout):
             reason = "a repeated heading row"
         elif _is_total_row(named, year, spellings, not layout.years):
             reason = "totals"
@@ -249,7 +249,7 @@ def _data_rows(layout: Layout, notes: list[str]) -> Iterator[tuple[Row, str]]:
         if reason:
             skipped.setdefault(reason, []).append(row.number)
             continue
-        check_width(row, layout.header)
+        check_width(row, layout.header, sheet.delimiter)
         if not named and layout.column("phase"):
             inherited.append(row.number)
         if not (phase := named or phase):
@@ -264,13 +264,26 @@ def _data_rows(layout: Layout, notes: list[str]) -> Iterator[tuple[Row, str]]:
         notes.append(f"A blank phase was read as the one above it in {rows_named(inherited)}.")
 
 
+def _repeats_heading(row: Row, layout: Layout) -> bool:
+    """A second block's years must be those of the first, or its amounts would be misdated."""
+    periods = [parse_period(row[index]) for index in layout.years if row[index] != ""]
+    years = [period.year for period in periods if period and 1900 < period.year < 2200]
+    is_timeline = len(years) == len(periods) > 2 and years == list(range(years[0], years[-1] + 1))
+    if is_timeline and any(row[i] not in ("", layout.header[i]) for i in layout.years):
+        raise InputError(
+            f"Row {row.number} seems to hold other years than row {layout.header.number}."
+        )
+    return is_timeline or row.cells == layout.header.cells
+
+
 def _last_row(layout: Layout) -> int:
     """Short rows that a blank row or a line of text sets off from the last flows are notes."""
 
     def holds_flows(row: Row) -> bool:
         full = len(row.cells) >= len(layout.header.cells) and len(row.filled) > 2
         if layout.years:
-            return full or layout.items.get(layout.text(row, "item")) in LINE_ROLES
+            dated = any(looks_numeric(row[index]) for index in list(layout.years)[1:])
+            return full or dated or layout.items.get(layout.text(row, "item")) in LINE_ROLES
         return full or bool(parse_period(layout.text(row, "year")) and len(row.filled) > 1)
 
     flows = [position for position, row in enumerate(layout.body) if holds_flows(row)]

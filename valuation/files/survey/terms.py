@@ -3,8 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from valuation.files.notation.meanings import Meaning, meaning
-from valuation.files.notation.vocabulary import is_total
+from valuation.files.notation.meanings import Meaning
 from valuation.files.survey.lines import Line
 from valuation.files.survey.own_figures import NetRow
 from valuation.files.survey.sums import aligned, find_terms
@@ -37,7 +36,7 @@ def terms_of(lines: Iterable[Line], net: NetRow, *, unknown: bool) -> Iterator[T
     for line in sorted(lines, key=distance):
         if line.chosen == "ignore" or line.timeline.is_calendar != own.timeline.is_calendar:
             continue
-        found = meaning_in_section(line)
+        found = line.meaning
         near = line.sheet is own.sheet and distance(line)[-1] <= _NEAR
         if found in ("revenue", "cost"):
             total = line.amounts.sum()
@@ -50,16 +49,6 @@ def terms_of(lines: Iterable[Line], net: NetRow, *, unknown: bool) -> Iterator[T
             )
         if signs and line.amounts.any():
             yield from (Term(line, found, line.by_year, sign, line.phase) for sign in signs)
-
-
-def meaning_in_section(line: Line) -> Meaning:
-    """A line that its own label does not explain takes the meaning of its heading."""
-    if line.meaning == "unknown" or (line.meaning == "subtotal" and is_total(line.name)):
-        heading = meaning(line.section) if line.section else "unknown"
-        # A block that calculates revenue or costs holds their quantities and prices too.
-        if heading in ("revenue", "cost") and line.meaning == "subtotal":
-            return heading
-    return line.meaning
 
 
 def explain(

@@ -88,6 +88,35 @@ function leftOutRow(box, line) {
   );
 }
 
+function moneyRow(box, line) {
+  const way = ({ role, label, change }) => {
+    const count = () => box.send("change", { line: line.key, field: "role", value: role });
+    const ariaLabel = `${label}: ${line.name || line.cells}`;
+    return element(
+      "span",
+      { className: "way" },
+      element("b", {}, change),
+      button(label, count, { ariaLabel }),
+    );
+  };
+  return element(
+    "tr",
+    {},
+    nameCell(box, line),
+    element("td", {}, line.reason),
+    element("td", { className: "number" }, line.total),
+    element("td", {}, ...line.ways.map(way)),
+  );
+}
+
+function moneyLeftOut(box) {
+  const { money, moneyTitle, changeHeading } = box.data;
+  if (!money.length) return [];
+  const rows = money.map((line) => moneyRow(box, line));
+  const last = money.some((line) => line.ways[0].change) ? changeHeading : "";
+  return [element("h2", {}, moneyTitle), table(["Line", "Why", "Total", last], rows)];
+}
+
 // A redraw may arrive while the next entry is being typed.
 function keepingFocus(box, redraw) {
   const active = box.contains(document.activeElement) ? document.activeElement : null;
@@ -115,9 +144,10 @@ function keepingFocus(box, redraw) {
 
 export default function (component) {
   const box = part(component, "lines");
-  const { title, note, counted, leftOutTitle, leftOut, more, refusal: refused } = box.data;
-  if (box.pending || !changed(box, [counted, leftOut, note, refused && box.data.done])) return;
-  const open = box.querySelector("details")?.open ?? leftOut.length <= 6;
+  const { title, note, counted, money, leftOutTitle, leftOut, more, refusal: refused } = box.data;
+  if (box.pending || !changed(box, [counted, money, leftOut, note, refused && box.data.done]))
+    return;
+  const open = box.querySelector("details")?.open ?? false;
   const omitted = element("details", { open }, element("summary", {}, leftOutTitle));
   // A model leaves hundreds of lines out, so they are drawn only when they are asked for.
   omitted.ontoggle = () => {
@@ -141,6 +171,7 @@ export default function (component) {
           ]
         : []),
       refusal(refused),
+      ...moneyLeftOut(box),
       ...(leftOut.length ? [omitted] : []),
     ),
   );

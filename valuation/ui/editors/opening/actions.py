@@ -75,7 +75,8 @@ class Desk:
         self.corner = int(action["row"]), int(action["column"])
 
     def _propose(self, _: Mapping[str, Any]) -> None:
-        if not propose(self.work.survey, replace(self.work.options, sheet=self.shown)).picks:
+        options = replace(self.work.options, sheet=self.shown)
+        if not propose(self.work.survey, options, lambda _: True).picks:
             raise InputError("The reader finds no lines of cash on this sheet. Point at them.")
         self.work.answer({"sheet": self.shown})
 

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
@@ -83,7 +84,7 @@ def _saved(upload: Upload, loaded: Loaded) -> None:
 def _import(upload: Upload, desk: Desk) -> None:
     work = desk.work
     outcome = work.outcome
-    project = _as_it_would_be(work)
+    project = outcome.project and _as_it_would_be(work, outcome.project)
     # Each part keeps its place on the page, so that the sheet keeps its scroll and selection.
     asking, result, lines, sheet, about = (st.container() for _ in range(5))
     with asking:
@@ -102,7 +103,7 @@ def _import(upload: Upload, desk: Desk) -> None:
             if project:
                 show(imports.yearly_chart(outcome, project), export=False)
     with lines:
-        parts.lines(desk)
+        parts.lines(desk, partial(_as_it_would_be, work))
     with sheet:
         parts.sheet(desk)
     with about:
@@ -110,10 +111,9 @@ def _import(upload: Upload, desk: Desk) -> None:
         _repeating(upload, work)
 
 
-def _as_it_would_be(work: Import) -> Project | None:
+def _as_it_would_be(work: Import, project: Project) -> Project:
     """The next version of a model is previewed with the gates and the market that it will keep."""
-    project = work.outcome.project
-    if project and work.previous:
+    if work.previous:
         with suppress(InputError):  # pressing Update gives the reason
             return current().workspace.with_flows_of(Workspace(project)).project
     return project

@@ -6,15 +6,18 @@ from typing import Any
 from valuation.checks import InputError
 from valuation.content import imports
 from valuation.content.figures import counted, exact
+from valuation.content.names import in_sentence
 from valuation.files.importing import Outcome
 from valuation.files.notation.addresses import is_range
 from valuation.files.notation.meanings import cost_kind
+from valuation.files.proposals.proposal import LeftOut
 from valuation.files.questions import Question
 from valuation.ui.components.scripts import mount
 from valuation.ui.display import without_flags
 from valuation.ui.editors.opening.actions import Desk
 from valuation.ui.editors.opening.window import first_of_interest, window
 from valuation.ui.state import inbox
+from valuation.workspace.picks import Pick
 
 _MOST_LEFT_OUT = 300
 
@@ -33,8 +36,10 @@ def questions(desk: Desk) -> None:
     )
 
 
-def lines(desk: Desk) -> None:
+def lines(desk: Desk, as_valued: imports.Valued) -> None:
     outcome = desk.work.outcome
+    in_view = [line for line in outcome.left_out[: imports.IN_VIEW] if line.ways]
+    others = outcome.left_out[len(in_view) :]
     totals = {line.pick.key: float(line.flows.sum()) for line in outcome.counted}
     doubted = {key for question in outcome.questions for key in question.about}
     _mount(
@@ -58,18 +63,32 @@ def lines(desk: Desk) -> None:
             }
             for pick in outcome.picks
         ],
-        leftOutTitle=imports.left_out_title(outcome),
-        leftOut=[
-            {
-                **{name: getattr(line.pick, name) for name in ("key", "name", "cells")},
-                "reason": line.reason,
-                "total": imports.total_text(outcome, line.total),
-                "inFile": is_range(line.pick.cells),
-            }
-            for line in outcome.left_out[:_MOST_LEFT_OUT]
+        moneyTitle=f"{counted(len(in_view), 'line')} of money left out",
+        changeHeading=imports.NPV_CHANGE,
+        money=[
+            _left_out(outcome, line)
+            | {"ways": [_way(outcome, pick, as_valued) for pick in line.ways]}
+            for line in in_view
         ],
-        more=len(outcome.left_out[_MOST_LEFT_OUT:]),
+        leftOutTitle=f"{counted(len(others), 'other line' if in_view else 'line')} left out",
+        leftOut=[_left_out(outcome, line) for line in others[:_MOST_LEFT_OUT]],
+        more=len(others[_MOST_LEFT_OUT:]),
     )
+
+
+def _left_out(outcome: Outcome, line: LeftOut) -> dict[str, Any]:
+    return {
+        **{name: getattr(line.pick, name) for name in ("key", "name", "cells")},
+        "reason": line.reason,
+        "total": imports.total_text(outcome, line.total),
+        "inFile": is_range(line.pick.cells),
+    }
+
+
+def _way(outcome: Outcome, pick: Pick, as_valued: imports.Valued) -> dict[str, str]:
+    role = cost_kind(pick.name) if pick.role == "cost" else pick.role
+    label = "Count it" if role == "net" else f"Count as {in_sentence(imports.ROLE_NAMES[role])}"
+    return {"role": role, "label": label, "change": imports.npv_change(outcome, pick, as_valued)}
 
 
 def sheet(desk: Desk) -> None:
@@ -107,7 +126,7 @@ def sheet(desk: Desk) -> None:
 def _answers(question: Question, has_lines: bool) -> list[str]:
     if question.answers or question.fault or not has_lines:
         return list(question.answers)
-    return ["The lines below are right"]
+    return ["The lines counted are right"]
 
 
 def _roles() -> list[tuple[str, str]]:

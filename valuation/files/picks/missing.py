@@ -1,0 +1,166 @@
+"""Money that a file holds, and that the lines counted may be missing."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+
+import numpy as np
+
+from valuation.checks import Floats
+from valuation.files.notation.cells import Caution, Cell, Percentage, quoted
+from valuation.files.notation.meanings import NOT_MONEY, meaning
+from valuation.files.notation.numbers import looks_numeric
+from valuation.files.notation.vocabulary import is_generic, mentions_total
+from valuation.files.options import ReadOptions
+from valuation.files.picks.amounts import Counted, net_flows, sheets_of
+from valuation.files.proposals.propose import answered_lines
+from valuation.files.survey.labels import is_restated
+from valuation.files.survey.lines import Line
+from valuation.files.survey.own_figures import NetRow
+from valuation.files.survey.sums import aligned, find_terms
+from valuation.files.survey.survey import Survey
+from valuation.model.dcf import irr
+
+NO_CAPITAL = "No capital outflow was found"
+_PLAUSIBLE_RETURNS = -0.10, 0.40
+_ONE_OFF_YEARS = 3
+_MOST_PARTS = 16
+_NEAR = 8  # lines
+
+
+def unexplained(
+    net: NetRow, counted: Sequence[Counted], named: Collection[str], lines: Sequence[Line]
+) -> list[Line]:
+    """Cash that stands with the net row or just after it, and is in no line that is counted.
+
+    Lines elsewhere are the model's workings, unless they have a like net row of their own.
+    """
+    row, picked = net.lines[-1], {line.pick.cells for line in counted} | set(named)
+    own = [x for x in lines if x.sheet is row.sheet and not (x.is_empty or x.meaning in NOT_MONEY)]
+    free = [line for line in own if not line.chosen and line.key not in picked]
+    for rival in (line for line in own if line.name == row.name and line not in net.lines):
+        first, last = sorted((row, rival), key=lambda line: line.index)
+        block = [x for x in free if x.section == rival.section and x.meaning in ("revenue", "cost")]
+        block = [line for line in block if (line.index > first.index) == (rival is last)]
+        if any(x.meaning == "revenue" for x in block) and not is_restated(first, last, own):
+            return block
+    after = [x for x in free if x.index > row.index and meaning(x.section) != "financing"][:_NEAR]
+    carried = _carried_down(net, after)
+
+    def is_in_view(line: Line) -> bool:
+        if line.meaning != "unknown":
+            stands = line in after or line.section == row.section
+            return stands and line.meaning in ("revenue", "cost")
+        # A figure in the first columns is a result, such as a payback, and no year's cash.
+        steps = np.flatnonzero(line.amounts).tolist()
+        is_one_off = 0 < len(steps) <= _ONE_OFF_YEARS and steps[-1] > 1
+        return line in carried or (is_one_off and line in after)
+
+    # The net row cannot tell an unclear line from an equal one that is set aside or undoes it.
+    beside = [
+        x for x in free if x.section == row.section and x.meaning in ("revenue", "cost", "unknown")
+    ]
+    beside += [line for line in own if line.key in named]
+    rows = np.abs(aligned([line.by_year for line in beside])[1])
+    masked = [
+        line
+        for i, line in enumerate(beside)
+        if line in free and line.meaning == "unknown" and _parts(rows[i], np.delete(rows, i, 0))
+    ]
+    return not_within(list(filter(is_in_view, free)), free, counted) or masked
+
+
+def not_within(
+    lines: Sequence[Line], beside: Sequence[Line], counted: Sequence[Counted]
+) -> list[Line]:
+    """The lines that are neither sums of counted ones nor, with some ``beside`` them, parts."""
+    if not lines:
+        return []
+    pool = list(dict.fromkeys([*lines, *(x for x in beside if x.meaning == "unknown")]))
+    rows = np.abs(aligned([x.by_year for x in counted] + [x.by_year for x in pool])[1])
+    ours, theirs = rows[: len(counted)], rows[len(counted) :]
+    held = set()
+    for line, total in zip(counted, ours, strict=True):
+        name = line.pick.name
+        side = "revenue" if line.flows.sum() > 0 else "cost"
+        fits = (theirs <= total * 1.001 + 1e-9).all(axis=1)
+        fitting = [i for i, x in enumerate(pool) if fits[i] and x.meaning in (side, "unknown")]
+        # A total holds what fits in it. So does a generic line that has parts, which may nest.
+        is_whole = mentions_total(name) or (is_generic(name) and _parts(total, theirs[fitting]))
+        held |= {i for i in fitting if is_whole and pool[i].meaning == side}
+        while fitting and (parts := _parts(total, theirs[fitting])):
+            held |= {fitting[i] for i in parts}
+            fitting = [each for i, each in enumerate(fitting) if i not in parts]
+    earning = np.array([line.flows.sum() > 0 for line in counted])
+    held |= {
+        i
+        for i, x in enumerate(lines)
+        if _parts(theirs[i], ours[earning == (x.meaning == "revenue")])
+    }
+    return [line for i, line in enumerate(lines) if i not in held]
+
+
+def lacks_capital(counted: Sequence[Counted]) -> bool:
+    has_capital = any(line.pick.role == "capital" and line.flows.any() for line in counted)
+    return not has_capital and _first(net_flows(counted)) > 0
+
+
+def places_for_capital(
+    survey: Survey, counted: Sequence[Counted], options: ReadOptions
+) -> Iterator[str]:
+    """Any other figures of the file, on a sheet that is read or on another."""
+    used, picked = sheets_of(x.pick for x in counted), {x.pick.cells for x in counted}
+    shown = [name for name in survey.names if not survey.book.is_hidden(name)]
+    for name in shown if options.sheet is None else used:
+        yield from (cell.where for cell in survey[name].capital_cells)
+        lines = answered_lines(survey.lines(name), options)
+        if name in used:
+            left = (x for x in lines if x.key not in picked and not (x.is_empty or x.chosen))
+            yield from (x.where for x in left if x.meaning in ("cost", "financing", "unknown"))
+        rows = {row for x in lines for row, _ in (*x.range.places, *x.timeline.cells.places)}
+        loose = (r for r in survey[name].sheet.rows if name not in used or r.number not in rows)
+        if row := next((r for r in loose if any(map(_is_amount, r.cells))), None):
+            if name not in used:
+                yield f"sheet {quoted(name)}"
+            elif lines:
+                yield f"row {row.number}"
+
+
+def implausible(counted: Sequence[Counted]) -> list[str]:
+    if lacks_capital(counted):
+        return [
+            Caution(
+                f"{NO_CAPITAL}: the project has no outflow before its revenue. If its capital cost "
+                "stands elsewhere, point at it and give its year (--pick)."
+            )
+        ]
+    by_year = net_flows(counted)
+    flows = np.array([by_year.get(year, 0.0) for year in range(min(by_year), max(by_year) + 1)])
+    rates, (low, high) = irr(flows), _PLAUSIBLE_RETURNS
+    if any(low <= rate <= high for rate in rates) or not flows.any():
+        return []
+    found = f"The return, {max(rates):.1%} a year," if rates else "A project with no IRR"
+    advice = "Check for a line that is missing, repeated or in another unit."
+    return [Caution(f"{found} is implausible. {advice}")]
+
+
+def _carried_down(net: NetRow, after: Sequence[Line]) -> list[Line]:
+    """Lines that a later one adds to the net row, which is then not the last word."""
+    flows, *rows = aligned([net.by_year, *(line.by_year for line in after)])[1]
+    for place, later in enumerate(rows[1:], start=1):
+        signed = np.array([sign * row for row in rows[:place] for sign in (1, -1)])
+        owners = [index // 2 for index in range(len(signed))]
+        if found := find_terms(later - flows, signed, owners, total=later, most=3):
+            return [after[owners[index]] for index in found]
+    return []
+
+
+def _parts(total: Floats, rows: Floats) -> list[int] | None:
+    return find_terms(total, rows, range(len(rows)), total=total, most=_MOST_PARTS)
+
+
+def _first(flows: Mapping[int, float]) -> float:
+    size = max(map(abs, flows.values()))
+    return next((flows[year] for year in sorted(flows) if abs(flows[year]) > 1e-9 * size), 0)
+
+
+def _is_amount(cell: Cell) -> bool:
+    return looks_numeric(cell) and not (isinstance(cell, Percentage) or str(cell).endswith("%"))

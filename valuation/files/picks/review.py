@@ -1,0 +1,123 @@
+"""What some picks come to: a project, how it agrees with the file, and what is still in doubt."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
+
+from valuation.checks import InputError
+from valuation.files.notation.cells import Caution, listed, quoted
+from valuation.files.options import ReadOptions
+from valuation.files.picks import missing
+from valuation.files.picks.amounts import Counted, sheets_of
+from valuation.files.picks.project import Reading, build_project, read_picks
+from valuation.files.picks.reconciliation import Reconciliation, reconcile
+from valuation.files.proposals.proposal import LeftOut, Proposal, cell_pick
+from valuation.files.proposals.propose import answered_lines
+from valuation.files.questions import Question
+from valuation.files.survey.labels import unit_of
+from valuation.files.survey.lines import Line
+from valuation.files.survey.survey import Survey
+from valuation.model.project import Project
+from valuation.workspace.picks import Pick
+
+_MOST_CELLS_OFFERED = 6
+
+
+@dataclass
+class Review:
+    """``doubts`` are asked of the reader's own picks. ``offers`` stand outside its lines."""
+
+    reading: Reading
+    faults: list[Question]
+    notes: list[str]
+    project: Project | None = None
+    reconciliation: Reconciliation = field(default_factory=Reconciliation)
+    doubts: list[Question] = field(default_factory=list)
+    offers: list[LeftOut] = field(default_factory=list)
+
+    @property
+    def holds(self) -> bool:
+        return bool(self.project) and not self.doubts
+
+
+def review(
+    survey: Survey,
+    proposal: Proposal,
+    picks: Sequence[Pick],
+    options: ReadOptions,
+    dismissed: Collection[str] = (),
+) -> Review:
+    """``dismissed`` are the cells of lines that the user has left out."""
+    notes: list[str] = []
+    decimal = options.decimal or proposal.decimal
+    reading = read_picks(survey.book, picks, decimal, options.ignore_cost_signs, notes)
+    found = Review(reading, list(reading.faults), notes)
+    if not reading.counted or reading.faults:
+        return found
+    try:
+        found.project = build_project(survey.book.source.title, reading.counted, notes)
+    except InputError as error:
+        found.faults.append(Question(str(error), fault=True))
+        return found
+    used = sheets_of(picks)
+    shown = (name for name in survey.names if not survey.book.is_hidden(name))
+    by_sheet = {name: answered_lines(survey.lines(name), options) for name in (*used, *shown)}
+    if proposal.tidy:
+        by_sheet[proposal.sheet] = list(proposal.lines)
+    # Another sheet's net row may belong to another case than the table.
+    names = used if proposal.tidy else by_sheet
+    lines = [
+        replace(x, decimal=",") if reading.decimal == "," else x for n in names for x in by_sheet[n]
+    ]
+    irrs = [irr for name in by_sheet for irr in survey[name].irrs]
+    found.reconciliation = reconcile(reading.counted, lines, irrs, dismissed)
+    found.doubts += filter(None, [found.reconciliation.question])
+    notes += missing.implausible(reading.counted)
+    _look_for_capital(survey, found, options)
+    if options.sheet is None and not options.picks:
+        others = {name: own for name, own in by_sheet.items() if name not in used}
+        own = {line.name for name in used for line in by_sheet[name]}
+        _look_at_other_sheets(found, own, others, dismissed)
+    return found
+
+
+def _look_for_capital(survey: Survey, found: Review, options: ReadOptions) -> None:
+    counted = found.reading.counted
+    if any(line.pick.role == "capital" for line in counted) or found.reconciliation.agrees:
+        return
+    cells = [cell for name in survey.names for cell in survey[name].capital_cells]
+    earning = [y for line in counted for y, flow in line.by_year.items() if flow > 0]
+    year = min(min(year for line in counted for year in line.by_year), min(earning, default=1) - 1)
+    for cell in sorted(cells, key=lambda cell: -abs(cell.value))[:_MOST_CELLS_OFFERED]:
+        pick = cell_pick(survey, cell, max(year, 0))
+        found.offers.append(LeftOut(pick, f"one cell, taken in {pick.when}", cell.value, [pick]))
+    places = list(missing.places_for_capital(survey, counted, options))
+    if places and (cells or missing.lacks_capital(counted)):
+        text = f"{missing.NO_CAPITAL}. It may be in {listed(places, 3)}. Point at it if so."
+        found.doubts.insert(0, Question(text))
+
+
+def _look_at_other_sheets(
+    found: Review, labels: set[str], others: dict[str, list[Line]], dismissed: Collection[str]
+) -> None:
+    """A whole table may be another case. A few lines alone are more likely a part of this one."""
+    counted: Sequence[Counted] = found.reading.counted
+    for sheet, lines in others.items():
+        cash = [x for x in lines if x.meaning in ("revenue", "cost") and not x.is_empty]
+        cash = [line for line in cash if line.chosen != "ignore" and line.key not in dismissed]
+        is_twin = labels <= {line.name for line in lines}
+        if found.reconciliation.agrees and not is_twin:
+            continue
+        if not (loose := cash if is_twin else missing.not_within(cash, lines, counted)):
+            continue
+        offered = Proposal(sheet)
+        for line in loose:
+            offered.leave_out(line, unit_of(line), "on another sheet")
+        found.offers += offered.left_out
+        text = f"Lines that look like cash also stand on {quoted(sheet)}, and are not counted."
+        if len({line.meaning for line in cash}) > 1:
+            found.notes.append(Caution(f"{text} If they are a further phase, point at them."))
+        else:
+            first = sheets_of(line.pick for line in counted)[0]
+            advice = f'Count any that should be, or read one sheet alone (--sheet "{first}").'
+            answers = {"Leave them out": {"sheet": first}}
+            found.doubts.append(Question(f"{text} {advice}", answers, [x.key for x in loose]))
