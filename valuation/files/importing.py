@@ -166,7 +166,9 @@ class Import:
         if found.project:
             notes += following.fixed_years(self.previous, picks, found.project)
             questions += self._counted_twice(found.reading, notes)
-        if not (questions or options.picks or self.previous):
+        # What the user pointed at, in this version or the last, is taken as given.
+        is_proposed = proposal.picks and not options.picks and (proposal.tidy or not self.previous)
+        if is_proposed and not questions:
             questions += [q for q in found.doubts if self._is_open(q, found)][:1]
         if any(q.text.startswith(missing.NO_CAPITAL) for q in questions) or self._has_no_capital:
             notes = [note for note in notes if not note.startswith(missing.NO_CAPITAL)]

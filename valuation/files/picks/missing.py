@@ -20,6 +20,7 @@ from valuation.files.survey.survey import Survey
 from valuation.model.dcf import irr
 
 NO_CAPITAL = "No capital outflow was found"
+_CASH = ("revenue", "cost")
 _PLAUSIBLE_RETURNS = -0.10, 0.40
 _ONE_OFF_YEARS = 3
 _MOST_PARTS = 16
@@ -29,43 +30,24 @@ _NEAR = 8  # lines
 def unexplained(
     net: NetRow, counted: Sequence[Counted], named: Collection[str], lines: Sequence[Line]
 ) -> list[Line]:
-    """Cash that stands with the net row or just after it, and is in no line that is counted.
+    """Cash that the net row does not settle, apart from the differences that are ``named``.
 
-    Lines elsewhere are the model's workings, unless they have a like net row of their own.
+    Lines that stand neither with it nor just after it are the model's workings.
     """
     row, picked = net.lines[-1], {line.pick.cells for line in counted} | set(named)
     own = [x for x in lines if x.sheet is row.sheet and not (x.is_empty or x.meaning in NOT_MONEY)]
     free = [line for line in own if not line.chosen and line.key not in picked]
-    for rival in (line for line in own if line.name == row.name and line not in net.lines):
-        first, last = sorted((row, rival), key=lambda line: line.index)
-        block = [x for x in free if x.section == rival.section and x.meaning in ("revenue", "cost")]
-        block = [line for line in block if (line.index > first.index) == (rival is last)]
-        if any(x.meaning == "revenue" for x in block) and not is_restated(first, last, own):
-            return block
+    beside = [x for x in free if x.section == row.section and x.meaning in (*_CASH, "unknown")]
     after = [x for x in free if x.index > row.index and meaning(x.section) != "financing"][:_NEAR]
-    carried = _carried_down(net, after)
-
-    def is_in_view(line: Line) -> bool:
-        if line.meaning != "unknown":
-            stands = line in after or line.section == row.section
-            return stands and line.meaning in ("revenue", "cost")
-        # A figure in the first columns is a result, such as a payback, and no year's cash.
-        steps = np.flatnonzero(line.amounts).tolist()
-        is_one_off = 0 < len(steps) <= _ONE_OFF_YEARS and steps[-1] > 1
-        return line in carried or (is_one_off and line in after)
-
-    # The net row cannot tell an unclear line from an equal one that is set aside or undoes it.
-    beside = [
-        x for x in free if x.section == row.section and x.meaning in ("revenue", "cost", "unknown")
-    ]
-    beside += [line for line in own if line.key in named]
-    rows = np.abs(aligned([line.by_year for line in beside])[1])
-    masked = [
-        line
-        for i, line in enumerate(beside)
-        if line in free and line.meaning == "unknown" and _parts(rows[i], np.delete(rows, i, 0))
-    ]
-    return not_within(list(filter(is_in_view, free)), free, counted) or masked
+    added = [*filter(_is_late_one_off, after), *_carried_down(net, after)]
+    near = [x for x in free if x.meaning in _CASH and (x in beside or x in after)]
+    near += [line for line in dict.fromkeys(added) if line.meaning == "unknown"]
+    aside = [line for line in own if line.key in named]
+    return (
+        _rival_block(net, own, free)
+        or not_within(near, free, counted)
+        or _masked(beside if aside else not_within(beside, free, counted), aside)
+    )
 
 
 def not_within(
@@ -90,11 +72,10 @@ def not_within(
             held |= {fitting[i] for i in parts}
             fitting = [each for i, each in enumerate(fitting) if i not in parts]
     earning = np.array([line.flows.sum() > 0 for line in counted])
-    held |= {
-        i
-        for i, x in enumerate(lines)
-        if _parts(theirs[i], ours[earning == (x.meaning == "revenue")])
-    }
+    for i, each in enumerate(lines):
+        sides = {"revenue": [earning], "cost": [~earning]}.get(each.meaning, [earning, ~earning])
+        if any(_parts(theirs[i], ours[own]) for own in sides):
+            held.add(i)
     return [line for i, line in enumerate(lines) if i not in held]
 
 
@@ -140,6 +121,31 @@ def implausible(counted: Sequence[Counted]) -> list[str]:
     found = f"The return, {max(rates):.1%} a year," if rates else "A project with no IRR"
     advice = "Check for a line that is missing, repeated or in another unit."
     return [Caution(f"{found} is implausible. {advice}")]
+
+
+def _rival_block(net: NetRow, own: Sequence[Line], free: Sequence[Line]) -> list[Line]:
+    """Another case, or a like plant, has its own revenue and a net row of the same name."""
+    row = net.lines[-1]
+    for rival in (line for line in own if line.name == row.name and line not in net.lines):
+        first, last = sorted((row, rival), key=lambda line: line.index)
+        block = [x for x in free if x.section == rival.section and x.meaning in _CASH]
+        block = [line for line in block if (line.index > first.index) == (rival is last)]
+        if any(x.meaning == "revenue" for x in block) and not is_restated(first, last, own):
+            return block
+    return []
+
+
+def _masked(beside: Sequence[Line], named: Sequence[Line]) -> list[Line]:
+    """The net row cannot tell an unclear line from an equal one that is set aside or undoes it."""
+    rows = np.abs(aligned([line.by_year for line in (*beside, *named)])[1])
+    unclear = [i for i, line in enumerate(beside) if line.meaning == "unknown"]
+    return [beside[i] for i in unclear if _parts(rows[i], np.delete(rows, i, 0))]
+
+
+def _is_late_one_off(line: Line) -> bool:
+    """Such as an end value. A figure in the first columns is a result, such as a payback."""
+    steps = np.flatnonzero(line.amounts).tolist()
+    return 0 < len(steps) <= _ONE_OFF_YEARS and steps[-1] > 1
 
 
 def _carried_down(net: NetRow, after: Sequence[Line]) -> list[Line]:
