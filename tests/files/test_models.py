@@ -164,7 +164,7 @@ def test_one_phase_s_net_row_never_stands_for_the_whole():
 def test_two_cases_on_one_sheet_are_asked_about():
     low = [MODEL[0], ["Revenue", *times(0.9, REVENUE)], *MODEL[2:]]
     low.append(["Net cash flow", *np.subtract(NET, times(0.1, REVENUE))])
-    with pytest.raises(InputError, match=r"Neither counted nor in .* “Revenue” \(Model, row 9\)"):
+    with pytest.raises(InputError, match=r"Left out, and not in .* “Revenue” \(Model, row 9\)"):
         read(workbook(Model=[["Base case"], *MODEL, ["Net cash flow", *NET], ["Low case"], *low]))
 
 

@@ -105,15 +105,15 @@ def test_only_a_final_net_row_reconciles(rows, agrees):
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        ([*MODEL, ["Insurance", *[7] * 8], ["Net", *NET]], "Neither counted nor .*“Insurance”"),
-        ([*MODEL, ["Net", *NET], ["Sale of depot", *[0] * 7, 90]], "Neither .*“Sale of depot”"),
+        ([*MODEL, ["Insurance", *[7] * 8], ["Net", *NET]], "Left out, .*“Insurance”"),
+        ([*MODEL, ["Net", *NET], ["Sale of depot", *[0] * 7, 90]], "Left out, .*“Sale of depot”"),
         (
             [*MODEL, ["Net", *NET], ["Extras", *OPEX[::-1]], ["All in", *np.add(NET, OPEX[::-1])]],
-            "Neither .*“Extras”",
+            "Left out, .*“Extras”",
         ),
         (
             [["North"], *MODEL, ["Net", *NET], ["South"], *MODEL, ["Net", *NET]],
-            r"Neither .*“Revenue” \(Model, row 9\)",
+            r"Left out, .*“Revenue” \(Model, row 9\)",
         ),
         ([["Plant", 800], *MODEL[:3]], "No capital outflow was found. It may be in row 1"),
         ([*MODEL, ["Turnover", *times(1.02, REVENUE)]], "may be the same money"),

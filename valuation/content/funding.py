@@ -71,8 +71,9 @@ def funding_summary(workspace: Workspace, funding: Funding) -> tuple[Cards, Text
     """``funding`` is that of the workspace's case."""
     project = workspace.case
     plan, (bid_card, bid) = funding_plan(project, funding), _bid(workspace, funding)
+    cuts = _cuts(plan, (workspace.funding or funding).years)
     paragraphs = [
-        _cuts(plan, (workspace.funding or funding).years),
+        cuts,
         _cover(project, plan),
         _sizing(project, plan),
         _irrs(plan),
@@ -81,7 +82,8 @@ def funding_summary(workspace: Workspace, funding: Funding) -> tuple[Cards, Text
         "values, whose WACC already prices it.",
     ]
     cards = Cards([*plan_cards(project, funding), bid_card])
-    return cards, Text(_finding(plan), [*filter(None, paragraphs)], folded=True)
+    title = _finding(plan) + (", with a term cut to fit" if cuts else "")
+    return cards, Text(title, [*filter(None, paragraphs)], folded=True)
 
 
 def cover_line(workspace: Workspace) -> str:

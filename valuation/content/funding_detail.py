@@ -146,7 +146,7 @@ def _loans(project: Project, plan: FundingPlan, money: Money) -> Table:
         repaying = np.flatnonzero(loan.principal > 1e-9 * plan.debt) + project.first_year
         when = f"{repaying[0]} to {repaying[-1]}" if len(repaying) else NONE
         sizes = percent(loan.gearing, 1), money(loan.debt), figures.number(loan.years, 0)
-        rows.append([name, *sizes, when, ratio_text(llcrs.get(name))])
+        rows.append([name, *sizes, ratio_text(llcrs.get(name)), when])
     grace = f", with {figures.counted(funding.grace_years, 'year')} of interest alone" * bool(
         funding.grace_years
     )
@@ -159,7 +159,7 @@ def _loans(project: Project, plan: FundingPlan, money: Money) -> Table:
         f"{exact_percent(funding.rate)}",
         f"Repayment: {REPAYMENT_NAMES[funding.repayment].lower()}{grace}. Gearing is the share of "
         f"the phase's building costs, net of grant.{reserve * bool(funding.reserve_months)}",
-        ["Phase", "Gearing", f"Debt ({money.unit})", "Years", "Principal is repaid", "LLCR"],
+        ["Phase", "Gearing", f"Debt ({money.unit})", "Years", "LLCR", "Principal is repaid"],
         rows,
     )
 

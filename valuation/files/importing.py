@@ -27,6 +27,8 @@ from valuation.model.project import Project
 from valuation.workspace import Workspace
 from valuation.workspace.picks import ONLY_PHASE, Origin, Pick
 
+_HELD = "in the lines that are counted"
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -175,7 +177,7 @@ class Import:
         return Outcome(
             picks,
             found.reading.counted,
-            self._left_out(picks, found.offers),
+            self._left_out(picks, found),
             questions,
             list(dict.fromkeys(notes)),
             found.project,
@@ -266,7 +268,7 @@ class Import:
             proposal.leave_out(line, unit_of(line))
         return proposal
 
-    def _left_out(self, picks: Sequence[Pick], offers: Sequence[LeftOut]) -> list[LeftOut]:
+    def _left_out(self, picks: Sequence[Pick], found: Review) -> list[LeftOut]:
         """Those that may be missing cash come first, the largest at the top."""
         taken = [cells for pick in picks for cells in (pick.cells, pick.times) if cells]
         totals = {line.key: line.amounts.sum() for line in self.proposal.lines if self._dismissed}
@@ -275,7 +277,13 @@ class Import:
             for pick in self._dismissed.values()
             if pick not in picks
         ]
-        once = {line.pick.cells: line for line in (*offers, *self.proposal.left_out, *removed)}
+        own = [
+            replace(line, reason=_HELD, ways=())
+            if line.ways and line.pick.cells in found.held
+            else line
+            for line in self.proposal.left_out
+        ]
+        once = {line.pick.cells: line for line in (*found.offers, *own, *removed)}
         lines = [x for x in once.values() if not any(overlap(x.pick.cells, c) for c in taken)]
         if len(phases := {pick.phase for pick in picks}) == 1:
             lines = [_in_phase(x, *phases) if x.pick.phase == ONLY_PHASE else x for x in lines]

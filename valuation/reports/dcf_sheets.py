@@ -123,4 +123,8 @@ def _watch_flows(inputs: InputsSheet, project: Project, heading_row: int) -> Non
         Rule(f"AND({','.join(same_shape)})", "keep their lines and years"),
         Rule(f"AND(COUNT({cells})=COUNTA({cells}),MIN({cells})>=0)", "be numbers, none negative"),
     ]
-    inputs.watch("The cash flows", rules, is_unchanged(CASH_FLOW_SHEET, rows, columns, amounts))
+    inputs.watch(
+        "The cash flows, on the next sheet",
+        rules,
+        is_unchanged(CASH_FLOW_SHEET, rows, columns, amounts),
+    )

@@ -68,7 +68,7 @@ def _summary(sheet: Sheet, report: Report, live: dict[str, Formula]) -> None:
     project = report.workspace.case
     result, money = value_project(project), Money.of(project)
     sheet.row([report.title], "title")
-    sheet.row([summary.basis_line(report.workspace)], "note")
+    sheet.strike(CHANGED, sheet.row([summary.basis_line(report.workspace)], "note"))
     sheet.row([report.stamp], "note")
     verdict = report.brief.verdict
     first = sheet.row([WARNING], "warning") + 1

@@ -89,7 +89,7 @@ def _compared(
         note = "That row has no capital in it, so it does not show that the lines are complete."
         return Reconciliation(None, [*findings, note], net.by_year)
     if loose := unexplained(net, counted, [_cells(term) for term in terms], lines):
-        text = f"Neither counted nor in {net.where}: {listed((x.where for x in loose), 4)}."
+        text = f"Left out, and not in {net.where}: {listed((x.where for x in loose), 4)}."
         question = whether_to_count(text, loose, [line for line in lines if line not in loose])
         return Reconciliation(False, [text], net.by_year, question=question)
     kinds = sorted({term.meaning for term in terms})

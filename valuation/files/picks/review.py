@@ -24,7 +24,8 @@ _MOST_CELLS_OFFERED = 6
 
 @dataclass
 class Review:
-    """``doubts`` are asked of the reader's own picks. ``offers`` stand outside its lines."""
+    """``doubts`` are asked of the reader's own picks. ``offers`` stand outside its lines, and
+    ``held`` are the cells of lines whose money is in those that are counted."""
 
     reading: Reading
     faults: list[Question]
@@ -33,6 +34,7 @@ class Review:
     reconciliation: Reconciliation = field(default_factory=Reconciliation)
     doubts: list[Question] = field(default_factory=list)
     offers: list[LeftOut] = field(default_factory=list)
+    held: Collection[str] = ()
 
     @property
     def holds(self) -> bool:
@@ -71,6 +73,10 @@ def review(
     irrs = [irr for name in by_sheet for irr in survey[name].irrs]
     found.reconciliation = reconcile(reading.counted, lines, irrs, dismissed)
     found.doubts += filter(None, [found.reconciliation.question])
+    if found.reconciliation.agrees:
+        cash = [line for line in proposal.lines if line.meaning in ("revenue", "cost")]
+        loose = missing.not_within(cash, proposal.lines, reading.counted)
+        found.held = {line.key for line in cash if line not in loose}
     notes += missing.implausible(reading.counted)
     _look_for_capital(survey, found, options)
     if options.sheet is None and not options.picks:

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from valuation.files.notation.cells import quoted
 from valuation.files.notation.glossary import PERHAPS_SET_ASIDE
 from valuation.files.notation.meanings import SET_ASIDE
 from valuation.files.proposals import doubts
@@ -75,7 +74,7 @@ def propose_solved(
             proposal.picks.append(proposal.pick(line, role, unit_of(line)))
         elif not line.is_empty:
             is_cash = line.meaning in ("revenue", "cost", "unknown")
-            reason = f"not needed to reach {quoted(solution.net.lines[0].name)}" if is_cash else ""
+            reason = "not needed for the net row" if is_cash else ""
             proposal.leave_out(line, unit_of(line), reason)
     return proposal
 

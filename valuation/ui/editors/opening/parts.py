@@ -63,7 +63,7 @@ def lines(desk: Desk, as_valued: imports.Valued) -> None:
             }
             for pick in outcome.picks
         ],
-        moneyTitle=f"{counted(len(in_view), 'line')} of money left out",
+        moneyTitle="Money left out, largest first",
         changeHeading=imports.NPV_CHANGE,
         money=[
             _left_out(outcome, line)
