@@ -117,8 +117,14 @@ def test_only_a_final_net_row_reconciles(rows, agrees):
         ),
         ([["Plant", 800], *MODEL[:3]], "No capital outflow was found. It may be in row 1"),
         ([*MODEL, ["Turnover", *times(1.02, REVENUE)]], "may be the same money"),
+        ([*MODEL, ["EBITDA", *times(0.9, OPERATING)]], "“EBITDA” .* is not the sum"),
+        ([MODEL[0], ["Income"], ["Insurance", *OPEX], *MODEL[1:]], "not clear what “Insurance”"),
+        ([*MODEL[:3], ["- Staff", *times(0.6, OPEX)], MODEL[3]], "may include the indented"),
+        ([*MODEL, ["Inflated operating costs", *times(1.2, OPEX)]], "another version"),
+        ([["Investment", 800], *MODEL[:3], ["Renewals", *[0] * 6, 9, 0]], "It may be in “Invest"),
+        ([MODEL[0], ["EBITDA", *OPERATING]], "“EBITDA” .* is not the sum"),
     ],
-    ids=range(6),
+    ids=range(12),
 )
 def test_money_that_may_be_missing_is_asked_about(rows, message):
     with pytest.raises(InputError, match=message):
@@ -132,6 +138,9 @@ def test_a_few_lines_on_another_sheet_are_asked_about_unless_they_are_counted_al
     with pytest.raises(InputError, match="also stand on “Later”"):
         read(book)
     assert not read(book, sheet="Model").work.outcome.cautions
+    assert read(book, roles={"Renewals": "cost"}).project.net_flows[5] == NET[5] - 90
+    with pytest.raises(InputError, match="“Land cost”"):
+        read(workbook(Model=[*MODEL, ["Net", *NET]], Land=[MODEL[0], ["Land cost", 90]]))
 
 
 def test_a_caution_goes_once_it_is_dealt_with():
@@ -154,3 +163,15 @@ def test_past_three_questions_the_file_needs_pointing_at():
         work.workspace()
     assert (len(str(refusal.value)) < 200, work.proposal.sheet) == (True, "Model")
     assert [line.pick.name for line in work.outcome.left_out[:2]] == ["Revenue", "Capex"]
+
+
+def test_a_credit_among_costs_can_be_counted_as_money_received():
+    work = start(workbook(Model=[*MODEL, ["Energy", *[-5] * 8]]))
+    work.answer(work.outcome.questions[0].answers["It is money received"])
+    assert work.workspace().project.net_flows.tolist() == np.add(NET, 5).tolist()
+
+
+def test_a_total_of_one_line_and_an_indent_in_a_text_file_are_proof():
+    rows = [*MODEL[:2], ["Total revenue", *REVENUE], MODEL[2], ["  Staff", *OPEX], MODEL[3]]
+    text = "\n".join(",".join(map(str, row)) for row in rows)
+    assert read(text).project.net_flows.tolist() == NET

@@ -342,7 +342,7 @@ class Import:
         questions = self.outcome.questions
         if self.options.picks or all(question.answers or question.fault for question in questions):
             return ""
-        return "Point at the cells on the Open page, or with --pick."
+        return "You can point on the Open page, or with --pick."
 
     def _start_again(self, options: ReadOptions) -> None:
         self.options, self._edits, self._accepted, self._dismissed = options, {}, set(), {}

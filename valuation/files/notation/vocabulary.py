@@ -40,11 +40,12 @@ _PHASE_NAME = re.compile(
 )
 # Wording that makes a line another version of some line, rather than a further amount.
 _VERSION = re.compile(
-    r"\b((in )?(real|nominal)( terms)?|(un)?indexed|gross|net(?! of)"
+    r"\b((in )?(real|nominal)( terms)?|(un)?(indexed|inflated|escalated)|gross|net(?! of)"
+    r"|(prior|previous|last) year|budget(ed)?|actual|forecast"
     r"|(in )?(constant|current) prices"
     r"|(incl|excl|including|excluding|inc|ex|with|before|after|net of) (vat|gst)"
     r"|(base|low|high|best|worst|central|upside|downside)( case| scenario|$))\b"
-    r"|[實实][質质]|名目|[含未]稅"
+    r"|[實实][質质]|名目|[含未]稅|去年"
 )
 _WHOLE_HEADINGS: tuple[tuple[Role, str], ...] = (
     (

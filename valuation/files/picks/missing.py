@@ -15,7 +15,7 @@ from valuation.files.proposals.propose import answered_lines
 from valuation.files.survey.labels import is_restated
 from valuation.files.survey.lines import Line
 from valuation.files.survey.own_figures import NetRow
-from valuation.files.survey.sums import aligned, find_terms
+from valuation.files.survey.sums import aligned, find_signed, find_terms
 from valuation.files.survey.survey import Survey
 from valuation.model.dcf import irr
 
@@ -77,6 +77,14 @@ def not_within(
         if any(_parts(theirs[i], ours[own]) for own in sides):
             held.add(i)
     return [line for i, line in enumerate(lines) if i not in held]
+
+
+def starts_with_capital(counted: Sequence[Counted]) -> bool:
+    """A later renewal is not the capital that builds it."""
+    years = (year for line in counted for year, flow in line.by_year.items() if flow > 0)
+    opening = min(years, default=0)
+    capital = (line.by_year for line in counted if line.pick.role == "capital")
+    return any(flow and year <= opening for flows in capital for year, flow in flows.items())
 
 
 def lacks_capital(counted: Sequence[Counted]) -> bool:
@@ -152,10 +160,8 @@ def _carried_down(net: NetRow, after: Sequence[Line]) -> list[Line]:
     """Lines that a later one adds to the net row, which is then not the last word."""
     flows, *rows = aligned([net.by_year, *(line.by_year for line in after)])[1]
     for place, later in enumerate(rows[1:], start=1):
-        signed = np.array([sign * row for row in rows[:place] for sign in (1, -1)])
-        owners = [index // 2 for index in range(len(signed))]
-        if found := find_terms(later - flows, signed, owners, total=later, most=3):
-            return [after[owners[index]] for index in found]
+        if found := find_signed(later - flows, rows[:place], total=later, most=3):
+            return [after[index] for index in found]
     return []
 
 

@@ -44,12 +44,10 @@ def reconcile(
     """``dismissed`` are the cells of lines that the user has left out."""
     flows, sheets = net_flows(counted), sheets_of(line.pick for line in counted)
     picked = {line.pick.cells for line in counted}
-    nets = [
-        net
-        for net in net_rows(lines, irrs)
-        if net.lines[0].timeline.is_calendar == (max(flows) >= 1000)
-        and not any(line.key in picked for line in net.lines)  # it would only prove itself
-    ]
+    calendar = max(flows) >= 1000
+    nets = [net for net in net_rows(lines, irrs) if net.lines[0].timeline.is_calendar == calendar]
+    if any(line.key in picked for net in nets if net.rank[0] for line in net.lines):
+        nets = []  # a net row that is itself counted proves nothing
     nets.sort(key=lambda net: (net.rank[:4], net.lines[0].sheet.name in sheets), reverse=True)
     nets = ([net for net in nets if net.rank[0]] or nets)[:_NET_ROWS_TRIED]
     rates = rates_of((line.periods, line.flows) for line in counted)
@@ -65,7 +63,8 @@ def reconcile(
         findings.append(f"The workbook's {stated} is not that of the lines counted, which {ours}.")
     if not nets:
         return Reconciliation(False if irrs else None, findings)
-    net, finding = _mismatch(flows, nets)
+    running = [line for line in counted if nets[0].rank[0] or line.pick.role != "capital"]
+    net, finding = _mismatch(net_flows(running), nets)
     question = _disagreement(finding, nets) if net.lines[0].sheet.name in sheets else None
     return Reconciliation(False, [finding, *findings], net.by_year, question=question)
 
@@ -142,7 +141,7 @@ def _mismatch(flows: dict[int, float], nets: Sequence[NetRow]) -> tuple[NetRow, 
     for net in (net for net in nets if net.rank[:3] == nets[0].rank[:3]):
         years, (theirs, ours) = aligned([net.by_year, flows])
         gaps = np.abs(theirs - ours)
-        apart, worst = int((gaps > allowance(theirs, 4)).sum()), int(gaps.argmax())
+        apart, worst = int((gaps > allowance(theirs, 2)).sum()), int(gaps.argmax())
         text = (
             f"The lines counted differ from {net.where} in {apart} of {len(years)} years. In year "
             f"{years[worst]} they give {_amount(ours[worst])}, and it has {_amount(theirs[worst])}."

@@ -3,6 +3,8 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from valuation.checks import InputError
 from valuation.files.notation.cells import Caution, listed, quoted
 from valuation.files.options import ReadOptions
@@ -10,7 +12,7 @@ from valuation.files.picks import missing
 from valuation.files.picks.amounts import Counted, sheets_of
 from valuation.files.picks.project import Reading, build_project, read_picks
 from valuation.files.picks.reconciliation import Reconciliation, reconcile
-from valuation.files.proposals.proposal import LeftOut, Proposal, cell_pick
+from valuation.files.proposals.proposal import LeftOut, Proposal, cell_pick, whether_to_count
 from valuation.files.proposals.propose import answered_lines
 from valuation.files.questions import Question
 from valuation.files.survey.labels import unit_of
@@ -81,49 +83,51 @@ def review(
     _look_for_capital(survey, found, options)
     if options.sheet is None and not options.picks:
         others = {name: own for name, own in by_sheet.items() if name not in used}
-        own = {line.name for name in used for line in by_sheet[name]}
+        own = [line for name in used for line in by_sheet[name]]
         _look_at_other_sheets(found, own, others, dismissed)
     return found
 
 
 def _look_for_capital(survey: Survey, found: Review, options: ReadOptions) -> None:
     counted = found.reading.counted
-    if any(line.pick.role == "capital" for line in counted) or found.reconciliation.agrees:
-        return
-    cells = [cell for name in survey.names for cell in survey[name].capital_cells]
-    earning = [y for line in counted for y, flow in line.by_year.items() if flow > 0]
+    has_capital = missing.starts_with_capital(counted) or found.reconciliation.agrees
+    names = sheets_of(line.pick for line in counted) if has_capital else survey.names
+    totals = [abs(line.flows.sum()) for line in counted]
+    cells = [cell for name in names for cell in survey[name].capital_cells]
+    cells = [cell for cell in cells if not np.isclose(abs(cell.value), totals).any()]
+    earning = [year for line in counted for year, flow in line.by_year.items() if flow > 0]
     year = min(min(year for line in counted for year in line.by_year), min(earning, default=1) - 1)
     for cell in sorted(cells, key=lambda cell: -abs(cell.value))[:_MOST_CELLS_OFFERED]:
         pick = cell_pick(survey, cell, max(year, 0))
         found.offers.append(LeftOut(pick, f"one cell, taken in {pick.when}", cell.value, [pick]))
-    places = list(missing.places_for_capital(survey, counted, options))
-    if places and (cells or missing.lacks_capital(counted)):
-        text = f"{missing.NO_CAPITAL}. It may be in {listed(places, 3)}. Point at it if so."
-        found.doubts.insert(0, Question(text))
+    if has_capital or not (cells or missing.lacks_capital(counted)):
+        return
+    if places := list(missing.places_for_capital(survey, counted, options)):
+        found.doubts.insert(0, Question(f"{missing.NO_CAPITAL}. It may be in {listed(places, 3)}."))
 
 
 def _look_at_other_sheets(
-    found: Review, labels: set[str], others: dict[str, list[Line]], dismissed: Collection[str]
+    found: Review, own: list[Line], others: dict[str, list[Line]], dismissed: Collection[str]
 ) -> None:
     """A whole table may be another case. A few lines alone are more likely a part of this one."""
     counted: Sequence[Counted] = found.reading.counted
     for sheet, lines in others.items():
         cash = [x for x in lines if x.meaning in ("revenue", "cost") and not x.is_empty]
         cash = [line for line in cash if line.chosen != "ignore" and line.key not in dismissed]
-        is_twin = labels <= {line.name for line in lines}
-        if found.reconciliation.agrees and not is_twin:
+        is_twin = {line.name for line in own} <= {line.name for line in lines}
+        is_fragment = len({line.meaning for line in cash}) == 1
+        # A net row settles a sheet of workings, but not one that holds nothing else.
+        is_alone = is_fragment and len(cash) == len(lines)
+        if found.reconciliation.agrees and not (is_twin or is_alone):
             continue
-        if not (loose := cash if is_twin else missing.not_within(cash, lines, counted)):
-            continue
+        loose = cash if is_twin else missing.not_within(cash, lines, counted)
         offered = Proposal(sheet)
         for line in loose:
             offered.leave_out(line, unit_of(line), "on another sheet")
         found.offers += offered.left_out
-        text = f"Lines that look like cash also stand on {quoted(sheet)}, and are not counted."
-        if len({line.meaning for line in cash}) > 1:
-            found.notes.append(Caution(f"{text} If they are a further phase, point at them."))
-        else:
-            first = sheets_of(line.pick for line in counted)[0]
-            advice = f'Count any that should be, or read one sheet alone (--sheet "{first}").'
-            answers = {"Leave them out": {"sheet": first}}
-            found.doubts.append(Question(f"{text} {advice}", answers, [x.key for x in loose]))
+        text = f"Lines that look like cash also stand on {quoted(sheet)}, and are not counted"
+        if loose and is_fragment:
+            text += f": {listed((quoted(line.heading) for line in loose), 4)}."
+            found.doubts.append(whether_to_count(text, loose, own))
+        elif loose:
+            found.notes.append(Caution(f"{text}. If they are a further phase, point at them."))

@@ -1,5 +1,6 @@
 """What the lines of a table leave in doubt: gaps, signs, hidden lines and the names of phases."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
@@ -18,11 +19,13 @@ from valuation.files.notation.numbers import looks_numeric
 from valuation.files.notation.periods import Period
 from valuation.files.notation.vocabulary import mentions_total
 from valuation.files.options import ReadOptions
-from valuation.files.proposals.proposal import ignoring, role_answers
+from valuation.files.proposals.proposal import ignoring, role_answers, whether_to_count
 from valuation.files.proposals.spelling import alike
 from valuation.files.questions import Question
 from valuation.files.survey.lines import Line
-from valuation.files.survey.sums import aligned, differences
+from valuation.files.survey.sums import aligned, differences, find_signed
+
+_CHECKED = r"ebitda$|^(net )?(cash.*)?investing"
 
 
 def unknown_lines(lines: Sequence[Line]) -> Iterator[Question]:
@@ -44,7 +47,7 @@ def unknown_lines(lines: Sequence[Line]) -> Iterator[Question]:
 def statement_traps(counted: Sequence[Line], lines: Sequence[Line]) -> Iterator[Question]:
     """What an income statement may hide from its labels."""
     found = {line.meaning: line for line in reversed(lines) if line.chosen != "ignore"}
-    profit = found.get("profit") or found.get("subtotal")
+    profit = found.get("profit")
     earning = [line for line in counted if line.meaning == "revenue"]
     problem = ""
     if "add-back" in found and "depreciation" not in found:
@@ -59,6 +62,18 @@ def statement_traps(counted: Sequence[Line], lines: Sequence[Line]) -> Iterator[
         problem = f"{earning[-1].where} may be the same money as {earning[0].where}."
     if problem:
         yield Question(f"{problem} Check the lines, and point at any that are missing.")
+
+
+def failed_subtotals(lines: Sequence[Line], money: Sequence[Line]) -> Iterator[Question]:
+    """An EBITDA or an investing cash flow that no lines add up to holds money of its own."""
+    for line in lines:
+        is_checked = line.meaning == "subtotal" and re.search(_CHECKED, line.name, re.I)
+        if is_checked and not (line.chosen or line.is_empty):
+            parts = [part for part in money if line.phase in ("", part.phase)]
+            total, *rows = aligned([each.by_year for each in (line, *parts)])[1]
+            if find_signed(total, rows, total=total, most=len(rows)) is None:
+                text = f"{line.where} is not the sum of other lines, so it may hold more money."
+                yield whether_to_count(text, [line], [])
 
 
 def hidden_lines(lines: Sequence[Line], shown: Sequence[Line]) -> Iterator[Question]:
@@ -147,9 +162,13 @@ def opposite_signs(lines: Sequence[Line]) -> Iterator[Question]:
         position = int(np.flatnonzero(odd[0].amounts)[0])
         yield Question(
             f"{odd[0].at(position)}: {quoted(odd[0].cells[position])} has the opposite sign to "
-            f"{usual[0].where}. Enter money received as revenue, or read every cost as paid out "
-            "whatever its sign (--ignore-cost-signs).",
-            {"Every cost is paid out": {"ignore_cost_signs": True}},
+            f"{usual[0].where}. Count it as money received "
+            f'(--column "{odd[0].heading}=revenue"), or read every cost as paid out whatever its '
+            "sign (--ignore-cost-signs).",
+            {
+                "Every cost is paid out": {"ignore_cost_signs": True},
+                "It is money received": {"roles": {line.heading: "revenue" for line in odd}},
+            },
             [line.key for line in odd],
         )
 

@@ -20,7 +20,7 @@ from valuation.files.sheets.sheet import Sheet
 from valuation.files.survey.labels import unit_of
 from valuation.files.survey.own_figures import net_rows
 from valuation.files.survey.survey import Survey
-from valuation.workspace.picks import REVENUE_ROLES, Pick
+from valuation.workspace.picks import PICK_ROLES, REVENUE_ROLES, Pick
 
 _FEW_ERRORS = 10
 
@@ -29,6 +29,8 @@ def finish(survey: Survey, proposal: Proposal, options: ReadOptions) -> None:
     sheet = survey[proposal.sheet].sheet
     if not proposal.picks and not proposal.questions:
         _take_net_rows(proposal)
+    if options.roles and proposal.picks and options.sheet is None:
+        _take_from_other_sheets(survey, proposal, options)
     counted = {pick.cells for pick in proposal.picks}
     lines = [line for line in proposal.lines if line.key in counted]
     proposal.questions += doubts.phase_names(lines, options)
@@ -66,6 +68,19 @@ def _take_net_rows(proposal: Proposal) -> None:
     nets = net_rows(proposal.lines)
     if len(nets) == 1 and not nets[0].is_operating:
         proposal.picks = [proposal.pick(line, "net", unit_of(line)) for line in nets[0].lines]
+
+
+def _take_from_other_sheets(survey: Survey, proposal: Proposal, options: ReadOptions) -> None:
+    """A line that was given a role counts where it stands, if no line here has its label."""
+    roles = {name.casefold(): role for name, role in options.roles.items() if role in PICK_ROLES}
+    for name in (*(line.heading for line in proposal.lines), *(p.name for p in proposal.picks)):
+        roles.pop(name.casefold(), None)
+    phases = {pick.phase for pick in proposal.picks}
+    for line in (line for name in survey.names for line in survey.lines(name)):
+        if not line.is_empty and (role := roles.pop(line.heading.casefold(), None)):
+            phase = min(phases) if len(phases) == 1 else line.phase
+            chosen = replace(line, chosen=role, phase=phase)
+            proposal.picks.append(Proposal("").pick(chosen, "cost", unit_of(line)))
 
 
 def _repeated_years(proposal: Proposal) -> Iterator[Question]:

@@ -45,7 +45,7 @@ class Overlaps:
 
     def __init__(self, lines: Sequence[Line], figures: Mapping[Line, Floats], years: list[int]):
         self._kept = [line for line in lines if figures[line].any()]
-        self._figures, self._years = figures, years
+        self._lines, self._figures, self._years = lines, figures, years
 
     def find(self, every: Sequence[Line]) -> Iterator[Held | Question]:
         """``every`` line of the sheet tells where its statements begin."""
@@ -65,7 +65,7 @@ class Overlaps:
         alike = [
             x for x in self._kept if line.meaning in (x.meaning, "unknown") or _may_be(x, line)
         ]
-        children = _indented_under(line, alike)
+        children = [x for x in _indented_under(line, self._lines) if x in alike]
         runs = list(_runs(line, alike))
         sums = [run for run in runs if self._adds_up(line, run)]
         for parts in sorted(sums, key=lambda run: any(x.meaning == "unknown" for x in run)):
@@ -99,8 +99,11 @@ class Overlaps:
         versions = any(without_version(x.name) == without_version(line.name) for x in parts)
         if len(parts) < 2 or versions or len(set(total[total > 0])) < 2:
             return False
+        if is_generic(line.name) or (_kind(line) and "construction" not in line.name.casefold()):
+            return True
+        # Any other label names one thing, unless its parts have no plain names of their own.
         shares = self._figures[parts[0]][total > 0] / total[total > 0]
-        return is_generic(line.name) or _kind(line) is not None or bool(np.ptp(shares) > _NEARLY)
+        return any(part.meaning == "unknown" for part in parts) and bool(np.ptp(shares) > _NEARLY)
 
     def _has_rivals(self, line: Line, parts: list[Line]) -> bool:
         """Whether unclear lines make up the sum, while a plain one that would fit is outside it."""
@@ -172,7 +175,7 @@ def _runs(line: Line, lines: Sequence[Line]) -> Iterator[list[Line]]:
     place, others = lines.index(line), [other for other in lines if other is not line]
     yield from (others[start:place] for start in reversed(range(place)))
     yield from (others[place:end] for end in range(place + 1, len(others) + 1))
-    if mentions_total(line.name) or is_generic(line.name):
+    if mentions_total(line.name) or is_generic(line.name) or _kind(line):
         yield from (others[i:j] for i, j in combinations(range(len(others) + 1), 2))
     yield from ([other] for other in others)
 
@@ -190,7 +193,8 @@ def _kind(line: Line) -> str | None:
 
 
 def _are_synonyms(line: Line, other: Line) -> bool:
-    if _is_settled(other) or bare_words(line.name) == bare_words(other.name):
+    is_version = without_version(line.name) == without_version(other.name)
+    if _is_settled(other) or mentions_total(other.name) or is_version:
         return False
     if is_generic(line.name) or _kind(line) == _KINDS[0]:
         return not re.search(r"grant|subsid|payment|[補补][助貼贴]", other.name, re.I)
@@ -215,17 +219,23 @@ def _versions(lines: Sequence[Line]) -> Iterator[Question]:
         if twin.heading == line.heading and not line.name.startswith(COST_PREFIX):
             text = f"{line.at(0)} duplicates {twin.where}. Count one, or give each a phase."
             yield Question(text, about=[line.key, twin.key])
-        elif not _is_settled(line) and not _is_settled(twin):
+        elif not (_is_settled(line) or _is_settled(twin)) and _coincide(line, twin):
             text = f"{line.at(0)} looks like another version of {quoted(twin.name)}."
             yield _one_or_both(text, line, [twin])
 
 
+def _coincide(line: Line, other: Line) -> bool:
+    """Actual years and forecast ones follow each other, and both count."""
+    return any(amount and other.by_year.get(year) for year, amount in line.by_year.items())
+
+
 def _one_or_both(text: str, line: Line, others: list[Line]) -> Question:
     rest = quoted(others[0].name) if len(others) == 1 else "the others"
+    role = "revenue" if line.meaning == "revenue" else "cost"
     answers: dict[str, Mapping[str, object]] = {
         f"Count {quoted(line.name)}": ignoring(others),
         f"Count {rest}": ignoring([line]),
-        "Count all": {"roles": {line.heading: "revenue" if line.meaning == "revenue" else "cost"}},
+        "Count all": {"roles": {line.heading: role}},
     }
-    advice = "Leave one side out, or count all (--column HEADING=ignore, or =cost or =revenue)."
+    advice = f'Leave one side out, or count all (--column "{line.heading}=ignore", or ={role}).'
     return Question(f"{text} {advice}", answers, [x.key for x in (line, *others)])

@@ -57,6 +57,8 @@ class _Sorter:
             self._drop_overlaps([line for line in lines if line.phase == phase], figures, years)
         self._drop_roll_ups(figures)
         self.questions += doubts.unknown_lines(self.unknown)
+        if all(line.meaning in _MONEY for line in self.kept):  # a product is no sum
+            self.questions += doubts.failed_subtotals(self.proposal.lines, lines)
         self._drop(self.unknown)
         for own in self._by_phase():
             span = range(years[0], years[-1] + 1)

@@ -12,7 +12,7 @@ from valuation.files.survey.labels import line_unit, title_unit
 from valuation.files.survey.lines import Line
 from valuation.files.survey.own_figures import Figure
 from valuation.files.survey.survey import Survey
-from valuation.workspace.picks import ONLY_PHASE, PICK_ROLES, Pick, PickRole
+from valuation.workspace.picks import ONLY_PHASE, PICK_ROLES, REVENUE_ROLES, Pick, PickRole
 
 REASONS: dict[Meaning, str] = {
     "tax": "a model's income tax",
@@ -64,6 +64,8 @@ class Proposal:
         return any(pick.role == "capital" for pick in self.picks)
 
     def pick(self, line: Line, role: PickRole, unit: StatedUnit, factor: float = 1.0) -> Pick:
+        if line.chosen in REVENUE_ROLES and line.amounts.min() < 0 >= line.amounts.max():
+            factor = -abs(factor)  # a credit among costs
         return Pick(
             line.chosen if line.chosen in PICK_ROLES else role,
             line.key,

@@ -47,7 +47,7 @@ def _detect_delimiter(text: str) -> str:
 
 def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     reader = csv.reader(io.StringIO(f"{text}\n{_END}"), delimiter=delimiter, skipinitialspace=True)
-    start = 1
+    start, lines = 1, text.split("\n")
     try:
         for cells in reader:
             if cells == [_END]:
@@ -56,7 +56,8 @@ def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
             if any(_END in cell for cell in cells) or any(swallowed):
                 break
             if delimiter != "|" or not all(re.fullmatch(r"(:?-{3,}:?)?\s*", c) for c in cells):
-                yield start, cells
+                indent = re.match(" *", lines[reader.line_num - 1])  # the reader drops it
+                yield start, [indent[0] + cells[0], *cells[1:]] if indent and cells else cells
             start += 1  # as a spreadsheet counts rows, though a quoted cell may hold line breaks
     except csv.Error:
         raise InputError(f"Row {start} has an overlong cell, or a quote left open.") from None

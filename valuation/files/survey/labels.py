@@ -72,10 +72,12 @@ def heading_above(sheet: Sheet, number: int) -> str:
     return next((as_text(row.filled[0]) for row in rows if row and is_heading(row)), "")
 
 
-def depth_of(line: Line) -> tuple[int, int]:
-    """How far a row's label is indented: its column, and then its indent within the cell."""
+def depth_of(line: Line) -> tuple[int, int, int]:
+    """How far a row's label is indented: by its column, within the cell, and by a dash or a 3.1."""
     place = label_before(line.sheet, line.range.places[0], down=False).place or (line.index, 0)
-    return place[1], line.sheet.indents.get(place, 0)
+    mark = re.match(r"[-–•·]|\d+(\.\d+)*", line.heading)
+    level = mark[0].count(".") + (not mark[0][0].isdigit()) if mark else 0
+    return place[1], line.sheet.indents.get(place, 0), level
 
 
 def is_restated(first: Line, again: Line, lines: Sequence[Line]) -> bool:

@@ -26,6 +26,7 @@ _BALANCES = (
     r"balance sheet|financial position|^(non.?)?(current )?(assets|liabilities)$"
     r"|[資资][產产][負负][債债]"
 )
+_OUTRIGHT = r"cost|revenue|income|expen|pex|o ?& ?m|flow|成本|收入|支出|[費费]用|投[資资]"
 _LARGEST_RATE = 2
 _FLAG_NAMES = ("construction", "operation", "operations", "operating")
 
@@ -174,6 +175,8 @@ class Line:
         if is_total(self.name) and above in ("revenue", "cost", "financing"):
             return above
         words = bare_words(self.name)
+        if {named, above} == {"revenue", "cost"} and not re.search(_OUTRIGHT, words):
+            return "unknown"  # such as “Maintenance” under “Revenue”
         if named == "revenue" and words.startswith("net") and self.amounts.min() < 0:
             return "net"  # revenue that is net of every cost
         return named

@@ -74,6 +74,16 @@ def find_terms(
     return rounded
 
 
+def find_signed(
+    gap: Floats, rows: Sequence[Floats], *, total: Floats, most: int
+) -> list[int] | None:
+    """As ``find_terms``, where each row may be added or taken away."""
+    signed = np.array([sign * row for row in rows for sign in (1, -1)]).reshape(-1, len(gap))
+    owners = [index // 2 for index in range(len(signed))]
+    found = find_terms(gap, signed, owners, total=total, most=most)
+    return found and [owners[index] for index in found]
+
+
 def differences(total: Floats, parts: Sequence[Floats]) -> list[int]:
     """The positions where the parts miss the total by more than their rounding."""
     added = np.sum(parts, axis=0)
