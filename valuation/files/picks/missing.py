@@ -25,6 +25,8 @@ _PLAUSIBLE_RETURNS = -0.10, 0.40
 _ONE_OFF_YEARS = 3
 _MOST_PARTS = 16
 _NEAR = 8  # lines
+_STATEMENT = 40  # rows, or columns
+_MOST_SEARCHED = 150  # lines
 
 
 def unexplained(
@@ -38,6 +40,7 @@ def unexplained(
     own = [x for x in lines if x.sheet is row.sheet and not (x.is_empty or x.meaning in NOT_MONEY)]
     free = [line for line in own if not line.chosen and line.key not in picked]
     beside = [x for x in free if x.section == row.section and x.meaning in (*_CASH, "unknown")]
+    beside = [line for line in beside if abs(line.index - row.index) <= _STATEMENT]
     after = [x for x in free if x.index > row.index and meaning(x.section) != "financing"][:_NEAR]
     added = [*filter(_is_late_one_off, after), *_carried_down(net, after)]
     near = [x for x in free if x.meaning in _CASH and (x in beside or x in after)]
@@ -57,6 +60,7 @@ def not_within(
     if not lines:
         return []
     pool = list(dict.fromkeys([*lines, *(x for x in beside if x.meaning == "unknown")]))
+    pool = pool[:_MOST_SEARCHED]
     rows = np.abs(aligned([x.by_year for x in counted] + [x.by_year for x in pool])[1])
     ours, theirs = rows[: len(counted)], rows[len(counted) :]
     held = set()
@@ -72,7 +76,7 @@ def not_within(
             held |= {fitting[i] for i in parts}
             fitting = [each for i, each in enumerate(fitting) if i not in parts]
     earning = np.array([line.flows.sum() > 0 for line in counted])
-    for i, each in enumerate(lines):
+    for i, each in enumerate(lines[:_MOST_SEARCHED]):
         sides = {"revenue": [earning], "cost": [~earning]}.get(each.meaning, [earning, ~earning])
         if any(_parts(theirs[i], ours[own]) for own in sides):
             held.add(i)
