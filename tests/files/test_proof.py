@@ -175,3 +175,17 @@ def test_a_total_of_one_line_and_an_indent_in_a_text_file_are_proof():
     rows = [*MODEL[:2], ["Total revenue", *REVENUE], MODEL[2], ["  Staff", *OPEX], MODEL[3]]
     text = "\n".join(",".join(map(str, row)) for row in rows)
     assert read(text).project.net_flows.tolist() == NET
+
+
+def test_a_total_that_is_given_a_role_counts_instead_of_its_parts():
+    parts = [["Staff", *times(0.5, OPEX)], ["Energy", *times(0.5, OPEX)], ["Total opex", *OPEX]]
+    book = workbook(Model=[*MODEL[:2], *parts, MODEL[3]])
+    project = read(book, roles={"Total opex": "variable"}).project
+    assert (project.net_flows.tolist(), project.phases[0].costs[0].kind) == (NET, "variable")
+
+
+def test_the_caution_on_depreciation_goes_with_its_line():
+    work = start("year,revenue,capex,depreciation\n2030,0,90,0\n2031,110,0,5\n")
+    assert "capital cost and depreciation" in work.outcome.cautions[0]
+    work.leave_out(work.outcome.picks[-1].key)
+    assert not work.outcome.cautions

@@ -1,11 +1,12 @@
-"""Picks that would count an amount twice."""
+"""Picks that would count an amount twice, or a phase under two names."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
 from valuation.files.notation.addresses import address, is_range, parse_range
-from valuation.files.notation.cells import quoted
+from valuation.files.notation.cells import Caution, quoted
+from valuation.files.notation.meanings import meaning
 from valuation.files.picks.amounts import Counted
 from valuation.files.survey.sums import aligned
 from valuation.workspace.picks import REVENUE_ROLES
@@ -40,3 +41,26 @@ def totals_beside_parts(counted: Sequence[Counted]) -> Iterator[str]:
                     "are counted, so they count twice. Leave out either it or them."
                 )
                 break
+
+
+def capital_and_depreciation(counted: Sequence[Counted]) -> Iterator[Caution]:
+    has_capital = any(line.pick.role == "capital" for line in counted)
+    if has_capital and any(meaning(line.pick.name) == "depreciation" for line in counted):
+        yield Caution("Both capital cost and depreciation are counted. Check that this is meant.")
+
+
+def stray_phases(counted: Sequence[Counted], meant: Collection[str]) -> Iterator[Caution]:
+    """A slip in one row of a table would otherwise add a gate unnoticed."""
+    ranges = [(x.pick, parse_range(x.pick.cells)) for x in counted if x.pick.table_key]
+    rows: dict[str, set[int]] = {}
+    for pick, cells in ranges:
+        rows.setdefault(pick.phase, set()).update(row for row, _ in cells.places)
+    # In a wide table, one row of costs is an ordinary phase, such as its permits.
+    is_long = any(cells.down for _, cells in ranges)
+    earning = {pick.phase for pick, _ in ranges if is_long or pick.role in REVENUE_ROLES}
+    for phase, own in rows.items():
+        if len(own) == 1 < max(map(len, rows.values())) and phase in earning - set(meant):
+            yield Caution(
+                f"{quoted(phase)} is named in row {min(own)} only. Check that it is a phase, and "
+                "not a misspelling."
+            )

@@ -8,7 +8,7 @@ import numpy as np
 from valuation.checks import InputError
 from valuation.files.notation.cells import Caution, listed, quoted
 from valuation.files.options import ReadOptions
-from valuation.files.picks import missing
+from valuation.files.picks import missing, repeats
 from valuation.files.picks.amounts import Counted, sheets_of
 from valuation.files.picks.project import Reading, build_project, read_picks
 from valuation.files.picks.reconciliation import Reconciliation, reconcile
@@ -79,6 +79,8 @@ def review(
         cash = [line for line in proposal.lines if line.meaning in ("revenue", "cost")]
         loose = missing.not_within(cash, proposal.lines, reading.counted)
         found.held = {line.key for line in cash if line not in loose}
+    notes += repeats.capital_and_depreciation(reading.counted)
+    notes += repeats.stray_phases(reading.counted, options.phases.values())
     notes += missing.implausible(reading.counted)
     _look_for_capital(survey, found, options)
     if options.sheet is None and not options.picks:

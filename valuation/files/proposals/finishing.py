@@ -54,7 +54,8 @@ def needs_pointing(proposal: Proposal) -> Proposal:
     if proposal.tidy and not any(line.meaning in ("profit", "subtotal") for line in proposal.lines):
         about = {key for question in proposal.questions for key in question.about}
         names = listed((quoted(x.heading) for x in proposal.lines if x.key in about), 4)
-        proposal.questions = [Question(f"{text} Check {names or 'each line'}.")]
+        faults = [question for question in proposal.questions if question.fault]
+        proposal.questions = [*faults, Question(f"{text} Check {names or 'each line'}.")]
         return proposal
     proposal.questions = [Question(text, until_pointed=True)]
     proposal.picks, proposal.left_out, proposal.notes = [], [], []

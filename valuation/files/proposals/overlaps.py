@@ -50,14 +50,14 @@ class Overlaps:
     def find(self, every: Sequence[Line]) -> Iterator[Held | Question]:
         """``every`` line of the sheet tells where its statements begin."""
         for first, again in combinations(list(self._kept), 2):
-            is_same = first.name.casefold() == again.name.casefold() and self._adds_up(
-                again, [first]
-            )
+            is_named_alike = first.name.casefold() == again.name.casefold()
+            is_same = is_named_alike and self._adds_up(again, [first])
             if is_same and again in self._kept and is_restated(first, again, every):
                 yield self._hold([again], "the same line again")
         # Inner totals go first, so that an outer one meets each amount once.
         for line in sorted(self._kept, key=lambda x: (is_generic(x.name), self._figures[x].sum())):
-            if line in self._kept and not _is_settled(line) and (found := self._as_total(line)):
+            is_open = line in self._kept and not line.name.startswith(COST_PREFIX)
+            if is_open and (found := self._as_total(line)):
                 yield found
         yield from _versions([x for x in self._kept if x.meaning != "unknown" and not x.is_hidden])
 
@@ -70,7 +70,8 @@ class Overlaps:
         sums = [run for run in runs if self._adds_up(line, run)]
         for parts in sorted(sums, key=lambda run: any(x.meaning == "unknown" for x in run)):
             if self._is_proven(line, parts, children):
-                if line.meaning != "unknown" and any(x.meaning == "unknown" for x in parts):
+                has_unclear_parts = any(x.meaning == "unknown" for x in parts)
+                if line.chosen or (line.meaning != "unknown" and has_unclear_parts):
                     return self._hold(parts, f"part of {quoted(line.name)}")
                 return self._hold([line], "the sum of other lines")
             if len(parts) > 1 or _are_synonyms(line, parts[0]):
@@ -114,13 +115,12 @@ class Overlaps:
     def _failed_total(self, line: Line, alike: list[Line]) -> Question | None:
         total, parts = self._figures[line], [other for other in alike if other is not line]
         if not (is_generic(line.name) or is_total(line.name)):
-            parts = [
-                x
-                for x in parts
-                if x.is_capital <= line.is_capital and (self._figures[x] <= total).all()
-            ]
-        if not parts or not (apart := differences(total, [self._figures[x] for x in parts])):
-            return None if not parts else self._total_or_parts(f"{line.where} repeats", line, parts)
+            parts = [x for x in parts if (self._figures[x] <= total).all()]
+            parts = [x for x in parts if line.is_capital or not x.is_capital]
+        if not parts:
+            return None
+        if not (apart := differences(total, [self._figures[x] for x in parts])):
+            return self._total_or_parts(f"{line.where} may be the same money as", line, parts)
         own = [period.year for period in line.timeline.periods]
         year = self._years[apart[0]]
         where = line.at(own.index(year) if year in own else 0)
@@ -130,9 +130,8 @@ class Overlaps:
         """Whether a bare total takes the costs from the revenue."""
         others = [x for x in lines if x is not line and x.meaning != "unknown"]
         signed = [self._figures[x] * (1 if x.meaning == "revenue" else -1) for x in others]
-        return bool(signed) and not differences(
-            self._figures[line], [np.abs(np.sum(signed, axis=0))]
-        )
+        net = np.abs(np.sum(signed, axis=0))
+        return bool(signed) and not differences(self._figures[line], [net])
 
     def _adds_up(self, line: Line, parts: Sequence[Line]) -> bool:
         return not differences(self._figures[line], [self._figures[part] for part in parts])
@@ -142,8 +141,9 @@ class Overlaps:
         return Held(lines, reason)
 
     def _total_or_parts(self, problem: str, total: Line, parts: list[Line]) -> Question | None:
-        if any(part.meaning == "unknown" for part in parts):
-            return None  # each is asked about, and this is asked if the answers count them
+        # An unclear part is asked about first. A total that was given a role is meant to count.
+        if total.chosen or any(part.meaning == "unknown" for part in parts):
+            return None
         self._kept.remove(total)  # one question is enough for it
         text = f"{problem} {listed((quoted(part.name) for part in parts), 4)}."
         return _one_or_both(text, total, parts)

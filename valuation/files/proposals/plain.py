@@ -7,7 +7,7 @@ import numpy as np
 
 from valuation.checks import Floats, InputError
 from valuation.files.notation.addresses import Range
-from valuation.files.notation.cells import Caution, Scaled, listed, quoted
+from valuation.files.notation.cells import Scaled, listed, quoted
 from valuation.files.notation.meanings import COSTS
 from valuation.files.notation.numbers import NumberReader
 from valuation.files.notation.units import StatedUnit
@@ -240,10 +240,6 @@ class _Sorter:
             self.notes.append(
                 f"Counted as costs: {listed(quoted(line.name) for line in accounts)}. To value the "
                 "project on its cash before tax, leave them out."
-            )
-        if any(line.meaning == "depreciation" for line in accounts) and self.proposal.has_capital:
-            self.notes.append(
-                Caution("Both capital cost and depreciation are counted. Check that this is meant.")
             )
 
 

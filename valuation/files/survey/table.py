@@ -7,7 +7,6 @@ from typing import NamedTuple
 from valuation.checks import MAX_PHASES, MAX_YEARS, InputError, label
 from valuation.files.notation.addresses import Place, Range, address
 from valuation.files.notation.cells import (
-    Caution,
     as_text,
     error_advice,
     is_error,
@@ -87,9 +86,7 @@ def read_table(
     remarks = [row for row in layout.body if len(row.filled) == 1]
     titles = [" ".join(map(as_text, row.filled)) for row in (*layout.titles, *remarks)]
     titles += [column.heading for column in layout.columns if column.role in ("item", "phase")]
-    return Table(
-        lines, stated_in_titles(titles), notes + _stray_phases(entries, bool(layout.years))
-    )
+    return Table(lines, stated_in_titles(titles), notes)
 
 
 def _may_be_cash(heading: str, unit: str, chosen: Mapping[str, Role]) -> bool:
@@ -139,23 +136,6 @@ def _line(sheet: Sheet, layout: Layout, entries: list[_Entry], chosen: Mapping[s
 
 def _where(sheet: Sheet, entry: _Entry) -> str:
     return cell_name(sheet.name, entry.place, entry.phase, entry.name, entry.period.year)
-
-
-def _stray_phases(entries: list[_Entry], wide: bool) -> list[str]:
-    """A slip in one row's phase would otherwise add a gate unnoticed."""
-    rows: dict[str, set[int]] = {}
-    for entry in entries:
-        rows.setdefault(entry.phase, set()).add(entry.place[0])
-    # In a wide table, one row of costs is an ordinary phase, such as its permits.
-    earning = {entry.phase for entry in entries if meaning(entry.name) not in COSTS}
-    return [
-        Caution(
-            f"{quoted(phase)} is named in row {min(own)} only. Check that it is a phase, and not a "
-            "misspelling."
-        )
-        for phase, own in rows.items()
-        if len(own) == 1 < max(map(len, rows.values())) and not (wide and phase not in earning)
-    ]
 
 
 def _check_roles(sheet: Sheet, layout: Layout) -> None:
