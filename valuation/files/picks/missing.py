@@ -151,7 +151,7 @@ def _masked(beside: Sequence[Line], named: Sequence[Line]) -> list[Line]:
     """The net row cannot tell an unclear line from an equal one that is set aside or undoes it."""
     rows = np.abs(aligned([line.by_year for line in (*beside, *named)])[1])
     unclear = [i for i, line in enumerate(beside) if line.meaning == "unknown"]
-    return [beside[i] for i in unclear if _parts(rows[i], np.delete(rows, i, 0))]
+    return [beside[i] for i in unclear if _parts(rows[i], np.delete(rows, i, 0), most=2)]
 
 
 def _is_late_one_off(line: Line) -> bool:
@@ -169,8 +169,8 @@ def _carried_down(net: NetRow, after: Sequence[Line]) -> list[Line]:
     return []
 
 
-def _parts(total: Floats, rows: Floats) -> list[int] | None:
-    return find_terms(total, rows, range(len(rows)), total=total, most=_MOST_PARTS)
+def _parts(total: Floats, rows: Floats, most: int = _MOST_PARTS) -> list[int] | None:
+    return find_terms(total, rows, range(len(rows)), total=total, most=most)
 
 
 def _first(flows: Mapping[int, float]) -> float:
