@@ -189,3 +189,9 @@ def test_the_caution_on_depreciation_goes_with_its_line():
     assert "capital cost and depreciation" in work.outcome.cautions[0]
     work.leave_out(work.outcome.picks[-1].key)
     assert not work.outcome.cautions
+
+
+def test_a_line_of_all_costs_holds_the_capital_that_an_input_repeats():
+    rows = [*MODEL[:2], ["Costs", *np.add(OPEX, CAPEX)]]
+    project = read(workbook(Model=rows, Inputs=[["Capex", 800]])).project
+    assert project.net_flows.tolist() == NET

@@ -1,6 +1,7 @@
 """Money that a file holds, and that the lines counted may be missing."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from math import inf
 
 import numpy as np
 
@@ -84,11 +85,16 @@ def not_within(
 
 
 def starts_with_capital(counted: Sequence[Counted]) -> bool:
-    """A later renewal is not the capital that builds it."""
+    """A later renewal is not the capital that builds it. A line of all costs may hold it."""
     years = (year for line in counted for year, flow in line.by_year.items() if flow > 0)
     opening = min(years, default=0)
-    capital = (line.by_year for line in counted if line.pick.role == "capital")
-    return any(flow and year <= opening for flows in capital for year, flow in flows.items())
+    for line in counted:
+        first_outflow = min((year for year, flow in line.by_year.items() if flow < 0), default=inf)
+        if line.pick.role == "capital" and first_outflow <= opening:
+            return True
+        if (line.pick.role == "net" or is_generic(line.pick.name)) and first_outflow < opening:
+            return True
+    return False
 
 
 def lacks_capital(counted: Sequence[Counted]) -> bool:
