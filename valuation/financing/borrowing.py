@@ -163,7 +163,7 @@ def whole_loan(works: Works, funding: Funding, phase: int) -> Loan:
 
 def check_term(project: Project, funding: Funding, works: Works) -> None:
     """Later loans are cut to fit. A term that not even the first could have is a mistake."""
-    longest = longest_term(project)
+    longest = works.longest_term
     if funding.years > longest and funding.gearing > 0 and works.building.any():
         first = int(works.opening.argmin())
         end = project.years[-1] + funding.years - longest
@@ -188,9 +188,7 @@ def fitted_funding(funding: Funding, plan: Project, case: Project) -> Funding:
 
 
 def longest_term(project: Project) -> int:
-    """From the first opening to the end of the concession."""
-    opening = int(Works.of(ledger_of(project)).opening.min())
-    return len(project.years) - opening or len(project.years)
+    return Works.of(ledger_of(project)).longest_term
 
 
 def arrange(

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from valuation.checks import Floats, Whole
 from valuation.model.ledger import Ledger
-from valuation.model.tax import Assessment
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +34,11 @@ class Works:
     @property
     def year_count(self) -> int:
         return int(self.earnings.shape[-1])
+
+    @property
+    def longest_term(self) -> int:
+        """From the first opening to the end of the concession."""
+        return self.year_count - int(self.opening.min()) or self.year_count
 
     @cached_property
     def is_building(self) -> NDArray[np.bool_]:
@@ -69,12 +73,9 @@ class Works:
         """Of all phases together, before interest."""
         return np.asarray((self.surplus - self.ledger.depreciation).sum(axis=-2))
 
-    def assessment(self, deductions: Floats | float) -> Assessment:
-        """Of all phases together, as its one row, after the loans' ``deductions``."""
-        return self.ledger.assess((self.profit - deductions)[..., None, :])
-
     def tax(self, deductions: Floats | float) -> Floats:
-        return self.assessment(deductions).tax[..., 0, :]
+        """Of all phases together, after the loans' ``deductions``."""
+        return self.ledger.assess((self.profit - deductions)[..., None, :]).tax[..., 0, :]
 
 
 def pays_its_way(ledger: Ledger, earnings: Floats) -> NDArray[np.bool_]:

@@ -71,6 +71,10 @@ def is_error(cell: Cell) -> bool:
     return cell == UNCALCULATED or isinstance(cell, Garbled) or bool(_ERROR.fullmatch(cell))
 
 
+def is_percentage(cell: Cell) -> bool:
+    return isinstance(cell, Percentage) or (isinstance(cell, str) and cell.endswith("%"))
+
+
 def error_advice(cell: Cell) -> str:
     """The end of a sentence that starts with the address of such a cell."""
     if cell == UNCALCULATED:

@@ -6,13 +6,13 @@ from math import inf
 import numpy as np
 
 from valuation.checks import Floats
-from valuation.files.notation.cells import Caution, Cell, Percentage, quoted
+from valuation.files.notation.cells import Caution, Cell, is_percentage, quoted
 from valuation.files.notation.meanings import NOT_MONEY, meaning
 from valuation.files.notation.numbers import looks_numeric
 from valuation.files.notation.vocabulary import is_generic, mentions_total
 from valuation.files.options import ReadOptions
 from valuation.files.picks.amounts import Counted, net_flows, sheets_of
-from valuation.files.proposals.propose import answered_lines
+from valuation.files.proposals.propose import lines_by_sheet
 from valuation.files.survey.labels import is_restated
 from valuation.files.survey.lines import Line
 from valuation.files.survey.own_figures import NetRow
@@ -84,10 +84,14 @@ def not_within(
     return [line for i, line in enumerate(lines) if i not in held]
 
 
+def first_earning_year(counted: Sequence[Counted]) -> int:
+    years = (year for line in counted for year, flow in line.by_year.items() if flow > 0)
+    return min(years, default=0)
+
+
 def starts_with_capital(counted: Sequence[Counted]) -> bool:
     """A later renewal is not the capital that builds it. A line of all costs may hold it."""
-    years = (year for line in counted for year, flow in line.by_year.items() if flow > 0)
-    opening = min(years, default=0)
+    opening = first_earning_year(counted)
     for line in counted:
         first_outflow = min((year for year, flow in line.by_year.items() if flow < 0), default=inf)
         if line.pick.role == "capital" and first_outflow <= opening:
@@ -107,10 +111,10 @@ def places_for_capital(
 ) -> Iterator[str]:
     """Any other figures of the file, on a sheet that is read or on another."""
     used, picked = sheets_of(x.pick for x in counted), {x.pick.cells for x in counted}
-    shown = [name for name in survey.names if not survey.book.is_hidden(name)]
-    for name in shown if options.sheet is None else used:
+    by_sheet = lines_by_sheet(survey, used, options)
+    for name in survey.shown if options.sheet is None else used:
         yield from (cell.where for cell in survey[name].capital_cells)
-        lines = answered_lines(survey.lines(name), options)
+        lines = by_sheet[name]
         if name in used:
             left = (x for x in lines if x.key not in picked and not (x.is_empty or x.chosen))
             yield from (x.where for x in left if x.meaning in ("cost", "financing", "unknown"))
@@ -185,4 +189,4 @@ def _first(flows: Mapping[int, float]) -> float:
 
 
 def _is_amount(cell: Cell) -> bool:
-    return looks_numeric(cell) and not (isinstance(cell, Percentage) or str(cell).endswith("%"))
+    return looks_numeric(cell) and not is_percentage(cell)

@@ -46,10 +46,10 @@ def reconcile(
     picked = {line.pick.cells for line in counted}
     calendar = max(flows) >= 1000
     nets = [net for net in net_rows(lines, irrs) if net.lines[0].timeline.is_calendar == calendar]
-    if any(line.key in picked for net in nets if net.rank[0] for line in net.lines):
+    if any(line.key in picked for net in nets if net.is_final for line in net.lines):
         nets = []  # a net row that is itself counted proves nothing
     nets.sort(key=lambda net: (net.rank[:4], net.lines[0].sheet.name in sheets), reverse=True)
-    nets = ([net for net in nets if net.rank[0]] or nets)[:_NET_ROWS_TRIED]
+    nets = ([net for net in nets if net.is_final] or nets)[:_NET_ROWS_TRIED]
     rates = rates_of((line.periods, line.flows) for line in counted)
     if explained := _explained(counted, lines, nets):
         lines = [line for line in lines if line.key not in dismissed]
@@ -63,7 +63,7 @@ def reconcile(
         findings.append(f"The workbook's {stated} is not that of the lines counted, which {ours}.")
     if not nets:
         return Reconciliation(False if irrs else None, findings)
-    running = [line for line in counted if nets[0].rank[0] or line.pick.role != "capital"]
+    running = [line for line in counted if nets[0].is_final or line.pick.role != "capital"]
     net, finding = _mismatch(net_flows(running), nets)
     question = _disagreement(finding, nets) if net.lines[0].sheet.name in sheets else None
     return Reconciliation(False, [finding, *findings], net.by_year, question=question)
@@ -77,14 +77,13 @@ def _compared(
     irr_findings: list[str],
 ) -> Reconciliation:
     findings = [_difference(net, terms), *irr_findings]
-    is_final = net.rank[0]
     chosen = {line.key for line in lines if line.chosen}
     odd = [t for t in terms if t.meaning not in SET_ASIDE]
-    unmeant = [t for t in odd if _cells(t) not in chosen and (is_final or not _is_our_capital(t))]
-    if unmeant:
+    unmeant = [term for term in odd if _cells(term) not in chosen]
+    if any(net.is_final or not _is_our_capital(term) for term in unmeant):
         question = _disagreement(findings[0], [net])
         return Reconciliation(False, findings, net.by_year, question=question)
-    if not is_final:
+    if not net.is_final:
         note = "That row has no capital in it, so it does not show that the lines are complete."
         return Reconciliation(None, [*findings, note], net.by_year)
     if loose := unexplained(net, counted, [_cells(term) for term in terms], lines):

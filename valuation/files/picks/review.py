@@ -13,7 +13,7 @@ from valuation.files.picks.amounts import Counted, sheets_of
 from valuation.files.picks.project import Reading, build_project, read_picks
 from valuation.files.picks.reconciliation import Reconciliation, reconcile
 from valuation.files.proposals.proposal import LeftOut, Proposal, cell_pick, whether_to_count
-from valuation.files.proposals.propose import answered_lines
+from valuation.files.proposals.propose import lines_by_sheet
 from valuation.files.questions import Question
 from valuation.files.survey.labels import unit_of
 from valuation.files.survey.lines import Line
@@ -48,7 +48,7 @@ def review(
     proposal: Proposal,
     picks: Sequence[Pick],
     options: ReadOptions,
-    dismissed: Collection[str] = (),
+    dismissed: Collection[str],
 ) -> Review:
     """``dismissed`` are the cells of lines that the user has left out."""
     notes: list[str] = []
@@ -63,15 +63,14 @@ def review(
         found.faults.append(Question(str(error), fault=True))
         return found
     used = sheets_of(picks)
-    shown = (name for name in survey.names if not survey.book.is_hidden(name))
-    by_sheet = {name: answered_lines(survey.lines(name), options) for name in (*used, *shown)}
+    by_sheet = lines_by_sheet(survey, used, options)
     if proposal.tidy:
         by_sheet[proposal.sheet] = list(proposal.lines)
     # Another sheet's net row may belong to another case than the table.
     names = used if proposal.tidy else by_sheet
-    lines = [
-        replace(x, decimal=",") if reading.decimal == "," else x for n in names for x in by_sheet[n]
-    ]
+    lines = [line for name in names for line in by_sheet[name]]
+    if reading.decimal == ",":
+        lines = [replace(line, decimal=",") for line in lines]
     irrs = [irr for name in by_sheet for irr in survey[name].irrs]
     found.reconciliation = reconcile(reading.counted, lines, irrs, dismissed)
     found.doubts += filter(None, [found.reconciliation.question])
@@ -97,8 +96,8 @@ def _look_for_capital(survey: Survey, found: Review, options: ReadOptions) -> No
     totals = [abs(line.flows.sum()) for line in counted]
     cells = [cell for name in names for cell in survey[name].capital_cells]
     cells = [cell for cell in cells if not np.isclose(abs(cell.value), totals).any()]
-    earning = [year for line in counted for year, flow in line.by_year.items() if flow > 0]
-    year = min(min(year for line in counted for year in line.by_year), min(earning, default=1) - 1)
+    first_year = min(year for line in counted for year in line.by_year)
+    year = min(first_year, missing.first_earning_year(counted) - 1)
     for cell in sorted(cells, key=lambda cell: -abs(cell.value))[:_MOST_CELLS_OFFERED]:
         pick = cell_pick(survey, cell, max(year, 0))
         found.offers.append(LeftOut(pick, f"one cell, taken in {pick.when}", cell.value, [pick]))

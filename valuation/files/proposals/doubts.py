@@ -54,11 +54,7 @@ def statement_traps(counted: Sequence[Line], lines: Sequence[Line]) -> Iterator[
         problem = f"{found['add-back'].where} may be hidden in a line of costs."
     elif profit and not any(x.meaning == "cost" and not x.is_capital for x in counted):
         problem = f"{profit.where} may be after running costs, which no line gives."
-    elif (
-        "profit" in found
-        and earning
-        and earning[0].index < found["profit"].index < earning[-1].index
-    ):
+    elif profit and earning and earning[0].index < profit.index < earning[-1].index:
         problem = f"{earning[-1].where} may be the same money as {earning[0].where}."
     if problem:
         yield Question(f"{problem} Check the lines, and point at any that are missing.")

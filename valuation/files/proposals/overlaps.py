@@ -149,8 +149,13 @@ class Overlaps:
         return _one_or_both(text, total, parts)
 
 
-def roll_ups(totals: Mapping[str, Floats], settled: Sequence[str]) -> Iterator[str | Question]:
-    """The phases that only add up the others. ``totals`` holds each one's revenue and cost."""
+def roll_ups(
+    totals: Mapping[str, Floats], settled: Sequence[str]
+) -> Iterator[tuple[str, Question | None]]:
+    """Each phase that may only add up the others, with a question unless that is proven.
+
+    ``totals`` holds each one's revenue and cost.
+    """
     named = [phase for phase in totals if is_total(phase) and len(totals) > 1]
     for phase, amounts in totals.items():
         others = [totals[other] for other in totals if other not in (phase, *named)]
@@ -161,13 +166,13 @@ def roll_ups(totals: Mapping[str, Floats], settled: Sequence[str]) -> Iterator[s
         if phase.casefold() in settled or not (phase in named or is_sum):
             continue
         if adds_up and (phase in named or re.fullmatch(_WHOLE, bare_words(phase))):
-            yield phase
+            yield phase, None
         else:
-            yield Question(
+            text = (
                 f"{quoted(phase)} {'equals' if adds_up else 'is not'} the sum of the other phases. "
-                f'If it is their total, remove it. If not, say so (--phase "{phase}={phase}").',
-                {"It is a phase": {"phases": {phase: phase}}},
+                f'If it is their total, remove it. If not, say so (--phase "{phase}={phase}").'
             )
+            yield phase, Question(text, {"It is a phase": {"phases": {phase: phase}}})
 
 
 def _runs(line: Line, lines: Sequence[Line]) -> Iterator[list[Line]]:

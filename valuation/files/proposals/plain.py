@@ -176,12 +176,13 @@ class _Sorter:
             return np.array([np.prod(parts, axis=0) if parts else revenue, costs])
 
         phases = {own[0].phase: totals(own) for own in self._by_phase()}
-        for found in overlaps.roll_ups(phases, [name.casefold() for name in self.options.phases]):
-            if isinstance(found, Question):
-                keys = [x.key for x in self.kept if found.text.startswith(quoted(x.phase))]
-                self.questions.append(replace(found, about=keys))
+        settled = [name.casefold() for name in self.options.phases]
+        for phase, question in overlaps.roll_ups(phases, settled):
+            if question:
+                keys = [line.key for line in self.kept if line.phase == phase]
+                self.questions.append(replace(question, about=keys))
             else:
-                own = [line for line in (*self.kept, *self.unknown) if line.phase == found]
+                own = [line for line in (*self.kept, *self.unknown) if line.phase == phase]
                 self._drop(own, "a total of the phases", sure=True)
 
     def _pick(self, own: list[Line], unit: StatedUnit | None, factors: dict[Line, float]) -> None:

@@ -84,11 +84,11 @@ class Proposal:
         if line.chosen == "ignore":
             reason = BY_CHOICE
         reason = reason or REASONS.get(line.meaning, "not picked")
-        ways = () if sure else ways_to_count(pick, line)
+        ways = () if sure else _ways_to_count(pick, line)
         self.left_out.append(LeftOut(pick, reason, line.amounts.sum(), ways))
 
 
-def ways_to_count(pick: Pick, line: Line) -> list[Pick]:
+def _ways_to_count(pick: Pick, line: Line) -> list[Pick]:
     low, high = line.amounts.min(), line.amounts.max()
     if line.meaning not in ("revenue", *COSTS, "financing", "memo", "unknown") or low == high == 0:
         return []

@@ -93,8 +93,7 @@ def _best(
         return plain
     if is_clean and is_whole and holds(plain):
         return plain
-    others = (name for name in survey.names if not survey.book.is_hidden(name))
-    by_sheet = {name: answered_lines(survey.lines(name), options) for name in (*names, *others)}
+    by_sheet = lines_by_sheet(survey, names, options)
     if first.layout and plain.tidy:
         by_sheet[plain.sheet] = list(plain.lines)
     lines = [line for own in by_sheet.values() for line in own]
@@ -112,11 +111,8 @@ def _best(
             return statement.propose_solved(survey, solved, solution, is_same)
     likeliest = max(names, key=lambda name: _promise(by_sheet[name]))
     is_elsewhere = _promise(by_sheet[likeliest]) > _promise(plain.lines)
-    if (
-        is_elsewhere
-        and likeliest != plain.sheet
-        and not (is_clean or (first.layout and first.has_flows))
-    ):
+    is_usable = is_clean or (first.layout and first.has_flows)
+    if is_elsewhere and likeliest != plain.sheet and not is_usable:
         return needs_pointing(Proposal(likeliest, by_sheet[likeliest]))
     return plain
 
@@ -172,7 +168,7 @@ def _read(survey: Survey, name: str, options: ReadOptions) -> _Reading:
         fault = None
     except InputError as error:
         fault = Question(str(error))
-    lines = answered_lines(survey.lines(name), options)
+    lines = _answered(survey.lines(name), options)
     layout = layout and not _is_model(lines, wide and not phased)
     blocks, phases = _blocks(name, lines, options, layout), {line.phase for line in lines}
     # Blocks make sense of some tables that are not tidy, but must not paper over a slip in one.
@@ -220,7 +216,14 @@ def _blocks(name: str, lines: Sequence[Line], options: ReadOptions, layout: bool
     return propose_plain(Proposal(name, lines), title, options, layout=layout)
 
 
-def answered_lines(lines: Iterable[Line], options: ReadOptions) -> list[Line]:
+def lines_by_sheet(
+    survey: Survey, first: Sequence[str], options: ReadOptions
+) -> dict[str, list[Line]]:
+    """The lines of these sheets and then of all that are shown, with the user's answers."""
+    return {name: _answered(survey.lines(name), options) for name in (*first, *survey.shown)}
+
+
+def _answered(lines: Iterable[Line], options: ReadOptions) -> list[Line]:
     roles = {heading.casefold(): role for heading, role in options.roles.items()}
     phases = {name.casefold(): phase for name, phase in options.phases.items()}
     answered = []

@@ -81,7 +81,7 @@ def propose_solved(
 
 def _may_be_set_aside(line: Line, solution: Solution) -> bool:
     """The net row settles that a line is in it, but not whether it is tax or financing."""
-    is_financed = not solution.net.rank[1] or "financing" in {t.meaning for t in solution.terms}
+    is_financed = solution.net.is_of_equity or "financing" in {t.meaning for t in solution.terms}
     return is_financed or bool(re.search(PERHAPS_SET_ASIDE, f"{line.name} {line.section}", re.I))
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from valuation.checks import MAX_AMOUNT, Floats
 from valuation.files.notation.addresses import Place, Range, address, cell_address, column_letters
-from valuation.files.notation.cells import Cell, Percentage, is_error, quoted
+from valuation.files.notation.cells import Cell, is_error, is_percentage, quoted
 from valuation.files.notation.glossary import PERHAPS_A_RATE
 from valuation.files.notation.meanings import Meaning, cost_kind, meaning
 from valuation.files.notation.numbers import parse_number
@@ -183,7 +183,7 @@ class Line:
 
     def _meaning_by_figures(self, named: Meaning) -> Meaning | None:
         filled = [cell for cell in self.cells if cell not in ("", 0.0)]
-        if filled and all(isinstance(c, Percentage) or str(c).endswith("%") for c in filled):
+        if filled and all(map(is_percentage, filled)):
             return "ratio"
         if filled and all(isinstance(c, date) or c in ("True", "False") for c in filled):
             return "counter"

@@ -55,13 +55,23 @@ class NetRow:
         """Whether its label makes it a subtotal before the capital, and so not the final one."""
         return bool(_OF_OPERATIONS.search(self.lines[0].name))
 
+    @property
+    def is_final(self) -> bool:
+        return self.invests and not self.is_operating
+
+    @property
+    def is_of_equity(self) -> bool:
+        return is_of_equity(self._words)
+
+    @property
+    def _words(self) -> str:
+        return f"{self.lines[0].name} {self.lines[0].section}"
+
     @cached_property
     def rank(self) -> tuple[bool, ...]:
-        words = f"{self.lines[0].name} {self.lines[0].section}"
         own_irr = self.invests and any(is_among(rate, self.rates) for rate in self.stated_irrs)
-        is_final = self.invests and not self.is_operating
-        of_project = bool(_OF_PROJECT.search(words))
-        return is_final, not is_of_equity(words), own_irr, not self.is_operating, of_project
+        of_project = bool(_OF_PROJECT.search(self._words))
+        return self.is_final, not self.is_of_equity, own_irr, not self.is_operating, of_project
 
 
 @dataclass(frozen=True)

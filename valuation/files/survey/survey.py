@@ -98,6 +98,11 @@ class Survey:
             ordered, key=lambda n: (book.is_hidden(n), n.lower() != CASH_FLOW_SHEET.lower())
         )
 
+    @property
+    def shown(self) -> list[str]:
+        """Those of ``names`` that are not hidden."""
+        return [name for name in self.names if not self.book.is_hidden(name)]
+
     def lines(self, name: str) -> list[Line]:
         """A sheet's lines. Period numbers take their dates from the sheet that gives them some."""
         if name not in self._lines:
