@@ -195,3 +195,18 @@ def test_a_line_of_all_costs_holds_the_capital_that_an_input_repeats():
     rows = [*MODEL[:2], ["Costs", *np.add(OPEX, CAPEX)]]
     project = read(workbook(Model=rows, Inputs=[["Capex", 800]])).project
     assert project.net_flows.tolist() == NET
+
+
+def test_nothing_is_reconciled_while_a_line_on_another_sheet_is_unexplained():
+    work = start(workbook(Model=[*MODEL, ["Net", *NET]], Land=[MODEL[0], ["Land cost", 90]]))
+    assert not work.outcome.reconciliation.agrees
+    work.answer(work.outcome.questions[0].answers["Leave it out"])
+    assert work.outcome.reconciliation.agrees
+
+
+def test_a_second_block_may_write_the_same_years_another_way():
+    rows = [["Item", *(f"FY{year}" for year in YEARS)], *MODEL[1:3], ["Works", *YEARS], MODEL[3]]
+    assert read(workbook(Model=rows)).project.net_flows.tolist() == NET
+    rows[3] = ["Works", *(year + 1 for year in YEARS)]
+    with pytest.raises(InputError, match="other years than row 1"):
+        read(workbook(Model=rows))

@@ -115,7 +115,7 @@ def agreement(outcome: Outcome) -> Text | None:
         return Text(f"Reconciled with the file's net cash flow{apart}", checked.findings)
     if checked.agrees is False or not outcome.project:
         return None  # a caution or a question says why
-    advice = "The file has no final net cash flow, so check the totals against yours."
+    advice = "No final net cash flow confirms these lines, so check the totals against yours."
     return Text("Not reconciled", checked.findings or [advice])
 
 

@@ -130,5 +130,7 @@ def _look_at_other_sheets(
         if loose and is_fragment:
             text += f": {listed((quoted(line.heading) for line in loose), 4)}."
             found.doubts.append(whether_to_count(text, loose, own))
+            if found.reconciliation.agrees:  # not while a line of cash is unexplained
+                found.reconciliation = replace(found.reconciliation, agrees=None)
         elif loose:
             found.notes.append(Caution(f"{text}. If they are a further phase, point at them."))

@@ -246,10 +246,11 @@ def _data_rows(sheet: Sheet, layout: Layout, notes: list[str]) -> Iterator[tuple
 
 def _repeats_heading(row: Row, layout: Layout) -> bool:
     """A second block's years must be those of the first, or its amounts would be misdated."""
-    periods = [parse_period(row[index]) for index in layout.years if row[index] != ""]
+    filled = [index for index in layout.years if row[index] != ""]
+    periods = [parse_period(row[index]) for index in filled]
     years = [period.year for period in periods if period and 1900 < period.year < 2200]
     is_timeline = len(years) == len(periods) > 2 and years == list(range(years[0], years[-1] + 1))
-    if is_timeline and any(row[i] not in ("", layout.header[i]) for i in layout.years):
+    if is_timeline and periods != [parse_period(layout.header[index]) for index in filled]:
         raise InputError(
             f"Row {row.number} seems to hold other years than row {layout.header.number}."
         )
