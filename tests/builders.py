@@ -15,6 +15,7 @@ from valuation import (
     Tax,
     WaccLine,
     ZeroCurve,
+    share_demand,
 )
 from valuation.model.editing import edits
 from valuation.workspace import FINANCING_PARTS, Workspace
@@ -200,3 +201,34 @@ def built_in_two_years(*phases: tuple, volatility: float = 0.2, **terms) -> Proj
 SURE_PROFIT = built_in_two_years((2027, 100, 16, 5.5), (2035, 200, 34, 10, 0, 1000), volatility=0)
 HOSPITAL = built_in_two_years((2027, 200, 0.2, 6, 19.5), (2035, 150, 0.2, 4, 29))
 RISKY_ROAD = built_in_two_years((2027, 300, 48, 15))
+
+
+def with_timing(project: Project, **terms) -> Project:
+    """Each term, such as ``latest_year``, has an entry for each phase after the first."""
+    later = [
+        replace(phase, **{term: levels[k] for term, levels in terms.items()})
+        for k, phase in enumerate(project.phases[1:])
+    ]
+    return replace(project, phases=[project.phases[0], *later])
+
+
+def airport(**terms) -> Project:
+    """The three-phase airport that an independent fine grid has valued, free to stop."""
+    years = np.arange(1, 31)
+
+    def phase(name, gate, capital, opening, operating):
+        costs = [
+            CostLine("Capital", capital * ((gate < years) & (years < opening)), "capital"),
+            CostLine("Operating", operating * (years >= opening)),
+        ]
+        return Phase(name, 0.0 * years, costs, gate)
+
+    phases = [
+        phase("Terminal", 0, 120.0, 4, 20.0),
+        phase("Second pier", 8, 55.0, 11, 4.0),
+        phase("Third pier", 15, 40.0, 18, 3.0),
+    ]
+    market = Market(0.04, 0.08, 0.05, forecast_error=0.2)
+    project = Project("Airport", 0, 1, phases, **{"market": market} | terms)
+    volumes = 6 * 1.04 ** (years - 4.0) * (years >= 4)
+    return share_demand(project, volumes, [12] * 30, [7.5, 3, 3], [4, 11, 18], [2] * 30)

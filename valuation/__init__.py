@@ -24,6 +24,7 @@ from valuation.model.decisions.published_policy import (
     simulate_policy,
 )
 from valuation.model.decisions.rules import build_rules
+from valuation.model.editing.demand import share_demand
 from valuation.model.engine.dcf import irr, npv
 from valuation.model.engine.results import value_project
 from valuation.model.history.volatility import estimate_volatility, unlever_volatility
@@ -78,6 +79,7 @@ __all__ = [
     "responses",
     "save_project",
     "sensitivity_table",
+    "share_demand",
     "simulate_policy",
     "tariff_trades",
     "term_values",

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from valuation.checks import Floats, InputError
+from valuation.model.editing.serving import DEMAND_FORMULAS, rebuilt
 from valuation.model.inputs.assumptions import Assumptions, Computed, Formula, Prices
 from valuation.model.inputs.kinds import CostKind
 from valuation.model.inputs.phase import FIXED_REVENUE, REVENUE, CostLine, Phase
@@ -60,6 +61,8 @@ def unused_formulas(project: Project, phase: Phase) -> list[Formula]:
     used = {link.formula for link in phase.computed}
     if "running" in used:
         used |= {"operating", "per_unit"}
+    if project.shared_demand:
+        used.update(DEMAND_FORMULAS)
     amounts = computed_amounts(project, phase)
     formulas = (*_REVENUE_LINES, *_COST_LINES)
     return [formula for formula in formulas if formula not in used and amounts[formula].any()]
@@ -75,7 +78,7 @@ def set_assumptions(project: Project, assumed: Mapping[int, Assumptions]) -> Pro
         _with_assumptions(project, phase, assumed[index]) if index in assumed else phase
         for index, phase in enumerate(project.phases)
     ]
-    return recomputed(replace(project, phases=phases))
+    return recomputed(project, phases)
 
 
 def _with_assumptions(project: Project, old: Phase, assumed: Assumptions) -> Phase:
@@ -88,6 +91,8 @@ def _with_assumptions(project: Project, old: Phase, assumed: Assumptions) -> Pha
         new = _all_computed(new)
     moved = assumed.start_year - assumptions_of(project, old).start_year
     new = _with_gate_moved(project, new, moved)
+    if project.shared_demand and assumed.opening_year != assumptions_of(project, old).opening_year:
+        new = replace(new, opening_year=assumed.opening_year)
     passed_over = unused_formulas(project, old) if old.computed else []
     for formula in unused_formulas(project, new):
         if formula not in passed_over:
@@ -108,7 +113,10 @@ def compute_phase(project: Project, index: int) -> Project:
     phase = _all_computed(replace(phase, assumptions=assumed))
     for formula in unused_formulas(project, phase):
         phase = _with_line(phase, formula)
-    return recomputed(_marked(project).with_phase(index, phase))
+    if project.shared_demand:
+        phase = replace(phase, opening_year=assumed.opening_year)
+    project = _marked(project)
+    return recomputed(project, [*project.phases[:index], phase, *project.phases[index + 1 :]])
 
 
 def set_formula(project: Project, index: int, line: str, formula: Formula | None) -> Project:
@@ -135,8 +143,11 @@ def take_back(project: Project, index: int, cells: Collection[tuple[str, int]]) 
     return recomputed(project.with_phase(index, replace(phase, computed=links)))
 
 
-def recomputed(project: Project) -> Project:
-    """Write each formula's amounts into its line, apart from the years marked as typed."""
+def recomputed(project: Project, phases: Sequence[Phase] = ()) -> Project:
+    """Write each formula's amounts into its line, apart from the years marked as typed.
+
+    New ``phases`` may be given, whose dates would not fit their old amounts.
+    """
 
     def refreshed(phase: Phase) -> Phase:
         amounts = computed_amounts(project, phase)
@@ -150,7 +161,8 @@ def recomputed(project: Project) -> Project:
         }
         return phase.with_amounts(lambda name, old: lines.get(name, old))
 
-    return replace(project, phases=[refreshed(p) if p.computed else p for p in project.phases])
+    phases = phases or project.phases
+    return rebuilt(project, phases=[refreshed(p) if p.computed else p for p in phases])
 
 
 def _marked(project: Project) -> Project:

@@ -8,7 +8,10 @@ from typing import Any
 from valuation import checks
 from valuation.checks import InputError
 from valuation.model.editing.computed import compute_phase, recomputed, take_back, typed_over
+from valuation.model.editing.demand import own_areas
+from valuation.model.editing.serving import rebuilt
 from valuation.model.engine.endings import end_ties, tied_amounts
+from valuation.model.inputs.demand import SERIES, SharedDemand
 from valuation.model.inputs.phase import (
     FIXED_REVENUE,
     REVENUE,
@@ -62,9 +65,14 @@ def add_phase(project: Project) -> Project:
     """An empty one, decided a year after the last. It is computed if all the others are."""
     zeros = [0.0] * len(project.years)
     name = free_name("Phase", [phase.name for phase in project.phases], len(project.phases) + 1)
-    year = min(project.phases[-1].decision_year + 1, project.years[-1])
+    last = project.phases[-1]
+    year = min(last.decision_year + 1, project.years[-1])
     phase = Phase(name, zeros, [CostLine("Cost", zeros)], year)
-    added = replace(project, phases=[*project.phases, phase])
+    if last.opening_year is not None:  # it adds as much again, and opens no sooner
+        year = max(year, last.opening_year - 1)
+        opening = min(year + 2, project.years[-1])
+        phase = replace(phase, decision_year=year, capacity=last.capacity, opening_year=opening)
+    added = rebuilt(project, phases=[*project.phases, phase])
     computed = all(other.computed for other in project.phases)
     return compute_phase(added, len(project.phases)) if computed else added
 
@@ -90,9 +98,14 @@ def rename_phase(project: Project, index: int, name: str) -> Project:
 
 
 def remove_phase(project: Project, index: int) -> Project:
-    """What earlier phases pre-invested for it becomes part of their own cost."""
+    """What earlier phases pre-invested for it becomes part of their own cost.
+
+    A phase that becomes the first has a fixed date.
+    """
     kept = [phase for position, phase in enumerate(project.phases) if position != index]
-    return replace(project, phases=without_orphans(kept))
+    if kept:
+        kept[0] = replace(kept[0], latest_year=None, trigger=None, obliged=False)
+    return rebuilt(project, phases=without_orphans(kept))
 
 
 def rename_cost_line(project: Project, index: int, line: int, name: str) -> Project:
@@ -153,7 +166,11 @@ def set_years(project: Project, first: int, last: int) -> Project:
     for phase in phases:
         if phase.computed and phase.assumptions:
             phase.assumptions.check_fits(phase.name, range(first, last + 1))
-    changed = recomputed(replace(project, first_year=first, phases=phases))
+    demand = project.shared_demand
+    if demand:
+        series = {name: resized(name, getattr(demand, name)) for name in SERIES}
+        demand = SharedDemand(**series, unit=demand.unit, assumed=demand.assumed)
+    changed = recomputed(rebuilt(project, first_year=first, phases=phases, shared_demand=demand))
     for index, phase in enumerate(project.phases):
         if phase.computed and last != project.years[-1]:
             changed = _with_end_moved(project, changed, index)
@@ -198,9 +215,7 @@ def shift_calendar(project: Project, years: int) -> Project:
 def _with_calendar_shifted(phase: Phase, years: int) -> Phase:
     assumed = phase.assumptions
     return replace(
-        phase,
-        decision_year=phase.decision_year + years,
-        cost_year=None if phase.cost_year is None else phase.cost_year + years,
+        phase.with_dates_moved(years),
         assumptions=replace(assumed, start_year=assumed.start_year + years) if assumed else None,
         computed=[
             replace(link, typed_years=[year + years for year in link.typed_years])
@@ -210,7 +225,11 @@ def _with_calendar_shifted(phase: Phase, years: int) -> Phase:
 
 
 def replace_flows(project: Project, flows: Project) -> Project:
-    """Take another project's cash flows. Phases of the same name keep their dates and shares."""
+    """Take another project's cash flows. Phases of the same name keep their dates and shares.
+
+    They replace any one demand, which would overwrite their revenue.
+    """
+    project = own_areas(project)
     known = {phase.name: phase for phase in project.phases}
     phases = [
         replace(

@@ -51,6 +51,8 @@ def decide_before_spending(project: Project) -> Project:
 
 def closing_phases(project: Project) -> Sequence[Phase]:
     """The phases after the last one that earns, if they have any costs."""
+    if project.shared_demand:  # each earns if demand is high enough
+        return ()
     earning = np.flatnonzero(project.revenues.sum(axis=1))
     first = int(earning[-1]) + 1 if earning.size else len(project.phases)
     return project.phases[first:] if project.costs[first:].any() else ()

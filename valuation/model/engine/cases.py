@@ -17,12 +17,12 @@ from valuation.checks import Floats, InputError, Whole
 from valuation.model.engine.choices import Choices
 from valuation.model.engine.departures import Departures, Timing
 from valuation.model.engine.endings import split_by_kind
-from valuation.model.engine.gate_dates import forecast_revealed, gates_taken
 from valuation.model.engine.ledger import Ledger
 from valuation.model.engine.rates import CurveShock, Rates
 from valuation.model.engine.terms import Terms
 from valuation.model.inputs.contract import check_band
 from valuation.model.inputs.drivers import MARKET_DRIVERS, TAX_DRIVERS, TERM_DRIVERS, Driver
+from valuation.model.inputs.gate_dates import forecast_revealed, gates_taken
 from valuation.model.inputs.kinds import LINE_KINDS, ByKind
 from valuation.model.inputs.market import log_variance
 from valuation.model.inputs.measures import MEASURES, Measure, Method

@@ -66,6 +66,10 @@ class Assumptions:
         if self.own_inflation is not None:
             _check_rise("Inflation", self.own_inflation)
 
+    @property
+    def opening_year(self) -> int:
+        return self.start_year + self.build_years
+
     def check_fits(self, phase: str, years: range) -> None:
         """Refuse building years outside the concession's."""
         last = self.start_year + self.build_years - 1
@@ -75,19 +79,33 @@ class Assumptions:
                 f"{years[0]} to {years[-1]}. Change its dates or the concession's."
             )
 
-    def amounts(self, prices: Prices, years: range) -> dict[Formula, Floats]:
-        """Each formula's amount in each of the years, in that year's prices."""
-        calendar = np.array(years, dtype=float)
-        operating_year = calendar - self.start_year - self.build_years + 1
-        building = (calendar >= self.start_year) & (operating_year < 1)
-        operating = operating_year > 0
+    def volumes(self, years: range) -> Floats:
+        """The volume in each of the years."""
+        operating_year = self._operating_years(years)
         ramp = max(self.ramp_up_years, 1)
         grown = (1 + self.growth) ** np.clip(operating_year - ramp, 0, MAX_YEARS)
-        volume = self.volume * np.clip(operating_year / ramp, 0, 1) * grown
+        return np.asarray(self.volume * np.clip(operating_year / ramp, 0, 1) * grown)
+
+    def rise(self, formula: Formula, prices: Prices) -> float:
+        """The yearly rise of the prices that a formula follows."""
+        if self.own_inflation is not None:
+            return self.own_inflation
+        return prices.indexation if formula in ("sales", "payment") else prices.inflation
+
+    def index(self, formula: Formula, prices: Prices, years: range) -> Floats:
+        """Those prices in each of the years, where they are 1 in the year of the prices."""
         if abs(years[0] - prices.year) > MAX_YEARS:
             raise InputError(f"The year of the prices, {prices.year}, is too far from {years[0]}.")
-        costs = self._index(prices.inflation, calendar - prices.year)
-        tariffs = self._index(prices.indexation, calendar - prices.year)
+        since = np.array(years, dtype=float) - prices.year
+        return np.asarray((1 + self.rise(formula, prices)) ** since)
+
+    def amounts(self, prices: Prices, years: range) -> dict[Formula, Floats]:
+        """Each formula's amount in each of the years, in that year's prices."""
+        operating = self._operating_years(years) > 0
+        building = (np.array(years) >= self.start_year) & ~operating
+        volume = self.volumes(years)
+        costs = self.index("operating", prices, years)
+        tariffs = self.index("sales", prices, years)
         fixed = operating * self.operating_cost
         per_unit = volume * self.cost_per_unit
         return {
@@ -99,10 +117,9 @@ class Assumptions:
             "running": (fixed + per_unit) * costs,
         }
 
-    def _index(self, rise: float, years: Floats) -> Floats:
-        """Prices after so many years, where they start at 1."""
-        own = rise if self.own_inflation is None else self.own_inflation
-        return np.asarray((1 + own) ** years)
+    def _operating_years(self, years: range) -> Floats:
+        """Counted from the opening year, which is 1."""
+        return np.asarray(np.array(years, dtype=float) - self.opening_year + 1)
 
 
 @dataclass(frozen=True)

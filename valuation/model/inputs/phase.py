@@ -11,6 +11,7 @@ from valuation.model.inputs.kinds import COST_KINDS, CostKind, LineKind
 REVENUE = "Revenue"
 FIXED_REVENUE = "Fixed revenue"
 _MAX_COST_LINES = 40
+_NO_LIMIT = 2**53
 
 
 @dataclass(frozen=True)
@@ -123,16 +124,27 @@ class Phase:
     fixed_revenue : sequence of float
         Revenue that does not follow demand, such as an availability payment. It may be empty.
     stop_penalty : float
-        Paid for stopping at its gate, in that year's money.
+        Paid for stopping at its gate, or in its latest year, in that year's money.
+    latest_year : int or None
+        The staged value may wait until this year to decide it, and its flows move with the
+        decision. It must leave a year of operation. A later one of the phase ahead counts instead.
+    trigger : float or None
+        Building is obliged in any year of the decision in which demand is at least this: a share of
+        plan, or a volume after ``share_demand``.
+    obliged : bool
+        It cannot be dropped in its latest year. These three are for the phases after the first
+        that earns from demand.
     end_ties : sequence of EndTie
         Which flows stay at the concession's end. For other lines that is inferred.
     assumptions, computed
         The dashboard's formulas for the lines. They are not public.
+    capacity, opening_year
+        ``share_demand`` sets them.
 
     Raises
     ------
     InputError
-        If a name is empty or used twice, or a year, share or penalty is outside its limits.
+        If a name is empty or used twice, or a year, share, penalty or trigger is out of limits.
         ``Project`` checks the amounts and the order of the dates.
     """
 
@@ -144,9 +156,14 @@ class Phase:
     pre_investments: Sequence[PreInvestment] = ()
     fixed_revenue: Sequence[float] = ()
     stop_penalty: float = 0.0
+    latest_year: int | None = None
+    trigger: float | None = None
+    obliged: bool = False
     end_ties: Sequence[EndTie] = field(default=(), kw_only=True)
     assumptions: Assumptions | None = field(default=None, kw_only=True)
     computed: Sequence[Computed] = field(default=(), kw_only=True)
+    capacity: float | None = field(default=None, kw_only=True)
+    opening_year: int | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         name = checks.label("A phase's name", self.name)
@@ -159,6 +176,8 @@ class Phase:
             fixed_revenue=checks.yearly(f"{name}: fixed_revenue", self.fixed_revenue),
         )
         self._settle_gate()
+        self._settle_window()
+        self._settle_capacity()
         self._settle_lines()
         self._check_pre_investments()
 
@@ -166,6 +185,16 @@ class Phase:
     def effective_cost_year(self) -> int:
         """The cost year, or the decision year if none is given."""
         return self.decision_year if self.cost_year is None else self.cost_year
+
+    @property
+    def timing_terms(self) -> list[str]:
+        """Which of a latest year, a trigger and an obligation it has, in words."""
+        is_set = {
+            "a latest year": self.latest_year is not None,
+            "a trigger": self.trigger is not None,
+            "an obligation to build": self.obliged,
+        }
+        return [words for words in is_set if is_set[words]]
 
     @property
     def revenues(self) -> dict[str, Sequence[float]]:
@@ -196,6 +225,20 @@ class Phase:
             costs=[replace(line, amounts=change(line.name, line.amounts)) for line in self.costs],
         )
 
+    def with_dates_moved(self, years: int, until: int = _NO_LIMIT) -> "Phase":
+        """Its own dates alone, and not its lines. The gate and the cost year stop at ``until``."""
+
+        def moved(year: int | None, last: int = _NO_LIMIT) -> int | None:
+            return None if year is None else min(year + years, last)
+
+        return replace(
+            self,
+            decision_year=min(self.decision_year + years, until),
+            cost_year=moved(self.cost_year, until),
+            latest_year=moved(self.latest_year),
+            opening_year=moved(self.opening_year),
+        )
+
     def _settle_gate(self) -> None:
         name = self.name
         settle(self, decision_year=checks.year(f"{name}: the decision year", self.decision_year))
@@ -203,6 +246,28 @@ class Phase:
             settle(self, cost_year=checks.year(f"{name}: the cost year", self.cost_year))
         penalty = checks.number(f"{name}: the penalty for stopping", self.stop_penalty, 0)
         settle(self, stop_penalty=penalty)
+
+    def _settle_window(self) -> None:
+        name = self.name
+        if self.latest_year is not None:
+            latest = checks.year(f"{name}: the latest year", self.latest_year)
+            settle(self, latest_year=latest)
+            if latest < self.decision_year:
+                raise InputError(
+                    f"{name}: the latest year, {latest}, is before the decision year, "
+                    f"{self.decision_year}."
+                )
+        if self.trigger is not None:
+            settle(self, trigger=checks.number(f"{name}: the trigger", self.trigger, 0))
+        checks.one_of(f"{name}: obliged", self.obliged, (False, True))
+        settle(self, obliged=bool(self.obliged))
+
+    def _settle_capacity(self) -> None:
+        name = self.name
+        if self.capacity is not None:
+            settle(self, capacity=checks.positive(f"{name}: the capacity", self.capacity))
+        if self.opening_year is not None:
+            settle(self, opening_year=checks.year(f"{name}: the opening year", self.opening_year))
 
     def _settle_lines(self) -> None:
         name = self.name
@@ -231,3 +296,13 @@ class Phase:
             raise InputError(
                 f"{name}: the pre-investment shares add up to {total * 100:g}%, more than 100%."
             )
+
+
+@dataclass(frozen=True)
+class WhatIfPhase(Phase):
+    """A phase of a what-if, whose lines are typed and whose dates may have moved past the end.
+
+    ``rises`` has, for each line and year, how much dearer that amount is for each year of waiting.
+    """
+
+    rises: tuple[tuple[float, ...], ...] = field(default=(), kw_only=True)

@@ -10,10 +10,13 @@ import numpy as np
 from valuation import checks
 from valuation.checks import MAX_PHASES, MAX_YEARS, Floats, InputError, Whole, settle
 from valuation.model.inputs.assumptions import Prices
+from valuation.model.inputs.capacities import check_capacities
 from valuation.model.inputs.contract import Contract, OffPlan, Tax
+from valuation.model.inputs.demand import SharedDemand
 from valuation.model.inputs.kinds import LINE_KINDS, ByKind
 from valuation.model.inputs.market import Market
-from valuation.model.inputs.phase import Phase
+from valuation.model.inputs.phase import Phase, WhatIfPhase
+from valuation.model.inputs.windows import check_windows
 
 Unit: TypeAlias = Literal["", "thousand", "million", "billion"]
 UNITS: tuple[Unit, ...] = get_args(Unit)
@@ -48,12 +51,15 @@ class Project:
     tax : Tax or None
     prices
         The dashboard's inflation for computed lines. It is not public.
+    shared_demand
+        ``share_demand`` sets it.
 
     Raises
     ------
     InputError
         If an amount is negative or missing, lines differ in length, two phases share a name, a
         date is out of order or outside the concession, or a pre-investment is for no later phase.
+        Also if a latest year leaves no year to operate, or too early a phase has a choice of date.
     """
 
     name: str
@@ -68,6 +74,7 @@ class Project:
     contract: Contract | None = None
     tax: Tax | None = None
     prices: Prices | None = field(default=None, kw_only=True)
+    shared_demand: SharedDemand | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         settle(
@@ -91,6 +98,14 @@ class Project:
         settle(self, phases=tuple(self._with_checked_amounts(phase) for phase in self.phases))
         self._check_dates()
         self._check_pre_investments()
+        _check_optional("shared_demand", self.shared_demand, SharedDemand)
+        if self.shared_demand:
+            settle(self, shared_demand=self.shared_demand.checked(self.years))
+        # A what-if is made from a plan that has passed, and may move its dates past the end.
+        if not isinstance(self.phases[0], WhatIfPhase):
+            check_capacities(self)
+            if self.has_timing:
+                check_windows(self)
 
     @property
     def years(self) -> range:
@@ -161,6 +176,21 @@ class Project:
         """Whether it has a band, a royalty, a grant, a penalty or tax."""
         has_payments = self.contract is not None and self.contract.has_payments
         return has_payments or self.has_penalties or self.has_band or self.tax is not None
+
+    @property
+    def has_windows(self) -> bool:
+        """Whether any phase has a latest year."""
+        return any(phase.latest_year is not None for phase in self.phases)
+
+    @property
+    def has_obligations(self) -> bool:
+        """Whether any phase has a trigger, or is obliged."""
+        return any(phase.obliged or phase.trigger is not None for phase in self.phases)
+
+    @property
+    def has_timing(self) -> bool:
+        """Whether any phase is more than a free choice in one year."""
+        return self.has_windows or self.has_obligations
 
     @property
     def all_revenue_is_fixed(self) -> bool:
