@@ -94,6 +94,7 @@ def _rule_fields(rule: BuildRule) -> dict[str, Any]:
         "phase": rule.phase,
         "chance": rule.chance,
         "thresholds": {year: _finite(level) for year, level in rule.thresholds.items()},
+        "chances": rule.chances,
         "stops": {
             year: [[low, _finite(high)] for low, high in ranges]
             for year, ranges in rule.stops.items()

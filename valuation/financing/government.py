@@ -14,11 +14,10 @@ from valuation.model.contract.government import (
     expected_flows,
     side_without_loans,
 )
-from valuation.model.decisions.rules import forecast
+from valuation.model.decisions.rules import phase_chances
 from valuation.model.engine.simulation import DEFAULT_PATHS, DEFAULT_SEED
 from valuation.model.inputs.measures import METHODS, Method
 from valuation.model.inputs.project import Project
-from valuation.pricing.survival import survival_probabilities
 
 
 def government_side(
@@ -96,7 +95,7 @@ def expected_values(project: Project, funding: Funding | None) -> dict[str, floa
 
 def _tax_after_relief(project: Project, method: Method, funding: Funding) -> Floats:
     tax = expected_flows(project, method)["tax"]
-    chances = survival_probabilities(forecast(project, method))
+    chances = phase_chances(project, method)
     relief = chances @ funding_plan(project, funding).tax_relief
     years_before_flows = len(tax) - len(project.years)
     relief = np.pad(relief, (years_before_flows, 0))

@@ -13,7 +13,7 @@ gate to that year. Put and Call are Black's, without discounting, and share one 
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from valuation.pricing.normal import normal_cdf
 from valuation.pricing.quadrature import panels
 from valuation.pricing.quadrature.panels import ORDER
 
-_REACH = 8.0  # deviations from the strike, beyond which no time value is left
+REACH = 8.0  # deviations from the strike, beyond which no time value is left
 _TABLE_STEP = 0.7  # the width of a panel of the table, in ln(1 + x / finest)
 _FARTHEST = 1000  # e^(x/2) must not overflow
 _TINY = 1e-100
@@ -32,11 +32,11 @@ def expected_excess(level: Floats, strike: Floats | float, variance: Floats) -> 
     """Black's call without discounting. With the first two swapped, it is his put."""
     level = np.maximum(level, _TINY)
     strike = np.maximum(strike, _TINY)
-    time_value = np.sqrt(level * strike) * _time_value(np.abs(np.log(level / strike)), variance)
-    return np.asarray(np.maximum(level - strike, 0) + time_value)
+    rounding = np.sqrt(level * strike) * time_value(np.abs(np.log(level / strike)), variance)
+    return np.asarray(np.maximum(level - strike, 0) + rounding)
 
 
-def _time_value(distance: Floats, variance: Floats) -> Floats:
+def time_value(distance: Floats, variance: Floats) -> Floats:
     """T(x, v), where x is the ``distance``."""
     deviation = np.sqrt(np.maximum(variance, _TINY))
     root_ratio = np.exp(distance / 2)
@@ -46,6 +46,11 @@ def _time_value(distance: Floats, variance: Floats) -> Floats:
         - normal_cdf(-deviation / 2 - apart) * root_ratio
     )
     return np.where(variance > 0, value, 0.0)
+
+
+def narrowest(variances: Floats) -> Floats:
+    """Each row's least deviation that is not zero, up to one."""
+    return np.asarray(np.sqrt(np.where(variances > 0, variances, 1).min(axis=1, initial=1)))
 
 
 class _Leg(NamedTuple):
@@ -79,6 +84,8 @@ class Band:
     cap: Floats
     shared: Floats
 
+    adds_to_next: ClassVar[bool] = False  # as a ``Strip`` does
+
     def expected(self, variance: Floats) -> Floats:
         """Its value today, when ln M has this variance at the gate."""
         level = self.level[:, None]
@@ -102,8 +109,7 @@ class Band:
     @cached_property
     def finest(self) -> Floats:
         """For each case, the width in ln M of the narrowest rounded kink, up to one."""
-        least = np.where(self.variances > 0, self.variances, 1).min(axis=1, initial=1)
-        return np.asarray(np.sqrt(least))
+        return narrowest(self.variances)
 
     def per_root(self, cases: Whole, logs: Floats, roots: Floats) -> Floats:
         """band(D) / √M, where ``logs`` are ln M and ``roots`` √M, a row for each of ``cases``."""
@@ -113,8 +119,8 @@ class Band:
         for kink, leg in zip(self.kinks.T, self._legs, strict=True):
             strike = leg.strike[cases, None]
             intrinsic = np.maximum(leg.side * covered * (level * roots - strike / roots), 0)
-            time_value = self._strip_time_value(cases, np.abs(logs - kink[cases, None]))
-            values += leg.share[cases, None] * (intrinsic + np.sqrt(level * strike) * time_value)
+            rounding = self._strip_time_value(cases, np.abs(logs - kink[cases, None]))
+            values += leg.share[cases, None] * (intrinsic + np.sqrt(level * strike) * rounding)
         return values
 
     @cached_property
@@ -126,14 +132,14 @@ class Band:
     @cached_property
     def _table(self) -> _Table:
         """Black's formula at every node, for every year of every case, would take seconds."""
-        reaches = _REACH * np.sqrt(self.variances.max(axis=1, initial=0))
+        reaches = REACH * np.sqrt(self.variances.max(axis=1, initial=0))
         count = int(np.log1p(reaches / self.finest).max() / _TABLE_STEP) + 1
         positions = np.arange(count)[:, None] + (panels.NODES + 1) / 2
         multiples_of_finest = np.expm1(positions * _TABLE_STEP).ravel()
         values = np.zeros((len(self.level), count + 1, ORDER))
         for cases in _equal_rows(self.variances):
             distances = np.minimum(multiples_of_finest * self.finest[cases[0]], _FARTHEST)
-            yearly = _time_value(distances, self.variances[cases[0], :, None])
+            yearly = time_value(distances, self.variances[cases[0], :, None])
             values[cases, :count] = (self.weights[cases] @ yearly).reshape(-1, count, ORDER)
         coefficients = values.reshape(-1, ORDER) @ panels.TO_LEGENDRE @ panels.TO_POWERS
         return _Table(np.ascontiguousarray(coefficients.T), count)

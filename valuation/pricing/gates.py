@@ -11,6 +11,7 @@ and the value today is E[W_1]. The second argument of max is the *gain* from pas
 the gain rises with M, the gate's *threshold* is the ln M at which it is zero.
 
 ``receipts``, ``outlays`` and ``variances`` have a row for each case and a column for each gate.
+With ``windows`` a phase has several gates, and may be forced to build.
 This module strips the degenerate gates and picks the fastest solver that is accurate for the rest.
 """
 
@@ -20,9 +21,10 @@ from typing import NamedTuple
 import numpy as np
 
 from valuation.checks import Floats, Whole
-from valuation.pricing.band import Band
+from valuation.pricing.intervals import Intervals
 from valuation.pricing.solvers import adaptive, batched, closed_form, general
-from valuation.pricing.solvers.general import Gains, Intervals
+from valuation.pricing.solvers.general import Gains, Options
+from valuation.pricing.windows import Windows
 
 # Outlays, as multiples of the receipts
 _CLOSED_FORM_OUTLAY = 1e4  # beyond it the formula loses digits by cancellation
@@ -37,9 +39,20 @@ _SURE_SLOPE = 1e-3  # a flatter crossing turns the mesh's absolute error into a 
 
 
 def gate_values(
-    receipts: Floats, outlays: Floats, variances: Floats, *, bands: Sequence[Band] = ()
+    receipts: Floats,
+    outlays: Floats,
+    variances: Floats,
+    *,
+    bands: Sequence[Options] = (),
+    windows: Windows | None = None,
 ) -> Floats:
     """E[W_1]: the value of each case under the best stopping policy."""
+    if windows:
+        values = np.empty(len(receipts))
+        gains = Gains(receipts, outlays, bands, windows)
+        for cases in alike_cases(variances, *windows.marks):
+            values[cases] = general.values(gains, cases, variances[cases])
+        return values
     # Sums over a few gates are far quicker when each gate's cases lie together.
     receipts = np.asfortranarray(receipts)
     outlays = np.asfortranarray(outlays)
@@ -66,18 +79,20 @@ def stop_intervals(
     outlays: Floats,
     variances: Floats,
     *,
-    bands: Sequence[Band] = (),
+    bands: Sequence[Options] = (),
+    windows: Windows | None = None,
     within: Floats | float = np.inf,
 ) -> list[list[Intervals]]:
-    """For each case and gate, the intervals of ln M in which to stop.
+    """For each case and gate, the intervals of ln M in which to stop, or in a window to wait.
 
     They need be right only ``within`` this of zero, which can save much time.
     """
-    gains = Gains(receipts, outlays, bands)
+    gains = Gains(receipts, outlays, bands, windows)
     sought = np.full(len(receipts), within).clip(0, _SOUGHT)
-    has_any_shape = np.asarray((receipts < 0).any(axis=1) | bool(bands))
+    has_any_shape = np.asarray((receipts < 0).any(axis=1) | bool(bands or windows))
+    marks = windows.marks if windows else (has_any_shape[:, None].astype(np.float64),)
     by_case: dict[int, list[Intervals]] = {}
-    for cases in alike_cases(variances, has_any_shape[:, None].astype(np.float64)):
+    for cases in alike_cases(variances, *marks):
         if has_any_shape[cases[0]]:
             stops = general.stop_intervals(gains, cases, variances[cases], sought[cases])
         else:

@@ -15,23 +15,18 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from valuation.caching import cached
 from valuation.checks import Floats
-from valuation.pricing.gates import alike_cases
+from valuation.pricing.intervals import TIE, Intervals
 from valuation.pricing.normal import normal_density
 from valuation.pricing.quadrature import panels
-from valuation.pricing.quadrature.mesh import MAX_PANELS, Schedule, most_panels, schedule_of
-from valuation.pricing.quadrature.pieces import Pieces
 from valuation.pricing.quadrature.piecewise import REACH, Piecewise, average_above
-from valuation.pricing.solvers.general import Intervals
 
 _EVERYWHERE: Intervals = [(-np.inf, np.inf)]
 _FIRST_EDGES = np.linspace(-REACH, REACH, 7)
 _FIT_TOLERANCE = 1e-12
 _PANEL_DEVIATIONS = 0.25
-_TIE = 1e-8  # in ln M; with nothing uncertain, a tie goes ahead
 
 
 @dataclass(frozen=True)
@@ -91,36 +86,6 @@ def survival_probabilities(passed: Sequence[Survivors]) -> Floats:
     return np.minimum.accumulate(np.clip([gate.chance for gate in passed], 0, 1))
 
 
-def is_stopping(stops: Intervals, logs: Floats) -> NDArray[np.bool_]:
-    """Whether a gate stops at each of these levels of ln M. A tie goes ahead."""
-    stopping = np.zeros(len(logs), dtype=bool)
-    for low, high in stops:
-        stopping |= (low + _TIE < logs) & (logs < high - _TIE)
-    return stopping
-
-
-def completion_probabilities(stops: Sequence[Sequence[Intervals]], variances: Floats) -> Floats:
-    """For many cases at once, the chance of passing every gate. Both are by case and gate."""
-    ends = _interval_table(stops, variances.shape)
-    stops_on_plan = _is_inside(ends + np.array([_TIE, -_TIE]), np.zeros(1))
-    chances = np.ones(len(stops))
-    chances[((variances == 0) & stops_on_plan).any(axis=1)] = 0
-    for cases in alike_cases(variances):
-        uncertain = np.flatnonzero(variances[cases[0]])
-        if not uncertain.size:
-            continue
-        schedule = schedule_of(variances[cases[0], uncertain], deviation=1.0)
-        if most_panels(schedule) > MAX_PANELS:
-            for case in cases:
-                chances[case] = survival_probabilities(survivors(stops[case], variances[case]))[-1]
-            continue
-        # On the mesh, ln M plus half its variance is a Brownian motion times the last deviation.
-        centred = ends[cases] + variances[cases, :, None, None] / 2
-        on_mesh = centred / np.sqrt(variances[cases, -1])[:, None, None, None]
-        chances[cases] *= _chance_of_no_stop(schedule, on_mesh[:, uncertain])
-    return chances
-
-
 @cached(16)  # the rules and the government's side ask for the same
 def _survivors(stops: tuple[Intervals, ...], variances: tuple[float, ...]) -> list[Survivors]:
     passed = []
@@ -152,7 +117,7 @@ def _without(going: Intervals, stop: tuple[float, float], variance: float) -> In
         above = [(max(start, high), end) for start, end in going]
         return [(start, end) for start, end in below + above if start < end]
     low, high = stop
-    stops_on_plan = low < -_TIE and high > _TIE
+    stops_on_plan = low < -TIE and high > TIE
     return [] if stops_on_plan else going
 
 
@@ -168,34 +133,3 @@ def _fit(survival: Callable[[Floats], Floats], deviation: float) -> Piecewise:
     return Piecewise(
         survival, _FIRST_EDGES, tolerance=lambda _: np.array(_FIT_TOLERANCE), finest=deviation / 8
     )
-
-
-def _interval_table(stops: Sequence[Sequence[Intervals]], shape: tuple[int, ...]) -> Floats:
-    """By case, gate, interval and its two ends. Spare intervals lie at infinity."""
-    most = max(len(intervals) for by_gate in stops for intervals in by_gate)
-    ends = np.full((*shape, most, 2), np.inf)
-    for case, gate in np.ndindex(shape):
-        if intervals := stops[case][gate]:
-            ends[case, gate, : len(intervals)] = intervals
-    return ends
-
-
-def _is_inside(ends: Floats, levels: Floats) -> NDArray[np.bool_]:
-    """Whether the level is in any interval. The last axes of ``ends`` are interval and end."""
-    lows = ends[..., 0]
-    highs = ends[..., 1]
-    return np.asarray(((lows < levels) & (levels <= highs)).any(axis=-1))
-
-
-def _chance_of_no_stop(schedule: Schedule, ends: Floats) -> Floats:
-    """Step back from the last date. ``ends`` is an interval table in the mesh's coordinate."""
-    case_count = len(ends)
-    onward = np.ones((case_count, len(schedule[-1].mesh.nodes)))
-    for date, (mesh, gates) in reversed(list(enumerate(schedule))):
-        stops = ends[:, gates].reshape(case_count, -1, 2)
-        pieces = Pieces.of(mesh, onward, cuts=stops.reshape(case_count, -1))
-        middles = pieces.places(np.zeros(1))
-        pieces.values[_is_inside(stops[pieces.case], middles)] = 0
-        starts = schedule[date - 1].mesh.nodes if date else np.zeros(1)
-        onward = mesh.expect(pieces.on_mesh(), starts)
-    return np.clip(onward[:, 0], 0, 1)

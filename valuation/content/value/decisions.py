@@ -14,12 +14,12 @@ from valuation.content.elements.scales import Scale
 from valuation.content.elements.sentences import paragraph
 from valuation.content.sensitivity.what_ifs import centre_name
 from valuation.model.decisions.commitment import building_years
-from valuation.model.decisions.rules import Gate, best_gates, forecast_fan, gate_years
+from valuation.model.decisions.rules import Gate, best_gates, best_windows, forecast_fan
 from valuation.model.decisions.verdict import outlook
 from valuation.model.engine.cases import base_case
 from valuation.model.inputs.levels import has_lines_for
 from valuation.model.inputs.project import Project
-from valuation.pricing.solvers.general import Intervals
+from valuation.pricing.intervals import Intervals
 from valuation.workspace import Workspace
 
 _TWO_SIDED = "High demand can be a reason to stop"
@@ -86,8 +86,8 @@ def _once_started(project: Project) -> str:
 
 def _earlier_gates(project: Project) -> str:
     """Empty unless a gate is taken before the year that was entered."""
-    years = zip(project.phases, gate_years(project, "staged"), strict=True)
-    moved = [phase.name for phase, year in years if year != phase.decision_year]
+    windows = zip(project.phases, best_windows(project), strict=True)
+    moved = [phase.name for phase, own in windows if own.gates[0].year != phase.decision_year]
     if not moved:
         return ""
     verb = "are" if len(moved) > 1 else "is"

@@ -19,6 +19,7 @@ from valuation.files.sheets.other_formats import refuse_by_opening
 from valuation.files.sheets.source import Source
 from valuation.messages import Hint, Message
 from valuation.model.editing.edits import set_lines
+from valuation.model.engine.what_ifs import as_plan
 from valuation.model.inputs.drivers import WHAT_IF_DRIVERS
 from valuation.model.inputs.phase import Phase
 from valuation.model.inputs.project import Project
@@ -63,7 +64,7 @@ def read_report_workbook(book: Book) -> Saved | None:
                     Caution("The edited amounts include the what-ifs, and are now the plan.")
                 )
             what_ifs = workspace.what_ifs.without(*WHAT_IF_DRIVERS)
-            edited = replace(edited, contract=workspace.project.contract)
+            edited = as_plan(edited, workspace.project.contract)
             workspace = replace(workspace, project=edited, what_ifs=what_ifs)
     return Saved(workspace, notes)
 

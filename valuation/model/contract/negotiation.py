@@ -11,14 +11,14 @@ from valuation import checks
 from valuation.brackets import nearest_root
 from valuation.caching import cached
 from valuation.checks import MAX_YEARS, Floats
-from valuation.model.decisions.rules import best_stops, demand_stops
+from valuation.model.decisions.rules import demand_stops, first_stops
 from valuation.model.engine.cases import Cases, base_case
 from valuation.model.inputs.contract import Contract
 from valuation.model.inputs.drivers import PAYMENTS, Driver
 from valuation.model.inputs.levels import Move, current_level, level_limits
 from valuation.model.inputs.measures import METHODS, Method
 from valuation.model.inputs.project import Project
-from valuation.pricing.solvers.general import Intervals
+from valuation.pricing.intervals import Intervals
 
 # A term is named as its driver, but for tax as a whole.
 Term: TypeAlias = Driver | Literal["tax"]
@@ -38,7 +38,7 @@ _SHORT_EXTENSION = 15  # years; most cuts are restored within these, and long co
 class TermValue:
     """What the term adds: ``added`` to those before it, ``alone`` to none, ``last`` to all others.
 
-    ``stops`` are each gate's ranges of demand in which to stop, with it and those before it.
+    ``stops`` are each phase's ranges of demand in which to stop, with it and those before it.
     """
 
     term: Term
@@ -112,9 +112,10 @@ def term_values(project: Project, *, measure: Method = "contract") -> TermValues
     Returns
     -------
     TermValues
-        The ``value`` with no terms, in the project's unit, and each gate's ``stops``: ranges of
-        demand, as shares of plan. Each of ``terms`` has its ``term``, what it is worth ``added`` to
-        those before it, ``alone`` and ``last``, and the ``stops`` with it and those before it.
+        The ``value`` with no terms, in the project's unit, and each phase's ``stops``: ranges of
+        demand, as shares of plan, in the first year in which it may be decided. Each of ``terms``
+        has its ``term``, what it is worth ``added`` to those before it, ``alone`` and ``last``, and
+        the ``stops`` with it and those before it.
 
     Raises
     ------
@@ -130,7 +131,7 @@ def term_values(project: Project, *, measure: Method = "contract") -> TermValues
     values = _values_without(project, [*in_order, *all_others, *itself], measure)
     steps, alone, without = np.split(values, [len(in_order), len(in_order) + len(terms)])
     stops = [
-        demand_stops(project, measure, best_stops(without_terms(project, dropped), measure))
+        demand_stops(project, measure, first_stops(without_terms(project, dropped), measure))
         for dropped in in_order
     ]
     worth = tuple(

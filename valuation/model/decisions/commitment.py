@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from valuation.checks import Floats
-from valuation.model.decisions.rules import best_gates, best_stops
+from valuation.model.decisions.rules import best_gates, best_windows, first_stops
 from valuation.model.engine.ledger import ledger_of
 from valuation.model.inputs.levels import has_lines_for
 from valuation.model.inputs.project import Project
-from valuation.pricing.survival import is_stopping
+from valuation.pricing.intervals import is_stopping
 
 
 @dataclass(frozen=True)
@@ -29,10 +29,10 @@ def commitment(project: Project) -> Commitment:
     is_capital = has_lines_for(project, "capital")
     amounts = at_stake(project)
     gates = best_gates(project, "staged")
-    stops = best_stops(project, "staged")
+    stops = first_stops(project, "staged")
     count = 1
-    for gate, own in zip(gates[1:], stops[1:], strict=True):
-        if gate.year > gates[0].year or is_stopping(own, np.zeros(1))[0]:
+    for window, own in zip(best_windows(project)[1:], stops[1:], strict=True):
+        if window.gates[0].year > gates[0].year or is_stopping(own, np.zeros(1))[0]:
             break
         count += 1
     # A phase that no demand makes worth building does not wait, and nor do those after it.

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from valuation import checks
 from valuation.caching import cached
 from valuation.checks import Floats, InputError
-from valuation.model.decisions.rules import Gate, best_gates, fan, gates_of
+from valuation.model.decisions.rules import Gate, best_gates, fan, published_gates
 from valuation.model.engine.cases import base_case
 from valuation.model.engine.simulation import (
     DEFAULT_PATHS,
@@ -27,7 +27,7 @@ from valuation.model.engine.simulation import (
 from valuation.model.inputs.project import Project
 from valuation.pricing.band import Band
 from valuation.pricing.gates import stop_intervals
-from valuation.pricing.solvers.general import Intervals
+from valuation.pricing.intervals import Intervals
 
 
 @dataclass(frozen=True)
@@ -126,7 +126,7 @@ def chain_gates(project: Project, phase: int) -> tuple[ChainGate, ...]:
     phase = checks.whole("phase", phase, 0, len(project.phases) - 1)
     case = base_case(project)
     stops = stop_intervals(*case.chain(phase))[0]
-    gates = gates_of(project, "contract", stops, case.gate_costs[0] * project.shares[:, phase])
+    gates = published_gates(project, stops, case.gate_costs[0] * project.shares[:, phase])
     growth = np.exp(case.interest - case.leakage)[0] * case.moving_pv[0, phase]
     return tuple(
         ChainGate(**vars(gate), critical_value=_critical_value(own, grown))
@@ -218,7 +218,7 @@ def simulate_policy(
     random = np.random.default_rng(seed)
     receipts = case.receipts[0].copy()
     outlays = case.outlays[0].copy()
-    bands = case.published.bands
+    bands = case.published_bands
     per_unit = case.demand_per_unit(case.times)[0]
     for k, band in enumerate(bands):  # a call is a forward and a put, which is bounded
         given_up = band.shared[0] * band.weights.sum()

@@ -1,10 +1,12 @@
 """The best rule at each gate: the demand from which to build, and the chance that it comes.
 
-Demand is a share of the plan as it was signed, whatever the what-if.
+Demand is a share of the plan as it was signed, whatever the what-if. Only ``build_rules`` gives
+volumes.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 import scipy
@@ -14,8 +16,11 @@ from valuation.checks import Floats
 from valuation.model.engine.cases import base_case
 from valuation.model.inputs.measures import Method
 from valuation.model.inputs.project import Project
-from valuation.pricing.solvers.general import Intervals
+from valuation.pricing.following import Builders, builders
+from valuation.pricing.intervals import Intervals
 from valuation.pricing.survival import Survivors, survival_probabilities, survivors
+
+_NEVER = 1e-9  # a chance
 
 
 @dataclass(frozen=True)
@@ -42,18 +47,48 @@ class Gate:
 
 
 @dataclass(frozen=True)
+class Window:
+    """A gate for each year in which a phase may be decided. With a fixed date there is one.
+
+    Each has the chance of building in its year. All but the last wait where they would stop.
+    """
+
+    gates: tuple[Gate, ...]
+
+    @property
+    def chance(self) -> float:
+        """That the phase is built at all, from today."""
+        return min(sum(gate.chance for gate in self.gates), 1.0)
+
+    @property
+    def can_wait(self) -> bool:
+        return len(self.gates) > 1
+
+    def reached(self, share: float) -> Gate:
+        """The gate by which this share of the paths that build have done so.
+
+        If none builds, it is the first at which some demand would, or else the last.
+        """
+        if self.chance < _NEVER:
+            return next((gate for gate in self.gates if not gate.always_stops), self.gates[-1])
+        so_far = np.cumsum([gate.chance for gate in self.gates])
+        return self.gates[int((so_far >= (share - _NEVER) * so_far[-1]).argmax())]
+
+
+@dataclass(frozen=True)
 class BuildRule:
     """When a phase is built, and the ``chance`` from today that it is.
 
     ``thresholds`` has, for each year in which it may be decided, the least demand at which it is
     built: 0 means always, and infinity never. High demand can be a reason to stop too, so ``stops``
-    has each of those years' ranges of demand in which it is not built.
+    has each of those years' ranges of demand in which it is not built. ``chances`` are by year too.
     """
 
     phase: str
     chance: float
     thresholds: dict[int, float]
     stops: dict[int, Intervals]
+    chances: dict[int, float]
 
 
 def build_rules(project: Project) -> tuple[BuildRule, ...]:
@@ -67,57 +102,103 @@ def build_rules(project: Project) -> tuple[BuildRule, ...]:
     -------
     tuple of BuildRule
         One for each phase, with its name as ``phase`` and the ``chance`` from today that it is
-        built. ``thresholds`` leads from the year of its decision to the least demand, as a share of
-        plan, at which it is built: 0 for always, and infinite for never. Since high demand can be a
-        reason to stop too, ``stops`` has that year's ranges of demand in which it is not built.
+        built. The rest lead from each year in which it may be decided. ``thresholds`` has the least
+        demand at which it is built then: 0 for always, and infinite for never. Since high demand
+        can be a reason to stop too, ``stops`` has the ranges of demand in which it is not. Before
+        its latest year it then waits. ``chances`` has the chance that it is built in that year.
+
+        Demand is a share of plan, or after ``share_demand`` that year's volume. A year for which no
+        volume is planned is measured by the next that has one.
 
     Raises
     ------
     InputError
         As ``value_project`` does.
     """
-    return tuple(
-        BuildRule(
-            gate.phase,
-            gate.chance,
-            thresholds={gate.year: 0.0 if gate.stop_from else gate.stop_below},
-            stops={gate.year: gate.stops},
-        )
-        for gate in best_gates(project, "staged")
-    )
+    return tuple(_build_rule(project, window) for window in best_windows(project))
 
 
-def gate_years(project: Project, method: Method) -> list[int]:
-    """The calendar year in which the method takes each gate."""
-    times = base_case(project).choices(method).times[0]
-    return [project.valuation_year + int(time) for time in times]
+def _build_rule(project: Project, window: Window) -> BuildRule:
+    demand = project.shared_demand
+    thresholds = {}
+    stops: dict[int, Intervals] = {}
+    for gate in window.gates:
+        plan = demand.yardstick(gate.year, project.first_year) if demand else 1.0
+        thresholds[gate.year] = 0.0 if gate.stop_from else gate.stop_below * plan
+        stops[gate.year] = tuple((low * plan, high * plan) for low, high in gate.stops)
+    chances = {gate.year: gate.chance for gate in window.gates}
+    return BuildRule(window.gates[0].phase, window.chance, thresholds, stops, chances)
+
+
+@cached(64)
+def best_windows(project: Project) -> tuple[Window, ...]:
+    """Each phase's, under the rule that earns the staged value. Outlays are present values."""
+    case = base_case(project)
+    phases = case.stages.dates.phases
+    stops = best_stops(project, "staged")
+    chances = gate_chances(project, "staged")
+    gates = _gates(project, "staged", stops, case.fixed_pv[0, phases], chances)
+    firsts = case.stages.dates.firsts.tolist()
+    return tuple(Window(gates[first:end]) for first, end in pairwise([*firsts, len(gates)]))
 
 
 @cached(64)
 def best_gates(project: Project, method: Method) -> tuple[Gate, ...]:
-    """The published method's outlays stand at their gates, and the staged value's today."""
-    case = base_case(project)
-    outlays = case.fixed_pv if method == "staged" else case.gate_costs
-    return gates_of(project, method, best_stops(project, method), outlays[0])
+    """One for each phase. The published method's outlays stand at their gates.
+
+    A window is stood for by the gate of its middle path, with the whole window's chance.
+    """
+    if method == "staged":
+        return tuple(replace(own.reached(0.5), chance=own.chance) for own in best_windows(project))
+    return published_gates(project, best_stops(project, method), base_case(project).gate_costs[0])
 
 
 @cached(64)
 def best_stops(project: Project, method: Method) -> list[Intervals]:
-    """For each gate, the intervals of ln M in which to stop."""
+    """For each gate, the intervals of ln M in which to stop, or in a window to wait."""
     return base_case(project).choices(method).stops()[0]
 
 
+def first_stops(project: Project, method: Method) -> list[Intervals]:
+    """Those of each phase's first gate alone."""
+    stops = best_stops(project, method)
+    return [stops[gate] for gate in base_case(project).choices(method).dates.firsts]
+
+
 def forecast_stops(project: Project, method: Method) -> list[Intervals]:
-    """The same in the logarithm of demand, as a share of the project's own lines."""
+    """Every gate's, in the logarithm of demand, as a share of the project's own lines."""
     centres = base_case(project).choices(method).centres[0]
     return shifted(best_stops(project, method), np.log(centres))
 
 
 @cached(64)
-def forecast(project: Project, method: Method) -> list[Survivors]:
-    """The paths that pass each gate under the best rule, if demand is centred on the plan."""
-    variances = base_case(project).choices(method).variances[0]
-    return survivors(forecast_stops(project, method), variances)
+def forecast(project: Project, method: Method) -> Sequence[Survivors | Builders]:
+    """The paths that build at each gate under the best rule, if demand is centred on the plan."""
+    return following(project, method, forecast_stops(project, method))
+
+
+def following(
+    project: Project, method: Method, stops: Sequence[Intervals]
+) -> Sequence[Survivors | Builders]:
+    """The paths that build at each gate under any rule."""
+    choices = base_case(project).choices(method)
+    if choices.windows:
+        return builders(stops, choices.variances[0], choices.windows)
+    return survivors(stops, choices.variances[0])
+
+
+def gate_chances(project: Project, method: Method) -> Floats:
+    """That of building at each gate, from today, if demand is centred on the plan."""
+    chances = np.clip([gate.chance for gate in forecast(project, method)], 0, 1)
+    if base_case(project).choices(method).dates.has_waiting:
+        return chances
+    return np.minimum.accumulate(chances)  # it only removes rounding
+
+
+def phase_chances(project: Project, method: Method) -> Floats:
+    """The same for each phase, at any of its gates."""
+    dates = base_case(project).choices(method).dates
+    return np.minimum.accumulate(dates.by_phase(gate_chances(project, method)).clip(0, 1))
 
 
 def shifted(stops: Sequence[Intervals], shifts: Floats) -> list[Intervals]:
@@ -137,23 +218,29 @@ def demand_stops(project: Project, method: Method, stops: Sequence[Intervals]) -
     ]
 
 
-def gates_of(
-    project: Project, method: Method, stops: Sequence[Intervals], outlays: Floats
+def published_gates(
+    project: Project, stops: Sequence[Intervals], outlays: Floats
 ) -> tuple[Gate, ...]:
-    """The first so many gates, one for each of ``stops``."""
-    variances = base_case(project).choices(method).variances[0, : len(stops)]
-    chances = survival_probabilities(survivors(stops, variances)).tolist()
-    years = gate_years(project, method)
+    """The published method's first so many gates, one for each of ``stops``."""
+    variances = base_case(project).variances[0, : len(stops)]
+    chances = survival_probabilities(survivors(stops, variances))
+    return _gates(project, "contract", stops, outlays, chances)
+
+
+def _gates(
+    project: Project, method: Method, stops: Sequence[Intervals], outlays: Floats, chances: Floats
+) -> tuple[Gate, ...]:
+    choices = base_case(project).choices(method)
     gates = []
     for index, ranges in enumerate(demand_stops(project, method, stops)):
         stop_from, stop_below = ranges[0] if ranges else (0.0, 0.0)
         gates.append(
             Gate(
-                phase=project.phases[index].name,
-                year=years[index],
+                phase=project.phases[choices.dates.phases[index]].name,
+                year=project.valuation_year + int(choices.times[0, index]),
                 outlay=float(outlays[index]),
                 stop_below=stop_below,
-                chance=chances[index],
+                chance=float(chances[index]),
                 stop_from=stop_from,
                 stops=ranges,
             )

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
@@ -10,8 +10,9 @@ from valuation.caching import cached
 from valuation.checks import Floats
 from valuation.model.decisions.rules import best_gates
 from valuation.model.engine.cases import Cases, base_case
+from valuation.model.engine.ledger import ledger_of
 from valuation.model.inputs.project import Project
-from valuation.pricing.survival import completion_probabilities
+from valuation.pricing.following import building_chances
 
 Answer: TypeAlias = Literal["go", "stages", "stop"]
 
@@ -37,14 +38,17 @@ class Outlook:
 class StagedSteps:
     """What leads from the NPV to the staged value, each given those before it."""
 
+    capacity: float
     band: float
     stopping: float
     penalties: float
+    waiting: float
+    obligations: float
 
     @property
     def is_led_by_band(self) -> bool:
-        """Whether the floor and cap add more than the right to stop does, after penalties."""
-        return self.band > self.stopping + self.penalties
+        """Whether the floor and cap add more than the choices do, after all that binds them."""
+        return self.band > self.stopping + self.penalties + self.waiting + self.obligations
 
 
 @cached(64)
@@ -86,7 +90,7 @@ def start_gain(cases: Cases) -> Floats:
 
 def start_margin(cases: Cases) -> Floats:
     """That gain as a share of the project's size. A tie goes ahead, unless no flow is left."""
-    size = (np.abs(cases.stages.receipts) + np.abs(cases.stages.outlays)).sum(axis=1)
+    size = (np.abs(cases.moving_pv) + np.abs(cases.fixed_pv)).sum(axis=1)
     has_flows = size > 0
     share = start_gain(cases) / np.where(has_flows, size, 1)
     return np.where(has_flows, share + _TIE, -_TIE)
@@ -96,15 +100,14 @@ def completion_margin(cases: Cases) -> Floats:
     """Positive where a project that has started is unlikely to drop a phase."""
     if len(cases.project.phases) == 1:
         return np.full(len(cases.times), STAGED_FROM)
-    stops = cases.stages.likely_stops()
-    variances = cases.stages.variances
-    for own, variance in zip(stops, variances[:, 0], strict=True):
+    stages = cases.stages
+    stops = stages.likely_stops()
+    for own, variance in zip(stops, stages.variances[:, 0], strict=True):
         if not variance:  # a start that is decided now tells nothing of demand
             own[0] = []
-    started = completion_probabilities([own[:1] for own in stops], variances[:, :1])
-    finished = completion_probabilities(stops, variances) / np.where(
-        started > _NEVER, started, np.inf
-    )
+    chances = stages.dates.by_phase(building_chances(stops, stages.variances, stages.windows))
+    started = chances[:, 0]
+    finished = chances[:, -1] / np.where(started > _NEVER, started, np.inf)
     return np.asarray(finished - (1 - STAGED_FROM))
 
 
@@ -112,10 +115,36 @@ def completion_margin(cases: Cases) -> Floats:
 def staged_steps(project: Project) -> StagedSteps:
     """The steps of the bridge."""
     case = base_case(project)
-    stages = case.stages
-    free = replace(stages, penalties=0 * stages.penalties) if project.has_penalties else stages
+    unforced = _with_phases(project, trigger=None, obliged=False)
+    fixed = base_case(_with_phases(unforced, latest_year=None)).stages
+    free = replace(fixed, penalties=0 * fixed.penalties) if project.has_penalties else fixed
+    waiting = base_case(unforced).staged[0]
+    capacity = _capacity_step(project)
     return StagedSteps(
-        band=float(stages.committed[0] - case.npv[0]),
-        stopping=float(free.value[0] - stages.committed[0]),
-        penalties=float(stages.value[0] - free.value[0]),
+        capacity=capacity,
+        band=float(fixed.committed[0] - case.npv[0]) - capacity,
+        stopping=float(free.value[0] - fixed.committed[0]),
+        penalties=float(fixed.value[0] - free.value[0]),
+        waiting=float(waiting - fixed.value[0]),
+        obligations=float(case.staged[0] - waiting),
     )
+
+
+def _with_phases(project: Project, **fields: Any) -> Project:
+    if not project.has_timing:
+        return project
+    return replace(project, phases=[replace(phase, **fields) for phase in project.phases])
+
+
+def _capacity_step(project: Project) -> float:
+    """How far the expected NPV of the plan lies from its NPV, before any floor or cap."""
+    case = base_case(project)
+    ledger = ledger_of(project)
+    capacity = ledger.capacity
+    if capacity is None:
+        return 0.0
+    demand = ledger.terms.demand
+    variances = case.demand_variances(case.periods, "staged")[0]
+    change = capacity.served_calls().expected(demand, variances) - capacity.served(demand)
+    profit = ledger.profit_of(capacity.revenue * change, capacity.variable * change)
+    return float(((1 - ledger.marginal_rates) * profit).sum(axis=0) @ case.discounts[0])

@@ -4,11 +4,10 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from valuation.checks import Floats, InputError
 from valuation.model.editing.serving import DEMAND_FORMULAS, rebuilt
-from valuation.model.inputs.assumptions import Assumptions, Computed, Formula, Prices
+from valuation.model.inputs.assumptions import Assumptions, Computed, Formula, Prices, agreeing
 from valuation.model.inputs.kinds import CostKind
 from valuation.model.inputs.phase import FIXED_REVENUE, REVENUE, CostLine, Phase
 from valuation.model.inputs.project import Project
@@ -19,7 +18,6 @@ _COST_LINES: dict[Formula, tuple[str, CostKind]] = {
     "operating": ("Operating", "operating"),
     "per_unit": ("Variable", "variable"),
 }
-_LARGE = 100  # from this size, an amount may have been saved as a whole number
 _ALWAYS: tuple[Formula, ...] = ("sales", "capital", "operating")
 
 
@@ -37,12 +35,6 @@ def assumptions_of(project: Project, phase: Phase) -> Assumptions:
 def computed_amounts(project: Project, phase: Phase) -> dict[Formula, Floats]:
     """What each formula gives, whether or not a line takes it."""
     return assumptions_of(project, phase).amounts(prices_of(project), project.years)
-
-
-def agreeing(amounts: Sequence[float], computed: Floats) -> NDArray[np.bool_]:
-    """Large amounts may have been saved as whole numbers."""
-    rounded = (computed >= _LARGE) & (computed.round() == amounts)
-    return np.asarray(rounded | np.isclose(amounts, computed, rtol=1e-12, atol=0))
 
 
 def typed_over(project: Project, phase: Phase) -> list[Computed]:

@@ -175,13 +175,13 @@ def part_areas(project: Project) -> Project:
 
 def change_demand(project: Project, **changes: Any) -> Project:
     """Set some fields of the one demand, such as its ``unit`` or what is ``assumed``."""
-    demand = replace(_demand_of(project), **changes)
+    demand = replace(project.one_demand, **changes)
     return rebuilt(project, shared_demand=demand, prices=prices_of(project))
 
 
 def type_demand(project: Project, cells: Mapping[tuple[str, int], float]) -> Project:
     """Type into cells, each a series and a year. The forecast then follows no assumptions."""
-    demand = _demand_of(project)
+    demand = project.one_demand
     typed = {
         series: [
             cells.get((series, year), entry)
@@ -195,9 +195,3 @@ def type_demand(project: Project, cells: Mapping[tuple[str, int], float]) -> Pro
 def change_capacity(project: Project, index: int, **changes: Any) -> Project:
     """Set a phase's ``capacity`` or its ``opening_year``."""
     return rebuilt_with(project, index, replace(project.phases[index], **changes))
-
-
-def _demand_of(project: Project) -> SharedDemand:
-    if project.shared_demand is None:
-        raise InputError("The phases do not serve one demand.")
-    return project.shared_demand

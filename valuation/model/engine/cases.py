@@ -4,7 +4,8 @@ The published method is that of Pi (2008); docs/method.md has its symbols, and
 docs/staged-value.md the staged value's.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,22 +14,24 @@ from numpy.typing import ArrayLike
 
 from valuation import checks
 from valuation.caching import cached
-from valuation.checks import Floats, InputError, Whole
+from valuation.checks import Floats
+from valuation.model.engine.case_flows import CaseFlows
 from valuation.model.engine.choices import Choices
-from valuation.model.engine.departures import Departures, Timing
-from valuation.model.engine.endings import split_by_kind
-from valuation.model.engine.ledger import Ledger
+from valuation.model.engine.departures import Departures
+from valuation.model.engine.ledger import Ledger, ledger_of
 from valuation.model.engine.rates import CurveShock, Rates
-from valuation.model.engine.terms import Terms
-from valuation.model.inputs.contract import check_band
-from valuation.model.inputs.drivers import MARKET_DRIVERS, TAX_DRIVERS, TERM_DRIVERS, Driver
+from valuation.model.engine.stages import Worth, served_at_gates
+from valuation.model.engine.waiting import latest_times, windows_of
+from valuation.model.inputs.drivers import TERM_DRIVERS, Driver
 from valuation.model.inputs.gate_dates import forecast_revealed, gates_taken
-from valuation.model.inputs.kinds import LINE_KINDS, ByKind
+from valuation.model.inputs.kinds import ByKind
 from valuation.model.inputs.market import log_variance
 from valuation.model.inputs.measures import MEASURES, Measure, Method
 from valuation.model.inputs.project import Project
 from valuation.pricing.band import Band
 from valuation.pricing.gates import gate_values
+from valuation.pricing.solvers.general import Options
+from valuation.pricing.windows import Windows
 
 _MOST_CASES = 2000
 _MOST_AMOUNTS = 1_000_000
@@ -43,15 +46,32 @@ class Chain(NamedTuple):
 
 
 def cases_at_once(project: Project) -> int:
-    """How many to value together. With terms, each holds every year of every phase."""
-    amounts = len(project.phases) * len(project.years) if project.has_terms else 1
-    return min(_MOST_CASES, _MOST_AMOUNTS // amounts)
+    """How many to value together. With terms, each holds every year for every gate."""
+    if not (project.has_terms or project.has_timing or project.shared_demand):
+        return _MOST_CASES
+    gates = len(base_case(project).windows.phases)
+    return max(min(_MOST_CASES, _MOST_AMOUNTS // (gates * len(project.years))), 1)
 
 
 @cached(64)
 def base_case(project: Project) -> "Cases":
     """The project as it is. Its arrays are shared, and must not be changed."""
     return Cases(project)
+
+
+@cached(64)
+def gate_ledger_of(project: Project, method: Method) -> Ledger:
+    """As ``ledger_of``, with a row for each of the method's gates."""
+    if method == "contract" or not project.has_windows:
+        return ledger_of(project)
+    ledger = base_case(project).ledger_by_gate
+    return replace(
+        ledger,
+        lines=ByKind(*(amounts[0] for amounts in ledger.lines)),
+        signed=ledger.signed[0],
+        terms=ledger_of(project).terms,
+        capacity=ledger.capacity.of_case(0) if ledger.capacity else None,
+    )
 
 
 class Cases:
@@ -82,7 +102,8 @@ class Cases:
         self.periods = project.periods[:1, None] + np.arange(longest)
         self.discounts = self.rates.discounts(self.periods)
 
-        self.present_values = self._present_values()  # before any terms
+        self.flows = CaseFlows(self.departures, self.periods[0])
+        self.present_values = self.flows.present_values(self.discounts)  # before any terms
         self._set_present_values()
         self._set_gate_amounts()
 
@@ -93,20 +114,17 @@ class Cases:
         whatever demand does. ``band_pv`` is what the NPV counts of the band, at the case's demand.
         """
         lines = self.present_values
+        if self.project.has_terms or self.departures.moved.intersection(TERM_DRIVERS):
+            worth = Worth.of(self.ledger, lines, self.discounts)
+            self.revenue_pv, self.cost_pv, self.moving_pv, self.band_pv = worth
+            self.fixed_pv = worth.fixed
+            return
         fixed_costs = lines.capital + lines.operating
         self.revenue_pv = lines.revenue + lines.fixed_revenue
         self.cost_pv = lines.variable + fixed_costs
-        if not (self.project.has_terms or self.departures.moved.intersection(TERM_DRIVERS)):
-            self.moving_pv = lines.revenue - lines.variable
-            self.band_pv = np.zeros_like(lines.revenue)
-            self.fixed_pv = fixed_costs - lines.fixed_revenue
-            return
-        ledger = self.ledger
-        self.revenue_pv = self.revenue_pv + self._discounted(ledger.added_revenue)
-        self.cost_pv = self.cost_pv + self._discounted(ledger.added_cost)
-        self.moving_pv = self._discounted(ledger.after_tax.to_demand)
-        self.band_pv = self._discounted(ledger.band_kept(ledger.added_revenue))
-        self.fixed_pv = self.moving_pv + self.band_pv - (self.revenue_pv - self.cost_pv)
+        self.moving_pv = lines.revenue - lines.variable
+        self.band_pv = np.zeros_like(lines.revenue)
+        self.fixed_pv = fixed_costs - lines.fixed_revenue
 
     def _set_gate_amounts(self) -> None:
         """The published method grows P to the cost year, and discounts it at the risk-free rate."""
@@ -123,6 +141,11 @@ class Cases:
             self.gate_costs = self.fixed_pv * np.exp(self.cost_interest)
         self.receipts = self.moving_pv * np.exp(-self.leakage)
         self.outlays = self.gate_costs * np.exp(-self.interest)
+
+    @property
+    def ledger(self) -> Ledger:
+        """Every year of every case, after the terms and tax."""
+        return self.flows.ledger
 
     @property
     def noise(self) -> float:
@@ -192,23 +215,32 @@ class Cases:
     @cached_property
     def published(self) -> Choices:
         """The contract value's: demand is risk-neutral, and the gates are as they were dated."""
-        # What a fixed amount at a gate weighs in this method, against the NPV.
-        carry = np.ones_like(self.times)
-        if self.project.market.cost_growth == "wacc":
-            carry = 1 / self.rates.against_wacc(self.times)
         return Choices(
             times=self.times,
             receipts=self.receipts,
             outlays=self.outlays,
-            penalties=self._penalties(self.times) * carry,
-            bands=self._bands(self.times, "contract", np.exp(-self.leakage), carry),
+            penalties=self._penalties(self.times) * self._carry,
+            bands=self.published_bands,
             centres=self.rates.risk_neutral_demand(self.times),
             variances=self.variances,
         )
 
     @cached_property
+    def published_bands(self) -> list[Band]:
+        return self._bands(self.times, "contract", np.exp(-self.leakage), self._carry)
+
+    @cached_property
+    def _carry(self) -> Floats:
+        """What a fixed amount at a gate weighs in the published method, against the NPV."""
+        if self.project.market.cost_growth == "wacc":
+            return 1 / self.rates.against_wacc(self.times)
+        return np.ones_like(self.times)
+
+    @cached_property
     def stages(self) -> Choices:
         """The staged value's: demand is centred on the plan, and discounting is the NPV's."""
+        if self.project.has_timing or self.project.shared_demand:
+            return self._stages_in_windows()
         gates = self._staged_gates
         ones = np.ones_like(gates)
         return Choices(
@@ -221,6 +253,33 @@ class Cases:
             variances=self.demand_variances(gates, "staged"),
         )
 
+    def _stages_in_windows(self) -> Choices:
+        """With a gate for each year in which a phase may be decided."""
+        windows = self.windows
+        ledger = self.ledger_by_gate
+        worth = Worth.of(ledger, ledger.present_values(self.discounts), self.discounts)
+        ones = np.ones_like(windows.times)
+        variances = self.demand_variances(windows.times, "staged")
+        bands: Sequence[Options]
+        if ledger.capacity:
+            served = served_at_gates(
+                ledger,
+                ledger.capacity,
+                windows,
+                discounts=self.discounts,
+                in_years=self.demand_variances(self.periods, "staged"),
+                at_gates=variances,
+            )
+            receipts = np.zeros_like(ones)
+            outlays = served.on_plan - served.constant - worth.npv
+            bands = served.strips
+        else:
+            receipts = worth.moving
+            outlays = worth.fixed
+            bands = self._bands(windows.times, "staged", after_payout=ones, carry=ones)
+        penalties = self._penalties(self.latest_times)
+        return Choices(windows.times, receipts, outlays, penalties, bands, ones, variances, windows)
+
     def _penalties(self, gates: Floats) -> Floats:
         """The price of stopping at each gate, discounted at the WACC."""
         amounts = np.array([phase.stop_penalty for phase in self.project.phases])
@@ -230,28 +289,31 @@ class Cases:
     def _bands(
         self, gates: Floats, method: Method, after_payout: Floats, carry: Floats
     ) -> list[Band]:
-        """One for each phase, or none if no case has a floor or a cap."""
+        """One for each gate, or none if no case has a floor or a cap."""
         floor = self.departures.level("floor")
         cap = self.departures.level("cap")
         shared = np.where(np.isinf(cap), 0.0, self.departures.level("shared_above_cap"))[:, 0]
-        if not ((floor.any() or shared.any()) and self.ledger.covered.any()):
+        if not (floor.any() or shared.any()):
             return []
-        weights = self.ledger.after_tax.to_band * self.discounts[:, None]
-        levels = self.ledger.terms.demand[:, 0] * after_payout
+        ledger = self.ledger_by_gate if method == "staged" else self.ledger
+        if not ledger.covered.any():
+            return []
+        weights = ledger.after_tax.to_band * self.discounts[:, None]
+        levels = ledger.terms.demand[:, 0] * after_payout
         floors = floor * carry
         caps = np.where(np.isinf(cap), 1.0, cap) * carry
         in_years = self.demand_variances(self.periods, method)
         at_gates = self.demand_variances(gates, method)
         return [
             Band(
-                weights=weights[:, phase, years],
-                variances=np.maximum(in_years[:, years] - at_gates[:, [phase]], 0),
-                level=levels[:, phase],
-                floor=floors[:, phase],
-                cap=caps[:, phase],
+                weights=weights[:, gate, years],
+                variances=np.maximum(in_years[:, years] - at_gates[:, [gate]], 0),
+                level=levels[:, gate],
+                floor=floors[:, gate],
+                cap=caps[:, gate],
                 shared=shared,
             )
-            for phase, years in enumerate(np.asarray(weights.any(axis=0)))
+            for gate, years in enumerate(np.asarray(weights.any(axis=0)))
         ]
 
     # Demand.
@@ -274,68 +336,30 @@ class Cases:
     @cached_property
     def revealed(self) -> Floats:
         """When the forecast error comes to light."""
-        return forecast_revealed(self._staged_gates, ByKind(*self._first_flows).revenue)
+        return forecast_revealed(self._staged_gates, ByKind(*self.flows.first_flows).revenue)
+
+    # The staged value's dates.
 
     @cached_property
     def _staged_gates(self) -> Floats:
-        return gates_taken(self.times, self._first_flows.min(axis=0))
-
-    # The yearly flows.
+        return gates_taken(self.times, self.flows.first_flows.min(axis=0))
 
     @cached_property
-    def ledger(self) -> Ledger:
-        """Every year of every case, after the terms and tax."""
-        departures = self.departures
-        self._check_terms()
-        # The market changes no flow, so cases that differ in it alone share one row.
-        rows = slice(1) if departures.moved <= set(MARKET_DRIVERS) else slice(None)
-        flows = np.zeros((len(LINE_KINDS), *self.times[rows].shape, self.periods.shape[1]))
-        for cases, timed in self._timed_flows:
-            flows[:, cases[rows], :, : timed.shape[-1]] = timed[:, None]
-        prices = ByKind(*departures.factors(demand=1.0)).revenue[rows, ..., None]
-        signed = ByKind(*flows).revenue * prices / self.project.demand
-        flows *= departures.factors()[:, rows, ..., None]
-        terms = Terms.of(self.project, lambda driver: departures.level(driver)[rows, ..., None])
-        return Ledger(ByKind(*flows), signed, terms)
-
-    def _check_terms(self) -> None:
-        if self.project.tax is None and self.departures.moved.intersection(TAX_DRIVERS):
-            raise InputError("The project has no income tax to vary. Choose another driver.")
-        floors = self.departures.level("floor").ravel()
-        caps = self.departures.level("cap").ravel()
-        worst = (floors - caps).argmax()
-        check_band(floors[worst], caps[worst])
+    def latest_times(self) -> Floats:
+        """When each phase's window ends. Without one, that is its gate."""
+        if not self.project.has_windows:
+            return self._staged_gates
+        return latest_times(self.departures, self._staged_gates, self.flows.first_flows)
 
     @cached_property
-    def _timed_flows(self) -> list[tuple[Whole, Floats]]:
-        """The cases of each timing, with their flows: kinds by phases by years."""
-        project = self.project
-        on_plan = Timing(delay=0, late_opening=0, length=len(project.years))
-        timed = []
-        for timing, cases in self.departures.timings():
-            if timing == on_plan:
-                flows = project.flows_by_kind
-            else:
-                flows = self.departures.moved_flows(split_by_kind(project), timing)
-            timed.append((cases, flows))
-        return timed
+    def windows(self) -> Windows:
+        """A gate for each phase, and each year in which it may be decided."""
+        demand = self.project.demand * (1 + self.departures.level("demand"))
+        return windows_of(self.project, self._staged_gates, self.latest_times, demand)
 
     @cached_property
-    def _first_flows(self) -> Floats:
-        """For each kind, the time of each phase's first flow. Infinite if it has none."""
-        firsts = np.empty((len(LINE_KINDS), *self.times.shape))
-        for cases, flows in self._timed_flows:
-            times = np.where(flows > 0, self.periods[0, : flows.shape[-1]], np.inf)
-            firsts[:, cases] = times.min(axis=-1)[:, None]
-        # With no demand at all, a floor still pays in the years that were signed.
-        return np.where(self.departures.factors(demand=1.0) > 0, firsts, np.inf)
-
-    def _present_values(self) -> ByKind:
-        values = np.empty((len(LINE_KINDS), *self.times.shape))
-        for cases, flows in self._timed_flows:
-            values[:, cases] = self.discounts[cases, : flows.shape[-1]] @ flows.transpose(0, 2, 1)
-        return ByKind(*values * self.departures.factors())
-
-    def _discounted(self, flows: Floats) -> Floats:
-        """From cases by phases by years to each phase's present value."""
-        return np.asarray(np.einsum("cpy,cy->cp", flows, self.discounts))
+    def ledger_by_gate(self) -> Ledger:
+        """With a row for each gate of ``windows``."""
+        if not self.project.has_windows:
+            return self.ledger
+        return self.flows.ledger_by_gate(self.windows.phases)

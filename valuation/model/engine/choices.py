@@ -1,4 +1,4 @@
-"""The choice at each gate, to build or to stop, with every amount as a present value."""
+"""The choice at each gate, to build or not, with every amount as a present value."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,47 +9,63 @@ import numpy as np
 from valuation.checks import Floats
 from valuation.pricing.band import Band
 from valuation.pricing.gates import gate_values, stop_intervals
-from valuation.pricing.solvers.general import Intervals
+from valuation.pricing.intervals import Intervals
+from valuation.pricing.solvers.general import Options
+from valuation.pricing.windows import Windows
 
 _DEVIATIONS = 6.0  # how far out ln M can be expected to go
 
 
 @dataclass(frozen=True, eq=False)
 class Choices:
-    """Arrays are cases by phases. ``pricing.gates`` says what M, receipts and outlays are.
+    """Arrays are cases by gates. ``pricing.gates`` says what M, receipts and outlays are.
 
     At each gate, demand is ``centres`` × M, as a share of the case's own lines. ``times`` are
-    counted from the valuation year.
+    counted from the valuation year. Without ``windows``, each phase has one gate and is free to
+    stop. ``penalties`` are by phase, and are paid at its last gate.
     """
 
     times: Floats
     receipts: Floats
     outlays: Floats
     penalties: Floats
-    bands: Sequence[Band]
+    bands: Sequence[Options]
     centres: Floats
     variances: Floats
+    windows: Windows | None = None
+
+    @cached_property
+    def dates(self) -> Windows:
+        """``windows``, or those of one gate for each phase."""
+        return self.windows or Windows.fixed(*self.times.shape)
 
     @cached_property
     def net_outlays(self) -> Floats:
-        """Passing a gate saves its penalty, and brings the next gate's into play."""
-        return np.asarray(self.outlays + np.diff(self.penalties, append=0))
+        """Building a phase saves its penalty, and brings the next phase's into play."""
+        return np.asarray(self.outlays + np.diff(self.penalties, append=0)[:, self.dates.phases])
 
     @property
     def binds(self) -> bool:
-        """Whether any case has a band or a penalty."""
-        return bool(self.bands or self.penalties.any())
+        """Whether any case has a band, a penalty, a capacity or a choice of date."""
+        return bool(self.bands or self.penalties.any() or self.windows)
 
     @property
     def committed(self) -> Floats:
-        """The value of building every phase, come what may."""
-        bands = sum(band.expected(self.variances[:, k]) for k, band in enumerate(self.bands))
-        return np.asarray((self.receipts - self.outlays).sum(axis=1) + bands)
+        """The value of building every phase at its first gate, come what may."""
+        firsts = self.dates.firsts
+        bands = sum(
+            band.expected(self.variances[:, gate])
+            for gate, band in enumerate(self.bands)
+            if band.adds_to_next or gate in firsts
+        )
+        return np.asarray((self.receipts - self.outlays)[:, firsts].sum(axis=1) + bands)
 
     @cached_property
     def value(self) -> Floats:
         """The value of the best choices."""
-        values = gate_values(self.receipts, self.net_outlays, self.variances, bands=self.bands)
+        values = gate_values(
+            self.receipts, self.net_outlays, self.variances, bands=self.bands, windows=self.windows
+        )
         if self.binds:
             return values - self.penalties[:, 0]
         return np.maximum(values, self.committed)  # exact in theory; this only removes rounding
@@ -60,20 +76,32 @@ class Choices:
         factor = 1 / self.centres[:, :1]
         receipts = self.receipts * factor
         since_first = self.variances - self.variances[:, :1]
-        bands = [replace(band, level=band.level * factor[:, 0]) for band in self.bands]
+        bands = [
+            replace(band, level=band.level * factor[:, 0]) if isinstance(band, Band) else band
+            for band in self.bands
+        ]
         gain = receipts[:, 0] - self.net_outlays[:, 0]
         if bands:
             gain += bands[0].expected(since_first[:, 0])
         if receipts.shape[1] > 1:
             gain += gate_values(
-                receipts[:, 1:], self.net_outlays[:, 1:], since_first[:, 1:], bands=bands[1:]
+                receipts[:, 1:],
+                self.net_outlays[:, 1:],
+                since_first[:, 1:],
+                bands=bands[1:],
+                windows=self.windows.after_first() if self.windows else None,
             )
         return np.asarray(gain)
 
     def stops(self, within: Floats | float = np.inf) -> list[list[Intervals]]:
-        """For each case and gate, the intervals of ln M in which to stop."""
+        """For each case and gate, the intervals of ln M in which to stop, or to wait."""
         return stop_intervals(
-            self.receipts, self.net_outlays, self.variances, bands=self.bands, within=within
+            self.receipts,
+            self.net_outlays,
+            self.variances,
+            bands=self.bands,
+            windows=self.windows,
+            within=within,
         )
 
     def likely_stops(self) -> list[list[Intervals]]:

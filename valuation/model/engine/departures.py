@@ -104,6 +104,10 @@ class Departures:
         in_order = np.maximum.accumulate(np.maximum(moved, 0), axis=1)
         return np.asarray(in_order - gates)
 
+    def opening_shifts(self) -> Floats:
+        """With one demand, the years by which each phase opens later: cases by phases."""
+        return np.asarray(self.level("delay") * self._is_delayed + self.level("late_opening"))
+
     def timings(self) -> Iterator[tuple[Timing, Whole]]:
         """Each different timing, with the cases that have it."""
         levels = [self.level("delay"), self.level("late_opening"), self.level("length")]
@@ -111,7 +115,12 @@ class Departures:
         for timing in {Timing(*row) for row in by_case.tolist()}:
             yield timing, np.flatnonzero((by_case == timing).all(axis=1))
 
-    def moved_flows(self, flows: Flows, timing: Timing) -> Floats:
-        """The flows, by line or by kind, in the years in which they fall with this timing."""
-        delays = timing.delay * self._is_delayed
-        return flows.moved(delays, timing.late_opening, timing.length)
+    def moved_flows(
+        self, flows: Flows, timing: Timing, phases: Whole | None = None, waits: Whole | int = 0
+    ) -> Floats:
+        """The flows, by line or by kind, in the years in which they fall with this timing.
+
+        Their rows may be those of some ``phases``, each decided after its own wait.
+        """
+        is_delayed = self._is_delayed if phases is None else self._is_delayed[phases]
+        return flows.moved(timing.delay * is_delayed + waits, timing.late_opening, timing.length)

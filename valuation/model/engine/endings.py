@@ -73,8 +73,13 @@ class Flows:
 def end_ties(project: Project) -> tuple[dict[str, EndTie], ...]:
     """For each phase, the tie of every line: the analyst's if there is one, otherwise inferred."""
     final = _last_operating_year(project)
+
+    def inferred(phase: Phase, line: str) -> EndTie:
+        follows_forecast = project.shared_demand and phase.kinds[line] in ("revenue", "variable")
+        return EndTie(line, 0) if follows_forecast else _inferred(phase, line, final)
+
     return tuple(
-        {name: _inferred(phase, name, final) for name in phase.lines}
+        {name: inferred(phase, name) for name in phase.lines}
         | {tie.line: tie for tie in phase.end_ties}
         for phase in project.phases
     )

@@ -1,14 +1,16 @@
 """Each year's flows after the contract's terms and tax. Every row of them is a named array."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from valuation.caching import cached
 from valuation.checks import Floats, Whole
+from valuation.model.engine.capacity import TRACE, Capacity, capacity_in
+from valuation.model.engine.departures import Departures
 from valuation.model.engine.tax import Assessment, WriteOff, assess, depreciation, write_off
 from valuation.model.engine.terms import Terms
 from valuation.model.inputs.definitions import Party
@@ -40,19 +42,43 @@ class Ledger:
 
     ``lines`` are before any term. ``signed`` is the revenue that follows demand, at the demand on
     which the contract was signed.
+
+    With one demand, the band and the opening years follow the ``capacity``. ``signed`` and the
+    exposures then take the lines as if they were in proportion to demand, as the published method
+    and the debt layers do.
     """
 
     lines: ByKind
     signed: Floats
     terms: Terms
+    capacity: Capacity | None = None
+
+    @classmethod
+    def within(cls, capacity: Capacity, others: ByKind, terms: Terms) -> Self:
+        """With one demand, which gives the revenue and the variable costs."""
+        demand = np.maximum(terms.demand, TRACE)
+        signed = capacity.revenue * capacity.served(demand) / demand
+        return cls(capacity.lines(others, terms.demand), signed, terms, capacity)
+
+    def present_values(self, discounts: Floats) -> ByKind:
+        """Of the lines of many cases, before any term."""
+        return ByKind(*(discounted(amounts, discounts) for amounts in self.lines))
 
     # The floor and the cap.
 
     @cached_property
     def band_ages(self) -> Whole:
-        """The years counted from each phase's first revenue that follows demand, which is 1."""
-        has_begun = np.logical_or.accumulate(self.signed > 0, axis=-1)
-        return np.asarray(has_begun.cumsum(axis=-1))
+        """The years counted from each phase's first revenue that follows demand, which is 1.
+
+        With one demand there is one row, counted from the first phase's opening.
+        """
+        earns = self.capacity.is_open[..., :1, :] if self.capacity else self.signed > 0
+        return np.asarray(np.logical_or.accumulate(earns, axis=-1).cumsum(axis=-1))
+
+    @cached_property
+    def is_banded(self) -> NDArray[np.bool_]:
+        """The years of the band, and those before any revenue. None if there is no band."""
+        return np.asarray((self.band_ages <= self.terms.band_years) & self.terms.has_band)
 
     @cached_property
     def covered(self) -> Floats:
@@ -62,12 +88,20 @@ class Ledger:
     @cached_property
     def guarantee(self) -> Floats:
         """What the floor pays."""
-        return np.asarray(self.covered * self.terms.guaranteed(self.terms.demand))
+        return self._paid_for(self.terms.guaranteed(self.terms.demand))
 
     @cached_property
     def shared(self) -> Floats:
         """What the cap takes."""
-        return np.asarray(self.covered * self.terms.shared(self.terms.demand))
+        return 0 - self._paid_for(-self.terms.shared(self.terms.demand))
+
+    def _paid_for(self, more: Floats) -> Floats:
+        """What the band's years gain by being paid as if demand were so much more."""
+        if self.capacity is None:
+            return np.asarray(self.covered * more)
+        demand = self.terms.demand
+        served = self.capacity.served(demand + more) - self.capacity.served(demand)
+        return np.asarray(self.capacity.revenue * self.is_banded * served)
 
     @property
     def added_revenue(self) -> Floats:
@@ -123,6 +157,9 @@ class Ledger:
 
     @property
     def has_revenue(self) -> NDArray[np.bool_]:
+        """With one demand a phase counts from its opening, though it may stand empty on plan."""
+        if self.capacity:
+            return self.capacity.is_open | (self.lines.fixed_revenue > 0)
         return self.signed + self.lines.fixed_revenue > 0
 
     @cached_property
@@ -202,6 +239,11 @@ class Ledger:
         from_revenue = kept * self.terms.revenue_retained * revenue_change
         return np.asarray(from_revenue - kept * self.net.variable * demand_change)
 
+    def profit_of(self, revenue: Floats, variable: Floats) -> Floats:
+        """What so much revenue and variable cost leave, after the payments on them."""
+        terms = self.terms
+        return np.asarray(terms.revenue_retained * revenue - terms.variable_borne * variable)
+
     def tax_off_plan(self, profit_change: Floats, built: Floats | float = 1.0) -> Floats:
         """The tax on plan, times the chance that the phase is ``built``, and that on a change."""
         return built * self.tax + self.marginal_rates * profit_change
@@ -227,10 +269,48 @@ class Ledger:
         )
 
 
+@dataclass(frozen=True, eq=False)
+class LedgerByGate(Ledger):
+    """A row for each year in which a phase may be decided. Each phase's first row is its plan.
+
+    A row is taxed together with the earlier ``phases`` on their planned dates.
+    """
+
+    phases: Whole = field(kw_only=True)
+
+    @cached_property
+    def assessment(self) -> Assessment:
+        """Each row is that of its phase, with those before it."""
+        planned = self.profit[..., self._planned, :].cumsum(axis=-2)
+        return self.assess(self._of_earlier(planned) + self.profit)
+
+    @cached_property
+    def tax(self) -> Floats:
+        """What each row adds to the tax of the phases before it."""
+        together = self.assessment.tax
+        return together - self._of_earlier(together[..., self._planned, :])
+
+    @property
+    def _planned(self) -> Whole:
+        return np.flatnonzero(np.diff(self.phases, prepend=-1))
+
+    def _of_earlier(self, up_to_each_phase: Floats) -> Floats:
+        """For each row, the running total up to the phase before its own."""
+        return np.asarray(up_to_each_phase[..., self.phases - 1, :] * (self.phases > 0)[:, None])
+
+
+def discounted(flows: Floats, discounts: Floats) -> Floats:
+    """From cases by rows by years to each row's present value."""
+    return np.asarray(np.einsum("cpy,cy->cp", flows, discounts))
+
+
 @cached(64)
 def ledger_of(project: Project) -> Ledger:
     """Its arrays are shared, and must not be changed."""
     lines = project.flows
+    if project.shared_demand:
+        capacity = capacity_in(Departures(project, {}), len(project.years), slice(1))
+        return Ledger.within(capacity.of_case(0), lines, Terms.of(project))
     return Ledger(lines, lines.revenue / project.demand, Terms.of(project))
 
 

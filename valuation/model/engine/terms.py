@@ -10,6 +10,7 @@ import numpy as np
 from valuation.checks import Floats
 from valuation.model.inputs.contract import NO_TAX
 from valuation.model.inputs.drivers import PAYMENTS, Driver
+from valuation.model.inputs.kinds import LineKind
 from valuation.model.inputs.levels import current_level
 from valuation.model.inputs.project import Project
 
@@ -55,11 +56,23 @@ class Terms:
     @property
     def revenue_retained(self) -> Any:
         """The share of the revenue that follows demand that payments, such as a royalty, leave."""
-        retained = 1
-        for term, payment in PAYMENTS.items():
-            if payment.share_of == "revenue":
-                retained = retained - payment.sign * self.shares[term]
-        return retained
+        return 1 - self._paid_on("revenue")
+
+    @property
+    def variable_borne(self) -> Any:
+        """What the variable costs come to with any payment on them, as a share of themselves."""
+        return 1 + self._paid_on("variable")
+
+    def _paid_on(self, kind: LineKind) -> Any:
+        """The share of such lines that the concessionaire pays, less that which it is paid."""
+        own = [term for term, payment in PAYMENTS.items() if payment.share_of == kind]
+        return sum(PAYMENTS[term].sign * self.shares[term] for term in own)
+
+    @property
+    def has_band(self) -> bool:
+        """Whether any case has a floor, or a cap that takes anything."""
+        takes = np.isfinite(self.cap) & (np.asarray(self.shared_above_cap) > 0)
+        return bool(np.any(self.floor) or takes.any())
 
     def guaranteed(self, demand: Any) -> Floats:
         """The share of the signed revenue that the floor pays at this demand."""

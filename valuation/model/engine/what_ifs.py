@@ -1,19 +1,23 @@
 """One what-if, written out as a project of its own."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
 
 from valuation.caching import cached
 from valuation.checks import Floats, InputError
-from valuation.model.engine.departures import Departures
+from valuation.model.engine.capacity import TRACE, capacity_in
+from valuation.model.engine.departures import Departures, Timing
 from valuation.model.engine.endings import end_ties, split_by_line
+from valuation.model.engine.waiting import yearly_rises
+from valuation.model.inputs.capacities import opening_years
 from valuation.model.inputs.contract import Contract, OffPlan
-from valuation.model.inputs.kinds import LINE_KINDS
-from valuation.model.inputs.phase import EndTie, Phase
+from valuation.model.inputs.demand import SharedDemand
+from valuation.model.inputs.kinds import LINE_KINDS, ByKind
+from valuation.model.inputs.phase import REVENUE, EndTie, Phase, WhatIfPhase
 from valuation.model.inputs.project import Project
 from valuation.model.inputs.what_ifs import WhatIfs
-
-# The signed revenue is found by dividing by demand, so a floor needs a trace of it.
-_TRACE_OF_DEMAND = 1e-30
 
 
 @cached(64)
@@ -23,8 +27,8 @@ def apply_what_ifs(project: Project, what_ifs: WhatIfs) -> Project:
         return project
     departures = Departures(project, what_ifs.levels, delay_from=what_ifs.first_delayed(project))
     demand = 1 + what_ifs.demand
-    if project.contract and project.contract.has_floor:
-        demand = max(demand, _TRACE_OF_DEMAND)
+    if project.shared_demand or project.has_timing or (project.contract or Contract()).has_floor:
+        demand = max(demand, TRACE)  # what was signed is found by dividing by demand
     factors = dict(zip(LINE_KINDS, departures.factors(demand).ravel().tolist(), strict=True))
     [(timing, _)] = departures.timings()
     flows = departures.moved_flows(split_by_line(project), timing)
@@ -37,9 +41,69 @@ def apply_what_ifs(project: Project, what_ifs: WhatIfs) -> Project:
             _check_dates_fit(project, phase, shifts[index], what_ifs.delay)
         line_factors = {line: factors[kind] for line, kind in phase.kinds.items()}
         changed = _with_flows(phase, own_flows, line_factors, end_ties(project)[index])
-        phases.append(_with_dates_moved(changed, shifts[index], project.years[-1]))
+        phases.append(changed.with_dates_moved(shifts[index], until=project.years[-1]))
     contract = _off_plan(project, demand) if what_ifs.demand else project.contract
-    return replace(project, phases=phases, contract=contract)
+    if project.shared_demand or project.has_timing:
+        phases = _with_rises(phases, departures, timing)
+    if project.shared_demand is None:
+        return replace(project, phases=phases, contract=contract)
+    phases = _serving(phases, departures, project.demand * demand)
+    return replace(project, phases=phases, contract=contract, shared_demand=_repriced(departures))
+
+
+def as_plan(case: Project, contract: Contract | None) -> Project:
+    """A what-if's project as a plan of its own, whose lines are what is signed."""
+    phases = [Phase(**_fields_of(phase)) for phase in case.phases]
+    demand = case.shared_demand
+    if demand:
+        demand = replace(demand, volumes=[volume * case.demand for volume in demand.volumes])
+    return replace(case, phases=phases, contract=contract, shared_demand=demand)
+
+
+def _with_rises(phases: list[Phase], departures: Departures, timing: Timing) -> list[Phase]:
+    """The lines are typed from here on, so each phase keeps what waiting does to their prices."""
+    project = departures.project
+    lines = split_by_line(project)
+    rises = replace(lines, running=yearly_rises(project), closing=0 * lines.closing)
+    moved = departures.moved_flows(rises, timing)
+    kept: list[Phase] = []
+    for phase, own in zip(phases, moved.transpose(1, 0, 2), strict=True):
+        by_line = tuple(map(tuple, own[: len(phase.lines)].tolist()))
+        kept.append(WhatIfPhase(**_fields_of(phase), rises=by_line))
+    return kept
+
+
+def _fields_of(phase: Phase) -> dict[str, Any]:
+    return {field.name: getattr(phase, field.name) for field in fields(Phase)}
+
+
+def _serving(phases: list[Phase], departures: Departures, demand: float) -> list[Phase]:
+    """With one demand, volumes and prices keep their years, and the capacity still binds."""
+    project = departures.project
+    capacity = capacity_in(departures, len(project.years), slice(1)).of_case(0)
+    served = capacity.lines(project.flows, demand)
+    [openings] = (opening_years(project.phases) + departures.opening_shifts()).astype(int).tolist()
+
+    def serving(index: int) -> Phase:
+        phase = phases[index]
+        variable = [line.name for line in phase.costs if line.kind == "variable"]
+        lines = dict.fromkeys(variable, [0.0] * len(project.years))
+        lines |= dict.fromkeys(variable[:1], served.variable[index].tolist())
+        lines[REVENUE] = served.revenue[index].tolist()
+        return replace(phase.with_amounts(lines.get), opening_year=openings[index])
+
+    return [serving(index) for index in range(len(phases))]
+
+
+def _repriced(departures: Departures) -> SharedDemand:
+    demand = departures.project.one_demand
+    factors = ByKind(*departures.factors(demand=1.0).ravel())
+    return replace(
+        demand,
+        tariffs=(factors.revenue * np.array(demand.tariffs)).tolist(),
+        unit_costs=(factors.variable * np.array(demand.unit_costs)).tolist(),
+        assumed=None,
+    )
 
 
 def _off_plan(project: Project, demand: float) -> OffPlan:
@@ -71,12 +135,6 @@ def _with_flows(
         # Inferring them again from the changed flows could give another answer.
         end_ties=[_scaled(tie, factors[line]) for line, tie in ties.items()],
     )
-
-
-def _with_dates_moved(phase: Phase, shift: int, last_year: int) -> Phase:
-    cost_year = None if phase.cost_year is None else min(phase.cost_year + shift, last_year)
-    decision_year = min(phase.decision_year + shift, last_year)
-    return replace(phase, decision_year=decision_year, cost_year=cost_year)
 
 
 def _scaled(tie: EndTie, factor: float) -> EndTie:

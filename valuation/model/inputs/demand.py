@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -87,6 +87,10 @@ class Layers(NamedTuple):
         """In volumes, with a row for each phase."""
         together = np.cumsum(np.append(0.0, capacities))[:, None]
         return cls(low=together[:-1], high=together[1:])
+
+    def at(self, index: Any) -> "Layers":
+        """Both edges, indexed alike."""
+        return Layers(self.low[index], self.high[index])
 
     def served(self, demand: Floats | float) -> Floats:
         """min(demand, high) − min(demand, low)."""

@@ -128,6 +128,13 @@ class Project:
         return self.contract.demand if isinstance(self.contract, OffPlan) else 1.0
 
     @property
+    def one_demand(self) -> SharedDemand:
+        """``shared_demand``, which must be there."""
+        if self.shared_demand is None:
+            raise InputError("The phases do not serve one demand.")
+        return self.shared_demand
+
+    @property
     def flows(self) -> ByKind:
         """For each kind of line, phases by years."""
         return ByKind(*self.flows_by_kind)

@@ -98,7 +98,7 @@ def zero_levels(
             return cases.measure(measure)
         return cases.choices(measure).first_gain
 
-    is_linear = measure == "npv" and not project.has_terms
+    is_linear = measure == "npv" and not (project.has_terms or project.shared_demand)
     return _zeros(project, value, delay_from, delay, is_linear=is_linear)
 
 

@@ -9,21 +9,25 @@ where z_j and w_j are the mesh's nodes and weights. The factors of f(z_j) are th
 not depend on s, so cases with proportional variances share them.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from valuation.caching import cached
 from valuation.checks import Floats, Whole
 from valuation.pricing.normal import normal_density
 from valuation.pricing.quadrature import panels
+from valuation.pricing.quadrature.panels import ORDER
 
 REACH = 7.0  # deviations; a path leaves the mesh with chance 3e-12 at each gate
 KERNEL_REACH = 8.0  # deviations of one step
 PANEL_DEVIATIONS = 3.0  # the widest panel, in deviations of the steps to and from its date
 _PANEL_LOG_WIDTH = 4.0  # a panel must also resolve the outlay's exp(-ln M)
 MAX_PANELS = 320
+_MOST_NEIGHBOURS = 8
 BLOCK = 128  # starts that share one kernel
 
 
@@ -73,6 +77,29 @@ class Mesh:
             np.matmul(gains[:, near], kernel.T, out=expected[:, block])
         return expected
 
+    def expect_on(self, earlier: "Mesh", gains: Floats, deviations: float = KERNEL_REACH) -> Floats:
+        """``expect`` from the nodes of the previous date's mesh.
+
+        If its panels are this one's, they all have one small kernel, on their neighbours.
+        """
+        side = math.ceil(deviations * self.step / self.width)
+        count = self.panel_count
+        if (earlier.reach, earlier.panel_count) != (self.reach, count) or side > _MOST_NEIGHBOURS:
+            return self.expect(gains, earlier.nodes, deviations)
+        kernel = _panel_kernel(round(self.width / self.step, 12), side)
+        padded = np.zeros((len(gains), count + 2 * side, ORDER))
+        padded[:, side:-side] = gains.reshape(-1, count, ORDER)
+        neighbours = padded.take(np.arange(count)[:, None] + np.arange(2 * side + 1), axis=1)
+        return np.asarray(neighbours.reshape(-1, len(kernel)) @ kernel).reshape(gains.shape)
+
+
+@cached(64)
+def _panel_kernel(width: float, side: int) -> Floats:
+    """From the nodes of a panel and of ``side`` more each way, to its own. The step is one."""
+    neighbours = Mesh(date=1, step=1, reach=(side + 0.5) * width, panel_count=2 * side + 1)
+    _, kernel = neighbours.kernel(panels.NODES * width / 2, deviations=(side + 1) * width)
+    return np.ascontiguousarray(kernel.T)
+
 
 class GateDate(NamedTuple):
     """A date's mesh, and the gates that fall on it."""
@@ -85,11 +112,17 @@ Schedule: TypeAlias = list[GateDate]
 
 
 def schedule_of(
-    variances: Floats, deviation: float, *, margin: float = 0.0, drift: float = 0.0
+    variances: Floats,
+    deviation: float,
+    *,
+    margin: float = 0.0,
+    drift: float = 0.0,
+    yearly: bool = False,
 ) -> Schedule:
     """The dates of one case's gates, in order. ``deviation`` is the largest s among the cases.
 
-    Each mesh reaches ``margin`` + ``drift`` × τ further than the paths from z = 0 need.
+    Each mesh reaches ``margin`` + ``drift`` × τ further than the paths from z = 0 need. If the
+    gates are ``yearly``, all reach as far as the last, so that equal steps give equal meshes.
     """
     dates, date_of_gate = np.unique(variances / variances[-1], return_inverse=True)
     steps = np.sqrt(np.diff(dates, prepend=0))
@@ -97,6 +130,8 @@ def schedule_of(
     shorter_steps = np.minimum(steps, next_steps)
     widths = np.minimum(PANEL_DEVIATIONS * shorter_steps, _PANEL_LOG_WIDTH / deviation)
     reaches = REACH * np.sqrt(dates) + drift * dates + margin
+    if yearly:
+        reaches[:] = reaches[-1]
     counts = np.ceil(2 * reaches / widths)
     schedule = []
     for i in range(len(dates)):

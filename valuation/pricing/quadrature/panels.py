@@ -9,6 +9,8 @@ of degree below ORDER, and the matrices here give its coefficients and its parti
 import numpy as np
 from numpy.polynomial import legendre
 
+from valuation.checks import Floats
+
 ORDER = 16
 NODES, WEIGHTS = legendre.leggauss(ORDER)
 
@@ -25,3 +27,13 @@ _UPPER_INTEGRALS = -legendre.legint(TO_LEGENDRE.T, lbnd=1)
 UPPER_POWERS = np.column_stack(
     [legendre.legdiv(column, [1, -1])[0] @ TO_POWERS for column in _UPPER_INTEGRALS.T]
 )
+_BARYCENTRIC = (-1.0) ** np.arange(ORDER) * np.sqrt((1 - NODES**2) * WEIGHTS)
+
+
+def basis(points: Floats) -> Floats:
+    """At each point, on a new last axis, the polynomials that are one at one node and else zero."""
+    distances = points[..., None] - NODES
+    distances[distances == 0] = 1e-100
+    terms = np.divide(_BARYCENTRIC, distances, out=distances)
+    terms /= (terms @ np.ones(ORDER))[..., None]
+    return np.asarray(terms)

@@ -1,23 +1,28 @@
-"""Backward induction for gains of any shape, such as those of a band or a negative receipt.
+"""Backward induction for gains of any shape, and for phases that have a window of gates.
 
-The holder may then stop on several intervals of M, or on none. The terms are those of ``gates``.
-Values are held per unit of √M, where ln M = s z for a Brownian motion z, and s² is a case's
-variance at the last gate: cases share one kernel, and neither tail overflows. Gate i gains
+The holder may then stop, or wait, on several intervals of M, or on none. The terms are those of
+``gates`` and ``windows``. Values are held per unit of √M, where ln M = s z for a Brownian motion z,
+and s² is a case's variance at the last gate: cases share one kernel, and neither tail overflows.
+Building at gate i brings, and a later value f is then worth,
 
-    g_i(z) = b_i √M − a_i / √M + band_i(M) / √M + e^(−s² δ² / 8) E[max(g_(i+1)(z'), 0) | z]
+    b_i √M − a_i / √M + band_i(M) / √M        e^(−s² δ² / 8) E[f(z') | z]
 
-where δ is the deviation of z' − z. Panels are cut at the band's kinks and at every root of g_i.
+where δ is the deviation of z' − z. Panels are cut at the bands' kinks, at triggers, and wherever
+building is just as good as not.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, TypeAlias
+from functools import cached_property
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from valuation.checks import Floats, InputError, Whole
 from valuation.pricing.band import Band
+from valuation.pricing.intervals import TIE, Intervals, Stops, joined
 from valuation.pricing.quadrature import panels
 from valuation.pricing.quadrature.mesh import (
     KERNEL_REACH,
@@ -30,15 +35,20 @@ from valuation.pricing.quadrature.mesh import (
 )
 from valuation.pricing.quadrature.panels import ORDER
 from valuation.pricing.quadrature.pieces import Pieces
+from valuation.pricing.strip import Strip
+from valuation.pricing.windows import Windows
 
-# The low and high ends of each
-Intervals: TypeAlias = Sequence[tuple[float, float]]
+Options: TypeAlias = Band | Strip
+# A phase's value while it is undecided, its strips from a date on, or what one gate gains.
+_Name: TypeAlias = tuple[Literal["value", "strip", "gain"], int]
+_Functions: TypeAlias = dict[_Name, Floats]
 
 _MAX_PANELS = 40_000
 _BATCH_NUMBERS = 100_000  # keeps a batch's working arrays near the processor's cache
 _MOST_REFINED = 5  # beyond this, cutting panels around a kink is cheaper than a finer mesh
-_TIE = 1e-10  # of the amounts from a gate on
-_TOUCHING = 1e-9  # in ln M
+_NO_LOSS = 1e-10  # of the amounts from a gate on
+_MIDDLE = np.zeros(1)
+_ENDS = np.array([-1.0, 1.0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,15 +57,67 @@ class Gains:
 
     receipts: Floats
     outlays: Floats
-    bands: Sequence[Band] = ()
+    bands: Sequence[Options] = ()
+    given_windows: Windows | None = None
 
-    def per_root(self, gate: int, cases: Whole, logs: Floats) -> Floats:
-        """g_i without its expectation, at ``logs`` of M, which have a row for each of ``cases``."""
+    @cached_property
+    def windows(self) -> Windows:
+        return self.given_windows or Windows.fixed(*self.receipts.shape)
+
+    @cached_property
+    def firsts(self) -> set[int]:
+        """The gates that are their phase's first."""
+        return set(self.windows.firsts.tolist())
+
+    @cached_property
+    def can_force(self) -> NDArray[np.bool_]:
+        """For each gate, whether any case is ever forced to build there."""
+        return np.asarray((self.windows.forced < np.inf).any(axis=0))
+
+    @cached_property
+    def noise(self) -> Floats:
+        """For each case and gate, a loss so small that it counts as a tie."""
+        amounts = abs(self.receipts) + abs(self.outlays)
+        return np.asarray(_NO_LOSS * amounts[:, ::-1].cumsum(axis=1)[:, ::-1])
+
+    def add_to(self, functions: _Functions, gates: Whole, cases: Whole, logs: Floats) -> None:
+        """Put in these gates' own gains per unit of √M, and bring the strips back to them.
+
+        ``logs`` of M have a row for each of ``cases``, as ``functions`` do.
+        """
         roots = np.exp(logs / 2)
-        gains = self.receipts[cases, gate, None] * roots - self.outlays[cases, gate, None] / roots
-        if self.bands:
-            gains += self.bands[gate].per_root(cases, logs, roots)
-        return np.asarray(gains)
+        for gate in reversed(gates.tolist()):
+            gain = self.receipts[cases, gate, None] * roots
+            gain -= self.outlays[cases, gate, None] / roots
+            if self.bands:
+                strip: _Name = ("strip", self.windows.phases[gate])
+                options = self.bands[gate].per_root(cases, logs, roots)
+                if strip in functions:
+                    options += functions.pop(strip).reshape(options.shape)
+                if self.bands[gate].adds_to_next and gate not in self.firsts:
+                    functions[strip] = options
+                gain += options
+            functions["gain", gate] = gain
+
+    def weigh(self, functions: _Functions, gate: int) -> None:
+        """Turn a gate's own gain into what building there gains over waiting or stopping."""
+        phase = self.windows.phases[gate]
+        gain = functions["gain", gate]
+        if ("value", phase + 1) in functions:
+            gain += functions["value", phase + 1]
+            if gate in self.firsts:  # no earlier gate leads to it
+                del functions["value", phase + 1]
+        if ("value", phase) in functions:
+            gain -= functions["value", phase]
+
+    def decide(self, functions: _Functions, gate: int, builds: NDArray[np.bool_]) -> None:
+        """Give a phase its value at this gate. ``builds`` has an entry for each row."""
+        name: _Name = ("value", self.windows.phases[gate])
+        value = functions.pop(("gain", gate))
+        value[~builds] = 0
+        if name in functions:
+            value += functions[name]
+        functions[name] = value
 
 
 class _Batch(NamedTuple):
@@ -68,42 +130,43 @@ class _Batch(NamedTuple):
 
 class _SolvedDate(NamedTuple):
     mesh: Mesh
-    values: Floats  # max(g, 0): cases by nodes
-
-
-class _Stops(NamedTuple):
-    """The pieces in which one gate stops, in no order, with their ends in ln M."""
-
-    case: Whole  # within the batch
-    low: Floats
-    high: Floats
-
-
-class _Solution(NamedTuple):
-    values: Floats
-    stops: dict[int, _Stops]  # by gate, if they were asked for
+    functions: _Functions  # cases by nodes
 
 
 def values(gains: Gains, cases: Whole, variances: Floats) -> Floats:
-    """The value today of each of ``cases``. ``variances`` has a row for each, all proportional."""
-    certain_gates = int((variances[0] == 0).sum())
-    found = np.zeros(len(cases))
-    if certain_gates < variances.shape[1]:
-        deviations = np.sqrt(variances[:, -1])
-        schedule = _schedule(gains, cases, variances, first_gate=certain_gates)
-        for rows in _batch_rows(len(cases), schedule):
-            batch = _Batch(gains, cases[rows], deviations[rows])
-            found[rows] = np.maximum(_induct(batch, schedule).values, 0)
-    for gate in reversed(range(certain_gates)):
-        on_plan = gains.per_root(gate, cases, logs=np.zeros((len(cases), 1)))
-        found = np.maximum(found + on_plan[:, 0], 0)
+    """The value today of each of ``cases``. ``variances`` has a row for each, all proportional.
+
+    With windows, the cases also meet their gates in the same order.
+    """
+    gates = gains.windows.in_order(cases[0])
+    is_certain = variances[0, gates] == 0
+    if is_certain.all():
+        return _value_on_plan(gains, cases, gates, {})
+    deviations = np.sqrt(variances[:, -1])
+    schedule = _schedule(gains, cases, variances, gates[~is_certain])
+    found = np.empty(len(cases))
+    for rows in _batch_rows(len(cases), schedule):
+        batch = _Batch(gains, cases[rows], deviations[rows])
+        today = _onward(batch, _induct(batch, schedule), earlier=None)
+        found[rows] = _value_on_plan(gains, cases[rows], gates[is_certain], today)
     return found
+
+
+def _value_on_plan(gains: Gains, cases: Whole, gates: Whole, functions: _Functions) -> Floats:
+    """Step back through the gates at which M is still one."""
+    gains.add_to(functions, gates, cases, logs=np.zeros((len(cases), 1)))
+    for gate in reversed(gates.tolist()):
+        gains.weigh(functions, gate)
+        is_forced = gains.windows.forced[cases, gate] <= TIE
+        gains.decide(functions, gate, is_forced | (functions["gain", gate][:, 0] >= 0))
+    value = functions["value", gains.windows.phases[0]][:, 0]
+    return value if gains.can_force.any() else np.maximum(value, 0)  # it only removes rounding
 
 
 def stop_intervals(
     gains: Gains, cases: Whole, variances: Floats, sought: Floats
 ) -> list[list[Intervals]]:
-    """For each case and gate, the intervals of ln M in which to stop. Rows are as in ``values``.
+    """For each case and gate, the intervals of ln M in which not to build. Rows are as above.
 
     They are right within each case's ``sought`` of zero.
     """
@@ -112,13 +175,13 @@ def stop_intervals(
     first_to_last = since_first_gate[:, -1:]
     variances = since_first_gate + np.where(first_to_last > 0, first_to_last, 1.0)
     deviations = np.sqrt(variances[:, -1])
-    schedule = _schedule(gains, cases, variances, margin=float((sought / deviations).max()))
+    gates = gains.windows.in_order(cases[0])
+    schedule = _schedule(gains, cases, variances, gates, margin=float((sought / deviations).max()))
     by_case: list[list[Intervals]] = []
     for rows in _batch_rows(len(cases), schedule):
-        batch = _Batch(gains, cases[rows], deviations[rows])
-        stops = _induct(batch, schedule, with_stops=True).stops
-        by_gate = [_joined(stops[gate], sought[rows]) for gate in range(variances.shape[1])]
-        by_case += [list(of_case) for of_case in zip(*by_gate, strict=True)]
+        stops: list[Stops] = []
+        _induct(_Batch(gains, cases[rows], deviations[rows]), schedule, stops)
+        by_case += joined(stops, sought[rows], gate_count=variances.shape[1])
     return by_case
 
 
@@ -128,25 +191,32 @@ def _batch_rows(case_count: int, schedule: Schedule) -> list[Whole]:
 
 
 def _schedule(
-    gains: Gains, cases: Whole, variances: Floats, *, first_gate: int = 0, margin: float = 0.0
+    gains: Gains, cases: Whole, variances: Floats, gates: Whole, *, margin: float = 0.0
 ) -> Schedule:
-    """The dates from ``first_gate`` on, with meshes that also suit their bands."""
+    """The dates of these gates, with meshes that also suit their bands."""
     deviations = np.sqrt(variances[:, -1])
     largest = float(deviations.max())
-    plain = schedule_of(variances[0, first_gate:], largest, drift=largest / 2, margin=margin)
+    plain = schedule_of(
+        variances[0, gates],
+        largest,
+        drift=largest / 2,
+        margin=margin,
+        yearly=gains.windows.has_waiting,
+    )
     schedule = []
     for date in plain:
         mesh = date.mesh
-        gates = date.gates + first_gate
+        own = gates[date.gates]
         if mesh.panel_count > _MAX_PANELS:
             raise InputError(
-                "There is too little volatility between two gates to price a band, or variable "
-                "costs that exceed the revenue that follows demand. Raise it, or set it to zero."
+                "There is too little volatility between two gates to price a band, a capacity, a "
+                "choice of date, or variable costs that exceed the revenue that follows demand. "
+                "Raise it, or set it to zero."
             )
         if gains.bands:
-            finest = min((gains.bands[gate].finest[cases] / deviations).min() for gate in gates)
+            finest = min((gains.bands[gate].finest[cases] / deviations).min() for gate in own)
             mesh = _refined(mesh, finest)
-        schedule.append(GateDate(mesh, gates))
+        schedule.append(GateDate(mesh, own))
     return schedule
 
 
@@ -158,42 +228,72 @@ def _refined(mesh: Mesh, finest: float) -> Mesh:
     return mesh
 
 
-def _induct(batch: _Batch, schedule: Schedule, *, with_stops: bool = False) -> _Solution:
-    stops = {}
-    later = None
-    for mesh, gates in reversed(schedule):
-        pieces = Pieces.of(mesh, _onward(batch, later, mesh.nodes), _cuts(batch, mesh, gates))
-        for gate in reversed(gates.tolist()):
-            logs = batch.deviations[pieces.case, None] * pieces.places()
-            passing = pieces.values + batch.gains.per_root(gate, batch.cases[pieces.case], logs)
-            pieces = replace(pieces, values=passing).cut_at_roots()
-            integrals = pieces.values @ panels.WEIGHTS  # each has the sign of its whole piece
-            if with_stops:
-                stops[gate] = _stops(batch, gate, pieces, integrals)
-            pieces.values[integrals < 0] = 0
-        later = _SolvedDate(mesh, pieces.on_mesh())
-    today = _onward(batch, later, starts=np.zeros(1))
-    return _Solution(values=today[:, 0], stops=stops)
+def _induct(batch: _Batch, schedule: Schedule, stops: list[Stops] | None = None) -> _SolvedDate:
+    """Back to the first date. Where no gate builds is added to ``stops``, if that is given."""
+    *earlier, last = schedule
+    solved = _solve(batch, last, {}, stops)
+    for date in reversed(earlier):
+        solved = _solve(batch, date, _onward(batch, solved, date.mesh), stops)
+    return solved
 
 
-def _onward(batch: _Batch, later: _SolvedDate | None, starts: Floats) -> Floats:
-    """The last term of g_i at these levels of z: cases by starts."""
-    if later is None:
-        return np.zeros((len(batch.cases), len(starts)))
-    tilt = batch.deviations * later.mesh.step / 2  # √M moves the weight by so many deviations
-    average = later.mesh.expect(later.values, starts, KERNEL_REACH + tilt.max())
-    return np.asarray(average * np.exp(-(tilt**2) / 2)[:, None])
+def _solve(
+    batch: _Batch, date: GateDate, onward: _Functions, stops: list[Stops] | None
+) -> _SolvedDate:
+    gains = batch.gains
+    mesh, gates = date
+    pieces = _with_gains(batch, date, onward)
+    # No decision changes a strip.
+    names = [name for name in pieces.values if name[0] == "strip"]
+    strips = pieces.on_mesh({name: pieces.values.pop(name) for name in names})
+
+    forced = gains.windows.forced[batch.cases] / batch.deviations[:, None]
+    if gains.can_force[gates].any():
+        pieces = pieces.cut_at(forced[:, gates])
+    for gate in reversed(gates.tolist()):
+        gains.weigh(pieces.values, gate)
+        pieces = pieces.cut_at_roots(("gain", gate))
+        averages = pieces.values["gain", gate] @ panels.WEIGHTS  # each has its whole piece's sign
+        if gains.can_force[gate]:
+            averages[pieces.places(_MIDDLE)[:, 0] >= forced[pieces.case, gate]] = 0
+        if stops is not None:
+            stops.append(_stops(batch, gate, pieces, averages))
+        gains.decide(pieces.values, gate, builds=averages >= 0)
+    return _SolvedDate(mesh, strips | pieces.on_mesh(pieces.values))
 
 
-def _cuts(batch: _Batch, mesh: Mesh, gates: Whole) -> Floats:
-    """The levels of z at which the bands of a date's gates need a cut, a row for each case."""
+def _with_gains(batch: _Batch, date: GateDate, onward: _Functions) -> Pieces[_Name]:
+    """The later values and the date's own gains, on pieces within which all are smooth."""
+    mesh, gates = date
     bands = batch.gains.bands
-    if not bands:
-        return np.empty((len(batch.cases), 0))
-    return np.hstack([_band_cuts(batch, bands[gate], mesh.width) for gate in gates])
+    pieces = Pieces.of(mesh, len(batch.cases), onward)
+    for gate in gates if bands else ():
+        if (cuts := _band_cuts(batch, bands[gate], mesh.width)).size:
+            pieces = pieces.cut_at(cuts)
+    if pieces.is_cut:
+        logs = batch.deviations[pieces.case, None] * pieces.places()
+        batch.gains.add_to(pieces.values, gates, batch.cases[pieces.case], logs)
+        return pieces
+    # Whole rows let like cases share their work.
+    batch.gains.add_to(onward, gates, batch.cases, np.outer(batch.deviations, mesh.nodes))
+    return replace(pieces, values={name: own.reshape(-1, ORDER) for name, own in onward.items()})
 
 
-def _band_cuts(batch: _Batch, band: Band, panel_width: float) -> Floats:
+def _onward(batch: _Batch, later: _SolvedDate, earlier: Mesh | None) -> _Functions:
+    """What a later date's functions are worth on the ``earlier`` mesh, or else today."""
+    tilt = batch.deviations * later.mesh.step / 2  # √M moves the weight by so many deviations
+    reach = KERNEL_REACH + tilt.max()
+    stacked = np.vstack(list(later.functions.values()))
+    if earlier:
+        averages = later.mesh.expect_on(earlier, stacked, reach)
+    else:
+        averages = later.mesh.expect(stacked, np.zeros(1), reach)
+    averages = averages.reshape(len(later.functions), len(batch.cases), -1)
+    averages *= np.exp(-(tilt**2) / 2)[:, None]
+    return dict(zip(later.functions, averages, strict=True))
+
+
+def _band_cuts(batch: _Batch, band: Options, panel_width: float) -> Floats:
     """Each sharp kink, and steps that double away from one too narrow for a panel."""
     first_step = PANEL_DEVIATIONS * band.finest[batch.cases] / batch.deviations
     if panel_width > first_step.min() * (1 + 1e-9):
@@ -203,40 +303,16 @@ def _band_cuts(batch: _Batch, band: Band, panel_width: float) -> Floats:
     elif band.is_sharp:
         multiples = np.zeros(1)
     else:
-        multiples = np.empty(0)
+        return np.empty(0)
     offsets = first_step[:, None] * multiples
     kinks = band.kinks[batch.cases] / batch.deviations[:, None]
     return np.asarray(kinks[:, :, None] + offsets[:, None]).reshape(len(batch.cases), -1)
 
 
-def _stops(batch: _Batch, gate: int, pieces: Pieces, integrals: Floats) -> _Stops:
+def _stops(batch: _Batch, gate: int, pieces: Pieces[_Name], averages: Floats) -> Stops:
     """A tie goes ahead, as at a gate that costs nothing."""
-    amounts = abs(batch.gains.receipts) + abs(batch.gains.outlays)
-    at_stake = amounts[batch.cases, gate:].sum(axis=1)
-    stopping = integrals < -_TIE * at_stake[pieces.case]
-    ends = batch.deviations[pieces.case, None] * pieces.places(np.array([-1.0, 1.0]))
-    low, high = ends[stopping].T
-    return _Stops(case=pieces.case[stopping], low=low, high=high)
-
-
-def _joined(stops: _Stops, sought: Floats) -> list[Intervals]:
-    """Each case's pieces that touch, as one. What reaches the edge of the search runs on."""
-    kept = np.flatnonzero((stops.high > -sought[stops.case]) & (stops.low < sought[stops.case]))
-    in_order = kept[np.lexsort((stops.low[kept], stops.case[kept]))]
-    case = stops.case[in_order]
-    low = stops.low[in_order]
-    high = stops.high[in_order]
-
-    opens = np.ones(len(in_order), dtype=bool)
-    opens[1:] = (low[1:] - high[:-1] > _TOUCHING) | (np.diff(case) > 0)
-    closes = np.roll(opens, -1)
-    owners = case[opens]
-    starts = low[opens]
-    ends = high[closes]
-    starts[starts <= -sought[owners]] = -np.inf
-    ends[ends >= sought[owners]] = np.inf
-
-    by_case: list[list[tuple[float, float]]] = [[] for _ in sought]
-    for owner, start, end in zip(owners, starts.tolist(), ends.tolist(), strict=True):
-        by_case[owner].append((start, end))
-    return list(by_case)
+    case = pieces.case
+    stopping = averages < -batch.gains.noise[batch.cases, gate][case]
+    case = case[stopping]
+    low, high = batch.deviations[case] * pieces.places(_ENDS)[stopping].T
+    return Stops(gate, case, low, high)
