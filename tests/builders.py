@@ -18,6 +18,8 @@ from valuation import (
     share_demand,
 )
 from valuation.model.editing import edits
+from valuation.model.inputs.assumptions import Assumptions, Computed, Prices
+from valuation.model.inputs.windows import last_useful_year
 from valuation.workspace import FINANCING_PARTS, Workspace
 from valuation.workspace.cases import Scenario
 
@@ -232,3 +234,149 @@ def airport(**terms) -> Project:
     project = Project("Airport", 0, 1, phases, **{"market": market} | terms)
     volumes = 6 * 1.04 ** (years - 4.0) * (years >= 4)
     return share_demand(project, volumes, [12] * 30, [7.5, 3, 3], [4, 11, 18], [2] * 30)
+
+
+_DEAL_YEARS = range(2031, 2061)
+
+
+def timed_deal(seed: int) -> Project:
+    """Two to four phases, typed or computed, with windows, triggers, obligations and every term.
+
+    No flow is tied to the end, and revenue runs to the last year.
+    """
+    random = np.random.default_rng([seed, 1])
+    project = _fixed_date_deal(f"Timed {seed}", random, count=int(random.integers(2, 5)))
+    return _with_random_timing(project, random)
+
+
+def capacity_deal(seed: int) -> Project:
+    """As ``timed_deal``, with one demand and from one to four phases."""
+    random = np.random.default_rng([seed, 2])
+    count = int(random.choice([1, 2, 3, 4], p=[0.15, 0.35, 0.35, 0.15]))
+    project = _fixed_date_deal(f"Capacity {seed}", random, count)
+    project = _with_random_timing(project, random)
+    years = np.array(project.years)
+    openings = [int(years[revenue > 0][0]) for revenue in project.flows.revenue]
+    age = years - openings[0]
+    volumes = random.uniform(7, 11) * random.uniform(1.04, 1.09) ** age * (age >= 0)
+    tariffs = random.uniform(14, 22) * random.uniform(1, 1.03) ** age
+    unit_costs = _sometimes(random, 0.7, random.uniform(0, 3)) * 1.02**age
+    capacities = [random.uniform(7, 11), *random.uniform(4, 8, count - 1)]
+    return share_demand(project, volumes, tariffs, capacities, openings, unit_costs)
+
+
+def _sometimes(random, chance, value, otherwise=0):
+    return value if random.random() < chance else otherwise
+
+
+def _fixed_date_deal(name: str, random, count: int) -> Project:
+    """Each phase starts and opens no sooner than the one ahead, and all open by 2051."""
+    prices = Prices(2030, random.uniform(0, 0.04), random.uniform(0, 0.03))
+    gate = 2030 + int(random.integers(0, 2))
+    opening = gate
+    phases = []
+    for k in range(count):
+        opening = max(opening, gate + int(random.integers(2, 5)))
+        phases.append(_random_phase(f"P{k}", random, prices, gate, opening))
+        gate += int(random.integers(0, 6))
+    if random.random() < 0.25:
+        # The gates from one phase on are dated late, which keeps them in order.
+        for k in range(int(random.integers(0, count)), count):
+            phases[k] = replace(phases[k], decision_year=phases[k].decision_year + 3)
+    return Project(
+        name,
+        2030,
+        _DEAL_YEARS[0],
+        phases,
+        _random_market(random),
+        contract=_sometimes(random, 0.8, _random_contract(random), None),
+        tax=_sometimes(random, 0.6, _random_tax(random), None),
+        prices=prices,
+    )
+
+
+def _random_phase(name: str, random, prices: Prices, gate: int, opening: int) -> Phase:
+    """Half are computed, some of those with one year typed over. Some have a typed renewal."""
+    assumed = Assumptions(
+        start_year=gate + 1,
+        capital_cost=random.uniform(450, 1000),
+        build_years=opening - gate - 1,
+        volume=random.uniform(7, 11),
+        ramp_up_years=int(random.integers(1, 4)),
+        growth=random.uniform(0, 0.03),
+        tariff=10.0,
+        payment=_sometimes(random, 0.3, 12.0),
+        operating_cost=random.uniform(5, 25),
+        cost_per_unit=_sometimes(random, 0.6, random.uniform(0, 3)),
+    )
+    amounts = assumed.amounts(prices, _DEAL_YEARS)
+    typed_years = _sometimes(random, 0.3, [opening + 1], [])
+    amounts["operating"][np.isin(_DEAL_YEARS, typed_years)] = 30.0
+    renewal = _sometimes(random, 0.3, 60.0) * (np.array(_DEAL_YEARS) == opening + 3)
+    costs = [
+        CostLine("Capital", amounts["capital"], "capital"),
+        CostLine("Operating", amounts["operating"]),
+        CostLine("Variable", amounts["per_unit"], "variable"),
+        CostLine("Renewal", renewal, "capital"),
+    ]
+    typed = Phase(
+        name,
+        amounts["sales"],
+        costs,
+        gate,
+        fixed_revenue=amounts["payment"],
+        stop_penalty=_sometimes(random, 0.5, random.uniform(0, 80)),
+    )
+    links = [
+        Computed("Revenue", "sales"),
+        Computed("Fixed revenue", "payment"),
+        Computed("Capital", "capital"),
+        Computed("Operating", "operating", typed_years),
+        Computed("Variable", "per_unit"),
+    ]
+    return _sometimes(random, 0.5, replace(typed, assumptions=assumed, computed=links), typed)
+
+
+def _random_market(random) -> Market:
+    curve = StepCurve([4, 9], random.uniform(0.03, 0.25, 2))
+    volatility = _sometimes(random, 0.25, curve, random.uniform(0.03, 0.25))
+    return Market(
+        _sometimes(random, 0.25, ZeroCurve([2, 10], random.uniform(0.02, 0.06, 2)), 0.04),
+        WaccLine(0.04, 0.8),
+        _sometimes(random, 0.8, volatility),
+        forecast_error=_sometimes(random, 0.7, random.uniform(0.05, 0.4)),
+    )
+
+
+def _random_contract(random) -> Contract:
+    return Contract(
+        floor=_sometimes(random, 0.6, random.uniform(0.5, 1)),
+        cap=_sometimes(random, 0.5, random.uniform(1, 1.4), None),
+        shared_above_cap=_sometimes(random, 0.7, random.uniform(0, 1), 1),
+        band_years=_sometimes(random, 0.6, int(random.integers(1, 20)), None),
+        royalty=_sometimes(random, 0.5, random.uniform(0, 0.1)),
+        capital_grant=_sometimes(random, 0.5, random.uniform(0, 0.4)),
+    )
+
+
+def _random_tax(random) -> Tax:
+    return Tax(
+        rate=random.uniform(0.1, 0.4),
+        depreciation_years=int(random.integers(1, 35)),
+        loss_years=int(random.integers(0, 8)),
+        holiday=_sometimes(random, 0.6, int(random.integers(1, 6))),
+    )
+
+
+def _with_random_timing(project: Project, random) -> Project:
+    """A phase with no latest year of its own may inherit that of the one ahead."""
+    latest_years = []
+    triggers = []
+    obliged = []
+    for index, phase in enumerate(project.phases[1:], start=1):
+        latest = phase.decision_year + int(random.integers(1, 9))
+        latest = min(latest, last_useful_year(project, index))
+        latest_years.append(_sometimes(random, 0.7, latest, None))
+        triggers.append(_sometimes(random, 0.4, random.uniform(0.7, 1.3), None))
+        obliged.append(bool(random.random() < 0.25))
+    return with_timing(project, latest_year=latest_years, trigger=triggers, obliged=obliged)
