@@ -1,110 +1,314 @@
 """The staged value's rules again, on a fine grid and along plain random paths.
 
 It takes a project's inputs and its market's curves, and shares nothing else with the product.
+``what_ifs`` are the keyword arguments of ``Plan``.
 """
 
-from math import log, sqrt
+from dataclasses import dataclass
+from itertools import pairwise
+from math import ceil, inf, log, sqrt
 
 import numpy as np
 from scipy.signal import fftconvolve
-from scipy.stats import norm
+from scipy.special import ndtr
 
 from tests.model import reference
-from valuation import Contract
+from tests.model.staged_plan import Plan
+
+NEVER = 10**6  # the year of a phase that a path does not build
 
 
-def gates(project):
-    """In years from the valuation year."""
-    taken = []
-    for phase in reversed(project.phases):
-        year, flows = phase.decision_year, project.active_years(phase)
-        if flows and year > flows[0]:
-            year = max(flows[0] - 1, project.valuation_year)
-        taken.insert(0, min([year, *taken]))
-    return [year - project.valuation_year for year in taken]
+@dataclass
+class Rule:
+    """One phase's, by calendar year. Demand is a share of plan, or a volume with one demand."""
+
+    stops: dict  # the ranges of demand in which it is not built
+    chances: dict  # from today, of being decided in that year and built
+
+    @property
+    def chance(self):
+        return sum(self.chances.values())
+
+    @property
+    def thresholds(self):
+        """The least demand at which it is built."""
+        return {
+            year: next((high for low, high in stops if low == 0), 0.0)
+            for year, stops in self.stops.items()
+        }
 
 
-def variance(project, t):
-    earning = [
-        (project.periods[np.flatnonzero(phase.revenue)[0]], gate)
-        for phase, gate in zip(project.phases, gates(project), strict=True)
-        if any(phase.revenue)
-    ]
-    first, gate = min(earning, default=(np.inf, 0))
-    error = log(1 + project.market.forecast_error**2) if t >= max(first, gate + 1) else 0
-    return float(project.market.variances(t)) + error
+@dataclass
+class Solution:
+    """The rules are read between the two shares of plan in ``seen``, and extended from there."""
+
+    value: float
+    rules: list
+    seen: tuple
 
 
-def staged_value(project, demand=1.0, points=20_001):
-    """On a grid of ln D plus half its variance."""
-    terms, times = project.contract or Contract(), gates(project)
-    last = variance(project, times[-1])
-    reach = 7 * sqrt(last) + last + 0.1
-    logs, value = np.linspace(-reach, reach, points), np.zeros(points)
-    discounts = reference.discount(project, project.periods)
-    accounts = reference.accounts(project, demand)
-    for k in reversed(range(len(times))):
-        own, now = accounts[k], variance(project, times[k])
-        level = np.exp(logs - now / 2)
-        value += (own["net"] - own["counted"]) @ discounts
-        value += (own["moving"] @ discounts) * (level - 1)
-        for year, weight in zip(project.periods, own["band"] * discounts, strict=True):
-            wait, signed = variance(project, year) - now, level * demand
-            if weight and terms.floor:
-                value += weight * reference.put(signed, terms.floor, wait)
-            if weight and terms.cap is not None:
-                call = reference.put(signed, terms.cap, wait) + signed - terms.cap
-                value -= weight * terms.shared_above_cap * call
-        penalty = project.phases[k].stop_penalty * reference.discount(project, times[k])
-        value = np.maximum(value, -penalty)
-        if step := now - (variance(project, times[k - 1]) if k else 0):
-            kernel = norm.pdf(logs / sqrt(step))
-            value = fftconvolve(np.pad(value, points // 2, "edge"), kernel / kernel.sum(), "valid")
-    return value[points // 2]
+class Grid:
+    """Levels of demand that are even in its logarithm, and one more on each side of every trigger.
+
+    Values jump at a trigger. The two levels split the cell that straddles it, so that each side
+    keeps its own value and its own weight.
+    """
+
+    def __init__(self, plan, points):
+        last = plan.variance(plan.latest[-1])
+        self.reach = 7 * sqrt(last) + last / 2 + 1
+        self.spacing = self.reach / (points // 2)
+        self.even = self.spacing * np.arange(-(points // 2), points // 2 + 1)
+        levels = plan.demand * np.exp(self.even)
+        triggers = [plan.trigger(k, year) for k in plan.phases for year in plan.window(k)]
+        inside = np.array([each for each in triggers if levels[1] < each < levels[-2]])
+        self.levels = np.unique(np.concatenate([levels, inside, inside * (1 - 1e-12)]))
+        self.today = np.searchsorted(self.levels, plan.demand)
+        self.logs = np.log(self.levels / plan.demand)
+        self.added = ~np.isin(self.levels, levels)
+        self.weights = np.gradient(self.logs) / self.spacing
+
+    def expected(self, values, variance):
+        """At each level, the mean of the values once ln demand has gained so much variance."""
+        if variance <= 0:
+            return values
+        return self._blurred(values * self.weights, variance, drift=variance / 2)
+
+    def spread(self, chances, variance):
+        """The chance of each level, once ln demand has gained so much variance."""
+        if variance <= 0:
+            return chances
+        return self._blurred(chances, variance, drift=-variance / 2) * self.weights
+
+    def _blurred(self, amounts, variance, drift):
+        on_even = amounts[~self.added]
+        for position, amount in zip(self.logs[self.added], amounts[self.added], strict=True):
+            cell, part = divmod((position - self.even[0]) / self.spacing, 1)
+            on_even[int(cell)] += (1 - part) * amount
+            on_even[int(cell) + 1] += part * amount
+        half = ceil((8 * sqrt(variance) + variance) / self.spacing)
+        moves = self.spacing * np.arange(-half, half + 1)
+        kernel = np.exp(-((moves - drift) ** 2) / (2 * variance))
+        blurred = fftconvolve(np.pad(on_even, half, "edge"), kernel / kernel.sum(), "valid")
+        return np.interp(self.logs, self.even, blurred)
 
 
-def demand_paths(project, paths, random):
+def mean_up_to(limit, levels, variance):
+    """The mean of min(D, limit), for a lognormal D with each of the levels as its mean."""
+    if variance <= 0:
+        return np.minimum(levels, limit)
+    upper = np.log(levels / limit) / sqrt(variance) + sqrt(variance) / 2
+    return levels * ndtr(-upper) + limit * ndtr(upper - sqrt(variance))
+
+
+def mean_earned(flows, at, levels, variance):
+    """One year's, summed over the stretches of demand on which it is a straight line."""
+    kinks = flows.kinks(at)
+    ends = [0.0, *kinks, 2 * max(kinks, default=1.0)]
+    means = [0.0, *(mean_up_to(kink, levels, variance) for kink in kinks), levels]
+    total = flows.earned(0.0, at)
+    for i, (low, high) in enumerate(pairwise(ends)):
+        slope = (flows.earned(high, at) - flows.earned(low, at)) / (high - low)
+        total = total + slope * (means[i + 1] - means[i])
+    return total
+
+
+def phase_value(plan, k, year, levels):
+    """Today's value of one phase alone, if it is decided in a year with demand at each level."""
+    wait = year - plan.gates[k]
+    flows = plan.flows(k, wait)
+    tax, rates = plan.tax(k, wait)
+    planned = flows.earned(plan.demand)
+    discounts = plan.discount(plan.years)
+    value = np.full(len(levels), (planned - flows.own_capital - tax) @ discounts)
+    for at in np.flatnonzero(flows.price + flows.unit_cost):
+        variance = plan.variance(plan.years[at]) - plan.variance(year)
+        departure = mean_earned(flows, at, levels, variance) - planned[at]
+        value += discounts[at] * (1 - rates[at]) * departure
+    return value
+
+
+def deciding_years(plan):
+    """With the valuation year."""
+    years = {year for k in plan.phases for year in plan.window(k)}
+    return sorted({plan.project.valuation_year, *years})
+
+
+def roll_back(plan, grid):
+    """The staged value, and by phase and year the gain from building: infinite if it is forced."""
+    gains = {}
+    # values[k] is today's value of phase k and all after it, while k is the next to be decided.
+    values = [np.zeros(len(grid.levels)) for _ in range(len(plan.phases) + 1)]
+    later = plan.latest[-1]
+    for year in reversed(deciding_years(plan)):
+        for k in reversed(plan.phases):
+            phase = plan.project.phases[k]
+            if year < plan.latest[k]:
+                values[k] = grid.expected(values[k], plan.variance(later) - plan.variance(year))
+            if year not in plan.window(k):
+                continue
+            is_last = year == plan.latest[k]
+            build = phase_value(plan, k, year, grid.levels) + values[k + 1]
+            otherwise = -phase.stop_penalty * plan.discount(year) if is_last else values[k]
+            forced = (grid.levels >= plan.trigger(k, year)) | (is_last and phase.obliged)
+            gains[k, year] = np.where(forced, inf, build - otherwise)
+            values[k] = np.where(gains[k, year] >= 0, build, otherwise)
+        later = year
+    return float(values[0][grid.today]), gains
+
+
+def chances_by_year(plan, grid, gains):
+    """For each phase, the chance from today that it is built in each year of its window."""
+    found = [{} for _ in plan.phases]
+    # waiting[k] is the chance of each level, with phase k as the next to be decided.
+    waiting = [np.zeros(len(grid.levels)) for _ in range(len(plan.phases) + 1)]
+    waiting[0][grid.today] = 1
+    earlier = plan.project.valuation_year
+    for year in deciding_years(plan):
+        for k in plan.phases:
+            waiting[k] = grid.spread(waiting[k], plan.variance(year) - plan.variance(earlier))
+        for k in plan.phases:
+            if year in plan.window(k):
+                built = waiting[k] * (gains[k, year] >= 0)
+                waiting[k] = waiting[k] - built
+                waiting[k + 1] = waiting[k + 1] + built
+                found[k][year] = float(built.sum())
+        earlier = year
+    return found
+
+
+def ranges_not_built(levels, gains):
+    """Each ends where the gain passes through zero, or at a trigger."""
+    built = gains >= 0
+    ends = [] if built[0] else [0.0]
+    for i in np.flatnonzero(built[:-1] != built[1:]):
+        part = 1.0 if gains[i + 1] == inf else gains[i] / (gains[i] - gains[i + 1])
+        ends.append(float(levels[i] + part * (levels[i + 1] - levels[i])))
+    if not built[-1]:
+        ends.append(inf)
+    return tuple(zip(ends[::2], ends[1::2], strict=True))
+
+
+def staged_value(project, demand=1.0, points=20_001, **what_ifs):
+    plan = Plan(project, demand, **what_ifs)
+    value, _ = roll_back(plan, Grid(plan, points))
+    return value
+
+
+def solve(project, demand=1.0, points=20_001, **what_ifs):
+    """The staged value with each phase's rule. A chance is good to the weight of one cell."""
+    plan = Plan(project, demand, **what_ifs)
+    grid = Grid(plan, points)
+    value, gains = roll_back(plan, grid)
+    # Near the grid's edges the value of waiting is wrong.
+    inner = abs(grid.logs) <= grid.reach / 2
+    levels = grid.levels[inner]
+    rules = []
+    for k, chances in enumerate(chances_by_year(plan, grid, gains)):
+        stops = {}
+        for year in plan.window(k):
+            stops[year] = ranges_not_built(levels * plan.yardstick(year), gains[k, year][inner])
+        rules.append(Rule(stops, chances))
+    return Solution(value, rules, seen=(float(levels[0]), float(levels[-1])))
+
+
+def gates(project, **what_ifs):
+    """As they are taken, in years from the valuation year."""
+    return [year - project.valuation_year for year in Plan(project, **what_ifs).gates]
+
+
+def demand_paths(project, paths, random, **what_ifs):
     """Paths by years, from the valuation year."""
-    variances = [variance(project, t) for t in range(int(project.periods[-1]) + 1)]
-    steps = np.diff(variances, prepend=0)
-    return np.exp(random.normal(-steps / 2, steps**0.5, (paths, len(steps))).cumsum(axis=1))
+    plan = Plan(project, **what_ifs)
+    years = range(project.valuation_year, project.years[-1] + 1)
+    steps = np.diff([plan.variance(year) for year in years], prepend=0)
+    moves = random.normal(-steps / 2, steps**0.5, (paths, len(steps)))
+    return plan.demand * np.exp(moves.cumsum(axis=1))
+
+
+def years_built(rules, project, demand):
+    """Phases by paths: the year of the decision, from nothing but each rule's years and ranges."""
+    plan = Plan(project)
+    ahead = np.full(len(demand), project.valuation_year)
+    found = []
+    for rule in rules:
+        decided = np.full(len(demand), NEVER)
+        for year in sorted(rule.stops):
+            seen = demand[:, year - project.valuation_year] * plan.yardstick(year)
+            going = (ahead <= year) & (decided == NEVER)
+            for low, high in rule.stops[year]:
+                going &= (seen < low) | (seen >= high)
+            decided[going] = year
+        found.append(decided)
+        ahead = decided
+    return np.array(found)
 
 
 def builds(rules, project, demand):
-    """Phases by paths, from nothing but each rule's year and ranges."""
-    going, built = np.ones(len(demand), dtype=bool), []
-    for rule in rules:
-        [(year, stops)] = rule.stops.items()
-        seen = demand[:, year - project.valuation_year]
-        for low, high in stops:
-            going = going & ((seen < low) | (seen > high))
-        built.append(going)
-    return np.array(built)
+    """Phases by paths: whether each is built."""
+    return years_built(rules, project, demand) != NEVER
 
 
-def path_npvs(project, rules, paths, seed=7):
-    """Each path's NPV with its own tax. With no rules, every phase is built."""
-    random, terms = np.random.default_rng(seed), project.contract or Contract()
-    demand = demand_paths(project, paths, random)
-    built = builds(rules, project, demand) if rules else np.ones((len(project.phases), paths), bool)
-    demand = demand[:, -len(project.years) :]
-    paid = np.maximum(demand, terms.floor)
-    paid -= terms.shared_above_cap * np.maximum(demand - (terms.cap or np.inf), 0)
-    cash, profit = np.zeros((2, *demand.shape))
-    penalties, spread = np.zeros(paths), log(1 + project.market.capital_error**2)
-    for k, (phase, gate) in enumerate(zip(project.phases, gates(project), strict=True)):
-        planned, fixed, variable, capital, operating = project.flows_by_kind[:, k]
-        in_band = np.maximum.accumulate(planned > 0).cumsum() <= (terms.band_years or np.inf)
-        earned = (1 - terms.royalty) * planned * np.where(in_band, paid, demand)
-        earned += fixed - variable * demand - operating
-        capital = capital * (1 - terms.capital_grant)
-        life = project.tax.depreciation_years if project.tax else 1
-        charges = reference.written_off(capital, reference.opening(project, k), life)
+@dataclass
+class Paths:
+    """What following the rules gives. ``amounts`` are paths by years, from the valuation year."""
+
+    npvs: np.ndarray
+    years_built: np.ndarray
+    amounts: dict
+
+    @property
+    def means(self):
+        """Each year's guarantee, shared, royalty, grant, penalties and tax."""
+        return {name: amounts.mean(axis=0) for name, amounts in self.amounts.items()}
+
+
+def phase_amounts(plan, k, wait, demand, overrun):
+    """By name, one phase's amounts in the project's years, along the paths of demand."""
+    flows = plan.flows(k, wait)
+    earned = flows.earned(demand)
+    floored = flows.sales(flows.floored(demand))
+    banded = flows.sales(flows.banded(demand))
+    return {
+        "cash": earned - overrun * flows.own_capital,
+        "profit": earned - overrun * plan.depreciation(k, wait),
+        "guarantee": floored - flows.sales(demand),
+        "shared": floored - banded,
+        "royalty": flows.terms.royalty * banded,
+        "grant": flows.terms.capital_grant * overrun * flows.capital,
+    }
+
+
+def follow(project, rules, paths, seed=7, **what_ifs):
+    """Each path pays tax on its own profits. With no rules, every phase is built on time."""
+    plan = Plan(project, **what_ifs)
+    random = np.random.default_rng(seed)
+    demand = demand_paths(project, paths, random, **what_ifs)
+    rules = rules or [Rule({gate: ()}, {gate: 1.0}) for gate in plan.gates]
+    decided = years_built(rules, project, demand)
+    lead = project.first_year - project.valuation_year
+    spread = log(1 + project.market.capital_error**2)
+    names = ("cash", "profit", "guarantee", "shared", "royalty", "grant", "penalties", "tax")
+    totals = {name: np.zeros(demand.shape) for name in names}
+    reached = np.ones(paths, dtype=bool)
+    for k, rule in enumerate(rules):
         overrun = random.lognormal(-spread / 2, spread**0.5, (paths, 1))
-        cash += built[k, :, None] * (earned - overrun * capital)
-        profit += built[k, :, None] * (earned - overrun * charges)
-        stopped = ~built[k] & (built[k - 1] if k else True)
-        penalties += stopped * phase.stop_penalty * reference.discount(project, gate)
+        for year in rule.stops:
+            chosen = decided[k] == year
+            wait = year - plan.gates[k]
+            own = phase_amounts(plan, k, wait, demand[chosen, lead:], overrun[chosen])
+            for name, amounts in own.items():
+                totals[name][chosen, lead:] += amounts
+        stopped = reached & (decided[k] == NEVER)
+        last = max(rule.stops) - project.valuation_year
+        totals["penalties"][stopped, last] += project.phases[k].stop_penalty
+        reached &= ~stopped
+    profits = totals.pop("profit")
     if project.tax:
-        cash -= [reference.taxes(own, project.tax)[0] for own in profit]
-    return cash @ reference.discount(project, project.periods) - penalties
+        totals["tax"][:] = [reference.taxes(own, project.tax)[0] for own in profits.tolist()]
+    net = totals.pop("cash") - totals["tax"] - totals["penalties"]
+    return Paths(net @ reference.discount(project, np.arange(net.shape[1])), decided, totals)
+
+
+def path_npvs(project, rules, paths, seed=7, **what_ifs):
+    return follow(project, rules, paths, seed, **what_ifs).npvs
