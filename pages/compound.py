@@ -2,9 +2,9 @@ import streamlit as st
 
 from valuation.content.answer import summary
 from valuation.content.method import published, published_gates
-from valuation.content.value import phases
+from valuation.content.value import decisions, phases
 from valuation.ui.components.form import group
-from valuation.ui.display import beside, explained, show
+from valuation.ui.display import beside, explained, remark, show
 from valuation.ui.editors import fields, ranges, remedies
 from valuation.ui.shell import start
 
@@ -12,6 +12,8 @@ workspace = start("Compound value", "This project by the published method, step 
 project = workspace.case
 
 show(summary.value_cards(workspace, lead="compound"))
+if note := decisions.plan_dates_note(project):
+    remark(note)
 tab = fields.tabs("compound-tab", "From the NPV", "Gates", "Check by simulation")
 with explained():
     if tab == "From the NPV":

@@ -2,7 +2,8 @@ import streamlit as st
 
 from valuation.content.contract.term_cautions import term_cautions
 from valuation.content.financing import funding, funding_detail
-from valuation.ui.display import explained, long_table, show
+from valuation.content.value.decisions import plan_dates_note
+from valuation.ui.display import explained, long_table, remark, show
 from valuation.ui.editors import deal
 from valuation.ui.shell import start
 
@@ -22,6 +23,8 @@ else:
         outline = funding.funding_summary(workspace, loans)
         with figures:
             show(outline.cards)
+            if note := plan_dates_note(workspace.project):
+                remark(note)
         detail = funding_detail.funding_blocks(workspace.case, loans)
         show(outline.finding, detail.cover, detail.waterfall, detail.sources, detail.loans)
         long_table(detail.yearly_waterfall, "waterfall")

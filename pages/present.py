@@ -3,7 +3,7 @@ import streamlit as st
 from valuation.content.answer.stage import stage_heading
 from valuation.content.answer.verdict import verdict_title
 from valuation.content.sensitivity import heatmaps
-from valuation.content.value import bridge, decisions, outcomes
+from valuation.content.value import bridge, decisions, fan, outcomes
 from valuation.ui.brief import show_brief
 from valuation.ui.display import explained, present, show, show_when_found
 from valuation.ui.editors.stage import stage_controls
@@ -22,7 +22,7 @@ with st.container(key="stage"), explained():
     elif view == "Phases":
         show(decisions.phases_table(workspace))
     elif view == "Demand":
-        present(decisions.fan_chart(project))
+        present(fan.fan_chart(project))
     elif view == "Outcomes":
         if chart := outcomes.outcome_chart(project):
             present(chart)

@@ -11,6 +11,8 @@ from valuation.drawing.scene import Box, Line, Scene, ems, fitted, fitted_line, 
 _KEY_HEIGHT = 1.9
 _AXIS_HEIGHT = 1.7
 _BAR_HEIGHT = 1.25
+_STRIP_HEIGHT = 0.45
+_STRIP_GAP = 0.12
 _LINE_HEIGHT = 1.25
 _SHORTEST_BAR = 0.15
 _GAP = 0.7
@@ -97,7 +99,7 @@ def _timeline(chart: Lanes, width: float) -> _Timeline:
 
     years = [lane.gate for lane in lanes if lane.gate is not None]
     for lane in lanes:
-        for span in lane.spans:
+        for span in (*lane.spans, *lane.window):
             years += [span.start, span.end]
     first_year = min(years)
     return _Timeline(
@@ -120,6 +122,7 @@ def _road_map(chart: Lanes, scale: Scale, width: float) -> Scene:
         else:
             middle = _add_words_in_line(scene, lane, timeline)
         _add_spans(scene, lane, timeline.place, middle=middle)
+        _add_window(scene, lane, timeline, top=middle + _BAR_HEIGHT / 2 + _STRIP_GAP)
         top = middle - 0.8
         if lane.gate is not None:
             x = timeline.place(lane.gate) - 0.8
@@ -206,7 +209,7 @@ def _add_words_in_line(scene: Scene, lane: Lane, timeline: _Timeline) -> float:
         Box(timeline.names_width, top, detail_width, height, text=lane.detail, align="right"),
         Box(timeline.right + _GAP, top, caption_width, height, text=lane.caption, size=size),
     ]
-    scene.height += height
+    scene.height += height + (_STRIP_HEIGHT if lane.window else 0)
     return top + height / 2
 
 
@@ -225,9 +228,18 @@ def _add_spans(
     return end
 
 
+def _add_window(scene: Scene, lane: Lane, timeline: _Timeline, *, top: float) -> None:
+    for span in lane.window:
+        start = timeline.place(span.start)
+        width = timeline.place(span.end) - start
+        scene.boxes.append(Box(start, top, width, _STRIP_HEIGHT, fill=span.kind.colour))
+
+
 def _kinds(chart: Lanes) -> list[Kind]:
     """Each once, in the order in which they appear."""
-    return list(dict.fromkeys(span.kind for lane in chart.lanes for span in lane.spans))
+    spans = [span for lane in chart.lanes for span in lane.spans]
+    spans += [span for lane in chart.lanes for span in lane.window]
+    return list(dict.fromkeys(span.kind for span in spans))
 
 
 def _add_key(scene: Scene, kinds: list[Kind], *, x: float) -> None:

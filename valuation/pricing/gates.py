@@ -23,7 +23,8 @@ import numpy as np
 from valuation.checks import Floats, Whole
 from valuation.pricing.intervals import Intervals
 from valuation.pricing.solvers import adaptive, batched, closed_form, general
-from valuation.pricing.solvers.general import Gains, Options
+from valuation.pricing.solvers.gains import Gains, Options
+from valuation.pricing.solvers.general import Policy
 from valuation.pricing.windows import Windows
 
 # Outlays, as multiples of the receipts
@@ -83,7 +84,7 @@ def stop_intervals(
     windows: Windows | None = None,
     within: Floats | float = np.inf,
 ) -> list[list[Intervals]]:
-    """For each case and gate, the intervals of ln M in which to stop, or in a window to wait.
+    """For each case and gate, the intervals of ln M in which to stop.
 
     They need be right only ``within`` this of zero, which can save much time.
     """
@@ -101,6 +102,26 @@ def stop_intervals(
             stops = [[_below(threshold) for threshold in row] for row in thresholds.tolist()]
         by_case.update(zip(cases.tolist(), stops, strict=True))
     return [by_case[case] for case in range(len(receipts))]
+
+
+def window_policy(
+    receipts: Floats,
+    outlays: Floats,
+    variances: Floats,
+    *,
+    bands: Sequence[Options],
+    windows: Windows,
+    within: Floats,
+) -> Policy:
+    """``gate_values`` and ``stop_intervals`` at once, where a phase can wait."""
+    gains = Gains(receipts, outlays, bands, windows)
+    values = np.empty(len(receipts))
+    by_case: dict[int, list[Intervals]] = {}
+    for cases in alike_cases(variances, *windows.marks):
+        found = general.policy(gains, cases, variances[cases], within[cases].clip(0, _SOUGHT))
+        values[cases] = found.values
+        by_case.update(zip(cases.tolist(), found.stops, strict=True))
+    return Policy(values, [by_case[case] for case in range(len(receipts))])
 
 
 def gate_thresholds(receipts: Floats, outlays: Floats, variances: Floats) -> Floats:

@@ -52,6 +52,8 @@ class Strip:
 
     def per_root(self, cases: Whole, logs: Floats, roots: Floats) -> Floats:
         """strip(M) / √M, where ``logs`` are ln M and ``roots`` √M, a row for each of ``cases``."""
+        if len(cases) == 1:
+            return np.asarray(self.weights[cases] @ self._calls_per_root(cases, logs, roots)[0])
         # Most cases of a heatmap differ in their weights alone, and share Black's formula.
         inputs = np.hstack([self.kinks[cases], self.variances[cases], logs[:, :1], logs[:, -1:]])
         distinct, kinds = _distinct_rows(inputs)

@@ -21,7 +21,7 @@ from valuation.content.inputs import assumptions, market
 from valuation.content.method import explanation, published, published_gates
 from valuation.content.scenarios import comparison, score
 from valuation.content.sensitivity import heatmaps, swings
-from valuation.content.value import bridge, decisions, outcomes, phases
+from valuation.content.value import bridge, decisions, fan, outcomes, phases
 from valuation.files.saved.project_file import SUFFIX, dump_workspace
 from valuation.files.writing import file_stem
 from valuation.pricing.curves import ZeroCurve
@@ -111,7 +111,7 @@ class Report:
         makers: dict[str, _Maker] = {
             "Risk": lambda: [outcomes.outcome_chart(project)],
             "The right to stop": lambda: [bridge.bridge_chart(project)],
-            "Decisions": lambda: [decisions.fan_chart(project)],
+            "Decisions": lambda: [fan.fan_chart(project)],
             "Cash flows": lambda: [phases.flows_chart(project)],
             "Heatmap": lambda: [heatmaps.verdict_map(workspace)],
             "What matters most": lambda: [swings.tornado_chart(workspace)],
@@ -134,6 +134,7 @@ class Report:
             "The values and their risk": lambda: [
                 bridge.bridge_table(project),
                 decisions.phases_table(workspace),
+                decisions.yearly_rule_table(project),
                 outcomes.outcome_table(project),
                 phases.values_table(project),
             ],

@@ -8,7 +8,9 @@ import pytest
 from tests.content.deals import ALWAYS_PAYS, NEVER_PAYS, PAYS_LATER, losing_on_each_sale
 from valuation import simulate_policy, value_project
 from valuation.content.method import published_gates
-from valuation.content.value.decisions import fan_chart, least_demand, phases_table, stop_text
+from valuation.content.value.decisions import phases_table
+from valuation.content.value.fan import fan_chart
+from valuation.content.value.thresholds import least_demand, stop_text
 from valuation.model.decisions.rules import best_gates
 from valuation.workspace import Workspace
 

@@ -24,6 +24,7 @@ from valuation.financing import Layers, LoanTerms, debt_layers
 from valuation.model.editing import edits
 from valuation.pricing.gates import gate_values
 from valuation.pricing.solvers import general
+from valuation.pricing.solvers.gains import Gains
 from valuation.workspace import Workspace
 
 YEARS = np.arange(1, 21)
@@ -99,7 +100,7 @@ def test_the_solver_for_any_gain_agrees_with_the_one_sided_ones(seed):
     times = np.sort(random.integers(0, 9, 5))
     case = random.uniform(0, 100, (6, 5)), random.uniform(-40, 130, (6, 5))
     variances = random.uniform(0.05, 0.9, (6, 1)) ** 2 * times
-    assert general.values(general.Gains(*case), np.arange(6), variances) == pytest.approx(
+    assert general.values(Gains(*case), np.arange(6), variances) == pytest.approx(
         gate_values(*case, variances), abs=1e-9 * 250
     )
 

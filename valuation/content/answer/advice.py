@@ -1,15 +1,23 @@
 """What to do, and when: in one sentence, and gate by gate."""
 
 from itertools import groupby
-from math import inf
 
 from valuation.content.elements import figures
 from valuation.content.elements.figures import Money, percent_beside
 from valuation.content.elements.sentences import paragraph
-from valuation.content.value.decisions import least_demand, stop_text, two_sided
+from valuation.content.value.bridge import largest_gain
+from valuation.content.value.thresholds import (
+    has_threshold,
+    least_demand,
+    level_text,
+    once_demand_reaches,
+    quoted_gate,
+    trigger_text,
+    two_sided,
+)
 from valuation.model.decisions.commitment import building_years, commitment
-from valuation.model.decisions.rules import Gate, best_gates
-from valuation.model.decisions.verdict import STAGED_FROM, outlook, staged_steps, verdict
+from valuation.model.decisions.rules import Gate, Window, best_gates, best_windows
+from valuation.model.decisions.verdict import STAGED_FROM, outlook, verdict
 from valuation.model.engine.cases import base_case
 from valuation.model.engine.results import value_project
 from valuation.model.inputs.project import Project
@@ -31,8 +39,7 @@ def one_sentence(workspace: Workspace) -> str:
     if money.shows(result.staged_value):
         worth = f"It is worth {money.short(result.staged_value)}"
     if result.npv < 0 and money.shows(result.npv):
-        cause = "revenue floor" if staged_steps(project).is_led_by_band else "right to stop"
-        worth += f", thanks to the {cause}"
+        worth += f", thanks to the {largest_gain(project).name}"
     return f"{worth}: {_first_step(project)}."
 
 
@@ -50,6 +57,12 @@ def _first_step(project: Project) -> str:
     if gates[0].chance < 1 - STAGED_FROM:
         step += " if demand holds"
 
+    for window in best_windows(project)[committed.phases :][:1]:
+        if window.can_wait and window.chance >= _WORTH_SAYING:
+            name = window.gates[0].phase
+            return f"{step}, and build {name} {once_demand_reaches(project, window)}"
+    if committed.obliged:
+        step += f", which obliges {money.short(committed.obliged)} more"
     if committed.waiting:
         waiting = money.short(committed.waiting)
         if verdict(project) == "go":
@@ -75,9 +88,9 @@ def _why_not(workspace: Workspace) -> str:
             return "Without demand it cannot pay."
         return "No level of demand makes it pay."
     said = f"At {_demand_name(workspace)} it does not pay"
-    if not _has_threshold(gate):
+    if not has_threshold(gate):
         return f"{said}."
-    return f"{said}: in {gate.year} it would need {least_demand(gate)} of planned demand."
+    return f"{said}: in {gate.year} it would need {level_text(project, gate, 'planned demand')}."
 
 
 def _demand_name(workspace: Workspace) -> str:
@@ -101,11 +114,13 @@ def advice(workspace: Workspace) -> str:
 def _commitment(project: Project, verb: str) -> str:
     committed = commitment(project)
     money = Money.of(project)
-    if not (committed.at_first_gate or committed.waiting):
+    if not (committed.at_first_gate or committed.obliged or committed.waiting):
         return ""
     what = "of capital" if committed.is_capital else "of costs over the years"
     if committed.is_capital and project.contract and project.contract.capital_grant:
         what += ", before the grant"
+    if committed.obliged:
+        what += f", and with it {money.words(committed.obliged)} that the contract obliges later"
     waits = "none waits"
     if committed.waiting:
         waits = f"{money.words(committed.waiting)} waits for later gates"
@@ -129,9 +144,10 @@ def _refusal(workspace: Workspace) -> list[str]:
     stop = f"At {_demand_name(workspace)}, stopping is better than starting{despite}."
     if not (money.shows(value) and gate.chance):
         return [stop, _when_first_phase_pays(workspace, gate)]
+    condition = _condition(project, gate, in_doubt=True)
     return [
         stop,
-        f"Look again in {gate.year}, and build {gate.phase} {_condition(gate, in_doubt=True)}.",
+        f"Look again in {gate.year}, and build {gate.phase} {condition}.",
         f"The chance of that is {figures.chance(gate.chance)}, which makes waiting worth "
         f"{money.words(value)}.",
     ]
@@ -153,7 +169,8 @@ def _when_first_phase_pays(workspace: Workspace, gate: Gate) -> str:
         return _do_not_build(workspace, index=0)
     if not gate.stops:
         return ""
-    return f"In {gate.year}, it pays to build {gate.phase} {_condition(gate, in_doubt=True)}."
+    condition = _condition(workspace.case, gate, in_doubt=True)
+    return f"In {gate.year}, it pays to build {gate.phase} {condition}."
 
 
 def _held_by_penalty(project: Project) -> str:
@@ -174,10 +191,10 @@ def _rules(workspace: Workspace) -> list[str]:
     """A sentence for each gate that can be reached. Many thresholds in a row share one."""
     gates = _reachable_gates(workspace.case)
     said = [_rule(workspace, index=0)]
-    for has_threshold, group in groupby(range(1, len(gates)), lambda k: _has_threshold(gates[k])):
+    for is_simple, group in groupby(range(1, len(gates)), lambda k: has_threshold(gates[k])):
         indices = list(group)
-        if has_threshold and len(indices) > 1 and len(gates) > _MOST_RULES:
-            said.append(_shared_rule([gates[index] for index in indices]))
+        if is_simple and len(indices) > 1 and len(gates) > _MOST_RULES:
+            said.append(_shared_rule(workspace.case, indices))
         else:
             said += [_rule(workspace, index) for index in indices]
     if verdict(workspace.case) == "stages" and not gates[-1].always_stops:
@@ -195,12 +212,14 @@ def _reachable_gates(project: Project) -> list[Gate]:
     return reachable
 
 
-def _has_threshold(gate: Gate) -> bool:
-    """Whether its rule is simply to build from one level of demand upwards."""
-    return 0 < gate.stop_below < inf and not two_sided([gate])
-
-
-def _shared_rule(gates: list[Gate]) -> str:
+def _shared_rule(project: Project, indices: list[int]) -> str:
+    gates = [best_gates(project, "staged")[index] for index in indices]
+    if project.has_windows or project.shared_demand:
+        levels = "; ".join(f"{g.phase}, {level_text(project, g)} in {g.year}" for g in gates)
+        likely = ", which for a window is the likely one" if project.has_windows else ""
+        return (
+            f"Then build each of these if demand reaches this level in its year{likely}: {levels}."
+        )
     thresholds = "; ".join(f"{gate.phase}, {least_demand(gate)} in {gate.year}" for gate in gates)
     return (
         "Then build each of these only if demand, in the year of deciding, is at least "
@@ -219,10 +238,36 @@ def _chance_of_dropping(project: Project) -> str:
 
 def _rule(workspace: Workspace, index: int) -> str:
     project = workspace.case
+    if best_gates(project, "staged")[index].always_stops:
+        return _do_not_build(workspace, index)
+    window = best_windows(project)[index]
+    rule = _in_window(project, window) if window.can_wait else _on_its_date(project, index)
+    return paragraph(rule, _obligation(project, index))
+
+
+def _in_window(project: Project, window: Window) -> str:
+    first = window.gates[0]
+    decide = f"Decide on {first.phase} between {first.year} and {window.gates[-1].year}"
+    said = f"{decide}, and build it {once_demand_reaches(project, window)}."
+    levels = [gate for gate in window.gates if has_threshold(gate)]
+    if not quoted_gate(window) or len({level_text(project, gate) for gate in levels}) == 1:
+        return said
+    ends = [f"{level_text(project, gate)} in {gate.year}" for gate in (levels[0], levels[-1])]
+    return f"{said} That level runs from {' to '.join(ends)}."
+
+
+def _obligation(project: Project, index: int) -> str:
+    """A window's own sentence gives the year by which an obliged phase is built."""
+    phase = project.phases[index]
+    window = best_windows(project)[index]
+    if phase.trigger is not None and (window.can_wait or not phase.obliged):
+        return f"Its trigger is {trigger_text(project, phase.trigger)}."
+    return "The contract obliges it." if phase.obliged else ""
+
+
+def _on_its_date(project: Project, index: int) -> str:
     gate = best_gates(project, "staged")[index]
     chances = outlook(project)
-    if gate.always_stops:
-        return _do_not_build(workspace, index)
     decide = f"Decide on {gate.phase} in {gate.year}"
     build = _building(building_years(project, index))
     passing = chances.given_earlier[index]
@@ -230,7 +275,7 @@ def _rule(workspace: Workspace, index: int) -> str:
     if not gate.stops or is_all_but_certain:
         return f"{decide}, and {build}."
     dropped = 1 - chances.from_today[0] if index == 0 else chances.dropped[index]
-    return f"{decide}, and {build} {_condition(gate, in_doubt=dropped >= STAGED_FROM)}."
+    return f"{decide}, and {build} {_condition(project, gate, in_doubt=dropped >= STAGED_FROM)}."
 
 
 def _building(years: list[int]) -> str:
@@ -239,9 +284,9 @@ def _building(years: list[int]) -> str:
     return f"build it in {years[0]}" if years else "build it"
 
 
-def _condition(gate: Gate, *, in_doubt: bool) -> str:
+def _condition(project: Project, gate: Gate, *, in_doubt: bool) -> str:
     """The same rule reads "only if" for a phase that is in doubt, and "unless" for a likely one."""
-    level = f"{stop_text(gate.stops)} of plan"
+    level = level_text(project, gate)
     if two_sided([gate]):
         return f"unless demand at the gate is {level}"
     if in_doubt:

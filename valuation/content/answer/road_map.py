@@ -1,16 +1,25 @@
 """The phases on one timeline, each with its capital, gate, condition and chance."""
 
-import numpy as np
-
 from valuation.content.elements import figures
-from valuation.content.elements.charts import GREY, NAVY, Kind, Lane, LaneHeadings, Lanes, Span
-from valuation.content.elements.figures import Money, percent_beside
+from valuation.content.elements.charts import (
+    GREY,
+    MINT,
+    NAVY,
+    TEAL,
+    Kind,
+    Lane,
+    LaneHeadings,
+    Lanes,
+    Span,
+)
+from valuation.content.elements.figures import Money
 from valuation.content.elements.names import in_sentence
 from valuation.content.elements.scales import Scale
-from valuation.content.elements.sentences import capitalised
-from valuation.content.value.decisions import phases_table, stop_text, two_sided
-from valuation.model.decisions.commitment import at_stake
-from valuation.model.decisions.rules import best_gates
+from valuation.content.elements.sentences import capitalised, paragraph
+from valuation.content.value.decisions import phases_table
+from valuation.content.value.thresholds import DemandUnit, quoted_gate, stop_text, two_sided
+from valuation.model.decisions.commitment import at_stake, likely_life
+from valuation.model.decisions.rules import Gate, Window, best_gates, best_windows
 from valuation.model.decisions.verdict import STAGED_FROM, outlook, verdict
 from valuation.model.inputs.levels import has_lines_for
 from valuation.model.inputs.project import Project
@@ -18,6 +27,9 @@ from valuation.workspace import Workspace
 
 _BUILD = Kind("Build", GREY)
 _OPERATE = Kind("Operate", NAVY)
+_WINDOW = Kind("May be decided", MINT)
+_LIKELY = Kind("Most likely", TEAL)
+_LIKELY_SHARES = (0.1, 0.9)
 _NOISE = 1e-9  # in a chance
 
 
@@ -37,7 +49,8 @@ def road_map(workspace: Workspace) -> Lanes:
             faint=gate.chance < 1 - STAGED_FROM,
             detail=money.short(amounts[index]),
             gate=gate.year,
-            caption=f"{gate.year}: {_condition(project, index)}",
+            caption=_caption(project, index),
+            window=_window_spans(best_windows(project)[index]),
         )
         for index, gate in enumerate(gates)
     ]
@@ -47,13 +60,24 @@ def road_map(workspace: Workspace) -> Lanes:
     return Lanes(
         "road-map",
         _title(project),
-        f"{rules.note} Demand is a share of plan, chances are from today, and amounts are not "
-        f"discounted. A phase is pale if its chance is under {1 - STAGED_FROM:.0%}.",
+        paragraph(rules.note, _how_to_read(project)),
         lanes=lanes,
         table=[headings, *rows],
         timeline=Scale("Year", "year"),
         headings=LaneHeadings(names=f"Phase and {in_sentence(amounts_name)}", labels="Chance"),
     )
+
+
+def _how_to_read(project: Project) -> str:
+    said = "Chances" if project.shared_demand else "Demand is a share of plan, chances"
+    said += " are from today, and amounts are not discounted. "
+    said += f"A phase is pale if its chance is under {1 - STAGED_FROM:.0%}."
+    if any(window.can_wait for window in best_windows(project)):
+        said += (
+            " If a phase with a window is built, half the time it is decided by its gate, and "
+            "eight times in ten within the dark part of its strip."
+        )
+    return said
 
 
 def _title(project: Project) -> str:
@@ -84,6 +108,35 @@ def _chance(chance: float) -> str:
     return figures.percent(chance, 0)
 
 
+def _caption(project: Project, index: int) -> str:
+    window = best_windows(project)[index]
+    if not window.can_wait:
+        return f"{window.gates[0].year}: {_condition(project, index)}"
+    years = f"{window.gates[0].year}–{window.gates[-1].year}"
+    middle = window.reached(0.5)
+    if gate := quoted_gate(window):
+        return f"{years}: once demand ≥ {_threshold(project, gate)}"
+    if middle.always_stops:
+        return f"{years}: do not build"
+    return f"{years}: by its rule" if two_sided(window.gates) else f"{years}: best in {middle.year}"
+
+
+def _threshold(project: Project, gate: Gate) -> str:
+    unit = DemandUnit.of(project, gate.year)
+    return unit.after(unit.figure(gate.stop_below, decimals=0))
+
+
+def _window_spans(window: Window) -> list[Span]:
+    """Each year of a decision is centred on its gate."""
+    if not window.can_wait:
+        return []
+    spans = [Span(window.gates[0].year - 0.5, window.gates[-1].year + 0.5, _WINDOW)]
+    if window.chance > _NOISE:
+        early, late = (window.reached(share).year for share in _LIKELY_SHARES)
+        spans.append(Span(early - 0.5, late + 0.5, _LIKELY))
+    return spans
+
+
 def _condition(project: Project, index: int) -> str:
     gate = best_gates(project, "staged")[index]
     if gate.always_stops:
@@ -93,10 +146,12 @@ def _condition(project: Project, index: int) -> str:
     if not gate.stops:
         if index == 0:
             return "at any demand"
-        return "not reached" if outlook(project).given_earlier[index] is None else "follows on"
+        if outlook(project).given_earlier[index] is None:
+            return "not reached"
+        return "obliged" if project.phases[index].obliged else "follows on"
     if two_sided([gate]):
-        return f"unless demand is {stop_text(gate.stops)}"
-    return f"if demand ≥ {percent_beside(gate.stop_below, mark=1, decimals=0)} of plan"
+        return f"unless demand is {stop_text(gate.stops, DemandUnit.of(project, gate.year))}"
+    return f"if demand ≥ {_threshold(project, gate)}"
 
 
 def _is_decided_now(project: Project, index: int) -> bool:
@@ -105,11 +160,8 @@ def _is_decided_now(project: Project, index: int) -> bool:
 
 def _spans(project: Project, index: int) -> list[Span]:
     """Building runs up to the first revenue. Each year's flow fills that year."""
-    active_years = project.active_years(project.phases[index])
-    if not active_years:
+    life = likely_life(project, index)
+    if life is None:
         return []
-    earning_years = np.flatnonzero(project.revenues[index]) + project.first_year
-    end = active_years[-1] + 1
-    opening = int(earning_years[0]) if earning_years.size else end
-    spans = [Span(active_years[0], opening, _BUILD), Span(opening, end, _OPERATE)]
+    spans = [Span(life.start, life.opening, _BUILD), Span(life.opening, life.end, _OPERATE)]
     return [span for span in spans if span.end > span.start]

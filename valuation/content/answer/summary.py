@@ -62,10 +62,16 @@ def _cards_by_measure(
             money,
             result.measure(measure),
             caption=captions[measure],
-            meaning=_MEANINGS[measure],
+            meaning=_meaning(project, measure),
         )
         cards[measure] = replace(card, leads=measure == lead)
     return cards
+
+
+def _meaning(project: Project, measure: Measure) -> str:
+    if measure == "staged" and (project.has_timing or project.shared_demand):
+        return "The NPV over all paths of demand, under the best rule. Decide by this value."
+    return _MEANINGS[measure]
 
 
 def _captions(project: Project) -> dict[Measure, str]:
@@ -75,8 +81,13 @@ def _captions(project: Project) -> dict[Measure, str]:
     added = result.staged_value - result.npv
     size = money.short(abs(added)) if money.shows(added) else "nothing"
     staged = f"The right to stop adds {size}"
-    if has_own_contract_value(project):
-        staged = f"Choices and terms {'cost' if added < 0 else 'add'} {size}"
+    causes = ["Choices"]
+    if project.shared_demand:
+        causes.append("capacity")
+    if has_own_contract_value(project) or project.has_obligations:
+        causes.append("terms")
+    if len(causes) > 1 or project.has_windows:
+        staged = f"{figures.joined(causes)} {'cost' if added < 0 else 'add'} {size}"
     return {
         "npv": "Building every phase, on plan" if phase_count > 1 else "Building it, on plan",
         "staged": staged,

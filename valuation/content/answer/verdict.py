@@ -11,9 +11,10 @@ from valuation.content.elements.figures import Money, joined
 from valuation.content.elements.names import ANSWER_NAMES, in_sentence
 from valuation.content.elements.sentences import paragraph
 from valuation.content.financing.funding import cover_line
-from valuation.content.value.bridge import STOPPING_CAUSE, band_step
+from valuation.content.value.bridge import largest_gain, largest_loss
+from valuation.content.value.decisions import plan_dates_note
 from valuation.content.value.outcomes import is_loss_likely, loss_chance, loss_once_started
-from valuation.model.decisions.verdict import staged_steps, verdict
+from valuation.model.decisions.verdict import verdict
 from valuation.model.engine.results import value_project
 from valuation.model.inputs.project import Project
 from valuation.model.sensitivity.switching_values import marginal_moves
@@ -31,7 +32,7 @@ def verdict_block(workspace: Workspace) -> Verdict:
     try:
         reasons = [
             advice(workspace),
-            paragraph(_risk(project), _against_the_npv(project)),
+            paragraph(_risk(project), _against_the_npv(project), plan_dates_note(project)),
             marginal_text(project),
         ]
         return Verdict(
@@ -108,9 +109,8 @@ def _against_the_npv(project: Project) -> str:
     npv_agrees = (npv > 0) == starts
     if npv_agrees or not money.shows(npv):
         return ""
-    steps = staged_steps(project)
-    band_cause = band_step(project, steps.band).cause
-    if not starts:  # no other step can take the value below the NPV
-        return f"The NPV is positive, but {band_cause}." if project.has_band else ""
-    cause = band_cause if steps.is_led_by_band else STOPPING_CAUSE
-    return f"Building every phase on plan loses {money.words(-npv)}, but {cause}."
+    if starts:
+        cause = largest_gain(project).cause
+        return f"Building every phase on plan loses {money.words(-npv)}, but {cause}."
+    loss = largest_loss(project)
+    return f"The NPV is positive, but {loss.cause}." if loss else ""

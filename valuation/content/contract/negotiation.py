@@ -1,5 +1,6 @@
 """The contract's terms: what each is worth, and what could stand in for a part of the tariff."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from valuation.checks import MAX_YEARS
@@ -10,14 +11,15 @@ from valuation.content.elements.figures import NONE, Money, exact_percent, perce
 from valuation.content.elements.names import DRIVER_NAMES, in_sentence, term_name
 from valuation.content.sensitivity.what_ifs import why_idle
 from valuation.content.value.bridge import Step, waterfall
-from valuation.content.value.decisions import stop_text
+from valuation.content.value.thresholds import DemandUnit, stop_text
 from valuation.model.contract.negotiation import Trades, tariff_trades, term_values
-from valuation.model.decisions.rules import best_gates
+from valuation.model.decisions.rules import Window, best_gates, best_windows
 from valuation.model.engine.results import value_project
 from valuation.model.inputs.drivers import Driver
 from valuation.model.inputs.levels import current_level, level_limits
 from valuation.model.inputs.measures import Method
 from valuation.model.inputs.project import Project
+from valuation.pricing.intervals import Intervals
 from valuation.workspace import Workspace
 
 NO_TERMS = Text(
@@ -74,10 +76,17 @@ def _worth_table(project: Project) -> Table:
     worth = term_values(project, measure="staged")
     money = Money.of(project)
     value = value_project(project).staged_value
+    windows = best_windows(project)
+    units = [DemandUnit.of(project, window.gates[0].year) for window in windows]
+    of_plan = "" if any(unit.volume for unit in units) else ", as a share of plan,"
     note = (
-        "The last columns give the demand, as a share of plan, below which to stop at each gate, "
+        f"The last columns give the demand{of_plan} below which to stop at each gate, "
         "with that term and those above it."
     )
+
+    def rule(stops: Sequence[Intervals]) -> list[str]:
+        return list(map(_stop_cell, windows, stops, units))
+
     columns = {"added": "Adds"}  # by the field of TermValue
     if len(worth.terms) > 1:
         columns = {
@@ -91,14 +100,14 @@ def _worth_table(project: Project) -> Table:
             "one term up."
         )
     blanks = [""] * (len(columns) - 1)
-    rows = [[_START, money(worth.value), *blanks, *map(stop_text, worth.stops)]]
+    rows = [[_START, money(worth.value), *blanks, *rule(worth.stops)]]
     for each in worth.terms:
         amounts = [money(getattr(each, field), signed=True) for field in columns]
-        rows.append([term_name(each.term), *amounts, *map(stop_text, each.stops)])
+        rows.append([term_name(each.term), *amounts, *rule(each.stops)])
     stops_with_every_term = worth.terms[-1].stops
-    rows.append([_END, money(value), *blanks, *map(stop_text, stops_with_every_term)])
+    rows.append([_END, money(value), *blanks, *rule(stops_with_every_term)])
     largest = max(worth.terms, key=lambda each: abs(each.last))
-    gates = [f"{phase.name}: stop below" for phase in project.phases]
+    gates = list(map(_stop_heading, windows, units))
     return Table(
         title=f"Without the {in_sentence(term_name(largest.term))}, the value would be "
         f"{money.short(value - largest.last)}",
@@ -108,6 +117,17 @@ def _worth_table(project: Project) -> Table:
         strong=[0, len(rows) - 1],
         unit=money.unit,
     )
+
+
+def _stop_heading(window: Window, unit: DemandUnit) -> str:
+    first = window.gates[0]
+    rule = f"in {first.year}, wait below" if window.can_wait else "stop below"
+    named = f" ({unit.name})" if unit.volume and unit.name else ""
+    return f"{first.phase}: {rule}{named}"
+
+
+def _stop_cell(window: Window, stops: Intervals, unit: DemandUnit) -> str:
+    return stop_text(stops, unit, verb="wait" if window.can_wait else "stop")
 
 
 def trades_of(workspace: Workspace, measure: Method = "staged") -> Trades:

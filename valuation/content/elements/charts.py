@@ -24,6 +24,7 @@ GOLD = "#b8a126"
 PALETTE = (BLUE, ORANGE, GREY, TEAL, PURPLE, GOLD)
 NAVY = "#3f5f9e"
 RUST = "#b5533c"
+MINT = "#9fd6ce"
 RING = "#b0126b"
 
 # Text and rules on white paper.
@@ -231,7 +232,8 @@ class Span:
 class Lane:
     """``label`` is the figure that it leads to. A ``faint`` lane is one that may not happen.
 
-    On a timeline, ``detail`` goes with the name, and ``caption`` with the ``gate``, a year.
+    On a timeline, ``detail`` goes with the name, and ``caption`` with the ``gate``, a year. The
+    spans of a ``window`` lie in a thin strip under the others.
     """
 
     name: str
@@ -242,6 +244,7 @@ class Lane:
     detail: str = ""
     gate: float | None = None
     caption: str = ""
+    window: Sequence[Span] = ()
 
 
 class LaneHeadings(NamedTuple):

@@ -17,6 +17,9 @@ from valuation.model.engine.ledger import ledger_of
 from valuation.workspace import Workspace
 
 SECURITY_NAMES = {"open_phases": "The phases open by then", "all_phases": "Every phase"}
+_NO_CAPACITY = (
+    "The tree moves the plan's revenue in proportion to demand, and takes no account of capacity."
+)
 _GUARANTEED = (
     "Guaranteed or fixed revenue pays the senior interest, however far demand falls. The risk that "
     "it goes unpaid is not counted."
@@ -146,6 +149,8 @@ def _finding(workspace: Workspace, debt: DebtLayers, money: Money) -> Text:
         f"{chance(risk.repayment_shortfall)}."
     )
     paragraphs.append(_tree_paragraph(debt))
+    if workspace.project.shared_demand:
+        paragraphs.append(_NO_CAPACITY)
     is_lost = risk.mezzanine_yield <= TOTAL_LOSS
     expected = "a total loss" if is_lost else f"{percent(risk.mezzanine_yield)} a year"
     coupon = percent(debt.terms.layers.mezzanine_coupon)

@@ -16,7 +16,7 @@ HOW = Text(
         "The staged value keeps that rate and that plan, but lets demand stray from it: a little "
         "each year, by the volatility, and at once when the first phase opens, by the forecast "
         "error. At each gate the concessionaire builds the phase or stops for good, whichever is "
-        "worth more under the contract.",
+        "worth more under the contract. A phase with a latest year can also wait, year by year.",
         "The verdict is “do not go ahead” if stopping at the first gate is best at planned demand, "
         "or if the staged value is negative. It is “in stages” if, once the first phase is built, "
         "a later one has at least a one-in-ten chance of being dropped. It is marginal if 5% more "
@@ -55,9 +55,10 @@ ASSUMES = Text(
         "Costs are known, and do not fall when demand does unless they are marked as variable. "
         "Revenue that is marked as fixed is known too. Once a phase is begun it runs to the end of "
         "the concession.",
-        "Gates have fixed dates. Stopping brings no salvage value, and is free unless the contract "
-        "sets a penalty.",
-        "Income tax counts if it is set. The values tax a departure from plan at the full rate "
+        "A gate has a fixed date unless its phase has a latest year, and no phase is built sooner "
+        "than planned. Stopping brings no salvage value, and is free unless the contract sets a "
+        "penalty.",
+        "Income tax counts if it is set. The values tax a departure from plan at the plan's rate "
         "even in a year of losses, while the outcomes have each path's own tax. Financing counts "
         "only through the WACC.",
     ],
@@ -66,8 +67,8 @@ ASSUMES = Text(
 LIMITS = Text(
     "Do not rely on the staged value if stopping is not a real choice",
     [
-        "If the contract obliges the concessionaire to build every phase, the right to stop is "
-        "worth nothing. Use the NPV, and set the verdict aside.",
+        "If the contract obliges a later phase, mark it as obliged or give it its trigger. "
+        "Otherwise the value counts a right to stop that the concessionaire does not have.",
         "Revenue that is paid for availability must be marked as fixed, and a guarantee entered as "
         "a floor, or the risk and so the flexibility are overstated. Volatility cannot be observed "
         "for a concession, so look at a range.",

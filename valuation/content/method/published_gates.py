@@ -7,7 +7,7 @@ from valuation.content.elements import figures
 from valuation.content.elements.blocks import Table
 from valuation.content.elements.figures import Money
 from valuation.content.elements.names import MEASURE_NAMES, has_own_contract_value, in_sentence
-from valuation.content.value.decisions import stop_text, two_sided
+from valuation.content.value.thresholds import stop_text, two_sided
 from valuation.model.decisions.published_policy import chain_gates, simulate_policy
 from valuation.model.decisions.rules import Gate, best_gates
 from valuation.model.engine.cases import base_case

@@ -1,7 +1,7 @@
 """The bridge from the NPV to the staged value, and how any bridge is drawn."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import nan
 
 from valuation.content.elements.blocks import Table
@@ -17,6 +17,8 @@ from valuation.model.inputs.project import Project
 
 HOW_TO_READ = "Read from the top. Blue steps add to the NPV, and orange steps take away."
 STOPPING_CAUSE = "phases that would lose money need not be built"
+
+_WAITING_CAUSE = "a phase can be put off until it pays best"
 
 _TOTAL = Kind("Value", GREY)
 _ADDS = Kind("Adds", BLUE)
@@ -49,18 +51,60 @@ def bridge_table(project: Project) -> Table:
 
 
 def bridge_steps(project: Project) -> list[Step]:
-    """NPV + floor and cap + right to stop + penalties = staged value."""
+    """The NPV, a step for each feature that the project has, and the staged value."""
     staged_value = value_project(project).staged_value
     steps = staged_steps(project)
     rows = [npv_step(project)]
+    if project.shared_demand:
+        rows.append(_capacity_step(steps.capacity))
     if project.has_band:
         rows.append(band_step(project, steps.band))
     rows.append(Step("Right to stop", steps.stopping, STOPPING_CAUSE))
     if project.has_penalties:
         rows.append(penalty_step(steps.penalties))
+    if project.has_windows:
+        rows.append(Step("Right to wait", steps.waiting, _WAITING_CAUSE))
+    if project.has_obligations:
+        rows.append(_obligation_step(project, steps.obligations))
     best = "the best choice at each gate, discounted like the NPV"
     rows.append(Step(MEASURE_NAMES["staged"], staged_value, best, total=True))
     return rows
+
+
+def largest_gain(project: Project) -> Step:
+    """What does most to lift the staged value above the NPV, named as in "thanks to the …"."""
+    steps = staged_steps(project)
+    gains = {
+        "stopping": Step("right to stop", steps.stopping, STOPPING_CAUSE),
+        "waiting": Step("right to wait", steps.waiting, _WAITING_CAUSE),
+        "band": replace(band_step(project, steps.band), name="revenue floor"),
+        "capacity": replace(_capacity_step(steps.capacity), name="spare capacity"),
+    }
+    return gains[steps.largest_gain]
+
+
+def largest_loss(project: Project) -> Step | None:
+    """Only a capacity or a cap can take the staged value below the NPV. None with neither."""
+    steps = staged_steps(project)
+    losses = [band_step(project, steps.band)] if project.has_band else []
+    if project.shared_demand:
+        losses.append(_capacity_step(steps.capacity))
+    return min(losses, key=lambda step: step.amount, default=None)
+
+
+def _capacity_step(amount: float) -> Step:
+    if amount > 0:
+        return Step("Capacity", amount, "good years would fill what stands empty on plan")
+    return Step("Capacity", amount, "good years are capped by the capacity, and bad ones are not")
+
+
+def _obligation_step(project: Project, amount: float) -> Step:
+    has_trigger = any(phase.trigger is not None for phase in project.phases)
+    is_obliged = any(phase.obliged for phase in project.phases)
+    name = "Triggers" if has_trigger else "Obligations"
+    if has_trigger and is_obliged:
+        name = "Triggers and obligations"
+    return Step(name, amount, "the contract can force building when that does not pay best")
 
 
 def npv_step(project: Project) -> Step:

@@ -108,6 +108,8 @@ def _strategies(project: Project) -> list[_Strategy]:
     else:
         staged_name = "Started anyway, in stages" if found.anyway else "In stages"
         committed_name = "Every phase, come what may"
+    if project.has_windows:
+        committed_name = "Every phase on its planned date"
     committed = _Strategy(committed_name, found.committed)
     if found.in_stages.mean == found.committed.mean:
         return [committed]
@@ -185,7 +187,7 @@ def outcome_chart(project: Project) -> Plot | None:
         note += f" The most extreme, up to {percent(off_chart, 0)}, are off the chart."
     return Plot(
         "outcomes",
-        _finding(strategies, money),
+        _finding(project, strategies, money),
         note,
         x=npv_scale,
         y=Scale("Share of paths", "percent", decimals=1),
@@ -221,7 +223,7 @@ def _columns(project: Project, outcomes: Outcomes, edges: Floats, middles: Float
     return [series for series in columns if np.any(series.y)]
 
 
-def _finding(strategies: list[_Strategy], money: Money) -> str:
+def _finding(project: Project, strategies: list[_Strategy], money: Money) -> str:
     leading = strategies[0].outcomes
     committed = strategies[-1].outcomes  # the same, if there is only one
     bad = leading.quantile(_BAD)
@@ -229,5 +231,6 @@ def _finding(strategies: list[_Strategy], money: Money) -> str:
     saved = bad - committed.quantile(_BAD)
     if saved > _SAMPLING_ERROR * (good - bad) and money.shows(saved):
         cases = money.range(bad - saved, bad)
-        return f"The right to stop lifts the one-in-ten bad case from {cases}"
+        right = "The best rule" if project.has_windows else "The right to stop"
+        return f"{right} lifts the one-in-ten bad case from {cases}"
     return f"Eight outcomes in ten lie between {money.range(bad, good, 'and')}"

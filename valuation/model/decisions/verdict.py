@@ -46,9 +46,15 @@ class StagedSteps:
     obligations: float
 
     @property
-    def is_led_by_band(self) -> bool:
-        """Whether the floor and cap add more than the choices do, after all that binds them."""
-        return self.band > self.stopping + self.penalties + self.waiting + self.obligations
+    def largest_gain(self) -> Literal["stopping", "waiting", "band", "capacity"]:
+        """What adds most. The right to stop counts after the penalties and obligations."""
+        stopping = self.stopping + self.penalties + self.obligations
+        most = max(stopping, self.waiting, self.band, self.capacity)
+        if stopping == most:
+            return "stopping"
+        if self.waiting == most > 0:
+            return "waiting"
+        return "capacity" if self.capacity == most > 0 else "band"
 
 
 @cached(64)

@@ -30,7 +30,7 @@ from valuation.model.inputs.measures import MEASURES, Measure, Method
 from valuation.model.inputs.project import Project
 from valuation.pricing.band import Band
 from valuation.pricing.gates import gate_values
-from valuation.pricing.solvers.general import Options
+from valuation.pricing.solvers.gains import Options
 from valuation.pricing.windows import Windows
 
 _MOST_CASES = 2000

@@ -8,12 +8,14 @@ import numpy as np
 
 from valuation.checks import Floats
 from valuation.pricing.band import Band
-from valuation.pricing.gates import gate_values, stop_intervals
+from valuation.pricing.gates import gate_values, stop_intervals, window_policy
 from valuation.pricing.intervals import Intervals
-from valuation.pricing.solvers.general import Options
+from valuation.pricing.solvers.gains import Options
+from valuation.pricing.solvers.general import Policy
 from valuation.pricing.windows import Windows
 
 _DEVIATIONS = 6.0  # how far out ln M can be expected to go
+_FAR_IN_A_WINDOW = 3.0  # in ln M: twenty times the plan, or a twentieth of it
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +65,8 @@ class Choices:
     @cached_property
     def value(self) -> Floats:
         """The value of the best choices."""
+        if self.dates.has_waiting and len(self.times) == 1:  # its rule will be wanted too
+            return self._policy.values - self.penalties[:, 0]
         values = gate_values(
             self.receipts, self.net_outlays, self.variances, bands=self.bands, windows=self.windows
         )
@@ -93,8 +97,36 @@ class Choices:
             )
         return np.asarray(gain)
 
-    def stops(self, within: Floats | float = np.inf) -> list[list[Intervals]]:
+    def stops(self) -> list[list[Intervals]]:
         """For each case and gate, the intervals of ln M in which to stop, or to wait."""
+        return self._policy.stops if self.dates.has_waiting else self._stops(np.inf)
+
+    def likely_stops(self) -> list[list[Intervals]]:
+        """The same, but right only as far out as M can be expected to go, which is quicker."""
+        if self.dates.has_waiting:
+            return self._policy_within(self._likely).stops
+        return self._stops(self._likely)
+
+    @cached_property
+    def _policy(self) -> Policy:
+        return self._policy_within(np.maximum(self._likely, _FAR_IN_A_WINDOW))
+
+    def _policy_within(self, within: Floats) -> Policy:
+        return window_policy(
+            self.receipts,
+            self.net_outlays,
+            self.variances,
+            bands=self.bands,
+            windows=self.dates,
+            within=within,
+        )
+
+    @property
+    def _likely(self) -> Floats:
+        last = self.variances[:, -1]
+        return np.asarray(_DEVIATIONS * np.sqrt(last) + last / 2 + 1e-6)
+
+    def _stops(self, within: Floats | float) -> list[list[Intervals]]:
         return stop_intervals(
             self.receipts,
             self.net_outlays,
@@ -103,8 +135,3 @@ class Choices:
             windows=self.windows,
             within=within,
         )
-
-    def likely_stops(self) -> list[list[Intervals]]:
-        """The same, but right only as far out as M can be expected to go, which is quicker."""
-        last = self.variances[:, -1]
-        return self.stops(_DEVIATIONS * np.sqrt(last) + last / 2 + 1e-6)

@@ -25,9 +25,10 @@ from valuation.pricing.quadrature.panels import ORDER
 REACH = 7.0  # deviations; a path leaves the mesh with chance 3e-12 at each gate
 KERNEL_REACH = 8.0  # deviations of one step
 PANEL_DEVIATIONS = 3.0  # the widest panel, in deviations of the steps to and from its date
+YEARLY_PANEL_DEVIATIONS = 5.0  # a window's many gates trade the last few digits for speed
 _PANEL_LOG_WIDTH = 4.0  # a panel must also resolve the outlay's exp(-ln M)
 MAX_PANELS = 320
-_MOST_NEIGHBOURS = 8
+_MOST_NEIGHBOURS = 16
 BLOCK = 128  # starts that share one kernel
 
 
@@ -39,6 +40,9 @@ class Mesh:
     step: float
     reach: float
     panel_count: int
+    widest: float = (
+        PANEL_DEVIATIONS  # a panel resolves a kink that is rounded over 1 / widest of it
+    )
 
     @property
     def width(self) -> float:
@@ -48,7 +52,7 @@ class Mesh:
     @cached_property
     def nodes(self) -> Floats:
         """Every panel's z_j, ascending."""
-        positions = np.arange(self.panel_count)[:, None] + (panels.NODES + 1) / 2
+        positions = np.arange(self.panel_count)[:, None] + panels.FRACTIONS
         return np.asarray(positions.ravel() * self.width - self.reach)
 
     @cached_property
@@ -98,7 +102,7 @@ def _panel_kernel(width: float, side: int) -> Floats:
     """From the nodes of a panel and of ``side`` more each way, to its own. The step is one."""
     neighbours = Mesh(date=1, step=1, reach=(side + 0.5) * width, panel_count=2 * side + 1)
     _, kernel = neighbours.kernel(panels.NODES * width / 2, deviations=(side + 1) * width)
-    return np.ascontiguousarray(kernel.T)
+    return np.ascontiguousarray(np.where(kernel > 1e-100, kernel, 0).T)  # denormals are slow
 
 
 class GateDate(NamedTuple):
@@ -128,14 +132,15 @@ def schedule_of(
     steps = np.sqrt(np.diff(dates, prepend=0))
     next_steps = np.append(steps[1:], np.inf)
     shorter_steps = np.minimum(steps, next_steps)
-    widths = np.minimum(PANEL_DEVIATIONS * shorter_steps, _PANEL_LOG_WIDTH / deviation)
+    widest = YEARLY_PANEL_DEVIATIONS if yearly else PANEL_DEVIATIONS
+    widths = np.minimum(widest * shorter_steps, _PANEL_LOG_WIDTH / deviation)
     reaches = REACH * np.sqrt(dates) + drift * dates + margin
     if yearly:
         reaches[:] = reaches[-1]
     counts = np.ceil(2 * reaches / widths)
     schedule = []
     for i in range(len(dates)):
-        mesh = Mesh(date=dates[i], step=steps[i], reach=reaches[i], panel_count=int(counts[i]))
+        mesh = Mesh(dates[i], steps[i], reaches[i], panel_count=int(counts[i]), widest=widest)
         schedule.append(GateDate(mesh, gates=np.flatnonzero(date_of_gate == i)))
     return schedule
 

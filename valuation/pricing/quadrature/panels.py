@@ -13,6 +13,7 @@ from valuation.checks import Floats
 
 ORDER = 16
 NODES, WEIGHTS = legendre.leggauss(ORDER)
+FRACTIONS = (NODES + 1) / 2  # the nodes, on [0, 1]
 
 # values at NODES @ TO_LEGENDRE = Legendre coefficients
 TO_LEGENDRE = np.linalg.inv(legendre.legvander(NODES, ORDER - 1)).T

@@ -12,21 +12,16 @@ building is just as good as not.
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Literal, NamedTuple, TypeAlias
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from valuation.checks import Floats, InputError, Whole
-from valuation.pricing.band import Band
 from valuation.pricing.intervals import TIE, Intervals, Stops, joined
 from valuation.pricing.quadrature import panels
 from valuation.pricing.quadrature.mesh import (
     KERNEL_REACH,
-    PANEL_DEVIATIONS,
     GateDate,
     Mesh,
     Schedule,
@@ -35,89 +30,20 @@ from valuation.pricing.quadrature.mesh import (
 )
 from valuation.pricing.quadrature.panels import ORDER
 from valuation.pricing.quadrature.pieces import Pieces
-from valuation.pricing.strip import Strip
-from valuation.pricing.windows import Windows
-
-Options: TypeAlias = Band | Strip
-# A phase's value while it is undecided, its strips from a date on, or what one gate gains.
-_Name: TypeAlias = tuple[Literal["value", "strip", "gain"], int]
-_Functions: TypeAlias = dict[_Name, Floats]
+from valuation.pricing.solvers.gains import Functions, Gains, Name, Options
 
 _MAX_PANELS = 40_000
 _BATCH_NUMBERS = 100_000  # keeps a batch's working arrays near the processor's cache
 _MOST_REFINED = 5  # beyond this, cutting panels around a kink is cheaper than a finer mesh
-_NO_LOSS = 1e-10  # of the amounts from a gate on
 _MIDDLE = np.zeros(1)
 _ENDS = np.array([-1.0, 1.0])
 
 
-@dataclass(frozen=True, eq=False)
-class Gains:
-    """What passing each gate brings, as in ``gates``, with each gate's band if there are any."""
+class Policy(NamedTuple):
+    """Each case's value, and for each of its gates the intervals of ln M in which not to build."""
 
-    receipts: Floats
-    outlays: Floats
-    bands: Sequence[Options] = ()
-    given_windows: Windows | None = None
-
-    @cached_property
-    def windows(self) -> Windows:
-        return self.given_windows or Windows.fixed(*self.receipts.shape)
-
-    @cached_property
-    def firsts(self) -> set[int]:
-        """The gates that are their phase's first."""
-        return set(self.windows.firsts.tolist())
-
-    @cached_property
-    def can_force(self) -> NDArray[np.bool_]:
-        """For each gate, whether any case is ever forced to build there."""
-        return np.asarray((self.windows.forced < np.inf).any(axis=0))
-
-    @cached_property
-    def noise(self) -> Floats:
-        """For each case and gate, a loss so small that it counts as a tie."""
-        amounts = abs(self.receipts) + abs(self.outlays)
-        return np.asarray(_NO_LOSS * amounts[:, ::-1].cumsum(axis=1)[:, ::-1])
-
-    def add_to(self, functions: _Functions, gates: Whole, cases: Whole, logs: Floats) -> None:
-        """Put in these gates' own gains per unit of √M, and bring the strips back to them.
-
-        ``logs`` of M have a row for each of ``cases``, as ``functions`` do.
-        """
-        roots = np.exp(logs / 2)
-        for gate in reversed(gates.tolist()):
-            gain = self.receipts[cases, gate, None] * roots
-            gain -= self.outlays[cases, gate, None] / roots
-            if self.bands:
-                strip: _Name = ("strip", self.windows.phases[gate])
-                options = self.bands[gate].per_root(cases, logs, roots)
-                if strip in functions:
-                    options += functions.pop(strip).reshape(options.shape)
-                if self.bands[gate].adds_to_next and gate not in self.firsts:
-                    functions[strip] = options
-                gain += options
-            functions["gain", gate] = gain
-
-    def weigh(self, functions: _Functions, gate: int) -> None:
-        """Turn a gate's own gain into what building there gains over waiting or stopping."""
-        phase = self.windows.phases[gate]
-        gain = functions["gain", gate]
-        if ("value", phase + 1) in functions:
-            gain += functions["value", phase + 1]
-            if gate in self.firsts:  # no earlier gate leads to it
-                del functions["value", phase + 1]
-        if ("value", phase) in functions:
-            gain -= functions["value", phase]
-
-    def decide(self, functions: _Functions, gate: int, builds: NDArray[np.bool_]) -> None:
-        """Give a phase its value at this gate. ``builds`` has an entry for each row."""
-        name: _Name = ("value", self.windows.phases[gate])
-        value = functions.pop(("gain", gate))
-        value[~builds] = 0
-        if name in functions:
-            value += functions[name]
-        functions[name] = value
+    values: Floats
+    stops: list[list[Intervals]]
 
 
 class _Batch(NamedTuple):
@@ -130,7 +56,7 @@ class _Batch(NamedTuple):
 
 class _SolvedDate(NamedTuple):
     mesh: Mesh
-    functions: _Functions  # cases by nodes
+    functions: Functions  # cases by nodes
 
 
 def values(gains: Gains, cases: Whole, variances: Floats) -> Floats:
@@ -152,7 +78,7 @@ def values(gains: Gains, cases: Whole, variances: Floats) -> Floats:
     return found
 
 
-def _value_on_plan(gains: Gains, cases: Whole, gates: Whole, functions: _Functions) -> Floats:
+def _value_on_plan(gains: Gains, cases: Whole, gates: Whole, functions: Functions) -> Floats:
     """Step back through the gates at which M is still one."""
     gains.add_to(functions, gates, cases, logs=np.zeros((len(cases), 1)))
     for gate in reversed(gates.tolist()):
@@ -174,8 +100,8 @@ def stop_intervals(
     since_first_gate = variances - variances[:, :1]
     first_to_last = since_first_gate[:, -1:]
     variances = since_first_gate + np.where(first_to_last > 0, first_to_last, 1.0)
-    deviations = np.sqrt(variances[:, -1])
     gates = gains.windows.in_order(cases[0])
+    deviations = np.sqrt(variances[:, -1])
     schedule = _schedule(gains, cases, variances, gates, margin=float((sought / deviations).max()))
     by_case: list[list[Intervals]] = []
     for rows in _batch_rows(len(cases), schedule):
@@ -183,6 +109,29 @@ def stop_intervals(
         _induct(_Batch(gains, cases[rows], deviations[rows]), schedule, stops)
         by_case += joined(stops, sought[rows], gate_count=variances.shape[1])
     return by_case
+
+
+def policy(gains: Gains, cases: Whole, variances: Floats, sought: Floats) -> Policy:
+    """``values`` and ``stop_intervals`` in one pass, which pays with a window's many dates."""
+    if not variances[0, -1]:
+        stops_on_plan = stop_intervals(gains, cases, variances, sought)
+        return Policy(values(gains, cases, variances), stops_on_plan)
+    gates = gains.windows.in_order(cases[0])
+    certain = gates[variances[0, gates] == 0]
+    deviations = np.sqrt(variances[:, -1])
+    margin = float((sought / deviations).max())
+    schedule = _schedule(gains, cases, variances, gates[len(certain) :], margin=margin)
+    found = Policy(np.empty(len(cases)), stops=[])
+    for rows in _batch_rows(len(cases), schedule):
+        batch = _Batch(gains, cases[rows], deviations[rows])
+        stops: list[Stops] = []
+        first = _induct(batch, schedule, stops)
+        today = _onward(batch, first, earlier=None)
+        found.values[rows] = _value_on_plan(gains, cases[rows], certain, today)
+        if certain.size:  # M is one there, but their rules are wanted for any M
+            _solve(batch, GateDate(first.mesh, certain), _onward(batch, first, first.mesh), stops)
+        found.stops.extend(joined(stops, sought[rows], gate_count=variances.shape[1]))
+    return found
 
 
 def _batch_rows(case_count: int, schedule: Schedule) -> list[Whole]:
@@ -222,7 +171,7 @@ def _schedule(
 
 def _refined(mesh: Mesh, finest: float) -> Mesh:
     """With panels that resolve a kink of this width in z, unless they would be too many."""
-    wanted = np.ceil(2 * mesh.reach / (PANEL_DEVIATIONS * finest))
+    wanted = np.ceil(2 * mesh.reach / (mesh.widest * finest))
     if mesh.panel_count < wanted <= _MOST_REFINED * mesh.panel_count:
         return replace(mesh, panel_count=int(wanted))
     return mesh
@@ -238,7 +187,7 @@ def _induct(batch: _Batch, schedule: Schedule, stops: list[Stops] | None = None)
 
 
 def _solve(
-    batch: _Batch, date: GateDate, onward: _Functions, stops: list[Stops] | None
+    batch: _Batch, date: GateDate, onward: Functions, stops: list[Stops] | None
 ) -> _SolvedDate:
     gains = batch.gains
     mesh, gates = date
@@ -262,13 +211,13 @@ def _solve(
     return _SolvedDate(mesh, strips | pieces.on_mesh(pieces.values))
 
 
-def _with_gains(batch: _Batch, date: GateDate, onward: _Functions) -> Pieces[_Name]:
+def _with_gains(batch: _Batch, date: GateDate, onward: Functions) -> Pieces[Name]:
     """The later values and the date's own gains, on pieces within which all are smooth."""
     mesh, gates = date
     bands = batch.gains.bands
     pieces = Pieces.of(mesh, len(batch.cases), onward)
     for gate in gates if bands else ():
-        if (cuts := _band_cuts(batch, bands[gate], mesh.width)).size:
+        if (cuts := _band_cuts(batch, bands[gate], mesh)).size:
             pieces = pieces.cut_at(cuts)
     if pieces.is_cut:
         logs = batch.deviations[pieces.case, None] * pieces.places()
@@ -279,7 +228,7 @@ def _with_gains(batch: _Batch, date: GateDate, onward: _Functions) -> Pieces[_Na
     return replace(pieces, values={name: own.reshape(-1, ORDER) for name, own in onward.items()})
 
 
-def _onward(batch: _Batch, later: _SolvedDate, earlier: Mesh | None) -> _Functions:
+def _onward(batch: _Batch, later: _SolvedDate, earlier: Mesh | None) -> Functions:
     """What a later date's functions are worth on the ``earlier`` mesh, or else today."""
     tilt = batch.deviations * later.mesh.step / 2  # √M moves the weight by so many deviations
     reach = KERNEL_REACH + tilt.max()
@@ -293,11 +242,11 @@ def _onward(batch: _Batch, later: _SolvedDate, earlier: Mesh | None) -> _Functio
     return dict(zip(later.functions, averages, strict=True))
 
 
-def _band_cuts(batch: _Batch, band: Options, panel_width: float) -> Floats:
+def _band_cuts(batch: _Batch, band: Options, mesh: Mesh) -> Floats:
     """Each sharp kink, and steps that double away from one too narrow for a panel."""
-    first_step = PANEL_DEVIATIONS * band.finest[batch.cases] / batch.deviations
-    if panel_width > first_step.min() * (1 + 1e-9):
-        doublings = np.ceil(np.log2(panel_width / first_step.min()))
+    first_step = mesh.widest * band.finest[batch.cases] / batch.deviations
+    if mesh.width > first_step.min() * (1 + 1e-9):
+        doublings = np.ceil(np.log2(mesh.width / first_step.min()))
         steps = 2.0 ** np.arange(doublings + 1)
         multiples = np.concatenate([-steps, [0.0], steps])
     elif band.is_sharp:
@@ -309,7 +258,7 @@ def _band_cuts(batch: _Batch, band: Options, panel_width: float) -> Floats:
     return np.asarray(kinks[:, :, None] + offsets[:, None]).reshape(len(batch.cases), -1)
 
 
-def _stops(batch: _Batch, gate: int, pieces: Pieces[_Name], averages: Floats) -> Stops:
+def _stops(batch: _Batch, gate: int, pieces: Pieces[Name], averages: Floats) -> Stops:
     """A tie goes ahead, as at a gate that costs nothing."""
     case = pieces.case
     stopping = averages < -batch.gains.noise[batch.cases, gate][case]

@@ -1,0 +1,209 @@
+"""The fan of demand, with the rule for each phase drawn through it."""
+
+from collections.abc import Sequence
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from valuation.checks import Floats, shortened
+from valuation.content.elements.charts import (
+    BLUE,
+    GOLD,
+    GREY,
+    ORANGE,
+    PURPLE,
+    RUST,
+    TEAL,
+    Plot,
+    Series,
+)
+from valuation.content.elements.scales import Scale
+from valuation.content.elements.sentences import paragraph
+from valuation.content.value.thresholds import (
+    demand_heading,
+    has_threshold,
+    level_text,
+    quoted_gate,
+    two_sided,
+)
+from valuation.model.decisions.rules import Gate, Window, best_gates, best_windows, forecast_fan
+from valuation.model.engine.cases import base_case
+from valuation.model.inputs.project import Project
+
+TWO_SIDED = "High demand can be a reason to stop"
+_FARTHEST_DRAWN = 5.0  # times planned demand
+_FARTHEST_IN_A_LINE = 1.5  # times the top of the fan
+_FAN_QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
+_LINE_COLOURS = (RUST, TEAL, GOLD)  # with more windows than these, each year gets a diamond
+
+
+class _Axis(NamedTuple):
+    """The fan's ``times``, from today. With ``volumes``, demand is drawn in those."""
+
+    project: Project
+    times: Floats
+    in_volumes: bool
+
+    def plan(self, year: int) -> float:
+        """The plan's height in a year, which is zero where no volume is planned."""
+        if self.in_volumes:
+            return self.project.one_demand.volume_in(year, self.project.first_year)
+        return 1.0
+
+
+def fan_chart(project: Project) -> Plot:
+    """How far demand may stray from plan, with a diamond at each gate or a line for its window."""
+    windows = best_windows(project)
+    revealed = _error_revealed(project)
+    axis = _axis(project, revealed)
+    years = axis.times + project.valuation_year
+    shares = forecast_fan(project, axis.times, _FAN_QUANTILES)
+    plan = np.array([axis.plan(int(year)) for year in years])
+    lowest, low, middle, high, highest = shares * plan
+    ends = slice(None) if axis.in_volumes else [0, -1]
+
+    lined = [window for window in windows if _has_line(window)]
+    if len(lined) > len(_LINE_COLOURS):
+        lined = []
+    farthest = _FARTHEST_IN_A_LINE * max(shares.max(), 1)
+    lines = [
+        _line(axis, own, colour, farthest)
+        for own, colour in zip(lined, _LINE_COLOURS, strict=False)
+    ]
+    lines = [line for line in lines if len(line.x) > 1]
+    as_lines = {line.name for line in lines}
+    gates = [g for own in windows if _line_name(own) not in as_lines for g in own.gates]
+    gates = [gate for gate in gates if axis.plan(gate.year)]
+
+    notes = [
+        _how_to_read(project, gates, has_lines=bool(lines)),
+        "The fan shows how far demand may stray from its forecast.",
+    ]
+    if revealed is not None:
+        year = project.valuation_year + revealed
+        notes.append(f"The forecast error comes to light in {year:.0f}.")
+    if not all(_is_drawn(gate) for gate in gates):
+        notes.append(f"Thresholds above {_FARTHEST_DRAWN:.0%} of plan are not drawn.")
+    scale = Scale("Demand (% of plan)", "percent")
+    if axis.in_volumes:
+        scale = Scale(f"Demand ({demand_heading(project)})", decimals=2)
+    return Plot(
+        "gates",
+        _title(project),
+        paragraph(*notes),
+        x=Scale("Year", "year"),
+        y=scale,
+        series=[
+            Series("9 paths in 10", BLUE, years, highest, "band", low=lowest),
+            Series("Half of paths", BLUE, years, high, "band", low=low),
+            Series("Middle path", BLUE, years, middle),
+            Series("Plan", GREY, years[ends], plan[ends], "dashed"),
+            *lines,
+            *_diamonds(axis, gates),
+        ],
+    )
+
+
+def _how_to_read(project: Project, gates: Sequence[Gate], *, has_lines: bool) -> str:
+    side = "on the side of a diamond that the key names" if two_sided(gates) else "below a diamond"
+    stops = f"The concessionaire stops if demand is {side} when its year comes."
+    if has_lines:
+        builds = "A phase is built once demand reaches its line, and dropped if it never does."
+        if any(not window.gates[-1].stops for window in best_windows(project) if window.can_wait):
+            builds = "A phase is built once demand reaches its line, or when it must be."
+        return paragraph(builds, stops if gates else "")
+    if any(window.can_wait for window in best_windows(project)):
+        return f"The concessionaire waits if demand is {side}, and at a phase's last one it stops."
+    return stops
+
+
+def _error_revealed(project: Project) -> float | None:
+    """The years from today until the forecast error is known. None if there is none to know."""
+    revealed = float(base_case(project).revealed[0, 0])
+    return revealed if project.market.forecast_error and revealed < inf else None
+
+
+def _axis(project: Project, revealed: float | None) -> _Axis:
+    """Volumes are yearly. Shares are half-yearly, and closer where the fan widens fast."""
+    gate_years = [gate.year for window in best_windows(project) for gate in window.gates]
+    around_error = [] if revealed is None else [revealed - 0.01, revealed + 1]
+    horizon = int(max(max(gate_years) - project.valuation_year + 1, 3, *around_error))
+    if demand := project.shared_demand:
+        with_volume = project.periods[np.array(demand.volumes) > 0]
+        if len(with_volume) > 1 and with_volume[0] + project.valuation_year <= max(gate_years):
+            return _Axis(project, with_volume[with_volume <= horizon], in_volumes=True)
+    first_year = np.linspace(0, 1, 5) ** 2
+    half_years = np.linspace(0, horizon, 2 * horizon + 1)
+    return _Axis(project, np.unique([*first_year, *half_years, *around_error]), in_volumes=False)
+
+
+def _title(project: Project) -> str:
+    for window in best_windows(project):
+        if window.can_wait and (gate := quoted_gate(window)):
+            return f"Build {gate.phase} once demand reaches {level_text(project, gate)}"
+    gates = best_gates(project, "staged")
+    if two_sided(gates):
+        return TWO_SIDED
+    hardest = max(gates, key=lambda gate: gate.stop_below)
+    if hardest.stop_below == 0:
+        return f"{hardest.phase} always goes ahead"
+    if hardest.stop_below == inf:
+        return f"{hardest.phase} never goes ahead"
+    threshold = level_text(project, hardest, plan="planned demand")
+    if len(gates) == 1:
+        return f"{hardest.phase} needs {threshold}"
+    return f"{hardest.phase} sets the highest bar: {threshold}"
+
+
+def _has_line(window: Window) -> bool:
+    return window.can_wait and not two_sided(window.gates)
+
+
+def _line_name(window: Window) -> str:
+    return f"Build {shortened(window.gates[0].phase)}"
+
+
+def _line(axis: _Axis, window: Window, colour: str, farthest: float) -> Series:
+    """Without the years in which the threshold is far above the fan, or there is none."""
+    drawn = [
+        gate
+        for gate in window.gates
+        if has_threshold(gate) and gate.stop_below <= farthest and axis.plan(gate.year)
+    ]
+    levels = [gate.stop_below * axis.plan(gate.year) for gate in drawn]
+    return Series(_line_name(window), colour, [gate.year for gate in drawn], levels)
+
+
+def _is_drawn(gate: Gate) -> bool:
+    return gate.stop_below <= _FARTHEST_DRAWN or 0 < gate.stop_from <= _FARTHEST_DRAWN
+
+
+def _diamonds(axis: _Axis, gates: Sequence[Gate]) -> list[Series]:
+    """Stop below the top of each range of stopping, and above its bottom."""
+    if not gates:
+        return []
+    tops = []
+    bottoms = []
+    for gate in gates:
+        if not gate.stops:
+            tops.append((gate.year, 0.0))
+        for low, high in gate.stops:
+            tops.append((gate.year, high))
+            if low:
+                bottoms.append((gate.year, low))
+    phases = [gate.phase for gate in gates]
+    verb = "Wait or stop" if len(set(phases)) < len(phases) else "Stop"
+    below = _points(axis, f"{verb} below", ORANGE, tops)
+    if not two_sided(gates):
+        return [below]
+    above = _points(axis, f"{verb} above", PURPLE, bottoms)
+    if any(gate.stop_below <= _FARTHEST_DRAWN for gate in gates):
+        return [below, above]
+    return [above]
+
+
+def _points(axis: _Axis, name: str, colour: str, levels: Sequence[tuple[int, float]]) -> Series:
+    drawn = [(year, level) for year, level in levels if level <= _FARTHEST_DRAWN]
+    heights = [level * axis.plan(year) for year, level in drawn]
+    return Series(name, colour, [year for year, _ in drawn], heights, "points")

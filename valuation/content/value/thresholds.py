@@ -1,0 +1,153 @@
+"""A gate's rule in words: the demand from which to build, as a share of plan or as a volume."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import inf
+
+from valuation.content.elements import figures
+from valuation.content.elements.figures import percent_beside
+from valuation.model.decisions.rules import Gate, Window
+from valuation.model.inputs.project import Project
+from valuation.pricing.intervals import Intervals
+
+_VOLUME_DIGITS = 3
+_SURE = 0.99  # of the paths that build
+
+
+@dataclass(frozen=True)
+class DemandUnit:
+    """How one year's demand is said. If the plan has no ``volume``, it is a share of plan."""
+
+    volume: float = 0.0
+    name: str = ""
+
+    @classmethod
+    def of(cls, project: Project, year: int) -> "DemandUnit":
+        demand = project.shared_demand
+        if demand is None:
+            return cls()
+        return cls(demand.volume_in(year, project.first_year), demand.unit)
+
+    def figure(self, share: float, decimals: int = 1) -> str:
+        """Such as "95.2%" or "7.91". The ``decimals`` are those of a share."""
+        if self.volume:
+            return volume_figure(share * self.volume)
+        return percent_beside(share, mark=1, decimals=decimals)
+
+    def after(self, figure: str, plan: str = "plan") -> str:
+        """Such as "95.2% of plan" or "7.91 million passengers"."""
+        return f"{figure} {self.name}".strip() if self.volume else f"{figure} of {plan}"
+
+
+SHARES = DemandUnit()
+
+
+def volume_figure(volume: float) -> str:
+    """To three digits, or else whole."""
+    before_point = math.floor(math.log10(volume)) + 1 if volume > 0 else _VOLUME_DIGITS
+    return figures.number(volume, max(_VOLUME_DIGITS - before_point, 0))
+
+
+def two_sided(gates: Sequence[Gate]) -> bool:
+    """Whether at any of these gates it is best to stop at one demand, yet build at a lower one."""
+    return any(_builds_below(gate.stops) for gate in gates)
+
+
+def _builds_below(stops: Intervals) -> bool:
+    return any(low for low, _ in stops)
+
+
+def has_threshold(gate: Gate) -> bool:
+    """Whether its rule is simply to build from one level of demand upwards."""
+    return 0 < gate.stop_below < inf and not two_sided([gate])
+
+
+def least_demand(gate: Gate, unit: DemandUnit = SHARES) -> str:
+    """The demand from which to build or, at a two-sided gate, the ranges in which not to."""
+    if two_sided([gate]):
+        return f"not {stop_text(gate.stops, unit)}"
+    if gate.stop_below == 0:
+        return "any demand"
+    if gate.stop_below == inf:
+        return "never"
+    return stop_text(gate.stops, unit)
+
+
+def stop_text(stops: Intervals, unit: DemandUnit = SHARES, verb: str = "stop") -> str:
+    """The demand below which to stop, or the ranges in which to."""
+    if _builds_below(stops):
+        return " or ".join(_range_text(low, high, unit) for low, high in stops)
+    _, threshold = stops[0] if stops else (0, 0)
+    if threshold == 0:
+        return f"never {verb}"
+    if threshold == inf:
+        return f"always {verb}"
+    return unit.figure(threshold)
+
+
+def _range_text(low: float, high: float, unit: DemandUnit) -> str:
+    if high == inf:
+        return f"above {unit.figure(low)}"
+    if low:
+        return f"between {unit.figure(low)} and {unit.figure(high)}"
+    return f"below {unit.figure(high)}"
+
+
+def level_text(project: Project, gate: Gate, plan: str = "plan") -> str:
+    """A gate's threshold, or its ranges of stopping, with the unit."""
+    unit = DemandUnit.of(project, gate.year)
+    return unit.after(stop_text(gate.stops, unit), plan)
+
+
+def trigger_text(project: Project, trigger: float) -> str:
+    """As it was entered."""
+    if project.shared_demand:
+        return f"{figures.exact(trigger)} {project.shared_demand.unit}".strip()
+    return f"{figures.exact_percent(trigger)} of plan"
+
+
+def demand_heading(project: Project) -> str:
+    """The unit of a column of thresholds."""
+    demand = project.shared_demand
+    return (demand.unit or "volume") if demand else "% of plan"
+
+
+def quoted_gate(window: Window) -> Gate | None:
+    """The gate whose threshold stands for a window's: the middle path's, or the nearest to it.
+
+    None if no gate has one, or if the rule is not simply to build from a threshold up.
+    """
+    if two_sided(window.gates):
+        return None
+    middle = window.reached(0.5).year
+    candidates = [gate for gate in window.gates if has_threshold(gate)]
+    if not window.gates[0].stops:  # it never waits
+        candidates = []
+    return min(candidates, key=lambda gate: abs(gate.year - middle), default=None)
+
+
+def once_demand_reaches(project: Project, window: Window) -> str:
+    """When to build a phase that can wait, as the words after "build it"."""
+    middle = window.reached(0.5)
+    last = window.gates[-1]
+    gate = quoted_gate(window)
+    if gate is None and not two_sided(window.gates):
+        return f"in {middle.year}"
+    if gate is None:
+        return f"as soon as its rule allows; {_likely_year(window)}"
+    said = f"once demand reaches {level_text(project, gate)}"
+    if not last.stops:
+        said += f", and in {last.year} at the latest"
+    return f"{said}; {_likely_year(window)}"
+
+
+def _likely_year(window: Window) -> str:
+    middle = window.reached(0.5)
+    if not window.chance:
+        return "that is not expected"
+    timing = f"half the time that is by {middle.year}"
+    if middle.chance > _SURE * window.chance:
+        timing = f"that is in {middle.year}"
+    is_sure = window.chance > _SURE or not window.gates[-1].stops
+    return timing if is_sure else f"if it does, {timing}"
