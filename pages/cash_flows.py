@@ -3,11 +3,12 @@ import streamlit as st
 from valuation.content.answer import cautions, summary
 from valuation.content.answer.road_map import road_map
 from valuation.content.elements.figures import Money
+from valuation.content.inputs.demand import capacity_chart
 from valuation.content.value import phases
 from valuation.model.editing import edits
 from valuation.ui.components.form import group
 from valuation.ui.display import explained, remark, show
-from valuation.ui.editors import assumptions, endings, fields, flows
+from valuation.ui.editors import assumptions, demand, endings, fields, flows, timing
 from valuation.ui.shell import start
 from valuation.ui.state.session import on_project
 from valuation.workspace import Workspace
@@ -49,9 +50,11 @@ with editor:
         flows.amounts(project, index)
         remark(f"The plan, in {Money.of(project).unit}, with costs positive. Type or paste.")
     elif tab == "Assumptions":
+        demand.inputs(project)
         assumptions.of_phase(project, index)
     elif tab == "Name and dates":
         flows.dates(project, index)
+        timing.of_phase(project, index)
     elif tab == "Lines and kinds":
         flows.revenue_lines(project, index)
         flows.cost_lines(project, index)
@@ -64,6 +67,8 @@ with chart:
     if tab == "Name and dates":
         with explained():
             show(road_map(session.workspace))
+    elif tab == "Assumptions" and project.shared_demand:
+        show(capacity_chart(case))
     else:
         show(phases.flows_chart(case, None if tab == "Project and years" else index))
 show(cautions.assumed_defaults(project))

@@ -1,10 +1,11 @@
 import streamlit as st
 
 from valuation.content.answer import summary
+from valuation.content.inputs.demand import capacity_chart
 from valuation.content.value import phases
 from valuation.ui.components.form import group
 from valuation.ui.display import explained, remark, show
-from valuation.ui.editors import assumptions, market, new_project, what_ifs
+from valuation.ui.editors import assumptions, demand, market, new_project, timing, what_ifs
 from valuation.ui.shell import go_to, start
 from valuation.ui.state.current import editing
 
@@ -17,8 +18,10 @@ with editing(draft):
     new_project.outline(draft)
     form, result = st.columns([6, 5], gap="medium")
     with form:
+        demand.inputs(draft.project, may_type=False)
         new_project.phases(draft)
-        assumptions.explanation()
+        timing.of_all(draft.project)
+        assumptions.explanation(draft.project)
     with result:
         with group("new-market", "row"):
             what_ifs.market()
@@ -28,4 +31,6 @@ with editing(draft):
         if draft.project.net_flows.any():
             with explained():
                 show(summary.headline_cards(draft.workspace))
+            if draft.project.shared_demand:
+                show(capacity_chart(draft.project), export=False)
             show(phases.flows_chart(draft.project), export=False)

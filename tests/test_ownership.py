@@ -36,6 +36,9 @@ CALLS = {
     "phase_chain": lambda: v.phase_chain(WATER, 1),
     "responses": lambda: v.responses(WATER),
     "sensitivity_table": lambda: v.sensitivity_table(v.load_project("sewer-two-phase")),
+    "share_demand": lambda: v.share_demand(
+        WATER, [20] * len(WATER.years), [1] * len(WATER.years), [15, 4, 4], [2031, 2036, 2040]
+    ),
     "simulate_policy": lambda: v.simulate_policy(WATER, paths=1000),
     "tariff_trades": lambda: v.tariff_trades(WATER, 0.05),
     "term_values": lambda: v.term_values(WATER),

@@ -99,7 +99,9 @@ def _add_project_flags(command: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME=VALUE",
-        help=f"set one of {', '.join(terms.NAMES)} or {terms.PENALTY_PATTERN}; repeatable",
+        help=f"set one of {', '.join([*terms.NAMES, *terms.PHASE_PATTERNS])}; repeatable. "
+        "A trigger is a share of plan, or a volume with one demand. obliged is true or false. "
+        "none clears either, or a latest year",
     )
     add_flags(command)
 

@@ -21,7 +21,9 @@ _Terms = TypeVar("_Terms", Contract, Tax, Funding, Targets)
 _PREFIXES: dict[Any, str] = {Contract: "", Tax: "tax.", Funding: "funding.", Targets: ""}
 NAMES = [prefix + field.name for kind, prefix in _PREFIXES.items() for field in fields(kind)]
 _PENALTY = "stop_penalty"
-PENALTY_PATTERN = f"[PHASE:]{_PENALTY}"
+_TIMING = ("latest_year", "trigger", "obliged")
+PHASE_PATTERNS = [f"[PHASE:]{_PENALTY}", *(f"PHASE:{term}" for term in _TIMING)]
+_TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _TAKE_WORDS = ("funding.repayment", "funding.cover_basis")
 _MAY_BE_NONE = [term for term in CONTRACT_DRIVERS if DRIVERS[term].no_limit]
 
@@ -36,8 +38,8 @@ def read_fraction(text: str) -> float | None:
 
 def with_terms(workspace: Workspace, flags: Sequence[str]) -> Workspace:
     """With each NAME=VALUE set. Whatever the flags do not name stays as it is."""
-    values = dict(map(_read, flags))
-    project = _with_penalties(workspace.project, values)
+    values = dict(_read(flag, workspace.project) for flag in flags)
+    project = _with_timing(_with_penalties(workspace.project, values), values)
     project = replace(
         project,
         contract=_changed(Contract, project.contract, values),
@@ -53,13 +55,15 @@ def with_terms(workspace: Workspace, flags: Sequence[str]) -> Workspace:
     return changed
 
 
-def _read(flag: str) -> tuple[str, Any]:
+def _read(flag: str, project: Project) -> tuple[str, Any]:
     name, equals, text = (part.strip() for part in flag.rpartition("="))
     _, _, term = name.rpartition(":")
-    is_known = name in NAMES or term == _PENALTY
+    is_known = name in NAMES or term in (_PENALTY, *_TIMING)
     if not (equals and is_known):
-        listed = ", ".join([*NAMES, PENALTY_PATTERN])
+        listed = ", ".join([*NAMES, *PHASE_PATTERNS])
         raise InputError(f"--term takes NAME=VALUE, not “{flag}”. The names are {listed}.")
+    if term in _TIMING:
+        return name, _read_timing(name, text, project)
     if name in _TAKE_WORDS:
         return name, text
     if name in _MAY_BE_NONE and text == "none":
@@ -68,6 +72,42 @@ def _read(flag: str) -> tuple[str, Any]:
     if value is None:
         raise InputError(f"--term {name} must be a number such as 0.05 or 5%; it is “{text}”.")
     return name, value
+
+
+def _read_timing(name: str, text: str, project: Project) -> float | bool | None:
+    phase, _, term = name.rpartition(":")
+    if not phase:
+        raise InputError(
+            f"--term {term} needs its phase, as in “{project.phases[-1].name}:{term}”."
+        )
+    checks.one_of(f"The phase of --term {name}", phase, [each.name for each in project.phases])
+    word = text.casefold()
+    if word == "none":
+        return False if term == "obliged" else None
+    value = read_fraction(text)
+    if term == "obliged":
+        value = _TRUTHS.get(word)
+        wanted = "true or false"
+    elif term == "latest_year":
+        value = None if "%" in text else value
+        wanted = "a year or none"
+    elif project.shared_demand:
+        value = None if "%" in text else value
+        wanted = "a volume or none, since the phases serve one demand"
+    else:
+        wanted = "a share of plan such as 0.9 or 90%, or none"
+    if value is None:
+        raise InputError(f"--term {name} must be {wanted}; it is “{text}”.")
+    return value
+
+
+def _with_timing(project: Project, values: dict[str, Any]) -> Project:
+    phases = []
+    for phase in project.phases:
+        names = {term: f"{phase.name}:{term}" for term in _TIMING}
+        given = {term: values[name] for term, name in names.items() if name in values}
+        phases.append(replace(phase, **given))
+    return replace(project, phases=phases)
 
 
 def _with_penalties(project: Project, values: dict[str, Any]) -> Project:

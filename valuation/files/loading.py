@@ -92,8 +92,8 @@ def load_project(source: FilePath, options: ReadOptions | None = None) -> Projec
     ----------
     source : str or path
         The path of a file of at most 10 MB, or the name of an example as a string:
-        "sewer-two-phase", "sewer-three-phase", "toll-road" or "water-supply". An example comes
-        before a file of the same name.
+        "sewer-two-phase", "sewer-three-phase", "toll-road", "water-supply" or "airport".
+        An example comes before a file of the same name.
     options : ReadOptions, optional
         Answers to what a cash-flow file leaves open. By default the reader works them out.
 

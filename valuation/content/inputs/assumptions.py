@@ -10,10 +10,14 @@ from valuation.content.elements import figures
 from valuation.content.elements.blocks import Table, Text
 from valuation.content.elements.figures import Money, exact, exact_percent
 from valuation.content.elements.names import BASE_NAMES, DRIVER_NAMES, FORMULA_NAMES
+from valuation.content.inputs.building import building_table
+from valuation.content.inputs.demand import price_unit, series_names, series_text, volume_unit
 from valuation.model.editing.computed import prices_of, typed_over, unused_formulas
+from valuation.model.editing.serving import forecast_lines
 from valuation.model.engine.endings import end_ties, tied_amounts
 from valuation.model.inputs.assumptions import Assumptions
 from valuation.model.inputs.contract import TAX_PERIODS, Contract
+from valuation.model.inputs.demand import FORECAST_FIELDS, DemandAssumptions
 from valuation.model.inputs.drivers import CAPITAL_ERROR, PAYMENTS
 from valuation.model.inputs.market import Market, WaccBuildUp, WaccLine
 from valuation.model.inputs.phase import Phase
@@ -28,11 +32,6 @@ PRICE_NAMES = {
     "indexation": "Tariff indexation",
 }
 PERCENT_ASSUMPTIONS = ("growth", "own_inflation")
-HOW_COMPUTED = (
-    "Capital is spread evenly over the building years. Volume then rises in equal steps over the "
-    "ramp-up, and grows from there. Costs rise with inflation, and tariffs and payments with "
-    "indexation."
-)
 BUILD_UP_NAMES = {
     "gearing": "Gearing",
     "debt_spread": "Debt spread",
@@ -40,6 +39,10 @@ BUILD_UP_NAMES = {
     "beta": "Beta",
     "market_premium": "Market premium",
 }
+_SERVING = (
+    "Each open phase serves what the phases before it cannot, up to its capacity, and earns the "
+    "tariff less the variable cost on that."
+)
 _MOST_COLUMNS = 6  # that fit across a page
 
 
@@ -96,7 +99,8 @@ def _band_inputs(contract: Contract) -> dict[str, str]:
 
 
 def _price_inputs(project: Project) -> dict[str, str]:
-    if not any(phase.computed for phase in project.phases):
+    has_computed_forecast = project.shared_demand and project.shared_demand.assumed
+    if not (has_computed_forecast or any(phase.computed for phase in project.phases)):
         return {}
     prices = prices_of(project)
     return {
@@ -106,11 +110,41 @@ def _price_inputs(project: Project) -> dict[str, str]:
     }
 
 
+def how_computed(project: Project) -> str:
+    """How lines follow from assumptions."""
+    demand = project.shared_demand
+    ramp = "rises in equal steps over the ramp-up, and grows from there"
+    rises = "Costs rise with inflation, and tariffs and payments with indexation."
+    if demand is None:
+        volume = f"Volume then {ramp}."
+    elif demand.assumed:
+        volume = f"From the first phase's opening, the one volume {ramp}. {_SERVING}"
+    else:
+        volume = _SERVING
+        rises = "Costs rise with inflation, and payments with indexation. The forecast is as typed."
+    return f"Capital is spread evenly over the building years. {volume} {rises}"
+
+
 def assumption_names(project: Project) -> dict[str, str]:
-    """Each field of ``Assumptions``, with the unit that it is entered in."""
+    """Each field of ``Assumptions`` that a phase has, with the unit that it is entered in."""
+    names = _all_assumption_names(project)
+    if project.shared_demand:
+        return {field: name for field, name in names.items() if field not in FORECAST_FIELDS}
+    return names
+
+
+def forecast_names(project: Project) -> dict[str, str]:
+    """The same for ``DemandAssumptions``, which one demand has in the phases' place."""
+    names = _all_assumption_names(project)
+    return {field: names[field] for field in FORECAST_FIELDS}
+
+
+def _all_assumption_names(project: Project) -> dict[str, str]:
     money = Money.of(project).unit
     volume = f"Full volume a year ({project.unit}s)" if project.unit else "Full volume a year"
-    each = f"{project.currency or 'currency'} per unit"
+    if project.shared_demand:
+        volume = f"Full volume a year ({volume_unit(project)})"
+    each = price_unit(project)
     return {
         "start_year": "First building year",
         "capital_cost": f"Capital cost ({money})",
@@ -126,7 +160,7 @@ def assumption_names(project: Project) -> dict[str, str]:
     }
 
 
-def assumed_text(assumed: Assumptions, field: str) -> str:
+def assumed_text(assumed: Assumptions | DemandAssumptions, field: str) -> str:
     """The figure as it is entered, so a rate is in percent. Empty if it is not set."""
     value = getattr(assumed, field)
     if value is None:
@@ -153,14 +187,46 @@ def assumed_inputs(project: Project, phase: Phase) -> dict[str, str]:
 def _typed_parts(project: Project, phase: Phase) -> list[str]:
     """The lines that are typed whole, and then the years that are typed over a computed line."""
     typed_years = {link.line: len(link.typed_years) for link in typed_over(project, phase)}
-    parts = [line for line in phase.lines if line not in typed_years]
+    followed = [*typed_years, *forecast_lines(project, phase)]
+    parts = [line for line in phase.lines if line not in followed]
     for line, count in typed_years.items():
         if count:
             parts.append(f"{figures.counted(count, 'year')} of {line}")
     return parts
 
 
+def forecast_inputs(project: Project) -> dict[str, str]:
+    """The assumptions of one demand, or the span of each typed series. Nothing without one."""
+    demand = project.shared_demand
+    if demand is None:
+        return {}
+    if demand.assumed:
+        names = forecast_names(project)
+        return {name: assumed_text(demand.assumed, field) for field, name in names.items()}
+    return {name: series_text(project, series) for series, name in series_names(project).items()}
+
+
 def assumptions_tables(project: Project) -> list[Table]:
+    """Those that it has of: one forecast, the phases' assumptions, and their choices of date."""
+    tables = [_forecast_table(project), *_computed_tables(project), building_table(project)]
+    return [table for table in tables if table]
+
+
+def _forecast_table(project: Project) -> Table | None:
+    demand = project.shared_demand
+    if demand is None:
+        return None
+    basis = f"At {prices_of(project).year} prices." if demand.assumed else "Typed year by year."
+    is_explained = any(phase.computed for phase in project.phases)  # under the phases' table
+    return Table(
+        title="All phases serve one forecast of demand",
+        note=basis if is_explained else f"{basis} {_SERVING}",
+        headings=["Assumption", "Value"],
+        rows=[[name, text] for name, text in forecast_inputs(project).items()],
+    )
+
+
+def _computed_tables(project: Project) -> list[Table]:
     """A column for each phase that is computed, in as many tables as those need."""
     columns = {}
     for phase in project.phases:
@@ -171,7 +237,7 @@ def assumptions_tables(project: Project) -> list[Table]:
     names = dict.fromkeys(name for inputs in columns.values() for name in inputs)
     table = Table(
         title="The plan's cash flows are computed from these assumptions",
-        note=f"At {prices_of(project).year} prices. {HOW_COMPUTED}",
+        note=f"At {prices_of(project).year} prices. {how_computed(project)}",
         headings=["Assumption", *columns],
         rows=[
             [name, *(inputs.get(name, figures.NONE) for inputs in columns.values())]

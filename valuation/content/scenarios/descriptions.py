@@ -4,6 +4,7 @@ from valuation.content.elements.blocks import Table, Text
 from valuation.content.elements.figures import joined
 from valuation.content.elements.names import in_sentence
 from valuation.content.inputs.assumptions import assumed_inputs, general_inputs, phase_inputs
+from valuation.content.inputs.building import BUILDING_NAMES, building_inputs
 from valuation.content.sensitivity.what_ifs import level_words, what_if_words
 from valuation.model.editing.edits import free_name, rename_phase
 from valuation.model.inputs.project import Project
@@ -104,6 +105,12 @@ def _parts(project: Project) -> dict[str, object]:
     parts: dict[str, object] = {
         in_sentence(name): text for name, text in general_inputs(project).items()
     }
+    parts["the forecast of demand"] = project.shared_demand
+    # These come first, since they are the cause of any cash flows that differ with them.
+    for phase in project.phases:
+        inputs_set = building_inputs(project, phase)
+        for name in BUILDING_NAMES.values():
+            parts[f"the {in_sentence(name)} of {phase.name}"] = inputs_set.get(name)
     for index, phase in enumerate(project.phases):
         parts[f"the cash flows of {phase.name}"] = project.first_year, phase.lines, phase.kinds
         inputs = phase_inputs(project, index), assumed_inputs(project, phase)

@@ -7,8 +7,16 @@ from valuation.content.elements.blocks import Table
 from valuation.content.elements.figures import NONE, Money, counted
 from valuation.content.elements.names import in_sentence
 from valuation.content.financing.funding import funding_inputs
-from valuation.content.inputs.assumptions import assumed_inputs, general_inputs, phase_inputs
+from valuation.content.inputs.assumptions import (
+    assumed_inputs,
+    forecast_inputs,
+    general_inputs,
+    phase_inputs,
+)
+from valuation.content.inputs.building import building_inputs
+from valuation.content.inputs.demand import SERVING_NAMES, series_names
 from valuation.content.sensitivity.what_ifs import what_if_words
+from valuation.model.inputs.project import Project
 from valuation.workspace.cases import Scenario
 
 _Profile: TypeAlias = dict[int, float]  # a line's amounts by year, without the zeros
@@ -55,13 +63,30 @@ def _inputs(scenario: Scenario, totals: _LineTotals) -> dict[str, str]:
     if scenario.funding:
         inputs |= funding_inputs(scenario.funding)
     inputs["Phases"] = ", ".join(phase.name for phase in project.phases)
+    inputs["Demand"] = SERVING_NAMES[project.shared_demand is not None]
+    for name, text in _forecast(project, totals).items():
+        inputs[f"Forecast: {in_sentence(name)}"] = text
     for index, phase in enumerate(project.phases):
-        own = phase_inputs(project, index) | assumed_inputs(project, phase)
+        own = phase_inputs(project, index) | building_inputs(project, phase)
+        own |= assumed_inputs(project, phase)
         for name, text in own.items():
             inputs[f"{phase.name}: {in_sentence(name)}"] = text
         for line, amounts in phase.lines.items():
             name = f"{phase.name}: {line}, all years"
-            by_year = zip(project.years, amounts, strict=True)
-            profile = {year: amount for year, amount in by_year if amount}
-            inputs[name] = totals.text(name, money(sum(amounts)), profile)
+            inputs[name] = totals.text(name, money(sum(amounts)), _profile(project, amounts))
     return inputs
+
+
+def _forecast(project: Project, totals: _LineTotals) -> dict[str, str]:
+    inputs = forecast_inputs(project)
+    demand = project.shared_demand
+    if demand and not demand.assumed:
+        for series, name in series_names(project).items():
+            profile = _profile(project, getattr(demand, series))
+            inputs[name] = totals.text(name, inputs[name], profile)
+    return inputs
+
+
+def _profile(project: Project, amounts: Sequence[float]) -> _Profile:
+    by_year = zip(project.years, amounts, strict=True)
+    return {year: amount for year, amount in by_year if amount}

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from valuation.checks import Floats, InputError
-from valuation.model.editing.serving import DEMAND_FORMULAS, rebuilt
+from valuation.model.editing.serving import VOLUME_FORMULAS, forecast_lines, rebuilt
 from valuation.model.inputs.assumptions import Assumptions, Computed, Formula, Prices
 from valuation.model.inputs.kinds import CostKind
 from valuation.model.inputs.phase import FIXED_REVENUE, REVENUE, CostLine, Phase
@@ -62,7 +62,7 @@ def unused_formulas(project: Project, phase: Phase) -> list[Formula]:
     if "running" in used:
         used |= {"operating", "per_unit"}
     if project.shared_demand:
-        used.update(DEMAND_FORMULAS)
+        used.update(VOLUME_FORMULAS)
     amounts = computed_amounts(project, phase)
     formulas = (*_REVENUE_LINES, *_COST_LINES)
     return [formula for formula in formulas if formula not in used and amounts[formula].any()]
@@ -91,7 +91,8 @@ def _with_assumptions(project: Project, old: Phase, assumed: Assumptions) -> Pha
         new = _all_computed(new)
     moved = assumed.start_year - assumptions_of(project, old).start_year
     new = _with_gate_moved(project, new, moved)
-    if project.shared_demand and assumed.opening_year != assumptions_of(project, old).opening_year:
+    opening_moves = assumed.opening_year != assumptions_of(project, old).opening_year
+    if project.shared_demand and (opening_moves or not old.computed):
         new = replace(new, opening_year=assumed.opening_year)
     passed_over = unused_formulas(project, old) if old.computed else []
     for formula in unused_formulas(project, new):
@@ -125,11 +126,25 @@ def set_formula(project: Project, index: int, line: str, formula: Formula | None
     phase = project.phases[index]
     links = [link for link in phase.computed if link.line != line]
     if formula:
+        _check_computable(project, phase, line, formula)
         if twin := next((link.line for link in links if _overlap(link.formula, formula)), None):
             raise InputError(f"“{twin}” is already computed so, and it would count twice.")
         links.append(Computed(line, formula))
     phase = replace(phase, computed=links, assumptions=assumptions_of(project, phase))
     return recomputed(project.with_phase(index, phase))
+
+
+def _check_computable(project: Project, phase: Phase, line: str, formula: Formula) -> None:
+    if line in forecast_lines(project, phase):
+        raise InputError(f"With one demand, “{line}” follows the forecast and the capacities.")
+    if project.shared_demand and formula in VOLUME_FORMULAS:
+        raise InputError(f"With one demand, {phase.name} has no volume of its own.")
+
+
+def opens_as_assumed(phase: Phase) -> bool:
+    """Whether its opening year follows from the building years of its assumptions."""
+    assumed = phase.assumptions
+    return bool(phase.computed and assumed and assumed.opening_year == phase.opening_year)
 
 
 def take_back(project: Project, index: int, cells: Collection[tuple[str, int]]) -> Project:

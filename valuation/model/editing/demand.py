@@ -1,21 +1,24 @@
-"""One demand for all phases: turning it on and off, and changing its forecast."""
+"""One demand for all phases: setting it, and changing its forecast."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
+from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context
 from typing import Any, TypeVar
 
 import numpy as np
 
 from valuation import checks
 from valuation.checks import InputError
-from valuation.model.editing.computed import prices_of, set_formula
-from valuation.model.editing.serving import rebuilt, rebuilt_with
+from valuation.model.editing.computed import prices_of
+from valuation.model.editing.serving import rebuilt
+from valuation.model.inputs.assumptions import GROWTH_LIMITS
+from valuation.model.inputs.capacities import opening_years
 from valuation.model.inputs.demand import SERIES, DemandAssumptions, SharedDemand
-from valuation.model.inputs.phase import REVENUE, Phase
+from valuation.model.inputs.phase import Phase
 from valuation.model.inputs.project import Project
 
 _Entry = TypeVar("_Entry")
-_ASSUMED = [field.name for field in fields(DemandAssumptions)]
+_DIGITS = 3  # of a first figure, which the analyst goes on to correct
 
 
 def share_demand(
@@ -94,51 +97,16 @@ def _for_each_phase(name: str, given: Sequence[_Entry], project: Project) -> Seq
     return entries
 
 
-def join_areas(project: Project) -> Project:
-    """Turn one demand on, with first figures that are taken from the phases' own.
-
-    If they are computed, the forecast is the first phase's, and each capacity the phase's volume.
-    If they are typed, the volume is all their revenue at a tariff of 1, and a capacity its peak.
-    """
-    if project.shared_demand:
-        return project
-    assumed = [
-        phase.assumptions for phase in project.phases if phase.computed and phase.assumptions
-    ]
-    if len(assumed) < len(project.phases):
-        return _join_typed(project)
-    first = DemandAssumptions(**{name: getattr(assumed[0], name) for name in _ASSUMED})
-    volumes = first.opening_in(assumed[0].opening_year).volumes(project.years).tolist()
-    zeros = [0.0] * len(project.years)
-    demand = SharedDemand(volumes, zeros, zeros, f"{project.unit} units".strip(), assumed=first)
-    return with_one_demand(
-        replace(project, prices=prices_of(project)),
-        demand,
-        capacities=[own.volume or first.volume or 1.0 for own in assumed],
-        openings=[own.opening_year for own in assumed],
-    )
-
-
-def _join_typed(project: Project) -> Project:
-    flows = project.flows
-    volumes = flows.revenue.sum(axis=0)
-    unit_costs = flows.variable.sum(axis=0) / np.where(volumes > 0, volumes, np.inf)
-    openings = []
-    for phase, revenue in zip(project.phases, flows.revenue, strict=True):
-        if not revenue.any():
-            raise InputError(
-                f"{phase.name} has no revenue that follows demand, so it has no capacity to add."
-            )
-        openings.append(project.first_year + int(np.flatnonzero(revenue)[0]))
-    demand = SharedDemand(volumes.tolist(), [1.0] * len(volumes), unit_costs.tolist())
-    return with_one_demand(project, demand, flows.revenue.max(axis=1).tolist(), openings)
-
-
 def own_areas(project: Project) -> Project:
-    """Turn one demand off. The lines keep their amounts, and triggers become shares of plan."""
+    """Turn one demand off. The lines keep their amounts."""
+    return replace(project, phases=on_their_own(project), shared_demand=None)
+
+
+def on_their_own(project: Project) -> Sequence[Phase]:
+    """Its phases with no capacity or opening year, and with their triggers as shares of plan."""
     demand = project.shared_demand
     if demand is None:
-        return project
+        return project.phases
 
     def alone(phase: Phase) -> Phase:
         trigger = phase.trigger
@@ -146,42 +114,18 @@ def own_areas(project: Project) -> Project:
             trigger /= demand.yardstick(phase.decision_year, project.first_year)
         return replace(phase, capacity=None, opening_year=None, trigger=trigger)
 
-    return replace(project, phases=[alone(phase) for phase in project.phases], shared_demand=None)
-
-
-def part_areas(project: Project) -> Project:
-    """Turn one demand off, and let each computed phase follow a volume of its own.
-
-    One that has never had one takes its capacity, with the forecast's other assumptions.
-    """
-    demand = project.shared_demand
-    parted = own_areas(project)
-    if demand is None or demand.assumed is None:
-        return parted
-    for index, phase in enumerate(project.phases):
-        assumed = phase.assumptions
-        if not (phase.computed and assumed):
-            continue
-        if not assumed.volume:
-            volume = phase.capacity if demand.assumed.volume else 0.0
-            assumed = replace(assumed, **{**vars(demand.assumed), "volume": volume})
-        parted = parted.with_phase(index, replace(parted.phases[index], assumptions=assumed))
-        parted = set_formula(parted, index, REVENUE, "sales")
-        for line in phase.costs:
-            if line.kind == "variable":
-                parted = set_formula(parted, index, line.name, "per_unit")
-    return parted
+    return [alone(phase) for phase in project.phases]
 
 
 def change_demand(project: Project, **changes: Any) -> Project:
     """Set some fields of the one demand, such as its ``unit`` or what is ``assumed``."""
-    demand = replace(_demand_of(project), **changes)
+    demand = replace(demand_of(project), **changes)
     return rebuilt(project, shared_demand=demand, prices=prices_of(project))
 
 
 def type_demand(project: Project, cells: Mapping[tuple[str, int], float]) -> Project:
     """Type into cells, each a series and a year. The forecast then follows no assumptions."""
-    demand = _demand_of(project)
+    demand = demand_of(project)
     typed = {
         series: [
             cells.get((series, year), entry)
@@ -192,12 +136,53 @@ def type_demand(project: Project, cells: Mapping[tuple[str, int], float]) -> Pro
     return change_demand(project, assumed=None, **typed)
 
 
-def change_capacity(project: Project, index: int, **changes: Any) -> Project:
-    """Set a phase's ``capacity`` or its ``opening_year``."""
-    return rebuilt_with(project, index, replace(project.phases[index], **changes))
+def assume(project: Project, **changes: Any) -> Project:
+    """Set some of the assumptions that the forecast is computed from."""
+    assumed = demand_of(project).assumed
+    if assumed is None:
+        raise InputError("The forecast is typed year by year, and follows no assumptions.")
+    return change_demand(project, assumed=replace(assumed, **changes))
 
 
-def _demand_of(project: Project) -> SharedDemand:
+def compute_demand(project: Project) -> Project:
+    """Let a typed forecast follow assumptions, which start from its first and last volumes."""
+    demand = demand_of(project)
+    if demand.assumed:
+        return project
+    opening = int(opening_years(project.phases)[0])
+    with_volume = [year for year in project.years if demand.volume_in(year, project.first_year)]
+    served = [year for year in with_volume if year >= opening] or [opening]
+    start = served[0] - project.first_year
+    end = served[-1] - project.first_year
+    indexed = DemandAssumptions().opening_in(opening)
+    prices = prices_of(project)
+    tariff_index = indexed.index("sales", prices, project.years)
+    cost_index = indexed.index("per_unit", prices, project.years)
+    assumed = DemandAssumptions(
+        volume=rounded(demand.volumes[start]),
+        growth=growth_between(demand.volumes[start], demand.volumes[end], end - start),
+        tariff=rounded(demand.tariffs[start] / tariff_index[start]),
+        cost_per_unit=rounded(demand.unit_costs[start] / cost_index[start]),
+    )
+    return change_demand(project, assumed=assumed)
+
+
+def growth_between(first: float, last: float, years: int) -> float:
+    """The yearly rate that leads from one volume to the other, to a tenth of a point."""
+    if first <= 0 or years <= 0:
+        return 0.0
+    rate = (last / first) ** (1 / years) - 1
+    return round(float(np.clip(rate, *GROWTH_LIMITS)), 3)
+
+
+def rounded(figure: float, *, upwards: bool = False) -> float:
+    """To three significant digits."""
+    digits = Context(prec=_DIGITS, rounding=ROUND_CEILING if upwards else ROUND_HALF_EVEN)
+    return float(digits.create_decimal(str(figure)))
+
+
+def demand_of(project: Project) -> SharedDemand:
+    """Its one demand, or a refusal if it has none."""
     if project.shared_demand is None:
         raise InputError("The phases do not serve one demand.")
     return project.shared_demand

@@ -8,8 +8,8 @@ from typing import Any
 from valuation import checks
 from valuation.checks import InputError
 from valuation.model.editing.computed import compute_phase, recomputed, take_back, typed_over
-from valuation.model.editing.demand import own_areas
-from valuation.model.editing.serving import rebuilt
+from valuation.model.editing.demand import on_their_own
+from valuation.model.editing.serving import forecast_lines, rebuilt
 from valuation.model.engine.endings import end_ties, tied_amounts
 from valuation.model.inputs.demand import SERIES, SharedDemand
 from valuation.model.inputs.phase import (
@@ -21,6 +21,7 @@ from valuation.model.inputs.phase import (
     PreInvestment,
 )
 from valuation.model.inputs.project import Project, check_year_count
+from valuation.model.inputs.windows import first_with_choice
 
 
 def free_name(stem: str, taken: Iterable[str], start: int = 1) -> str:
@@ -100,12 +101,13 @@ def rename_phase(project: Project, index: int, name: str) -> Project:
 def remove_phase(project: Project, index: int) -> Project:
     """What earlier phases pre-invested for it becomes part of their own cost.
 
-    A phase that becomes the first has a fixed date.
+    A phase that becomes the first to earn from demand has a fixed date, as have those before it.
     """
-    kept = [phase for position, phase in enumerate(project.phases) if position != index]
-    if kept:
-        kept[0] = replace(kept[0], latest_year=None, trigger=None, obliged=False)
-    return rebuilt(project, phases=without_orphans(kept))
+    others = [phase for position, phase in enumerate(project.phases) if position != index]
+    kept = without_orphans(others)
+    fixed = [replace(phase, latest_year=None, trigger=None, obliged=False) for phase in kept]
+    first = first_with_choice(rebuilt(project, phases=fixed))
+    return rebuilt(project, phases=[*fixed[:first], *kept[first:]])
 
 
 def rename_cost_line(project: Project, index: int, line: int, name: str) -> Project:
@@ -183,7 +185,7 @@ def _with_end_moved(old: Project, new: Project, index: int) -> Project:
     for line, amounts in old.phases[index].lines.items():
         tied = tied_amounts(amounts, end_ties(old)[index][line]).tolist()
         moving = {year: amount for year, amount in zip(old.years, tied, strict=True) if amount}
-        if not moving:
+        if not moving or line in forecast_lines(old, old.phases[index]):
             continue
         left = {
             (line, year): amounts[year - old.first_year] - amount for year, amount in moving.items()
@@ -229,8 +231,7 @@ def replace_flows(project: Project, flows: Project) -> Project:
 
     They replace any one demand, which would overwrite their revenue.
     """
-    project = own_areas(project)
-    known = {phase.name: phase for phase in project.phases}
+    known = {phase.name: phase for phase in on_their_own(project)}
     phases = [
         replace(
             known.get(new.name, new),
@@ -251,6 +252,7 @@ def replace_flows(project: Project, flows: Project) -> Project:
         phases=without_orphans(sorted(phases, key=lambda phase: phase.decision_year)),
         currency=flows.currency or project.currency,
         unit=labelled.unit,
+        shared_demand=None,
     )
 
 

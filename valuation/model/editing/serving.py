@@ -13,8 +13,8 @@ from valuation.model.inputs.demand import SharedDemand
 from valuation.model.inputs.phase import REVENUE, CostLine, Phase
 from valuation.model.inputs.project import Project
 
-# With one demand, the forecast takes the place of these.
-DEMAND_FORMULAS: tuple[Formula, ...] = ("sales", "per_unit")
+# These use a phase's own volume. With one demand it has none.
+VOLUME_FORMULAS: tuple[Formula, ...] = ("sales", "per_unit", "running")
 _VARIABLE_NAMES = ("Variable", "Variable cost", "Cost of the volume served")
 
 
@@ -34,9 +34,11 @@ def rebuilt(project: Project, **fields: Any) -> Project:
     return replace(project, **{**fields, "phases": serving, "shared_demand": demand})
 
 
-def rebuilt_with(project: Project, index: int, phase: Phase) -> Project:
-    """With this phase in place of the one at ``index``."""
-    return rebuilt(project, phases=[*project.phases[:index], phase, *project.phases[index + 1 :]])
+def forecast_lines(project: Project, phase: Phase) -> list[str]:
+    """The names of a phase's lines that follow the one demand, and so cannot be typed."""
+    if not project.shared_demand:
+        return []
+    return [name for name, kind in phase.kinds.items() if kind in ("revenue", "variable")]
 
 
 def _recomputed(demand: SharedDemand, prices: Prices, years: range, opening: int) -> SharedDemand:
@@ -52,7 +54,10 @@ def _recomputed(demand: SharedDemand, prices: Prices, years: range, opening: int
 
 
 def _serving(phase: Phase, served: Floats, demand: SharedDemand) -> Phase:
-    """Its first variable line takes all of the cost, and any others go."""
+    """Its first variable line takes all of the cost, and any others go.
+
+    Another line that followed the phase's own volume keeps its amounts, as typed ones.
+    """
     variable = [line.name for line in phase.costs if line.kind == "variable"]
     amounts = (served * demand.unit_costs).tolist()
     costs = [
@@ -65,10 +70,11 @@ def _serving(phase: Phase, served: Floats, demand: SharedDemand) -> Phase:
         name = next((name for name in _VARIABLE_NAMES if name.casefold() not in taken), "Per unit")
         costs.append(CostLine(name, amounts, "variable"))
     written = {REVENUE, *variable}
+    links = [link for link in phase.computed if link.formula not in VOLUME_FORMULAS]
     return replace(
         phase,
         revenue=(served * demand.tariffs).tolist(),
         costs=costs,
-        computed=[link for link in phase.computed if link.line not in written],
+        computed=[link for link in links if link.line not in written],
         end_ties=[tie for tie in phase.end_ties if tie.line not in written],
     )

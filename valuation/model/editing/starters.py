@@ -1,17 +1,28 @@
 """Where a new project starts. Every figure with no source here is invented, and illustrative."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from valuation.model.editing.computed import set_assumptions
+from valuation.model.editing.demand import with_one_demand
 from valuation.model.inputs.assumptions import Assumptions, Prices
+from valuation.model.inputs.demand import DemandAssumptions, SharedDemand
 from valuation.model.inputs.market import Market
 from valuation.model.inputs.phase import CostLine, Phase
 from valuation.model.inputs.project import Project
 
 
 @dataclass(frozen=True)
+class OneDemand:
+    """A forecast in ``unit``, and the capacity that each phase adds."""
+
+    unit: str
+    assumed: DemandAssumptions
+    capacities: tuple[float, ...]
+
+
+@dataclass(frozen=True)
 class Starter:
-    """Each phase's start is counted from the concession's first year. Money is in millions."""
+    """Starts and latest years are counted from the concession's first. Money is in millions."""
 
     title: str
     years: int
@@ -19,6 +30,8 @@ class Starter:
     phases: dict[str, Assumptions]
     market: Market
     source: str
+    demand: OneDemand | None = None
+    latest_years: dict[str, int] = field(default_factory=dict)  # by the phase's name
 
 
 _INVENTED = "Begun from an illustrative starting point, with invented figures."
@@ -95,6 +108,30 @@ STARTERS = {
         market=Market(volatility=0.05, forecast_error=0.3),
         source=f"{_INVENTED} Its volatility and forecast error are illustrative too.",
     ),
+    "airport": Starter(
+        title="Airport",
+        years=35,
+        inflation=0.02,
+        phases={
+            "Terminal": Assumptions(
+                start_year=0, capital_cost=480, build_years=3, operating_cost=24
+            ),
+            "Second pier": Assumptions(
+                start_year=8, capital_cost=130, build_years=2, operating_cost=4
+            ),
+            "Third pier": Assumptions(
+                start_year=18, capital_cost=100, build_years=2, operating_cost=3
+            ),
+        },
+        market=Market(volatility=0.05, forecast_error=0.2),
+        source=f"{_INVENTED} Its traffic, volatility and forecast error are illustrative too.",
+        demand=OneDemand(
+            unit="million passengers",
+            assumed=DemandAssumptions(volume=6, growth=0.035, tariff=12, cost_per_unit=2),
+            capacities=(7.5, 3.5, 4),
+        ),
+        latest_years={"Second pier": 19, "Third pier": 25},
+    ),
     "availability": Starter(
         title="Availability-paid facility",
         years=27,
@@ -132,7 +169,14 @@ def new_project(starter: str, first_year: int) -> Project:
         imported=True,
         prices=Prices(first_year - 1, inflation=chosen.inflation, indexation=chosen.inflation),
     )
-    return set_assumptions(project, dict(enumerate(assumed.values())))
+    project = set_assumptions(project, dict(enumerate(assumed.values())))
+    if demand := chosen.demand:
+        forecast = SharedDemand(zeros, zeros, zeros, demand.unit, demand.assumed)
+        openings = [own.opening_year for own in assumed.values()]
+        project = with_one_demand(project, forecast, demand.capacities, openings)
+    latest_years = {name: first_year + year for name, year in chosen.latest_years.items()}
+    phases = [replace(phase, latest_year=latest_years.get(phase.name)) for phase in project.phases]
+    return replace(project, phases=phases)
 
 
 def default_market(project: Project) -> Market:

@@ -11,6 +11,7 @@ from valuation.checks import MAX_YEARS, Floats, InputError, settle
 
 Formula: TypeAlias = Literal["sales", "payment", "capital", "operating", "per_unit", "running"]
 FORMULAS: tuple[Formula, ...] = get_args(Formula)
+GROWTH_LIMITS = (-0.5, 0.5)
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,7 @@ class Assumptions:
         )
         checks.number("The capital cost", self.capital_cost, 0)
         checks.number("The volume", self.volume, 0)
-        checks.fraction("Growth", self.growth, -0.5, 0.5)
+        checks.fraction("Growth", self.growth, *GROWTH_LIMITS)
         checks.number("The tariff", self.tariff, 0)
         checks.number("The availability payment", self.payment, 0)
         checks.number("The operating cost", self.operating_cost, 0)

@@ -1,7 +1,7 @@
 """One forecast of demand, to which each phase adds capacity."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +31,10 @@ class DemandAssumptions:
     def opening_in(self, year: int) -> Assumptions:
         """As the assumptions of a phase that opens then, which hold the checks and formulas."""
         return Assumptions(start_year=year - 1, build_years=1, **vars(self))
+
+
+# With one demand, these are entered once and not for each phase.
+FORECAST_FIELDS = tuple(field.name for field in fields(DemandAssumptions))
 
 
 @dataclass(frozen=True)

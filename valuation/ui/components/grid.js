@@ -102,7 +102,8 @@ function showCells(grid) {
     if (!changed(input, cell) && !answered) continue;
     if (!input.editing) showText(input, cell.text);
     input.parentElement.className = `${cell.kind} ${cell.mark ?? ""}`;
-    input.title = MARKS[cell.mark] ?? "";
+    input.title = cell.locked ?? MARKS[cell.mark] ?? "";
+    input.readOnly = Boolean(cell.locked);
     input.ariaInvalid = String(cell.mark === "refused");
   }
   grid.titles.forEach((title, column) => {

@@ -12,13 +12,17 @@ Place: TypeAlias = tuple[int, int]  # row and column, headings not counted
 
 @dataclass(frozen=True)
 class Cell:
-    """``exact`` has the digits that ``text`` leaves out. A tick's text is yes or no."""
+    """``exact`` has the digits that ``text`` leaves out. A tick's text is yes or no.
+
+    A cell that cannot be edited has the reason in ``locked``.
+    """
 
     text: str
     kind: Literal["number", "percent", "words", "choice", "tick"] = "number"
     exact: str = ""
     options: Sequence[str] = ()
     mark: Literal["", "computed", "typed", "refused"] = ""
+    locked: str = ""
 
     @property
     def numeric(self) -> bool:

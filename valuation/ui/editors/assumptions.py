@@ -8,11 +8,11 @@ from valuation.content.elements.blocks import Text
 from valuation.content.elements.figures import joined
 from valuation.content.elements.names import FORMULA_NAMES, in_sentence
 from valuation.content.inputs.assumptions import (
-    HOW_COMPUTED,
     PERCENT_ASSUMPTIONS,
     PRICE_NAMES,
     assumed_text,
     assumption_names,
+    how_computed,
 )
 from valuation.content.sensitivity.what_ifs import overrun_line
 from valuation.model.editing import computed
@@ -96,9 +96,9 @@ def table(project: Project, indexes: Sequence[int], *, named: bool = False) -> N
     edit_table(key, grid, change)
 
 
-def explanation() -> None:
+def explanation(project: Project) -> None:
     """How lines are computed from assumptions, folded away."""
-    show(Text("How the lines are computed", [HOW_COMPUTED, overrun_line()], folded=True))
+    show(Text("How the lines are computed", [how_computed(project), overrun_line()], folded=True))
 
 
 def of_phase(project: Project, index: int) -> None:
@@ -106,17 +106,18 @@ def of_phase(project: Project, index: int) -> None:
     phase = project.phases[index]
     table(project, [index])
     if not phase.computed and project.active_years(phase):
+        typed = "costs" if project.shared_demand else "lines"
         fields.action(
-            "Replace this phase's lines with computed ones",
+            f"Replace this phase's {typed} with computed ones",
             "compute",
             on_project(computed.compute_phase, index),
             outdates=f"{PHASE_KEYS}{index}.flows",
             primary=True,
-            note="Its lines are typed, so these assumptions change nothing yet.",
+            note=f"Its {typed} are typed, so these assumptions change nothing yet.",
         )
     elif unused := computed.unused_formulas(project, phase):
         names = joined([in_sentence(FORMULA_NAMES[formula]) for formula in unused])
         remark(f"No line is computed from {names}. Lines and kinds sets where each comes from.")
     with group("prices", "row"):
         prices(project)
-    explanation()
+    explanation(project)

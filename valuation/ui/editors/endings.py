@@ -7,6 +7,7 @@ from valuation.content.elements.blocks import Text
 from valuation.content.elements.figures import exact
 from valuation.content.inputs.assumptions import tied_text
 from valuation.model.editing import edits
+from valuation.model.editing.serving import forecast_lines
 from valuation.model.engine.endings import end_ties
 from valuation.model.inputs.project import Project
 from valuation.ui.components.grid import Cell, Grid
@@ -25,7 +26,7 @@ def ties(project: Project, index: int) -> None:
     """For each line of a phase, how many of its last years move with the concession's end."""
     phase = project.phases[index]
     path = f"{PHASE_KEYS}{index}.end_ties"
-    lines = list(phase.lines)
+    lines = [line for line in phase.lines if line not in forecast_lines(project, phase)]
     column_fields = list(_COLUMNS)
 
     def change(workspace: Workspace, cells: Edits) -> Workspace:
@@ -48,9 +49,12 @@ def ties(project: Project, index: int) -> None:
         "concession's length. Other flows slip with a delay, and run on in a longer concession. "
         "Until you change a line, this is inferred from its amounts."
     )
+    if not lines:
+        return
     rows = [
         [Cell(str(tie.years)), Cell("" if tie.amount is None else exact(tie.amount))]
-        for tie in end_ties(project)[index].values()
+        for line, tie in end_ties(project)[index].items()
+        if line in lines
     ]
     grid = Grid(
         "Flows tied to the end",

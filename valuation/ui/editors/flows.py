@@ -11,6 +11,7 @@ from valuation.content.elements.figures import Money
 from valuation.content.elements.names import FORMULA_NAMES, KIND_NAMES
 from valuation.content.value.phases import flow_decimals
 from valuation.model.editing import computed, edits
+from valuation.model.editing.serving import VOLUME_FORMULAS, forecast_lines
 from valuation.model.inputs.assumptions import Formula
 from valuation.model.inputs.phase import PreInvestment
 from valuation.model.inputs.project import UNITS, Project
@@ -29,6 +30,14 @@ PHASE_KEYS = "project.phases."
 UNIT_NAMES = {unit: f"{unit or 'single unit'}s".capitalize() for unit in UNITS}
 
 _REVENUE_FORMULAS: tuple[Formula, ...] = ("sales", "payment")
+_FROM_FORECAST = "Revenue and variable costs follow the forecast. Change it under Assumptions."
+
+
+def amount_cell(amount: float, decimals: int) -> Cell:
+    """Rounded, unless it would then pass for zero."""
+    rounds_to_zero = round(amount, decimals) == 0
+    text = figures.exact(amount) if rounds_to_zero else figures.number(amount, decimals)
+    return Cell(text, exact=all_digits(amount))
 
 
 def amounts(project: Project, index: int) -> None:
@@ -40,11 +49,12 @@ def amounts(project: Project, index: int) -> None:
     decimals = flow_decimals(project, index)
     # For each computed line, the years in which it has been typed over.
     typed_years = {link.line: link.typed_years for link in computed.typed_over(project, phase)}
+    from_forecast = forecast_lines(project, phase)
 
     def cell(line: str, year: int, amount: float) -> Cell:
-        rounds_to_zero = round(amount, decimals) == 0
-        text = figures.exact(amount) if rounds_to_zero else figures.number(amount, decimals)
-        plain = Cell(text, exact=all_digits(amount))
+        plain = amount_cell(amount, decimals)
+        if line in from_forecast:
+            return replace(plain, mark="computed", locked=_FROM_FORECAST)
         if line not in typed_years:
             return plain
         return replace(plain, mark="typed" if year in typed_years[line] else "computed")
@@ -63,14 +73,15 @@ def amounts(project: Project, index: int) -> None:
     rows = [
         [cell(name, year, lines[name][row]) for name in names] for row, year in enumerate(years)
     ]
-    sources = ["computed" if name in typed_years else "typed" for name in names]
+    sources = dict.fromkeys(names, "typed") | dict.fromkeys(typed_years, "computed")
+    sources |= dict.fromkeys(from_forecast, "from the forecast")
     grid = Grid(
         f"Amounts of {phase.name}",
         columns=names,
         rows=rows,
         corner="Year",
         labels=[str(year) for year in years],
-        notes=sources if typed_years else (),
+        notes=list(sources.values()) if typed_years or from_forecast else (),
         totals=[figures.number(sum(line), decimals) for line in lines.values()],
         by_year=True,
     )
@@ -153,6 +164,8 @@ def revenue_lines(project: Project, index: int) -> None:
             _source(f"{line} comes from", project, index, line)
         if not phase.fixed_revenue:
             offer("Add fixed revenue", "add_fixed_revenue", edits.add_fixed_revenue)
+        if project.shared_demand:  # the forecast decides what follows demand
+            return
         if any(phase.revenue):
             offer("Make all revenue fixed", "fix_revenue", edits.fix_revenue)
         if phase.fixed_revenue:
@@ -163,6 +176,10 @@ def cost_lines(project: Project, index: int) -> None:
     """The name, kind and source of each of a phase's cost lines."""
     path = f"{PHASE_KEYS}{index}"
     costs = project.phases[index].costs
+    from_forecast = forecast_lines(project, project.phases[index])
+    kinds = dict(KIND_NAMES)
+    if project.shared_demand:
+        del kinds["variable"]
 
     def rename(line: int, workspace: Workspace, name: str) -> Workspace:
         return workspace.with_cost_line_named(index, line, name)
@@ -171,24 +188,36 @@ def cost_lines(project: Project, index: int) -> None:
         with group(f"cost-line-{line}", "row"):
             name = Binding(f"{path}.costs.{line}.name", cost.name, partial(rename, line))
             fields.text(f"Cost line {line + 1}", name)
-            fields.choice(f"Kind of line {line + 1}", at(f"{path}.costs.{line}.kind"), KIND_NAMES)
+            is_locked = cost.name in from_forecast
+            fields.choice(
+                f"Kind of line {line + 1}",
+                at(f"{path}.costs.{line}.kind"),
+                KIND_NAMES if is_locked else kinds,
+                disabled=is_locked,
+            )
             _source(f"Line {line + 1} comes from", project, index, cost.name)
             fields.action(
                 "Remove",
                 f"remove-line-{line}",
                 on_project(edits.remove_cost_line, index, line),
                 outdates=f"{path}.costs",
-                disabled=len(costs) == 1,
+                disabled=len(costs) == 1 or (is_locked and any(cost.amounts)),
             )
     fields.action("Add a cost line", "add-line", on_project(edits.add_cost_line, index))
 
 
 def _source(label: str, project: Project, index: int, line: str) -> None:
     phase = project.phases[index]
+    key = f"{PHASE_KEYS}{index}.source.{line}"
+    if line in forecast_lines(project, phase):
+        fields.menu(label, key, ["The forecast"], chosen=0, take=lambda _: None, disabled=True)
+        return
     if not phase.assumptions:
         return
     names: dict[Formula | None, str] = {None: "Typed amounts"}
     for formula, name in FORMULA_NAMES.items():
+        if project.shared_demand and formula in VOLUME_FORMULAS:
+            continue
         if (formula in _REVENUE_FORMULAS) == (line in phase.revenues):
             names[formula] = name
     chosen = next((link.formula for link in phase.computed if link.line == line), None)
@@ -198,7 +227,7 @@ def _source(label: str, project: Project, index: int, line: str) -> None:
     def change(workspace: Workspace, formula: Formula | None) -> Workspace:
         return on_project(computed.set_formula, index, line, formula)(workspace)
 
-    fields.choice(label, Binding(f"{PHASE_KEYS}{index}.source.{line}", chosen, change), names)
+    fields.choice(label, Binding(key, chosen, change), names)
 
 
 def project_settings(session: Session) -> None:

@@ -142,7 +142,9 @@ class _Table:
     def _type(self, typed: Mapping[Place, str]) -> None:
         """Refused cells are tried again, since this edit may be what they were waiting for."""
         session = self.session
-        texts = self.refused | dict(typed)
+        locked = dict.fromkeys(filter(None, (self.grid.cell(place).locked for place in typed)))
+        typed = {place: text for place, text in typed.items() if not self.grid.cell(place).locked}
+        texts = self.refused | typed
         values = {}
         faults = {}
         for place, text in texts.items():
@@ -154,6 +156,8 @@ class _Table:
         session.drafts.pop(self.key, None)
         partly = changed != session.workspace
         session.settle(changed)
+        if locked:
+            session.refusals[self.key] = " ".join(locked)
         if faults:
             refused = {place: texts[place] for place in faults}
             session.drafts[self.key] = Draft(refused, messages=_messages(faults), partly=partly)

@@ -27,6 +27,10 @@ from valuation.ui.state.current import current
 from valuation.workspace import Workspace
 
 KEY = "import"
+_ENDS_ONE_DEMAND = (
+    "Updating drops the open project's one forecast and its capacities: each phase then serves its "
+    "own area, with this file's revenue."
+)
 
 
 def preview(upload: Upload) -> None:
@@ -152,6 +156,8 @@ def _buttons(work: Import) -> None:
                 args=(work,),
                 help="Takes these cash flows, and keeps the gates, the market and the scenarios.",
             )
+    if could_update and session.project.shared_demand:
+        remark(_ENDS_ONE_DEMAND)
     if blocked:
         remark("It can be opened once every question is settled.")
     if "update" in session.refusals:
@@ -199,11 +205,14 @@ def _open_import(work: Import) -> None:
 
 def _update(work: Import) -> None:
     session = current()
+    had_one_demand = session.project.shared_demand is not None
     if _is_settled():
         session.act(
             "update", lambda w: w.with_flows_of(work.workspace()), outdates="project.phases."
         )
         if "update" not in session.refusals:
+            if had_one_demand:
+                session.notice = "Each phase now serves its own area. Undo brings one demand back."
             session.view.pop(KEY, None)
             session.view["opened"] = True
 

@@ -1,0 +1,129 @@
+"""Between phases that serve their own areas and one demand, with first figures for the other."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from valuation.checks import InputError
+from valuation.model.editing.computed import prices_of, recomputed, typed_over
+from valuation.model.editing.demand import (
+    demand_of,
+    growth_between,
+    on_their_own,
+    own_areas,
+    rounded,
+    with_one_demand,
+)
+from valuation.model.editing.serving import VOLUME_FORMULAS
+from valuation.model.inputs.assumptions import Assumptions, Computed
+from valuation.model.inputs.capacities import opening_years, served_volumes
+from valuation.model.inputs.demand import FORECAST_FIELDS, DemandAssumptions, SharedDemand
+from valuation.model.inputs.phase import REVENUE, Phase
+from valuation.model.inputs.project import Project
+
+
+def join_areas(project: Project) -> Project:
+    """Turn one demand on. Each capacity is the most that its phase had in a year.
+
+    If the volumes are computed, the forecast starts as the first phase's and grows to that of all.
+    Otherwise it is their revenue at a tariff of 1, so that each year's total stays.
+    """
+    if project.shared_demand:
+        return project
+    if not all(_follows_own_volume(project, phase) for phase in project.phases):
+        return _join_typed(project)
+    assumed = [phase.assumptions for phase in project.phases if phase.assumptions]
+    forecast = _joint_forecast(assumed, project.years)
+    volumes = forecast.opening_in(assumed[0].opening_year).volumes(project.years).tolist()
+    zeros = [0.0] * len(project.years)
+    peaks = [rounded(own.volumes(project.years).max(), upwards=True) for own in assumed]
+    return with_one_demand(
+        replace(project, prices=prices_of(project)),
+        SharedDemand(volumes, zeros, zeros, assumed=forecast),
+        capacities=[peak or max(peaks) or 1.0 for peak in peaks],
+        openings=[own.opening_year for own in assumed],
+    )
+
+
+def _follows_own_volume(project: Project, phase: Phase) -> bool:
+    """Whether a forecast from its assumptions would replace nothing that was typed."""
+    if not phase.assumptions or phase.assumptions.own_inflation is not None:
+        return False
+    of_volume = {link for link in typed_over(project, phase) if link.formula in VOLUME_FORMULAS}
+    return of_volume == set(_volume_links(phase))
+
+
+def _volume_links(phase: Phase) -> list[Computed]:
+    variable = [line.name for line in phase.costs if line.kind == "variable"]
+    return [Computed(REVENUE, "sales"), *(Computed(name, "per_unit") for name in variable)]
+
+
+def _joint_forecast(assumed: Sequence[Assumptions], years: range) -> DemandAssumptions:
+    first = assumed[0]
+    forecast = DemandAssumptions(**{name: getattr(first, name) for name in FORECAST_FIELDS})
+    if not any(own.volume for own in assumed[1:]):
+        return forecast
+    final = sum(own.volumes(years)[-1] for own in assumed)
+    full_year = first.opening_year + max(first.ramp_up_years, 1) - 1
+    return replace(forecast, growth=growth_between(first.volume, final, years[-1] - full_year))
+
+
+def _join_typed(project: Project) -> Project:
+    flows = project.flows
+    volumes = flows.revenue.sum(axis=0)
+    variable = flows.variable.sum(axis=0)
+    openings = []
+    for phase, revenue in zip(project.phases, flows.revenue, strict=True):
+        if not revenue.any():
+            raise InputError(
+                f"{phase.name} has no revenue that follows demand, so it has no capacity to add."
+            )
+        openings.append(project.first_year + int(np.flatnonzero(revenue)[0]))
+    for year, volume, cost in zip(project.years, volumes, variable, strict=True):
+        if cost and not volume:
+            raise InputError(
+                f"{year} has a variable cost but no revenue that follows demand, so one demand "
+                "would lose that cost. Move it to an operating line first."
+            )
+    unit_costs = variable / np.where(volumes > 0, volumes, np.inf)
+    money = f"{project.currency} {project.unit}".strip()
+    unit = f"{money} of revenue" if money else "revenue"
+    demand = SharedDemand(volumes.tolist(), [1.0] * len(volumes), unit_costs.tolist(), unit)
+    peaks = [rounded(peak, upwards=True) for peak in flows.revenue.max(axis=1)]
+    return with_one_demand(project, demand, peaks, openings)
+
+
+def part_areas(project: Project) -> Project:
+    """Turn one demand off. With a typed forecast, the lines keep their amounts.
+
+    With a computed one, each computed phase follows a volume of its own: the one that it had, if
+    the forecast is still as joining made it, and otherwise one like what it served.
+    """
+    demand = project.shared_demand
+    if demand is None or demand.assumed is None:
+        return own_areas(project)
+    earlier = [phase.assumptions for phase in project.phases if phase.assumptions]
+    is_as_joined = bool(earlier) and demand.assumed == _joint_forecast(earlier, project.years)
+    phases = []
+    for index, phase in enumerate(on_their_own(project)):
+        assumed = phase.assumptions
+        if phase.computed and assumed:
+            if not is_as_joined:
+                assumed = replace(assumed, **vars(_part_served(project, index, demand.assumed)))
+            links = [*typed_over(project, phase), *_volume_links(phase)]
+            phase = replace(phase, assumptions=assumed, computed=links)
+        phases.append(phase)
+    # A window is checked against the revenue that is computed here, and not against the old.
+    undated = [replace(phase, latest_year=None) for phase in phases]
+    return recomputed(replace(project, phases=undated, shared_demand=None), phases)
+
+
+def _part_served(project: Project, index: int, forecast: DemandAssumptions) -> DemandAssumptions:
+    """The forecast itself for a phase that serves all of it, and otherwise its average volume."""
+    volumes = np.array(demand_of(project).volumes)
+    served = served_volumes(project.phases, project.years, volumes)[index]
+    if index == 0 and np.array_equal(served, volumes):
+        return forecast
+    is_open = np.array(project.years) >= opening_years(project.phases)[index]
+    return replace(forecast, volume=rounded(served[is_open].mean()), growth=0.0)

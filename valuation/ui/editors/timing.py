@@ -1,0 +1,87 @@
+"""The editor for a later phase's choice of date."""
+
+from valuation.content.elements.names import in_sentence
+from valuation.content.inputs.building import BUILDING_NAMES, trigger_reading
+from valuation.content.inputs.demand import volume_unit
+from valuation.model.inputs.project import Project
+from valuation.model.inputs.windows import first_with_choice
+from valuation.ui.components.form import group
+from valuation.ui.editors import fields
+from valuation.ui.editors.flows import PHASE_KEYS
+from valuation.ui.state.bindings import at
+from valuation.ui.state.current import current
+
+_SUSPECT_TRIGGER = 0.1  # of plan; a lower one was probably typed as a fraction
+_TRIGGER = "Building is obliged in any year of the decision in which demand is at least this."
+_SHOWN = "choice-of-date"
+
+
+def of_phase(project: Project, index: int) -> None:
+    """Its latest year, trigger and obligation, if it may have them."""
+    if index >= first_with_choice(project):
+        with group("timing", "row"):
+            _fields(project, index, named=False)
+
+
+def of_all(project: Project) -> None:
+    """A row for each phase that may have them, behind a button until one does."""
+    indexes = range(first_with_choice(project), len(project.phases))
+    view = current().view
+    if project.has_timing:
+        view[_SHOWN] = True  # so that clearing the last entry does not take its field away
+    if view.get(_SHOWN):
+        for index in indexes:
+            with group(f"timing-{index}", "row"):
+                _fields(project, index, named=True)
+    elif indexes:
+        fields.button(
+            "Give later phases a choice of date", _SHOWN, lambda: view.update({_SHOWN: True})
+        )
+
+
+def _fields(project: Project, index: int, *, named: bool) -> None:
+    phase = project.phases[index]
+    path = f"{PHASE_KEYS}{index}"
+
+    def label(name: str) -> str:
+        return f"{phase.name}: {in_sentence(name)}" if named else name
+
+    # A phase cannot be decided before the one ahead, so it waits at least as long.
+    ahead = [each.latest_year for each in project.phases[:index] if each.latest_year is not None]
+    inherited = max([phase.decision_year, *ahead])
+    counts_instead = inherited > (phase.latest_year or phase.decision_year)
+    fields.number(
+        label(BUILDING_NAMES["latest_year"]),
+        at(f"{path}.latest_year"),
+        "year",
+        blank=phase.decision_year,
+        unset="none",
+        note=f"It can wait until {inherited}, as a phase ahead can." if counts_instead else "",
+        help=f"It may be decided in any year from {phase.decision_year} to this one, and its flows "
+        "move with the decision. The staged value finds the best year.",
+    )
+    if demand := project.shared_demand:
+        fields.number(
+            label(f"{BUILDING_NAMES['trigger']} ({volume_unit(project)})"),
+            at(f"{path}.trigger"),
+            blank=round(demand.yardstick(phase.decision_year, project.first_year)),
+            unset="none",
+            note=trigger_reading(project, phase),
+            help=_TRIGGER,
+        )
+    else:
+        fields.number(
+            label(f"{BUILDING_NAMES['trigger']} (of planned demand)"),
+            at(f"{path}.trigger"),
+            "percent",
+            step=5,
+            blank=1,
+            unset="none",
+            suspect_below=_SUSPECT_TRIGGER,
+            help=_TRIGGER,
+        )
+    fields.switch(
+        label("Obliged"),
+        at(f"{path}.obliged"),
+        help="It cannot be dropped in its latest year, or at its gate if it has none.",
+    )
