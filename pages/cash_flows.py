@@ -55,6 +55,7 @@ with editor:
     elif tab == "Name and dates":
         flows.dates(project, index)
         timing.of_phase(project, index)
+        flows.pre_investments(project, index)
     elif tab == "Lines and kinds":
         flows.revenue_lines(project, index)
         flows.cost_lines(project, index)

@@ -9,10 +9,11 @@ import tomllib
 import pandas as pd
 import pytest
 
-from tests.builders import two_phase_deal
+from tests.builders import airport, two_phase_deal, with_timing
 from valuation import ReadOptions, save_project
 from valuation.about import APP_FOLDER, DATA_FOLDER
 from valuation.cli import main, progress
+from valuation.cli.terms import with_terms
 from valuation.files.loading import load
 from valuation.files.saved.project_file import dump_workspace
 from valuation.workspace import Workspace
@@ -238,6 +239,15 @@ def test_only_a_project_with_terms_is_told_of_them(run):
         ("water-supply", "flor=1", "The names are floor, cap"),
         ("water-supply", "royalty=some", "royalty must be a number"),
         ("water-supply", "Nowhere:stop_penalty=1", "must be one of 'Treatment works'"),
+        ("water-supply", "latest_year=2040", "needs its phase, as in “Coastal towns:latest_year”"),
+        ("water-supply", "Nowhere:obliged=1", "must be one of 'Treatment works'"),
+        ("water-supply", "Treatment works:trigger=90%", "it is the first phase"),
+        ("water-supply", "Coastal towns:trigger=90", "between 0% and 1000%; it is 9000%"),
+        ("water-supply", "Coastal towns:trigger=high", "such as 0.9 or 90%, or none"),
+        ("water-supply", "Coastal towns:obliged=2", "must be true or false"),
+        ("water-supply", "Coastal towns:latest_year=2040.5", "must be a whole number"),
+        ("water-supply", "Coastal towns:latest_year=2090", "leaves no year to operate"),
+        ("airport", "Third pier:trigger=90%", "must be a volume"),
         ("toll-road", "tax.rate=20%", "also needs --term for tax.depreciation_years"),
     ],
 )
@@ -272,3 +282,17 @@ def test_slow_work_counts_its_seconds_on_a_terminal_and_then_clears_the_line(mon
         assert shown.wait(60)
     assert re.fullmatch(r"(\rWorking… \d+ s)+\r +\rA note\n", terminal.getvalue())
     assert capsys.readouterr().out == "A result\n"
+
+
+def test_terms_set_and_clear_a_choice_of_date():
+    plain = Workspace(two_phase_deal())
+    name = plain.project.phases[1].name
+    terms = [f"{name}:{term}" for term in ("latest_year=10", "trigger=90%", "obliged=Yes")]
+    timed = with_terms(plain, terms)
+    assert timed.project == with_timing(
+        plain.project, latest_year=[10], trigger=[0.9], obliged=[True]
+    )
+    terms = [f"{name}:{term}=none" for term in ("latest_year", "trigger", "obliged")]
+    assert with_terms(timed, terms) == plain
+    by_volume = with_terms(Workspace(airport()), ["Third pier:trigger=19.45"])
+    assert by_volume.project == with_timing(airport(), trigger=[None, 19.45])

@@ -157,3 +157,16 @@ def test_two_phases_from_a_blank_page(user, server):
     user.page.reload()
     user.click("Take back the typed-over cell")
     expect(user.cell("Revenue, 2033")).to_have_value("120")
+
+
+def test_one_demand_is_turned_on_and_its_revenue_is_not_typed_into(editor):
+    editor.tab("Assumptions")
+    editor.page.get_by_role("radio", name="Phases add capacity to one forecast").check()
+    editor.sees("Demand stays within the capacity")
+    editor.type_from("Capacity, Phase 2", "1\n")
+    editor.sees("Demand exceeds the capacity")
+    editor.tab("Amounts")
+    editor.type_from("Revenue, 2009", "5\t6\n")
+    revenue, costs = saved_lines(editor)
+    assert (revenue[0], costs[0]) == (0, 6)
+    expect(editor.cell("Revenue, 2009")).to_have_value("0")

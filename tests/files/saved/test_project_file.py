@@ -4,11 +4,12 @@ from pathlib import Path
 
 import pytest
 
-from tests.builders import random_project
+from tests.builders import airport, random_project, two_phase_deal, with_timing
 from valuation import InputError, ReadingNote, load_project, save_project, value_project
 from valuation.files.saved.project_file import FORMAT_VERSION, dump_workspace, read_workspace
 from valuation.files.sheets.source import Source
 from valuation.model.editing.computed import set_assumptions
+from valuation.model.editing.starters import new_project
 from valuation.workspace import Workspace
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -94,6 +95,25 @@ def test_saving_writes_the_current_version_s_sample_again():
     """A failure here means that the format changed: it needs a new version and a migration."""
     text = (SAMPLES / f"version-{FORMAT_VERSION}.concession.json").read_text(encoding="utf-8")
     assert json.loads(dump_workspace(read(text))) == json.loads(text)
+
+
+@pytest.mark.parametrize(
+    "project",
+    [
+        with_timing(two_phase_deal(), latest_year=[10], trigger=[0.9], obliged=[True]),
+        with_timing(airport(), latest_year=[20, 24], trigger=[6.75, None]),
+        new_project("airport", 2030),
+    ],
+)
+def test_windows_and_one_demand_open_again_exactly(project):
+    assert read(dump_workspace(Workspace(project))).project == project
+
+
+def test_a_forecast_that_was_edited_apart_from_its_lines_is_refused():
+    document = json.loads(dump_workspace(Workspace(airport())))
+    document["project"]["shared_demand"]["tariffs"][9] = 13.0
+    with pytest.raises(InputError, match="its revenue follows the forecast"):
+        read(json.dumps(document))
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -31,6 +31,7 @@ _KEYS = f"{PHASE_KEYS}demand."
 _FORECAST_KEYS = f"{_KEYS}forecast."
 _SOURCES = ("Assumptions", "Yearly figures")
 _MOST_DECIMALS = 3
+_SUSPECT_GROWTH = 0.001  # a lower rate was probably typed as a fraction
 _OPENS_AS_ASSUMED = "A computed phase opens when its building years end. Change those."
 
 
@@ -39,16 +40,19 @@ def inputs(project: Project, *, may_type: bool = True) -> None:
 
     Unless it ``may_type``, a forecast cannot be changed to yearly figures.
     """
-    _serving(project)
     shared = project.shared_demand
+    with group("serving", "row"):
+        _serving(project)
+        if shared and may_type:
+            _source(is_typed=shared.assumed is None)
     if shared is None:
         return
-    with group("forecast", "pairs"):
+    with group("forecast-volume", "pairs"):
         _unit(project)
-        if may_type:
-            _source(is_typed=shared.assumed is None)
-        if shared.assumed:
-            _assumptions(project, shared.assumed)
+        _assumptions(project, "volume", "ramp_up_years")
+    if shared.assumed:
+        with group("forecast-prices", "pairs"):
+            _assumptions(project, "growth", "tariff", "cost_per_unit")
     _capacities(project)
     if not shared.assumed:
         _yearly_figures(project)
@@ -89,7 +93,6 @@ def _unit(project: Project) -> None:
     fields.text(
         "Unit of demand",
         Binding(f"{_KEYS}unit", demand.demand_of(project).unit, change),
-        placeholder=volume_unit(project),
         help="A label only, such as million passengers. Volume × tariff is revenue in "
         f"{Money.of(project).unit}.",
     )
@@ -105,18 +108,30 @@ def _source(*, is_typed: bool) -> None:
     fields.menu("Forecast comes from", key, _SOURCES, chosen=int(is_typed), take=take)
 
 
-def _assumptions(project: Project, assumed: DemandAssumptions) -> None:
+def _assumptions(project: Project, *shown: str) -> None:
+    """These fields of ``DemandAssumptions``, unless the forecast is typed."""
+    assumed = demand.demand_of(project).assumed
+    if assumed is None:
+        return
+
     def change(field: str, workspace: Workspace, value: float) -> Workspace:
         return replace(workspace, project=demand.assume(workspace.project, **{field: value}))
 
-    for field, name in forecast_names(project).items():
+    for field in shown:
+        name = forecast_names(project)[field]
         binding = Binding(
             f"{_FORECAST_KEYS}{field}", getattr(assumed, field), partial(change, field)
         )
         blank = getattr(DemandAssumptions(), field)
         if field == "growth":
             fields.number(
-                name, binding, "percent", step=0.25, blank=blank, unit="", suspect_below=0.001
+                name,
+                binding,
+                "percent",
+                step=0.25,
+                blank=blank,
+                unit="",
+                suspect_below=_SUSPECT_GROWTH,
             )
         else:
             fields.number(

@@ -89,7 +89,7 @@ def amounts(project: Project, index: int) -> None:
 
 
 def dates(project: Project, index: int) -> None:
-    """A phase's name, its decision and cost years, and its pre-investments."""
+    """A phase's name, and its decision and cost years."""
     phase = project.phases[index]
     path = f"{PHASE_KEYS}{index}"
 
@@ -100,8 +100,7 @@ def dates(project: Project, index: int) -> None:
         same = year == workspace.project.phases[index].decision_year
         return setting(f"{path}.cost_year", None if same else year)(workspace)
 
-    left, right = st.columns(2, gap="medium")
-    with left, group("dates"):
+    with group("dates", "row"):
         fields.text("Phase name", Binding(f"{path}.name", phase.name, rename))
         fields.number(
             "Decision year",
@@ -116,11 +115,10 @@ def dates(project: Project, index: int) -> None:
             help="The year to which the published method rolls the phase's costs up. It follows "
             "the decision year until you set another.",
         )
-    with right:
-        _pre_investments(project, index)
 
 
-def _pre_investments(project: Project, index: int) -> None:
+def pre_investments(project: Project, index: int) -> None:
+    """The shares of a phase's cost that are spent for each later phase."""
     later = [phase.name for phase in project.phases[index + 1 :]]
     if not later:
         remark("The last phase has no later phase to pre-invest for.")
