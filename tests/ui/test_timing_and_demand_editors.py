@@ -4,9 +4,11 @@ import pytest
 
 from tests.builders import airport, two_phase_deal, with_timing
 from tests.ui.dashboard import Dashboard
+from valuation import ReadOptions
 from valuation.about import DATA_FOLDER
 from valuation.files.loading import load
 from valuation.files.saved.examples import example
+from valuation.files.sheets.source import Source
 from valuation.model.editing.areas import join_areas
 from valuation.ui.editors.uploads import Upload
 from valuation.workspace import Workspace
@@ -72,14 +74,14 @@ def test_one_demand_is_built_from_a_blank_form():
 
 def test_a_typed_forecast_is_pasted_and_then_computed():
     board = Dashboard("cash_flows", Workspace(airport()), "Assumptions")
-    paste(board, "Forecast", "5\t10\n7\t11", "4", "Volume")
-    assert board.session.project.phases[0].revenue[3:5] == (50, 77)
+    paste(board, "Forecast", "5.5\t10\n6.5\t11", "4", "Volume")
+    assert board.session.project.phases[0].revenue[3:5] == (55, 71.5)
     assert "cannot be negative" in board.type("Forecast", "4", "Tariff", "-1").problems
     assert "above zero" in board.click("Undo").type("Capacities", 1, "Capacity", "0").problems
     board.click("Undo").type("Capacities", 1, "Opening year", "13")
     assert board.session.project.phases[1].opening_year == 13
     board.set("Forecast comes from", "Assumptions")
-    assert (board.control("Full volume")["value"], board.problems) == ("5", "")
+    assert (board.control("Full volume")["value"], board.problems) == ("5.5", "")
     assert "first guesses" in board.app.toast[0].value
 
 
@@ -110,9 +112,9 @@ def test_changing_how_demand_is_served_is_one_step_to_undo():
 
 def test_updating_from_a_file_says_that_one_demand_ends():
     file = DATA_FOLDER / "template-long.csv"
-    imported = load(file).workspace
+    imported = load(file, ReadOptions()).workspace
     board = Dashboard("open", Workspace(join_areas(imported.project)))
-    board.session.view["import"] = Upload(file.name, file.read_bytes())
+    board.session.view["import"] = Upload(Source.open(file))
     assert "Updating drops the open project's one forecast" in board.run().text()
     next(button for button in board.app.button if button.label.startswith("Update")).click()
     assert board.run().session.project.shared_demand is None

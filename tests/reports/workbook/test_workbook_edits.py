@@ -9,11 +9,12 @@ import openpyxl
 import pytest
 import xlsxwriter
 
-from tests.builders import two_phase_deal
+from tests.builders import airport, two_phase_deal, with_timing
 from tests.libreoffice import recalculated
 from valuation import Contract, Project, Tax, WaccBuildUp, WaccLine, ZeroCurve, value_project
 from valuation.financing import Funding, funding_plan
-from valuation.model.editing import edits
+from valuation.model.editing import demand, edits
+from valuation.model.editing.serving import rebuilt
 from valuation.model.engine.what_ifs import apply_what_ifs
 from valuation.model.inputs.what_ifs import WhatIfs
 from valuation.reports.contents import Report
@@ -73,6 +74,22 @@ def case(cell, value, project=SIGNED, funding=LOAN, *, to=None, **loan):
     return Edit(cell, value, before=Deal(project, funding), after=after)
 
 
+def with_forecast(series, year, entry):
+    return lambda project: demand.type_demand(project, {(series, year): entry})
+
+
+def with_capacity(index, capacity):
+    def change(project):
+        phases = list(project.phases)
+        phases[index] = replace(phases[index], capacity=capacity)
+        return rebuilt(project, phases=phases)
+
+    return change
+
+
+AIRPORT = with_timing(
+    airport(contract=replace(SIGNED.contract, band_years=20), tax=SIGNED.tax), latest_year=[20, 24]
+)
 FLOATING = replace(PLAIN, market=replace(PLAIN.market, wacc=WaccLine(0.04, 1)))
 FIRST_CAPITAL = PLAIN.phases[0].costs[0].name
 EDITS = [
@@ -115,6 +132,20 @@ EDITS = [
     case("Funding: reserve in months", 12, reserve_months=12),
     case("D3", 2, to=with_amount(0, "Revenue", 2, 2)),  # earned while building
     case("E5", 900, to=with_amount(0, FIRST_CAPITAL, 3, 900)),  # a later opening
+    case("Demand!L4", 5, AIRPORT, to=with_forecast("volumes", 10, 5)),
+    case("Demand!L5", 20, AIRPORT, to=with_forecast("tariffs", 10, 20)),
+    case("Demand!Z6", 5, AIRPORT, to=with_forecast("unit_costs", 24, 5)),
+    case("Terminal: capacity", 7, AIRPORT, to=with_capacity(0, 7)),
+    case("Second pier: capacity", 30, AIRPORT, to=with_capacity(1, 30)),  # the third stands empty
+    case("Third pier: capacity", 1, AIRPORT, to=with_capacity(2, 1)),
+    case("Revenue floor", 1.1, AIRPORT, to=within("contract", floor=1.1)),
+    case("Floor and cap period, years", 9, AIRPORT, to=within("contract", band_years=9)),
+    case(
+        "Revenue cap",
+        0.7,
+        replace(AIRPORT, contract=CAPPED.contract),
+        to=within("contract", cap=0.7),
+    ),
 ]
 IMPOSSIBLE = [
     ("Valuation year", 2, "must be from -49 to 1"),
@@ -147,10 +178,14 @@ def live_sheets(project, funding):
 
 
 def edited(data, cell, value):
-    """``cell`` is an input's label, a maturity on the curve, or an address in the cash flows."""
+    """``cell`` is an input's label, a maturity on the curve, or an address.
+
+    One that names no sheet is in the cash flows.
+    """
     book = openpyxl.load_workbook(io.BytesIO(data))
     inputs = {label.value: entry for label, entry in book["Inputs"].iter_rows(max_col=2)}
-    (inputs.get(cell) or book["Cash flows"][cell]).value = value
+    sheet, _, address = str(cell).rpartition("!")
+    (inputs.get(cell) or book[sheet or "Cash flows"][address]).value = value
     return book
 
 
@@ -172,7 +207,7 @@ def expected(project, funding):
 
 def test_every_blue_input_is_tried():
     tried = {edit.cell for edit in EDITS}
-    for project in (SIGNED, FLOATING):
+    for project in (SIGNED, FLOATING, AIRPORT):
         rows = openpyxl.load_workbook(io.BytesIO(live_sheets(project, LOAN)))["Inputs"].rows
         blue = [row for row in rows if row[1].font.color and row[1].font.color.rgb == "FF0000FF"]
         assert len(blue) > 8
@@ -183,7 +218,10 @@ def test_each_edit_drives_the_live_results_and_is_marked(tmp_path):
     books = [edited(live_sheets(*edit.before), edit.cell, edit.value) for edit in EDITS]
     for edit, book in zip(EDITS, recalculated(books, tmp_path), strict=True):
         assert results(book) == pytest.approx(expected(*edit.after)), edit.cell
-        assert states(book).count("Changed") == 1, edit.cell
+        moves_flows = edit.before.project.shared_demand and (
+            edit.cell.startswith("Demand!") or edit.cell.endswith("capacity")
+        )
+        assert states(book).count("Changed") == (2 if moves_flows else 1), edit.cell
         assert "out of date" in book["Inputs"]["A3"].value
 
 
@@ -206,6 +244,20 @@ def test_what_was_solved_for_the_inputs_is_out_of_date_after_an_edit(tmp_path):
     sculpted, what_if = recalculated(books, tmp_path)
     assert results(sculpted)[1:] == ["Out of date"] * 4
     assert "must stay at 80%" in states(what_if)
+
+
+def test_one_demand_recalculates_in_a_what_if_and_guards_its_inputs(tmp_path):
+    changes = WhatIfs(tariff=0.1, demand=-0.2, operating=0.1, late_opening=1)
+    untaxed = apply_what_ifs(airport(), replace(changes, demand=0.3))
+    cases = [apply_what_ifs(AIRPORT, changes), untaxed]
+    books = [edited(live_sheets(each, LOAN), "Valuation year", 0) for each in cases]
+    wrong = {"Terminal: capacity": 0, "Third pier: opening year": 19, "Demand!L4": -1}
+    books += [edited(live_sheets(AIRPORT, LOAN), cell, value) for cell, value in wrong.items()]
+    done = recalculated(books, tmp_path)
+    for project, book in zip(cases, done, strict=False):
+        assert results(book) == pytest.approx(expected(project, LOAN))
+        assert not states(book).strip()
+    assert [results(book)[0] for book in done[len(cases) :]] == ["Impossible"] * len(wrong)
 
 
 def test_the_headline_says_when_it_is_out_of_date(tmp_path):

@@ -8,10 +8,18 @@ from valuation.content.elements import figures
 from valuation.content.elements.figures import Money
 from valuation.files.notation.vocabulary import CASH_FLOW_SHEET
 from valuation.files.saved.embedded import flow_label
+from valuation.model.editing.serving import forecast_lines
 from valuation.model.inputs.kinds import LineKind
 from valuation.model.inputs.project import Project
-from valuation.reports.workbook.inputs_sheet import InputsSheet, Rule, cell_range, is_unchanged
-from valuation.reports.workbook.sheet import Sheet
+from valuation.reports.workbook.demand_sheet import forecast_formula
+from valuation.reports.workbook.inputs_sheet import (
+    InputsSheet,
+    Rule,
+    cell_range,
+    is_unchanged,
+    only_amounts,
+)
+from valuation.reports.workbook.sheet import Cell, Formula, Sheet
 from valuation.reports.workbook.yearly_sheet import FIRST_YEAR_COLUMN, Names, RowAddress, sum_of
 
 
@@ -27,7 +35,14 @@ def write_cash_flows(
     sheet.freeze(rows=heading_row, columns=FIRST_YEAR_COLUMN)
     for k, phase in enumerate(project.phases):
         for place, (name, amounts) in enumerate(phase.lines.items()):
-            row = sheet.row([phase.name, flow_label(phase, name), *map(money, amounts)], "input")
+            cells: list[Cell] = [money(amount) for amount in amounts]
+            if name in forecast_lines(project, phase):
+                formula = forecast_formula(k, phase.kinds[name])
+                cells = [
+                    Formula(names.resolve(formula, column=column), amount, money(0).pattern)
+                    for column, amount in enumerate(amounts, start=FIRST_YEAR_COLUMN)
+                ]
+            row = sheet.row([phase.name, flow_label(phase, name), *cells], "input")
             names.rows[_row_name(k, place)] = RowAddress(CASH_FLOW_SHEET, row)
     _watch(inputs, project, heading_row)
 
@@ -57,7 +72,7 @@ def _watch(inputs: InputsSheet, project: Project, heading_row: int) -> None:
     none_outside = f"{all_figures}=COUNT({cells})+{len(columns)}"
     rules = [
         Rule(f"AND({same_years},{same_lines},{none_outside})", "keep their lines and years"),
-        Rule(f"AND(COUNT({cells})=COUNTA({cells}),MIN({cells})>=0)", "be numbers, none negative"),
+        only_amounts(cells),
     ]
     unchanged = is_unchanged(CASH_FLOW_SHEET, rows, columns, amounts)
-    inputs.watch("The cash flows, on the next sheet", rules, unchanged=unchanged)
+    inputs.watch(f"The cash flows, on the {CASH_FLOW_SHEET} sheet", rules, unchanged=unchanged)

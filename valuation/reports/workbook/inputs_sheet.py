@@ -77,6 +77,11 @@ def cell_range(sheet: str, rows: range, columns: range) -> str:
     return f"{quote_sheetname(sheet)}!{cells}"
 
 
+def only_amounts(cells: str) -> Rule:
+    """For a range of cells, in which an empty one counts as zero."""
+    return Rule(f"AND(COUNT({cells})=COUNTA({cells}),MIN({cells})>=0)", "be numbers, none negative")
+
+
 def is_unchanged(sheet: str, rows: range, columns: range, values: Any) -> str:
     """A formula that checks a range of cells by their sum, each with a weight of its own."""
     cells = cell_range(sheet, rows, columns)

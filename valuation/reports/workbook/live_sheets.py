@@ -2,14 +2,20 @@
 
 from typing import Any
 
-from valuation.content.elements.figures import Figure, Money
+from valuation.content.elements.figures import Figure, Money, exact_percent
 from valuation.content.elements.names import MEASURE_NAMES
 from valuation.financing.funding import FundingPlan
 from valuation.model.inputs.project import MAX_LEAD_YEARS, Project
 from valuation.reports.workbook.cash_flow_sheet import write_cash_flows
 from valuation.reports.workbook.dcf_sheet import write_dcf
+from valuation.reports.workbook.demand_sheet import (
+    DEMAND_SHEET,
+    VOLUME_PATTERN,
+    capacity_inputs,
+    write_demand,
+)
 from valuation.reports.workbook.funding_sheet import write_funding
-from valuation.reports.workbook.inputs_sheet import Input, InputsSheet, whole_input
+from valuation.reports.workbook.inputs_sheet import IMPOSSIBLE, Input, InputsSheet, whole_input
 from valuation.reports.workbook.loan_rows import loan_inputs
 from valuation.reports.workbook.market_inputs import write_rate, write_wacc
 from valuation.reports.workbook.sheet import Reference
@@ -30,9 +36,12 @@ def write_live_sheets(
     if has_terms_sheet:
         for name, entry in term_inputs(project).items():
             inputs.add(name, entry)
+    if project.demand != 1 and (project.has_band or project.shared_demand):
+        # The cash flows are those of the what-if, so it cannot be edited.
+        inputs.add("demand", Input("The what-if's demand, of plan", exact_percent(project.demand)))
     wacc = write_wacc(inputs, project.market)
     zero_rate = write_rate(inputs, project.market)
-    write_cash_flows(book, project, stamp, names=names, inputs=inputs)
+    _write_flows(book, project, stamp, names=names, inputs=inputs)
 
     money = Money.of(project)
     finer_pattern = money.finer(0).pattern
@@ -49,6 +58,21 @@ def write_live_sheets(
         results |= write_funding(funding, plan)
     inputs.close()
     return results
+
+
+def _write_flows(
+    book: Any, project: Project, stamp: str, *, names: Names, inputs: InputsSheet
+) -> None:
+    """The cash flows, after any one demand that they follow."""
+    if not project.shared_demand:
+        write_cash_flows(book, project, stamp, names=names, inputs=inputs)
+        return
+    for name, entry in capacity_inputs(project).items():
+        inputs.add(name, entry)
+    demand = YearlySheet(book, DEMAND_SHEET, stamp, names=names, pattern=VOLUME_PATTERN)
+    write_demand(demand, project, inputs)
+    write_cash_flows(book, project, stamp, names=names, inputs=inputs)
+    demand.close(void_if=IMPOSSIBLE)  # its formulas use the cash flows' years
 
 
 def _valuation_year(project: Project) -> Input:

@@ -7,7 +7,8 @@ from math import inf
 
 import numpy as np
 
-from valuation.content.elements.figures import Money, exact, exact_percent
+from valuation.content.elements.figures import Money, exact
+from valuation.model.engine.endings import split_by_kind
 from valuation.model.engine.ledger import ledger_of
 from valuation.model.engine.terms import Terms
 from valuation.model.inputs.contract import TAX_PERIODS
@@ -16,6 +17,7 @@ from valuation.model.inputs.drivers import DRIVERS, PAYMENTS
 from valuation.model.inputs.kinds import LINE_KINDS, REVENUE_KINDS, RUNNING_KINDS, LineKind
 from valuation.model.inputs.project import Project
 from valuation.reports.workbook.cash_flow_sheet import lines_of_kind
+from valuation.reports.workbook.demand_sheet import served_at
 from valuation.reports.workbook.inputs_sheet import (
     IMPOSSIBLE,
     Input,
@@ -51,15 +53,12 @@ def _band_inputs(terms: Terms) -> dict[str, Input]:
         cap = max(terms.floor, 1)
         shared_above_cap = 0
     under_cap = Rule("OR({this}<={cap},{shared_above_cap}=0)", "not be above the cap")
-    inputs = {
+    return {
         "floor": _input(DRIVERS["floor"], terms.floor, under_cap),
         "cap": _input(DRIVERS["cap"], cap),
         "shared_above_cap": _input(DRIVERS["shared_above_cap"], shared_above_cap),
         "band_years": _input(DRIVERS["band_years"], min(terms.band_years, terms.length)),
     }
-    if terms.demand != 1:  # the cash flows already hold it, so it cannot be edited
-        inputs["demand"] = Input("The what-if's demand, of plan", exact_percent(terms.demand))
-    return inputs
 
 
 def _input(declared: Definition, level: float, *rules: Rule) -> Input:
@@ -113,14 +112,20 @@ def write_terms(sheet: YearlySheet, project: Project) -> None:
 
 def _write_band(sheet: YearlySheet, project: Project, k: int) -> None:
     ledger = ledger_of(project)
-    revenue = lines_of_kind(project, k, "revenue")
-    age = f"IF(OR({{age{k}.before}}>0,{revenue}>0),{{age{k}.before}}+1,0)"
-    sheet.line(f"age{k}", "Year of the floor and cap", age, ledger.band_ages[k], pattern="0")
-
-    signed = f"{revenue}/{{demand}}"
     guaranteed = "MAX({floor}-{demand},0)"
     shared = "{shared_above_cap}*MAX({demand}-{cap},0)"
-    band = f"IF({{age{k}}}<={{band_years}},{signed}*({guaranteed}-{shared}),0)"
+    if project.shared_demand:  # paid as if demand were so, within the capacity
+        age = "MAX({year}-{opens0}+1,0)"
+        ages = ledger.band_ages[0]
+        paid_for = served_at(f"({{demand}}+{guaranteed}-{shared})", k)
+        added = f"{{tariffs}}*({paid_for}-{{served{k}}})"
+    else:
+        revenue = lines_of_kind(project, k, "revenue")
+        age = f"IF(OR({{age{k}.before}}>0,{revenue}>0),{{age{k}.before}}+1,0)"
+        ages = ledger.band_ages[k]
+        added = f"{revenue}/{{demand}}*({guaranteed}-{shared})"
+    sheet.line(f"age{k}", "Year of the floor and cap", age, ages, pattern="0")
+    band = f"IF({{age{k}}}<={{band_years}},{added},0)"
     sheet.line(f"band{k}", "Guarantee, less shared revenue", band, ledger.added_revenue[k])
 
 
@@ -161,7 +166,14 @@ def _write_earning_years(sheet: YearlySheet, project: Project, k: int) -> None:
     """A phase with no revenue takes the project's earning years after its spending begins."""
     ledger = ledger_of(project)
     sales = lines_of_kind(project, k, *REVENUE_KINDS)
-    sheet.line(f"sales{k}", "Revenue before the terms", sales, project.revenues[k])
+    if project.shared_demand:  # it counts from its opening, though it may stand empty
+        last_running_year = project.first_year + split_by_kind(project).span - 1
+        is_open = f"AND({{year}}>={{opens{k}}},{{year}}<={last_running_year})"
+        label = "1 if it is open, or has revenue"
+        formula = f"IF(OR({is_open},{sales}>0),1,0)"
+        sheet.line(f"sales{k}", label, formula, ledger.has_revenue[k], pattern="0")
+    else:
+        sheet.line(f"sales{k}", "Revenue before the terms", sales, project.revenues[k])
 
     all_sales = sum_of(f"sales{j}" for j in range(len(project.phases)))
     serves_others = f"AND({all_sales}>0,SUM({{capital{k}.so_far}})>{{capital{k}}})"

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from xlsxwriter.utility import quote_sheetname, xl_col_to_name
 
+from valuation.content.elements.figures import Figure
 from valuation.reports.workbook.sheet import Cell, Formula, Reference, Sheet, Style
 
 # The same on every sheet, so that a year keeps its column letter.
@@ -159,6 +160,12 @@ class YearlySheet:
         pattern = pattern or self._pattern
         cells = [Formula(formula, "" if isnan(each) else float(each), pattern) for each in values]
         self._add(name, _PendingRow([label, total, *cells], style))
+
+    def entries(self, name: str, label: str, values: Iterable[float]) -> int:
+        """Add a row of figures that can be edited, and return its number."""
+        cells = [Figure(str(each), each, self._pattern) for each in values]
+        self._add(name, _PendingRow([label, "", *cells], "input"))
+        return len(self._rows)
 
     def reference(self, name: str, *, value: float | str, pattern: str) -> Reference:
         """Points from another sheet to the total of this row."""
