@@ -82,7 +82,7 @@ def test_a_typed_forecast_is_pasted_and_then_computed():
     assert board.session.project.phases[1].opening_year == 13
     board.set("Forecast comes from", "Assumptions")
     assert (board.control("Full volume")["value"], board.problems) == ("5.5", "")
-    assert "first guesses" in board.app.toast[0].value
+    assert "first guesses" in board.control("Forecast comes from")["note"]
 
 
 def test_what_follows_the_forecast_cannot_be_typed_or_changed():
@@ -108,6 +108,14 @@ def test_changing_how_demand_is_served_is_one_step_to_undo():
     assert "Capacity" in board.components("chart")[0]["figure"]
     assert board.set("How demand", OWN_AREAS).session.project.shared_demand is None
     assert board.click("Undo").click("Undo").session.workspace == water
+
+
+def test_on_new_a_look_at_the_other_way_loses_nothing():
+    board = Dashboard("new").set("Start from", "Airport").set("How demand", OWN_AREAS)
+    assert "first guesses" in board.control("How demand")["note"]
+    board.set("How demand", ONE_DEMAND)
+    assert board.control("Unit of demand")["value"] == "million passengers"
+    assert board.cell("Capacities", 0, "Capacity")["text"] == "7.5"
 
 
 def test_updating_from_a_file_says_that_one_demand_ends():

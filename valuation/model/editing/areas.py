@@ -120,10 +120,16 @@ def part_areas(project: Project) -> Project:
 
 
 def _part_served(project: Project, index: int, forecast: DemandAssumptions) -> DemandAssumptions:
-    """The forecast itself for a phase that serves all of it, and otherwise its average volume."""
+    """The forecast itself for a first phase that serves all of it, or else its average volume.
+
+    A later phase ramps up to the most that it served, by the year in which it first did.
+    """
     volumes = np.array(demand_of(project).volumes)
     served = served_volumes(project.phases, project.years, volumes)[index]
-    if index == 0 and np.array_equal(served, volumes):
+    once_open = served[np.array(project.years) >= opening_years(project.phases)[index]]
+    if index > 0:
+        years = int(once_open.argmax()) + 1
+        return replace(forecast, volume=rounded(once_open.max()), ramp_up_years=years, growth=0.0)
+    if np.array_equal(served, volumes):
         return forecast
-    is_open = np.array(project.years) >= opening_years(project.phases)[index]
-    return replace(forecast, volume=rounded(served[is_open].mean()), growth=0.0)
+    return replace(forecast, volume=rounded(once_open.mean()), growth=0.0)

@@ -59,12 +59,20 @@ def inputs(project: Project, *, may_type: bool = True) -> None:
 
 
 def _replace_inputs(key: str, edit: Callable[[Project], Project], *, outdates: str) -> None:
-    """Such an edit makes up figures of its own, and the analyst is told if they change a flow."""
+    """Such an edit makes up figures of its own, and the analyst is told if they change a flow.
+
+    Choosing the other way straight afterwards brings the old figures back, since New has no Undo.
+    """
     session = current()
     before = session.project
-    session.act(key, on_project(edit), outdates=outdates)
-    if not np.allclose(session.project.flows_by_kind, before.flows_by_kind, rtol=1e-9, atol=0):
-        session.notice = "The volumes are first guesses, so check them. Undo brings the old back."
+    earlier = session.view.get(key, {}).get(before)
+    session.act(key, on_project(lambda plan: earlier or edit(plan)), outdates=outdates)
+    after = session.project
+    if after == before:
+        return
+    session.view[key] = {after: before}
+    if not (earlier or np.allclose(after.flows_by_kind, before.flows_by_kind, rtol=1e-9, atol=0)):
+        session.readings[key] = "The volumes are first guesses from the old figures. Check them."
 
 
 def _serving(project: Project) -> None:
