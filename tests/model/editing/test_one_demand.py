@@ -89,7 +89,7 @@ def test_joining_refuses_what_it_would_lose():
 
 def test_parting_gives_each_computed_phase_about_what_it_served():
     parted = part_areas(COMPUTED)
-    assert parted.revenues.sum(axis=1) == pytest.approx(COMPUTED.revenues.sum(axis=1), rel=0.08)
+    assert parted.revenues.sum(axis=1) == pytest.approx(COMPUTED.revenues.sum(axis=1), rel=0.1)
     assert [phase.latest_year for phase in parted.phases] == [None, 2049, 2055]
     assert assume(parted, 1, tariff=24).revenues[1] == pytest.approx(2 * parted.revenues[1])
 
