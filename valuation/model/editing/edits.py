@@ -9,7 +9,7 @@ from valuation import checks
 from valuation.checks import InputError
 from valuation.model.editing.computed import compute_phase, recomputed, take_back, typed_over
 from valuation.model.editing.demand import on_their_own
-from valuation.model.editing.serving import forecast_lines, rebuilt
+from valuation.model.editing.serving import rebuilt
 from valuation.model.engine.endings import end_ties, tied_amounts
 from valuation.model.inputs.demand import SERIES, SharedDemand
 from valuation.model.inputs.phase import (
@@ -185,7 +185,7 @@ def _with_end_moved(old: Project, new: Project, index: int) -> Project:
     for line, amounts in old.phases[index].lines.items():
         tied = tied_amounts(amounts, end_ties(old)[index][line]).tolist()
         moving = {year: amount for year, amount in zip(old.years, tied, strict=True) if amount}
-        if not moving or line in forecast_lines(old, old.phases[index]):
+        if not moving:
             continue
         left = {
             (line, year): amounts[year - old.first_year] - amount for year, amount in moving.items()

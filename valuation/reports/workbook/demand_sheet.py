@@ -6,7 +6,6 @@ from valuation.content.elements import figures
 from valuation.content.elements.names import in_sentence
 from valuation.content.inputs.building import BUILDING_NAMES
 from valuation.content.inputs.demand import series_names, volume_unit
-from valuation.model.editing.demand import demand_of
 from valuation.model.inputs.capacities import capacities, opening_years, served_volumes
 from valuation.model.inputs.kinds import LineKind
 from valuation.model.inputs.project import Project
@@ -42,7 +41,7 @@ def capacity_inputs(project: Project) -> dict[str, Input]:
 
 def write_demand(sheet: YearlySheet, project: Project, inputs: InputsSheet) -> None:
     """Name a row for each series and for what each phase serves. The caller closes the sheet."""
-    demand = demand_of(project)
+    demand = project.one_demand
     note = "Blue cells can be edited. Each open phase serves what those before it cannot."
     sheet.begin(f"One demand, {volume_unit(project)}", note=note, years=project.years)
     names = series_names(project)
