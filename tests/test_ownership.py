@@ -36,6 +36,9 @@ CALLS = {
     "phase_chain": lambda: v.phase_chain(WATER, 1),
     "responses": lambda: v.responses(WATER),
     "sensitivity_table": lambda: v.sensitivity_table(v.load_project("sewer-two-phase")),
+    "share_demand": lambda: v.share_demand(
+        WATER, [20] * len(WATER.years), [1] * len(WATER.years), [15, 4, 4], [2031, 2036, 2040]
+    ),
     "simulate_policy": lambda: v.simulate_policy(WATER, paths=1000),
     "tariff_trades": lambda: v.tariff_trades(WATER, 0.05),
     "term_values": lambda: v.term_values(WATER),
@@ -70,7 +73,9 @@ def parts(result, depth=0):
     if isinstance(result, dict | list | tuple):
         inner = result.values() if isinstance(result, dict) else result[:4]
     elif type(result).__module__.startswith("valuation") and depth < 3:
-        names = (name for name in dir(result) if not name.startswith("_"))
+        names = [name for name in dir(result) if not name.startswith("_")]
+        if "one_demand" in names:  # it is shared_demand again, or a refusal
+            names.remove("one_demand")
         inner, depth = [getattr(result, name) for name in names], depth + 1
     else:
         inner = ()

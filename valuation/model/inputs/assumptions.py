@@ -12,6 +12,7 @@ from valuation.checks import MAX_YEARS, Floats, InputError, settle
 
 Formula: TypeAlias = Literal["sales", "payment", "capital", "operating", "per_unit", "running"]
 FORMULAS: tuple[Formula, ...] = get_args(Formula)
+GROWTH_LIMITS = (-0.5, 0.5)
 _LARGE = 100  # from this size, an amount may have been saved as a whole number
 
 
@@ -60,7 +61,7 @@ class Assumptions:
         )
         checks.number("The capital cost", self.capital_cost, 0)
         checks.number("The volume", self.volume, 0)
-        checks.fraction("Growth", self.growth, -0.5, 0.5)
+        checks.fraction("Growth", self.growth, *GROWTH_LIMITS)
         checks.number("The tariff", self.tariff, 0)
         checks.number("The availability payment", self.payment, 0)
         checks.number("The operating cost", self.operating_cost, 0)
