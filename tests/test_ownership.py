@@ -73,9 +73,7 @@ def parts(result, depth=0):
     if isinstance(result, dict | list | tuple):
         inner = result.values() if isinstance(result, dict) else result[:4]
     elif type(result).__module__.startswith("valuation") and depth < 3:
-        names = [name for name in dir(result) if not name.startswith("_")]
-        if "one_demand" in names:  # it is shared_demand again, or a refusal
-            names.remove("one_demand")
+        names = (name for name in dir(result) if not name.startswith("_"))
         inner, depth = [getattr(result, name) for name in names], depth + 1
     else:
         inner = ()

@@ -18,6 +18,7 @@ from valuation.content.elements.figures import Money
 from valuation.content.elements.names import PART_NAMES
 from valuation.content.financing import debt, exposure, funding, funding_detail, hedges, rate_risk
 from valuation.content.inputs import assumptions, market
+from valuation.content.inputs.demand import capacity_chart
 from valuation.content.method import explanation, published, published_gates
 from valuation.content.scenarios import comparison, score
 from valuation.content.sensitivity import heatmaps, swings
@@ -105,13 +106,17 @@ class Report:
 
     @cached_property
     def findings(self) -> list[Section]:
-        """At most eleven. Each is one chart, after any figures that lead to it."""
+        """At most twelve. Each is one chart, after any figures that lead to it."""
         workspace = self.workspace
         project = workspace.case
+        choices = "The right to stop"
+        if project.has_timing or project.shared_demand:
+            choices = "From the NPV to the staged value"
         makers: dict[str, _Maker] = {
             "Risk": lambda: [outcomes.outcome_chart(project)],
-            "The right to stop": lambda: [bridge.bridge_chart(project)],
+            choices: lambda: [bridge.bridge_chart(project)],
             "Decisions": lambda: [fan.fan_chart(project)],
+            "Capacity": lambda: [capacity_chart(project)] if project.shared_demand else [],
             "Cash flows": lambda: [phases.flows_chart(project)],
             "Heatmap": lambda: [heatmaps.verdict_map(workspace)],
             "What matters most": lambda: [swings.tornado_chart(workspace)],

@@ -39,8 +39,9 @@ from valuation.model.decisions.verdict import (
     verdict,
 )
 from valuation.model.editing.computed import set_assumptions, set_prices
-from valuation.model.editing.demand import change_capacity, change_demand, own_areas
+from valuation.model.editing.demand import change_demand, own_areas
 from valuation.model.editing.edits import set_lines, set_years
+from valuation.model.editing.serving import rebuilt
 from valuation.model.editing.starters import new_project
 from valuation.model.engine.cases import Cases
 from valuation.model.engine.what_ifs import apply_what_ifs, as_plan
@@ -211,7 +212,7 @@ def test_a_window_of_one_year_changes_nothing():
 def test_a_capacity_that_never_binds_changes_nothing():
     alone = replace(airport(contract=Contract(0.8, 1.2, 0.5, 10), tax=Tax(0.25, 20)))
     alone = replace(alone, phases=alone.phases[:1])
-    vast = change_capacity(alone, 0, capacity=1e4)
+    vast = rebuilt(alone, phases=[replace(alone.phases[0], capacity=1e4)])
     assert staged(vast) == pytest.approx(staged(own_areas(vast)), abs=1e-8)
     assert staged(alone) < staged(vast) - 50
 

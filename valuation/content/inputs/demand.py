@@ -42,7 +42,7 @@ def series_names(project: Project) -> dict[str, str]:
 
 def series_text(project: Project, series: str) -> str:
     """Such as "6 in 2031 to 16.6 in 2057": its first and last entries that are not zero."""
-    entries = zip(project.years, getattr(project.one_demand, series), strict=True)
+    entries = zip(project.years, getattr(project.one_demand(), series), strict=True)
     given = [f"{figures.exact(rounded(entry))} in {year}" for year, entry in entries if entry]
     if len(given) > 1:
         return f"{given[0]} to {given[-1]}"
@@ -52,7 +52,7 @@ def series_text(project: Project, series: str) -> str:
 def capacity_chart(project: Project) -> Plot:
     """For a project with one demand, or its what-if. The phases open on the plan's dates."""
     years = np.array(project.years)
-    planned = np.array(project.one_demand.volumes)
+    planned = np.array(project.one_demand().volumes)
     demand = planned * project.demand
     capacity = capacities(project.phases) @ (years >= opening_years(project.phases)[:, None])
     unserved = np.where(demand > capacity * (1 + _NOISE), demand - capacity, 0)

@@ -48,7 +48,7 @@ class _Axis(NamedTuple):
     def plan(self, year: int) -> float:
         """The plan's height in a year, which is zero where no volume is planned."""
         if self.in_volumes:
-            return self.project.one_demand.volume_in(year, self.project.first_year)
+            return self.project.one_demand().volume_in(year, self.project.first_year)
         return 1.0
 
 

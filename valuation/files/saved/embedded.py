@@ -19,6 +19,7 @@ from valuation.files.sheets.other_formats import refuse_by_opening
 from valuation.files.sheets.source import Source
 from valuation.messages import Hint, Message
 from valuation.model.editing.edits import set_lines
+from valuation.model.editing.serving import forecast_lines
 from valuation.model.engine.what_ifs import as_plan
 from valuation.model.inputs.drivers import WHAT_IF_DRIVERS
 from valuation.model.inputs.phase import Phase
@@ -29,6 +30,10 @@ PROJECT_SHEET = "Project file"
 _LINE_COLUMN = 1  # of the Cash flows sheet, after the phase
 _FIRST_YEAR_COLUMN = 2
 _START = re.compile(rf'\s*\{{\s*"format":\s*"{FORMAT}"')
+_FORECAST_NOT_READ = Caution(
+    "The workbook's revenue or variable costs were changed. With one demand they follow the saved "
+    "forecast and capacities, so those changes are not read. Enter them under Assumptions."
+)
 _OPENED = "This report carries its project, which was opened as it was when the report was made."
 
 
@@ -134,7 +139,11 @@ def _with_edited_amounts(project: Project, book: Book, notes: list[str]) -> Proj
         is_too_long = len(row.cells) > _FIRST_YEAR_COLUMN + len(years)
         if not same_side or len(numbers) < len(years) or is_too_long:
             raise reshaped
-        if not np.allclose(numbers, phase.lines[name], rtol=1e-13, atol=0):
+        if name in forecast_lines(project, phase):
+            is_same = np.allclose(numbers, phase.lines[name], rtol=1e-9, atol=1e-9)
+            if not is_same and _FORECAST_NOT_READ not in notes:
+                notes.append(_FORECAST_NOT_READ)
+        elif not np.allclose(numbers, phase.lines[name], rtol=1e-13, atol=0):
             edited = set_lines(edited, index, {name: numbers})
             notes.append(
                 Caution(f"{phase.name}: {name} was edited in the workbook, and is read as edited.")

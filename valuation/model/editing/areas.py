@@ -123,7 +123,7 @@ def _part_served(project: Project, index: int, forecast: DemandAssumptions) -> D
 
     A later phase ramps up to the most that it served, by the year in which it first did.
     """
-    volumes = np.array(project.one_demand.volumes)
+    volumes = np.array(project.one_demand().volumes)
     served = served_volumes(project.phases, project.years, volumes)[index]
     once_open = served[np.array(project.years) >= opening_years(project.phases)[index]]
     if index > 0:

@@ -119,13 +119,13 @@ def on_their_own(project: Project) -> Sequence[Phase]:
 
 def change_demand(project: Project, **changes: Any) -> Project:
     """Set some fields of the one demand, such as its ``unit`` or what is ``assumed``."""
-    demand = replace(project.one_demand, **changes)
+    demand = replace(project.one_demand(), **changes)
     return rebuilt(project, shared_demand=demand, prices=prices_of(project))
 
 
 def type_demand(project: Project, cells: Mapping[tuple[str, int], float]) -> Project:
     """Type into cells, each a series and a year. The forecast then follows no assumptions."""
-    demand = project.one_demand
+    demand = project.one_demand()
     typed = {
         series: [
             cells.get((series, year), entry)
@@ -138,7 +138,7 @@ def type_demand(project: Project, cells: Mapping[tuple[str, int], float]) -> Pro
 
 def assume(project: Project, **changes: Any) -> Project:
     """Set some of the assumptions that the forecast is computed from."""
-    assumed = project.one_demand.assumed
+    assumed = project.one_demand().assumed
     if assumed is None:
         raise InputError("The forecast is typed year by year, and follows no assumptions.")
     return change_demand(project, assumed=replace(assumed, **changes))
@@ -146,7 +146,7 @@ def assume(project: Project, **changes: Any) -> Project:
 
 def compute_demand(project: Project) -> Project:
     """Let a typed forecast follow assumptions, which start from its first and last volumes."""
-    demand = project.one_demand
+    demand = project.one_demand()
     if demand.assumed:
         return project
     opening = int(opening_years(project.phases)[0])

@@ -99,7 +99,7 @@ def capacity_in(departures: Departures, year_count: int, rows: slice) -> Capacit
     Volumes and prices keep their years, and a longer concession repeats the last running one's.
     """
     project = departures.project
-    demand = project.one_demand
+    demand = project.one_demand()
     years = np.arange(year_count)
     span = split_by_kind(project).span
     source = np.minimum(years, span - 1)

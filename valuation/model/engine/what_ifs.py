@@ -96,7 +96,7 @@ def _serving(phases: list[Phase], departures: Departures, demand: float) -> list
 
 
 def _repriced(departures: Departures) -> SharedDemand:
-    demand = departures.project.one_demand
+    demand = departures.project.one_demand()
     factors = ByKind(*departures.factors(demand=1.0).ravel())
     return replace(
         demand,

@@ -127,7 +127,6 @@ class Project:
         """The demand that its lines hold, as a share of what was signed: 1 but in a what-if."""
         return self.contract.demand if isinstance(self.contract, OffPlan) else 1.0
 
-    @property
     def one_demand(self) -> SharedDemand:
         """``shared_demand``, which must be there."""
         if self.shared_demand is None:

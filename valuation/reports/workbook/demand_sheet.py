@@ -41,7 +41,7 @@ def capacity_inputs(project: Project) -> dict[str, Input]:
 
 def write_demand(sheet: YearlySheet, project: Project, inputs: InputsSheet) -> None:
     """Name a row for each series and for what each phase serves. The caller closes the sheet."""
-    demand = project.one_demand
+    demand = project.one_demand()
     note = "Blue cells can be edited. Each open phase serves what those before it cannot."
     sheet.begin(f"One demand, {volume_unit(project)}", note=note, years=project.years)
     names = series_names(project)

@@ -100,7 +100,7 @@ def _unit(project: Project) -> None:
 
     fields.text(
         "Unit of demand",
-        Binding(f"{_KEYS}unit", project.one_demand.unit, change),
+        Binding(f"{_KEYS}unit", project.one_demand().unit, change),
         help="A label only, such as million passengers. Volume × tariff is revenue in "
         f"{Money.of(project).unit}.",
     )
@@ -118,7 +118,7 @@ def _source(*, is_typed: bool) -> None:
 
 def _assumptions(project: Project, *shown: str) -> None:
     """These fields of ``DemandAssumptions``, unless the forecast is typed."""
-    assumed = project.one_demand.assumed
+    assumed = project.one_demand().assumed
     if assumed is None:
         return
 
@@ -186,7 +186,7 @@ def _yearly_figures(project: Project) -> None:
         decimals = figures.decimals_needed(entries, most=_MOST_DECIMALS)
         return [amount_cell(entry, decimals) for entry in entries]
 
-    columns = [column(getattr(project.one_demand, each)) for each in series]
+    columns = [column(getattr(project.one_demand(), each)) for each in series]
     grid = Grid(
         "Forecast",
         columns=[without_unit(name) for name in names.values()],
