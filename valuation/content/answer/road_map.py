@@ -17,7 +17,13 @@ from valuation.content.elements.names import in_sentence
 from valuation.content.elements.scales import Scale
 from valuation.content.elements.sentences import capitalised, paragraph
 from valuation.content.value.decisions import phases_table
-from valuation.content.value.thresholds import DemandUnit, quoted_gate, stop_text, two_sided
+from valuation.content.value.thresholds import (
+    DemandUnit,
+    quoted_gate,
+    stop_text,
+    two_sided,
+    window_years,
+)
 from valuation.model.decisions.commitment import at_stake, likely_life
 from valuation.model.decisions.rules import Gate, Window, best_gates, best_windows
 from valuation.model.decisions.verdict import STAGED_FROM, outlook, verdict
@@ -27,9 +33,9 @@ from valuation.workspace import Workspace
 
 _BUILD = Kind("Build", GREY)
 _OPERATE = Kind("Operate", NAVY)
-_WINDOW = Kind("May be decided", MINT)
-_LIKELY = Kind("Most likely", TEAL)
-_LIKELY_SHARES = (0.1, 0.9)
+_WINDOW = Kind("Window", MINT)
+_LIKELY = Kind("Likely", TEAL)
+_LIKELY_SHARES = (0.25, 0.75)
 _NOISE = 1e-9  # in a chance
 
 
@@ -74,8 +80,8 @@ def _how_to_read(project: Project) -> str:
     said += f"A phase is pale if its chance is under {1 - STAGED_FROM:.0%}."
     if any(window.can_wait for window in best_windows(project)):
         said += (
-            " If a phase with a window is built, half the time it is decided by its gate, and "
-            "eight times in ten within the dark part of its strip."
+            " A phase with a window is drawn on its middle path. The dark part of its strip holds "
+            "the middle half of the decisions to build."
         )
     return said
 
@@ -112,7 +118,7 @@ def _caption(project: Project, index: int) -> str:
     window = best_windows(project)[index]
     if not window.can_wait:
         return f"{window.gates[0].year}: {_condition(project, index)}"
-    years = f"{window.gates[0].year}–{window.gates[-1].year}"
+    years = window_years(window)
     middle = window.reached(0.5)
     if gate := quoted_gate(window):
         return f"{years}: once demand ≥ {_threshold(project, gate)}"

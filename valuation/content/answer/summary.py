@@ -81,13 +81,13 @@ def _captions(project: Project) -> dict[Measure, str]:
     added = result.staged_value - result.npv
     size = money.short(abs(added)) if money.shows(added) else "nothing"
     staged = f"The right to stop adds {size}"
-    causes = ["Choices"]
-    if project.shared_demand:
-        causes.append("capacity")
-    if has_own_contract_value(project) or project.has_obligations:
-        causes.append("terms")
-    if len(causes) > 1 or project.has_windows:
-        staged = f"{figures.joined(causes)} {'cost' if added < 0 else 'add'} {size}"
+    has_terms = has_own_contract_value(project) or project.has_obligations
+    if project.shared_demand:  # its steps pull both ways
+        causes = "Capacity, choices, terms" if has_terms else "Capacity and choices"
+        staged = f"{causes}: {money.short(added, signed=True)}"
+    elif has_terms or project.has_windows:
+        causes = "Choices and terms" if has_terms else "Choices"
+        staged = f"{causes} {'cost' if added < 0 else 'add'} {size}"
     return {
         "npv": "Building every phase, on plan" if phase_count > 1 else "Building it, on plan",
         "staged": staged,

@@ -14,9 +14,10 @@ from valuation.content.value.thresholds import (
     quoted_gate,
     trigger_text,
     two_sided,
+    window_years,
 )
 from valuation.model.decisions.commitment import building_years
-from valuation.model.decisions.rules import Gate, Window, best_gates, best_windows
+from valuation.model.decisions.rules import Gate, best_gates, best_windows
 from valuation.model.decisions.verdict import outlook
 from valuation.model.inputs.levels import has_lines_for
 from valuation.model.inputs.project import Project
@@ -54,7 +55,7 @@ def _phase_columns(project: Project) -> dict[str, list[str]]:
     windows = best_windows(project)
     columns = {
         "Phase": [gate.phase for gate in gates],
-        "Decided in": [_decided_in(window) for window in windows],
+        "Decided in": [window_years(window) for window in windows],
     }
     if any(window.can_wait for window in windows):
         likely = [window.reached(0.5).year if window.chance else None for window in windows]
@@ -74,11 +75,6 @@ def _phase_columns(project: Project) -> dict[str, list[str]]:
         penalties: list[str] = [money(phase.stop_penalty) for phase in project.phases]
         columns[f"Penalty for stopping ({money.unit})"] = penalties
     return columns
-
-
-def _decided_in(window: Window) -> str:
-    first = figures.year(window.gates[0].year)
-    return f"{first} to {window.gates[-1].year}" if window.can_wait else first
 
 
 def _rule_heading(project: Project) -> str:

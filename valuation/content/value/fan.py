@@ -35,7 +35,7 @@ TWO_SIDED = "High demand can be a reason to stop"
 _FARTHEST_DRAWN = 5.0  # times planned demand
 _FARTHEST_IN_A_LINE = 1.5  # times the top of the fan
 _FAN_QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
-_LINE_COLOURS = (RUST, TEAL, GOLD)  # with more windows than these, each year gets a diamond
+_LINE_COLOURS = (RUST, TEAL, GOLD)  # with more windows than these, each gets one diamond
 
 
 class _Axis(NamedTuple):
@@ -54,7 +54,6 @@ class _Axis(NamedTuple):
 
 def fan_chart(project: Project) -> Plot:
     """How far demand may stray from plan, with a diamond at each gate or a line for its window."""
-    windows = best_windows(project)
     revealed = _error_revealed(project)
     axis = _axis(project, revealed)
     years = axis.times + project.valuation_year
@@ -63,18 +62,7 @@ def fan_chart(project: Project) -> Plot:
     lowest, low, middle, high, highest = shares * plan
     ends = slice(None) if axis.in_volumes else [0, -1]
 
-    lined = [window for window in windows if _has_line(window)]
-    if len(lined) > len(_LINE_COLOURS):
-        lined = []
-    farthest = _FARTHEST_IN_A_LINE * max(shares.max(), 1)
-    lines = [
-        _line(axis, own, colour, farthest)
-        for own, colour in zip(lined, _LINE_COLOURS, strict=False)
-    ]
-    lines = [line for line in lines if len(line.x) > 1]
-    as_lines = {line.name for line in lines}
-    gates = [g for own in windows if _line_name(own) not in as_lines for g in own.gates]
-    gates = [gate for gate in gates if axis.plan(gate.year)]
+    lines, gates = _rule(axis, farthest=_FARTHEST_IN_A_LINE * max(shares.max(), 1))
 
     notes = [
         _how_to_read(project, gates, has_lines=bool(lines)),
@@ -105,6 +93,25 @@ def fan_chart(project: Project) -> Plot:
     )
 
 
+def _rule(axis: _Axis, farthest: float) -> tuple[list[Series], list[Gate]]:
+    """The windows that are drawn as lines, and the gates that are drawn as diamonds."""
+    windows = best_windows(axis.project)
+    has_many = sum(window.can_wait for window in windows) > len(_LINE_COLOURS)
+    lines: list[Series] = []
+    gates: list[Gate] = []
+    for window in windows:
+        if has_many:
+            gates.append(quoted_gate(window) or window.reached(0.5))
+            continue
+        if window.can_wait and not two_sided(window.gates):
+            line = _line(axis, window, _LINE_COLOURS[len(lines)], farthest)
+            if len(line.x) > 1:
+                lines.append(line)
+                continue
+        gates += window.gates
+    return lines, [gate for gate in gates if axis.plan(gate.year)]
+
+
 def _how_to_read(project: Project, gates: Sequence[Gate], *, has_lines: bool) -> str:
     side = "on the side of a diamond that the key names" if two_sided(gates) else "below a diamond"
     stops = f"The concessionaire stops if demand is {side} when its year comes."
@@ -113,9 +120,17 @@ def _how_to_read(project: Project, gates: Sequence[Gate], *, has_lines: bool) ->
         if any(not window.gates[-1].stops for window in best_windows(project) if window.can_wait):
             builds = "A phase is built once demand reaches its line, or when it must be."
         return paragraph(builds, stops if gates else "")
-    if any(window.can_wait for window in best_windows(project)):
-        return f"The concessionaire waits if demand is {side}, and at a phase's last one it stops."
+    if _waits_at_any(project, gates):
+        return (
+            f"The concessionaire does not build if demand is {side}: it waits, or in a phase's "
+            "last year it stops."
+        )
     return stops
+
+
+def _waits_at_any(project: Project, gates: Sequence[Gate]) -> bool:
+    waiting = {window.gates[0].phase for window in best_windows(project) if window.can_wait}
+    return any(gate.phase in waiting for gate in gates)
 
 
 def _error_revealed(project: Project) -> float | None:
@@ -156,14 +171,6 @@ def _title(project: Project) -> str:
     return f"{hardest.phase} sets the highest bar: {threshold}"
 
 
-def _has_line(window: Window) -> bool:
-    return window.can_wait and not two_sided(window.gates)
-
-
-def _line_name(window: Window) -> str:
-    return f"Build {shortened(window.gates[0].phase)}"
-
-
 def _line(axis: _Axis, window: Window, colour: str, farthest: float) -> Series:
     """Without the years in which the threshold is far above the fan, or there is none."""
     drawn = [
@@ -172,7 +179,8 @@ def _line(axis: _Axis, window: Window, colour: str, farthest: float) -> Series:
         if has_threshold(gate) and gate.stop_below <= farthest and axis.plan(gate.year)
     ]
     levels = [gate.stop_below * axis.plan(gate.year) for gate in drawn]
-    return Series(_line_name(window), colour, [gate.year for gate in drawn], levels)
+    name = f"Build {shortened(window.gates[0].phase)}"
+    return Series(name, colour, [gate.year for gate in drawn], levels)
 
 
 def _is_drawn(gate: Gate) -> bool:
@@ -192,8 +200,7 @@ def _diamonds(axis: _Axis, gates: Sequence[Gate]) -> list[Series]:
             tops.append((gate.year, high))
             if low:
                 bottoms.append((gate.year, low))
-    phases = [gate.phase for gate in gates]
-    verb = "Wait or stop" if len(set(phases)) < len(phases) else "Stop"
+    verb = "Wait or stop" if _waits_at_any(axis.project, gates) else "Stop"
     below = _points(axis, f"{verb} below", ORANGE, tops)
     if not two_sided(gates):
         return [below]

@@ -113,6 +113,12 @@ def demand_heading(project: Project) -> str:
     return (demand.unit or "volume") if demand else "% of plan"
 
 
+def window_years(window: Window) -> str:
+    """Such as "2038–2050", or one year."""
+    first = figures.year(window.gates[0].year)
+    return f"{first}–{window.gates[-1].year}" if window.can_wait else first
+
+
 def quoted_gate(window: Window) -> Gate | None:
     """The gate whose threshold stands for a window's: the middle path's, or the nearest to it.
 
@@ -150,4 +156,4 @@ def _likely_year(window: Window) -> str:
     if middle.chance > _SURE * window.chance:
         timing = f"that is in {middle.year}"
     is_sure = window.chance > _SURE or not window.gates[-1].stops
-    return timing if is_sure else f"if it does, {timing}"
+    return timing if is_sure else f"if so, {timing}"
