@@ -12,9 +12,9 @@ from typing import get_args
 import numpy as np
 import QuantLib as ql
 
-from benchmarks.measure import Reading, median_ms, projects, side_by_side
+from benchmarks.measure import Reading, median_ms, projects, side_by_side, ten_windows
 from tests.builders import staged_project, with_market
-from valuation import Axis, Project, compound_call, value_grid
+from valuation import Axis, Project, build_rules, compound_call, value_grid, value_project
 from valuation.checks import Floats
 from valuation.files.saved.examples import example
 from valuation.financing import bid_tariff
@@ -32,6 +32,10 @@ _GRIDS = {
 _HEATMAP_LIMITS_MS = {"sewer-three-phase": 100, "ten phases": 200}
 _CONTRACT_LIMIT_MS, _FUNDING_LIMIT_MS = 500, 20
 _OUTCOMES_LIMIT_MS = 50
+_RULES_LIMIT_MS = 30
+_WINDOWS_HEATMAP_LIMIT_MS = 1000
+_WACCS = Axis("wacc", 0.05, 0.1, 0.0025)
+_SMALL_VOLATILITIES = Axis("volatility", 0.01, 0.21, 0.01)
 _COPIES = count()
 _QUANTLIB_ERROR = 1e-3  # its bivariate normal is good to about six places
 
@@ -48,6 +52,7 @@ def readings() -> Iterator[Reading]:
         taken = median_ms(partial(_heatmap, project, "31 x 51"))
         yield Reading(f"Heatmap, {name}", taken, "ms", _HEATMAP_LIMITS_MS.get(name))
     yield from _contracts()
+    yield from _windows()
 
 
 def _contracts() -> Iterator[Reading]:
@@ -72,6 +77,36 @@ def _contracts() -> Iterator[Reading]:
         funding = Funding(0.9, 0.055, 18, repayment, grace_years=1, reserve_months=6)
         taken = median_ms(partial(_funded, water.project, funding), 21)
         yield Reading(f"Funding plan and bid tariff, {repayment}", taken, "ms", _FUNDING_LIMIT_MS)
+
+
+def _windows() -> Iterator[Reading]:
+    drivers = {
+        "WACC and volatility": (_WACCS, _SMALL_VOLATILITIES),
+        "demand and volatility": (Axis("demand", -0.3, 0.3, 0.03), _SMALL_VOLATILITIES),
+        "demand and tariff": (Axis("demand", -0.3, 0.3, 0.03), Axis("tariff", -0.2, 0.2, 0.02)),
+    }
+    airport = example("airport").project
+    taken = median_ms(partial(_value_and_rules, airport), 41)
+    yield Reading("Value and rules, airport", taken, "ms", _RULES_LIMIT_MS)
+    for name, axes in drivers.items():
+        taken = median_ms(partial(_staged_heatmap, airport, axes), 5)
+        yield Reading(f"21 x 21, airport, {name}", taken, "ms", _WINDOWS_HEATMAP_LIMIT_MS)
+    errors = Axis("forecast_error", 0, 0.5, 0.025)  # no two of these cases share a mesh
+    taken = median_ms(partial(_staged_heatmap, airport, (errors, _SMALL_VOLATILITIES)), 1)
+    yield Reading("21 x 21, airport, forecast error and volatility", taken, "ms")
+    ten = ten_windows()
+    yield Reading("Value and rules, ten windows", median_ms(partial(_value_and_rules, ten)), "ms")
+    taken = median_ms(partial(_staged_heatmap, ten, drivers["WACC and volatility"]), 3)
+    yield Reading("21 x 21, ten windows", taken, "ms")
+
+
+def _value_and_rules(project: Project, _repeat: int) -> object:
+    project = _fresh(project)
+    return value_project(project), build_rules(project)
+
+
+def _staged_heatmap(project: Project, axes: tuple[Axis, Axis], _repeat: int) -> None:
+    value_grid(_fresh(project), *axes, measure="staged")
 
 
 def _fresh(project: Project) -> Project:

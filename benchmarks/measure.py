@@ -3,7 +3,7 @@
 import statistics
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tests.builders import staged_project
 from valuation import Project, load_project
@@ -49,3 +49,10 @@ def side_by_side(works: Sequence[Callable[[int], object]], rounds: int = 15) -> 
 
 def projects() -> dict[str, Project]:
     return {name: load_project(name) for name in EXAMPLES} | {"ten phases": staged_project(10)}
+
+
+def ten_windows() -> Project:
+    """Ten phases, each of the later ones free to wait ten years."""
+    project = staged_project(10)
+    later = [replace(phase, latest_year=phase.decision_year + 10) for phase in project.phases[1:]]
+    return replace(project, phases=[project.phases[0], *later])

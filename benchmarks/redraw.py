@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from benchmarks.measure import Reading, projects
+from benchmarks.measure import Reading, projects, ten_windows
 from tests.browser.driver import Server, User, chromium
+from valuation import Project
 from valuation.files.saved.examples import EXAMPLES, example
 from valuation.files.saved.project_file import dump_workspace
 from valuation.workspace import Workspace
@@ -57,7 +58,7 @@ _FIRST_PARTS = {
 
 def readings() -> Iterator[Reading]:
     with Server() as server, chromium() as browser:
-        for name, project in projects().items():
+        for name, project in (projects() | {"ten windows": ten_windows()}).items():
             workspace = example(name) if name in EXAMPLES else Workspace(project)
             with browser.new_context(viewport=_LAPTOP) as context:
                 yield from _edits(User(context, f"{server.url}/open"), name, workspace)
@@ -66,25 +67,38 @@ def readings() -> Iterator[Reading]:
 
 
 def _edits(user: Any, name: str, workspace: Workspace) -> Iterator[Reading]:
-    project, is_example = workspace.project, name in EXAMPLES
-    answer_limit = _LIMIT_MS if is_example else _LARGE_LIMIT_MS
-    limit = _LARGE_LIMIT_MS if project.has_terms else answer_limit
+    project = workspace.project
     user.upload("project.json", dump_workspace(workspace).encode())
     user.click("Open this project")
     user.sees("valued in")
     user.page.evaluate(_STOPWATCH)
+    # A window's mesh is finest at a low volatility, so that is the harder case.
+    volatility = 100 * project.market.headline("volatility") + 0.1 if project.has_windows else 30
     for page, field in _FIELDS + _TERM_FIELDS * project.has_terms:
+        if page == "Funding" and not workspace.funding:
+            continue
         user.go(page)
-        drawn, found = _medians_ms(user, partial(_enter, field), _ANSWERS.get(page, _RESULTS))
-        own_limit = answer_limit if page in _ANSWERS else limit
-        yield Reading(f"{field} on {page}, {name}", drawn, "ms", own_limit)
+        edit = partial(_enter, field, volatility if field == "Volatility" else 5)
+        drawn, found = _medians_ms(user, edit, _ANSWERS.get(page, _RESULTS))
+        yield Reading(f"{field} on {page}, {name}", drawn, "ms", _limit(name, project, page))
         if page in _ANSWERS:
-            yield Reading("  and its search", found, "ms", _SEARCH_LIMIT_MS if is_example else None)
+            has_target = name in EXAMPLES and not project.has_windows
+            yield Reading("  and its search", found, "ms", _SEARCH_LIMIT_MS if has_target else None)
     user.click("Reset")
     user.go("Cash flows")
-    user.cell(f"Revenue, {project.first_year}").click()
+    line = "Capital" if project.shared_demand else "Revenue"
+    user.cell(f"{line}, {project.first_year}").click()
     drawn, _ = _medians_ms(user, _type, _RESULTS)
-    yield Reading(f"A cell on Cash flows, {name}", drawn, "ms", limit)
+    yield Reading(f"A cell on Cash flows, {name}", drawn, "ms", _limit(name, project, "Cash flows"))
+
+
+def _limit(name: str, project: Project, page: str) -> float | None:
+    is_example = name in EXAMPLES
+    if project.has_windows:
+        return _LARGE_LIMIT_MS if is_example and page == "Overview" else None
+    if project.has_terms and page not in _ANSWERS:
+        return _LARGE_LIMIT_MS
+    return _LIMIT_MS if is_example else _LARGE_LIMIT_MS
 
 
 def _new_tabs(context: Any, url: str) -> Iterator[Reading]:
@@ -101,8 +115,8 @@ def _new_tabs(context: Any, url: str) -> Iterator[Reading]:
         yield Reading(name, statistics.median(waits), "ms", _CHARTS_LIMIT_MS)
 
 
-def _enter(field: str, user: Any, repeat: int) -> None:
-    user.enter(field, f"{(30 if field == 'Volatility' else 5) + repeat / 4}")
+def _enter(field: str, first: float, user: Any, repeat: int) -> None:
+    user.enter(field, f"{first + repeat / 4:g}")
 
 
 def _type(user: Any, repeat: int) -> None:

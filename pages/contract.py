@@ -4,7 +4,7 @@ from valuation.content.answer import summary
 from valuation.content.contract import government, government_flows, negotiation
 from valuation.content.contract.term_cautions import term_cautions
 from valuation.ui.components.form import group
-from valuation.ui.display import explained, long_table, show
+from valuation.ui.display import explained, long_table, show, working
 from valuation.ui.editors import deal, fields, ranges
 from valuation.ui.shell import start
 from valuation.ui.state.bindings import at
@@ -23,7 +23,7 @@ figures = st.container()
 results, terms = st.columns([2, 1], gap="medium")
 with terms:
     deal.terms(workspace.project)
-with results, explained():
+with results, explained(), working():
     if tab == "The government's side":
         outline = government.government_summary(workspace)
         with figures:

@@ -48,5 +48,5 @@ else:
     tornado, figures = st.columns([3, 2], gap="medium")
     with tornado, explained():
         show(swings.tornado_chart(workspace), ending_text(workspace.case))
-    with figures, explained():
+    with figures, explained(), working():
         show(swings.break_even_table(workspace), swings.responses_table(workspace))

@@ -1,5 +1,6 @@
 """Text, cards and tables as HTML, for the dashboard and for the HTML report."""
 
+import re
 from collections.abc import Mapping, Sequence
 from html import escape
 from pathlib import Path
@@ -11,6 +12,9 @@ from valuation.content.elements.blocks import Card, Cards, Flag, Table, Text, Ve
 STYLE = Path(__file__).with_name("blocks.css").read_text(encoding="utf-8")
 # By a note's key, the buttons that answer it: each one's label, and the key of its entry.
 Remedies: TypeAlias = Mapping[str, Mapping[str, str]]
+
+# A browser may end a line between the minus and the currency, and the loss then reads as a gain.
+_NEGATIVE_AMOUNT = re.compile(r"−[^\s\d]\S*")
 
 
 def block_html(block: Words, level: int = 2, remedies: Remedies | None = None) -> str:
@@ -30,7 +34,8 @@ def block_html(block: Words, level: int = 2, remedies: Remedies | None = None) -
 
 def heading_html(title: str, note: str, level: int = 2, unit: str = "") -> str:
     """The note is one click behind the title."""
-    heading = f"<h{level}>{escape(title)}</h{level}>"
+    whole_amounts = _NEGATIVE_AMOUNT.sub(r'<span class="whole">\g<0></span>', escape(title))
+    heading = f"<h{level}>{whole_amounts}</h{level}>"
     units = f'<span class="note">In {escape(unit)}</span>' if unit else ""
     return f'<div class="lab titled">{heading}{units}{_about(title, [note])}</div>'
 

@@ -1,5 +1,6 @@
 """Content on the screen. Users' text only ever passes through escaped HTML, never markdown."""
 
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -17,6 +18,7 @@ from valuation.content.elements.figures import Figure
 from valuation.drawing.markup import Remedies, block_html, heading_html
 from valuation.files.writing import csv_bytes
 from valuation.messages import without_flags
+from valuation.model.engine.interruption import reporting_to
 from valuation.reports.contents import Report
 from valuation.ui.components.chart import draw, drawn
 from valuation.ui.editors import fields
@@ -25,6 +27,7 @@ from valuation.ui.state import downloads, inbox
 from valuation.ui.state.current import current
 from valuation.workspace import Workspace
 
+_SHORT_WAIT = 0.2  # seconds, within which a bar would only flicker
 _SEARCHING = "Finding where the answer turns"
 _EXPORTS = ("png", "svg", "csv")
 
@@ -140,10 +143,17 @@ def explained() -> Iterator[None]:
 
 @contextmanager
 def working() -> Iterator[Callable[[float], object]]:
-    """A bar, if the work lasts long enough to report its progress."""
+    """A bar, if the work lasts long enough. A search reports to it, as can the caller."""
     bar = st.empty()
+    start = time.monotonic()
+
+    def report(share: float) -> None:
+        if time.monotonic() - start > _SHORT_WAIT:
+            bar.progress(share, text="Valuing every case…")
+
     try:
-        yield partial(bar.progress, text="Valuing every case…")
+        with reporting_to(report):
+            yield report
     finally:
         bar.empty()
 

@@ -1,6 +1,6 @@
 """What each term is worth, and which terms can stand in for others."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Literal, TypeAlias
@@ -13,6 +13,7 @@ from valuation.caching import cached
 from valuation.checks import MAX_YEARS, Floats
 from valuation.model.decisions.rules import demand_stops, first_stops
 from valuation.model.engine.cases import Cases, base_case
+from valuation.model.engine.interruption import in_steps
 from valuation.model.inputs.contract import Contract
 from valuation.model.inputs.drivers import PAYMENTS, Driver
 from valuation.model.inputs.levels import Move, current_level, level_limits
@@ -132,7 +133,7 @@ def term_values(project: Project, *, measure: Method = "contract") -> TermValues
     steps, alone, without = np.split(values, [len(in_order), len(in_order) + len(terms)])
     stops = [
         demand_stops(project, measure, first_stops(without_terms(project, dropped), measure))
-        for dropped in in_order
+        for dropped in in_steps(in_order)
     ]
     worth = tuple(
         TermValue(
@@ -221,10 +222,10 @@ def tariff_trades(
                 return int(enough[0])
         return None
 
-    return Trades(
-        value=value,
-        after_cut=after_cut,
-        floor=restoring("floor"),
-        capital_grant=restoring("capital_grant"),
-        length=restoring_length(),
-    )
+    searches: dict[str, Callable[[], Any]] = {
+        "floor": partial(restoring, "floor"),
+        "capital_grant": partial(restoring, "capital_grant"),
+        "length": restoring_length,
+    }
+    levels = {term: searches[term]() for term in in_steps(list(searches))}
+    return Trades(value=value, after_cut=after_cut, **levels)

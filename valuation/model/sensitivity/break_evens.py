@@ -13,6 +13,7 @@ from valuation.caching import cached
 from valuation.checks import MAX_YEARS, Floats
 from valuation.model.decisions.verdict import start_gain
 from valuation.model.engine.cases import Cases
+from valuation.model.engine.interruption import in_steps
 from valuation.model.inputs.drivers import DRIVERS, PROPORTIONAL_WHAT_IFS, Driver
 from valuation.model.inputs.kinds import REVENUE_KINDS
 from valuation.model.inputs.project import Project
@@ -145,11 +146,13 @@ def _zeros(
         return _nearest_year(tried, value(cases({driver: tried})), now, case.noise)
 
     length = len(project.years)
-    levels: Levels = {driver: change(driver) for driver in PROPORTIONAL_WHAT_IFS}
-    levels["length"] = year("length", np.arange(1.0, MAX_YEARS + 1), length)
-    levels["delay"] = year("delay", np.arange(length + 1.0), delay)
-    levels["late_opening"] = year("late_opening", np.arange(length + 1.0), 0)
-    return levels
+    searches: dict[Driver, Callable[[Driver], float | None]] = {
+        **dict.fromkeys(PROPORTIONAL_WHAT_IFS, change),
+        "length": partial(year, tried=np.arange(1.0, MAX_YEARS + 1), now=length),
+        "delay": partial(year, tried=np.arange(length + 1.0), now=delay),
+        "late_opening": partial(year, tried=np.arange(length + 1.0), now=0),
+    }
+    return {driver: searches[driver](driver) for driver in in_steps(list(searches))}
 
 
 def _linear_zero(case: Cases, driver: Driver) -> float | None:
