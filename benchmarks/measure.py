@@ -53,6 +53,6 @@ def projects() -> dict[str, Project]:
 
 def ten_windows() -> Project:
     """Ten phases, each of the later ones free to wait ten years."""
-    project = staged_project(10)
+    project: Project = staged_project(10)
     later = [replace(phase, latest_year=phase.decision_year + 10) for phase in project.phases[1:]]
     return replace(project, phases=[project.phases[0], *later])
