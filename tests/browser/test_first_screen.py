@@ -40,6 +40,7 @@ def test_the_first_screen_holds_the_whole_answer_in_few_words(user, name):
     expect(user.page.locator(".card")).to_have_count(4)
     for picture in user.page.get_by_role("figure").all()[:2]:
         expect(picture.locator(".scene")).to_be_in_viewport(ratio=1)
+    user.settle()  # until the charts have their height, the table below them is in view
     assert 40 < user.page.evaluate(WORDS_IN_VIEW) <= 120
 
 
