@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from tests.builders import (
-    airport,
     capacity_deal,
     timed_deal,
     two_phase_deal,
     with_market,
     with_timing,
 )
+from tests.model.check_values import AIRPORTS, DATES, ROUNDED_CHANCE, WINDOWS
 from tests.model.staged_plan import Plan
 from tests.model.staged_reference import NEVER, follow, path_npvs, solve, staged_value
 from valuation import Contract, CostLine, Tax
@@ -20,9 +20,6 @@ from valuation.model.inputs.assumptions import Assumptions, Computed, Prices
 
 POINTS = 8001
 PATHS = 20_000
-ROUNDED_CHANCE = 0.007  # The check values are shares of 400,000 paths, rounded to two digits.
-WINDOWS = with_timing(airport(), latest_year=[20, 24])
-SIGNED = replace(WINDOWS, contract=Contract(0.8, band_years=10, royalty=0.05), tax=Tax(0.25, 20))
 DEALS = [*map(timed_deal, range(4)), *map(capacity_deal, range(4))]
 
 
@@ -31,15 +28,7 @@ def size(project):
     return project.revenues.sum(axis=0) @ plan.discount(plan.years)
 
 
-@pytest.mark.parametrize(
-    ("terms", "value", "thresholds", "chances"),
-    [
-        ({"latest_year": [10]}, 192.3841, {5: 1.031, 10: 1.167}, [0.91, 0.50]),
-        ({"latest_year": [10], "trigger": [0.9]}, 185.6215, {5: 0.9, 10: 0.9}, [0.89, 0.69]),
-        ({"latest_year": [10], "obliged": [True]}, 164.0370, {5: 0.788, 10: 0}, [0.81, 0.81]),
-        ({"obliged": [True]}, 162.1338, {5: 0}, [0.80, 0.80]),
-    ],
-)
+@pytest.mark.parametrize(("terms", "value", "thresholds", "chances"), DATES)
 def test_a_choice_of_date(terms, value, thresholds, chances):
     found = solve(with_timing(two_phase_deal(), **terms))
     assert found.value == pytest.approx(value, abs=6e-5)
@@ -48,27 +37,14 @@ def test_a_choice_of_date(terms, value, thresholds, chances):
     assert [rule.chance for rule in found.rules] == pytest.approx(chances, abs=ROUNDED_CHANCE)
 
 
-@pytest.mark.parametrize(
-    ("project", "value", "chances", "chance_of_loss"),
-    [
-        (with_timing(airport(), obliged=[True, True]), 120.9850, [1, 1], 0.18),
-        (airport(), 139.8042, [0.61, 0.47], 0.07),
-        (WINDOWS, 147.6366, [0.83, 0.65], 0.07),
-        (with_timing(WINDOWS, trigger=[6.75, 9.45]), 141.4814, [0.95, 0.83], 0.08),
-        (SIGNED, 39.1260, [0.77, 0.59], 0.28),
-    ],
-)
-def test_the_airport(project, value, chances, chance_of_loss):
+@pytest.mark.parametrize(("project", "npv", "value", "chances", "chance_of_loss"), AIRPORTS)
+def test_the_airport(project, npv, value, chances, chance_of_loss):
+    assert Plan(project).npv() == pytest.approx(npv, abs=5e-5)
     found = solve(project, points=POINTS)
     assert found.value == pytest.approx(value, abs=1e-4)
     assert [rule.chance for rule in found.rules] == pytest.approx([1, *chances], abs=ROUNDED_CHANCE)
     npvs = path_npvs(project, found.rules, PATHS)
     assert (npvs < 0).mean() == pytest.approx(chance_of_loss, abs=0.01)
-
-
-def test_the_airport_s_npvs():
-    assert Plan(airport()).npv() == pytest.approx(166.7604, abs=5e-5)
-    assert Plan(SIGNED).npv() == pytest.approx(39.7642, abs=5e-5)
 
 
 def test_when_the_airport_s_second_phase_is_built():

@@ -28,6 +28,7 @@ from valuation.files.writing import file_stem
 from valuation.pricing.curves import ZeroCurve
 from valuation.workspace import FINANCING_PARTS, FinancingPart, Workspace
 
+_MOST_FINDINGS = 11
 _Blocks: TypeAlias = Sequence[Block | None]  # None is a block that does not apply
 _Maker: TypeAlias = Callable[[], _Blocks]
 
@@ -106,7 +107,7 @@ class Report:
 
     @cached_property
     def findings(self) -> list[Section]:
-        """At most twelve. Each is one chart, after any figures that lead to it."""
+        """Each is one chart, after any figures that lead to it."""
         workspace = self.workspace
         project = workspace.case
         choices = "The right to stop"
@@ -126,7 +127,8 @@ class Report:
             "Scenarios": lambda: self._scenarios.finding,
             "The published method": lambda: [published.compound_chart(project)],
         }
-        return _sections(makers)
+        # Only the published method can be crowded out, and the appendix has it in full.
+        return _sections(makers)[:_MOST_FINDINGS]
 
     @cached_property
     def appendix(self) -> list[Section]:

@@ -42,8 +42,8 @@ def test_the_chart_says_when_demand_exceeds_the_capacity(project, title):
 def test_capacity_steps_up_as_each_phase_opens():
     chart = capacity_chart(with_volumes([8] * 27))
     steps = chart.series[0]
-    assert list(steps.x) == [1, 4, 4, 11, 11, 18, 18, 30]
-    assert list(steps.y) == [0, 0, 7.5, 7.5, 10.5, 10.5, 13.5, 13.5]
+    assert list(steps.x) == sorted([*range(1, 31), 4, 11, 18])
+    assert list(steps.y) == [0] * 4 + [7.5] * 8 + [10.5] * 8 + [13.5] * 13
     assert chart.note.startswith("1.6% of all demand goes unserved")  # 7 × 0.5 of 27 × 8
 
 
@@ -51,7 +51,7 @@ def test_the_chart_follows_a_what_if():
     case = apply_what_ifs(airport(), WhatIfs(demand=-0.5, late_opening=13))
     steps, lower, planned = capacity_chart(case).series
     assert (lower.y[0], planned.y[0]) == (3, 6)
-    assert (list(steps.x), steps.y[-1]) == ([1, 17, 17, 24, 24, 30], 10.5)
+    assert (list(steps.x), steps.y[-1]) == (sorted([*range(1, 31), 17, 24]), 10.5)
     assert capacity_chart(case).title == "Demand exceeds the capacity from 4 to 16"
 
 

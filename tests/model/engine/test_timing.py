@@ -15,6 +15,7 @@ from tests.builders import (
     with_timing,
 )
 from tests.model import staged_reference
+from tests.model.check_values import AIRPORTS, DATES, ROUNDED_CHANCE, SIGNED, TRIGGERED, WINDOWS
 from tests.model.staged_plan import Plan
 from valuation import (
     Contract,
@@ -48,11 +49,7 @@ from valuation.model.engine.what_ifs import apply_what_ifs, as_plan
 from valuation.model.inputs.demand import SERIES
 from valuation.model.inputs.what_ifs import WhatIfs
 
-WINDOWS = with_timing(airport(), latest_year=[20, 24])
-TRIGGERED = with_timing(WINDOWS, trigger=[6.75, 9.45])
-SIGNED = replace(WINDOWS, contract=Contract(0.8, band_years=10, royalty=0.05), tax=Tax(0.25, 20))
 DEALS = [*map(timed_deal, range(8)), *map(capacity_deal, range(8))]
-ROUNDED_CHANCE = 0.007  # The check values are shares of 400,000 paths, rounded to two digits.
 POINTS = 6001
 WHAT_IF = WhatIfs(demand=-0.1, tariff=0.1, delay=2, late_opening=1)
 
@@ -67,15 +64,7 @@ def size(project):
     return value_project(project).revenue_pv
 
 
-@pytest.mark.parametrize(
-    ("terms", "value", "thresholds", "chances"),
-    [
-        ({"latest_year": [10]}, 192.3841, {5: 1.031, 10: 1.167}, [0.91, 0.50]),
-        ({"latest_year": [10], "trigger": [0.9]}, 185.6215, {5: 0.9, 10: 0.9}, [0.89, 0.69]),
-        ({"latest_year": [10], "obliged": [True]}, 164.0370, {5: 0.788, 10: 0}, [0.81, 0.81]),
-        ({"obliged": [True]}, 162.1338, {5: 0}, [0.80, 0.80]),
-    ],
-)
+@pytest.mark.parametrize(("terms", "value", "thresholds", "chances"), DATES)
 def test_a_choice_of_date(terms, value, thresholds, chances):
     project = with_timing(two_phase_deal(), **terms)
     rules = build_rules(project)
@@ -86,16 +75,7 @@ def test_a_choice_of_date(terms, value, thresholds, chances):
     assert [rule.chance for rule in rules] == pytest.approx(chances, abs=ROUNDED_CHANCE)
 
 
-@pytest.mark.parametrize(
-    ("project", "npv", "value", "chances", "chance_of_loss"),
-    [
-        (with_timing(airport(), obliged=[True, True]), 166.7604, 120.9850, [1, 1], 0.18),
-        (airport(), 166.7604, 139.8042, [0.61, 0.47], 0.07),
-        (WINDOWS, 166.7604, 147.6366, [0.83, 0.65], 0.07),
-        (TRIGGERED, 166.7604, 141.4814, [0.95, 0.83], 0.08),
-        (SIGNED, 39.7642, 39.1260, [0.77, 0.59], 0.28),
-    ],
-)
+@pytest.mark.parametrize(("project", "npv", "value", "chances", "chance_of_loss"), AIRPORTS)
 def test_the_airport(project, npv, value, chances, chance_of_loss):
     assert value_project(project).npv == pytest.approx(npv, abs=5e-5)
     assert staged(project) == pytest.approx(value, abs=5e-5)
@@ -189,8 +169,9 @@ def test_the_outcomes_and_the_government_s_side_are_those_of_plain_paths(project
 def test_a_window_never_costs_and_an_obligation_never_pays(project):
     steps = staged_steps(project)
     noise = 1e-8 * size(project)
-    assert steps.waiting >= -noise
-    assert steps.obligations <= noise
+    free = with_timing(project, trigger=[None] * 3, obliged=[False] * 3)
+    assert staged(project) <= staged(free) + noise
+    assert staged(with_timing(free, latest_year=[None] * 3)) <= staged(free) + noise
     total = value_project(project).npv + sum(vars(steps).values())
     assert total == pytest.approx(staged(project), abs=noise)
 

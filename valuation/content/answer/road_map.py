@@ -79,10 +79,7 @@ def _how_to_read(project: Project) -> str:
     said += " are from today, and amounts are not discounted. "
     said += f"A phase is pale if its chance is under {1 - STAGED_FROM:.0%}."
     if any(window.can_wait for window in best_windows(project)):
-        said += (
-            " A phase with a window is drawn on its middle path. The dark part of its strip holds "
-            "the middle half of the decisions to build."
-        )
+        said += " A window's dark part holds the middle half of the decisions to build."
     return said
 
 

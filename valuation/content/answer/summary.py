@@ -83,8 +83,9 @@ def _captions(project: Project) -> dict[Measure, str]:
     staged = f"The right to stop adds {size}"
     has_terms = has_own_contract_value(project) or project.has_obligations
     if project.shared_demand:  # its steps pull both ways
-        causes = "Capacity, choices, terms" if has_terms else "Capacity and choices"
-        staged = f"{causes}: {money.short(added, signed=True)}"
+        staged = f"{size} {'below' if added < 0 else 'above'} the NPV, with capacity"
+        if not money.shows(added):
+            staged = "The same as the NPV"
     elif has_terms or project.has_windows:
         causes = "Choices and terms" if has_terms else "Choices"
         staged = f"{causes} {'cost' if added < 0 else 'add'} {size}"

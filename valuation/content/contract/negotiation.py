@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from valuation.checks import MAX_YEARS
 from valuation.content.elements import figures
@@ -11,7 +12,7 @@ from valuation.content.elements.figures import NONE, Money, exact_percent, perce
 from valuation.content.elements.names import DRIVER_NAMES, in_sentence, term_name
 from valuation.content.sensitivity.what_ifs import why_idle
 from valuation.content.value.bridge import Step, waterfall
-from valuation.content.value.thresholds import DemandUnit, stop_text
+from valuation.content.value.thresholds import DemandUnit, demand_heading, stop_text
 from valuation.model.contract.negotiation import Trades, tariff_trades, term_values
 from valuation.model.decisions.rules import Window, best_gates, best_windows
 from valuation.model.engine.results import value_project
@@ -78,7 +79,7 @@ def _worth_table(project: Project) -> Table:
     value = value_project(project).staged_value
     windows = best_windows(project)
     units = [DemandUnit.of(project, window.gates[0].year) for window in windows]
-    of_plan = "" if any(unit.volume for unit in units) else ", as a share of plan,"
+    of_plan = "" if project.shared_demand else ", as a share of plan,"
     note = (
         f"The last columns give the demand{of_plan} below which to stop at each gate, "
         "with that term and those above it."
@@ -107,7 +108,7 @@ def _worth_table(project: Project) -> Table:
     stops_with_every_term = worth.terms[-1].stops
     rows.append([_END, money(value), *blanks, *rule(stops_with_every_term)])
     largest = max(worth.terms, key=lambda each: abs(each.last))
-    gates = list(map(_stop_heading, windows, units))
+    gates = list(map(partial(_stop_heading, project), windows, units))
     return Table(
         title=f"Without the {in_sentence(term_name(largest.term))}, the value would be "
         f"{money.short(value - largest.last)}",
@@ -119,10 +120,12 @@ def _worth_table(project: Project) -> Table:
     )
 
 
-def _stop_heading(window: Window, unit: DemandUnit) -> str:
+def _stop_heading(project: Project, window: Window, unit: DemandUnit) -> str:
     first = window.gates[0]
     rule = f"in {first.year}, wait below" if window.can_wait else "stop below"
-    named = f" ({unit.name})" if unit.volume and unit.name else ""
+    named = ""
+    if project.shared_demand:
+        named = f" ({demand_heading(project) if unit.volume else '% of plan'})"
     return f"{first.phase}: {rule}{named}"
 
 

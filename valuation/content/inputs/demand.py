@@ -1,6 +1,6 @@
 """One demand: its forecast in words, and drawn against the capacity."""
 
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -81,13 +81,16 @@ def capacity_chart(project: Project) -> Plot:
 
 
 def _steps(years: range, capacity: Floats) -> Series:
-    """With two points in each year in which it rises."""
+    """A point for every year, and two where it rises: LibreOffice drops a short first series."""
     xs = [years[0]]
     ys = [capacity[0]]
-    for position in np.flatnonzero(np.diff(capacity)):
-        xs += [years[position + 1]] * 2
-        ys += [capacity[position], capacity[position + 1]]
-    return Series("Capacity", ORANGE, [*xs, years[-1]], [*ys, capacity[-1]])
+    for year, (before, now) in zip(years[1:], pairwise(capacity), strict=True):
+        if now != before:
+            xs.append(year)
+            ys.append(before)
+        xs.append(year)
+        ys.append(now)
+    return Series("Capacity", ORANGE, xs, ys)
 
 
 def _finding(years: range, demand: Floats, capacity: Floats, unserved: Floats) -> str:

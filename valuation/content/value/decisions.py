@@ -104,7 +104,7 @@ def _obliged(project: Project, index: int) -> str:
 def _varying_thresholds(project: Project) -> str:
     if not any(window.can_wait for window in best_windows(project)):
         return ""
-    return "A phase with a choice of date shows its threshold for the year in which it is likely."
+    return "A window's threshold is that of its middle path's year."
 
 
 def _once_started(project: Project) -> str:

@@ -131,8 +131,8 @@ def staged_steps(project: Project) -> StagedSteps:
         band=float(fixed.committed[0] - case.npv[0]) - capacity,
         stopping=float(free.value[0] - fixed.committed[0]),
         penalties=float(fixed.value[0] - free.value[0]),
-        waiting=float(waiting - fixed.value[0]),
-        obligations=float(case.staged[0] - waiting),
+        waiting=max(float(waiting - fixed.value[0]), 0.0),  # these two limits only remove rounding
+        obligations=min(float(case.staged[0] - waiting), 0.0),
     )
 
 
