@@ -283,6 +283,13 @@ def test_a_what_if_becomes_a_plan_with_the_same_flows():
     assert staged(as_plan(case, None)) == pytest.approx(staged(case))
 
 
+def test_a_little_volatility_beside_a_forecast_error_is_priced_too():
+    project = with_market(WINDOWS, volatility=0.01)
+    grid = staged_reference.solve(project, points=POINTS)
+    assert staged(project) == pytest.approx(grid.value, abs=1e-6 * size(project))
+    assert build_rules(project)[0].thresholds == pytest.approx(grid.rules[0].thresholds, rel=1e-4)
+
+
 def test_too_little_volatility_for_a_window_is_refused_by_name():
     with pytest.raises(InputError, match=r"too little volatility .* a choice of date"):
         value_project(with_market(WINDOWS, volatility=1e-6))

@@ -28,6 +28,7 @@ from valuation.content.value.thresholds import (
     two_sided,
 )
 from valuation.model.decisions.rules import Gate, Window, best_gates, best_windows, forecast_fan
+from valuation.model.decisions.verdict import verdict
 from valuation.model.engine.cases import base_case
 from valuation.model.inputs.project import Project
 
@@ -155,7 +156,8 @@ def _axis(project: Project, revealed: float | None) -> _Axis:
 
 def _title(project: Project) -> str:
     for window in best_windows(project):
-        if window.can_wait and (gate := quoted_gate(window)):
+        is_awaited = window.can_wait and window.chance > 0 and verdict(project) != "stop"
+        if is_awaited and (gate := quoted_gate(window)):
             return f"Build {gate.phase} once demand reaches {level_text(project, gate)}"
     gates = best_gates(project, "staged")
     if two_sided(gates):

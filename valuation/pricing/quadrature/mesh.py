@@ -10,7 +10,7 @@ not depend on s, so cases with proportional variances share them.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
@@ -59,6 +59,13 @@ class Mesh:
     def _weights(self) -> Floats:
         """w_j / δ."""
         return np.asarray(np.tile(panels.WEIGHTS, self.panel_count) * self.width / (2 * self.step))
+
+    def before(self, deviation: float) -> "Mesh":
+        """A mesh for what this one's step has smoothed: itself, unless it is far too fine."""
+        if KERNEL_REACH * self.step <= _MOST_NEIGHBOURS * self.width:
+            return self
+        width = min(self.widest * self.step, _PANEL_LOG_WIDTH / deviation)
+        return replace(self, panel_count=math.ceil(2 * self.reach / width))
 
     def kernel(self, starts: Floats, deviations: float = KERNEL_REACH) -> tuple[slice, Floats]:
         """The nodes within ``deviations`` of the previous date's ``starts``, which ascend.

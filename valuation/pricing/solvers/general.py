@@ -129,7 +129,8 @@ def policy(gains: Gains, cases: Whole, variances: Floats, sought: Floats) -> Pol
         today = _onward(batch, first, earlier=None)
         found.values[rows] = _value_on_plan(gains, cases[rows], certain, today)
         if certain.size:  # M is one there, but their rules are wanted for any M
-            _solve(batch, GateDate(first.mesh, certain), _onward(batch, first, first.mesh), stops)
+            mesh = first.mesh.before(deviation=float(deviations.max()))
+            _solve(batch, GateDate(mesh, certain), _onward(batch, first, mesh), stops)
         found.stops.extend(joined(stops, sought[rows], gate_count=variances.shape[1]))
     return found
 
