@@ -46,6 +46,6 @@ with results, explained(), working():
             show(negotiation.trades(workspace))
         elif project.has_terms:
             worth = negotiation.worth_blocks(project)
-            show(worth.chart, worth.table, worth.caveat)
+            show(worth.chart, worth.table, worth.caveat, negotiation.obligations_text(project))
         else:
-            show(negotiation.NO_TERMS)
+            show(negotiation.obligations_text(project) or negotiation.NO_TERMS)

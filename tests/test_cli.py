@@ -242,7 +242,7 @@ def test_only_a_project_with_terms_is_told_of_them(run):
         ("water-supply", "latest_year=2040", "needs its phase, as in “Coastal towns:latest_year”"),
         ("water-supply", "Nowhere:obliged=1", "must be one of 'Treatment works'"),
         ("water-supply", "Treatment works:trigger=90%", "it is the first phase"),
-        ("water-supply", "Coastal towns:trigger=90", "between 0% and 1000%; it is 9000%"),
+        ("water-supply", "Coastal towns:trigger=90", "a share of plan up to 1000%"),
         ("water-supply", "Coastal towns:trigger=high", "such as 0.9 or 90%, or none"),
         ("water-supply", "Coastal towns:obliged=2", "must be true or false"),
         ("water-supply", "Coastal towns:latest_year=2040.5", "must be a whole number"),

@@ -23,6 +23,7 @@ NAMES = [prefix + field.name for kind, prefix in _PREFIXES.items() for field in 
 _PENALTY = "stop_penalty"
 _TIMING = ("latest_year", "trigger", "obliged")
 PHASE_PATTERNS = [f"[PHASE:]{_PENALTY}", *(f"PHASE:{term}" for term in _TIMING)]
+_HIGHEST_TRIGGER = 10  # times the plan; a higher one is a percentage or a volume by mistake
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _TAKE_WORDS = ("funding.repayment", "funding.cover_basis")
 _MAY_BE_NONE = [term for term in CONTRACT_DRIVERS if DRIVERS[term].no_limit]
@@ -95,7 +96,8 @@ def _read_timing(name: str, text: str, project: Project) -> float | bool | None:
         value = None if "%" in text else value
         wanted = "a volume or none, since the phases serve one demand"
     else:
-        wanted = "a share of plan such as 0.9 or 90%, or none"
+        value = None if value is None or value > _HIGHEST_TRIGGER else value
+        wanted = f"a share of plan up to {_HIGHEST_TRIGGER:.0%}, such as 0.9 or 90%, or none"
     if value is None:
         raise InputError(f"--term {name} must be {wanted}; it is “{text}”.")
     return value

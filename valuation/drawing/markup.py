@@ -13,8 +13,8 @@ STYLE = Path(__file__).with_name("blocks.css").read_text(encoding="utf-8")
 # By a note's key, the buttons that answer it: each one's label, and the key of its entry.
 Remedies: TypeAlias = Mapping[str, Mapping[str, str]]
 
-# A browser may end a line between the minus and the currency, and the loss then reads as a gain.
-_NEGATIVE_AMOUNT = re.compile(r"−[^\s\d]\S*")
+# A browser may end a line after a minus, so that a loss reads as a gain, or within a span of years.
+_UNBROKEN = re.compile(r"−[^\s\d]\S*|\d{4}–\d{4}")
 
 
 def block_html(block: Words, level: int = 2, remedies: Remedies | None = None) -> str:
@@ -34,8 +34,7 @@ def block_html(block: Words, level: int = 2, remedies: Remedies | None = None) -
 
 def heading_html(title: str, note: str, level: int = 2, unit: str = "") -> str:
     """The note is one click behind the title."""
-    whole_amounts = _NEGATIVE_AMOUNT.sub(r'<span class="whole">\g<0></span>', escape(title))
-    heading = f"<h{level}>{whole_amounts}</h{level}>"
+    heading = f"<h{level}>{_unbroken(title)}</h{level}>"
     units = f'<span class="note">In {escape(unit)}</span>' if unit else ""
     return f'<div class="lab titled">{heading}{units}{_about(title, [note])}</div>'
 
@@ -105,7 +104,7 @@ def _table(table: Table) -> str:
 
     def row(cells: Sequence[str], tag: str, *, is_total: bool = False) -> str:
         inner = "".join(
-            f"<{tag}{attribute}>{escape(cell)}</{tag}>"
+            f"<{tag}{attribute}>{_unbroken(cell)}</{tag}>"
             for cell, attribute in zip(cells, attributes, strict=True)
         )
         return f'<tr class="total">{inner}</tr>' if is_total else f"<tr>{inner}</tr>"
@@ -118,3 +117,8 @@ def _table(table: Table) -> str:
     return (
         f'<div class="lab scrolls"><table><thead>{head}</thead><tbody>{body}</tbody></table></div>'
     )
+
+
+def _unbroken(text: str) -> str:
+    """Escaped."""
+    return _UNBROKEN.sub(r'<span class="whole">\g<0></span>', escape(text))

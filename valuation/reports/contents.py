@@ -207,8 +207,9 @@ def _contract_topic(workspace: Workspace) -> _Topic:
     if not workspace.case.has_terms:
         return _Topic()
     worth = negotiation.worth_blocks(workspace.case)
+    forced = negotiation.obligations_text(workspace.case)
     trades = negotiation.trades(workspace)
-    return _Topic(finding=[worth.chart], appendix=[worth.table, worth.caveat, trades])
+    return _Topic(finding=[worth.chart], appendix=[worth.table, worth.caveat, forced, trades])
 
 
 def _government_topic(workspace: Workspace) -> _Topic:

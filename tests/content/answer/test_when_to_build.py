@@ -10,7 +10,7 @@ from valuation import Contract, build_rules
 from valuation.content.answer.road_map import road_map
 from valuation.content.answer.summary import headline_cards
 from valuation.content.answer.verdict import verdict_block, verdict_in_full
-from valuation.content.contract.negotiation import worth_blocks
+from valuation.content.contract.negotiation import obligations_text, worth_blocks
 from valuation.content.value.bridge import bridge_steps
 from valuation.content.value.decisions import phases_table, plan_dates_note, yearly_rule_table
 from valuation.content.value.fan import fan_chart
@@ -141,6 +141,26 @@ def test_a_positive_npv_that_the_capacity_undoes_is_explained():
     assert verdict_block(dear).answer == "stop"
     assert "The NPV is positive, but good years are capped" in verdict_in_full(dear)
     assert headline_cards(Workspace(FIXED)).cards[1].caption == "27.0 below the NPV, with capacity"
+
+
+@pytest.mark.parametrize(("project", "trigger"), [(DEAL, 90), (FIXED, 6_750_000)])
+def test_a_trigger_in_the_wrong_unit_is_flagged(project, trigger):
+    def labels(level):
+        triggered = with_timing(project, trigger=[level, None])
+        return [flag.label for flag in verdict_block(Workspace(triggered)).flags]
+
+    assert labels(trigger) == ["A trigger may be in the wrong unit"]
+    assert labels(1.2) == []
+
+
+def test_the_contract_page_says_what_a_trigger_costs():
+    triggered = with_timing(WINDOWS, trigger=[6.75, 9.45])
+    assert obligations_text(triggered).title == "Triggers cost the concessionaire 6.16"
+    assert obligations_text(WINDOWS) is None
+
+
+def test_the_fan_does_not_say_to_build_what_never_starts():
+    assert "Build" not in fan_chart(Workspace(BOUND, WhatIfs(demand=-0.6)).case).title
 
 
 def test_the_plan_s_dates_are_mentioned_once():

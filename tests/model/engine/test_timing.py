@@ -225,6 +225,24 @@ def test_a_trigger_on_the_plan_fires_when_demand_is_certain():
     assert build_rules(with_timing(project, trigger=[1.001]))[1].chance == 0
 
 
+@pytest.mark.parametrize("volatility", [0.05, 0.1, 0.12, 0.2, 0.25])
+@pytest.mark.parametrize("latest_year", [None, 9])
+def test_a_trigger_and_a_floor_exactly_on_plan(volatility, latest_year):
+    """They can fall on the very edge of a panel."""
+    deal = with_market(two_phase_deal(contract=Contract(1.0, band_years=3)), volatility=volatility)
+    project = with_timing(deal, trigger=[1.0], latest_year=[latest_year])
+    expected = staged_reference.staged_value(project, points=POINTS)
+    both = [staged(project), Cases(project, {"wacc": [np.nan, 0.05]}).staged[0]]
+    assert both == pytest.approx([expected] * 2, abs=1e-6 * size(project))
+
+
+def test_a_phase_that_costs_nothing_is_built_at_any_demand():
+    free = [replace(line, amounts=[0.0] * 30) for line in WINDOWS.phases[2].costs[:2]]
+    last = replace(WINDOWS.phases[2], costs=free)
+    project = rebuilt(WINDOWS, phases=[*WINDOWS.phases[:2], last])
+    assert not any(build_rules(project)[2].stops.values())
+
+
 def test_a_phase_that_never_pays_has_infinite_thresholds():
     project = with_timing(two_phase_deal(revenue=(150, 0)), latest_year=[8])
     assert build_rules(project)[1].thresholds == dict.fromkeys(range(5, 9), inf)
@@ -290,6 +308,9 @@ def test_a_little_volatility_beside_a_forecast_error_is_priced_too():
     assert build_rules(project)[0].thresholds == pytest.approx(grid.rules[0].thresholds, rel=1e-4)
 
 
-def test_too_little_volatility_for_a_window_is_refused_by_name():
+def test_with_next_to_no_volatility_there_is_a_value_but_no_rule():
+    certain = with_market(WINDOWS, volatility=0, forecast_error=0)
+    nearly = with_market(certain, volatility=1e-6)
+    assert staged(nearly) == pytest.approx(staged(certain), abs=1e-3)
     with pytest.raises(InputError, match=r"too little volatility .* a choice of date"):
-        value_project(with_market(WINDOWS, volatility=1e-6))
+        build_rules(nearly)

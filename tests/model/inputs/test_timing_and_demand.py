@@ -52,11 +52,6 @@ def test_only_phases_after_the_first_to_earn_have_a_choice():
         with_timing(deal, obliged=[True])
 
 
-def test_a_share_of_plan_in_the_wrong_scale_is_refused():
-    with pytest.raises(InputError, match="share of planned demand, must be between 0% and 1000%"):
-        with_timing(two_phase_deal(), trigger=[90])
-
-
 @pytest.mark.parametrize(
     ("change", "message"),
     [

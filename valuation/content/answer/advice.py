@@ -57,12 +57,12 @@ def _first_step(project: Project) -> str:
     if gates[0].chance < 1 - STAGED_FROM:
         step += " if demand holds"
 
+    if committed.obliged:
+        step += f", which obliges {money.short(committed.obliged)} more"
     for window in best_windows(project)[committed.phases :][:1]:
         if window.can_wait and window.chance >= _WORTH_SAYING:
             name = window.gates[0].phase
             return f"{step}, and build {name} {once_demand_reaches(project, window)}"
-    if committed.obliged:
-        step += f", which obliges {money.short(committed.obliged)} more"
     if committed.waiting:
         waiting = money.short(committed.waiting)
         if verdict(project) == "go":
@@ -253,7 +253,7 @@ def _in_window(project: Project, window: Window) -> str:
     if not quoted_gate(window) or len({level_text(project, gate) for gate in levels}) == 1:
         return said
     ends = [f"{level_text(project, gate)} in {gate.year}" for gate in (levels[0], levels[-1])]
-    return f"{said} That level runs from {' to '.join(ends)}."
+    return f"{said} That level is {figures.joined(ends)}."
 
 
 def _obligation(project: Project, index: int) -> str:

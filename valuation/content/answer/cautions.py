@@ -17,6 +17,7 @@ from valuation.content.elements.names import (
 )
 from valuation.content.elements.sentences import paragraph
 from valuation.content.sensitivity.what_ifs import what_if_caution
+from valuation.content.value.thresholds import trigger_text
 from valuation.model.decisions.verdict import verdict
 from valuation.model.editing import remedies
 from valuation.model.editing.starters import default_market
@@ -29,6 +30,8 @@ from valuation.workspace import Workspace
 # The keys of the cautions that have a flag or a remedy of their own.
 DEFAULTS = "defaults"
 CLOSING_PHASE = "closing-phase"
+REMOTE_TRIGGER = "remote-trigger"
+_REMOTE_TRIGGER = 3
 _MOST_LISTED = 3
 _DECISIVE_DRIVERS: tuple[Driver, ...] = ("wacc", "volatility")  # the verdict depends most on these
 
@@ -50,9 +53,10 @@ def cautions(workspace: Workspace) -> list[Text]:
 
 
 def set_up_cautions(workspace: Workspace) -> list[Text]:
-    """Those on the terms, on a last phase of costs alone, and on defaults."""
+    """Those on the terms and triggers, on a last phase of costs alone, and on defaults."""
     notes = (
         *term_cautions(workspace),
+        remote_trigger_caution(workspace.project),
         closing_phase_caution(workspace),
         assumed_defaults(workspace.project),
     )
@@ -95,6 +99,21 @@ def late_gate_caution(workspace: Workspace) -> Text | None:
         _effect(remedy, workspace, remedies.decide_before_spending, "compound"),
     )
     return Text("Money is spent before its gate", [text], caution=True, folded=True)
+
+
+def remote_trigger_caution(plan: Project) -> Text | None:
+    """None unless a trigger is so far above the plan that it was probably typed in another unit."""
+    highest = max(plan.shared_demand.volumes) if plan.shared_demand else 1.0
+    facts = [
+        f"{phase.name} has a trigger of {trigger_text(plan, phase.trigger)}"
+        for phase in plan.phases
+        if phase.trigger is not None and phase.trigger > _REMOTE_TRIGGER * highest
+    ]
+    if not facts:
+        return None
+    text = f"{_listed(facts)} That is over {_REMOTE_TRIGGER} times the plan's highest demand."
+    title = "A trigger may be in the wrong unit"
+    return Text(title, [text], caution=True, folded=True, key=REMOTE_TRIGGER)
 
 
 def closing_phase_caution(workspace: Workspace) -> Text | None:

@@ -40,6 +40,8 @@ def _decisive_label(workspace: Workspace, note: Text) -> str:
         return "Rests on unconfirmed defaults"
     if note.key == cautions.CLOSING_PHASE and cautions.closing_phase_decides(workspace):
         return "Rests on skipping closing costs"
+    if note.key == cautions.REMOTE_TRIGGER:
+        return note.title
     return DOUBLE_COUNTS.get(note.key, "")
 
 

@@ -36,6 +36,7 @@ _OPERATE = Kind("Operate", NAVY)
 _WINDOW = Kind("Window", MINT)
 _LIKELY = Kind("Likely", TEAL)
 _LIKELY_SHARES = (0.25, 0.75)
+_LONGEST_UNIT = 20  # characters; a longer one would crowd its figure out of the caption
 _NOISE = 1e-9  # in a chance
 
 
@@ -121,12 +122,13 @@ def _caption(project: Project, index: int) -> str:
         return f"{years}: once demand ≥ {_threshold(project, gate)}"
     if middle.always_stops:
         return f"{years}: do not build"
-    return f"{years}: by its rule" if two_sided(window.gates) else f"{years}: best in {middle.year}"
+    return f"{years}: by its rule" if two_sided(window.gates) else f"{years}: in {middle.year}"
 
 
 def _threshold(project: Project, gate: Gate) -> str:
     unit = DemandUnit.of(project, gate.year)
-    return unit.after(unit.figure(gate.stop_below, decimals=0))
+    figure = unit.figure(gate.stop_below, decimals=0)
+    return figure if unit.volume and len(unit.name) > _LONGEST_UNIT else unit.after(figure)
 
 
 def _window_spans(window: Window) -> list[Span]:

@@ -11,10 +11,11 @@ from valuation.content.elements.charts import Bars
 from valuation.content.elements.figures import NONE, Money, exact_percent, percent
 from valuation.content.elements.names import DRIVER_NAMES, in_sentence, term_name
 from valuation.content.sensitivity.what_ifs import why_idle
-from valuation.content.value.bridge import Step, waterfall
+from valuation.content.value.bridge import Step, obligation_step, waterfall
 from valuation.content.value.thresholds import DemandUnit, demand_heading, stop_text
 from valuation.model.contract.negotiation import Trades, tariff_trades, term_values
 from valuation.model.decisions.rules import Window, best_gates, best_windows
+from valuation.model.decisions.verdict import staged_steps
 from valuation.model.engine.results import value_project
 from valuation.model.inputs.drivers import Driver
 from valuation.model.inputs.levels import current_level, level_limits
@@ -48,6 +49,17 @@ class WorthBlocks:
     chart: Bars
     table: Table
     caveat: Text | None
+
+
+def obligations_text(project: Project) -> Text | None:
+    """What triggers and obligations cost. None if there are none."""
+    if not project.has_obligations:
+        return None
+    step = obligation_step(project, staged_steps(project).obligations)
+    money = Money.of(project)
+    cost = money.short(-step.amount) if money.shows(step.amount) else "nothing"
+    said = "They are set with each phase's dates, and count even in the value with no terms."
+    return Text(f"{step.name} cost the concessionaire {cost}", [said], folded=True)
 
 
 def worth_blocks(project: Project) -> WorthBlocks:

@@ -65,7 +65,7 @@ def bridge_steps(project: Project) -> list[Step]:
     if project.has_windows:
         rows.append(Step("Right to wait", steps.waiting, _WAITING_CAUSE))
     if project.has_obligations:
-        rows.append(_obligation_step(project, steps.obligations))
+        rows.append(obligation_step(project, steps.obligations))
     best = "the best choice at each gate, discounted like the NPV"
     rows.append(Step(MEASURE_NAMES["staged"], staged_value, best, total=True))
     return rows
@@ -98,7 +98,8 @@ def _capacity_step(amount: float) -> Step:
     return Step("Capacity", amount, "good years are capped by the capacity, and bad ones are not")
 
 
-def _obligation_step(project: Project, amount: float) -> Step:
+def obligation_step(project: Project, amount: float) -> Step:
+    """What triggers and obligations add, named for those that the project has."""
     has_trigger = any(phase.trigger is not None for phase in project.phases)
     is_obliged = any(phase.obliged for phase in project.phases)
     name = "Triggers" if has_trigger else "Obligations"

@@ -35,6 +35,7 @@ def phases_table(workspace: Workspace) -> Table:
     note = paragraph(
         "Each phase is built or dropped at a gate, by the demand that is then expected. Dropping "
         f"one drops all after it. The chances centre demand on {centre_name(workspace)}.",
+        "The contract can oblige building." if project.has_obligations else "",
         _varying_thresholds(project),
         _once_started(project),
         _earlier_gates(project),

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from valuation.checks import Floats, shortened
+from valuation.checks import Floats
 from valuation.content.elements.charts import (
     BLUE,
     GOLD,
@@ -35,6 +35,7 @@ from valuation.model.inputs.project import Project
 TWO_SIDED = "High demand can be a reason to stop"
 _FARTHEST_DRAWN = 5.0  # times planned demand
 _FARTHEST_IN_A_LINE = 1.5  # times the top of the fan
+_LONGEST_NAME = 20  # characters that leave the key room for a verb
 _FAN_QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 _LINE_COLOURS = (RUST, TEAL, GOLD)  # with more windows than these, each gets one diamond
 
@@ -181,7 +182,9 @@ def _line(axis: _Axis, window: Window, colour: str, farthest: float) -> Series:
         if has_threshold(gate) and gate.stop_below <= farthest and axis.plan(gate.year)
     ]
     levels = [gate.stop_below * axis.plan(gate.year) for gate in drawn]
-    name = f"Build {shortened(window.gates[0].phase)}"
+    name = window.gates[0].phase
+    if len(name) <= _LONGEST_NAME:
+        name = f"Build {name}"
     return Series(name, colour, [gate.year for gate in drawn], levels)
 
 

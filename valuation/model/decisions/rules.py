@@ -159,6 +159,15 @@ def best_stops(project: Project, method: Method) -> list[Intervals]:
     return base_case(project).choices(method).stops()[0]
 
 
+def decision_years(project: Project, index: int) -> range:
+    """Those in which the staged value may decide a phase. It needs no rule, so it is quick."""
+    windows = base_case(project).windows
+    times = windows.times[0, windows.phases == index]
+    return range(
+        project.valuation_year + int(times[0]), project.valuation_year + int(times[-1]) + 1
+    )
+
+
 def first_stops(project: Project, method: Method) -> list[Intervals]:
     """Those of each phase's first gate alone."""
     stops = best_stops(project, method)

@@ -16,6 +16,7 @@ from valuation.pricing.windows import Windows
 
 _DEVIATIONS = 6.0  # how far out ln M can be expected to go
 _FAR_IN_A_WINDOW = 3.0  # in ln M: twenty times the plan, or a twentieth of it
+_SMALL_STEP = 0.005**2  # of variance
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +66,7 @@ class Choices:
     @cached_property
     def value(self) -> Floats:
         """The value of the best choices."""
-        if self.dates.has_waiting and len(self.times) == 1:  # its rule will be wanted too
+        if self._is_solved_with_rule:
             return self._policy.values - self.penalties[:, 0]
         values = gate_values(
             self.receipts, self.net_outlays, self.variances, bands=self.bands, windows=self.windows
@@ -106,6 +107,14 @@ class Choices:
         if self.dates.has_waiting:
             return self._policy_within(self._likely).stops
         return self._stops(self._likely)
+
+    @property
+    def _is_solved_with_rule(self) -> bool:
+        """One case's rule will be wanted too. It costs little more, unless demand barely moves."""
+        if len(self.times) > 1 or not self.dates.has_waiting:
+            return False
+        steps = np.diff(np.unique(self.variances), prepend=0)
+        return bool(((steps == 0) | (steps > _SMALL_STEP)).all())
 
     @cached_property
     def _policy(self) -> Policy:

@@ -4,15 +4,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from valuation import checks
 from valuation.checks import InputError
 from valuation.model.inputs.gate_dates import gates_taken
 from valuation.model.inputs.phase import Phase
 
 if TYPE_CHECKING:
     from valuation.model.inputs.project import Project
-
-_HIGHEST_TRIGGER = 10  # times the plan; a higher one is a percentage or a volume by mistake
 
 
 def first_with_choice(project: "Project") -> int:
@@ -41,9 +38,6 @@ def check_windows(project: "Project") -> None:
     for index, phase in enumerate(project.phases):
         if index < first and phase.timing_terms:
             raise InputError(_too_early(project, phase, revealing=project.phases[first - 1]))
-        if phase.trigger is not None and not project.shared_demand:
-            name = f"{phase.name}: the trigger, a share of planned demand,"
-            checks.fraction(name, phase.trigger, 0, _HIGHEST_TRIGGER)
         if phase.latest_year is None:
             continue
         last = last_useful_year(project, index)

@@ -29,6 +29,7 @@ YEARLY_PANEL_DEVIATIONS = 5.0  # a window's many gates trade the last few digits
 _PANEL_LOG_WIDTH = 4.0  # a panel must also resolve the outlay's exp(-ln M)
 MAX_PANELS = 320
 _MOST_NEIGHBOURS = 16
+_MUCH_FINER = 8
 BLOCK = 128  # starts that share one kernel
 
 
@@ -96,12 +97,25 @@ class Mesh:
         side = math.ceil(deviations * self.step / self.width)
         count = self.panel_count
         if (earlier.reach, earlier.panel_count) != (self.reach, count) or side > _MOST_NEIGHBOURS:
-            return self.expect(gains, earlier.nodes, deviations)
+            return self._expect_across(earlier, gains, deviations)
         kernel = _panel_kernel(round(self.width / self.step, 12), side)
         padded = np.zeros((len(gains), count + 2 * side, ORDER))
         padded[:, side:-side] = gains.reshape(-1, count, ORDER)
         neighbours = padded.take(np.arange(count)[:, None] + np.arange(2 * side + 1), axis=1)
         return np.asarray(neighbours.reshape(-1, len(kernel)) @ kernel).reshape(gains.shape)
+
+    def _expect_across(self, earlier: "Mesh", gains: Floats, deviations: float) -> Floats:
+        """A long step leaves little detail, so a much finer mesh is filled in from a coarse one."""
+        count = math.ceil(2 * earlier.reach / (PANEL_DEVIATIONS * self.step))
+        is_steep = deviations > KERNEL_REACH + 0.5  # growth would add detail of its own
+        if is_steep or earlier.panel_count < _MUCH_FINER * count:
+            return self.expect(gains, earlier.nodes, deviations)
+        coarse = replace(earlier, panel_count=count)
+        known = self.expect(gains, coarse.nodes, deviations).reshape(len(gains), count, ORDER)
+        panel, fraction = np.divmod((earlier.nodes + coarse.reach) / coarse.width, 1)
+        basis = panels.basis(2 * fraction - 1)
+        ends = panel.searchsorted(np.arange(1, count))
+        return np.hstack([known[:, at] @ own.T for at, own in enumerate(np.split(basis, ends))])
 
 
 @cached(64)

@@ -122,12 +122,13 @@ class Pieces(Generic[Key]):
         if not self.is_cut:
             return {key: own.reshape(self.case_count, -1) for key, own in values.items()}
         widths = self.high - self.low
-        parts = np.flatnonzero(widths < 2)
+        count = self.case_count * self.mesh.panel_count
+        is_divided = np.flatnonzero(widths[:count] < 2)
+        # After a cut at a panel's very edge, a later piece is as wide as the panel.
+        parts = np.concatenate([is_divided, np.arange(count, len(widths))])
         panel = self.panel[parts]
         basis = panels.basis(_between(self.low[parts], self.high[parts], panels.NODES))
         shares = np.outer(widths[parts] / 2, panels.WEIGHTS)
-        count = self.case_count * self.mesh.panel_count
-        is_divided = np.flatnonzero(widths[:count] < 2)
         on_mesh = {}
         for key, own in values.items():
             whole = own[:count].copy()

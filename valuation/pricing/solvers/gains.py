@@ -19,6 +19,7 @@ Name: TypeAlias = tuple[Literal["value", "strip", "gain"], int]
 Functions: TypeAlias = dict[Name, Floats]
 
 _NO_LOSS = 1e-10  # of the amounts from a gate on
+_NO_YEARLY_LOSS = 1e-9  # a window's panels are wider
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +49,11 @@ class Gains:
     def noise(self) -> Floats:
         """For each case and gate, a loss so small that it counts as a tie."""
         amounts = abs(self.receipts) + abs(self.outlays)
-        return np.asarray(_NO_LOSS * amounts[:, ::-1].cumsum(axis=1)[:, ::-1])
+        for gate, strip in enumerate(self.bands):
+            if isinstance(strip, Strip):  # it stands in the place of the receipts
+                amounts[:, gate] += abs(strip.weights).sum(axis=1)
+        share = _NO_YEARLY_LOSS if self.windows.has_waiting else _NO_LOSS
+        return np.asarray(share * amounts[:, ::-1].cumsum(axis=1)[:, ::-1])
 
     def add_to(self, functions: Functions, gates: Whole, cases: Whole, logs: Floats) -> None:
         """Put in these gates' own gains per unit of √M, and bring the strips back to them.

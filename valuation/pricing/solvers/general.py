@@ -33,6 +33,7 @@ from valuation.pricing.quadrature.pieces import Pieces
 from valuation.pricing.solvers.gains import Functions, Gains, Name, Options
 
 _MAX_PANELS = 40_000
+_MAX_YEARLY_PANELS = 4_000  # a window has many dates
 _BATCH_NUMBERS = 100_000  # keeps a batch's working arrays near the processor's cache
 _MOST_REFINED = 5  # beyond this, cutting panels around a kink is cheaper than a finer mesh
 _MIDDLE = np.zeros(1)
@@ -153,11 +154,12 @@ def _schedule(
         margin=margin,
         yearly=gains.windows.has_waiting,
     )
+    most = _MAX_YEARLY_PANELS if gains.windows.has_waiting else _MAX_PANELS
     schedule = []
     for date in plain:
         mesh = date.mesh
         own = gates[date.gates]
-        if mesh.panel_count > _MAX_PANELS:
+        if mesh.panel_count > most:
             raise InputError(
                 "There is too little volatility between two gates to price a band, a capacity, a "
                 "choice of date, or variable costs that exceed the revenue that follows demand. "

@@ -7,6 +7,7 @@ from valuation.content.elements.figures import Money
 from valuation.content.financing.funding import BASIS_NAMES, FUNDING_NAMES, REPAYMENT_NAMES
 from valuation.financing.borrowing import Funding, longest_term, usual_funding
 from valuation.model.contract.negotiation import terms_set, without_terms
+from valuation.model.decisions.rules import decision_years
 from valuation.model.editing.edits import change_phase
 from valuation.model.inputs.contract import TAX_PERIODS, Contract, Tax
 from valuation.model.inputs.drivers import CONTRACT_DRIVERS, DRIVERS, Driver
@@ -84,7 +85,8 @@ def _penalty(project: Project, index: int) -> None:
         f"Penalty for stopping at {phase.name}",
         Binding(f"terms.penalty.{phase.name}", phase.stop_penalty, change),
         blank=0,
-        help=f"Paid in {phase.decision_year} if this phase, and so every later one, is dropped.",
+        help=f"Paid in {decision_years(project, index)[-1]} if this phase, and so every later one, "
+        "is dropped.",
     )
 
 

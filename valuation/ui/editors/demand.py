@@ -101,8 +101,8 @@ def _unit(project: Project) -> None:
     fields.text(
         "Unit of demand",
         Binding(f"{_KEYS}unit", project.one_demand().unit, change),
-        help="A label only, such as million passengers. Volume × tariff is revenue in "
-        f"{Money.of(project).unit}.",
+        help="A label only, with its multiple, such as million passengers. "
+        f"Volume × tariff is revenue in {Money.of(project).unit}.",
     )
 
 

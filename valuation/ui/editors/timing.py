@@ -3,6 +3,7 @@
 from valuation.content.elements.names import in_sentence
 from valuation.content.inputs.building import BUILDING_NAMES, trigger_reading
 from valuation.content.inputs.demand import volume_unit
+from valuation.model.decisions.rules import decision_years
 from valuation.model.inputs.project import Project
 from valuation.model.inputs.windows import first_with_choice
 from valuation.ui.components.form import group
@@ -47,9 +48,9 @@ def _fields(project: Project, index: int, *, named: bool) -> None:
         return f"{phase.name}: {in_sentence(name)}" if named else name
 
     # A phase cannot be decided before the one ahead, so it waits at least as long.
-    ahead = [each.latest_year for each in project.phases[:index] if each.latest_year is not None]
-    inherited = max([phase.decision_year, *ahead])
-    counts_instead = inherited > (phase.latest_year or phase.decision_year)
+    years = decision_years(project, index)
+    inherited = years[-1]
+    counts_instead = inherited > (phase.latest_year or years[0])
     fields.number(
         label(BUILDING_NAMES["latest_year"]),
         at(f"{path}.latest_year"),
@@ -57,7 +58,7 @@ def _fields(project: Project, index: int, *, named: bool) -> None:
         blank=phase.decision_year,
         unset="none",
         note=f"It can wait until {inherited}, as a phase ahead can." if counts_instead else "",
-        help=f"It may be decided in any year from {phase.decision_year} to this one, and its flows "
+        help=f"It may be decided in any year from {years[0]} to this one, and its flows "
         "move with the decision. The staged value finds the best year.",
     )
     if demand := project.shared_demand:
