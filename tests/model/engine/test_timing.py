@@ -236,6 +236,24 @@ def test_a_trigger_and_a_floor_exactly_on_plan(volatility, latest_year):
     assert both == pytest.approx([expected] * 2, abs=1e-6 * size(project))
 
 
+def test_a_trigger_on_the_plan_can_be_the_reason_not_to_start():
+    ruinous = with_market(two_phase_deal(revenue=(120, 10)), volatility=0)
+    project = with_timing(ruinous, trigger=[1.0])
+    assert (staged(project), verdict(project)) == (0, "stop")
+    assert [rule.chance for rule in build_rules(project)] == [0, 0]
+
+
+def test_years_that_tie_everywhere_are_no_trouble():
+    """Above the floor nothing is earned or spent, so building and waiting differ by rounding."""
+    flat = share_demand(airport(), [10] * 30, [12] * 30, [5, 5, 5], [4, 11, 18], [12] * 30)
+    flat = replace(flat, contract=Contract(1.0, 1.25, 0.0))
+    free = [replace(phase, costs=[CostLine("Cost", [0] * 30)]) for phase in flat.phases]
+    project = with_market(rebuilt(flat, phases=free), volatility=0, wacc=0.0)
+    project = with_timing(project, latest_year=[27, 27])
+    expected = staged_reference.staged_value(project, points=POINTS)
+    assert staged(project) == pytest.approx(expected, abs=1e-6 * size(project))
+
+
 def test_a_phase_that_costs_nothing_is_built_at_any_demand():
     free = [replace(line, amounts=[0.0] * 30) for line in WINDOWS.phases[2].costs[:2]]
     last = replace(WINDOWS.phases[2], costs=free)

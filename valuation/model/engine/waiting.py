@@ -14,6 +14,7 @@ from valuation.model.inputs.capacities import opening_years
 from valuation.model.inputs.kinds import LINE_KINDS, ByKind
 from valuation.model.inputs.phase import Phase, WhatIfPhase
 from valuation.model.inputs.project import Project
+from valuation.pricing.intervals import TIE
 from valuation.pricing.windows import Windows
 
 
@@ -55,6 +56,8 @@ def windows_of(project: Project, gates: Floats, latest: Floats, demand: Floats) 
     levels = triggers[phases] / _planned_volumes(project, times) / np.maximum(demand, TRACE)
     with np.errstate(divide="ignore"):  # a trigger of zero is always reached
         forced = np.log(levels)
+    # Certain demand reaches a trigger on the plan. No earlier gate may read that as a tie.
+    forced[np.abs(forced) < 2 * TIE] = -2 * TIE
     is_obliged = np.array([phase.obliged for phase in project.phases])
     forced[is_obliged[phases] & (times == latest[:, phases])] = -np.inf
     return Windows(phases, times, is_open=wanted == times, forced=forced)

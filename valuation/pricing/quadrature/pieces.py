@@ -91,10 +91,15 @@ class Pieces(Generic[Key]):
         width = np.maximum(self.high[piece] - self.low[piece], 1e-100)
         return self._cut(piece, np.clip(2 * (point - self.low[piece]) / width - 1, -1, 1))
 
-    def cut_at_roots(self, key: Key) -> "Pieces[Key]":
-        """That function changes its sign in no piece of the result."""
+    def cut_at_roots(self, key: Key, rounding: Floats) -> "Pieces[Key]":
+        """That function changes its sign in no piece of the result, unless it is only ``rounding``.
+
+        That has a size for each case's panels. Cutting at every root of noise would never end.
+        """
         series = self.values[key] @ panels.TO_LEGENDRE
-        may_cross = np.flatnonzero(np.abs(series) @ _CONSTANT_LESS_REST < 0)
+        may_cross = np.flatnonzero(
+            np.abs(series) @ _CONSTANT_LESS_REST < -rounding.take(self.panel)
+        )
         sampled = series[may_cross] @ _AT_SAMPLES
         is_below = sampled < 0
         row, sample = np.nonzero(is_below[:, 1:] != is_below[:, :-1])

@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from valuation.checks import Floats, InputError, Whole
-from valuation.pricing.intervals import TIE, Intervals, Stops, joined
+from valuation.pricing.intervals import Intervals, Stops, joined
 from valuation.pricing.quadrature import panels
 from valuation.pricing.quadrature.mesh import (
     KERNEL_REACH,
@@ -36,6 +36,7 @@ _MAX_PANELS = 40_000
 _MAX_YEARLY_PANELS = 4_000  # a window has many dates
 _BATCH_NUMBERS = 100_000  # keeps a batch's working arrays near the processor's cache
 _MOST_REFINED = 5  # beyond this, cutting panels around a kink is cheaper than a finer mesh
+_ROUNDING = 1e-3  # of a loss that counts as a tie
 _MIDDLE = np.zeros(1)
 _ENDS = np.array([-1.0, 1.0])
 
@@ -84,7 +85,7 @@ def _value_on_plan(gains: Gains, cases: Whole, gates: Whole, functions: Function
     gains.add_to(functions, gates, cases, logs=np.zeros((len(cases), 1)))
     for gate in reversed(gates.tolist()):
         gains.weigh(functions, gate)
-        is_forced = gains.windows.forced[cases, gate] <= TIE
+        is_forced = gains.windows.forced[cases, gate] <= 0
         gains.decide(functions, gate, is_forced | (functions["gain", gate][:, 0] >= 0))
     value = functions["value", gains.windows.phases[0]][:, 0]
     return value if gains.can_force.any() else np.maximum(value, 0)  # it only removes rounding
@@ -199,12 +200,15 @@ def _solve(
     names = [name for name in pieces.values if name[0] == "strip"]
     strips = pieces.on_mesh({name: pieces.values.pop(name) for name in names})
 
+    # Per unit of √M, amounts and their rounding grow towards both ends of the mesh.
+    growth = np.exp(np.outer(batch.deviations, np.abs(mesh.nodes[::ORDER])) / 2)
+    rounding = _ROUNDING * gains.noise[batch.cases, gates.min(), None] * growth
     forced = gains.windows.forced[batch.cases] / batch.deviations[:, None]
     if gains.can_force[gates].any():
         pieces = pieces.cut_at(forced[:, gates])
     for gate in reversed(gates.tolist()):
         gains.weigh(pieces.values, gate)
-        pieces = pieces.cut_at_roots(("gain", gate))
+        pieces = pieces.cut_at_roots(("gain", gate), rounding)
         averages = pieces.values["gain", gate] @ panels.WEIGHTS  # each has its whole piece's sign
         if gains.can_force[gate]:
             averages[pieces.places(_MIDDLE)[:, 0] >= forced[pieces.case, gate]] = 0
