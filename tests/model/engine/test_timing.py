@@ -26,6 +26,7 @@ from valuation import (
     build_rules,
     government_side,
     outcomes,
+    share_demand,
     tariff_trades,
     term_values,
     value_project,
