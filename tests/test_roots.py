@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
+from valuation.brackets import nearest_root
 from valuation.roots import find_root, find_roots
 
 
@@ -38,3 +39,10 @@ def test_many_roots_agree_with_brent_s_method_in_few_steps():
 def test_a_bracket_must_hold_a_change_of_sign():
     with pytest.raises(ValueError, match="same sign"):
         find_root(math.exp, 0, 1, 1e-9)
+
+
+def test_a_scan_s_ends_are_not_valued_again():
+    def values(levels):
+        return levels - 1 + (1e-6 if len(levels) > 1 else -1e-6)
+
+    assert nearest_root(values, np.array([0.0, 1.0]), 0, noise=1e-9) == pytest.approx(1, abs=1e-5)

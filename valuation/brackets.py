@@ -12,11 +12,17 @@ def nearest_root(
     values: Callable[[Floats], Floats], levels: Floats, now: float, noise: float
 ) -> float | None:
     """The change of sign nearest to ``now`` among those that show at ``levels``."""
-    bracket = nearest_bracket(levels, values(levels), now, noise)
+    found = values(levels)
+    bracket = nearest_bracket(levels, found, now, noise)
     if bracket is None:
         return None
-    low, high = bracket
-    return find_root(lambda level: values(np.array([level]))[0], low, high, tolerance=1e-10)
+    # Valued again alone, on another mesh, an end near zero could change its sign.
+    scanned = dict(zip(levels.tolist(), found.tolist(), strict=True))
+
+    def value(level: float) -> float:
+        return scanned[level] if level in scanned else float(values(np.array([level]))[0])
+
+    return find_root(value, *bracket, tolerance=1e-10)
 
 
 def nearest_bracket(
