@@ -23,6 +23,7 @@ Levels: TypeAlias = dict[Driver, float | None]
 _Measure: TypeAlias = Literal["npv", "contract", "staged"]
 
 _CHANGES = np.concatenate([np.linspace(-1, 1, 41), [1.5, 2, 3, 5, 10]])
+_NEAR_YEARS = 12
 _VOLATILITIES = np.concatenate([np.linspace(0, 1, 21), [1.5, 2, DRIVERS["volatility"].limits.high]])
 
 
@@ -143,7 +144,12 @@ def _zeros(
         return nearest_root(lambda tried: value(cases({driver: tried})), _CHANGES, 0.0, case.noise)
 
     def year(driver: Driver, tried: Floats, now: int) -> float | None:
-        return _nearest_year(tried, value(cases({driver: tried})), now, case.noise)
+        def among(years: Floats) -> float | None:
+            return _nearest_year(years, value(cases({driver: years})), now, case.noise)
+
+        # Each year costs a valuation of its own, and most turns lie near.
+        near = among(tried[np.abs(tried - now) <= _NEAR_YEARS + 2])
+        return near if near is not None and abs(near - now) <= _NEAR_YEARS else among(tried)
 
     length = len(project.years)
     searches: dict[Driver, Callable[[Driver], float | None]] = {
