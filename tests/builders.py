@@ -19,7 +19,7 @@ from valuation import (
 )
 from valuation.model.editing import edits
 from valuation.model.inputs.assumptions import Assumptions, Computed, Prices
-from valuation.model.inputs.windows import last_useful_year
+from valuation.model.inputs.windows import last_useful_years
 from valuation.workspace import FINANCING_PARTS, Workspace
 from valuation.workspace.cases import Scenario
 
@@ -375,7 +375,7 @@ def _with_random_timing(project: Project, random) -> Project:
     obliged = []
     for index, phase in enumerate(project.phases[1:], start=1):
         latest = phase.decision_year + int(random.integers(1, 9))
-        latest = min(latest, last_useful_year(project, index))
+        latest = min(latest, last_useful_years(project)[index])
         latest_years.append(_sometimes(random, 0.7, latest, None))
         triggers.append(_sometimes(random, 0.4, random.uniform(0.7, 1.3), None))
         obliged.append(bool(random.random() < 0.25))

@@ -134,12 +134,14 @@ class Band:
         """Black's formula at every node, for every year of every case, would take seconds."""
         reaches = REACH * np.sqrt(self.variances.max(axis=1, initial=0))
         count = int(np.log1p(reaches / self.finest).max() / _TABLE_STEP) + 1
-        positions = np.arange(count)[:, None] + (panels.NODES + 1) / 2
+        positions = np.arange(count)[:, None] + panels.FRACTIONS
         multiples_of_finest = np.expm1(positions * _TABLE_STEP).ravel()
         values = np.zeros((len(self.level), count + 1, ORDER))
-        for cases in _equal_rows(self.variances):
-            distances = np.minimum(multiples_of_finest * self.finest[cases[0]], _FARTHEST)
-            yearly = time_value(distances, self.variances[cases[0], :, None])
+        firsts, kinds = distinct_rows(self.variances)
+        for kind, first in enumerate(firsts):
+            cases = kinds == kind
+            distances = np.minimum(multiples_of_finest * self.finest[first], _FARTHEST)
+            yearly = time_value(distances, self.variances[first, :, None])
             values[cases, :count] = (self.weights[cases] @ yearly).reshape(-1, count, ORDER)
         coefficients = values.reshape(-1, ORDER) @ panels.TO_LEGENDRE @ panels.TO_POWERS
         return _Table(np.ascontiguousarray(coefficients.T), count)
@@ -158,8 +160,14 @@ class Band:
         return values
 
 
-def _equal_rows(table: Floats) -> list[list[int]]:
-    groups: dict[bytes, list[int]] = {}
+def distinct_rows(table: Floats) -> tuple[list[int], Whole]:
+    """The first row of each kind, and each row's kind."""
+    firsts: list[int] = []
+    kinds: list[int] = []
+    seen: dict[bytes, int] = {}
     for index, row in enumerate(table):
-        groups.setdefault(row.tobytes(), []).append(index)
-    return list(groups.values())
+        kind = seen.setdefault(row.tobytes(), len(firsts))
+        if kind == len(firsts):
+            firsts.append(index)
+        kinds.append(kind)
+    return firsts, np.array(kinds)

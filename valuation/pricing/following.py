@@ -115,8 +115,8 @@ class _Paths:
         centred = self.ends + self.variances[..., None, None] / 2
         ends = centred / np.sqrt(self.variances[:, -1, None, None, None])
         earlier = schedule[0].mesh
-        spread = normal_density(earlier.nodes / earlier.step) / earlier.step
-        densities = {phase: chance * spread for phase, chance in self.undecided.items()}
+        of_all_paths = normal_density(earlier.nodes / earlier.step) / earlier.step
+        densities = {phase: chance * of_all_paths for phase, chance in self.undecided.items()}
         for date, (mesh, positions) in enumerate(schedule):
             if date:
                 stacked = np.vstack(list(densities.values()))

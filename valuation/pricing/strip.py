@@ -15,7 +15,7 @@ from typing import ClassVar
 import numpy as np
 
 from valuation.checks import Floats, Whole
-from valuation.pricing.band import REACH, expected_excess, narrowest, time_value
+from valuation.pricing.band import REACH, distinct_rows, expected_excess, narrowest, time_value
 
 _FARTHEST_STRIKE = 1e100
 
@@ -56,7 +56,7 @@ class Strip:
             return np.asarray(self.weights[cases] @ self._calls_per_root(cases, logs, roots)[0])
         # Most cases of a heatmap differ in their weights alone, and share Black's formula.
         inputs = np.hstack([self.kinks[cases], self.variances[cases], logs[:, :1], logs[:, -1:]])
-        distinct, kinds = _distinct_rows(inputs)
+        distinct, kinds = distinct_rows(inputs)
         calls = self._calls_per_root(cases[distinct], logs[distinct], roots[distinct])
         if len(distinct) == 1:
             return np.asarray(self.weights[cases] @ calls[0])
@@ -76,16 +76,3 @@ class Strip:
         time_values = time_value(distances[near], variances.ravel().repeat(counts))
         calls[near] += root_strikes.ravel().repeat(counts) * time_values
         return np.asarray(calls)
-
-
-def _distinct_rows(table: Floats) -> tuple[list[int], list[int]]:
-    """The first row of each kind, and each row's kind."""
-    firsts: list[int] = []
-    kinds: list[int] = []
-    seen: dict[bytes, int] = {}
-    for index, row in enumerate(table):
-        kind = seen.setdefault(row.tobytes(), len(firsts))
-        if kind == len(firsts):
-            firsts.append(index)
-        kinds.append(kind)
-    return firsts, kinds

@@ -8,6 +8,7 @@ from valuation import InputError, load_project, value_project
 from valuation.model.editing import computed, edits, remedies
 from valuation.model.editing.starters import STARTERS, new_project
 from valuation.model.inputs.assumptions import Assumptions, Prices
+from valuation.model.inputs.formulas import typed_over
 
 ASSUMED = Assumptions(2032, 100, 2, 30, 3, 0.1, tariff=2, operating_cost=5, cost_per_unit=0.5)
 PROJECT = computed.set_assumptions(new_project("blank", 2031), {0: ASSUMED})
@@ -56,7 +57,7 @@ def test_years_and_dates_carry_the_formulas_with_them():
     )
     shifted = edits.shift_calendar(typed, 10)
     assert assume(shifted, tariff=2).phases[0].lines == typed.phases[0].lines
-    assert computed.typed_over(shifted, shifted.phases[0])[0].typed_years == (2045,)
+    assert typed_over(shifted, shifted.phases[0])[0].typed_years == (2045,)
     longer = edits.set_years(typed, 2031, 2062)
     assert revenue(longer, 2062) == pytest.approx(60 * 1.1**26)
     assert assume(PROJECT, start_year=2036).phases[0].decision_year == 2035
@@ -91,7 +92,7 @@ def test_typed_lines_change_only_when_they_are_replaced():
 
 def test_the_toll_road_is_live():
     road = load_project("toll-road")
-    assert not any(link.typed_years for p in road.phases for link in computed.typed_over(road, p))
+    assert not any(link.typed_years for p in road.phases for link in typed_over(road, p))
     doubled = assume(road, tariff=2 * road.phases[0].assumptions.tariff)
     assert doubled.revenues[0] == pytest.approx(2 * road.revenues[0], abs=1)
 

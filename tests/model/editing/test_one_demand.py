@@ -11,6 +11,7 @@ from valuation.model.editing import computed, demand, edits
 from valuation.model.editing.areas import join_areas, part_areas
 from valuation.model.editing.starters import new_project
 from valuation.model.inputs.assumptions import Prices
+from valuation.model.inputs.formulas import assumptions_of
 
 TYPED = with_timing(airport(), latest_year=[20, 24], trigger=[6.75, None])
 COMPUTED = new_project("airport", 2030)
@@ -22,7 +23,7 @@ def npv(project):
 
 
 def assume(project, index, **changes):
-    assumed = computed.assumptions_of(project, project.phases[index])
+    assumed = assumptions_of(project, project.phases[index])
     return computed.set_assumptions(project, {index: replace(assumed, **changes)})
 
 

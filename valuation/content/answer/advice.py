@@ -59,7 +59,8 @@ def _first_step(project: Project) -> str:
 
     if committed.obliged:
         step += f", which obliges {money.short(committed.obliged)} more"
-    for window in best_windows(project)[committed.phases :][:1]:
+    if committed.phases < len(gates):
+        window = best_windows(project)[committed.phases]
         if window.can_wait and window.chance >= _WORTH_SAYING:
             name = window.gates[0].phase
             return f"{step}, and build {name} {once_demand_reaches(project, window)}"

@@ -10,9 +10,9 @@ from valuation.content.sensitivity.what_ifs import base_name
 from valuation.financing.bids import bid_tariff, covering_tariff
 from valuation.financing.borrowing import Funding, fitted_funding
 from valuation.financing.funding import funding_plan
-from valuation.model.editing.computed import typed_over
 from valuation.model.engine.what_ifs import apply_what_ifs
 from valuation.model.inputs.assumptions import Computed
+from valuation.model.inputs.formulas import typed_over
 from valuation.model.inputs.phase import REVENUE, Phase
 from valuation.model.inputs.project import Project
 from valuation.model.inputs.what_ifs import WhatIfs

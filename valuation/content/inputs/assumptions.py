@@ -12,13 +12,13 @@ from valuation.content.elements.figures import Money, exact, exact_percent
 from valuation.content.elements.names import BASE_NAMES, DRIVER_NAMES, FORMULA_NAMES
 from valuation.content.inputs.building import building_table
 from valuation.content.inputs.demand import price_unit, series_names, series_text, volume_unit
-from valuation.model.editing.computed import prices_of, typed_over, unused_formulas
-from valuation.model.editing.serving import forecast_lines
+from valuation.model.editing.computed import unused_formulas
 from valuation.model.engine.endings import end_ties, tied_amounts
 from valuation.model.inputs.assumptions import Assumptions
 from valuation.model.inputs.contract import TAX_PERIODS, Contract
 from valuation.model.inputs.demand import FORECAST_FIELDS, DemandAssumptions
 from valuation.model.inputs.drivers import CAPITAL_ERROR, PAYMENTS
+from valuation.model.inputs.formulas import forecast_lines, prices_of, typed_over
 from valuation.model.inputs.market import Market, WaccBuildUp, WaccLine
 from valuation.model.inputs.phase import Phase
 from valuation.model.inputs.project import Project

@@ -41,7 +41,7 @@ _LINE_COLOURS = (RUST, TEAL, GOLD)  # with more windows than these, each gets on
 
 
 class _Axis(NamedTuple):
-    """The fan's ``times``, from today. With ``volumes``, demand is drawn in those."""
+    """The fan's ``times``, from today. Demand is drawn ``in_volumes``, or as a share."""
 
     project: Project
     times: Floats

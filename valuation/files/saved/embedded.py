@@ -19,9 +19,9 @@ from valuation.files.sheets.other_formats import refuse_by_opening
 from valuation.files.sheets.source import Source
 from valuation.messages import Hint, Message
 from valuation.model.editing.edits import set_lines
-from valuation.model.editing.serving import forecast_lines
 from valuation.model.engine.what_ifs import as_plan
 from valuation.model.inputs.drivers import WHAT_IF_DRIVERS
+from valuation.model.inputs.formulas import forecast_lines
 from valuation.model.inputs.phase import Phase
 from valuation.model.inputs.project import Project
 from valuation.workspace import Workspace

@@ -9,8 +9,8 @@ from pydantic import FailFast, TypeAdapter
 
 from valuation.checks import InputError
 from valuation.files.notation.meanings import cost_kind
-from valuation.model.editing.computed import computed_amounts
-from valuation.model.inputs.assumptions import Assumptions, Computed, Formula, Prices, agreeing
+from valuation.model.inputs.assumptions import Assumptions, Computed, Formula, Prices
+from valuation.model.inputs.formulas import agreeing, computed_amounts
 from valuation.model.inputs.phase import REVENUE, Phase
 from valuation.model.inputs.project import Project
 from valuation.workspace import Workspace

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from valuation.checks import InputError
-from valuation.model.editing.computed import prices_of, recomputed, typed_over
+from valuation.model.editing.computed import recomputed
 from valuation.model.editing.demand import (
     growth_between,
     on_their_own,
@@ -18,6 +18,7 @@ from valuation.model.editing.serving import VOLUME_FORMULAS
 from valuation.model.inputs.assumptions import Assumptions, Computed
 from valuation.model.inputs.capacities import opening_years, served_volumes
 from valuation.model.inputs.demand import FORECAST_FIELDS, DemandAssumptions, SharedDemand
+from valuation.model.inputs.formulas import prices_of, typed_over
 from valuation.model.inputs.phase import REVENUE, Phase
 from valuation.model.inputs.project import Project
 

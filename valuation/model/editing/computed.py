@@ -5,9 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from valuation.checks import Floats, InputError
-from valuation.model.editing.serving import VOLUME_FORMULAS, forecast_lines, rebuilt
-from valuation.model.inputs.assumptions import Assumptions, Computed, Formula, Prices, agreeing
+from valuation.checks import InputError
+from valuation.model.editing.serving import VOLUME_FORMULAS, rebuilt
+from valuation.model.inputs.assumptions import Assumptions, Computed, Formula, Prices
+from valuation.model.inputs.formulas import (
+    assumptions_of,
+    computed_amounts,
+    forecast_lines,
+    prices_of,
+    typed_over,
+)
 from valuation.model.inputs.kinds import CostKind
 from valuation.model.inputs.phase import FIXED_REVENUE, REVENUE, CostLine, Phase
 from valuation.model.inputs.project import Project
@@ -19,33 +26,6 @@ _COST_LINES: dict[Formula, tuple[str, CostKind]] = {
     "per_unit": ("Variable", "variable"),
 }
 _ALWAYS: tuple[Formula, ...] = ("sales", "capital", "operating")
-
-
-def prices_of(project: Project) -> Prices:
-    """By default those of the valuation year, with no inflation."""
-    return project.prices or Prices(project.valuation_year)
-
-
-def assumptions_of(project: Project, phase: Phase) -> Assumptions:
-    """By default empty ones, with building in the year after the gate."""
-    years = project.years
-    return phase.assumptions or Assumptions(min(max(phase.decision_year + 1, years[0]), years[-1]))
-
-
-def computed_amounts(project: Project, phase: Phase) -> dict[Formula, Floats]:
-    """What each formula gives, whether or not a line takes it."""
-    return assumptions_of(project, phase).amounts(prices_of(project), project.years)
-
-
-def typed_over(project: Project, phase: Phase) -> list[Computed]:
-    """The computed lines. Any amount that is not its formula's counts as typed, however it came."""
-    amounts = computed_amounts(project, phase) if phase.computed else {}
-
-    def differing(link: Computed) -> list[int]:
-        same = agreeing(phase.lines[link.line], amounts[link.formula])
-        return [year for year, agrees in zip(project.years, same, strict=True) if not agrees]
-
-    return [replace(c, typed_years=[*c.typed_years, *differing(c)]) for c in phase.computed]
 
 
 def unused_formulas(project: Project, phase: Phase) -> list[Formula]:

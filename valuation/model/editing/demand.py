@@ -9,11 +9,11 @@ import numpy as np
 
 from valuation import checks
 from valuation.checks import InputError
-from valuation.model.editing.computed import prices_of
 from valuation.model.editing.serving import rebuilt
 from valuation.model.inputs.assumptions import GROWTH_LIMITS
 from valuation.model.inputs.capacities import opening_years
 from valuation.model.inputs.demand import SERIES, DemandAssumptions, SharedDemand
+from valuation.model.inputs.formulas import prices_of
 from valuation.model.inputs.phase import Phase
 from valuation.model.inputs.project import Project
 

@@ -7,11 +7,12 @@ from typing import Any
 
 from valuation import checks
 from valuation.checks import InputError
-from valuation.model.editing.computed import compute_phase, recomputed, take_back, typed_over
+from valuation.model.editing.computed import compute_phase, recomputed, take_back
 from valuation.model.editing.demand import on_their_own
 from valuation.model.editing.serving import rebuilt
 from valuation.model.engine.endings import end_ties, tied_amounts
 from valuation.model.inputs.demand import SERIES, SharedDemand
+from valuation.model.inputs.formulas import typed_over
 from valuation.model.inputs.phase import (
     FIXED_REVENUE,
     REVENUE,

@@ -34,13 +34,6 @@ def rebuilt(project: Project, **fields: Any) -> Project:
     return replace(project, **{**fields, "phases": serving, "shared_demand": demand})
 
 
-def forecast_lines(project: Project, phase: Phase) -> list[str]:
-    """The names of a phase's lines that follow the one demand, and so cannot be typed."""
-    if not project.shared_demand:
-        return []
-    return [name for name, kind in phase.kinds.items() if kind in ("revenue", "variable")]
-
-
 def _recomputed(demand: SharedDemand, prices: Prices, years: range, opening: int) -> SharedDemand:
     if demand.assumed is None:
         return demand.checked(years)

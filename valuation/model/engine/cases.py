@@ -49,7 +49,7 @@ def cases_at_once(project: Project) -> int:
     """How many to value together. With terms, each holds every year for every gate."""
     if not (project.has_terms or project.has_timing or project.shared_demand):
         return _MOST_CASES
-    gates = len(base_case(project).windows.phases)
+    gates = len(base_case(project).windows.phases if project.has_windows else project.phases)
     return max(min(_MOST_CASES, _MOST_AMOUNTS // (gates * len(project.years))), 1)
 
 

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from valuation.caching import cached
 from valuation.checks import Floats
+from valuation.model.inputs.formulas import forecast_lines
 from valuation.model.inputs.kinds import LINE_KINDS
 from valuation.model.inputs.phase import EndTie, Phase
 from valuation.model.inputs.project import Project
@@ -75,7 +76,7 @@ def end_ties(project: Project) -> tuple[dict[str, EndTie], ...]:
     final = _last_operating_year(project)
 
     def inferred(phase: Phase, line: str) -> EndTie:
-        follows_forecast = project.shared_demand and phase.kinds[line] in ("revenue", "variable")
+        follows_forecast = line in forecast_lines(project, phase)
         return EndTie(line, 0) if follows_forecast else _inferred(phase, line, final)
 
     return tuple(

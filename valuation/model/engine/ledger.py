@@ -281,8 +281,9 @@ class LedgerByGate(Ledger):
     @cached_property
     def assessment(self) -> Assessment:
         """Each row is that of its phase, with those before it."""
-        planned = self.profit[..., self._planned, :].cumsum(axis=-2)
-        return self.assess(self._of_earlier(planned) + self.profit)
+        profit = self.profit
+        planned = profit[..., self._planned, :].cumsum(axis=-2)
+        return self.assess(self._of_earlier(planned) + profit)
 
     @cached_property
     def tax(self) -> Floats:

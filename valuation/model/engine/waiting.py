@@ -9,9 +9,9 @@ from valuation.checks import Floats, Whole
 from valuation.model.engine.capacity import TRACE
 from valuation.model.engine.departures import Departures
 from valuation.model.engine.endings import Flows, split_by_kind, split_by_line
-from valuation.model.inputs.assumptions import Prices, agreeing
 from valuation.model.inputs.capacities import opening_years
-from valuation.model.inputs.kinds import LINE_KINDS, ByKind
+from valuation.model.inputs.formulas import assumptions_of, prices_of, typed_over
+from valuation.model.inputs.kinds import ByKind
 from valuation.model.inputs.phase import Phase, WhatIfPhase
 from valuation.model.inputs.project import Project
 from valuation.pricing.intervals import TIE
@@ -84,18 +84,9 @@ def flows_by_gate(project: Project, phases: Whole) -> Flows:
     if (rises := yearly_rises(project)).any():
         dearer = (1 + rises[:, phases]) ** waits_of(phases)[:, None]
         lines = split_by_line(project).running[:, phases] * dearer
-        running = np.einsum("lgk,lgy->kgy", _kinds_of_lines(project)[:, phases], lines)
+        running = project.summed_by_kind(lines, [project.phases[index] for index in phases])
     closing = by_kind.closing[:, phases]
     return replace(by_kind, running=running, closing=closing, starts=by_kind.starts[phases])
-
-
-def _kinds_of_lines(project: Project) -> Floats:
-    """One where a line is of a kind: lines by phases by kinds."""
-    is_kind = np.zeros((len(split_by_line(project).running), len(project.phases), len(LINE_KINDS)))
-    for index, phase in enumerate(project.phases):
-        for place, kind in enumerate(phase.kinds.values()):
-            is_kind[place, index, LINE_KINDS.index(kind)] = 1
-    return is_kind
 
 
 @cached(64)
@@ -114,13 +105,9 @@ def yearly_rises(project: Project) -> Floats:
 
 def _computed_rises(project: Project, phase: Phase) -> Floats:
     rises = np.zeros((len(phase.lines), len(project.years)))
-    if not (phase.computed and phase.assumptions):
-        return rises
-    prices = project.prices or Prices(project.valuation_year)
-    amounts = phase.assumptions.amounts(prices, project.years)
-    for link in phase.computed:
-        is_computed = agreeing(phase.lines[link.line], amounts[link.formula])
-        is_computed &= ~np.isin(project.years, link.typed_years)
-        rise = phase.assumptions.rise(link.formula, prices)
+    assumed = assumptions_of(project, phase)
+    for link in typed_over(project, phase):
+        is_computed = ~np.isin(project.years, link.typed_years)
+        rise = assumed.rise(link.formula, prices_of(project))
         rises[list(phase.lines).index(link.line)] = rise * is_computed
     return rises

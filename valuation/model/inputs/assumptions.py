@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
-from numpy.typing import NDArray
 
 from valuation import checks
 from valuation.checks import MAX_YEARS, Floats, InputError, settle
@@ -13,7 +12,6 @@ from valuation.checks import MAX_YEARS, Floats, InputError, settle
 Formula: TypeAlias = Literal["sales", "payment", "capital", "operating", "per_unit", "running"]
 FORMULAS: tuple[Formula, ...] = get_args(Formula)
 GROWTH_LIMITS = (-0.5, 0.5)
-_LARGE = 100  # from this size, an amount may have been saved as a whole number
 
 
 @dataclass(frozen=True)
@@ -136,12 +134,6 @@ class Computed:
     def __post_init__(self) -> None:
         checks.one_of(f"The formula of “{self.line}”", self.formula, FORMULAS)
         settle(self, typed_years=tuple(sorted(set(self.typed_years))))
-
-
-def agreeing(amounts: Sequence[float], computed: Floats) -> NDArray[np.bool_]:
-    """Large amounts may have been saved as whole numbers."""
-    rounded = (computed >= _LARGE) & (computed.round() == amounts)
-    return np.asarray(rounded | np.isclose(amounts, computed, rtol=1e-12, atol=0))
 
 
 def _check_rise(name: str, rate: float) -> None:

@@ -218,10 +218,13 @@ class Project:
                 shares[index, position[early.for_phase]] = early.share
         return np.asarray(shares + np.diag(np.maximum(1 - shares.sum(axis=1), 0)))
 
-    def summed_by_kind(self, lines: Floats) -> Floats:
-        """From amounts laid out as ``flows_by_line``, to the layout of ``flows_by_kind``."""
+    def summed_by_kind(self, lines: Floats, phases: Sequence[Phase] = ()) -> Floats:
+        """From amounts laid out as ``flows_by_line``, to the layout of ``flows_by_kind``.
+
+        The rows are those of ``phases``, by default the project's own.
+        """
         flows = np.zeros((len(LINE_KINDS), *lines.shape[1:]))
-        for index, phase in enumerate(self.phases):
+        for index, phase in enumerate(phases or self.phases):
             for place, kind in enumerate(phase.kinds.values()):
                 flows[LINE_KINDS.index(kind), index] += lines[place, index]
         return flows

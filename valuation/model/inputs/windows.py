@@ -23,24 +23,23 @@ def first_with_choice(project: "Project") -> int:
     return int(has_earned.sum(axis=1).argmax()) + 1
 
 
-def last_useful_year(project: "Project", index: int) -> int:
-    """The last in which a phase can be decided, and still operate for a year."""
-    first_flows = [_first_flow(project, phase) for phase in project.phases]
-    times = np.array([first_flows], dtype=float) - project.valuation_year
-    gates = gates_taken(project.gate_times[None].astype(float), times)
-    gate = project.valuation_year + int(gates[0, index])
-    return gate + _last_operating_year(project) - _opening_year(project, index, gate)
+def last_useful_years(project: "Project") -> list[int]:
+    """For each phase, the last in which it can be decided and still operate for a year."""
+    end = _last_operating_year(project)
+    gates = enumerate(_gate_years(project))
+    return [gate + end - _opening_year(project, index, gate) for index, gate in gates]
 
 
 def check_windows(project: "Project") -> None:
     """Refuse a choice of date that is on too early a phase, or that runs too late."""
     first = first_with_choice(project)
+    lasts = last_useful_years(project)
     for index, phase in enumerate(project.phases):
         if index < first and phase.timing_terms:
             raise InputError(_too_early(project, phase, revealing=project.phases[first - 1]))
         if phase.latest_year is None:
             continue
-        last = last_useful_year(project, index)
+        last = lasts[index]
         if phase.latest_year > last:
             raise InputError(
                 f"{phase.name}: a latest year of {phase.latest_year} leaves no year to operate by "
@@ -56,6 +55,14 @@ def _too_early(project: "Project", phase: Phase, revealing: Phase) -> str:
         f"{refusal}: only phases after {revealing.name} can. That is the first to earn from "
         "demand, and so shows how good the forecast was."
     )
+
+
+def _gate_years(project: "Project") -> list[int]:
+    """As the staged value takes them."""
+    first_flows = [_first_flow(project, phase) for phase in project.phases]
+    times = np.array([first_flows], dtype=float) - project.valuation_year
+    [gates] = gates_taken(project.gate_times[None].astype(float), times)
+    return [project.valuation_year + int(gate) for gate in gates]
 
 
 def _first_flow(project: "Project", phase: Phase) -> float:

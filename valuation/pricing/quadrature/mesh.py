@@ -41,9 +41,8 @@ class Mesh:
     step: float
     reach: float
     panel_count: int
-    widest: float = (
-        PANEL_DEVIATIONS  # a panel resolves a kink that is rounded over 1 / widest of it
-    )
+    # A panel resolves a kink that is rounded over 1 / widest of it.
+    widest: float = PANEL_DEVIATIONS
 
     @property
     def width(self) -> float:

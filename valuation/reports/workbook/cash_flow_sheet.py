@@ -8,7 +8,7 @@ from valuation.content.elements import figures
 from valuation.content.elements.figures import Money
 from valuation.files.notation.vocabulary import CASH_FLOW_SHEET
 from valuation.files.saved.embedded import flow_label
-from valuation.model.editing.serving import forecast_lines
+from valuation.model.inputs.formulas import forecast_lines
 from valuation.model.inputs.kinds import LineKind
 from valuation.model.inputs.project import Project
 from valuation.reports.workbook.demand_sheet import forecast_formula

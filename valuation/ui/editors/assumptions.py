@@ -17,6 +17,7 @@ from valuation.content.inputs.assumptions import (
 from valuation.content.sensitivity.what_ifs import overrun_line
 from valuation.model.editing import computed
 from valuation.model.inputs.assumptions import Assumptions
+from valuation.model.inputs.formulas import assumptions_of, prices_of
 from valuation.model.inputs.project import Project
 from valuation.ui.components.form import group
 from valuation.ui.components.grid import Cell, Grid
@@ -39,11 +40,11 @@ def prices(project: Project) -> None:
     """Inflation, indexation and the year of the prices, which all phases share."""
 
     def change(field: str, workspace: Workspace, value: float) -> Workspace:
-        now = computed.prices_of(workspace.project)
+        now = prices_of(workspace.project)
         return on_project(computed.set_prices, written(now, field, value))(workspace)
 
     for field, meaning in _PRICE_MEANINGS.items():
-        level = getattr(computed.prices_of(project), field)
+        level = getattr(prices_of(project), field)
         binding = Binding(f"project.prices.{field}", level, partial(change, field))
         if field == "year":
             fields.number(PRICE_NAMES[field], binding, "year", help=meaning)
@@ -53,7 +54,7 @@ def prices(project: Project) -> None:
 
 def table(project: Project, indexes: Sequence[int], *, named: bool = False) -> None:
     """A column for each of these phases, with its name to edit if ``named``."""
-    assumed = {index: computed.assumptions_of(project, project.phases[index]) for index in indexes}
+    assumed = {index: assumptions_of(project, project.phases[index]) for index in indexes}
     labels = {"name": "Name"} if named else {}
     labels |= assumption_names(project)
     if all(each.own_inflation is None for each in assumed.values()):
@@ -76,7 +77,7 @@ def table(project: Project, indexes: Sequence[int], *, named: bool = False) -> N
                 continue
             if value is None and field != "start_year":  # a blank means the default
                 value = getattr(Assumptions(start_year=0), field)
-            now = computed.assumptions_of(workspace.project, workspace.project.phases[index])
+            now = assumptions_of(workspace.project, workspace.project.phases[index])
             changed[index] = replace(changed.get(index, now), **{field: value})
         return on_project(computed.set_assumptions, changed)(workspace)
 

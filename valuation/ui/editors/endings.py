@@ -7,8 +7,8 @@ from valuation.content.elements.blocks import Text
 from valuation.content.elements.figures import exact
 from valuation.content.inputs.assumptions import tied_text
 from valuation.model.editing import edits
-from valuation.model.editing.serving import forecast_lines
 from valuation.model.engine.endings import end_ties
+from valuation.model.inputs.formulas import forecast_lines
 from valuation.model.inputs.project import Project
 from valuation.ui.components.grid import Cell, Grid
 from valuation.ui.display import remark, show

@@ -11,8 +11,9 @@ from valuation.content.elements.figures import Money
 from valuation.content.elements.names import FORMULA_NAMES, KIND_NAMES
 from valuation.content.value.phases import flow_decimals
 from valuation.model.editing import computed, edits
-from valuation.model.editing.serving import VOLUME_FORMULAS, forecast_lines
+from valuation.model.editing.serving import VOLUME_FORMULAS
 from valuation.model.inputs.assumptions import Formula
+from valuation.model.inputs.formulas import forecast_lines, typed_over
 from valuation.model.inputs.phase import PreInvestment
 from valuation.model.inputs.project import UNITS, Project
 from valuation.ui.components.form import group
@@ -48,7 +49,7 @@ def amounts(project: Project, index: int) -> None:
     names = list(lines)
     decimals = flow_decimals(project, index)
     # For each computed line, the years in which it has been typed over.
-    typed_years = {link.line: link.typed_years for link in computed.typed_over(project, phase)}
+    typed_years = {link.line: link.typed_years for link in typed_over(project, phase)}
     from_forecast = forecast_lines(project, phase)
 
     def cell(line: str, year: int, amount: float) -> Cell:

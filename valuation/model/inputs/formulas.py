@@ -1,0 +1,54 @@
+"""Which of a phase's amounts follow a formula or the forecast, and which are typed."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from valuation.checks import Floats
+from valuation.model.inputs.assumptions import Assumptions, Computed, Formula, Prices
+from valuation.model.inputs.phase import Phase
+from valuation.model.inputs.project import Project
+
+_LARGE = 100  # from this size, an amount may have been saved as a whole number
+
+
+def prices_of(project: Project) -> Prices:
+    """By default those of the valuation year, with no inflation."""
+    return project.prices or Prices(project.valuation_year)
+
+
+def assumptions_of(project: Project, phase: Phase) -> Assumptions:
+    """By default empty ones, with building in the year after the gate."""
+    years = project.years
+    return phase.assumptions or Assumptions(min(max(phase.decision_year + 1, years[0]), years[-1]))
+
+
+def computed_amounts(project: Project, phase: Phase) -> dict[Formula, Floats]:
+    """What each formula gives, whether or not a line takes it."""
+    return assumptions_of(project, phase).amounts(prices_of(project), project.years)
+
+
+def agreeing(amounts: Sequence[float], computed: Floats) -> NDArray[np.bool_]:
+    """Large amounts may have been saved as whole numbers."""
+    rounded = (computed >= _LARGE) & (computed.round() == amounts)
+    return np.asarray(rounded | np.isclose(amounts, computed, rtol=1e-12, atol=0))
+
+
+def typed_over(project: Project, phase: Phase) -> list[Computed]:
+    """The computed lines. Any amount that is not its formula's counts as typed, however it came."""
+    amounts = computed_amounts(project, phase) if phase.computed else {}
+
+    def differing(link: Computed) -> list[int]:
+        same = agreeing(phase.lines[link.line], amounts[link.formula])
+        return [year for year, agrees in zip(project.years, same, strict=True) if not agrees]
+
+    return [replace(c, typed_years=[*c.typed_years, *differing(c)]) for c in phase.computed]
+
+
+def forecast_lines(project: Project, phase: Phase) -> list[str]:
+    """The names of a phase's lines that follow the one demand, and so cannot be typed."""
+    if not project.shared_demand:
+        return []
+    return [name for name, kind in phase.kinds.items() if kind in ("revenue", "variable")]
