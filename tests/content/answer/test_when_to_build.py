@@ -163,6 +163,20 @@ def test_the_fan_does_not_say_to_build_what_never_starts():
     assert "Build" not in fan_chart(Workspace(BOUND, WhatIfs(demand=-0.6)).case).title
 
 
+def test_an_unnamed_volume_keeps_its_multiple_as_in_the_inputs():
+    unnamed = replace(change_demand(WINDOWS, unit=""), unit="million")
+    assert "once demand reaches 7.92 million units;" in sentence(unnamed)
+    assert fan_chart(unnamed).y.title == "Demand (million units)"
+
+
+def test_a_trigger_is_named_as_the_reason_to_stop_at_high_demand():
+    ruinous = with_timing(two_phase_deal(revenue=(120, 10)), trigger=[1.1])
+    ruinous = with_market(ruinous, volatility=0.02)
+    note = phases_table(Workspace(ruinous)).note
+    assert "triggers a phase that loses money" in note
+    assert "variable costs" not in note
+
+
 def test_the_plan_s_dates_are_mentioned_once():
     assert verdict_in_full(Workspace(WINDOWS)).count(plan_dates_note(WINDOWS)) == 1
 

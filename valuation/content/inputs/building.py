@@ -2,8 +2,9 @@
 
 from valuation.content.elements import figures
 from valuation.content.elements.blocks import Table
-from valuation.content.elements.figures import exact, exact_percent
+from valuation.content.elements.figures import exact
 from valuation.content.inputs.demand import volume_unit
+from valuation.content.value.thresholds import trigger_text
 from valuation.model.inputs.phase import Phase
 from valuation.model.inputs.project import Project
 
@@ -23,19 +24,13 @@ def building_inputs(project: Project, phase: Phase) -> dict[str, str]:
     if phase.latest_year is not None:
         inputs["latest_year"] = figures.year(phase.latest_year)
     if phase.trigger is not None:
-        inputs["trigger"] = _trigger_text(project, phase.trigger)
+        inputs["trigger"] = trigger_text(project, phase.trigger, plan="planned demand")
     if phase.obliged:
         inputs["obliged"] = "must be built"
     if phase.capacity is not None:
         inputs["opening_year"] = figures.year(phase.opening_year)
         inputs["capacity"] = f"{exact(phase.capacity)} {volume_unit(project)}"
     return {BUILDING_NAMES[field]: text for field, text in inputs.items()}
-
-
-def _trigger_text(project: Project, trigger: float) -> str:
-    if project.shared_demand:
-        return f"{exact(trigger)} {volume_unit(project)}"
-    return f"{exact_percent(trigger)} of planned demand"
 
 
 def trigger_reading(project: Project, phase: Phase) -> str:

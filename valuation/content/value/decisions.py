@@ -136,6 +136,8 @@ def _earlier_gates(project: Project) -> str:
 def _why_two_sided(project: Project) -> str:
     if not two_sided(best_gates(project, "staged")):
         return ""
+    if any(phase.trigger is not None for phase in project.phases):
+        return f"{TWO_SIDED}, as where it triggers a phase that loses money."
     cause = "exceed the revenue that follows it"
     if project.has_band:
         cause = "can outgrow what the floor and cap leave of the revenue"

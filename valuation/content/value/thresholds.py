@@ -7,6 +7,7 @@ from math import inf
 
 from valuation.content.elements import figures
 from valuation.content.elements.figures import percent_beside
+from valuation.content.inputs.demand import volume_unit
 from valuation.model.decisions.rules import Gate, Window
 from valuation.model.inputs.project import Project
 from valuation.pricing.intervals import Intervals
@@ -27,7 +28,7 @@ class DemandUnit:
         demand = project.shared_demand
         if demand is None:
             return cls()
-        return cls(demand.volume_in(year, project.first_year), demand.unit)
+        return cls(demand.volume_in(year, project.first_year), volume_unit(project))
 
     def figure(self, share: float, decimals: int = 1) -> str:
         """Such as "95.2%" or "7.91". The ``decimals`` are those of a share."""
@@ -37,7 +38,7 @@ class DemandUnit:
 
     def after(self, figure: str, plan: str = "plan") -> str:
         """Such as "95.2% of plan" or "7.91 million passengers"."""
-        return f"{figure} {self.name}".strip() if self.volume else f"{figure} of {plan}"
+        return f"{figure} {self.name}" if self.volume else f"{figure} of {plan}"
 
 
 SHARES = DemandUnit()
@@ -100,17 +101,16 @@ def level_text(project: Project, gate: Gate, plan: str = "plan") -> str:
     return unit.after(stop_text(gate.stops, unit), plan)
 
 
-def trigger_text(project: Project, trigger: float) -> str:
+def trigger_text(project: Project, trigger: float, plan: str = "plan") -> str:
     """As it was entered."""
     if project.shared_demand:
-        return f"{figures.exact(trigger)} {project.shared_demand.unit}".strip()
-    return f"{figures.exact_percent(trigger)} of plan"
+        return f"{figures.exact(trigger)} {volume_unit(project)}"
+    return f"{figures.exact_percent(trigger)} of {plan}"
 
 
 def demand_heading(project: Project) -> str:
     """The unit of a column of thresholds."""
-    demand = project.shared_demand
-    return (demand.unit or "volume") if demand else "% of plan"
+    return volume_unit(project) if project.shared_demand else "% of plan"
 
 
 def window_years(window: Window) -> str:
