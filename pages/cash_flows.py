@@ -8,7 +8,7 @@ from valuation.content.value import phases
 from valuation.model.editing import edits
 from valuation.ui.components.form import group
 from valuation.ui.display import explained, remark, show
-from valuation.ui.editors import assumptions, demand, endings, fields, flows, timing
+from valuation.ui.editors import assumptions, demand, endings, fields, flows, remedies, timing
 from valuation.ui.shell import start
 from valuation.ui.state.session import on_project
 from valuation.workspace import Workspace
@@ -24,6 +24,7 @@ def add_phase(workspace: Workspace) -> Workspace:
 
 
 show(summary.value_cards(session.workspace))
+remedies.unavoidable(project)
 with group("phases", "row"):
     index = fields.pick("Phase", "phase", [phase.name for phase in project.phases])
     fields.action("Add a phase", "add-phase", add_phase)
@@ -63,6 +64,8 @@ with editor:
         endings.ties(project, index)
     else:
         flows.project_settings(session)
+        with group("prices", "row"):
+            assumptions.prices(project, with_year=False)
 with chart:
     case = session.workspace.case
     if tab == "Name and dates":

@@ -3,6 +3,7 @@ import streamlit as st
 from valuation.content.answer import summary
 from valuation.content.method import published, published_gates
 from valuation.content.value import decisions, phases
+from valuation.model.inputs.staging import staging_of
 from valuation.ui.components.form import group
 from valuation.ui.display import beside, explained, remark, show
 from valuation.ui.editors import fields, ranges, remedies
@@ -22,9 +23,10 @@ with explained():
         show(published.compound_table(project))
     elif tab == "Gates":
         show(published_gates.gates_table(project))
-        names = [phase.name for phase in project.phases]
-        index = fields.pick("Each phase's own chain", "chain", names, width=320)
-        show(published_gates.chain_table(project, index))
+        gated = staging_of(project).gated
+        names = [project.phases[index].name for index in gated]
+        chosen = fields.pick("Each phase's own chain", "chain", names, width=320)
+        show(published_gates.chain_table(project, gated[chosen]))
     else:
         table, settings = st.columns([4, 1], gap="medium")
         with settings, group("simulation"):

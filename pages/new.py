@@ -5,7 +5,15 @@ from valuation.content.inputs.demand import capacity_chart
 from valuation.content.value import phases
 from valuation.ui.components.form import group
 from valuation.ui.display import explained, remark, show
-from valuation.ui.editors import assumptions, demand, market, new_project, timing, what_ifs
+from valuation.ui.editors import (
+    assumptions,
+    demand,
+    market,
+    new_project,
+    remedies,
+    timing,
+    what_ifs,
+)
 from valuation.ui.shell import go_to, start
 from valuation.ui.state.current import editing
 
@@ -20,6 +28,7 @@ with editing(draft):
     with form:
         demand.inputs(draft.project, may_type=False)
         new_project.phases(draft)
+        remedies.unavoidable(draft.project)
         timing.of_all(draft.project)
         assumptions.explanation(draft.project)
     with result:

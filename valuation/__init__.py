@@ -28,6 +28,7 @@ from valuation.model.editing.demand import share_demand
 from valuation.model.engine.dcf import irr, npv
 from valuation.model.engine.results import value_project
 from valuation.model.history.volatility import estimate_volatility, unlever_volatility
+from valuation.model.inputs.assumptions import Prices
 from valuation.model.inputs.contract import Contract, Tax
 from valuation.model.inputs.market import Market, WaccBuildUp, WaccLine
 from valuation.model.inputs.phase import CostLine, EndTie, Phase, PreInvestment
@@ -51,6 +52,7 @@ __all__ = [
     "Market",
     "Phase",
     "PreInvestment",
+    "Prices",
     "Project",
     "ReadOptions",
     "ReadingNote",

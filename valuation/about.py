@@ -3,7 +3,7 @@
 from pathlib import Path
 
 PRODUCT = "Concession Lab"
-VERSION = "1.6.0"
+VERSION = "2.0.0"
 
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries app.py, pages and data inside the package; a clone has them beside it.

@@ -27,6 +27,24 @@ def taxes(profits, tax):
     return np.array(paid or 0 * profits), np.array(rates or 0 * profits)
 
 
+def gate_groups(project):
+    """By each phase that has a gate, the phases that it decides. Also the first to earn.
+
+    ``project`` is the plan, without any what-if.
+    """
+    revenues, costs = project.revenues.sum(axis=1), project.costs.sum(axis=1)
+    phases = range(len(project.phases))
+    earning = [k for k in phases if revenues[k] > 0 and 4 * revenues[k] >= costs[k]]
+    earning = list(phases) if project.shared_demand else earning
+    first = min(earning, default=0)
+    groups = {}
+    for k, phase in enumerate(project.phases):
+        is_closing = bool(earning and k > max(earning) and costs[k])
+        is_unavoidable = is_closing if phase.unavoidable is None else phase.unavoidable
+        groups.setdefault(first if is_unavoidable else k, []).append(k)
+    return groups, first
+
+
 def opening(project, k):
     earning = np.flatnonzero(project.revenues[k])
     if not len(earning):
@@ -43,38 +61,45 @@ def written_off(capital, opens, life):
     return charges
 
 
-def accounts(project, demand=1.0):
-    """For each phase, yearly amounts by name."""
-    terms, found, profit, before = project.contract or Contract(), [], 0, 0
-    for k in range(len(project.phases)):
-        planned, fixed, variable, capital, operating = project.flows_by_kind[:, k]
-        start = planned.argmax() if not planned.any() else np.flatnonzero(planned)[0]
-        covered = planned.copy()
-        if terms.band_years is not None:
-            covered[start + terms.band_years :] = 0
-        level = max(demand, terms.floor)
-        level -= terms.shared_above_cap * max(demand - (terms.cap or np.inf), 0)
-        revenue = (planned - covered) * demand + covered * level
-        cash = (1 - terms.royalty) * revenue + fixed - variable * demand - operating
-        capital = capital * (1 - terms.capital_grant)
-        life = project.tax.depreciation_years if project.tax else 1
-        own = cash - written_off(capital, opening(project, k), life)
-        profit = profit + own
+def accounts(project, demand=1.0, plan=None):
+    """For each gate, the yearly amounts of the phases that it decides, by name."""
+    groups, _ = gate_groups(plan or project)
+    found, profit, before = [], 0, 0
+    for group in groups.values():
+        parts = [before_tax(project, k, demand) for k in group]
+        own = {name: sum(part[name] for part in parts) for name in parts[0]}
+        profit = profit + own["profit"]
         tax, rates = taxes(profit, project.tax)
-        kept = (1 - rates) * (1 - terms.royalty)
+        own["net"] = own["cash"] - own["capital"] - (tax - before)
         found.append(
-            {
-                "net": cash - capital - (tax - before),
-                "moving": (kept * planned - (1 - rates) * variable) * demand,
-                "band": kept * covered,
-                "counted": kept * covered * (level - demand),
-                "cash": cash,
-                "capital": capital,
-                "profit": own,
-            }
+            own | {name: (1 - rates) * own[name] for name in ("moving", "band", "counted")}
         )
         before = tax
     return found
+
+
+def before_tax(project, k, demand):
+    terms = project.contract or Contract()
+    planned, fixed, variable, capital, operating, grant = project.flows_by_kind[:, k]
+    start = planned.argmax() if not planned.any() else np.flatnonzero(planned)[0]
+    covered = planned.copy()
+    if terms.band_years is not None:
+        covered[start + terms.band_years :] = 0
+    level = max(demand, terms.floor)
+    level -= terms.shared_above_cap * max(demand - (terms.cap or np.inf), 0)
+    revenue = (planned - covered) * demand + covered * level
+    cash = (1 - terms.royalty) * revenue + fixed - variable * demand - operating
+    capital = capital * (1 - terms.capital_grant) - grant
+    life = project.tax.depreciation_years if project.tax else 1
+    kept = 1 - terms.royalty
+    return {
+        "moving": (kept * planned - variable) * demand,
+        "band": kept * covered,
+        "counted": kept * covered * (level - demand),
+        "cash": cash,
+        "capital": capital,
+        "profit": cash - written_off(capital, opening(project, k), life),
+    }
 
 
 def discount(project, years):
@@ -98,7 +123,8 @@ def put(forward, strike, variance):
 def contract_value(project, demand=1.0, points=20_001):
     """In each gate's own money, on a grid of ln D less its drift."""
     market, terms = project.market, project.contract or Contract()
-    gates = [phase.decision_year - project.valuation_year for phase in project.phases]
+    phases = [project.phases[k] for k in gate_groups(project)[0]]
+    gates = [phase.decision_year - project.valuation_year for phase in phases]
     variance, periods = lambda t: float(market.variances(t)), project.periods
     reach = 7 * sqrt(variance(gates[-1])) + variance(gates[-1]) + 0.1
     logs, value = np.linspace(-reach, reach, points), np.zeros(points)
@@ -107,7 +133,7 @@ def contract_value(project, demand=1.0, points=20_001):
     def growth(t):
         return exp(float(market.zero_rates(t)) * t)
 
-    steps = list(zip(project.phases, accounts(project, demand), pairwise([0, *gates]), strict=True))
+    steps = list(zip(phases, accounts(project, demand), pairwise([0, *gates]), strict=True))
     for phase, own, (earlier, t) in reversed(steps):
         rolled, cost_year = (
             1 / discount(project, t),

@@ -21,19 +21,21 @@ def moved(amounts, years):
 
 
 def line_after_wait(project, phase, line, wait):
-    """A computed line starts later, in later prices. Whatever was typed only moves."""
+    """A computed line is computed again from a later start. A typed one rises as it moves."""
     amounts = np.array(phase.lines[line])
     link = next((link for link in phase.computed if link.line == line), None)
-    if link is None or wait == 0:
-        return moved(amounts, wait)
     prices = project.prices or Prices(project.valuation_year)
+    rise = prices.indexation if line in phase.revenues else prices.inflation
+    risen = moved(amounts, wait) * (1 + rise) ** wait
+    if link is None or wait == 0:
+        return risen
     on_time = phase.assumptions.amounts(prices, project.years)[link.formula]
     agrees = np.isclose(amounts, on_time, rtol=1e-12, atol=0)
     agrees |= (on_time >= 100) & (on_time.round() == amounts)  # saved as a whole number
     is_typed = np.isin(project.years, link.typed_years) | ~agrees
     later = replace(phase.assumptions, start_year=phase.assumptions.start_year + wait)
     recomputed = later.amounts(prices, project.years)[link.formula]
-    return np.where(moved(is_typed, wait), moved(amounts, wait), recomputed)
+    return np.where(moved(is_typed, wait), risen, recomputed)
 
 
 @dataclass
@@ -51,6 +53,7 @@ class Flows:
     fixed_revenue: np.ndarray
     operating: np.ndarray
     capital: np.ndarray
+    grant: np.ndarray
     in_band: np.ndarray
     below: float = 0.0
     capacity: float = inf
@@ -96,7 +99,11 @@ class Flows:
 
     @property
     def own_capital(self):
-        return (1 - self.terms.capital_grant) * self.capital
+        return self.overrun_capital(1.0)
+
+    def overrun_capital(self, overrun):
+        """Net of both grants. The one in amounts does not follow an overrun."""
+        return (1 - self.terms.capital_grant) * overrun * self.capital - self.grant
 
     @property
     def revenue(self):
@@ -117,6 +124,9 @@ class Plan:
         self.late_opening = late_opening
         self.years = np.array(project.years)
         self.phases = range(len(project.phases))
+        # Each gate decides its own phase. That of the first to earn decides the unavoidable too.
+        self.groups, self.first_earning = reference.gate_groups(project)
+        self.gated = list(self.groups)
         if isinstance(delay_from, str):
             delay_from = [phase.name for phase in project.phases].index(delay_from)
         self.delays = [delay if k >= (delay_from or 0) else 0 for k in self.phases]
@@ -127,6 +137,22 @@ class Plan:
 
     def window(self, k):
         return range(self.gates[k], self.latest[k] + 1)
+
+    def decided_at(self, k, year):
+        """The phases that this gate decides, each with its wait. Unavoidable ones never move."""
+        return [(j, year - self.gates[k] if j == k else 0) for j in self.groups[k]]
+
+    def later(self, k):
+        """The phases with a gate whose obligations and penalties reach back to this one."""
+        return [j for j in self.gated if j == k or j > k > self.first_earning]
+
+    def is_obliged(self, k):
+        return any(self.project.phases[j].obliged for j in self.later(k))
+
+    def penalty(self, k):
+        """The amount that is paid for dropping a phase, and its year."""
+        due = [(self.project.phases[j].stop_penalty, self.latest[j]) for j in self.later(k)]
+        return max(due, key=lambda each: each[0] * self.discount(each[1]))
 
     def discount(self, years):
         return reference.discount(self.project, years - self.project.valuation_year)
@@ -161,6 +187,7 @@ class Plan:
             fixed_revenue=self.tariff * lines["fixed_revenue"],
             operating=lines["operating"],
             capital=lines["capital"],
+            grant=lines["grant"],
             in_band=self._band_from(self._first_year(lines["revenue"])),
         )
         if project.shared_demand is None:
@@ -176,7 +203,7 @@ class Plan:
             capacity=project.phases[k].capacity,
         )
 
-    def depreciation(self, k, wait):
+    def depreciation(self, k, wait, overrun=1.0):
         flows = self.flows(k, wait)
         if self.project.shared_demand:
             opens = self._opening(k) + wait
@@ -187,29 +214,28 @@ class Plan:
             opens = self._first_year(others * (self.years > self._first_year(flows.capital)))
         position = min(opens - self.years[0], len(self.years))
         life = self.project.tax.depreciation_years if self.project.tax else 1
-        return reference.written_off(flows.own_capital, position, life)
+        return reference.written_off(flows.overrun_capital(overrun), position, life)
 
     def profit(self, k, wait):
         """Before tax, with demand at the what-if's level."""
         return self.flows(k, wait).earned(self.demand) - self.depreciation(k, wait)
 
     def tax(self, k, wait):
-        """What a phase adds to each year's tax, with those ahead on time, and each year's rate."""
+        """What a gate adds to each year's tax, with those ahead on time, and each year's rate."""
         if self.project.tax is None:
             return np.zeros((2, len(self.years)))
         ahead = np.zeros(len(self.years))
-        for j in range(k):
-            ahead += self.profit(j, wait=0)
+        for earlier in self.gated[: self.gated.index(k)]:
+            ahead += sum(self.profit(j, wait=0) for j in self.groups[earlier])
+        own = sum(self.profit(*each) for each in self.decided_at(k, self.gates[k] + wait))
         before, _ = reference.taxes(ahead, self.project.tax)
-        after, rates = reference.taxes(ahead + self.profit(k, wait), self.project.tax)
+        after, rates = reference.taxes(ahead + own, self.project.tax)
         return after - before, rates
 
     def npv(self):
         """With every phase on time, and demand at the what-if's level."""
-        net = np.zeros(len(self.years))
-        for k, flows in enumerate(self.on_time):
-            tax, _ = self.tax(k, wait=0)
-            net += flows.earned(self.demand) - flows.own_capital - tax
+        net = sum(flows.earned(self.demand) - flows.own_capital for flows in self.on_time)
+        net -= sum(self.tax(k, wait=0)[0] for k in self.gated)
         return net @ self.discount(self.years)
 
     def _first_year(self, amounts):
@@ -220,19 +246,18 @@ class Plan:
         return self.years < start + (inf if terms.band_years is None else terms.band_years)
 
     def _lines_by_kind(self, k, wait):
-        """A what-if moves amounts as they are, whether they were typed or computed."""
         phase = self.project.phases[k]
-        kinds = ("revenue", "fixed_revenue", "variable", "capital", "operating")
+        kinds = ("revenue", "fixed_revenue", "variable", "capital", "operating", "grant")
         lines = {kind: np.zeros(len(self.years)) for kind in kinds}
         for line, kind in phase.kinds.items():
-            late = self.delays[k] + (0 if kind == "capital" else self.late_opening)
-            lines[kind] += moved(line_after_wait(self.project, phase, line, wait), late)
+            late = self.delays[k] + (0 if kind in ("capital", "grant") else self.late_opening)
+            lines[kind] += line_after_wait(self.project, phase, line, wait + late)
         return lines
 
     def _first_flow(self, k):
         own = self.on_time[k]
         running = own.price + own.unit_cost + own.fixed_revenue + own.operating
-        return self._first_year(running + own.capital)
+        return self._first_year(running + own.capital + own.grant)
 
     def _opening(self, k):
         """If it is decided on time. The year may lie past the concession's end."""
@@ -245,25 +270,35 @@ class Plan:
 
     def _gates(self):
         """Spent money cannot be taken back, and no gate comes after a later phase's."""
-        gates = []
-        for k in reversed(self.phases):
+        gates = {}
+        for k in reversed(self.gated):
             year = self.project.phases[k].decision_year + self.delays[k]
             year = min(year, self.project.years[-1])
-            if year > self._first_flow(k):
-                year = max(self._first_flow(k) - 1, self.project.valuation_year)
-            gates.insert(0, min([year, *gates]))
-        return gates
+            first_flow = min(map(self._first_flow, self.groups[k]))
+            if year > first_flow:
+                year = max(first_flow - 1, self.project.valuation_year)
+            gates[k] = min([year, *gates.values()])
+        return [gates.get(k, gates[self.first_earning]) for k in self.phases]
 
     def _latest_years(self):
-        """A phase's own is cut to leave a year of operation. One that it inherits is not."""
-        latest = []
-        for k, phase in enumerate(self.project.phases):
-            year = self.gates[k]
+        """A phase's own is cut to leave a year of operation. One that it inherits is not.
+
+        No phase waits beyond the own latest year of an obliged phase that it holds up.
+        """
+        own = {}
+        for k in self.gated:
+            phase = self.project.phases[k]
+            own[k] = self.gates[k]
             if phase.latest_year is not None:
                 room = max(self.project.years[-1] - self._opening(k), 0)
-                year = min(phase.latest_year + self.delays[k], self.gates[k] + room)
-            latest.append(max([year, *latest]))
-        return latest
+                own[k] = max(min(phase.latest_year + self.delays[k], own[k] + room), own[k])
+        latest = {}
+        for k in self.gated:
+            due = [own[j] for j in self.later(k) if self.project.phases[j].obliged]
+            opened = latest.get(self.first_earning, 0)
+            year = max([own[k], *latest.values()])
+            latest[k] = max(min([year, *due]), opened) if k > self.first_earning else year
+        return [latest.get(k, latest[self.first_earning]) for k in self.phases]
 
     def _year_revealed(self):
         """The first with revenue that follows demand, once that phase is decided."""

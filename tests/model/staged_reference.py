@@ -55,7 +55,7 @@ class Grid:
     """
 
     def __init__(self, plan, points):
-        last = plan.variance(plan.latest[-1])
+        last = plan.variance(max(plan.latest))
         self.reach = 7 * sqrt(last) + last / 2 + 1
         self.spacing = self.reach / (points // 2)
         self.even = self.spacing * np.arange(-(points // 2), points // 2 + 1)
@@ -114,17 +114,18 @@ def mean_earned(flows, at, levels, variance):
 
 
 def phase_value(plan, k, year, levels):
-    """Today's value of one phase alone, if it is decided in a year with demand at each level."""
-    wait = year - plan.gates[k]
-    flows = plan.flows(k, wait)
-    tax, rates = plan.tax(k, wait)
-    planned = flows.earned(plan.demand)
+    """Today's value of what one gate decides, in a year with demand at each level."""
+    tax, rates = plan.tax(k, year - plan.gates[k])
     discounts = plan.discount(plan.years)
-    value = np.full(len(levels), (planned - flows.own_capital - tax) @ discounts)
-    for at in np.flatnonzero(flows.price + flows.unit_cost):
-        variance = plan.variance(plan.years[at]) - plan.variance(year)
-        departure = mean_earned(flows, at, levels, variance) - planned[at]
-        value += discounts[at] * (1 - rates[at]) * departure
+    value = np.full(len(levels), -tax @ discounts)
+    for phase, wait in plan.decided_at(k, year):
+        flows = plan.flows(phase, wait)
+        planned = flows.earned(plan.demand)
+        value += (planned - flows.own_capital) @ discounts
+        for at in np.flatnonzero(flows.price + flows.unit_cost):
+            variance = plan.variance(plan.years[at]) - plan.variance(year)
+            departure = mean_earned(flows, at, levels, variance) - planned[at]
+            value += discounts[at] * (1 - rates[at]) * departure
     return value
 
 
@@ -139,18 +140,18 @@ def roll_back(plan, grid):
     gains = {}
     # values[k] is today's value of phase k and all after it, while k is the next to be decided.
     values = [np.zeros(len(grid.levels)) for _ in range(len(plan.phases) + 1)]
-    later = plan.latest[-1]
+    later = max(plan.latest)
     for year in reversed(deciding_years(plan)):
-        for k in reversed(plan.phases):
-            phase = plan.project.phases[k]
+        for k, following in reversed(list(pairwise([*plan.gated, -1]))):
             if year < plan.latest[k]:
                 values[k] = grid.expected(values[k], plan.variance(later) - plan.variance(year))
             if year not in plan.window(k):
                 continue
             is_last = year == plan.latest[k]
-            build = phase_value(plan, k, year, grid.levels) + values[k + 1]
-            otherwise = -phase.stop_penalty * plan.discount(year) if is_last else values[k]
-            forced = (grid.levels >= plan.trigger(k, year)) | (is_last and phase.obliged)
+            build = phase_value(plan, k, year, grid.levels) + values[following]
+            penalty, paid_in = plan.penalty(k)
+            otherwise = -penalty * plan.discount(paid_in) if is_last else values[k]
+            forced = (grid.levels >= plan.trigger(k, year)) | (is_last and plan.is_obliged(k))
             gains[k, year] = np.where(forced, inf, build - otherwise)
             values[k] = np.where(gains[k, year] >= 0, build, otherwise)
         later = year
@@ -167,12 +168,13 @@ def chances_by_year(plan, grid, gains):
     for year in deciding_years(plan):
         for k in plan.phases:
             waiting[k] = grid.spread(waiting[k], plan.variance(year) - plan.variance(earlier))
-        for k in plan.phases:
+        for k, following in pairwise([*plan.gated, -1]):
             if year in plan.window(k):
                 built = waiting[k] * (gains[k, year] >= 0)
                 waiting[k] = waiting[k] - built
-                waiting[k + 1] = waiting[k + 1] + built
-                found[k][year] = float(built.sum())
+                waiting[following] = waiting[following] + built
+                for phase in plan.groups[k]:
+                    found[phase][year] = float(built.sum())
         earlier = year
     return found
 
@@ -205,8 +207,8 @@ def solve(project, demand=1.0, points=20_001, **what_ifs):
     levels = grid.levels[inner]
     rules = []
     for k, chances in enumerate(chances_by_year(plan, grid, gains)):
-        stops = {}
-        for year in plan.window(k):
+        stops = dict.fromkeys(plan.window(k), ())
+        for year in plan.window(k) if k in plan.gated else ():
             stops[year] = ranges_not_built(levels * plan.yardstick(year), gains[k, year][inner])
         rules.append(Rule(stops, chances))
     return Solution(value, rules, seen=(float(levels[0]), float(levels[-1])))
@@ -230,8 +232,9 @@ def years_built(rules, project, demand):
     """Phases by paths: the year of the decision, from nothing but each rule's years and ranges."""
     plan = Plan(project)
     ahead = np.full(len(demand), project.valuation_year)
-    found = []
-    for rule in rules:
+    found = np.empty((len(rules), len(demand)), dtype=int)
+    for k in plan.gated:
+        rule = rules[k]
         decided = np.full(len(demand), NEVER)
         for year in sorted(rule.stops):
             seen = demand[:, year - project.valuation_year] * plan.yardstick(year)
@@ -239,9 +242,9 @@ def years_built(rules, project, demand):
             for low, high in rule.stops[year]:
                 going &= (seen < low) | (seen >= high)
             decided[going] = year
-        found.append(decided)
+        found[plan.groups[k]] = decided
         ahead = decided
-    return np.array(found)
+    return found
 
 
 def builds(rules, project, demand):
@@ -267,15 +270,16 @@ def phase_amounts(plan, k, wait, demand, overrun):
     """By name, one phase's amounts in the project's years, along the paths of demand."""
     flows = plan.flows(k, wait)
     earned = flows.earned(demand)
+    granted = plan.depreciation(k, wait, overrun=0.0)
     floored = flows.sales(flows.floored(demand))
     banded = flows.sales(flows.banded(demand))
     return {
-        "cash": earned - overrun * flows.own_capital,
-        "profit": earned - overrun * plan.depreciation(k, wait),
+        "cash": earned - flows.overrun_capital(overrun),
+        "profit": earned - granted - overrun * (plan.depreciation(k, wait) - granted),
         "guarantee": floored - flows.sales(demand),
         "shared": floored - banded,
         "royalty": flows.terms.royalty * banded,
-        "grant": flows.terms.capital_grant * overrun * flows.capital,
+        "grant": flows.terms.capital_grant * overrun * flows.capital + flows.grant,
     }
 
 
@@ -295,14 +299,15 @@ def follow(project, rules, paths, seed=7, **what_ifs):
         overrun = random.lognormal(-spread / 2, spread**0.5, (paths, 1))
         for year in rule.stops:
             chosen = decided[k] == year
-            wait = year - plan.gates[k]
+            wait = year - plan.gates[k] if k in plan.gated else 0
             own = phase_amounts(plan, k, wait, demand[chosen, lead:], overrun[chosen])
             for name, amounts in own.items():
                 totals[name][chosen, lead:] += amounts
-        stopped = reached & (decided[k] == NEVER)
-        last = max(rule.stops) - project.valuation_year
-        totals["penalties"][stopped, last] += project.phases[k].stop_penalty
-        reached &= ~stopped
+        if k in plan.gated:
+            stopped = reached & (decided[k] == NEVER)
+            penalty, year = plan.penalty(k)
+            totals["penalties"][stopped, year - project.valuation_year] += penalty
+            reached &= ~stopped
     profits = totals.pop("profit")
     if project.tax:
         totals["tax"][:] = [reference.taxes(own, project.tax)[0] for own in profits.tolist()]

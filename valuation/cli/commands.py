@@ -103,7 +103,8 @@ def serve(options: argparse.Namespace) -> None:
 
 def _load(options: argparse.Namespace) -> Loaded:
     """The source, with the market levels and the terms that the flags give."""
-    loaded = load(options.source, from_arguments(options))
+    reading = replace(from_arguments(options), unavoidable=terms.unavoidable_phases(options.term))
+    loaded = load(options.source, reading)
     flags = {field: getattr(options, field) for field in MARKET_OVERRIDES}
     levels = {field: level for field, level in flags.items() if level is not None}
     project = loaded.workspace.project

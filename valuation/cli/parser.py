@@ -15,7 +15,7 @@ from valuation.reports.formats import SUFFIXES
 MARKET_OVERRIDES = {
     "rate": "a flat risk-free rate",
     "volatility": "a flat volatility",
-    "wacc": "a fixed WACC",
+    "wacc": "a fixed, nominal WACC",
     "forecast_error": "the error in the forecast of demand",
     "capital_error": "the error in each phase's capital cost",
 }
@@ -100,8 +100,8 @@ def _add_project_flags(command: argparse.ArgumentParser) -> None:
         default=[],
         metavar="NAME=VALUE",
         help=f"set one of {', '.join([*terms.NAMES, *terms.PHASE_PATTERNS])}; repeatable. "
-        "A trigger is a share of plan, or a volume with one demand. obliged is true or false. "
-        "none clears either, or a latest year",
+        "A trigger is a share of plan, or a volume with one demand. obliged and unavoidable are "
+        "true or false. none clears any of these three, or a latest year",
     )
     add_flags(command)
 

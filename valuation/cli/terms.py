@@ -9,9 +9,11 @@ from valuation.checks import InputError
 from valuation.files.notation.numbers import parse_any_size
 from valuation.financing.borrowing import Funding
 from valuation.financing.funding import funding_plan
+from valuation.model.editing.computed import set_prices
 from valuation.model.editing.edits import change_phase
 from valuation.model.inputs.contract import Contract, Tax
 from valuation.model.inputs.drivers import CONTRACT_DRIVERS, DRIVERS
+from valuation.model.inputs.formulas import prices_of
 from valuation.model.inputs.project import Project
 from valuation.workspace import Workspace
 from valuation.workspace.settings import Targets
@@ -19,9 +21,13 @@ from valuation.workspace.settings import Targets
 _Terms = TypeVar("_Terms", Contract, Tax, Funding, Targets)
 
 _PREFIXES: dict[Any, str] = {Contract: "", Tax: "tax.", Funding: "funding.", Targets: ""}
-NAMES = [prefix + field.name for kind, prefix in _PREFIXES.items() for field in fields(kind)]
+_PRICES = ("inflation", "indexation")
+NAMES = [
+    *(prefix + field.name for kind, prefix in _PREFIXES.items() for field in fields(kind)),
+    *_PRICES,
+]
 _PENALTY = "stop_penalty"
-_TIMING = ("latest_year", "trigger", "obliged")
+_TIMING = ("latest_year", "trigger", "obliged", "unavoidable")
 PHASE_PATTERNS = [f"[PHASE:]{_PENALTY}", *(f"PHASE:{term}" for term in _TIMING)]
 _HIGHEST_TRIGGER = 10  # times the plan; a higher one is a percentage or a volume by mistake
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
@@ -41,6 +47,8 @@ def with_terms(workspace: Workspace, flags: Sequence[str]) -> Workspace:
     """With each NAME=VALUE set. Whatever the flags do not name stays as it is."""
     values = dict(_read(flag, workspace.project) for flag in flags)
     project = _with_timing(_with_penalties(workspace.project, values), values)
+    if rises := {name: values[name] for name in _PRICES if name in values}:
+        project = set_prices(project, replace(prices_of(project), **rises))
     project = replace(
         project,
         contract=_changed(Contract, project.contract, values),
@@ -54,6 +62,17 @@ def with_terms(workspace: Workspace, flags: Sequence[str]) -> Workspace:
     if changed.funding and changed.funding != workspace.funding:
         funding_plan(changed.project, changed.funding)  # an impossible loan is refused at once
     return changed
+
+
+def unavoidable_phases(flags: Sequence[str]) -> dict[str, bool]:
+    """What the flags say of unavoidable phases. The reader of a cash-flow file may ask it."""
+    answers = {}
+    for flag in flags:
+        name, _, text = (part.strip() for part in flag.rpartition("="))
+        phase, _, term = name.rpartition(":")
+        if term == "unavoidable" and text.casefold() in _TRUTHS:
+            answers[phase] = _TRUTHS[text.casefold()]
+    return answers
 
 
 def _read(flag: str, project: Project) -> tuple[str, Any]:
@@ -86,7 +105,7 @@ def _read_timing(name: str, text: str, project: Project) -> float | bool | None:
     if word == "none":
         return False if term == "obliged" else None
     value = read_fraction(text)
-    if term == "obliged":
+    if term in ("obliged", "unavoidable"):
         value = _TRUTHS.get(word)
         wanted = "true or false"
     elif term == "latest_year":

@@ -20,9 +20,8 @@ from valuation.model.decisions.outcomes import Outcomes, risk
 from valuation.model.decisions.rules import BuildRule, build_rules
 from valuation.model.decisions.verdict import outlook, verdict
 from valuation.model.engine.results import value_project
-from valuation.model.inputs.measures import Method
 from valuation.model.inputs.project import Project
-from valuation.model.sensitivity.switching_values import marginal_moves
+from valuation.model.sensitivity.switching_values import is_marginal
 from valuation.workspace import Workspace
 
 _YEARLY = ("years", "yearly", "table")  # of the government's side, and left out
@@ -38,10 +37,8 @@ def value_json(loaded: Loaded, plan: FundingPlan | None, remarks: Sequence[Text]
     for note in (*remarks, *date_notes(workspace)):
         cautions.append(f"{note.title}. {note.paragraphs[0]}")
     document["verdict"] = _verdict_fields(workspace)
-    document["chance_of_loss"] = risk(project).in_stages.chance_of_loss
+    document["chance_of_loss"] = risk(project).chance_of_loss
     document["staged"] = _staged_fields(workspace)
-    if project.has_terms:
-        document |= _contract_fields(workspace, "contract")
     if plan:
         bid = None
         try:
@@ -69,7 +66,7 @@ def _verdict_fields(workspace: Workspace) -> dict[str, Any]:
     project = workspace.case
     return {
         "answer": verdict(project),
-        "marginal": bool(marginal_moves(project)),
+        "marginal": is_marginal(project),
         "chances": outlook(project).from_today,
         "text": text,
     }
@@ -85,7 +82,7 @@ def _staged_fields(workspace: Workspace) -> dict[str, Any]:
         "committed_outcomes": _outcome_fields(outcomes.committed),
     }
     if project.has_terms:
-        found |= _contract_fields(workspace, "staged")
+        found |= _contract_fields(workspace)
     return found
 
 
@@ -117,10 +114,10 @@ def _outcome_fields(outcomes: Outcomes) -> dict[str, float]:
     }
 
 
-def _contract_fields(workspace: Workspace, measure: Method) -> dict[str, Any]:
-    side = government.side_of(workspace, measure)
-    trades = negotiation.trades_of(workspace, measure)
-    worth = term_values(workspace.case, measure=measure)
+def _contract_fields(workspace: Workspace) -> dict[str, Any]:
+    side = government.side_of(workspace)
+    trades = negotiation.trades_of(workspace)
+    worth = term_values(workspace.case)
     return {
         "terms": {each.term: each.added for each in worth.terms},
         "government": {name: value for name, value in vars(side).items() if name not in _YEARLY},

@@ -24,12 +24,13 @@ from valuation.files.picks.project import Reading, build_project, read_picks
 from valuation.files.picks.review import Review, review
 from valuation.files.proposals.proposal import Proposal
 from valuation.files.proposals.propose import propose, reconsider, unmatched_roles
-from valuation.files.questions import Question, Unanswered
+from valuation.files.questions import Question, Unanswered, whether_unavoidable
 from valuation.files.sheets.book import Book, is_workbook
 from valuation.files.sheets.source import Source
 from valuation.files.survey.findings import Findings
 from valuation.files.survey.survey import Survey
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import open_questions
 from valuation.workspace import Workspace
 from valuation.workspace.picks import ONLY_PHASE, Origin, Pick
 
@@ -152,6 +153,9 @@ class Import:
             questions += self._counted_twice(found.reading, notes)
         if self._is_proposed and not questions:
             questions += [doubt for doubt in found.doubts if self._is_open(doubt, found)][:1]
+        project = found.project
+        if project and not questions:
+            project, questions = self._with_unavoidable_phases(project)
         raised = [*(question.text for question in questions), *self._decisions.accepted]
         if any(text.startswith(missing.NO_CAPITAL) for text in raised):
             notes = [note for note in notes if not note.startswith(missing.NO_CAPITAL)]
@@ -161,7 +165,7 @@ class Import:
             left_out=lines_left_out(proposal, picks, found, self._decisions),
             questions=questions,
             notes=list(dict.fromkeys(notes)),
-            project=found.project,
+            project=project,
             reconciliation=found.reconciliation,
             decimal=found.reading.decimal,
             with_line=partial(self._with_line, found.reading),
@@ -186,6 +190,16 @@ class Import:
 
     def flags(self) -> list[str] | None:
         """What repeats this import on the command line. None if no flags can."""
+        flags = self._reading_flags()
+        if flags is None or not self.outcome.project:
+            return flags
+        return flags + [
+            f"--term={phase.name}:unavoidable={str(phase.unavoidable).lower()}"
+            for phase in self.outcome.project.phases
+            if phase.unavoidable is not None
+        ]
+
+    def _reading_flags(self) -> list[str] | None:
         outcome = self.outcome
         if not (self.is_edited or self.previous or self.options.picks) and not outcome.questions:
             return as_flags(self.options)
@@ -261,6 +275,19 @@ class Import:
             asked = [text for text in texts if text not in self._decisions.accepted]
         notes += [Caution(text) for text in texts if text not in asked]
         return list(map(Question, asked))
+
+    def _with_unavoidable_phases(self, project: Project) -> tuple[Project, list[Question]]:
+        """Take the answers on unavoidable phases, and ask about the phases that have none."""
+        asked = {project.phases[index].name for index in open_questions(project)}
+        earlier = self.previous.project.phases if self.previous else ()
+        answers = {phase.name: phase.unavoidable for phase in earlier if phase.name in asked}
+        answers |= self.options.unavoidable
+        phases = [replace(phase, unavoidable=answers.get(phase.name)) for phase in project.phases]
+        try:
+            project = replace(project, phases=phases) if answers else project
+        except InputError as error:
+            return project, [Question(str(error), fault=True)]
+        return project, [whether_unavoidable(project, index) for index in open_questions(project)]
 
     def _with_line(self, reading: Reading, pick: Pick) -> Project | None:
         more = read_picks(

@@ -101,8 +101,8 @@ def load_project(source: FilePath, options: ReadOptions | None = None) -> Projec
     -------
     Project
         The plan, without any what-ifs or scenarios that were saved with it. One from a cash-flow
-        file has the default market, and each phase is decided in the year before its first flow,
-        or in year 0 if that is later.
+        file has a volatility of 5% and a forecast error of 20%, and each phase is decided in the
+        year before its first flow, or in year 0 if that is later.
 
     Raises
     ------

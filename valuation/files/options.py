@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple
 from valuation import checks
 from valuation.checks import InputError, settle
 from valuation.files.notation.vocabulary import ROLES, Role
-from valuation.workspace.picks import MAX_PICKS
+from valuation.workspace.picks import MAX_PICKS, PICK_ROLES
 
 
 class _Pairs(NamedTuple):
@@ -37,8 +37,8 @@ class ReadOptions:
         The decimal mark of numbers that are written as text.
     roles : mapping of str to str, default empty
         What a column or line of a cash-flow file is, by its heading: "year", "phase", "item",
-        "unit", "amount", "revenue", "fixed_revenue", "cost", "capital", "operating", "variable",
-        "net", "volume", "tariff" or "ignore".
+        "unit", "amount", "revenue", "fixed_revenue", "grant", "cost", "capital", "operating",
+        "variable", "net", "volume", "tariff" or "ignore".
     blanks_as_zero : bool, default False
         Read gaps within a line as zero. Otherwise they are asked about.
     ignore_cost_signs : bool, default False
@@ -52,6 +52,9 @@ class ReadOptions:
     picks : sequence of str, default empty
         The lines of cash, each as "[PHASE:]ROLE=CELLS[*FACTOR]@WHEN", and at most 2,000. Nothing
         else is then counted.
+    unavoidable : mapping of str to bool, default empty
+        Whether a phase, by its name, is unavoidable. The reader asks this of a phase that earns
+        next to nothing and stands between two phases that earn.
     day_first : bool, optional
         Whether a history's dates give the day before the month.
     price_column : str, optional
@@ -77,6 +80,7 @@ class ReadOptions:
     phases: Mapping[str, str] = field(default_factory=dict)
     hidden: Literal["count", "skip"] | None = None
     picks: Sequence[str] = ()
+    unavoidable: Mapping[str, bool] = field(default_factory=dict)
     # Histories
     day_first: bool | None = None
     price_column: str | None = None
@@ -96,10 +100,12 @@ class ReadOptions:
             checks.one_of(f"The role of “{heading}”", role, ROLES)
         for name, phase in self.phases.items():
             checks.label(f"The phase for “{name}”", phase)
+        for name, said in self.unavoidable.items():
+            checks.one_of(f"{name}: unavoidable", said, (False, True))
 
 
 def answered(options: ReadOptions, answer: Mapping[str, Any]) -> ReadOptions:
-    """An answer adds to the roles and phases that were given, and replaces anything else."""
+    """An answer adds to each mapping that was given, and replaces anything else."""
     merged: dict[str, Any] = {
         name: {**getattr(options, name), **value} if isinstance(value, Mapping) else value
         for name, value in answer.items()
@@ -114,8 +120,8 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     flag(
         "--pick",
         metavar="[PHASE:]ROLE=CELLS@WHEN",
-        help="count these cells, as in revenue=Model!E12:AC12@Model!E4:AC4. ROLE is revenue, "
-        "fixed_revenue, capital, operating, variable, cost or net. Give one for each line of cash.",
+        help="count these cells, as in revenue=Model!E12:AC12@Model!E4:AC4. ROLE is one of "
+        f"{', '.join(PICK_ROLES)}. Give one for each line of cash.",
         **repeated,
     )
     flag("--sheet", help="the workbook's sheet")
@@ -139,7 +145,7 @@ def from_arguments(given: argparse.Namespace) -> ReadOptions:
 
 
 def as_flags(options: ReadOptions) -> list[str]:
-    """The flags that give these options. Those for histories have none."""
+    """The flags that give these options. Those for histories and ``unavoidable`` have none."""
     flags = [f"--{name}={value}" for name in _SINGLES if (value := getattr(options, name))]
     for flag, pairs in _PAIRS.items():
         given = getattr(options, pairs.option)

@@ -166,7 +166,7 @@ def deductions(loans: list[Loan]) -> Floats | float:
 
 def whole_loans(waterfall: CashWaterfall, funding: Funding) -> list[Loan]:
     """The ``whole_loan`` of each phase that borrows, in the order that they open."""
-    borrows = waterfall.building.any(axis=1) & (funding.gearing > 0)
+    borrows = (waterfall.building > 0).any(axis=1) & (funding.gearing > 0)
     loans = [whole_loan(waterfall, funding, phase) for phase in np.flatnonzero(borrows).tolist()]
     return sorted(loans, key=lambda loan: loan.opening)
 

@@ -50,8 +50,6 @@ class FundingPlan:
     waterfall: CashWaterfall
     schedules: list[Loan]  # in the order that they open
 
-    works = property(lambda self: self.waterfall, doc="Another name for ``waterfall``.")
-
     @property
     def years(self) -> range:
         return self.project.years
@@ -104,7 +102,8 @@ class FundingPlan:
         """That of a phase and those before it, less their loans' service but not its own."""
         cash = self.waterfall.cash
         if self.funding.cover_basis == "after_tax":
-            cash = cash - (self.waterfall.ledger.tax - self.tax_relief)
+            ledger = self.waterfall.ledger
+            cash = cash - ledger.staging.joined(ledger.tax - self.tax_relief)
         served = sum(loan.service for loan in self.schedules if loan.phase < phase)
         return np.asarray(cash[: phase + 1].sum(axis=0) - served)
 
@@ -191,8 +190,9 @@ class FundingPlan:
         """Of all that is needed before each phase opens."""
         waterfall = self.waterfall
         building = float(waterfall.building.sum())
-        paid_on_building = waterfall.ledger.paid_on("capital")[waterfall.is_building]
-        received = 0 - float(paid_on_building.sum())  # a bare minus would make -0.0 of nothing
+        ledger = waterfall.ledger
+        capital = ledger.staging.joined(ledger.lines.capital) * waterfall.is_building
+        received = float(capital.sum()) - building
         first_service = sum(loan.service[loan.opening] for loan in self.schedules)
         reserve = float(first_service * self.funding.reserve_months / 12)
         drawn = float(self.pooled("drawn").sum())
@@ -242,7 +242,8 @@ def funding_plan(project: Project, funding: Funding) -> FundingPlan:
     """Size and schedule each phase's loan, and find its cover and what equity gets.
 
     Every phase is built, and flows fall at year ends. The plan changes no value of the project,
-    whose WACC already prices its funding.
+    whose WACC already prices its funding. The flows of an unavoidable phase belong to the first
+    earning phase.
 
     Parameters
     ----------

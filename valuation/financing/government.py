@@ -25,7 +25,7 @@ def government_side(
     *,
     paths: int = DEFAULT_PATHS,
     seed: int = DEFAULT_SEED,
-    measure: Method = "contract",
+    measure: Method = "staged",
     funding: Funding | None = None,
 ) -> GovernmentSide:
     """Forecast what the government pays and receives if the concessionaire follows its best rule.
@@ -41,7 +41,7 @@ def government_side(
         call are simulated.
     seed : int, default 1
         Of the random numbers, from 0 to 2**32.
-    measure : {"contract", "staged"}, default "contract"
+    measure : {"staged", "contract"}, default "staged"
         The value whose rule decides if each phase is built.
     funding : Funding, optional
         Loans whose interest lowers the tax. By default there are none.

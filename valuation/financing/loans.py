@@ -224,7 +224,8 @@ def securing_phases(project: Project, terms: LoanTerms) -> NDArray[np.bool_]:
     """Whether each phase pays the loans. If they start before any is open, the first does."""
     ledger = ledger_of(project)
     latest = max(terms.first_year - project.first_year, ledger.first_opening)
-    return np.asarray((ledger.opening <= latest) | (terms.secured_on == "all_phases"))
+    is_open = ledger.opening[ledger.staging.decided_with] <= latest
+    return np.asarray(is_open | (terms.secured_on == "all_phases"))
 
 
 def factors_from_history(history: PriceHistory, periods_per_year: int) -> TreeFactors:

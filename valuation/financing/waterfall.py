@@ -15,7 +15,8 @@ class CashWaterfall:
     """Arrays are phases by years, after any axis of cases. Amounts are the ledger's net ones.
 
     ``earnings`` is all revenue. ``opening`` is the year, counted from zero, in which each phase's
-    loan starts to be served, or the number of years if the phase never opens.
+    loan starts to be served, or the number of years if the phase never opens. An unavoidable phase
+    has no loan or cash of its own, since its flows belong to the first earning phase.
     """
 
     ledger: Ledger
@@ -34,7 +35,7 @@ class CashWaterfall:
         is_open = np.where(serving.any(axis=1, keepdims=True), serving, by_others)
         never = is_open.shape[1]
         opening = np.where(is_open.any(axis=1), is_open.argmax(axis=1), never)
-        return cls(ledger, earnings, opening)
+        return cls(ledger, earnings, opening[ledger.staging.decided_with])
 
     @property
     def year_count(self) -> int:
@@ -55,14 +56,26 @@ class CashWaterfall:
         return np.asarray((np.arange(self.year_count) < opening) & (opening < self.year_count))
 
     @cached_property
+    def grant_held(self) -> Floats:
+        """A grant that comes before the capital is held until it is spent, or the phase opens."""
+        spent_so_far = self.ledger.staging.joined(self.ledger.net.capital).cumsum(axis=-1)
+        return np.asarray(np.maximum(-spent_so_far, 0) * self.is_building)
+
+    @cached_property
+    def capital(self) -> Floats:
+        """The capital that the grant does not pay for."""
+        net = self.ledger.staging.joined(self.ledger.net.capital)
+        return net + np.diff(self.grant_held, prepend=0)
+
+    @cached_property
     def building(self) -> Floats:
         """The capital spent before a phase opens, which its loan and equity pay for."""
-        return np.asarray(self.ledger.net.capital * self.is_building)
+        return np.asarray(self.capital * self.is_building)
 
     @cached_property
     def later_capital(self) -> Floats:
         """The rest of the capital, which comes out of the cash for debt service."""
-        return self.ledger.net.capital - self.building
+        return self.capital - self.building
 
     @cached_property
     def surplus(self) -> Floats:
@@ -92,16 +105,21 @@ class CashWaterfall:
 
 def pays_its_way(ledger: Ledger, earnings: Floats) -> NDArray[np.bool_]:
     """The earning years that have no capital, or whose surplus covers it."""
-    is_covered = (ledger.lines.capital <= 0) | (_surplus(ledger, earnings) >= ledger.net.capital)
-    return np.asarray(ledger.has_revenue & is_covered)
+    joined = ledger.staging.joined
+    is_covered = _surplus(ledger, earnings) >= joined(ledger.net.capital)
+    return np.asarray(_has_revenue(ledger) & ((joined(ledger.lines.capital) <= 0) | is_covered))
 
 
 def in_service(ledger: Ledger, earnings: Floats) -> NDArray[np.bool_]:
     """A phase's earning years from the first that pays its way, or all of them if none does."""
     paying = pays_its_way(ledger, earnings)
     is_built = (paying.cumsum(axis=1) > 0) | ~paying.any(axis=1, keepdims=True)
-    return np.asarray(ledger.has_revenue & is_built)
+    return np.asarray(_has_revenue(ledger) & is_built)
+
+
+def _has_revenue(ledger: Ledger) -> NDArray[np.bool_]:
+    return ledger.staging.joined(ledger.has_revenue.astype(float)) > 0
 
 
 def _surplus(ledger: Ledger, earnings: Floats) -> Floats:
-    return earnings - ledger.net.variable - ledger.net.operating
+    return ledger.staging.joined(earnings - ledger.net.variable - ledger.net.operating)

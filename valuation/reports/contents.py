@@ -25,6 +25,7 @@ from valuation.content.sensitivity import heatmaps, swings
 from valuation.content.value import bridge, decisions, fan, outcomes, phases
 from valuation.files.saved.project_file import SUFFIX, dump_workspace
 from valuation.files.writing import file_stem
+from valuation.model.inputs.staging import staging_of
 from valuation.pricing.curves import ZeroCurve
 from valuation.workspace import FINANCING_PARTS, FinancingPart, Workspace
 
@@ -275,7 +276,7 @@ def _published_method(workspace: Workspace) -> _Blocks:
         heatmaps.published_layout(workspace, whole=False),
         *cautions.date_notes(workspace),
         published_gates.gates_table(project),
-        *(published_gates.chain_table(project, index) for index in range(len(project.phases))),
+        *(published_gates.chain_table(project, index) for index in staging_of(project).gated),
         published_gates.simulation_table(workspace),
     ]
 

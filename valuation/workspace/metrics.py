@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias, get_args
 import numpy as np
 
 from valuation.financing.funding import funding_plan
-from valuation.model.decisions.rules import best_gates
+from valuation.model.decisions.rules import last_gate
 from valuation.model.engine.cases import base_case
 from valuation.model.engine.results import value_project
 from valuation.model.inputs.what_ifs import WhatIfs
@@ -66,9 +66,9 @@ def measure_metric(scenario: Scenario, metric: Metric) -> float | None:
     if metric == "irr":
         return result.irr[0] if len(result.irr) == 1 else None
     if metric == "chance_complete":
-        return best_gates(project, "contract")[-1].chance
+        return last_gate(project, "contract").chance
     if metric == "chance_all_built":
-        return best_gates(project, "staged")[-1].chance
+        return last_gate(project).chance
     if metric == "payback_years":
         return None if result.payback_year is None else result.payback_year - project.valuation_year
     value: float | None = getattr(result, metric)

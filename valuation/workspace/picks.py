@@ -8,10 +8,11 @@ from valuation import checks
 from valuation.checks import InputError, settle
 
 PickRole: TypeAlias = Literal[
-    "revenue", "fixed_revenue", "capital", "operating", "variable", "cost", "net"
+    "revenue", "fixed_revenue", "grant", "capital", "operating", "variable", "cost", "net"
 ]
 PICK_ROLES: tuple[PickRole, ...] = get_args(PickRole)
 REVENUE_ROLES: tuple[PickRole, ...] = ("revenue", "fixed_revenue")
+RECEIPT_ROLES: tuple[PickRole, ...] = (*REVENUE_ROLES, "grant")
 
 ONLY_PHASE = "Phase 1"
 MAX_PICKS = 2000

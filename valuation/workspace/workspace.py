@@ -99,22 +99,6 @@ class Workspace:
         return default_axis(self.project, driver, self.level(driver))
 
     @property
-    def postpones(self) -> bool:
-        """Whether it uses ``delay``, which is not offered otherwise."""
-        if "delay" in (self.sensitivity.rows, self.sensitivity.columns):
-            return True
-        what_ifs = [self.what_ifs, *(scenario.what_ifs for scenario in self.saved)]
-        return any(each.delay for each in what_ifs)
-
-    @property
-    def drivers(self) -> list[Driver]:
-        """Those that its pages offer."""
-        shown = shown_drivers(self.project)
-        if self.postpones:
-            shown.insert(shown.index("length"), "delay")
-        return shown
-
-    @property
     def wacc_stands_for_rate(self) -> bool:
         """With a fixed WACC, the staged value does not depend on the risk-free rate."""
         return self.sensitivity.measure == "staged" and self.project.market.has_fixed_wacc
@@ -162,27 +146,12 @@ class Workspace:
         return replace(self, sensitivity=replace(self.sensitivity, **settings))
 
     def with_terms(self, project: Project) -> "Workspace":
-        """Take the project with other terms. An axis goes with its term, and defaults follow."""
+        """Take the project with other terms. An axis goes when its term does."""
         changed = replace(self, project=project)
         dropped = set(shown_drivers(self.project)) - set(shown_drivers(project))
         if self.sensitivity.rows in dropped or self.sensitivity.columns in dropped:
             usual = SensitivitySettings()
             changed = changed.with_heatmap(rows=usual.rows, columns=usual.columns)
-        if project.has_terms and not self.project.has_terms:
-            return changed._led_by_terms()
-        return changed
-
-    def _led_by_terms(self) -> "Workspace":
-        """The compound and the linked value leave terms out, so the staged value is shown."""
-        criteria = [
-            replace(line, metric="staged_value") if line.metric == "linked_value" else line
-            for line in self.criteria
-        ]
-        changed = replace(self, criteria=criteria)
-        if self.sensitivity.measure == "compound":
-            changed = changed.with_heatmap(measure="staged")
-        if self.rate_risk.measure == "compound":
-            changed = replace(changed, rate_risk=replace(self.rate_risk, measure="staged"))
         return changed
 
     def as_scenario(self, name: str, factor: float = 1.0) -> Scenario:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 
@@ -14,8 +15,10 @@ from tests.builders import (
     two_phase_deal,
     uncertain_deal,
     with_market,
+    with_timing,
 )
 from tests.content.test_wording import ROAD, THREE
+from tests.model import reference
 from valuation import Contract, government_side, outcomes, value_project
 from valuation.content.answer import summary
 from valuation.content.answer.road_map import road_map
@@ -81,12 +84,16 @@ def test_no_sentence_contradicts_a_figure(workspace):
     stops = any(low <= demand <= high for low, high in gates[0].stops) or value < 0
     assert ("do not go ahead" in text.title.lower()) == stops
     assert ("better than starting" in said or "Do not sign" in said) == stops
-    assert ("in stages" in text.title) == (not stops and chances[-1] <= 0.9 * chances[0])
+    assert ("in stages" in text.title) == (not stops and min(chances) <= 0.9 * chances[0])
+    mean = outcomes(project).mean
+    loses = not stops and mean < -result.negligible
+    assert read("the average outcome is #", said) == (about(mean, digits) if loses else None)
+    assert not (loses and "pays on average" in said)
     assert ("marginal" in text.title) == ("It is marginal" in said)
-    assert ("marginal" in text.title) == bool(marginal_moves(project))
+    assert ("marginal" in text.title) == (bool(marginal_moves(project)) or loses)
     if (dropped := read("is dropped is #%", said)) is not None:
         assert dropped >= 10
-        assert dropped == about(100 * (1 - chances[-1] / chances[0]), 1)
+        assert dropped == about(100 * (1 - min(chances) / chances[0]), 1)
 
     given = column("Chance, given")
     bars = column("Build if")
@@ -101,14 +108,16 @@ def test_no_sentence_contradicts_a_figure(workspace):
             assert not gate.stops or given[k].value > 0.99
         if f"Do not build {gate.phase}" in said:
             assert chances[k] == 0
-        if k and chances[k - 1] > 1e-6:
-            assert given[k].value * chances[k - 1] == pytest.approx(chances[k])
+    for before, k in pairwise(reference.gate_groups(workspace.project)[0]):
+        if chances[before] > 1e-6:
+            assert given[k].value * chances[before] == pytest.approx(chances[k])
 
     assert ("goes ahead anyway" in said) == stops
-    assert stops or risk == outcomes(project).chance_of_loss
+    if not stops:  # a path that never starts loses only if it pays a penalty
+        unstarted_losses = (1 - chances[0]) * bool(project.phases[0].stop_penalty)
+        from_today = risk * chances[0] + unstarted_losses
+        assert from_today == pytest.approx(outcomes(project).chance_of_loss, abs=0.01)
     assert read("chance of a loss is (?:under |over )?#%", said) == pytest.approx(100 * risk, abs=1)
-    if (started := read("once started, the chance is (?:under |over )?#%", said)) is not None:
-        assert started == pytest.approx(100 * risk / chances[0], abs=1)
     assert ("more likely than not" in text.title) == (not stops and risk > 0.505)
 
     assert ("NPV is positive" in said) == (stops and npv > visible)
@@ -132,7 +141,7 @@ def test_no_sentence_contradicts_a_figure(workspace):
     if worth:
         thousands = {"k": 1e3, "m": 1e6}.get(re.search(r"worth [\d.]+(.)", text.sentence)[1], 1)
         assert worth * thousands == pytest.approx(value, rel=0.005)
-    assert ("thanks to" in text.sentence) == (not stops and npv < -visible)
+    assert ("thanks to" in text.sentence) == (not stops and not loses and npv < -visible)
     for lane, gate in zip(road_map(workspace).lanes, gates, strict=True):
         assert read("#%", lane.label) == pytest.approx(100 * gate.chance, abs=1)
         assert lane.gate == gate.year
@@ -158,10 +167,11 @@ def test_no_sentence_contradicts_a_figure(workspace):
         (Workspace(RISKY_ROAD), "300 of capital; none waits"),
         (Workspace(RISKY_ROAD), "an opening 2 years late"),
         (Workspace(two_phase_deal(gates=(1, 1))), "commits 1,200 of capital; none waits"),
-        (Workspace(two_phase_deal(revenue=(150, 0))), "commits 700 of capital; none waits"),
+        (Workspace(two_phase_deal(revenue=(150, 40))), "commits 700 of capital; 500 waits"),
+        (Workspace(two_phase_deal(revenue=(190, 0))), "with it 500 that cannot be avoided later"),
         (Workspace(THREE), "Decide on Phase 2 in 2014, and build it unless"),
         (Workspace(ROAD), "Decide on Main line in 2027, and build it from 2028 to 2030 only if"),
-        (Workspace(ROAD), "Never starting loses nothing; once started, the chance is"),
+        (Workspace(ROAD), "Once it has started, the chance of a loss is 65%"),
         (Workspace(ROAD), "but phases that would lose money need not be built"),
         (Workspace(ROAD, WhatIfs(demand=-0.15)), "do not go ahead, but it is marginal"),
         (Workspace(ROAD, WhatIfs(demand=-0.3)), "Look again in 2027, and build Main line only if"),
@@ -176,7 +186,10 @@ def test_no_sentence_contradicts_a_figure(workspace):
             Workspace(replace(RISKY_ROAD, contract=Contract(cap=1))),
             "The NPV is positive, but the cap takes revenue",
         ),
-        (Workspace(random_project(1012)), "Do not build P4"),
+        (
+            Workspace(with_timing(two_phase_deal(revenue=(150, 0)), unavoidable=[False])),
+            "Do not build Phase 2",
+        ),
         (Workspace(two_phase_deal(), WhatIfs(demand=-1)), "without demand it cannot pay"),
         (Workspace(two_phase_deal(), WhatIfs(delay=19)), "This what-if leaves no cash flows"),
         (example("water-supply"), "meets the lenders' cover in every year"),

@@ -2,6 +2,7 @@
 
 import weakref
 from dataclasses import replace
+from functools import partial
 from math import inf
 
 import numpy as np
@@ -19,6 +20,7 @@ from tests.builders import two_phase_deal as deal
 from tests.model import reference, staged_reference
 from tests.model.engine.test_ledger import BAND, TAX, worth
 from tests.model.inputs.test_kinds import SIGNED
+from tests.model.staged_plan import Plan
 from valuation import (
     Axis,
     Contract,
@@ -138,14 +140,13 @@ def test_with_no_cap_or_penalty_it_is_at_least_the_npv_and_zero(seed):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_with_no_uncertainty_it_is_the_best_plain_npv_and_the_verdict_follows(seed):
-    project = with_market(uncertain_deal(seed), volatility=0, forecast_error=0)
-    project = apply_what_ifs(project, WhatIfs(tariff=-0.1 * (seed % 7)))
+    plan = with_market(uncertain_deal(seed), volatility=0, forecast_error=0)
+    project = apply_what_ifs(plan, WhatIfs(tariff=-0.1 * (seed % 7)))
     discounts = reference.discount(project, project.periods)
-    built = np.cumsum([0, *(each["net"] @ discounts for each in reference.accounts(project))])
-    penalties = [
-        phase.stop_penalty * reference.discount(project, gate)
-        for phase, gate in zip(project.phases, staged_reference.gates(project), strict=True)
-    ]
+    accounts = reference.accounts(project, plan=plan)
+    built = np.cumsum([0, *(each["net"] @ discounts for each in accounts)])
+    dates = Plan(plan)
+    penalties = [amount * dates.discount(year) for amount, year in map(dates.penalty, dates.gated)]
     choices = built - [*penalties, 0]
     assert staged(project) == pytest.approx(choices.max(), abs=1e-9 * size(project))
     assert (verdict(project) == "stop") == (choices[1:].max() < 0)
@@ -154,6 +155,7 @@ def test_with_no_uncertainty_it_is_the_best_plain_npv_and_the_verdict_follows(se
 @pytest.mark.parametrize("seed", range(12))
 def test_the_last_threshold_is_where_that_phase_s_own_npv_is_zero(seed):
     project = with_market(random_project(seed), forecast_error=0.1 * (seed % 3))
+    project = replace(project, phases=[replace(p, unavoidable=False) for p in project.phases])
     last = value_project(project).phases[-1]
     expected = last.cost_pv / last.revenue_pv if last.revenue_pv else inf if last.cost_pv else 0
     assert thresholds(project)[-1] == pytest.approx(expected, rel=1e-7)
@@ -177,9 +179,10 @@ def test_the_errors_play_no_part_in_the_published_method():
     unsure = with_market(SIGNED_UNSURE, capital_error=0.3)
     released = {"project": plain, "staged_value": 0}
     assert replace(value_project(unsure), **released) == replace(value_project(plain), **released)
-    for result in (linked_gates, simulate_policy, term_values):
+    for result in (linked_gates, simulate_policy, partial(term_values, measure="contract")):
         assert result(unsure) == result(plain)
-    assert government_side(unsure).present_values == government_side(plain).present_values
+    sides = [government_side(project, measure="contract") for project in (unsure, plain)]
+    assert sides[0].present_values == sides[1].present_values
 
 
 @pytest.mark.parametrize(("gate", "learns"), [(2, False), (3, True)])

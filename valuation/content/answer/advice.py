@@ -6,21 +6,26 @@ from valuation.content.elements import figures
 from valuation.content.elements.figures import Money, percent_beside
 from valuation.content.elements.sentences import paragraph
 from valuation.content.value.bridge import largest_gain
+from valuation.content.value.decisions import unavoidable_note
 from valuation.content.value.thresholds import (
+    at_any_demand,
     has_threshold,
     least_demand,
     level_text,
-    once_demand_reaches,
     quoted_gate,
+    sure_gate,
     trigger_text,
     two_sided,
+    when_to_build,
 )
 from valuation.model.decisions.commitment import building_years, commitment
-from valuation.model.decisions.rules import Gate, Window, best_gates, best_windows
+from valuation.model.decisions.outcomes import loses_on_average, risk
+from valuation.model.decisions.rules import Gate, best_gates, best_windows, last_gate
 from valuation.model.decisions.verdict import STAGED_FROM, outlook, verdict
 from valuation.model.engine.cases import base_case
 from valuation.model.engine.results import value_project
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import staging_of
 from valuation.workspace import Workspace
 
 _WORTH_SAYING = 0.01  # a chance of stopping
@@ -38,7 +43,9 @@ def one_sentence(workspace: Workspace) -> str:
     worth = "It only just breaks even"
     if money.shows(result.staged_value):
         worth = f"It is worth {money.short(result.staged_value)}"
-    if result.npv < 0 and money.shows(result.npv):
+    if loses_on_average(project):
+        worth += f", but averages {money.short(risk(project).in_stages.mean)} after tax"
+    elif result.npv < 0 and money.shows(result.npv):
         worth += f", thanks to the {largest_gain(project).name}"
     return f"{worth}: {_first_step(project)}."
 
@@ -59,11 +66,11 @@ def _first_step(project: Project) -> str:
 
     if committed.obliged:
         step += f", which obliges {money.short(committed.obliged)} more"
-    if committed.phases < len(gates):
-        window = best_windows(project)[committed.phases]
+    if (index := committed.next_phase) is not None:
+        window = best_windows(project)[index]
         if window.can_wait and window.chance >= _WORTH_SAYING:
             name = window.gates[0].phase
-            return f"{step}, and build {name} {once_demand_reaches(project, window)}"
+            return f"{step}, and build {name} {when_to_build(project, index)}"
     if committed.waiting:
         waiting = money.short(committed.waiting)
         if verdict(project) == "go":
@@ -87,6 +94,8 @@ def _why_not(workspace: Workspace) -> str:
     if gate.always_stops:
         if _has_no_demand(workspace):
             return "Without demand it cannot pay."
+        if project.all_revenue_is_fixed:
+            return "Its fixed revenue does not pay for its costs."
         return "No level of demand makes it pay."
     said = f"At {_demand_name(workspace)} it does not pay"
     if not has_threshold(gate):
@@ -106,9 +115,13 @@ def advice(workspace: Workspace) -> str:
     """A paragraph on what the first gate commits, and on the rule for each gate."""
     project = workspace.case
     if verdict(project) == "stop":
-        return paragraph(*_refusal(workspace), _commitment(project, verb="would commit"))
+        committed = _commitment(project, verb="would commit")
+        return paragraph(*_refusal(workspace), committed, unavoidable_note(project))
     return paragraph(
-        _commitment(project, verb="commits"), *_rules(workspace), _held_by_penalty(project)
+        _commitment(project, verb="commits"),
+        *_rules(workspace),
+        unavoidable_note(project),
+        _held_by_penalty(project),
     )
 
 
@@ -118,10 +131,11 @@ def _commitment(project: Project, verb: str) -> str:
     if not (committed.at_first_gate or committed.obliged or committed.waiting):
         return ""
     what = "of capital" if committed.is_capital else "of costs over the years"
-    if committed.is_capital and project.contract and project.contract.capital_grant:
+    has_grant = project.has_grant_lines or (project.contract and project.contract.capital_grant)
+    if committed.is_capital and has_grant:
         what += ", before the grant"
     if committed.obliged:
-        what += f", and with it {money.words(committed.obliged)} that the contract obliges later"
+        what += f", and with it {money.words(committed.obliged)} that cannot be avoided later"
     waits = "none waits"
     if committed.waiting:
         waits = f"{money.words(committed.waiting)} waits for later gates"
@@ -190,25 +204,31 @@ def _held_by_penalty(project: Project) -> str:
 
 def _rules(workspace: Workspace) -> list[str]:
     """A sentence for each gate that can be reached. Many thresholds in a row share one."""
-    gates = _reachable_gates(workspace.case)
+    project = workspace.case
+    gates = best_gates(project, "staged")
+    reachable = _reachable_phases(project)
     said = [_rule(workspace, index=0)]
-    for is_simple, group in groupby(range(1, len(gates)), lambda k: has_threshold(gates[k])):
+
+    def is_simple(index: int) -> bool:
+        return has_threshold(gates[index]) and not sure_gate(best_windows(project)[index])
+
+    for are_simple, group in groupby(reachable[1:], is_simple):
         indices = list(group)
-        if is_simple and len(indices) > 1 and len(gates) > _MOST_RULES:
-            said.append(_shared_rule(workspace.case, indices))
+        if are_simple and len(indices) > 1 and len(reachable) > _MOST_RULES:
+            said.append(_shared_rule(project, indices))
         else:
             said += [_rule(workspace, index) for index in indices]
-    if verdict(workspace.case) == "stages" and not gates[-1].always_stops:
-        said.append(_chance_of_dropping(workspace.case))
+    if verdict(project) == "stages" and not gates[reachable[-1]].always_stops:
+        said.append(_chance_of_dropping(project))
     return said
 
 
-def _reachable_gates(project: Project) -> list[Gate]:
-    """Up to and including the first that always stops."""
+def _reachable_phases(project: Project) -> list[int]:
+    """Those that have a gate, up to and including the first whose gate always stops."""
     reachable = []
-    for gate in best_gates(project, "staged"):
-        reachable.append(gate)
-        if gate.always_stops:
+    for index in staging_of(project).gated:
+        reachable.append(index)
+        if best_gates(project, "staged")[index].always_stops:
             break
     return reachable
 
@@ -229,12 +249,11 @@ def _shared_rule(project: Project, indices: list[int]) -> str:
 
 
 def _chance_of_dropping(project: Project) -> str:
-    gates = best_gates(project, "staged")
-    dropped = outlook(project).dropped[-1]
+    first = project.phases[0].name
+    dropped = max(outlook(project).dropped)
     shown = percent_beside(dropped, mark=STAGED_FROM) if dropped < 0.5 else figures.chance(dropped)
-    return (
-        f"Once {gates[0].phase} is built, the chance that {gates[-1].phase} is dropped is {shown}."
-    )
+    last = last_gate(project).phase
+    return f"Once {first} is built, the chance that {last} is dropped is {shown}."
 
 
 def _rule(workspace: Workspace, index: int) -> str:
@@ -242,14 +261,15 @@ def _rule(workspace: Workspace, index: int) -> str:
     if best_gates(project, "staged")[index].always_stops:
         return _do_not_build(workspace, index)
     window = best_windows(project)[index]
-    rule = _in_window(project, window) if window.can_wait else _on_its_date(project, index)
+    rule = _in_window(project, index) if window.can_wait else _on_its_date(project, index)
     return paragraph(rule, _obligation(project, index))
 
 
-def _in_window(project: Project, window: Window) -> str:
+def _in_window(project: Project, index: int) -> str:
+    window = best_windows(project)[index]
     first = window.gates[0]
     decide = f"Decide on {first.phase} between {first.year} and {window.gates[-1].year}"
-    said = f"{decide}, and build it {once_demand_reaches(project, window)}."
+    said = f"{decide}, and build it {when_to_build(project, index)}."
     levels = [gate for gate in window.gates if has_threshold(gate)]
     if not quoted_gate(window) or len({level_text(project, gate) for gate in levels}) == 1:
         return said
@@ -261,9 +281,15 @@ def _obligation(project: Project, index: int) -> str:
     """A window's own sentence gives the year by which an obliged phase is built."""
     phase = project.phases[index]
     window = best_windows(project)[index]
-    if phase.trigger is not None and (window.can_wait or not phase.obliged):
+    staging = staging_of(project)
+    if phase.trigger is not None and (window.can_wait or not staging.obliged[index]):
         return f"Its trigger is {trigger_text(project, phase.trigger)}."
-    return "The contract obliges it." if phase.obliged else ""
+    if not staging.obliged[index]:
+        return ""
+    obliged = next(k for k in staging.gated if k >= index and project.phases[k].obliged)
+    if obliged == index:
+        return "The contract obliges it."
+    return f"It cannot be dropped, since the contract obliges {project.phases[obliged].name}."
 
 
 def _on_its_date(project: Project, index: int) -> str:
@@ -273,6 +299,8 @@ def _on_its_date(project: Project, index: int) -> str:
     build = _building(building_years(project, index))
     passing = chances.given_earlier[index]
     is_all_but_certain = passing is not None and passing > 1 - _WORTH_SAYING
+    if index and not (gate.stops or staging_of(project).obliged[index]):
+        return f"{decide}, and {build} {at_any_demand(project, index, gate)}."
     if not gate.stops or is_all_but_certain:
         return f"{decide}, and {build}."
     dropped = 1 - chances.from_today[0] if index == 0 else chances.dropped[index]
@@ -297,7 +325,7 @@ def _condition(project: Project, gate: Gate, *, in_doubt: bool) -> str:
 
 def _do_not_build(workspace: Workspace, index: int) -> str:
     phases = workspace.project.phases
-    later = ", or any later phase" if index + 1 < len(phases) else ""
+    later = ", or any later phase" if index < staging_of(workspace.case).gated[-1] else ""
     why = "no level of demand makes that pay"
     if _has_no_demand(workspace):
         why = "without demand it cannot pay"

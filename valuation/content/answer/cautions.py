@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from valuation.checks import InputError
 from valuation.content.contract.term_cautions import term_cautions
 from valuation.content.elements.blocks import Text
@@ -18,18 +20,20 @@ from valuation.content.elements.names import (
 from valuation.content.elements.sentences import paragraph
 from valuation.content.sensitivity.what_ifs import what_if_caution
 from valuation.content.value.thresholds import trigger_text
+from valuation.files.questions import whether_unavoidable
+from valuation.messages import without_flags
 from valuation.model.decisions.verdict import verdict
 from valuation.model.editing import remedies
-from valuation.model.editing.starters import default_market
 from valuation.model.engine.results import value_project
 from valuation.model.inputs.drivers import DRIVERS, MARKET_DRIVERS, Driver
-from valuation.model.inputs.measures import Measure
+from valuation.model.inputs.market import Market
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import chain_shares, open_questions, staging_of
 from valuation.workspace import Workspace
 
 # The keys of the cautions that have a flag or a remedy of their own.
 DEFAULTS = "defaults"
-CLOSING_PHASE = "closing-phase"
+UNAVOIDABLE = "unavoidable"
 REMOTE_TRIGGER = "remote-trigger"
 _REMOTE_TRIGGER = 3
 _MOST_LISTED = 3
@@ -53,11 +57,11 @@ def cautions(workspace: Workspace) -> list[Text]:
 
 
 def set_up_cautions(workspace: Workspace) -> list[Text]:
-    """Those on the terms and triggers, on a last phase of costs alone, and on defaults."""
+    """Those on the terms and triggers, on a phase that may be unavoidable, and on defaults."""
     notes = (
         *term_cautions(workspace),
         remote_trigger_caution(workspace.project),
-        closing_phase_caution(workspace),
+        unavoidable_question(workspace.project),
         assumed_defaults(workspace.project),
     )
     return [note for note in notes if note]
@@ -70,15 +74,16 @@ def date_notes(workspace: Workspace) -> list[Text]:
 
 def timing_caution(workspace: Workspace) -> Text | None:
     """None unless a phase is decided in one year and costed in another."""
+    plan = workspace.project
     facts = [
         f"{phase.name} is decided in {phase.decision_year} but costed in {phase.cost_year}"
-        for phase in workspace.project.phases
+        for phase in (plan.phases[index] for index in staging_of(plan).gated)
         if phase.decision_year != phase.effective_cost_year
     ]
     if not facts:
         return None
     remedy = "Deciding each phase in its cost year"
-    text = paragraph(_listed(facts), _effect(remedy, workspace, remedies.align_dates, "compound"))
+    text = paragraph(_listed(facts), _effect(remedy, workspace, remedies.align_dates))
     return Text("Decision years differ from cost years", [text], caution=True, folded=True)
 
 
@@ -96,7 +101,7 @@ def late_gate_caution(workspace: Workspace) -> Text | None:
     text = paragraph(
         _listed(facts),
         "This method counts that money as if stopping would bring it back.",
-        _effect(remedy, workspace, remedies.decide_before_spending, "compound"),
+        _effect(remedy, workspace, remedies.decide_before_spending),
     )
     return Text("Money is spent before its gate", [text], caution=True, folded=True)
 
@@ -116,39 +121,16 @@ def remote_trigger_caution(plan: Project) -> Text | None:
     return Text(title, [text], caution=True, folded=True, key=REMOTE_TRIGGER)
 
 
-def closing_phase_caution(workspace: Workspace) -> Text | None:
-    """None unless the last phases have costs and no revenue, so that stopping avoids them."""
-    plan = workspace.project
-    closing = remedies.closing_phases(plan)
-    if not closing:
-        return None
-    names = joined([phase.name for phase in closing if plan.active_years(phase)])
-    pays = "pays at most its penalty" if plan.has_penalties else "never pays"
-    remedy = f"Joining them to {plan.phases[_last_earning(plan)].name}"
-    text = paragraph(
-        f"There is no revenue in {names}, so the staged value assumes that the concessionaire "
-        f"stops first and {pays}. Unavoidable costs belong with the phase that causes them.",
-        _effect(remedy, workspace, _join_to_cause, "staged"),
-    )
-    title = "A last phase of costs alone is treated as avoidable"
-    return Text(title, [text], caution=True, key=CLOSING_PHASE)
-
-
-def closing_phase_decides(workspace: Workspace) -> bool:
-    """Whether it would stop if those costs could not be avoided."""
-    try:
-        joined_up = replace(workspace, project=_join_to_cause(workspace.project))
-        return verdict(joined_up.case) == "stop" and verdict(workspace.case) != "stop"
-    except InputError:
-        return False
-
-
-def _join_to_cause(project: Project) -> Project:
-    return remedies.join_closing_phases(project, _last_earning(project))
-
-
-def _last_earning(project: Project) -> int:
-    return len(project.phases) - len(remedies.closing_phases(project)) - 1
+def unavoidable_question(plan: Project) -> Text | None:
+    """The question about the first phase that may be unavoidable. None if no question is open."""
+    for index in open_questions(plan)[:1]:
+        name = plan.phases[index].name
+        text = paragraph(
+            without_flags(whether_unavoidable(plan, index).text),
+            "Until you answer, the values assume that it can be dropped.",
+        )
+        return Text(f"Must {name} be paid?", [text], caution=True, key=UNAVOIDABLE)
+    return None
 
 
 def _listed(facts: list[str]) -> str:
@@ -159,25 +141,23 @@ def _listed(facts: list[str]) -> str:
     return f"{'; '.join(clauses)}."
 
 
-def _effect(
-    remedy: str, workspace: Workspace, mend: Callable[[Project], Project], measure: Measure
-) -> str:
+def _effect(remedy: str, workspace: Workspace, mend: Callable[[Project], Project]) -> str:
     """A sentence on what the remedy would change. Empty if it cannot be applied."""
     try:
         mended = replace(workspace, project=mend(workspace.project)).case
-        after = value_project(mended).measure(measure)
+        after = value_project(mended).compound_value
         answer = verdict(mended)
         turns = answer != verdict(workspace.case)
     except InputError:  # such as cost years that are out of order, and so unfit to be gates
         return ""
-    before = value_project(workspace.case).measure(measure)
+    before = value_project(workspace.case).compound_value
     money = Money.of(workspace.case)
     change = "very little"
     if money(before) != money(after):
         change = f"from {money.words(before, after)}"
     if turns:
         change += f", and the verdict to “{in_sentence(ANSWER_NAMES[answer])}”"
-    return f"{remedy} would change the {in_sentence(MEASURE_NAMES[measure])} {change}."
+    return f"{remedy} would change the {in_sentence(MEASURE_NAMES['compound'])} {change}."
 
 
 def assumed_defaults(project: Project) -> Text | None:
@@ -213,10 +193,15 @@ def _defaults(project: Project) -> list[_Default]:
     if _has_default_gates(project):
         clause = "phases come in the order of their first flows, each decided in the year before"
         defaults.append(_Default("the decision years", clause))
-    if len(project.phases) > 1 and not any(phase.pre_investments for phase in project.phases):
+    has_early_works = np.triu(chain_shares(project), k=1).any()
+    if len(staging_of(project).gated) > 1 and not has_early_works:
         name = "no early works for later phases"
         clause = f"there are {name} (pre-investments)"
         defaults.append(_Default(name, clause, moves_staged_value=False))
+    if project.prices is None:
+        name = "no inflation or indexation"
+        clause = f"there is {name}, so a flow that moves to a later year keeps its amount"
+        defaults.append(_Default(name, clause, moves_staged_value=project.has_windows))
     return [*defaults, *_market_defaults(project)]
 
 
@@ -233,7 +218,7 @@ def _year_before(year: int) -> int:
 
 
 def _market_defaults(project: Project) -> list[_Default]:
-    usual = default_market(project)
+    usual = project.default_market or Market()
     defaults = []
     for driver in MARKET_DRIVERS:
         level = getattr(usual, driver)

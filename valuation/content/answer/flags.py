@@ -38,9 +38,7 @@ def _decisive_label(workspace: Workspace, note: Text) -> str:
     """Empty unless the caution could change the decision."""
     if note.key == cautions.DEFAULTS and cautions.has_default_market(workspace.project):
         return "Rests on unconfirmed defaults"
-    if note.key == cautions.CLOSING_PHASE and cautions.closing_phase_decides(workspace):
-        return "Rests on skipping closing costs"
-    if note.key == cautions.REMOTE_TRIGGER:
+    if note.key in (cautions.REMOTE_TRIGGER, cautions.UNAVOIDABLE):
         return note.title
     return DOUBLE_COUNTS.get(note.key, "")
 

@@ -21,14 +21,16 @@ from valuation.content.value.thresholds import (
     DemandUnit,
     quoted_gate,
     stop_text,
+    sure_gate,
     two_sided,
     window_years,
 )
 from valuation.model.decisions.commitment import at_stake, likely_life
-from valuation.model.decisions.rules import Gate, Window, best_gates, best_windows
+from valuation.model.decisions.rules import Gate, Window, best_gates, best_windows, last_gate
 from valuation.model.decisions.verdict import STAGED_FROM, outlook, verdict
 from valuation.model.inputs.levels import has_lines_for
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import staging_of
 from valuation.workspace import Workspace
 
 _BUILD = Kind("Build", GREY)
@@ -47,6 +49,7 @@ def road_map(workspace: Workspace) -> Lanes:
     gates = best_gates(project, "staged")
     amounts = at_stake(project).tolist()
     amounts_name = "Capital" if has_lines_for(project, "capital") else "All costs"
+    unavoidable = staging_of(project).unavoidable
     lanes = [
         Lane(
             name=gate.phase,
@@ -57,7 +60,7 @@ def road_map(workspace: Workspace) -> Lanes:
             detail=money.short(amounts[index]),
             gate=gate.year,
             caption=_caption(project, index),
-            window=_window_spans(best_windows(project)[index]),
+            window=[] if unavoidable[index] else _window_spans(best_windows(project)[index]),
         )
         for index, gate in enumerate(gates)
     ]
@@ -90,10 +93,11 @@ def _title(project: Project) -> str:
         if gate.always_stops:
             return f"No level of demand makes {gate.phase} worth building"
     first = gates[0]
-    last = gates[-1]
-    if _is_decided_now(project, index=0) and (len(gates) == 1 or not first.chance):
+    last = last_gate(project)
+    has_one_gate = len(staging_of(project).gated) == 1
+    if _is_decided_now(project, index=0) and (has_one_gate or not first.chance):
         return "Everything is decided now"
-    if len(gates) == 1 or verdict(project) == "stop":
+    if has_one_gate or verdict(project) == "stop":
         return f"The chance that it starts in {first.year} is {_chance(first.chance)}"
     every = "both" if len(gates) == 2 else f"all {len(gates)}"
     if last.chance > 1 - _NOISE:
@@ -114,15 +118,20 @@ def _chance(chance: float) -> str:
 
 def _caption(project: Project, index: int) -> str:
     window = best_windows(project)[index]
+    staging = staging_of(project)
+    if staging.unavoidable[index]:
+        return f"unavoidable once {project.phases[staging.first_earning].name} is built"
     if not window.can_wait:
         return f"{window.gates[0].year}: {_condition(project, index)}"
     years = window_years(window)
     middle = window.reached(0.5)
     if gate := quoted_gate(window):
-        return f"{years}: once demand ≥ {_threshold(project, gate)}"
+        sure = sure_gate(window)
+        otherwise = f", or in {sure.year}" if sure else ""
+        return f"{years}: once demand ≥ {_threshold(project, gate)}{otherwise}"
     if middle.always_stops:
         return f"{years}: do not build"
-    return f"{years}: by its rule" if two_sided(window.gates) else f"{years}: in {middle.year}"
+    return f"{years}: by its rule" if middle.stops else f"{years}: in {middle.year}, at any demand"
 
 
 def _threshold(project: Project, gate: Gate) -> str:
@@ -153,7 +162,7 @@ def _condition(project: Project, index: int) -> str:
             return "at any demand"
         if outlook(project).given_earlier[index] is None:
             return "not reached"
-        return "obliged" if project.phases[index].obliged else "follows on"
+        return "obliged" if staging_of(project).obliged[index] else "follows on"
     if two_sided([gate]):
         return f"unless demand is {stop_text(gate.stops, DemandUnit.of(project, gate.year))}"
     return f"if demand ≥ {_threshold(project, gate)}"

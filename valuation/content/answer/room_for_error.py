@@ -6,6 +6,7 @@ from valuation.content.elements.figures import NONE, joined, percent_beside
 from valuation.content.elements.names import ANSWER_KINDS, ANSWER_NAMES, DRIVER_NAMES, in_sentence
 from valuation.content.elements.sentences import capitalised, paragraph
 from valuation.content.sensitivity.what_ifs import centre_name, late_opening_note
+from valuation.model.decisions.outcomes import loses_on_average
 from valuation.model.decisions.verdict import Answer, verdict
 from valuation.model.inputs.drivers import DRIVERS, MARKET_DRIVERS, PROPORTIONAL_WHAT_IFS, Driver
 from valuation.model.inputs.levels import current_level, has_lines_for
@@ -111,11 +112,13 @@ def _late_opening_note(workspace: Workspace) -> str:
 
 
 def marginal_text(project: Project) -> str:
-    """The small changes that would turn the answer. Empty if there are none."""
-    moves = [_move_words(project, move, decimals=0) for move in marginal_moves(project)]
-    if not moves:
-        return ""
-    return f"It is marginal: the answer is different with {joined(moves, 'or')}."
+    """Why the answer is marginal. Empty if it is not."""
+    causes = []
+    if moves := [_move_words(project, move, decimals=0) for move in marginal_moves(project)]:
+        causes.append(f"the answer is different with {joined(moves, 'or')}")
+    if loses_on_average(project):
+        causes.append("it loses money on average")
+    return f"It is marginal: {', and '.join(causes)}." if causes else ""
 
 
 def turns_text(workspace: Workspace) -> str:

@@ -18,6 +18,7 @@ from valuation.model.engine.results import value_project
 from valuation.model.inputs.drivers import DRIVERS, MARKET_DRIVERS
 from valuation.model.inputs.measures import Measure
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import staging_of
 from valuation.workspace import Workspace
 
 _MEANINGS: dict[Measure, str] = {
@@ -78,6 +79,7 @@ def _captions(project: Project) -> dict[Measure, str]:
     result = value_project(project)
     money = Money.of(project)
     phase_count = len(project.phases)
+    folds = len(staging_of(project).gated)
     added = result.staged_value - result.npv
     size = money.short(abs(added)) if money.shows(added) else "nothing"
     staged = f"The right to stop adds {size}"
@@ -92,7 +94,7 @@ def _captions(project: Project) -> dict[Measure, str]:
     return {
         "npv": "Building every phase, on plan" if phase_count > 1 else "Building it, on plan",
         "staged": staged,
-        "compound": f"The published {phase_count}-fold method",
+        "compound": f"The published {folds}-fold method",
     }
 
 

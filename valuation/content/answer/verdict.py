@@ -13,11 +13,12 @@ from valuation.content.elements.sentences import paragraph
 from valuation.content.financing.funding import cover_line
 from valuation.content.value.bridge import largest_gain, largest_loss
 from valuation.content.value.decisions import plan_dates_note
-from valuation.content.value.outcomes import is_loss_likely, loss_chance, loss_once_started
+from valuation.content.value.outcomes import chance_of_never_starting, is_loss_likely, loss_chance
+from valuation.model.decisions.outcomes import loses_on_average, risk
 from valuation.model.decisions.verdict import verdict
 from valuation.model.engine.results import value_project
 from valuation.model.inputs.project import Project
-from valuation.model.sensitivity.switching_values import marginal_moves
+from valuation.model.sensitivity.switching_values import is_marginal
 from valuation.workspace import Workspace
 
 _NOTHING = "There is nothing to decide"
@@ -82,7 +83,7 @@ def _doubts(project: Project) -> str:
     if not project.flows_by_kind.any():
         return ""
     doubts = []
-    if marginal_moves(project):
+    if is_marginal(project):
         doubts.append("it is marginal")
     if verdict(project) != "stop" and is_loss_likely(project):
         doubts.append("a loss is more likely than not")
@@ -94,10 +95,16 @@ def _risk(project: Project) -> str:
     if verdict(project) == "stop":
         return f"If it goes ahead anyway, the chance of a loss is {chance}."
     said = f"The chance of a loss is {chance}."
-    if is_loss_likely(project):
+    if chance_of_never_starting(project):
+        said = f"Once it has started, the chance of a loss is {chance}."
+    mean = risk(project).in_stages.mean
+    if loses_on_average(project):
+        said += (
+            " The staged value refunds tax in years of losses. With the tax that each path really "
+            f"pays, the average outcome is {Money.of(project).words(mean)}."
+        )
+    elif is_loss_likely(project) and mean > 0:
         said += " It pays on average, because the gains are larger."
-    if once_started := loss_once_started(project):
-        said += f" Never starting loses nothing; once started, the chance is {once_started}."
     return said
 
 

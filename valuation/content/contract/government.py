@@ -12,7 +12,6 @@ from valuation.content.sensitivity.what_ifs import centre_name, why_idle
 from valuation.financing.government import expected_values, government_side
 from valuation.model.contract.government import PAID, RECEIVED, GovernmentSide, net_receipts
 from valuation.model.contract.negotiation import term_values
-from valuation.model.inputs.measures import Method
 from valuation.model.inputs.project import Project
 from valuation.workspace import Workspace
 from valuation.workspace.cases import Scenario
@@ -24,13 +23,12 @@ class GovernmentSummary:
     finding: Text
 
 
-def side_of(workspace: Workspace, measure: Method = "staged") -> GovernmentSide:
+def side_of(workspace: Workspace) -> GovernmentSide:
     """The government's side of the case, with the workspace's simulation and loans."""
     return government_side(
         workspace.case,
         paths=workspace.simulation.paths,
         seed=workspace.simulation.seed,
-        measure=measure,
         funding=workspace.workable_funding,
     )
 
@@ -170,16 +168,20 @@ def _grant_sentences(project: Project, side: GovernmentSide) -> str:
         f"A grant of {percent(grant, 1)} of capital, worth {worth} at the WACC, brings the NPV to "
         "zero."
     )
+    signed = []
     if project.contract and project.contract.capital_grant:
-        signed = figures.exact_percent(project.contract.capital_grant)
-        said += f" That is in place of the {signed} now set."
+        signed.append(f"the {figures.exact_percent(project.contract.capital_grant)}")
+    if project.has_grant_lines:
+        signed.append("the grant in amounts")
+    if signed:
+        said += f" That is in place of {figures.joined(signed)} now set."
     return said
 
 
 def guarantee_text(workspace: Workspace) -> Text | None:
     """The floor's worth to a budget, a market and the concessionaire. None if there is no floor."""
     money = Money.of(workspace.case)
-    terms = term_values(workspace.case, measure="staged").terms
+    terms = term_values(workspace.case).terms
     floor = next((each for each in terms if each.term == "floor"), None)
     if floor is None:
         return None

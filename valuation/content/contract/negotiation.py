@@ -14,13 +14,13 @@ from valuation.content.sensitivity.what_ifs import why_idle
 from valuation.content.value.bridge import Step, obligation_step, waterfall
 from valuation.content.value.thresholds import DemandUnit, demand_heading, stop_text
 from valuation.model.contract.negotiation import Trades, tariff_trades, term_values
-from valuation.model.decisions.rules import Window, best_gates, best_windows
+from valuation.model.decisions.rules import Window, best_gates, gated_windows
 from valuation.model.decisions.verdict import staged_steps
 from valuation.model.engine.results import value_project
 from valuation.model.inputs.drivers import Driver
 from valuation.model.inputs.levels import current_level, level_limits
-from valuation.model.inputs.measures import Method
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import staging_of
 from valuation.pricing.intervals import Intervals
 from valuation.workspace import Workspace
 
@@ -72,7 +72,7 @@ def worth_blocks(project: Project) -> WorthBlocks:
 
 
 def _worth_chart(project: Project) -> Bars:
-    worth = term_values(project, measure="staged")
+    worth = term_values(project)
     money = Money.of(project)
     value = value_project(project).staged_value
     steps = [
@@ -86,10 +86,11 @@ def _worth_chart(project: Project) -> Bars:
 
 
 def _worth_table(project: Project) -> Table:
-    worth = term_values(project, measure="staged")
+    worth = term_values(project)
     money = Money.of(project)
     value = value_project(project).staged_value
-    windows = best_windows(project)
+    gated = staging_of(project).gated
+    windows = gated_windows(project)
     units = [DemandUnit.of(project, window.gates[0].year) for window in windows]
     of_plan = "" if project.shared_demand else ", as a share of plan,"
     note = (
@@ -98,7 +99,7 @@ def _worth_table(project: Project) -> Table:
     )
 
     def rule(stops: Sequence[Intervals]) -> list[str]:
-        return list(map(_stop_cell, windows, stops, units))
+        return list(map(_stop_cell, windows, [stops[index] for index in gated], units))
 
     columns = {"added": "Adds"}  # by the field of TermValue
     if len(worth.terms) > 1:
@@ -145,10 +146,10 @@ def _stop_cell(window: Window, stops: Intervals, unit: DemandUnit) -> str:
     return stop_text(stops, unit, verb="wait" if window.can_wait else "stop")
 
 
-def trades_of(workspace: Workspace, measure: Method = "staged") -> Trades:
+def trades_of(workspace: Workspace) -> Trades:
     """The level of each term that would make up for the workspace's cut in the tariff."""
     cut = workspace.targets.tariff_cut
-    return tariff_trades(workspace.on_time(), cut, **workspace.delay, measure=measure)
+    return tariff_trades(workspace.on_time(), cut, **workspace.delay)
 
 
 def trades(workspace: Workspace) -> Table | Text:

@@ -22,6 +22,7 @@ from valuation.model.inputs.formulas import forecast_lines, prices_of, typed_ove
 from valuation.model.inputs.market import Market, WaccBuildUp, WaccLine
 from valuation.model.inputs.phase import Phase
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import staging_of, works_for
 from valuation.pricing.curves import StepCurve, ZeroCurve
 
 MOST_POINTS_SHOWN = 200  # of a curve
@@ -100,11 +101,13 @@ def _band_inputs(contract: Contract) -> dict[str, str]:
 
 def _price_inputs(project: Project) -> dict[str, str]:
     has_computed_forecast = project.shared_demand and project.shared_demand.assumed
-    if not (has_computed_forecast or any(phase.computed for phase in project.phases)):
-        return {}
     prices = prices_of(project)
-    return {
-        PRICE_NAMES["year"]: figures.year(prices.year),
+    inputs: dict[str, str] = {}
+    if has_computed_forecast or any(phase.computed for phase in project.phases):
+        inputs[PRICE_NAMES["year"]] = figures.year(prices.year)
+    elif not (prices.inflation or prices.indexation):
+        return {}
+    return inputs | {
         PRICE_NAMES["inflation"]: exact_percent(prices.inflation),
         PRICE_NAMES["indexation"]: exact_percent(prices.indexation),
     }
@@ -276,12 +279,16 @@ def phase_inputs(project: Project, index: int) -> dict[str, str]:
     """By its name, each input of a phase but its amounts and the assumptions behind them."""
     phase = project.phases[index]
     shares = [f"{exact_percent(each.share)} for {each.for_phase}" for each in phase.pre_investments]
+    if (served := works_for(project, index)) is not None:
+        shares = [f"100% for {project.phases[served].name}, since it earns next to nothing"]
     inputs = {
         "Decision year": figures.year(phase.decision_year),
         "Cost year": figures.year(phase.effective_cost_year),
         "Pre-investments": "; ".join(shares) or "none",
     }
-    if project.has_penalties:
+    if staging_of(project).unavoidable[index]:
+        inputs = dict.fromkeys(inputs, "none") | {"Decision year": "unavoidable, with no gate"}
+    elif project.has_penalties:
         inputs["Penalty for stopping"] = exact(phase.stop_penalty)
     if variable := [line.name for line in phase.costs if line.kind == "variable"]:
         inputs["Costs that follow demand"] = "; ".join(variable)
@@ -306,7 +313,9 @@ def dates_table(project: Project) -> Table:
     inputs = [phase_inputs(project, index) for index in range(len(project.phases))]
     names = list(dict.fromkeys(name for row in inputs for name in row))
     return Table(
-        title="Each phase is decided at a gate of its own",
+        title="The phases and their gates"
+        if staging_of(project).has_unavoidable
+        else "Each phase is decided at a gate of its own",
         note="Only the published method uses cost years, to which it rolls costs up, and "
         "pre-investments: the shares of a phase's cost that are spent for a later phase.",
         headings=["Phase", *names],

@@ -23,6 +23,7 @@ from valuation.workspace.picks import Pick, PickRole
 ROLE_NAMES: dict[PickRole, str] = {
     "revenue": "Revenue",
     "fixed_revenue": "Fixed revenue",
+    "grant": "Grant",
     **{kind: name if kind == "variable" else f"{name} cost" for kind, name in KIND_NAMES.items()},
     "cost": "Cost",
     "net": "Net, either sign",

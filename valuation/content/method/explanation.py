@@ -19,8 +19,12 @@ HOW = Text(
         "worth more under the contract. A phase with a latest year can also wait, year by year.",
         "The verdict is “do not go ahead” if stopping at the first gate is best at planned demand, "
         "or if the staged value is negative. It is “in stages” if, once the first phase is built, "
-        "a later one has at least a one-in-ten chance of being dropped. It is marginal if 5% more "
-        "or less demand or capital cost changes it.",
+        "a later one has at least a one-in-ten chance of being dropped. It is marginal if it "
+        "changes with 5% more or less demand, tariff, capital cost or operating cost, or if it "
+        "goes ahead though the average outcome after tax is a loss.",
+        "Dropping a phase drops all the phases after it, but that is no way out of what they owe. "
+        "Once the concession has opened, an obliged phase obliges the phases ahead of it, stopping "
+        "costs the dearest penalty that is left, and a closing cost is always paid.",
     ],
     folded=True,
 )

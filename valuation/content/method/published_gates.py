@@ -7,12 +7,14 @@ from valuation.content.elements import figures
 from valuation.content.elements.blocks import Table
 from valuation.content.elements.figures import Money
 from valuation.content.elements.names import MEASURE_NAMES, has_own_contract_value, in_sentence
+from valuation.content.elements.sentences import paragraph
+from valuation.content.value.decisions import unavoidable_note
 from valuation.content.value.thresholds import stop_text, two_sided
-from valuation.model.decisions.published_policy import chain_gates, simulate_policy
+from valuation.model.decisions.published_policy import chain_asset, phase_chain, simulate_policy
 from valuation.model.decisions.rules import Gate, best_gates
-from valuation.model.engine.cases import base_case
 from valuation.model.engine.results import value_project
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import staging_of
 from valuation.workspace import Workspace
 
 _RISK_NEUTRAL = (
@@ -25,7 +27,7 @@ _CHANCE = "Risk-neutral chance, from today"
 def gates_table(project: Project) -> Table:
     """The gates of the linked or contract value, where one decision covers all later phases."""
     money = Money.of(project)
-    gates = best_gates(project, "contract")
+    gates = [best_gates(project, "contract")[index] for index in staging_of(project).gated]
     outlay = "whole cost, running costs included"
     if project.has_mixed_kinds:
         outlay = "capital and operating costs less its fixed revenue"
@@ -33,7 +35,8 @@ def gates_table(project: Project) -> Table:
         outlay = "net cost that does not follow demand, after any grant and tax"
     return Table(
         f"The {in_sentence(_value_name(project))} is priced on these outlays and chances",
-        f"The outlay is the phase's {outlay}, as one sum at its gate. {_RISK_NEUTRAL}",
+        f"The outlay is the phase's {outlay}, as one sum at its gate. "
+        + paragraph(unavoidable_note(project), _RISK_NEUTRAL),
         headings=["Phase", "Year", f"Outlay ({money.unit})", _stop_heading(gates), _CHANCE],
         rows=[_gate_row(gate, money) for gate in gates],
     )
@@ -43,8 +46,8 @@ def chain_table(project: Project, index: int) -> Table:
     """The gates of one phase's own compound option, with their critical values."""
     money = Money.of(project)
     phase = value_project(project).phases[index]
-    gates = chain_gates(project, index)
-    asset_value = base_case(project).moving_pv[0, index]
+    gates = phase_chain(project, index)
+    asset_value = chain_asset(project, index)
     asset = "demand-driven revenue, less variable costs," if project.has_mixed_kinds else "revenue"
     if project.has_terms:
         asset += " after any royalty and tax"

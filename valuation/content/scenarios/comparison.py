@@ -144,6 +144,8 @@ def _results_note(scenarios: Sequence[Scenario], answers: Sequence[Answer]) -> s
         "back, if every phase is built as planned; of the what-ifs, only the tariff changes it. "
         "Peak funding is the deepest that the running total of net flows goes."
     )
+    if any(chance_of_never_starting(scenario.case) for scenario in scenarios):
+        note += " The chance of a loss is that once the project has started."
     if "stop" in answers:
         note += " Beside “do not go ahead”, the chance of a loss is that of going ahead anyway."
     if len({scenario.case.valuation_year for scenario in scenarios}) > 1:
@@ -152,13 +154,13 @@ def _results_note(scenarios: Sequence[Scenario], answers: Sequence[Answer]) -> s
 
 
 def _risk_rows(scenarios: Sequence[Scenario]) -> list[list[str]]:
-    """A setback can lower the chance of a loss, by making a start less likely."""
+    """The chance of a loss is that once started, so the chance of never starting is beside it."""
     cases = [scenario.case for scenario in scenarios]
     rows = [[LOSS_CHANCE, *map(loss_chance, cases)]]
     if any(chance_of_never_starting(case) for case in cases):
         starts = (outlook(case).from_today[0] for case in cases)
         never = (figures.chance(1 - start) for start in starts)
-        rows.append(["Chance of never starting, which is no loss without a penalty", *never])
+        rows.append(["Chance of never starting", *never])
     return rows
 
 

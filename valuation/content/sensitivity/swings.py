@@ -18,7 +18,7 @@ from valuation.content.sensitivity.what_ifs import (
 )
 from valuation.model.engine.results import value_project
 from valuation.model.inputs.drivers import DRIVERS, TERM_DRIVERS, Driver
-from valuation.model.inputs.levels import current_level, plays_no_part
+from valuation.model.inputs.levels import current_level, plays_no_part, shown_drivers
 from valuation.model.inputs.measures import Measure
 from valuation.model.inputs.project import Project
 from valuation.model.sensitivity.break_evens import (
@@ -35,7 +35,11 @@ def tornado_chart(workspace: Workspace) -> Bars:
     project = workspace.case
     chosen = workspace.sensitivity
     money = Money.of(project)
-    drivers = [driver for driver in workspace.drivers if _is_swung(project, driver, chosen.measure)]
+    drivers = [
+        driver
+        for driver in shown_drivers(workspace.project)
+        if _is_swung(project, driver, chosen.measure)
+    ]
     swings = tornado(
         workspace.on_time(),
         measure=chosen.measure,
@@ -118,7 +122,7 @@ def break_even_table(workspace: Workspace) -> Table:
         headings=["Break-even", "The answer turns at", "The NPV is zero at"],
         rows=[
             [DRIVER_NAMES[driver], _level(driver, turns[driver]), _level(driver, zeros[driver])]
-            for driver in workspace.drivers
+            for driver in shown_drivers(workspace.project)
             if driver in turns and not why_idle(project, driver)
         ],
     )
@@ -133,16 +137,14 @@ def _break_even_title(tariff_change: float | None, base: str) -> str:
 
 def _break_even_note(workspace: Workspace) -> str:
     project = workspace.case
-    sentences = [
+    return paragraph(
         f"Each is moved alone from {base_name(workspace)}, and the answer turns between going "
         "ahead and not. A dash means that there is no such level. The concession is "
         f"{len(project.years)} years long, and up to {MAX_YEARS} are tried.",
         late_opening_note(project),
-    ]
-    if workspace.postpones:
-        sentences.append(postponement_note(workspace))
-    sentences.append(_equal_volatility_note(workspace))
-    return paragraph(*sentences)
+        postponement_note(workspace),
+        _equal_volatility_note(workspace),
+    )
 
 
 def _level(driver: Driver, level: float | None) -> str:

@@ -1,5 +1,7 @@
 """The rule for each phase as tables. It earns the staged value."""
 
+import numpy as np
+
 from valuation.content.elements import figures
 from valuation.content.elements.blocks import Table
 from valuation.content.elements.figures import NONE, Money
@@ -8,19 +10,29 @@ from valuation.content.sensitivity.what_ifs import centre_name
 from valuation.content.value.fan import TWO_SIDED
 from valuation.content.value.thresholds import (
     DemandUnit,
+    at_any_demand,
     demand_heading,
     has_threshold,
     least_demand,
     quoted_gate,
+    sure_gate,
     trigger_text,
     two_sided,
     window_years,
 )
 from valuation.model.decisions.commitment import building_years
-from valuation.model.decisions.rules import Gate, best_gates, best_windows
+from valuation.model.decisions.rules import (
+    Gate,
+    best_gates,
+    best_windows,
+    gated_windows,
+    last_gate,
+    penalties_for_stopping,
+)
 from valuation.model.decisions.verdict import outlook
 from valuation.model.inputs.levels import has_lines_for
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import staging_of
 from valuation.workspace import Workspace
 
 _SHOWN_AS_CERTAIN = 0.9995  # a chance
@@ -32,17 +44,21 @@ def phases_table(workspace: Workspace) -> Table:
     gates = best_gates(project, "staged")
     columns = _phase_columns(project)
     built = "every phase" if len(gates) > 1 else gates[0].phase
+    chance = figures.chance(last_gate(project).chance)
     note = paragraph(
         "Each phase is built or dropped at a gate, by the demand that is then expected. Dropping "
         f"one drops all after it. The chances centre demand on {centre_name(workspace)}.",
         "The contract can oblige building." if project.has_obligations else "",
+        unavoidable_note(project),
         _varying_thresholds(project),
+        _built_at_any_demand(project),
+        _later_penalties(project),
         _once_started(project),
         _earlier_gates(project),
         _why_two_sided(project),
     )
     return Table(
-        f"Seen from today, the chance of building {built} is {figures.chance(gates[-1].chance)}",
+        f"Seen from today, the chance of building {built} is {chance}",
         note,
         headings=list(columns),
         rows=[list(row) for row in zip(*columns.values(), strict=True)],
@@ -73,9 +89,41 @@ def _phase_columns(project: Project) -> dict[str, list[str]]:
         NONE if given is None else figures.chance(given) for given in outlook(project).given_earlier
     ]
     if project.has_penalties:
-        penalties: list[str] = [money(phase.stop_penalty) for phase in project.phases]
+        penalties: list[str] = [money(p.amount) for p in penalties_for_stopping(project, "staged")]
         columns[f"Penalty for stopping ({money.unit})"] = penalties
+    for index in np.flatnonzero(staging_of(project).unavoidable):
+        columns[_rule_heading(project)][index] = "unavoidable"
     return columns
+
+
+def unavoidable_note(project: Project) -> str:
+    """Empty unless a phase is unavoidable."""
+    staging = staging_of(project)
+    first_earning, *names = (
+        project.phases[index].name for index in staging.decided_at(staging.first_earning)
+    )
+    if not names:
+        return ""
+    return f"{figures.joined(names)} cannot be avoided once {first_earning} is built."
+
+
+def _built_at_any_demand(project: Project) -> str:
+    """A window's one threshold does not show the year in which the phase stops waiting for it."""
+    said = []
+    for index in staging_of(project).gated:
+        window = best_windows(project)[index]
+        gate = sure_gate(window)
+        if gate and gate != window.gates[-1]:
+            how = at_any_demand(project, index, gate)
+            said.append(f"In {gate.year}, {gate.phase} is built {how}.")
+    return paragraph(*said)
+
+
+def _later_penalties(project: Project) -> str:
+    penalties = enumerate(penalties_for_stopping(project, "staged"))
+    if all(penalty.phase == index or not penalty.amount for index, penalty in penalties):
+        return ""
+    return "Dropping a phase costs the dearest of its own penalty and those of the later phases."
 
 
 def _rule_heading(project: Project) -> str:
@@ -94,10 +142,11 @@ def _rule_cell(project: Project, gate: Gate) -> str:
 
 def _obliged(project: Project, index: int) -> str:
     phase = project.phases[index]
+    staging = staging_of(project)
     said = []
-    if phase.trigger is not None:
+    if phase.trigger is not None and not staging.unavoidable[index]:
         said.append(f"from {trigger_text(project, phase.trigger)}")
-    if phase.obliged:
+    if staging.obliged[index]:
         said.append(f"by {best_windows(project)[index].gates[-1].year}")
     return figures.joined(said) or NONE
 
@@ -112,18 +161,22 @@ def _once_started(project: Project) -> str:
     """Empty where the table already has this chance: with two phases, or a certain start."""
     gates = best_gates(project, "staged")
     chances = outlook(project)
-    if len(gates) <= 2 or chances.from_today[0] >= _SHOWN_AS_CERTAIN:
+    staging = staging_of(project)
+    if len(staging.gated) <= 2 or chances.from_today[0] >= _SHOWN_AS_CERTAIN:
         return ""
     if chances.given_earlier[1] is None:  # it never starts
         return ""
-    finishing = figures.chance(1 - chances.dropped[-1])
+    finishing = figures.chance(1 - max(chances.dropped))
     return f"Once {gates[0].phase} is built, the chance of building them all is {finishing}."
 
 
 def _earlier_gates(project: Project) -> str:
     """Empty unless a gate is taken before the year that was entered."""
-    windows = zip(project.phases, best_windows(project), strict=True)
-    moved = [phase.name for phase, own in windows if own.gates[0].year != phase.decision_year]
+    moved = [
+        project.phases[index].name
+        for index in staging_of(project).gated
+        if best_windows(project)[index].gates[0].year != project.phases[index].decision_year
+    ]
     if not moved:
         return ""
     verb = "are" if len(moved) > 1 else "is"
@@ -147,7 +200,7 @@ def _why_two_sided(project: Project) -> str:
 def yearly_rule_table(project: Project) -> Table | None:
     """Each year's threshold and chance, for the phases that can wait. None if none can."""
     rows = []
-    for window in best_windows(project):
+    for window in gated_windows(project):
         so_far = 0.0
         for gate in window.gates if window.can_wait else ():
             so_far += gate.chance

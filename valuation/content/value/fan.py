@@ -25,9 +25,10 @@ from valuation.content.value.thresholds import (
     has_threshold,
     level_text,
     quoted_gate,
+    sure_gate,
     two_sided,
 )
-from valuation.model.decisions.rules import Gate, Window, best_gates, best_windows, forecast_fan
+from valuation.model.decisions.rules import Gate, Window, forecast_fan, gated_windows
 from valuation.model.decisions.verdict import verdict
 from valuation.model.engine.cases import base_case
 from valuation.model.inputs.project import Project
@@ -97,7 +98,7 @@ def fan_chart(project: Project) -> Plot:
 
 def _rule(axis: _Axis, farthest: float) -> tuple[list[Series], list[Gate]]:
     """The windows that are drawn as lines, and the gates that are drawn as diamonds."""
-    windows = best_windows(axis.project)
+    windows = gated_windows(axis.project)
     has_many = sum(window.can_wait for window in windows) > len(_LINE_COLOURS)
     lines: list[Series] = []
     gates: list[Gate] = []
@@ -119,8 +120,8 @@ def _how_to_read(project: Project, gates: Sequence[Gate], *, has_lines: bool) ->
     stops = f"The concessionaire stops if demand is {side} when its year comes."
     if has_lines:
         builds = "A phase is built once demand reaches its line, and dropped if it never does."
-        if any(not window.gates[-1].stops for window in best_windows(project) if window.can_wait):
-            builds = "A phase is built once demand reaches its line, or when it must be."
+        if any(sure_gate(window) for window in gated_windows(project) if window.can_wait):
+            builds += " Where a line falls to zero, the phase is built at any demand."
         return paragraph(builds, stops if gates else "")
     if _waits_at_any(project, gates):
         return (
@@ -131,7 +132,7 @@ def _how_to_read(project: Project, gates: Sequence[Gate], *, has_lines: bool) ->
 
 
 def _waits_at_any(project: Project, gates: Sequence[Gate]) -> bool:
-    waiting = {window.gates[0].phase for window in best_windows(project) if window.can_wait}
+    waiting = {window.gates[0].phase for window in gated_windows(project) if window.can_wait}
     return any(gate.phase in waiting for gate in gates)
 
 
@@ -143,7 +144,7 @@ def _error_revealed(project: Project) -> float | None:
 
 def _axis(project: Project, revealed: float | None) -> _Axis:
     """Volumes are yearly. Shares are half-yearly, and closer where the fan widens fast."""
-    gate_years = [gate.year for window in best_windows(project) for gate in window.gates]
+    gate_years = [gate.year for window in gated_windows(project) for gate in window.gates]
     around_error = [] if revealed is None else [revealed - 0.01, revealed + 1]
     horizon = int(max(max(gate_years) - project.valuation_year + 1, 3, *around_error))
     if demand := project.shared_demand:
@@ -156,11 +157,13 @@ def _axis(project: Project, revealed: float | None) -> _Axis:
 
 
 def _title(project: Project) -> str:
-    for window in best_windows(project):
+    for window in gated_windows(project):
         is_awaited = window.can_wait and window.chance > 0 and verdict(project) != "stop"
         if is_awaited and (gate := quoted_gate(window)):
             return f"Build {gate.phase} once demand reaches {level_text(project, gate)}"
-    gates = best_gates(project, "staged")
+        if is_awaited and not (middle := window.reached(0.5)).stops:
+            return f"{middle.phase} is built in {middle.year}, at any demand"
+    gates = [window.reached(0.5) for window in gated_windows(project)]
     if two_sided(gates):
         return TWO_SIDED
     hardest = max(gates, key=lambda gate: gate.stop_below)
@@ -175,12 +178,18 @@ def _title(project: Project) -> str:
 
 
 def _line(axis: _Axis, window: Window, colour: str, farthest: float) -> Series:
-    """Without the years in which the threshold is far above the fan, or there is none."""
+    """Without the years in which the threshold is far above the fan, or there is none.
+
+    The line ends at zero in the year in which the phase is built at any demand.
+    """
+    sure = sure_gate(window)
     drawn = [
         gate
         for gate in window.gates
         if has_threshold(gate) and gate.stop_below <= farthest and axis.plan(gate.year)
     ]
+    if sure and drawn and drawn[0].year < sure.year:
+        drawn = [*(gate for gate in drawn if gate.year < sure.year), sure]
     levels = [gate.stop_below * axis.plan(gate.year) for gate in drawn]
     name = window.gates[0].phase
     if len(name) <= _LONGEST_NAME:

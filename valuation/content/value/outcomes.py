@@ -38,6 +38,7 @@ class _Strategy(NamedTuple):
 
     name: str
     outcomes: Outcomes
+    chance_of_loss: float  # once started
 
 
 def loss_card(project: Project) -> Card:
@@ -45,38 +46,30 @@ def loss_card(project: Project) -> Card:
     caption = _bad_case(project)
     if risk(project).anyway:
         caption = "If it goes ahead anyway"
-    elif once_started := loss_once_started(project):
-        caption = f"{once_started} once started"
-    meaning = f"The share of {OUTCOME_PATHS:,} simulated paths that end with a negative NPV."
-    if chance_of_never_starting(project):
-        meaning += " A path that never starts loses nothing."
+    elif chance_of_never_starting(project):
+        caption = "Once it has started"
+    meaning = (
+        f"Of the {OUTCOME_PATHS:,} simulated paths, those that pass the first gate are counted. "
+        "This share of them ends with a negative NPV."
+    )
     return Card(LOSS_CHANCE, loss_chance(project), caption, meaning)
 
 
-def loss_once_started(project: Project) -> Figure | None:
-    """The chance of a loss given a start. None unless there is a real chance of never starting."""
-    never_starts = chance_of_never_starting(project)
-    if not never_starts:
-        return None
-    return figures.simulated_chance(min(loss_chance(project).value / (1 - never_starts), 1))
-
-
 def loss_chance(project: Project) -> Figure:
-    """From today, building in stages. Beside “do not go ahead”, it is that of starting anyway."""
-    return _loss_chance(project, risk(project).in_stages)
+    """Once started, building in stages. Beside “do not go ahead”, it is that of starting anyway."""
+    found = risk(project)
+    return _loss_chance(project, found.in_stages, found.chance_of_loss)
 
 
 def chance_of_never_starting(project: Project) -> float:
-    """Zero unless never starting counts as no loss, and is likely enough to be worth saying."""
-    if risk(project).anyway or project.phases[0].stop_penalty:
-        return 0.0
-    chance = 1 - outlook(project).from_today[0]
+    """Zero if the outcomes start anyway, or if it is too unlikely to be worth saying."""
+    chance = 0.0 if risk(project).anyway else 1 - outlook(project).from_today[0]
     return chance if chance >= _WORTH_SAYING else 0.0
 
 
 def is_loss_likely(project: Project) -> bool:
     """Whether the chance of a loss is over a half, once it is rounded as it is shown."""
-    return round(risk(project).in_stages.chance_of_loss, 2) > 0.5
+    return round(risk(project).chance_of_loss, 2) > 0.5
 
 
 def _bad_case(project: Project) -> str:
@@ -110,32 +103,35 @@ def _strategies(project: Project) -> list[_Strategy]:
         committed_name = "Every phase, come what may"
     if project.has_windows:
         committed_name = "Every phase on its planned date"
-    committed = _Strategy(committed_name, found.committed)
-    if found.in_stages.mean == found.committed.mean:
+    committed = _Strategy(committed_name, found.committed, found.committed.chance_of_loss)
+    if found.in_stages.is_same_as(found.committed):
         return [committed]
-    return [_Strategy(staged_name, found.in_stages), committed]
+    return [_Strategy(staged_name, found.in_stages, found.chance_of_loss), committed]
 
 
 def _is_certain(project: Project, outcomes: Outcomes) -> bool:
     return outcomes.quantile(1) - outcomes.quantile(0) <= value_project(project).negligible
 
 
-def _loss_chance(project: Project, outcomes: Outcomes) -> Figure:
+def _loss_chance(project: Project, outcomes: Outcomes, chance: float) -> Figure:
     if _is_certain(project, outcomes):
-        return percent(outcomes.chance_of_loss, 0)
-    return figures.simulated_chance(outcomes.chance_of_loss)
+        return percent(chance, 0)
+    return figures.simulated_chance(chance)
 
 
 def outcome_table(project: Project) -> Table:
     """For each way of building, the chance of a loss and three quantiles of the NPV."""
     money = Money.of(project)
     note = paragraph(
-        f"NPVs on {OUTCOME_PATHS:,} seeded paths.", _errors_not_set(project), _tax_gap(project)
+        f"NPVs on {OUTCOME_PATHS:,} seeded paths.",
+        _never_starting(project),
+        _errors_not_set(project),
+        _tax_gap(project),
     )
     rows = []
-    for name, outcomes in _strategies(project):
+    for name, outcomes, chance in _strategies(project):
         cases = [money(outcomes.quantile(share)) for share in CASES]
-        rows.append([name, _loss_chance(project, outcomes), *cases])
+        rows.append([name, _loss_chance(project, outcomes, chance), *cases])
     return Table(
         "The bad, the middle and the good case",
         note,
@@ -143,6 +139,15 @@ def outcome_table(project: Project) -> Table:
         rows=rows,
         strong=[0],
         unit=money.unit,
+    )
+
+
+def _never_starting(project: Project) -> str:
+    if not (chance := chance_of_never_starting(project)):
+        return ""
+    return (
+        f"In stages, {percent(chance, 0)} of them never start. The three cases include those "
+        "paths, and the chance of a loss leaves them out."
     )
 
 
@@ -168,21 +173,21 @@ def outcome_chart(project: Project) -> Plot | None:
     """A histogram of the paths' NPVs. None if every path ends alike."""
     money = Money.of(project)
     strategies = _strategies(project)
-    if all(_is_certain(project, outcomes) for _, outcomes in strategies):
+    if all(_is_certain(project, outcomes) for _, outcomes, _ in strategies):
         return None
     npv_scale = Scale.money("NPV", money)
     edges, middles = _bins(strategies, npv_scale)
 
     leading, *others = strategies
     series = _columns(project, leading.outcomes, edges, middles)
-    for name, outcomes in others:
+    for name, outcomes, _ in others:
         series.append(Series(name, PURPLE, middles, outcomes.shares_between(edges), "dashed"))
 
     note = (
         f"{leading.name}: each column is the share of {OUTCOME_PATHS:,} paths that end with that "
         "NPV."
     )
-    off_chart = max(1 - outcomes.shares_between(edges).sum() for _, outcomes in strategies)
+    off_chart = max(1 - outcomes.shares_between(edges).sum() for _, outcomes, _ in strategies)
     if off_chart >= _WORTH_SAYING:
         note += f" The most extreme, up to {percent(off_chart, 0)}, are off the chart."
     return Plot(
@@ -197,8 +202,8 @@ def outcome_chart(project: Project) -> Plot | None:
 
 def _bins(strategies: list[_Strategy], scale: Scale) -> tuple[Floats, Floats]:
     """Their edges and middles. Edges are multiples of the width, so none mixes losses and gains."""
-    lowest = min(outcomes.quantile(_LOWEST_DRAWN) for _, outcomes in strategies)
-    highest = max(outcomes.quantile(_HIGHEST_DRAWN) for _, outcomes in strategies)
+    lowest = min(outcomes.quantile(_LOWEST_DRAWN) for _, outcomes, _ in strategies)
+    highest = max(outcomes.quantile(_HIGHEST_DRAWN) for _, outcomes, _ in strategies)
     width = scale.step(lowest, max(highest, lowest + scale.last_digit), _MOST_BARS)
     first = math.floor(lowest / width)
     last = math.floor(highest / width) + 1
@@ -210,7 +215,7 @@ def _columns(project: Project, outcomes: Outcomes, edges: Floats, middles: Float
     """Losses and gains. Paths that never start are neither, and are stacked on the first gain."""
     shares = outcomes.shares_between(edges)
     unstarted = np.zeros(len(middles))
-    if chance_of_never_starting(project):
+    if chance_of_never_starting(project) and not project.phases[0].stop_penalty:
         just_zero = np.array([0, np.nextafter(0, 1)])
         unstarted[edges[:-1] == 0] = outcomes.shares_between(just_zero)
     losses = np.where(middles < 0, shares, 0.0)

@@ -29,6 +29,7 @@ from valuation.model.engine.ledger import ledger_of
 from valuation.model.engine.results import value_project
 from valuation.model.inputs.phase import FIXED_REVENUE, REVENUE
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import staging_of
 
 
 def irr_text(rates: tuple[float, ...]) -> str:
@@ -54,6 +55,8 @@ def values_chart(project: Project) -> Bars:
     )
     if has_own_contract_value(project):
         note += " It leaves out any floor, cap and penalty."
+    if staging_of(project).has_unavoidable:
+        note += " An unavoidable phase counts in the option of the first phase that earns."
     return Bars(
         "values-by-phase",
         title,

@@ -8,8 +8,10 @@ from math import inf
 from valuation.content.elements import figures
 from valuation.content.elements.figures import percent_beside
 from valuation.content.inputs.demand import volume_unit
-from valuation.model.decisions.rules import Gate, Window
+from valuation.model.contract.negotiation import without_terms
+from valuation.model.decisions.rules import Gate, Window, best_windows
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import staging_of
 from valuation.pricing.intervals import Intervals
 
 _VOLUME_DIGITS = 3
@@ -122,30 +124,52 @@ def window_years(window: Window) -> str:
 def quoted_gate(window: Window) -> Gate | None:
     """The gate whose threshold stands for a window's: the middle path's, or the nearest to it.
 
-    None if no gate has one, or if the rule is not simply to build from a threshold up.
+    None if the rule is not simply to build from a threshold up, or if hardly any path is built
+    because it reaches one.
     """
     if two_sided(window.gates):
         return None
-    middle = window.reached(0.5).year
     candidates = [gate for gate in window.gates if has_threshold(gate)]
-    if not window.gates[0].stops:  # it never waits
-        candidates = []
+    if sum(gate.chance for gate in candidates) < (1 - _SURE) * window.chance:
+        return None
+    middle = window.reached(0.5).year
     return min(candidates, key=lambda gate: abs(gate.year - middle), default=None)
 
 
-def once_demand_reaches(project: Project, window: Window) -> str:
-    """When to build a phase that can wait, as the words after "build it"."""
+def sure_gate(window: Window) -> Gate | None:
+    """The first gate that builds at any demand, unless the phase ahead is never decided by then."""
+    sure = [gate for gate in window.gates if not gate.stops]
+    return next((gate for gate in sure if gate.chance or gate == window.gates[-1]), None)
+
+
+def at_any_demand(project: Project, index: int, gate: Gate) -> str:
+    """For a gate that always builds. It names the guarantee if that is the reason."""
+    if project.contract and project.contract.has_floor:
+        unguaranteed = best_windows(without_terms(project, ["floor"]))[index]
+        if any(other.year == gate.year and other.stops for other in unguaranteed.gates):
+            return "at any demand, to collect the guarantee"
+    return "at any demand"
+
+
+def when_to_build(project: Project, index: int) -> str:
+    """The rule of a phase that can wait, as the words after "build it"."""
+    window = best_windows(project)[index]
     middle = window.reached(0.5)
-    last = window.gates[-1]
-    gate = quoted_gate(window)
-    if gate is None and not two_sided(window.gates):
-        return f"in {middle.year}"
-    if gate is None:
-        return f"as soon as its rule allows; {_likely_year(window)}"
-    said = f"once demand reaches {level_text(project, gate)}"
-    if not last.stops:
-        said += f", and in {last.year} at the latest"
-    return f"{said}; {_likely_year(window)}"
+    if quoted := quoted_gate(window):
+        rule = f"once demand reaches {level_text(project, quoted)}"
+        if sure := sure_gate(window):
+            is_due = staging_of(project).obliged[index] and sure == window.gates[-1]
+            how = "at the latest" if is_due else at_any_demand(project, index, sure)
+            rule += f", and in {sure.year} {how}"
+    elif two_sided([middle]):
+        rule = f"unless demand is {level_text(project, middle)}"
+    elif not middle.stops and middle.chance >= _SURE * window.chance:
+        return f"in {middle.year} {at_any_demand(project, index, middle)}"
+    elif two_sided(window.gates):
+        rule = "as soon as its rule allows"
+    else:
+        rule = at_any_demand(project, index, middle)
+    return f"{rule}; {_likely_year(window)}"
 
 
 def _likely_year(window: Window) -> str:

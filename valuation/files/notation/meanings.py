@@ -96,6 +96,17 @@ def cost_kind(label: str) -> CostKind:
     return "capital" if capital and not re.search(r"\b(opex|operating)\b", words) else "operating"
 
 
+def receipt_kind(label: str) -> Literal["revenue", "fixed_revenue", "grant"]:
+    """Money received follows demand, unless its label plainly names a fixed payment or a grant."""
+    words = bare_words(label)
+    if re.search(glossary.MIXED, words):
+        return "revenue"
+    if re.search(glossary.FIXED_REVENUE, words):
+        return "fixed_revenue"
+    is_grant = re.search(glossary.ANY_GRANT, words) and not re.search(glossary.FOR_OPERATION, words)
+    return "grant" if is_grant or re.search(glossary.CAPITAL_GRANT, words) else "revenue"
+
+
 def seems_to_hold(label: str) -> set[Meaning]:
     """What a cost line is, and whether it takes in depreciation or income tax as a part."""
     words = re.sub(r"\b(before|excl\w*|ex|without|net of|pre)\b.*|不含.*", "", plain(label))

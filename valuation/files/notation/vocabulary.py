@@ -13,6 +13,7 @@ Role: TypeAlias = Literal[
     "amount",
     "revenue",
     "fixed_revenue",
+    "grant",
     "cost",
     "capital",
     "operating",
@@ -26,6 +27,7 @@ ROLES: tuple[Role, ...] = get_args(Role)
 LINE_ROLES: tuple[Role, ...] = (
     "revenue",
     "fixed_revenue",
+    "grant",
     "cost",
     "capital",
     "operating",

@@ -30,7 +30,7 @@ from valuation.files.sheets.book import Book
 from valuation.files.survey.lines import cell_name
 from valuation.files.survey.sums import adds_up_the_rest
 from valuation.messages import Hint, Message
-from valuation.workspace.picks import REVENUE_ROLES, Pick
+from valuation.workspace.picks import RECEIPT_ROLES, Pick
 
 _MOST_PICKED = 10_000_000
 _NOISE = 1e-9  # of a line's largest amount: what a model's own arithmetic leaves of a zero
@@ -263,7 +263,7 @@ class PickReader:
         positive = np.flatnonzero(amounts > 0)
         if self.pick.role == "net":
             return amounts
-        if self.pick.role in REVENUE_ROLES:
+        if self.pick.role in RECEIPT_ROLES:
             if len(negative):
                 first = int(negative[0])
                 raise InputError(

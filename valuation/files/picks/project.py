@@ -18,10 +18,11 @@ from valuation.files.notation.units import distinct_currencies
 from valuation.files.picks.amounts import Counted, PickReader
 from valuation.files.questions import Question, Unanswered, decimal_question
 from valuation.files.sheets.book import Book
+from valuation.model.editing.starters import BLANK_MARKET
 from valuation.model.inputs.kinds import COST_KINDS, CostKind
-from valuation.model.inputs.phase import FIXED_REVENUE, REVENUE, CostLine, EndTie, Phase
+from valuation.model.inputs.phase import FIXED_REVENUE, GRANT, REVENUE, CostLine, EndTie, Phase
 from valuation.model.inputs.project import Project, Unit
-from valuation.workspace.picks import Pick
+from valuation.workspace.picks import RECEIPT_ROLES, Pick
 
 _UNITS: dict[float, Unit] = {1.0: "", 1e3: "thousand", 1e6: "million", 1e9: "billion"}
 _LONGEST_BEFORE_SUFFIX = 68  # leaves room in a name for “ (operating)”
@@ -118,7 +119,9 @@ def build_project(name: str, counted: Sequence[Counted], notes: list[str]) -> Pr
         phases=built,
         currency=currency,
         unit=unit,
+        market=BLANK_MARKET,
         imported=True,
+        default_market=BLANK_MARKET,
     )
 
 
@@ -126,7 +129,7 @@ def cost_line(pick: Pick) -> tuple[str, CostKind]:
     """The name and kind of the cost line that a pick becomes."""
     kinds = [kind for kind in COST_KINDS if kind == pick.role]
     name = pick.name or (kinds[0].capitalize() if kinds else "Cost")
-    if pick.role == "net" or name.casefold() in (REVENUE.casefold(), FIXED_REVENUE.casefold()):
+    if pick.role == "net" or name.capitalize() in (REVENUE, FIXED_REVENUE, GRANT):
         name = f"{name[:_LONGEST_BEFORE_SUFFIX]} (paid out)"
     return name, kinds[0] if kinds else cost_kind(pick.name)
 
@@ -177,8 +180,9 @@ def _phase(own: Sequence[Counted], years: range, gate: int, notes: list[str]) ->
     zeros = np.zeros(len(years))
     earned = [yearly(line, 1) for line in own if line.pick.role in ("revenue", "net")]
     fixed = [yearly(line, 1) for line in own if line.pick.role == "fixed_revenue"]
+    granted = [yearly(line, 1) for line in own if line.pick.role == "grant"]
     costs: dict[str, CostLine] = {}
-    for line in (line for line in own if line.pick.role not in ("revenue", "fixed_revenue")):
+    for line in (line for line in own if line.pick.role not in RECEIPT_ROLES):
         label, kind = cost_line(line.pick)
         if (twin := costs.get(label.casefold())) and twin.kind != kind:
             label = f"{label[:_LONGEST_BEFORE_SUFFIX]} ({kind})"
@@ -195,6 +199,7 @@ def _phase(own: Sequence[Counted], years: range, gate: int, notes: list[str]) ->
         costs=list(costs.values()) or [CostLine("Cost", zeros.tolist())],
         decision_year=gate,
         fixed_revenue=sum(fixed, zeros).tolist() if fixed else (),
+        grant=sum(granted, zeros).tolist() if granted else None,
         end_ties=[*_residual(REVENUE, earned), *_residual(FIXED_REVENUE, fixed)],
     )
 

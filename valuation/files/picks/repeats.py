@@ -9,7 +9,7 @@ from valuation.files.notation.cells import Caution, quoted
 from valuation.files.notation.meanings import meaning
 from valuation.files.picks.amounts import Counted
 from valuation.files.survey.sums import aligned
-from valuation.workspace.picks import REVENUE_ROLES
+from valuation.workspace.picks import RECEIPT_ROLES
 
 
 def shared_cells(counted: Sequence[Counted]) -> Iterator[str]:
@@ -28,7 +28,7 @@ def shared_cells(counted: Sequence[Counted]) -> Iterator[str]:
 def totals_beside_parts(counted: Sequence[Counted]) -> Iterator[str]:
     """A sentence for each line that adds up all the others, or all on its side."""
     rows = aligned([line.by_year for line in counted]).rows
-    earning = np.array([line.pick.role in REVENUE_ROLES for line in counted])
+    earning = np.array([line.pick.role in RECEIPT_ROLES for line in counted])
     for position, (line, row) in enumerate(zip(counted, rows, strict=True)):
         others = (np.arange(len(counted)) != position) & rows.any(axis=1)
         for parts in (others, others & (earning == earning[position])):
@@ -59,7 +59,7 @@ def stray_phases(counted: Sequence[Counted], meant: Collection[str]) -> Iterator
         rows.setdefault(pick.phase, set()).update(row for row, _ in cells.places)
     # In a wide table, one row of costs is an ordinary phase, such as its permits.
     is_long = any(cells.down for _, cells in ranges)
-    earning = {pick.phase for pick, _ in ranges if is_long or pick.role in REVENUE_ROLES}
+    earning = {pick.phase for pick, _ in ranges if is_long or pick.role in RECEIPT_ROLES}
     for phase, own in rows.items():
         if len(own) == 1 < max(map(len, rows.values())) and phase in earning - set(meant):
             yield Caution(

@@ -18,7 +18,7 @@ from valuation.files.survey.lines import Line
 from valuation.files.survey.sums import adds_up_the_rest
 from valuation.files.survey.table import Table
 from valuation.files.survey.tidy import LONGEST_UNHEADED_TABLE, is_model
-from valuation.workspace.picks import REVENUE_ROLES
+from valuation.workspace.picks import RECEIPT_ROLES
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Attempt:
     @property
     def has_flows(self) -> bool:
         """Whether it has both revenue and cost, or is laid out as a table of phases."""
-        sides = {pick.role in REVENUE_ROLES for pick in self.proposal.picks}
+        sides = {pick.role in RECEIPT_ROLES for pick in self.proposal.picks}
         return len(sides) == 2 or (self.is_standard and self.is_phased)
 
     @property

@@ -14,7 +14,7 @@ from valuation.files.notation.cells import (
     quoted,
     rows_named,
 )
-from valuation.files.notation.meanings import COSTS, NOT_MONEY
+from valuation.files.notation.meanings import COSTS, NOT_MONEY, receipt_kind
 from valuation.files.notation.numbers import looks_numeric
 from valuation.files.notation.periods import Period
 from valuation.files.notation.vocabulary import mentions_total
@@ -179,14 +179,14 @@ def opposite_signs(lines: Sequence[Line]) -> Iterator[Question]:
             Message(
                 f"{odd[0].at(position)}: {quoted(odd[0].cells[position])} has the opposite sign to "
                 f"{usual[0].where}. Count it as money received",
-                Hint(f'--column "{odd[0].heading}=revenue"'),
+                Hint(f'--column "{odd[0].heading}={receipt_kind(odd[0].name)}"'),
                 ", or read every cost as paid out whatever its sign",
                 Hint("--ignore-cost-signs"),
                 ".",
             ),
             {
                 "Every cost is paid out": {"ignore_cost_signs": True},
-                "It is money received": {"roles": {line.heading: "revenue" for line in odd}},
+                "It is money received": {"roles": {x.heading: receipt_kind(x.name) for x in odd}},
             },
             [line.key for line in odd],
         )

@@ -21,7 +21,7 @@ from valuation.files.survey.labels import unit_of
 from valuation.files.survey.own_figures import net_rows
 from valuation.files.survey.survey import Survey
 from valuation.messages import Hint, Message
-from valuation.workspace.picks import PICK_ROLES, REVENUE_ROLES, Pick
+from valuation.workspace.picks import PICK_ROLES, RECEIPT_ROLES, Pick
 
 _FEW_ERRORS = 10
 
@@ -104,7 +104,7 @@ def _missing_sides(proposal: Proposal) -> Iterator[Question]:
     if not roles:
         yield Question("No timeline with lines of cash was found.", until_pointed=True)
         return
-    has = {"revenue": roles & {*REVENUE_ROLES, "net"}, "cost": roles - {*REVENUE_ROLES}}
+    has = {"revenue": roles & {*RECEIPT_ROLES, "net"}, "cost": roles - {*RECEIPT_ROLES}}
     for side in (side for side, found in has.items() if not found):
         yield Question(
             Message(

@@ -17,10 +17,10 @@ from valuation.files.notation.vocabulary import (
     mentions_total,
     without_version,
 )
-from valuation.files.proposals.proposal import ignoring
+from valuation.files.proposals.proposal import ignoring, plain_role
 from valuation.files.questions import Question
 from valuation.files.survey.labels import depth_of, is_restated
-from valuation.files.survey.lines import Line
+from valuation.files.survey.lines import Line, hides_receipts
 from valuation.files.survey.sums import differences
 from valuation.messages import Hint, Message
 
@@ -75,7 +75,8 @@ class Overlaps:
         for parts in sorted(sums, key=lambda run: any(x.meaning == "unknown" for x in run)):
             if self._is_proven(line, parts, children):
                 has_unclear_parts = any(x.meaning == "unknown" for x in parts)
-                if line.chosen or (line.meaning != "unknown" and has_unclear_parts):
+                may_count = line.meaning != "unknown" and not hides_receipts(line, parts)
+                if line.chosen or (may_count and has_unclear_parts):
                     return self._hold(parts, f"part of {quoted(line.name)}")
                 return self._hold([line], "the sum of other lines")
             if len(parts) > 1 or _are_synonyms(line, parts[0]):
@@ -247,7 +248,7 @@ def _coincide(line: Line, other: Line) -> bool:
 
 def _one_or_both(text: str, line: Line, others: list[Line]) -> Question:
     rest = quoted(others[0].name) if len(others) == 1 else "the others"
-    role = "revenue" if line.meaning == "revenue" else "cost"
+    role = plain_role(line)
     answers: dict[str, Mapping[str, object]] = {
         f"Count {quoted(line.name)}": ignoring(others),
         f"Count {rest}": ignoring([line]),

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from valuation.checks import MAX_NAME_LENGTH
-from valuation.files.notation.meanings import COSTS, Meaning
+from valuation.files.notation.meanings import COSTS, Meaning, receipt_kind
 from valuation.files.notation.units import StatedUnit, without_unit
 from valuation.files.notation.vocabulary import COST_PREFIX
 from valuation.files.questions import Question
@@ -13,7 +13,7 @@ from valuation.files.survey.lines import Line
 from valuation.files.survey.own_figures import Figure
 from valuation.files.survey.survey import Survey
 from valuation.messages import Hint, Message
-from valuation.workspace.picks import ONLY_PHASE, PICK_ROLES, REVENUE_ROLES, Pick, PickRole
+from valuation.workspace.picks import ONLY_PHASE, PICK_ROLES, RECEIPT_ROLES, Pick, PickRole
 
 REASONS: dict[Meaning, str] = {
     "tax": "a model's income tax",
@@ -35,6 +35,7 @@ REASONS: dict[Meaning, str] = {
     "unknown": "its label does not say what it is",
 }
 BY_CHOICE = "your choice"
+_RECEIPT_ANSWERS = {"revenue": "Revenue", "fixed_revenue": "Fixed revenue", "grant": "A grant"}
 
 
 @dataclass(frozen=True)
@@ -89,8 +90,10 @@ def line_pick(
     line: Line, role: PickRole, unit: StatedUnit, *, factor: float = 1.0, in_table: bool = False
 ) -> Pick:
     """The pick that counts a line. A role that the user chose overrides ``role``."""
-    if line.chosen in REVENUE_ROLES and line.amounts.min() < 0 >= line.amounts.max():
+    if line.chosen in RECEIPT_ROLES and line.amounts.min() < 0 >= line.amounts.max():
         factor = -abs(factor)  # a credit among costs
+    if role == "revenue":
+        role = receipt_kind(line.name)
     return Pick(
         role=line.chosen if line.chosen in PICK_ROLES else role,
         cells=line.key,
@@ -125,7 +128,7 @@ def _ways_to_count(pick: Pick, line: Line) -> list[Pick]:
         return []
     if low < 0 < high:
         return [replace(pick, role="net")]
-    received = replace(pick, role="revenue")
+    received = replace(pick, role=receipt_kind(line.name))
     paid = replace(pick, role=line.kind)
     if low < 0 or line.meaning in COSTS:
         return [paid]
@@ -152,13 +155,19 @@ def line_name(label: str) -> str:
 
 def role_answers(line: Line) -> dict[str, dict[str, object]]:
     """The answers that make a line revenue, a cost or nothing, by their labels."""
-    roles = {"Revenue": "revenue", "A cost": "cost", "Leave it out": "ignore"}
+    received = receipt_kind(line.name)
+    roles = {_RECEIPT_ANSWERS[received]: received, "A cost": "cost", "Leave it out": "ignore"}
     return {label: {"roles": {line.heading: role}} for label, role in roles.items()}
 
 
 def role_hint(line: Line) -> Hint:
     """The flags that give the same answers as ``role_answers``."""
-    return Hint(f'--column "{line.heading}=cost", or =revenue or =ignore')
+    return Hint(f'--column "{line.heading}=cost", or ={receipt_kind(line.name)} or =ignore')
+
+
+def plain_role(line: Line) -> PickRole:
+    """The role that counts a line of revenue or of cost as its label names it."""
+    return receipt_kind(line.name) if line.meaning == "revenue" else "cost"
 
 
 def ignoring(lines: Sequence[Line]) -> dict[str, object]:
@@ -174,7 +183,7 @@ def whether_to_count(text: str, lines: Sequence[Line], others: Sequence[Line]) -
         return Question(f"{text} Point at any that should count.", about=keys)
     answers = {"Leave it out" if len(lines) == 1 else "Leave them out": ignoring(lines)}
     if all(line.meaning in ("revenue", "cost") for line in lines):
-        answers["Count"] = {"roles": {line.heading: line.meaning for line in lines}}
+        answers["Count"] = {"roles": {line.heading: plain_role(line) for line in lines}}
     elif len(headings) == 1:
         answers = role_answers(lines[0])
     message = Message(f"{text} Say whether to count it", role_hint(lines[0]), ".")

@@ -11,7 +11,7 @@ from valuation.files.notation.meanings import SET_ASIDE
 from valuation.files.proposals import doubts
 from valuation.files.proposals.proposal import Proposal, cell_pick
 from valuation.files.survey.labels import unit_of
-from valuation.files.survey.lines import Line
+from valuation.files.survey.lines import Line, hides_receipts
 from valuation.files.survey.own_figures import Figure, NetRow
 from valuation.files.survey.sums import aligned
 from valuation.files.survey.survey import Survey
@@ -111,6 +111,7 @@ def _solve(survey: Survey, lines: Sequence[Line], net: NetRow) -> Solution | Non
             # One line may hold capital and running costs together, and others hold them apart.
             apart = [t for t in terms if t.meaning != "cost" or t not in found]
             found = _earning_and_paying(net, apart) or found
+        found = _with_receipts_apart(net, terms, found) if found else None
         capital = any(line.is_capital and not line.is_empty for line in lines)
         solution = Solution(net, found) if found else None
         if solution and (solution.invests or not capital or any(map(_is_capital, solution.terms))):
@@ -124,6 +125,26 @@ def _earning_and_paying(net: NetRow, terms: Sequence[Term]) -> list[Term] | None
     found = explain(net, {}, terms, most=_MOST_LINES)
     meanings = {term.meaning for term in found or ()}
     return found if "revenue" in meanings and meanings & {"cost", "unknown"} else None
+
+
+def _with_receipts_apart(net: NetRow, terms: Sequence[Term], found: list[Term]) -> list[Term]:
+    """Take the parts of a total of revenue, if one of them is a grant or a fixed payment."""
+    unused = [t.source for t in terms if t not in found and isinstance(t.source, Line)]
+
+    def may_hide_one(term: Term) -> bool:
+        total = term.source
+        return isinstance(total, Line) and any(
+            hides_receipts(total, [part]) and _fits_within(part, total) for part in unused
+        )
+
+    totals = list(filter(may_hide_one, found))
+    others = [term for term in terms if term not in totals]
+    apart = _earning_and_paying(net, others) if totals else None
+    return _with_receipts_apart(net, others, apart) if apart else found
+
+
+def _fits_within(part: Line, total: Line) -> bool:
+    return all(abs(own) <= abs(total.by_year.get(year, 0)) for year, own in part.by_year.items())
 
 
 def _is_capital(term: Term) -> bool:

@@ -76,7 +76,7 @@ def read_report_workbook(book: Book) -> Saved | None:
 
 def flow_label(phase: Phase, line: str) -> str:
     """How a report's Cash flows sheet names a line."""
-    return line if line in phase.revenues else COST_PREFIX + line
+    return line if line in phase.receipts else COST_PREFIX + line
 
 
 def _workspace(source: Source, data: bytes) -> Workspace:

@@ -1,7 +1,7 @@
 """From the first format to today's. No amount changes."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
@@ -9,8 +9,10 @@ from pydantic import FailFast, TypeAdapter
 
 from valuation.checks import InputError
 from valuation.files.notation.meanings import cost_kind
+from valuation.model.editing.starters import STARTERS
 from valuation.model.inputs.assumptions import Assumptions, Computed, Formula, Prices
 from valuation.model.inputs.formulas import agreeing, computed_amounts
+from valuation.model.inputs.market import Market
 from valuation.model.inputs.phase import REVENUE, Phase
 from valuation.model.inputs.project import Project
 from valuation.workspace import Workspace
@@ -61,8 +63,26 @@ def with_kinds(workspace: Workspace) -> Workspace:
         ]
         return replace(project, phases=phases)
 
-    scenarios = [replace(s, project=kinded(s.project)) for s in workspace.scenarios]
-    return replace(workspace, project=kinded(workspace.project), scenarios=scenarios)
+    return _with_projects(workspace, kinded)
+
+
+def with_default_markets(workspace: Workspace) -> Workspace:
+    """A project did not record the market with which it began.
+
+    A starting point is known by its source. An import began with a share price's volatility of 20%.
+    """
+    markets = {starter.source: starter.market for starter in STARTERS.values()}
+
+    def recorded(project: Project) -> Project:
+        began_with = markets.get(project.source, Market(volatility=0.2, forecast_error=0.0))
+        return replace(project, default_market=began_with) if project.imported else project
+
+    return _with_projects(workspace, recorded)
+
+
+def _with_projects(workspace: Workspace, change: Callable[[Project], Project]) -> Workspace:
+    scenarios = [replace(each, project=change(each.project)) for each in workspace.scenarios]
+    return replace(workspace, project=change(workspace.project), scenarios=scenarios)
 
 
 def with_plans(workspace: Workspace, plans: Sequence[SavedPlan]) -> Workspace:

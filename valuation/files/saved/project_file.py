@@ -16,7 +16,7 @@ from valuation.workspace import Workspace
 
 FORMAT = "concession-lab"
 # Any change to a saved field needs a new version, a migration and a sample in tests/files.
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 SUFFIX = ".concession.json"
 
 _MOST_DIGITS = 400  # more than a float holds
@@ -104,6 +104,8 @@ def read_workspace(source: Source) -> Workspace:
         raise InputError(f"{damaged}. {_TOO_DEEP}") from None
     if version == 1:
         workspace = migration.with_kinds(workspace)
+    if version < 6:
+        workspace = migration.with_default_markets(workspace)
     return migration.with_plans(workspace, plans)
 
 

@@ -13,14 +13,14 @@ from valuation.checks import MAX_AMOUNT, Floats
 from valuation.files.notation.addresses import Place, Range, address, cell_address, column_letters
 from valuation.files.notation.cells import Cell, is_error, is_percentage, quoted
 from valuation.files.notation.glossary import PERHAPS_A_RATE
-from valuation.files.notation.meanings import Meaning, cost_kind, meaning
+from valuation.files.notation.meanings import Meaning, cost_kind, meaning, receipt_kind
 from valuation.files.notation.numbers import parse_number
 from valuation.files.notation.periods import Period, yearly_sums
 from valuation.files.notation.units import bare_words
 from valuation.files.notation.vocabulary import Role, is_generic, is_total
 from valuation.files.sheets.sheet import Sheet
 from valuation.model.inputs.kinds import CostKind
-from valuation.workspace.picks import ONLY_PHASE
+from valuation.workspace.picks import ONLY_PHASE, RECEIPT_ROLES
 
 _BALANCES = (
     r"balance sheet|financial position|^(non.?)?(current )?(assets|liabilities)$"
@@ -125,7 +125,7 @@ class Line:
     @cached_property
     def meaning(self) -> Meaning:
         """What the user says that it is, or else its label, section and figures."""
-        if self.chosen in ("revenue", "fixed_revenue"):
+        if self.chosen in RECEIPT_ROLES:
             return "revenue"
         if self.chosen in ("volume", "tariff"):
             return self.chosen
@@ -223,3 +223,10 @@ def cell_name(sheet: str, place: Place, *about: object, starts_sentence: bool = 
     row, _ = place
     word = "Row" if starts_sentence else "row"
     return f"{word} {row} (cell {address(sheet, place)}: {', '.join(map(str, about))})"
+
+
+def hides_receipts(total: Line, parts: Iterable[Line]) -> bool:
+    """Whether counting a total of revenue would let a grant or a fixed payment follow demand."""
+    kind = receipt_kind(total.name)
+    kinds = {receipt_kind(part.name) for part in parts} - {"revenue", kind}
+    return total.meaning == "revenue" and bool(kinds)

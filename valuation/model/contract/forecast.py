@@ -68,7 +68,6 @@ class Forecast:
         self.floor = terms.floor / terms.demand
         self.cap = terms.cap / terms.demand
         self.gates = choices.times[0]
-        self.last_gates = np.maximum.reduceat(self.gates, self.windows.firsts)  # by phase
         self.dates = np.maximum(project.periods, self.gates[:, None])  # gates by years
         # The variance of ln demand from each gate to each of its years.
         self.since_gate = self.variances_at(self.dates) - choices.variances[0, :, None]
@@ -94,6 +93,7 @@ class Forecast:
             planned = built * ledger.lines.of(payment.share_of)
             line = following_demand.get(payment.share_of, planned)
             amounts[payment.item] = ledger.terms.shares[term] * line
+        amounts["grant"] = amounts["grant"] + built * ledger.lines.grant
         return {item: by_gate.sum(axis=0) for item, by_gate in amounts.items()}
 
     def priced_calls(self) -> Floats:

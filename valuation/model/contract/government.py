@@ -15,13 +15,14 @@ from valuation.caching import cached
 from valuation.checks import Floats
 from valuation.model.contract.forecast import Forecast
 from valuation.model.contract.negotiation import without_terms
-from valuation.model.decisions.rules import phase_chances
+from valuation.model.decisions.rules import penalties_for_stopping, phase_chances
 from valuation.model.engine.cases import Cases, base_case
 from valuation.model.engine.simulation import check_simulation
 from valuation.model.inputs.definitions import Party
 from valuation.model.inputs.drivers import PAYMENTS
 from valuation.model.inputs.measures import Method
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import staging_of
 
 if TYPE_CHECKING:  # it loads slowly, so only where a table is made
     import pandas as pd
@@ -37,7 +38,7 @@ RECEIVED = (*_items("concessionaire"), "shared_revenue", "tax", "penalties")
 
 @dataclass(frozen=True)
 class Support:
-    """Without the grant and the floor. The ratio is that of inflows to outflows at the WACC.
+    """Without any grant or floor. The ratio is that of inflows to outflows at the WACC.
 
     ``break_even_grant`` is the share of capital that brings the NPV, with every other term, to
     zero: 0 if none is needed, and None if all is not enough. Its present value is at the WACC.
@@ -106,9 +107,13 @@ def expected_flows(project: Project, method: Method) -> dict[str, Floats]:
     times = np.arange(project.periods[-1] + 1)
     early = len(times) - len(project.years)
     expected = {item: np.pad(amounts, (early, 0)) for item, amounts in forecast.expected().items()}
-    stopping = -np.diff(phase_chances(project, method), prepend=1)
-    penalties = stopping * [phase.stop_penalty for phase in project.phases]
-    expected["penalties"] = penalties @ (forecast.last_gates[:, None] == times)
+    gated = staging_of(project).gated
+    stopping = -np.diff(phase_chances(project, method)[gated], prepend=1)
+    penalties = penalties_for_stopping(project, method)
+    expected["penalties"] = np.zeros(len(times))
+    for phase, chance in zip(gated, stopping, strict=True):
+        _, year, amount = penalties[phase]
+        expected["penalties"][year - project.valuation_year] += chance * amount
     return {name: expected[name] for name in (*PAID, *RECEIVED)}
 
 
@@ -132,12 +137,12 @@ def budget_discounts(project: Project) -> Floats:
 @cached(32)
 def support(project: Project) -> Support:
     """Whether the project pays its way, and the grant that would make it."""
-    alone = base_case(without_terms(project, ("capital_grant", "floor")))
+    alone = base_case(without_terms(project, ("capital_grant", "grant", "floor")))
     inflows = float(alone.revenue_pv.sum())
     outflows = float(alone.cost_pv.sum())
 
     def npv(grants: Floats) -> Floats:
-        return Cases(project, {"capital_grant": grants}).npv
+        return Cases(project, {"capital_grant": grants, "grant": -1}).npv
 
     grant: float | None = 0.0
     if npv(np.zeros(1))[0] < -alone.noise:

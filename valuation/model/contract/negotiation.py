@@ -11,7 +11,7 @@ from valuation import checks
 from valuation.brackets import nearest_root
 from valuation.caching import cached
 from valuation.checks import MAX_YEARS, Floats
-from valuation.model.decisions.rules import demand_stops, first_stops
+from valuation.model.decisions.rules import first_stops
 from valuation.model.engine.cases import Cases, base_case
 from valuation.model.engine.interruption import in_steps
 from valuation.model.inputs.contract import Contract
@@ -28,6 +28,7 @@ Term: TypeAlias = Driver | Literal["tax"]
 _LEFT_OUT: dict[Term, Move] = {
     "tax": Move("tax_rate", 0),
     **{term: Move(term, 0) for term in PAYMENTS},
+    "grant": Move("grant", -1),
     "floor": Move("floor", 0),
     "cap": Move("cap", np.inf),
     "stop_penalty": Move("stop_penalty", -1),
@@ -78,6 +79,7 @@ def terms_set(project: Project) -> list[Term]:
     is_set: dict[Term, bool] = {
         "tax": project.tax is not None,
         **{term: getattr(contract, term) > 0 for term in PAYMENTS},
+        "grant": project.has_grant_lines,
         "floor": contract.has_floor,
         "cap": contract.has_cap,
         "stop_penalty": project.has_penalties,
@@ -90,6 +92,8 @@ def without_terms(project: Project, dropped: Sequence[Term]) -> Project:
     if "stop_penalty" in dropped:
         phases = [replace(phase, stop_penalty=0) for phase in project.phases]
         project = replace(project, phases=phases)
+    if "grant" in dropped:
+        project = replace(project, phases=[replace(phase, grant=None) for phase in project.phases])
     contract = project.contract
     if contract:
         unset = {term: level for term, level in vars(Contract()).items() if term in dropped}
@@ -98,17 +102,17 @@ def without_terms(project: Project, dropped: Sequence[Term]) -> Project:
 
 
 @cached(32)
-def term_values(project: Project, *, measure: Method = "contract") -> TermValues:
+def term_values(project: Project, *, measure: Method = "staged") -> TermValues:
     """What each of a project's terms is worth to the concessionaire.
 
     Terms interact, so each one's worth depends on the order in which they are added: tax, royalty,
-    grant, floor, cap and penalties.
+    capital grant, grant in amounts, floor, cap and penalties.
 
     Parameters
     ----------
     project : Project
-    measure : {"contract", "staged"}
-        The published method's value, or the staged value, which the pages show.
+    measure : {"staged", "contract"}
+        The staged value, which the pages show, or the published method's value.
 
     Returns
     -------
@@ -131,10 +135,7 @@ def term_values(project: Project, *, measure: Method = "contract") -> TermValues
     itself = [[term] for term in terms]
     values = _values_without(project, [*in_order, *all_others, *itself], measure)
     steps, alone, without = np.split(values, [len(in_order), len(in_order) + len(terms)])
-    stops = [
-        demand_stops(project, measure, first_stops(without_terms(project, dropped), measure))
-        for dropped in in_steps(in_order)
-    ]
+    stops = [first_stops(without_terms(project, left), measure) for left in in_steps(in_order)]
     worth = tuple(
         TermValue(
             term,
@@ -168,7 +169,7 @@ def tariff_trades(
     *,
     delay_from: int = 0,
     delay: int = 0,
-    measure: Method = "contract",
+    measure: Method = "staged",
 ) -> Trades:
     """Which floor, grant or length would make up for a lower tariff.
 
@@ -181,8 +182,8 @@ def tariff_trades(
         The index of the first phase that a delay moves, from zero.
     delay : int
         The years by which that phase is late already.
-    measure : {"contract", "staged"}
-        The published method's value, or the staged value, which the pages show.
+    measure : {"staged", "contract"}
+        The staged value, which the pages show, or the published method's value.
 
     Returns
     -------

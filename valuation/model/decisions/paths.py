@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,14 @@ from valuation.model.inputs.market import log_variance
 from valuation.model.inputs.project import Project
 from valuation.pricing.intervals import Intervals, is_stopping
 from valuation.pricing.sampling import EvenDraws
+
+
+class Results(NamedTuple):
+    """Each path's NPV, how much of it the approximate tax would miss, and one if it starts."""
+
+    values: Floats
+    tax_gaps: Floats
+    started: Floats
 
 
 class Plan:
@@ -28,7 +37,11 @@ class Plan:
         self.discounts = case.discounts[0]
         self.moving, self.banded = ledger.before_tax
         self.fixed = ledger.net.fixed_revenue - ledger.net.operating
-        self.capital_pv = ledger.net.capital @ self.discounts
+        # A grant in amounts stays as it is when the capital overruns.
+        self.grant_pv = ledger.lines.grant @ self.discounts
+        self.grant_released = ledger.grant_released
+        self.capital_pv = ledger.net.capital @ self.discounts + self.grant_pv
+        self.depreciation = ledger.depreciation + self.grant_released
 
         dates = np.union1d(self.stages.times, project.periods)
         self.gate_rows = dates.searchsorted(self.stages.times[0])
@@ -116,22 +129,24 @@ class Paths:
         capacity = ledger.capacity
         self.sales = _OneDemand(plan, demand, capacity) if capacity else _OwnAreas(plan, demand)
 
-        self.before_tax = self._worth(plan.discounts) - plan.capital_pv[:, None] * self.overruns
+        capital = plan.capital_pv[:, None] * self.overruns - plan.grant_pv[:, None]
+        self.before_tax = self._worth(plan.discounts) - capital
         # The staged value's tax is a straight line in the profit, so it is found from two parts.
         with_no_profit = ledger.tax_off_plan(-ledger.profit) @ plan.discounts
         rates = ledger.marginal_rates * plan.discounts
-        written_off = (rates * ledger.depreciation).sum(axis=1)[:, None] * self.overruns
+        written_off = (rates * plan.depreciation).sum(axis=1)[:, None] * self.overruns
+        written_off -= (rates * plan.grant_released).sum(axis=1)[:, None]
         self.approximate_tax = with_no_profit[:, None] + self._worth(rates) - written_off
 
-    def follow(self, stops: Sequence[Intervals]) -> tuple[Floats, Floats]:
-        """Each path's NPV under this rule, and how much of it the approximate tax would miss."""
+    def follow(self, stops: Sequence[Intervals]) -> Results:
+        """What comes of this rule on each path."""
         plan = self.plan
         built = self._built(stops)
         stopped_at = -np.diff(plan.stages.dates.by_phase(built.T).T, axis=0, prepend=1)
         penalty = plan.stages.penalties[0] @ stopped_at
         tax = self._tax(built) if plan.is_taxed else 0.0
         values = (built * self.before_tax).sum(axis=0) - tax - penalty
-        return values, (built * self.approximate_tax).sum(axis=0) - tax
+        return Results(values, (built * self.approximate_tax).sum(axis=0) - tax, started=built[0])
 
     def _built(self, stops: Sequence[Intervals]) -> Floats:
         """One at each gate at which a path builds."""
@@ -153,7 +168,7 @@ class Paths:
     def _tax(self, built: Floats) -> Floats:
         """The present value of the tax on each path's own profits and losses."""
         plan = self.plan
-        profits = plan.fixed.T @ built
+        profits = (plan.fixed + plan.grant_released).T @ built
         profits += self.sales.yearly(built)
-        profits -= plan.ledger.depreciation.T @ (built * self.overruns)
+        profits -= plan.depreciation.T @ (built * self.overruns)
         return np.asarray(plan.ledger.assess(profits.T).tax @ plan.discounts)

@@ -1,13 +1,11 @@
 """When to stop by the published method (Pi, 2008): thresholds, chances and a simulation.
 
 Demand is measured against plan: 1.0 means that the revenue then expected is just what was
-forecast. For a project with no terms, the public ``linked_gates``, ``phase_chain`` and
-``demand_fan`` measure it against the plan less any payout, as they were released.
+forecast.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import TypeVar
+from dataclasses import dataclass
 
 import numpy as np
 import scipy
@@ -47,13 +45,11 @@ class Simulation:
     passed: tuple[float, ...]
 
 
-_AnyGate = TypeVar("_AnyGate", bound=Gate)
-
-
 def linked_gates(project: Project) -> tuple[Gate, ...]:
     """The published method's best rule at each gate, under the project's terms if it has any.
 
-    Demand is a share of plan, or with a payout and no terms, of the plan less the payout.
+    Demand is a share of plan. An unavoidable phase is listed in the year of the first earning
+    phase, whose outlay includes its own.
 
     Parameters
     ----------
@@ -72,9 +68,10 @@ def linked_gates(project: Project) -> tuple[Gate, ...]:
     InputError
         As ``value_project`` does.
     """
-    return tuple(_as_released(project, gate) for gate in best_gates(project, "contract"))
+    return best_gates(project, "contract")
 
 
+@cached(256)
 def phase_chain(project: Project, phase: int) -> tuple[ChainGate, ...]:
     """The gates of one phase's own compound option, in the published method.
 
@@ -82,7 +79,7 @@ def phase_chain(project: Project, phase: int) -> tuple[ChainGate, ...]:
     ----------
     project : Project
     phase : int
-        Its index, from zero.
+        Its index, from zero. An unavoidable phase is a part of the first earning phase's option.
 
     Returns
     -------
@@ -96,21 +93,24 @@ def phase_chain(project: Project, phase: int) -> tuple[ChainGate, ...]:
     InputError
         If there is no such phase.
     """
-    return tuple(_as_released(project, gate) for gate in chain_gates(project, phase))
-
-
-def _as_released(project: Project, gate: _AnyGate) -> _AnyGate:
-    [scale] = _released_scale(project, np.array([gate.year - project.valuation_year])).tolist()
-    stops = tuple((low * scale, high * scale) for low, high in gate.stops)
-    return replace(
-        gate, stop_below=gate.stop_below * scale, stop_from=gate.stop_from * scale, stops=stops
+    case = base_case(project)
+    staging = case.staging
+    phase = int(staging.decided_with[checks.whole("phase", phase, 0, len(project.phases) - 1)])
+    stops = stop_intervals(*case.chain(phase))[0]
+    [outlays] = staging.at_gates(case.gate_costs * case.chain_shares[:, phase])
+    gates = published_gates(project, stops, outlays)
+    growth = np.exp(case.interest - case.leakage)[0] * chain_asset(project, phase)
+    return tuple(
+        ChainGate(**vars(gate), critical_value=_critical_value(own, growth[index]))
+        for gate, own, index in zip(gates, stops, staging.order, strict=False)
+        if not staging.unavoidable[index]
     )
 
 
-def _released_scale(project: Project, times: Floats) -> Floats:
-    if project.has_terms:
-        return np.ones_like(times, dtype=float)
-    return np.asarray(np.exp(project.market.leakage(times)))
+def chain_asset(project: Project, phase: int) -> float:
+    """The present value of what follows demand in a phase's compound option."""
+    case = base_case(project)
+    return float(case.moving_pv[0, case.staging.decided_at(phase)].sum())
 
 
 def _is_stopping(stops: Intervals, demand: Floats) -> NDArray[np.bool_]:
@@ -118,20 +118,6 @@ def _is_stopping(stops: Intervals, demand: Floats) -> NDArray[np.bool_]:
     for low, high in stops:
         stopping |= (low <= demand) & (demand <= high)
     return stopping
-
-
-@cached(256)
-def chain_gates(project: Project, phase: int) -> tuple[ChainGate, ...]:
-    """As ``phase_chain``, with demand as a share of the plan itself."""
-    phase = checks.whole("phase", phase, 0, len(project.phases) - 1)
-    case = base_case(project)
-    stops = stop_intervals(*case.chain(phase))[0]
-    gates = published_gates(project, stops, case.gate_costs[0] * project.shares[:, phase])
-    growth = np.exp(case.interest - case.leakage)[0] * case.moving_pv[0, phase]
-    return tuple(
-        ChainGate(**vars(gate), critical_value=_critical_value(own, grown))
-        for gate, own, grown in zip(gates, stops, growth, strict=False)
-    )
 
 
 def _critical_value(stops: Intervals, planned_value: float) -> float:
@@ -142,7 +128,7 @@ def _critical_value(stops: Intervals, planned_value: float) -> float:
 
 
 def demand_fan(project: Project, times: Floats, quantiles: Sequence[float]) -> Floats:
-    """Risk-neutral quantiles of demand, measured as in ``linked_gates``.
+    """Risk-neutral quantiles of demand, as a share of plan.
 
     Parameters
     ----------
@@ -166,8 +152,6 @@ def demand_fan(project: Project, times: Floats, quantiles: Sequence[float]) -> F
     With r the risk-free rate, q the payout, v(t) the variance of ln demand and N the normal law::
 
         D(p, t) = exp((r - q) t) / (1 + WACC)^t × exp(N⁻¹(p) √v(t) - v(t) / 2)
-
-    For a project with no terms, q is left out.
     """
     times = checks.finite_array("times", times)
     levels = checks.finite_array("quantiles", quantiles)
@@ -175,7 +159,7 @@ def demand_fan(project: Project, times: Floats, quantiles: Sequence[float]) -> F
         raise InputError("quantiles must be a list of numbers.")
     checks.count("The table of quantiles by times", levels.size * times.size)
     with np.errstate(over="ignore", invalid="ignore"):
-        means = base_case(project).demand_per_unit(times[None]) * _released_scale(project, times)
+        means = base_case(project).demand_per_unit(times[None])
         if not np.isfinite(means).all():
             raise InputError("times are too far off for the project's rates.")
         return fan(base_case(project).rates.variances(times[None]), quantiles) * means
@@ -216,31 +200,34 @@ def simulate_policy(
     paths, seed = check_simulation(paths, seed)
     case = base_case(project)
     random = np.random.default_rng(seed)
-    receipts = case.receipts[0].copy()
-    outlays = case.outlays[0].copy()
-    bands = case.published_bands
-    per_unit = case.demand_per_unit(case.times)[0]
+    choices = case.published
+    receipts = choices.receipts[0].copy()
+    outlays = choices.outlays[0].copy()
+    bands = [band for band in choices.bands if isinstance(band, Band)]
+    per_unit = case.demand_per_unit(choices.times)[0]
     for k, band in enumerate(bands):  # a call is a forward and a put, which is bounded
         given_up = band.shared[0] * band.weights.sum()
         receipts[k] -= given_up * band.level[0]
         outlays[k] -= given_up * band.cap[0]
-    steps = np.diff(case.variances[0], prepend=0)
+    steps = np.diff(choices.variances[0], prepend=0)
     factor = np.ones(paths)
     saved = np.zeros(paths)
     going = np.ones(paths, dtype=bool)
     passed = []
-    for k, gate in enumerate(best_gates(project, "contract")):
+    for k, phase in enumerate(choices.phases):
+        gate = best_gates(project, "contract")[phase]
         factor *= random_growth(random, steps[k], paths)
         stops = going & _is_stopping(gate.stops, factor * per_unit[k])
         avoided = outlays[k:].sum() - receipts[k:].sum() * factor[stops]
-        saved[stops] += avoided - case.published.penalties[0, k]
+        saved[stops] += avoided - choices.penalties[0, k]
         going &= ~stops
         if bands:
             saved[going] += _drawn_puts(bands[k], factor[going], random)
         passed.append(float(going.mean()))
     value = float((receipts - outlays).sum() + saved.mean())
     margin = float(scipy.special.ndtri(0.975) * saved.std(ddof=1) / np.sqrt(paths))
-    return Simulation(value, value - margin, value + margin, tuple(passed))
+    by_phase = tuple(passed[stage] for stage in case.staging.stages)
+    return Simulation(value, value - margin, value + margin, by_phase)
 
 
 def _drawn_puts(band: Band, factor: Floats, random: np.random.Generator) -> Floats | float:

@@ -7,6 +7,7 @@ volumes.
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -108,7 +109,8 @@ def build_rules(project: Project) -> tuple[BuildRule, ...]:
         its latest year it then waits. ``chances`` has the chance that it is built in that year.
 
         Demand is a share of plan, or after ``share_demand`` that year's volume. A year for which no
-        volume is planned is measured by the next that has one.
+        volume is planned is measured by the next that has one. An unavoidable phase has the year
+        and the chance of the first earning phase, and a threshold of 0.
 
     Raises
     ------
@@ -134,12 +136,12 @@ def _build_rule(project: Project, window: Window) -> BuildRule:
 def best_windows(project: Project) -> tuple[Window, ...]:
     """Each phase's, under the rule that earns the staged value. Outlays are present values."""
     case = base_case(project)
-    phases = case.stages.dates.phases
     stops = best_stops(project, "staged")
     chances = gate_chances(project, "staged")
-    gates = _gates(project, "staged", stops, case.fixed_pv[0, phases], chances)
+    gates = _gates(project, "staged", stops, case.fixed_pv[0, case.stages.phases], chances)
     firsts = case.stages.dates.firsts.tolist()
-    return tuple(Window(gates[first:end]) for first, end in pairwise([*firsts, len(gates)]))
+    by_stage = [Window(gates[first:end]) for first, end in pairwise([*firsts, len(gates)])]
+    return tuple(by_stage[stage] for stage in case.staging.stages)
 
 
 @cached(64)
@@ -150,7 +152,45 @@ def best_gates(project: Project, method: Method) -> tuple[Gate, ...]:
     """
     if method == "staged":
         return tuple(replace(own.reached(0.5), chance=own.chance) for own in best_windows(project))
-    return published_gates(project, best_stops(project, method), base_case(project).gate_costs[0])
+    case = base_case(project)
+    [outlays] = case.staging.at_gates(case.gate_costs)
+    by_stage = published_gates(project, best_stops(project, method), outlays)
+    return tuple(by_stage[stage] for stage in case.staging.stages)
+
+
+def gated_windows(project: Project) -> list[Window]:
+    """Those of ``best_windows`` that belong to a phase with a gate."""
+    return [best_windows(project)[index] for index in base_case(project).staging.gated]
+
+
+def last_gate(project: Project, method: Method = "staged") -> Gate:
+    """That of the last phase to have a gate. Its chance is the chance of building every phase."""
+    return best_gates(project, method)[base_case(project).staging.gated[-1]]
+
+
+class Penalty(NamedTuple):
+    """The ``amount`` that is paid in ``year``. It is the penalty entered for ``phase``."""
+
+    phase: int
+    year: int
+    amount: float
+
+
+def penalties_for_stopping(project: Project, method: Method) -> list[Penalty]:
+    """What stopping at each phase's gate costs, which may be the penalty of a later phase."""
+    case = base_case(project)
+    staging = case.staging
+    choices = case.choices(method)
+    [times] = np.maximum.reduceat(choices.times, choices.dates.firsts, axis=1)
+    [present_values] = case.own_penalties(times[None])
+    penalties = []
+    for index, stage in enumerate(staging.stages.tolist()):
+        if method == "staged" and index > staging.first_earning:
+            stage += int(present_values[stage:].argmax())
+        phase = int(staging.order[stage])
+        amount = 0.0 if staging.unavoidable[index] else project.phases[phase].stop_penalty
+        penalties.append(Penalty(phase, project.valuation_year + int(times[stage]), amount))
+    return penalties
 
 
 @cached(64)
@@ -161,17 +201,17 @@ def best_stops(project: Project, method: Method) -> list[Intervals]:
 
 def decision_years(project: Project, index: int) -> range:
     """Those in which the staged value may decide a phase. It needs no rule, so it is quick."""
-    windows = base_case(project).windows
-    times = windows.times[0, windows.phases == index]
+    case = base_case(project)
+    times = case.windows.times[0, case.windows.phases == case.staging.stages[index]]
     return range(
         project.valuation_year + int(times[0]), project.valuation_year + int(times[-1]) + 1
     )
 
 
 def first_stops(project: Project, method: Method) -> list[Intervals]:
-    """Those of each phase's first gate alone."""
-    stops = best_stops(project, method)
-    return [stops[gate] for gate in base_case(project).choices(method).dates.firsts]
+    """The ranges of demand in which not to build at each phase's first gate."""
+    stops = demand_stops(project, method, best_stops(project, method))
+    return [stops[gate] for gate in base_case(project).choices(method).first_gates]
 
 
 def forecast_stops(project: Project, method: Method) -> list[Intervals]:
@@ -206,8 +246,10 @@ def gate_chances(project: Project, method: Method) -> Floats:
 
 def phase_chances(project: Project, method: Method) -> Floats:
     """The same for each phase, at any of its gates."""
-    dates = base_case(project).choices(method).dates
-    return np.minimum.accumulate(dates.by_phase(gate_chances(project, method)).clip(0, 1))
+    choices = base_case(project).choices(method)
+    by_stage = choices.dates.by_phase(gate_chances(project, method)).clip(0, 1)
+    staging = choices.staging
+    return np.asarray(np.minimum.accumulate(by_stage)[staging.stages[staging.decided_with]])
 
 
 def shifted(stops: Sequence[Intervals], shifts: Floats) -> list[Intervals]:
@@ -230,8 +272,8 @@ def demand_stops(project: Project, method: Method, stops: Sequence[Intervals]) -
 def published_gates(
     project: Project, stops: Sequence[Intervals], outlays: Floats
 ) -> tuple[Gate, ...]:
-    """The published method's first so many gates, one for each of ``stops``."""
-    variances = base_case(project).variances[0, : len(stops)]
+    """The published method's gates for the first so many stages, one for each of ``stops``."""
+    variances = base_case(project).published.variances[0, : len(stops)]
     chances = survival_probabilities(survivors(stops, variances))
     return _gates(project, "contract", stops, outlays, chances)
 
@@ -245,7 +287,7 @@ def _gates(
         stop_from, stop_below = ranges[0] if ranges else (0.0, 0.0)
         gates.append(
             Gate(
-                phase=project.phases[choices.dates.phases[index]].name,
+                phase=project.phases[choices.phases[index]].name,
                 year=project.valuation_year + int(choices.times[0, index]),
                 outlay=float(outlays[index]),
                 stop_below=stop_below,

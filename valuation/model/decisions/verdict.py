@@ -1,7 +1,6 @@
 """What the staged value says at planned demand: go ahead, go ahead in stages, or do not."""
 
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -12,6 +11,7 @@ from valuation.model.decisions.rules import best_gates
 from valuation.model.engine.cases import Cases, base_case
 from valuation.model.engine.ledger import ledger_of
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import staging_of
 from valuation.pricing.following import building_chances
 
 Answer: TypeAlias = Literal["go", "stages", "stop"]
@@ -61,9 +61,11 @@ class StagedSteps:
 def outlook(project: Project) -> Outlook:
     """Under the rule that earns the staged value."""
     chances = [gate.chance for gate in best_gates(project, "staged")]
+    staging = staging_of(project)
+    reached = np.append(1.0, np.take(chances, staging.order))[staging.stages].tolist()
     given_earlier = tuple(
         chance / earlier if earlier > _NEVER else None
-        for earlier, chance in pairwise([1.0, *chances])
+        for earlier, chance in zip(reached, chances, strict=True)
     )
     started = chances[0]
     dropped = tuple(1 - chance / started if started > _NEVER else 1.0 for chance in chances)
@@ -74,7 +76,7 @@ def outlook(project: Project) -> Outlook:
 def verdict(project: Project) -> Answer:
     """Whether to go ahead, with demand on plan."""
     to_start = start_margin(base_case(project))[0]
-    to_complete = STAGED_FROM - outlook(project).dropped[-1]
+    to_complete = STAGED_FROM - max(outlook(project).dropped)
     return answer(to_start, to_complete)
 
 
@@ -104,7 +106,7 @@ def start_margin(cases: Cases) -> Floats:
 
 def completion_margin(cases: Cases) -> Floats:
     """Positive where a project that has started is unlikely to drop a phase."""
-    if len(cases.project.phases) == 1:
+    if len(cases.staging.gated) == 1:
         return np.full(len(cases.times), STAGED_FROM)
     stages = cases.stages
     stops = stages.likely_stops()

@@ -79,7 +79,7 @@ def set_prices(project: Project, prices: Prices) -> Project:
 
 
 def compute_phase(project: Project, index: int) -> Project:
-    """Replace all of a phase's lines with those that its assumptions give."""
+    """Replace a phase's revenue and costs with the lines that its assumptions give."""
     phase = project.phases[index]
     assumed = assumptions_of(project, phase)
     assumed.check_fits(phase.name, project.years)

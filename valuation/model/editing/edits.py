@@ -22,6 +22,7 @@ from valuation.model.inputs.phase import (
     PreInvestment,
 )
 from valuation.model.inputs.project import Project, check_year_count
+from valuation.model.inputs.staging import staging_of
 from valuation.model.inputs.windows import first_with_choice
 
 
@@ -103,12 +104,17 @@ def remove_phase(project: Project, index: int) -> Project:
     """What earlier phases pre-invested for it becomes part of their own cost.
 
     A phase that becomes the first to earn from demand has a fixed date, as have those before it.
+    A phase that becomes the first to earn is no longer unavoidable.
     """
     others = [phase for position, phase in enumerate(project.phases) if position != index]
     kept = without_orphans(others)
-    fixed = [replace(phase, latest_year=None, trigger=None, obliged=False) for phase in kept]
-    first = first_with_choice(rebuilt(project, phases=fixed))
-    return rebuilt(project, phases=[*fixed[:first], *kept[first:]])
+    no_choice: dict[str, Any] = {"latest_year": None, "trigger": None, "obliged": False}
+    plain = rebuilt(project, phases=[replace(p, **no_choice, unavoidable=None) for p in kept])
+    for position in range(first_with_choice(plain)):
+        kept[position] = replace(kept[position], **no_choice)
+    for position in range(staging_of(plain).first_earning + 1):
+        kept[position] = replace(kept[position], unavoidable=None)
+    return rebuilt(project, phases=kept)
 
 
 def rename_cost_line(project: Project, index: int, line: int, name: str) -> Project:
@@ -130,6 +136,11 @@ def add_cost_line(project: Project, index: int) -> Project:
 def add_fixed_revenue(project: Project, index: int) -> Project:
     """An empty line."""
     return change_phase(project, index, fixed_revenue=[0.0] * len(project.years))
+
+
+def add_grant(project: Project, index: int) -> Project:
+    """An empty line."""
+    return change_phase(project, index, grant=[0.0] * len(project.years))
 
 
 def fix_revenue(project: Project, index: int) -> Project:
@@ -233,17 +244,7 @@ def replace_flows(project: Project, flows: Project) -> Project:
     They replace any one demand, which would overwrite their revenue.
     """
     known = {phase.name: phase for phase in on_their_own(project)}
-    phases = [
-        replace(
-            known.get(new.name, new),
-            revenue=new.revenue,
-            fixed_revenue=new.fixed_revenue,
-            costs=new.costs,
-            computed=(),
-            end_ties=_next_ties(known.get(new.name, new), new),
-        )
-        for new in flows.phases
-    ]
+    phases = [_next_version(known.get(new.name, new), new) for new in flows.phases]
     labelled = flows if flows.currency or flows.unit else project
     gates = [phase.decision_year for phase in phases]
     return replace(
@@ -254,6 +255,19 @@ def replace_flows(project: Project, flows: Project) -> Project:
         currency=flows.currency or project.currency,
         unit=labelled.unit,
         shared_demand=None,
+    )
+
+
+def _next_version(old: Phase, new: Phase) -> Phase:
+    return replace(
+        old,
+        revenue=new.revenue,
+        fixed_revenue=new.fixed_revenue,
+        grant=new.grant,
+        costs=new.costs,
+        unavoidable=new.unavoidable if old.unavoidable is None else old.unavoidable,
+        computed=(),
+        end_ties=_next_ties(old, new),
     )
 
 

@@ -34,15 +34,18 @@ class Starter:
     latest_years: dict[str, int] = field(default_factory=dict)  # by the phase's name
 
 
+# A blank project and an imported file both start with this market.
+BLANK_MARKET = Market(volatility=0.05, forecast_error=0.2)
+
 _INVENTED = "Begun from an illustrative starting point, with invented figures."
 
 STARTERS = {
     "blank": Starter(
         title="Blank",
         years=30,
-        inflation=0.0,
+        inflation=0.02,
         phases={"Phase 1": Assumptions(start_year=0)},
-        market=Market(volatility=0.05, forecast_error=0.2),
+        market=BLANK_MARKET,
         source="Begun with an illustrative volatility and forecast error.",
     ),
     "water": Starter(
@@ -167,6 +170,7 @@ def new_project(starter: str, first_year: int) -> Project:
         unit="million",
         source=chosen.source,
         imported=True,
+        default_market=chosen.market,
         prices=Prices(first_year - 1, inflation=chosen.inflation, indexation=chosen.inflation),
     )
     project = set_assumptions(project, dict(enumerate(assumed.values())))
@@ -177,9 +181,3 @@ def new_project(starter: str, first_year: int) -> Project:
     latest_years = {name: first_year + year for name, year in chosen.latest_years.items()}
     phases = [replace(phase, latest_year=latest_years.get(phase.name)) for phase in project.phases]
     return replace(project, phases=phases)
-
-
-def default_market(project: Project) -> Market:
-    """The market with which a new or an imported project began."""
-    starters = (each for each in STARTERS.values() if each.source == project.source)
-    return next((starter.market for starter in starters), Market())

@@ -10,10 +10,11 @@ from valuation.model.engine.departures import Departures, Timing
 from valuation.model.engine.endings import split_by_kind
 from valuation.model.engine.ledger import Ledger, LedgerByGate
 from valuation.model.engine.terms import Terms
-from valuation.model.engine.waiting import flows_by_gate, waits_of
+from valuation.model.engine.waiting import waits_of
 from valuation.model.inputs.contract import check_band
 from valuation.model.inputs.drivers import MARKET_DRIVERS, TAX_DRIVERS
 from valuation.model.inputs.kinds import LINE_KINDS, ByKind
+from valuation.model.inputs.staging import staging_of
 
 # The cases of each timing, with their flows: kinds by rows by years
 _Timed = list[tuple[Whole, Floats]]
@@ -25,6 +26,7 @@ class CaseFlows:
     def __init__(self, departures: Departures, periods: Floats) -> None:
         self._departures = departures
         self._project = departures.project
+        self._staging = staging_of(self._project)
         self._periods = periods
         # The market changes no flow, so cases that differ in it alone share one row.
         self._rows = slice(1) if departures.moved <= set(MARKET_DRIVERS) else slice(None)
@@ -34,19 +36,23 @@ class CaseFlows:
         """Every year of every case, after the terms and tax."""
         return self._ledger(self._timed, self._capacity)
 
-    def ledger_by_gate(self, phases: Whole) -> Ledger:
-        """With a row for each gate, which belongs to one of these ``phases``."""
-        if len(phases) == len(self._project.phases):
+    def ledger_by_gate(self, stages: Whole) -> Ledger:
+        """With a row for each gate, which belongs to one of these ``stages``."""
+        staging = self._staging
+        phases = staging.order[stages]
+        if phases.tolist() == list(range(len(staging.order))):
             return self.ledger
-        waits = waits_of(phases)
-        flows = flows_by_gate(self._project, phases)
+        waits = waits_of(stages) * ~staging.unavoidable[phases]
+        flows = split_by_kind(self._project).for_rows(phases)
         timed = [
             (cases, self._departures.moved_flows(flows, timing, phases, waits))
             for timing, cases in self._departures.timings()
         ]
         capacity = self._capacity.for_rows(phases, waits) if self._capacity else None
         ledger = self._ledger(timed, capacity)
-        return LedgerByGate(ledger.lines, ledger.signed, ledger.terms, capacity, phases=phases)
+        return LedgerByGate(
+            ledger.lines, ledger.signed, ledger.terms, staging, capacity, stages=stages
+        )
 
     @cached_property
     def first_flows(self) -> Floats:
@@ -113,11 +119,11 @@ class CaseFlows:
         for cases, own in timed:
             flows[:, cases[rows], :, : own.shape[-1]] = own[:, None]
         if capacity:
-            return Ledger.within(capacity, ByKind(*flows * factors), self._terms)
+            return Ledger.within(capacity, ByKind(*flows * factors), self._terms, self._staging)
         prices = ByKind(*departures.factors(demand=1.0)).revenue[rows, :, None]
         signed = ByKind(*flows).revenue * prices / self._project.demand
         flows *= factors
-        return Ledger(ByKind(*flows), signed, self._terms)
+        return Ledger(ByKind(*flows), signed, self._terms, self._staging)
 
     def _first_times(self, flows: Floats) -> Floats:
         times = np.where(flows > 0, self._periods[: flows.shape[-1]], np.inf)

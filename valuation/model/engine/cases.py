@@ -23,11 +23,11 @@ from valuation.model.engine.rates import CurveShock, Rates
 from valuation.model.engine.stages import Worth, served_at_gates
 from valuation.model.engine.waiting import latest_times, windows_of
 from valuation.model.inputs.drivers import TERM_DRIVERS, Driver
-from valuation.model.inputs.gate_dates import forecast_revealed, gates_taken
 from valuation.model.inputs.kinds import ByKind
 from valuation.model.inputs.market import log_variance
 from valuation.model.inputs.measures import MEASURES, Measure, Method
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import chain_shares, forecast_revealed, staging_of
 from valuation.pricing.band import Band
 from valuation.pricing.gates import gate_values
 from valuation.pricing.solvers.gains import Options
@@ -62,9 +62,13 @@ def base_case(project: Project) -> "Cases":
 @cached(64)
 def gate_ledger_of(project: Project, method: Method) -> Ledger:
     """As ``ledger_of``, with a row for each of the method's gates."""
-    if method == "contract" or not project.has_windows:
+    case = base_case(project)
+    if method == "staged" and project.has_windows:
+        ledger = case.ledger_by_gate
+    elif case.staging.has_unavoidable:
+        ledger = case.flows.ledger_by_gate(np.arange(len(project.phases)))
+    else:
         return ledger_of(project)
-    ledger = base_case(project).ledger_by_gate
     return replace(
         ledger,
         lines=ByKind(*(amounts[0] for amounts in ledger.lines)),
@@ -78,6 +82,7 @@ class Cases:
     """A project under a list of what-ifs, which ``Departures`` describes.
 
     Arrays have a row for each case and a column for each phase. A measure has one entry a case.
+    Only the choices at the gates list the phases by stage, in the order of ``staging``.
     """
 
     def __init__(
@@ -90,6 +95,7 @@ class Cases:
         shock: CurveShock | None = None,
     ) -> None:
         self.project = project
+        self.staging = staging_of(project)
         shocks = len(shock(np.zeros((1, 1)))) if shock else 1
         self.departures = Departures(
             project, changes or {}, delay_from=delay_from, delay=delay, least_count=shocks
@@ -97,7 +103,8 @@ class Cases:
         self.rates = Rates(self.departures, shock)
 
         # Each phase's gate, and each year of flows, counted from the valuation year.
-        self.times = project.gate_times + self.departures.date_shifts()
+        own_gates = project.gate_times + self.departures.date_shifts()
+        self.times = own_gates[:, self.staging.decided_with]
         longest = int(self.departures.level("length").max())
         self.periods = project.periods[:1, None] + np.arange(longest)
         self.discounts = self.rates.discounts(self.periods)
@@ -128,7 +135,7 @@ class Cases:
 
     def _set_gate_amounts(self) -> None:
         """The published method grows P to the cost year, and discounts it at the risk-free rate."""
-        phases = self.project.phases
+        phases = [self.project.phases[index] for index in self.staging.decided_with]
         gate_to_cost = [phase.effective_cost_year - phase.decision_year for phase in phases]
         cost_times = np.maximum(self.times + gate_to_cost, 0)
         self.interest = self.rates.interest(self.times)
@@ -176,7 +183,11 @@ class Cases:
     @cached_property
     def linked(self) -> Floats:
         """One decision at each gate, for all that follows it."""
-        return np.maximum(gate_values(self.receipts, self.outlays, self.variances), self.committed)
+        staging = self.staging
+        receipts = staging.at_gates(self.receipts)
+        outlays = staging.at_gates(self.outlays)
+        values = gate_values(receipts, outlays, self.variances[:, staging.order])
+        return np.maximum(values, self.committed)
 
     @property
     def flexibility(self) -> Floats:
@@ -195,17 +206,27 @@ class Cases:
 
     @cached_property
     def phase_options(self) -> Floats:
-        """The value of each phase's ``chain``."""
-        phases = range(len(self.project.phases))
-        return np.column_stack([gate_values(*self.chain(phase)) for phase in phases])
+        """The value of each phase's ``chain``. That of an unavoidable phase is zero."""
+        options = np.zeros_like(self.receipts)
+        for phase in self.staging.gated:
+            options[:, phase] = gate_values(*self.chain(phase))
+        return options
 
     def chain(self, phase: int) -> Chain:
-        """Its outlay at each earlier gate is what was pre-invested for it there."""
-        gates = slice(phase + 1)
-        receipts = np.zeros_like(self.receipts[:, gates])
-        receipts[:, -1] = self.receipts[:, phase]
-        outlays = self.outlays[:, gates] * self.project.shares[gates, phase]
-        return Chain(receipts, outlays, self.variances[:, gates])
+        """The option of a phase that has a gate, through the stages up to its own.
+
+        Its outlay at each earlier gate is what was pre-invested for it there.
+        """
+        staging = self.staging
+        gates = slice(staging.stages[phase] + 1)
+        outlays = staging.at_gates(self.outlays * self.chain_shares[:, phase])[:, gates]
+        receipts = np.zeros_like(outlays)
+        receipts[:, -1] = self.receipts[:, staging.decided_at(phase)].sum(axis=1)
+        return Chain(receipts, outlays, self.variances[:, staging.order[gates]])
+
+    @cached_property
+    def chain_shares(self) -> Floats:
+        return chain_shares(self.project)
 
     # The choices at the gates.
 
@@ -215,43 +236,48 @@ class Cases:
     @cached_property
     def published(self) -> Choices:
         """The contract value's: demand is risk-neutral, and the gates are as they were dated."""
-        return Choices(
-            times=self.times,
-            receipts=self.receipts,
-            outlays=self.outlays,
-            penalties=self._penalties(self.times) * self._carry,
-            bands=self.published_bands,
-            centres=self.rates.risk_neutral_demand(self.times),
-            variances=self.variances,
-        )
-
-    @cached_property
-    def published_bands(self) -> list[Band]:
-        return self._bands(self.times, "contract", np.exp(-self.leakage), self._carry)
-
-    @cached_property
-    def _carry(self) -> Floats:
-        """What a fixed amount at a gate weighs in the published method, against the NPV."""
+        staging = self.staging
+        times = self.times[:, staging.order]
+        carry = np.ones_like(times)  # what a fixed amount at a gate weighs, against the NPV
         if self.project.market.cost_growth == "wacc":
-            return 1 / self.rates.against_wacc(self.times)
-        return np.ones_like(self.times)
+            carry = 1 / self.rates.against_wacc(times)
+        # An unavoidable stage takes the penalty of the next gate, so that it is always passed.
+        next_gates = np.append(staging.stages[staging.gated], len(staging.order))
+        paid_at = next_gates[next_gates.searchsorted(np.arange(len(staging.order)))]
+        penalties = np.pad(self.own_penalties(times) * carry, ((0, 0), (0, 1)))[:, paid_at]
+        return Choices(
+            staging,
+            times=times,
+            receipts=staging.at_gates(self.receipts),
+            outlays=staging.at_gates(self.outlays),
+            penalties=penalties,
+            bands=self._bands(times, "contract", np.exp(-self.leakage[:, staging.order]), carry),
+            centres=self.rates.risk_neutral_demand(times),
+            variances=self.variances[:, staging.order],
+        )
 
     @cached_property
     def stages(self) -> Choices:
         """The staged value's: demand is centred on the plan, and discounting is the NPV's."""
-        if self.project.has_timing or self.project.shared_demand:
+        if self._needs_windows:
             return self._stages_in_windows()
-        gates = self._staged_gates
+        staging = self.staging
+        gates = self._staged_gates[:, staging.order]
         ones = np.ones_like(gates)
         return Choices(
+            staging,
             times=gates,
-            receipts=self.moving_pv,
-            outlays=self.fixed_pv,
-            penalties=self._penalties(gates),
+            receipts=staging.at_gates(self.moving_pv),
+            outlays=staging.at_gates(self.fixed_pv),
+            penalties=self._staged_penalties,
             bands=self._bands(gates, "staged", after_payout=ones, carry=ones),
             centres=ones,
             variances=self.demand_variances(gates, "staged"),
         )
+
+    @cached_property
+    def _needs_windows(self) -> bool:
+        return self.project.has_timing or self.project.shared_demand is not None
 
     def _stages_in_windows(self) -> Choices:
         """With a gate for each year in which a phase may be decided."""
@@ -277,14 +303,32 @@ class Cases:
             receipts = worth.moving
             outlays = worth.fixed
             bands = self._bands(windows.times, "staged", after_payout=ones, carry=ones)
-        penalties = self._penalties(self.latest_times)
-        return Choices(windows.times, receipts, outlays, penalties, bands, ones, variances, windows)
+        return Choices(
+            self.staging,
+            times=windows.times,
+            receipts=receipts,
+            outlays=outlays,
+            penalties=self._staged_penalties,
+            bands=bands,
+            centres=ones,
+            variances=variances,
+            windows=windows,
+        )
 
-    def _penalties(self, gates: Floats) -> Floats:
-        """The price of stopping at each gate, discounted at the WACC."""
-        amounts = np.array([phase.stop_penalty for phase in self.project.phases])
-        changed = amounts * (1 + self.departures.level("stop_penalty"))
-        return np.asarray(changed * self.rates.discounts(gates))
+    def own_penalties(self, times: Floats) -> Floats:
+        """The penalty that is entered for each stage, discounted from these times at the WACC."""
+        staging = self.staging
+        amounts = ~staging.unavoidable * [phase.stop_penalty for phase in self.project.phases]
+        changed = amounts[staging.order] * (1 + self.departures.level("stop_penalty"))
+        return np.asarray(changed * self.rates.discounts(times))
+
+    @property
+    def _staged_penalties(self) -> Floats:
+        """Once the concession has opened, stopping costs the dearest penalty from that gate on."""
+        penalties = self.own_penalties(self.latest_times)
+        later = penalties[:, : self.staging.first_earning : -1]
+        later[:] = np.maximum.accumulate(later, axis=1)
+        return penalties
 
     def _bands(
         self, gates: Floats, method: Method, after_payout: Floats, carry: Floats
@@ -295,10 +339,13 @@ class Cases:
         shared = np.where(np.isinf(cap), 0.0, self.departures.level("shared_above_cap"))[:, 0]
         if not (floor.any() or shared.any()):
             return []
-        ledger = self.ledger_by_gate if method == "staged" else self.ledger
+        is_by_gate = method == "staged" and self._needs_windows
+        ledger = self.ledger_by_gate if is_by_gate else self.ledger
         if not ledger.covered.any():
             return []
         weights = ledger.after_tax.to_band * self.discounts[:, None]
+        if not is_by_gate:
+            weights = self.staging.at_gates(weights)
         levels = ledger.terms.demand[:, 0] * after_payout
         floors = floor * carry
         caps = np.where(np.isinf(cap), 1.0, cap) * carry
@@ -342,24 +389,23 @@ class Cases:
 
     @cached_property
     def _staged_gates(self) -> Floats:
-        return gates_taken(self.times, self.flows.first_flows.min(axis=0))
+        return self.staging.gates_taken(self.times, self.flows.first_flows.min(axis=0))
 
     @cached_property
     def latest_times(self) -> Floats:
-        """When each phase's window ends. Without one, that is its gate."""
+        """When each stage's window ends. Without one, that is its gate."""
         if not self.project.has_windows:
-            return self._staged_gates
+            return self._staged_gates[:, self.staging.order]
         return latest_times(self.departures, self._staged_gates, self.flows.first_flows)
 
     @cached_property
     def windows(self) -> Windows:
-        """A gate for each phase, and each year in which it may be decided."""
+        """A gate for each stage, and each year in which it may be decided."""
         demand = self.project.demand * (1 + self.departures.level("demand"))
-        return windows_of(self.project, self._staged_gates, self.latest_times, demand)
+        gates = self._staged_gates[:, self.staging.order]
+        return windows_of(self.project, gates, self.latest_times, demand)
 
     @cached_property
     def ledger_by_gate(self) -> Ledger:
         """With a row for each gate of ``windows``."""
-        if not self.project.has_windows:
-            return self.ledger
         return self.flows.ledger_by_gate(self.windows.phases)

@@ -6,7 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from valuation.checks import Floats
+from valuation.checks import Floats, Whole
+from valuation.model.inputs.staging import Staging
 from valuation.pricing.band import Band
 from valuation.pricing.gates import gate_values, stop_intervals, window_policy
 from valuation.pricing.intervals import Intervals
@@ -24,10 +25,12 @@ class Choices:
     """Arrays are cases by gates. ``pricing.gates`` says what M, receipts and outlays are.
 
     At each gate, demand is ``centres`` × M, as a share of the case's own lines. ``times`` are
-    counted from the valuation year. Without ``windows``, each phase has one gate and is free to
-    stop. ``penalties`` are by phase, and are paid at its last gate.
+    counted from the valuation year. The gates are listed by stage, as ``Staging`` orders the
+    phases. Without ``windows``, each stage has one gate and is free to stop. ``penalties`` has the
+    price of stopping at each stage's last gate.
     """
 
+    staging: Staging
     times: Floats
     receipts: Floats
     outlays: Floats
@@ -41,6 +44,16 @@ class Choices:
     def dates(self) -> Windows:
         """``windows``, or those of one gate for each phase."""
         return self.windows or Windows.fixed(*self.times.shape)
+
+    @property
+    def phases(self) -> Whole:
+        """The phase that each gate decides."""
+        return self.staging.order[self.dates.phases]
+
+    @property
+    def first_gates(self) -> Whole:
+        """The first gate of each phase, in the project's own order of phases."""
+        return self.dates.firsts[self.staging.stages]
 
     @cached_property
     def net_outlays(self) -> Floats:

@@ -33,8 +33,8 @@ class Departures:
     ``changes`` gives a driver's level in each case, and NaN for "as it is". A market driver sets
     its headline, and a term its level. A delay moves the flows and dates of the phases from
     ``delay_from`` on, but not the concession's end; ``delay`` is that of the cases that give none.
-    A late opening moves every phase's flows but its capital. A longer concession repeats the last
-    year's running flows. Flows that are tied to the end stay there.
+    A late opening moves every phase's flows but its capital and grant. A longer concession repeats
+    the last year's running flows. Flows that are tied to the end stay there.
     """
 
     def __init__(

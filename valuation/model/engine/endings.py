@@ -6,15 +6,15 @@ any closing years in which nothing else flows.
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from valuation.caching import cached
-from valuation.checks import Floats
-from valuation.model.inputs.formulas import forecast_lines
-from valuation.model.inputs.kinds import LINE_KINDS
+from valuation.checks import Floats, Whole
+from valuation.model.inputs.formulas import forecast_lines, yearly_rise
+from valuation.model.inputs.kinds import BUILDING_KINDS, LINE_KINDS
 from valuation.model.inputs.phase import EndTie, Phase
 from valuation.model.inputs.project import Project
 
@@ -40,7 +40,8 @@ class Flows:
     closing: Floats
     span: int
     starts: Floats  # each phase's first year with a running flow
-    is_capital: NDArray[np.bool_]  # lines or kinds, by phases
+    is_building: NDArray[np.bool_]  # for each line or kind and phase: is it capital or a grant?
+    rises: Floats  # for each line or kind and phase: the yearly rise of its prices
 
     @property
     def closes(self) -> NDArray[np.bool_]:
@@ -51,18 +52,33 @@ class Flows:
         """How far each phase's dates move, for these delays and so many more years."""
         return np.where(self.closes, added, delays).astype(float)
 
+    def for_rows(self, phases: Whole) -> "Flows":
+        """With a row for each of these phases, which may repeat."""
+        return replace(
+            self,
+            running=self.running[:, phases],
+            closing=self.closing[:, phases],
+            starts=self.starts[phases],
+            is_building=self.is_building[:, phases],
+            rises=self.rises[:, phases],
+        )
+
     def moved(self, delays: ArrayLike, late_opening: int, length: int) -> Floats:
         """The flows with each phase delayed, in a concession ``length`` years long.
 
-        All but the capital come a further ``late_opening`` years late.
+        All but the capital and its grant come a further ``late_opening`` years late. Prices keep
+        their years, so a flow that moves rises with them.
         """
         added = length - self.running.shape[-1]
         years = np.arange(length)
-        slips = (np.array(delays) + np.where(self.is_capital, 0, late_opening))[..., None]
+        slips = (np.array(delays) + np.where(self.is_building, 0, late_opening))[..., None]
         span = max(self.span + added, 0)
         source = np.clip(years - slips, 0, self.span - 1)
         is_running = (slips <= years) & (years < span)
         flows = np.take_along_axis(self.running, source, -1) * is_running
+        if self.rises.any():
+            # The years that a longer concession adds repeat the last year's prices.
+            flows *= (1 + self.rises[..., None]) ** (np.minimum(years, self.span - 1) - source)
         # A phase that no longer starts has nothing to hand back.
         built = self.starts + np.array(delays) < span
         for year in np.flatnonzero(self.closing.any(axis=(0, 1))):
@@ -103,16 +119,18 @@ def split_by_line(project: Project) -> Flows:
     """Each line's running and closing flows, laid out as ``Project.flows_by_line``."""
     whole = project.flows_by_line
     closing = np.zeros_like(whole)
-    is_capital = np.zeros(whole.shape[:2], dtype=bool)
+    is_building = np.zeros(whole.shape[:2], dtype=bool)
+    rises = np.zeros(whole.shape[:2])
     for k, (phase, ties) in enumerate(zip(project.phases, end_ties(project), strict=True)):
-        for place, (name, amounts) in enumerate(phase.lines.items()):
-            closing[place, k] = tied_amounts(amounts, ties[name])
-            is_capital[place, k] = phase.kinds[name] == "capital"
+        for place, (name, kind) in enumerate(phase.kinds.items()):
+            closing[place, k] = tied_amounts(phase.lines[name], ties[name])
+            is_building[place, k] = kind in BUILDING_KINDS
+            rises[place, k] = yearly_rise(project, phase, kind)
     running = whole - closing
     active = np.asarray(running.any(axis=0))
     span = int(np.flatnonzero(active.any(axis=0))[-1]) + 1 if active.any() else len(project.years)
     starts = np.where(active.any(axis=1), active.argmax(axis=1), -np.inf)
-    return Flows(running, closing, span, starts, is_capital)
+    return Flows(running, closing, span, starts, is_building, rises)
 
 
 @cached(64)
@@ -121,8 +139,10 @@ def split_by_kind(project: Project) -> Flows:
     lines = split_by_line(project)
     running = project.summed_by_kind(lines.running)
     closing = project.summed_by_kind(lines.closing)
-    is_capital = np.array([[kind == "capital"] for kind in LINE_KINDS])
-    return Flows(running, closing, lines.span, lines.starts, is_capital)
+    phases = project.phases
+    is_building = np.array([[kind in BUILDING_KINDS] * len(phases) for kind in LINE_KINDS])
+    rises = np.array([[yearly_rise(project, p, kind) for p in phases] for kind in LINE_KINDS])
+    return Flows(running, closing, lines.span, lines.starts, is_building, rises)
 
 
 def _last_operating_year(project: Project) -> int | None:

@@ -17,6 +17,7 @@ from valuation.model.inputs.definitions import Party
 from valuation.model.inputs.drivers import PAYMENTS, Driver
 from valuation.model.inputs.kinds import LINE_KINDS, REVENUE_KINDS, ByKind, LineKind
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import Staging, staging_of
 
 
 class Exposure(NamedTuple):
@@ -51,14 +52,15 @@ class Ledger:
     lines: ByKind
     signed: Floats
     terms: Terms
+    staging: Staging
     capacity: Capacity | None = None
 
     @classmethod
-    def within(cls, capacity: Capacity, others: ByKind, terms: Terms) -> Self:
+    def within(cls, capacity: Capacity, others: ByKind, terms: Terms, staging: Staging) -> Self:
         """With one demand, which gives the revenue and the variable costs."""
         demand = np.maximum(terms.demand, TRACE)
         signed = capacity.revenue * capacity.served(demand) / demand
-        return cls(capacity.lines(others, terms.demand), signed, terms, capacity)
+        return cls(capacity.lines(others, terms.demand), signed, terms, staging, capacity)
 
     def present_values(self, discounts: Floats) -> ByKind:
         """Of the lines of many cases, before any term."""
@@ -113,7 +115,7 @@ class Ledger:
         """The lines, with the floor and cap applied to the revenue."""
         return self.lines._replace(revenue=self.lines.revenue + self.guarantee - self.shared)
 
-    # The terms that are a share of a line, such as the royalty and the grant.
+    # The terms that are a share of a line, such as the royalty, and the grant in amounts.
 
     @cached_property
     def payments(self) -> dict[Driver, Floats]:
@@ -124,9 +126,9 @@ class Ledger:
         }
 
     def paid_by(self, payer: Party) -> Floats:
-        """All of one party's ``payments``."""
+        """All of one party's ``payments``, and for the government the grant in amounts."""
         own = [self.payments[term] for term, payment in PAYMENTS.items() if payment.payer == payer]
-        return np.asarray(sum(own))
+        return np.asarray(sum(own, self.lines.grant if payer == "government" else 0))
 
     def paid_on(self, *kinds: LineKind) -> Floats:
         """What the concessionaire pays on lines of these kinds, less what it is paid on them."""
@@ -146,6 +148,7 @@ class Ledger:
             is_lowered = is_paying if kind in REVENUE_KINDS else not is_paying
             amounts = self.payments[term]
             net[kind] = net[kind] - amounts if is_lowered else net[kind] + amounts
+        net["capital"] = net["capital"] - self.lines.grant
         return ByKind(*net.values())
 
     @property
@@ -181,7 +184,7 @@ class Ledger:
     @property
     def first_opening(self) -> int:
         """The year in which operations start, counted as in ``opening``. For one case only."""
-        return int(self.opening.min())
+        return int(self.opening[self.staging.gated].min())
 
     # Tax on plan.
 
@@ -199,6 +202,11 @@ class Ledger:
         return depreciation(self.net.capital, self.write_off)
 
     @property
+    def grant_released(self) -> Floats:
+        """By how much the grant in amounts lowers each year's depreciation."""
+        return depreciation(self.lines.grant, self.write_off)
+
+    @property
     def profit(self) -> Floats:
         """Before tax and before any interest."""
         return self.earnings - self.net.variable - self.net.operating - self.depreciation
@@ -209,18 +217,18 @@ class Ledger:
 
     @cached_property
     def assessment(self) -> Assessment:
-        """Each row is that of the phases up to it, together."""
-        return self.assess(self.profit.cumsum(axis=-2))
+        """Each row is that of its phase together with the phases that are decided before it."""
+        return self.assess(self.staging.running_totals(self.profit))
 
     @cached_property
     def tax(self) -> Floats:
         """What each phase adds to the tax of those before it, which may be negative."""
-        return np.diff(self.assessment.tax, axis=-2, prepend=0)
+        return self.staging.increments(self.assessment.tax)
 
     def relief(self, deductions: Floats) -> Floats:
         """By how much each phase's tax falls if it may deduct these amounts too."""
-        lower = self.assess((self.profit - deductions).cumsum(axis=-2)).tax
-        return self.tax - np.diff(lower, axis=-2, prepend=0)
+        lower = self.assess(self.staging.running_totals(self.profit - deductions)).tax
+        return self.tax - self.staging.increments(lower)
 
     @property
     def added_cost(self) -> Floats:
@@ -231,8 +239,13 @@ class Ledger:
 
     @property
     def marginal_rates(self) -> Floats:
-        """The tax on one more unit of profit."""
-        return self.assessment.rates
+        """The tax on one more unit of profit. Phases that share a gate have the same rates."""
+        rates = self.assessment.rates
+        return rates[..., self._rated_as, :] if self.staging.has_unavoidable else rates
+
+    @property
+    def _rated_as(self) -> Whole:
+        return self.staging.last_alongside
 
     def profit_change(self, revenue_change: Any, demand_change: Any, kept: Any = 1.0) -> Floats:
         """From a change in revenue after the band, and in demand; ``kept`` of it is counted."""
@@ -273,10 +286,11 @@ class Ledger:
 class LedgerByGate(Ledger):
     """A row for each year in which a phase may be decided. Each phase's first row is its plan.
 
-    A row is taxed together with the earlier ``phases`` on their planned dates.
+    Each row belongs to one of the ``stages``, and is taxed together with the earlier stages on
+    their planned dates.
     """
 
-    phases: Whole = field(kw_only=True)
+    stages: Whole = field(kw_only=True)
 
     @cached_property
     def assessment(self) -> Assessment:
@@ -293,11 +307,17 @@ class LedgerByGate(Ledger):
 
     @property
     def _planned(self) -> Whole:
-        return np.flatnonzero(np.diff(self.phases, prepend=-1))
+        return np.flatnonzero(np.diff(self.stages, prepend=-1))
+
+    @property
+    def _rated_as(self) -> Whole:
+        staging = self.staging
+        last = staging.stages[staging.last_alongside[staging.order[self.stages]]]
+        return np.where(last == self.stages, np.arange(len(last)), self._planned[last])
 
     def _of_earlier(self, up_to_each_phase: Floats) -> Floats:
         """For each row, the running total up to the phase before its own."""
-        return np.asarray(up_to_each_phase[..., self.phases - 1, :] * (self.phases > 0)[:, None])
+        return np.asarray(up_to_each_phase[..., self.stages - 1, :] * (self.stages > 0)[:, None])
 
 
 def discounted(flows: Floats, discounts: Floats) -> Floats:
@@ -309,10 +329,11 @@ def discounted(flows: Floats, discounts: Floats) -> Floats:
 def ledger_of(project: Project) -> Ledger:
     """Its arrays are shared, and must not be changed."""
     lines = project.flows
+    staging = staging_of(project)
     if project.shared_demand:
         capacity = capacity_in(Departures(project, {}), len(project.years), slice(1))
-        return Ledger.within(capacity.of_case(0), lines, Terms.of(project))
-    return Ledger(lines, lines.revenue / project.demand, Terms.of(project))
+        return Ledger.within(capacity.of_case(0), lines, Terms.of(project), staging)
+    return Ledger(lines, lines.revenue / project.demand, Terms.of(project), staging)
 
 
 def flows_after_terms(project: Project) -> FlowsAfterTerms:

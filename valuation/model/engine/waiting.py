@@ -1,36 +1,43 @@
-"""A phase that is decided late: its window of years, and its flows for each of them."""
-
-from dataclasses import replace
+"""A phase that is decided late: its window of years, and when it is forced to be built."""
 
 import numpy as np
 
-from valuation.caching import cached
 from valuation.checks import Floats, Whole
 from valuation.model.engine.capacity import TRACE
 from valuation.model.engine.departures import Departures
-from valuation.model.engine.endings import Flows, split_by_kind, split_by_line
+from valuation.model.engine.endings import split_by_kind
 from valuation.model.inputs.capacities import opening_years
-from valuation.model.inputs.formulas import assumptions_of, prices_of, typed_over
 from valuation.model.inputs.kinds import ByKind
-from valuation.model.inputs.phase import Phase, WhatIfPhase
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import staging_of
 from valuation.pricing.intervals import TIE
 from valuation.pricing.windows import Windows
 
 
 def latest_times(departures: Departures, gates: Floats, first_flows: Floats) -> Floats:
-    """The last time at which each phase can be decided: cases by phases, from the valuation year.
+    """The last time at which each stage can be decided: cases by stages, from the valuation year.
 
-    ``gates`` are as they are taken, and ``first_flows`` has each kind's. A what-if cuts a window so
-    that a year of operation is left.
+    ``gates`` are those of the phases, as they are taken, and ``first_flows`` has each kind's. A
+    what-if cuts a window so that a year of operation is left.
     """
     project = departures.project
-    entered = [-np.inf if p.latest_year is None else p.latest_year for p in project.phases]
-    moved = np.array(entered) - project.valuation_year + departures.date_shifts()
+    staging = staging_of(project)
+    entered = np.array(
+        [-np.inf if p.latest_year is None else p.latest_year for p in project.phases]
+    )
+    entered[staging.unavoidable] = -np.inf
+    moved = entered - project.valuation_year + departures.date_shifts()
     openings = _opening_times(departures, gates, first_flows)
     last = project.periods[0] + split_by_kind(project).span - 1 + departures.move("length")
     fitted = np.maximum(np.minimum(moved, gates + last - openings), gates)
-    return np.maximum.accumulate(fitted, axis=1)
+
+    # An obliged phase keeps its own latest year, and cuts the windows ahead of it to that year.
+    is_deadline = staging.obliged & [phase.obliged for phase in project.phases]
+    later = slice(staging.first_earning + 1, None)
+    deadlines = np.where(is_deadline, fitted, np.inf)[:, later]
+    deadlines = np.minimum.accumulate(deadlines[:, ::-1], axis=1)[:, ::-1]
+    fitted[:, later] = np.minimum(fitted[:, later], deadlines)
+    return np.maximum.accumulate(fitted[:, staging.order], axis=1)
 
 
 def _opening_times(departures: Departures, gates: Floats, first_flows: Floats) -> Floats:
@@ -46,11 +53,16 @@ def _opening_times(departures: Departures, gates: Floats, first_flows: Floats) -
 
 
 def windows_of(project: Project, gates: Floats, latest: Floats, demand: Floats) -> Windows:
-    """A gate for each phase and each year of its window. ``demand`` is each case's, in a column."""
+    """A gate for each stage and each year of its window.
+
+    ``gates`` and ``latest`` are cases by stages, and ``demand`` is each case's, in a column.
+    """
+    staging = staging_of(project)
     longest = (latest - gates).max(axis=0).astype(np.intp)
-    phases = np.arange(len(longest)).repeat(longest + 1)
-    wanted = gates[:, phases] + waits_of(phases)
-    times = np.minimum(wanted, latest[:, phases])
+    stages = np.arange(len(longest)).repeat(longest + 1)
+    phases = staging.order[stages]
+    wanted = gates[:, stages] + waits_of(stages)
+    times = np.minimum(wanted, latest[:, stages])
 
     triggers = np.array([np.inf if p.trigger is None else p.trigger for p in project.phases])
     levels = triggers[phases] / _planned_volumes(project, times) / np.maximum(demand, TRACE)
@@ -58,14 +70,14 @@ def windows_of(project: Project, gates: Floats, latest: Floats, demand: Floats) 
         forced = np.log(levels)
     # Certain demand reaches a trigger on the plan. No earlier gate may read that as a tie.
     forced[np.abs(forced) < 2 * TIE] = -2 * TIE
-    is_obliged = np.array([phase.obliged for phase in project.phases])
-    forced[is_obliged[phases] & (times == latest[:, phases])] = -np.inf
-    return Windows(phases, times, is_open=wanted == times, forced=forced)
+    is_due = staging.obliged[phases] & (times == latest[:, stages])
+    forced[is_due | staging.unavoidable[phases]] = -np.inf
+    return Windows(stages, times, is_open=wanted == times, forced=forced)
 
 
-def waits_of(phases: Whole) -> Whole:
-    """For each gate, the years since its phase's first."""
-    return np.asarray(np.arange(len(phases)) - phases.searchsorted(phases))
+def waits_of(stages: Whole) -> Whole:
+    """For each gate, the years since the first gate of its stage."""
+    return np.asarray(np.arange(len(stages)) - stages.searchsorted(stages))
 
 
 def _planned_volumes(project: Project, times: Floats) -> Floats:
@@ -75,39 +87,3 @@ def _planned_volumes(project: Project, times: Floats) -> Floats:
     volumes = np.maximum([0.0, *project.shared_demand.volumes], TRACE)
     positions = (times - project.periods[0] + 1).astype(np.intp)
     return np.asarray(volumes.take(positions, mode="clip"))
-
-
-def flows_by_gate(project: Project, phases: Whole) -> Flows:
-    """By kind, with a row for each gate. They are at the prices of waiting, and not yet moved."""
-    by_kind = split_by_kind(project)
-    running = by_kind.running[:, phases]
-    if (rises := yearly_rises(project)).any():
-        dearer = (1 + rises[:, phases]) ** waits_of(phases)[:, None]
-        lines = split_by_line(project).running[:, phases] * dearer
-        running = project.summed_by_kind(lines, [project.phases[index] for index in phases])
-    closing = by_kind.closing[:, phases]
-    return replace(by_kind, running=running, closing=closing, starts=by_kind.starts[phases])
-
-
-@cached(64)
-def yearly_rises(project: Project) -> Floats:
-    """How much dearer each amount is for each year of waiting, as ``Project.flows_by_line``.
-
-    A computed line that starts a year later has the same amounts, at the next year's prices. Typed
-    amounts do not rise.
-    """
-    rises = np.zeros_like(split_by_line(project).running)
-    for index, phase in enumerate(project.phases):
-        own = phase.rises if isinstance(phase, WhatIfPhase) else _computed_rises(project, phase)
-        rises[: len(own), index] = own
-    return rises
-
-
-def _computed_rises(project: Project, phase: Phase) -> Floats:
-    rises = np.zeros((len(phase.lines), len(project.years)))
-    assumed = assumptions_of(project, phase)
-    for link in typed_over(project, phase):
-        is_computed = ~np.isin(project.years, link.typed_years)
-        rise = assumed.rise(link.formula, prices_of(project))
-        rises[list(phase.lines).index(link.line)] = rise * is_computed
-    return rises

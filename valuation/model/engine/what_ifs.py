@@ -8,15 +8,15 @@ import numpy as np
 from valuation.caching import cached
 from valuation.checks import Floats, InputError
 from valuation.model.engine.capacity import TRACE, capacity_in
-from valuation.model.engine.departures import Departures, Timing
+from valuation.model.engine.departures import Departures
 from valuation.model.engine.endings import end_ties, split_by_line
-from valuation.model.engine.waiting import yearly_rises
 from valuation.model.inputs.capacities import opening_years
 from valuation.model.inputs.contract import Contract, OffPlan
 from valuation.model.inputs.demand import SharedDemand
 from valuation.model.inputs.kinds import LINE_KINDS, ByKind
 from valuation.model.inputs.phase import REVENUE, EndTie, Phase, WhatIfPhase
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import staging_of
 from valuation.model.inputs.what_ifs import WhatIfs
 
 
@@ -34,17 +34,16 @@ def apply_what_ifs(project: Project, what_ifs: WhatIfs) -> Project:
     flows = departures.moved_flows(split_by_line(project), timing)
     [shifts] = departures.date_shifts().astype(int).tolist()
 
-    phases = []
+    phases: list[Phase] = []
     for index, phase in enumerate(project.phases):
         own_flows = flows[:, index]
         if own_flows.any():
             _check_dates_fit(project, phase, shifts[index], what_ifs.delay)
         line_factors = {line: factors[kind] for line, kind in phase.kinds.items()}
         changed = _with_flows(phase, own_flows, line_factors, end_ties(project)[index])
-        phases.append(changed.with_dates_moved(shifts[index], until=project.years[-1]))
+        changed = changed.with_dates_moved(shifts[index], until=project.years[-1])
+        phases.append(WhatIfPhase(**_fields_of(changed), role=staging_of(project).roles[index]))
     contract = _off_plan(project, demand) if what_ifs.demand else project.contract
-    if project.shared_demand or project.has_timing:
-        phases = _with_rises(phases, departures, timing)
     if project.shared_demand is None:
         return replace(project, phases=phases, contract=contract)
     phases = _serving(phases, departures, project.demand * demand)
@@ -58,19 +57,6 @@ def as_plan(case: Project, contract: Contract | None) -> Project:
     if demand:
         demand = replace(demand, volumes=[volume * case.demand for volume in demand.volumes])
     return replace(case, phases=phases, contract=contract, shared_demand=demand)
-
-
-def _with_rises(phases: list[Phase], departures: Departures, timing: Timing) -> list[Phase]:
-    """The lines are typed from here on, so each phase keeps what waiting does to their prices."""
-    project = departures.project
-    lines = split_by_line(project)
-    rises = replace(lines, running=yearly_rises(project), closing=0 * lines.closing)
-    moved = departures.moved_flows(rises, timing)
-    kept: list[Phase] = []
-    for phase, own in zip(phases, moved.transpose(1, 0, 2), strict=True):
-        by_line = tuple(map(tuple, own[: len(phase.lines)].tolist()))
-        kept.append(WhatIfPhase(**_fields_of(phase), rises=by_line))
-    return kept
 
 
 def _fields_of(phase: Phase) -> dict[str, Any]:
@@ -130,7 +116,6 @@ def _with_flows(
     }
     return replace(
         phase.with_amounts(lambda line, _: lines[line]),
-        assumptions=None,
         computed=(),
         # Inferring them again from the changed flows could give another answer.
         end_ties=[_scaled(tie, factors[line]) for line, tie in ties.items()],

@@ -16,8 +16,23 @@ GROWTH_LIMITS = (-0.5, 0.5)
 
 @dataclass(frozen=True)
 class Prices:
-    """Assumptions are at the prices of ``year``. From then, costs rise by ``inflation`` a year,
-    and tariffs and availability payments by ``indexation``."""
+    """How a project's prices rise. A flow that moves d years later is (1 + rise)^d times as large.
+
+    Parameters
+    ----------
+    year : int
+        The calendar year at whose prices the dashboard's assumptions are entered. It plays no part
+        in lines that are given as yearly amounts, which are in the money of their own years.
+    inflation : float, -0.1 to 0.5
+        The yearly rise of costs and of grants.
+    indexation : float, -0.1 to 0.5
+        The yearly rise of tariffs and of fixed revenue.
+
+    Raises
+    ------
+    InputError
+        If the year or a rate is outside its limits.
+    """
 
     year: int
     inflation: float = 0.0

@@ -30,6 +30,7 @@ Driver: TypeAlias = Literal[
     "band_years",
     "royalty",
     "capital_grant",
+    "grant",
     "stop_penalty",
     "tax_rate",
     "depreciation_years",
@@ -63,8 +64,8 @@ DRIVERS: dict[Driver, Definition] = {
     ),
     "wacc": Definition(
         name="WACC",
-        meaning="The yearly return that lenders and shareholders ask for. It discounts the NPV "
-        "and the staged value.",
+        meaning="The yearly return that lenders and shareholders ask for. It is nominal: it "
+        "includes inflation, as the cash flows must. It discounts the NPV and the staged value.",
         subject="The WACC",
         plain_name="a required return (WACC)",
         group="market",
@@ -116,7 +117,7 @@ DRIVERS: dict[Driver, Definition] = {
         usual=Range(0.0, 0.06, 0.002),
         counts_in=("compound", "linked", "flexibility", "contract"),
     ),
-    # Scripts and saved axes may use these two. Pages offer the finer ones after them.
+    # These two are for scripts. Pages offer the finer drivers that follow them.
     "revenue": Definition(
         name="Revenue",
         meaning="A change in all revenue, the same in every year.",
@@ -311,6 +312,18 @@ DRIVERS: dict[Driver, Definition] = {
         suspect_below=0.01,
         acts_on=_CAPITAL,
         payment=Payment("grant", payer="government", share_of="capital"),
+    ),
+    "grant": Definition(
+        name="Grant in amounts",
+        meaning="A change in every phase's line of grant, the same in every year.",
+        subject="The change in the grant",
+        group="other",
+        unit="change",
+        limits=_CHANGE,
+        usual=Range(-1.0, 1.0, 0.1),
+        swings_like="cost",
+        acts_on=Lines(("grant",), "No phase has a line of grant."),
+        scales=True,
     ),
     "stop_penalty": Definition(
         name="Penalties for stopping",

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from valuation.checks import Floats
 from valuation.model.inputs.assumptions import Assumptions, Computed, Formula, Prices
+from valuation.model.inputs.kinds import REVENUE_KINDS, LineKind
 from valuation.model.inputs.phase import Phase
 from valuation.model.inputs.project import Project
 
@@ -23,6 +24,12 @@ def assumptions_of(project: Project, phase: Phase) -> Assumptions:
     """By default empty ones, with building in the year after the gate."""
     years = project.years
     return phase.assumptions or Assumptions(min(max(phase.decision_year + 1, years[0]), years[-1]))
+
+
+def yearly_rise(project: Project, phase: Phase, kind: LineKind) -> float:
+    """How much larger a phase's amounts of this kind are for each year that they move later."""
+    formula: Formula = "sales" if kind in REVENUE_KINDS else "capital"
+    return assumptions_of(project, phase).rise(formula, prices_of(project))
 
 
 def computed_amounts(project: Project, phase: Phase) -> dict[Formula, Floats]:

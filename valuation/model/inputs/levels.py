@@ -56,8 +56,8 @@ def level_limits(project: Project, driver: Driver) -> Limits:
 
 
 def is_term(driver: Driver) -> bool:
-    """Whether it is a part of the deal: the contract's, the tax's or the penalties."""
-    return driver in TERM_DRIVERS or driver == "stop_penalty"
+    """Whether it is a part of the deal: a term, the tax, the lines of grant or the penalties."""
+    return driver in TERM_DRIVERS or driver in ("grant", "stop_penalty")
 
 
 def term_applies(project: Project, term: Driver) -> bool:
@@ -69,16 +69,18 @@ def term_applies(project: Project, term: Driver) -> bool:
         return contract.floor > 0 or contract.cap is not None
     if term == "stop_penalty":
         return project.has_penalties
+    if term == "grant":
+        return project.has_grant_lines
     return DRIVERS[term].group != "tax" or project.tax is not None
 
 
 def shown_drivers(project: Project) -> list[Driver]:
-    """Those that pages offer. Finer drivers stand for revenue and cost, late opening for delay."""
+    """The drivers that pages offer. Finer ones stand for revenue and for cost."""
 
     def is_shown(driver: Driver) -> bool:
         if is_term(driver):
             return project.has_terms and term_applies(project, driver)
-        return driver not in ("revenue", "cost", "delay")
+        return driver not in ("revenue", "cost")
 
     return [driver for driver in DRIVERS if is_shown(driver)]
 

@@ -129,7 +129,7 @@ class Market:
     rate : float, -0.1 to 0.5, or ZeroCurve
         The risk-free rate a year, compounded continuously.
     wacc : float, -0.1 to 1, or WaccLine or WaccBuildUp
-        The discount rate of the NPV and the staged value, compounded yearly.
+        The nominal discount rate of the NPV and the staged value, compounded yearly.
     volatility : float, 0 to 3, or StepCurve
         The standard deviation of a year's change in ln demand.
     payout : float, -0.1 to 0.5, or StepCurve

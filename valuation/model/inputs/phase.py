@@ -2,14 +2,19 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Literal, TypeAlias
 
 from valuation import checks
 from valuation.checks import MAX_YEARS, InputError, settle
 from valuation.model.inputs.assumptions import Assumptions, Computed
 from valuation.model.inputs.kinds import COST_KINDS, CostKind, LineKind
 
+# A phase earns, or it has costs and earns next to nothing, or it has neither costs nor revenue.
+PhaseRole: TypeAlias = Literal["earning", "costs", "empty"]
+
 REVENUE = "Revenue"
 FIXED_REVENUE = "Fixed revenue"
+GRANT = "Grant"
 _MAX_COST_LINES = 40
 _NO_LIMIT = 2**53
 
@@ -77,7 +82,7 @@ class EndTie:
     Parameters
     ----------
     line : str
-        The name of a cost line, "Revenue" or "Fixed revenue".
+        The name of a cost line, "Revenue", "Fixed revenue" or "Grant".
     years : int, 0 to 150
         How many of the line's last years of flows are tied. Zero ties nothing.
     amount : float or None
@@ -124,7 +129,8 @@ class Phase:
     fixed_revenue : sequence of float
         Revenue that does not follow demand, such as an availability payment. It may be empty.
     stop_penalty : float
-        Paid for stopping at its gate, or in its latest year, in that year's money.
+        Paid for stopping at its gate, or in its latest year, in that year's money. In the staged
+        value, dropping an earlier phase does not escape it once the first earning phase is built.
     latest_year : int or None
         The staged value may wait until this year to decide it, and its flows move with the
         decision. It must leave a year of operation. A later one of the phase ahead counts instead.
@@ -132,8 +138,15 @@ class Phase:
         Building is obliged in any year of the decision in which demand is at least this: a share of
         plan, or a volume after ``share_demand``.
     obliged : bool
-        It cannot be dropped in its latest year. These three are for the phases after the first
-        that earns from demand.
+        It cannot be dropped in its latest year, and nor can the phases between it and the first
+        earning phase. These three are for the phases after the first that earns from demand.
+    grant : sequence of float or None
+        A capital grant in yearly amounts. It moves with the capital, and lowers what is depreciated
+        and borrowed. It follows neither the tariff, demand nor a change in the capital cost.
+    unavoidable : bool or None
+        An unavoidable phase has no gate, and is paid whenever the first earning phase is built.
+        Only a later phase can be one. With None, a phase is unavoidable if it comes after the last
+        earning phase and its revenue is under a quarter of its costs.
     end_ties : sequence of EndTie
         Which flows stay at the concession's end. For other lines that is inferred.
     assumptions, computed
@@ -159,6 +172,8 @@ class Phase:
     latest_year: int | None = None
     trigger: float | None = None
     obliged: bool = False
+    grant: Sequence[float] | None = None
+    unavoidable: bool | None = None
     end_ties: Sequence[EndTie] = field(default=(), kw_only=True)
     assumptions: Assumptions | None = field(default=None, kw_only=True)
     computed: Sequence[Computed] = field(default=(), kw_only=True)
@@ -175,6 +190,8 @@ class Phase:
             pre_investments=checks.entries(f"{name}: pre_investments", self.pre_investments),
             fixed_revenue=checks.yearly(f"{name}: fixed_revenue", self.fixed_revenue),
         )
+        if self.grant is not None:
+            settle(self, grant=checks.yearly(f"{name}: grant", self.grant) or None)
         self._settle_gate()
         self._settle_window()
         self._settle_capacity()
@@ -204,9 +221,14 @@ class Phase:
         return {REVENUE: self.revenue}
 
     @property
+    def receipts(self) -> dict[str, Sequence[float]]:
+        """The lines of revenue and any grant, by name."""
+        return self.revenues | {GRANT: self.grant} if self.grant else self.revenues
+
+    @property
     def lines(self) -> dict[str, Sequence[float]]:
-        """Revenue and then each cost line, by name."""
-        return self.revenues | {line.name: line.amounts for line in self.costs}
+        """The receipts and then each cost line, by name."""
+        return self.receipts | {line.name: line.amounts for line in self.costs}
 
     @property
     def kinds(self) -> dict[str, LineKind]:
@@ -214,6 +236,8 @@ class Phase:
         kinds: dict[str, LineKind] = {REVENUE: "revenue"}
         if self.fixed_revenue:
             kinds[FIXED_REVENUE] = "fixed_revenue"
+        if self.grant:
+            kinds[GRANT] = "grant"
         return kinds | {line.name: line.kind for line in self.costs}
 
     def with_amounts(self, change: Callable[[str, Sequence[float]], Sequence[float]]) -> "Phase":
@@ -222,6 +246,7 @@ class Phase:
             self,
             revenue=change(REVENUE, self.revenue),
             fixed_revenue=change(FIXED_REVENUE, self.fixed_revenue) if self.fixed_revenue else (),
+            grant=change(GRANT, self.grant) if self.grant else None,
             costs=[replace(line, amounts=change(line.name, line.amounts)) for line in self.costs],
         )
 
@@ -246,6 +271,9 @@ class Phase:
             settle(self, cost_year=checks.year(f"{name}: the cost year", self.cost_year))
         penalty = checks.number(f"{name}: the penalty for stopping", self.stop_penalty, 0)
         settle(self, stop_penalty=penalty)
+        if self.unavoidable is not None:
+            checks.one_of(f"{name}: unavoidable", self.unavoidable, (False, True, None))
+            settle(self, unavoidable=bool(self.unavoidable))
 
     def _settle_window(self) -> None:
         name = self.name
@@ -273,7 +301,7 @@ class Phase:
         name = self.name
         if not 1 <= len(self.costs) <= _MAX_COST_LINES:
             raise InputError(f"{name} must have between 1 and {_MAX_COST_LINES} cost lines.")
-        checks.distinct(f"lines of {name}", [*self.revenues, *(line.name for line in self.costs)])
+        checks.distinct(f"lines of {name}", [*self.receipts, *(line.name for line in self.costs)])
         # What was said of a line goes with it.
         lines = self.lines
         for notes, words in (("end_ties", "end ties"), ("computed", "computed")):
@@ -302,7 +330,7 @@ class Phase:
 class WhatIfPhase(Phase):
     """A phase of a what-if, whose lines are typed and whose dates may have moved past the end.
 
-    ``rises`` has, for each line and year, how much dearer that amount is for each year of waiting.
+    It keeps the ``role`` that it has in the plan.
     """
 
-    rises: tuple[tuple[float, ...], ...] = field(default=(), kw_only=True)
+    role: PhaseRole = field(kw_only=True)

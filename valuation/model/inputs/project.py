@@ -16,6 +16,7 @@ from valuation.model.inputs.demand import SharedDemand
 from valuation.model.inputs.kinds import LINE_KINDS, ByKind
 from valuation.model.inputs.market import Market
 from valuation.model.inputs.phase import Phase, WhatIfPhase
+from valuation.model.inputs.staging import check_unavoidable
 from valuation.model.inputs.windows import check_windows
 
 Unit: TypeAlias = Literal["", "thousand", "million", "billion"]
@@ -49,8 +50,11 @@ class Project:
         Whether its dates and market began as defaults, and are not confirmed.
     contract : Contract or None
     tax : Tax or None
-    prices
-        The dashboard's inflation for computed lines. It is not public.
+    prices : Prices or None
+        The inflation of costs and the indexation of revenue. A flow that moves to a later year
+        rises by them. With None, it keeps its amount.
+    default_market
+        The market with which an ``imported`` project began. It is not public.
     shared_demand
         ``share_demand`` sets it.
 
@@ -59,7 +63,8 @@ class Project:
     InputError
         If an amount is negative or missing, lines differ in length, two phases share a name, a
         date is out of order or outside the concession, or a pre-investment is for no later phase.
-        Also if a latest year leaves no year to operate, or too early a phase has a choice of date.
+        Also if a latest year leaves no year to operate, or too early a phase has a choice of date
+        or is unavoidable.
     """
 
     name: str
@@ -75,6 +80,7 @@ class Project:
     tax: Tax | None = None
     prices: Prices | None = field(default=None, kw_only=True)
     shared_demand: SharedDemand | None = field(default=None, kw_only=True)
+    default_market: Market | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         settle(
@@ -89,6 +95,7 @@ class Project:
         checks.one_of("unit", self.unit, UNITS)
         _check_optional("contract", self.contract, Contract)
         _check_optional("tax", self.tax, Tax)
+        _check_optional("prices", self.prices, Prices)
         if not 1 <= len(self.phases) <= MAX_PHASES:
             raise InputError(
                 f"A project has between 1 and {MAX_PHASES} phases, not {len(self.phases)}."
@@ -104,6 +111,8 @@ class Project:
         # A what-if is made from a plan that has passed, and may move its dates past the end.
         if not isinstance(self.phases[0], WhatIfPhase):
             check_capacities(self)
+            if any(phase.unavoidable for phase in self.phases):
+                check_unavoidable(self)
             if self.has_timing:
                 check_windows(self)
 
@@ -173,6 +182,11 @@ class Project:
         return any(phase.stop_penalty for phase in self.phases)
 
     @property
+    def has_grant_lines(self) -> bool:
+        """Whether any phase has a grant in yearly amounts."""
+        return any(any(phase.grant) for phase in self.phases if phase.grant)
+
+    @property
     def has_band(self) -> bool:
         """Whether it has a floor or a cap."""
         return self.contract is not None and self.contract.has_band
@@ -181,7 +195,10 @@ class Project:
     def has_terms(self) -> bool:
         """Whether it has a band, a royalty, a grant, a penalty or tax."""
         has_payments = self.contract is not None and self.contract.has_payments
-        return has_payments or self.has_penalties or self.has_band or self.tax is not None
+        is_taxed = self.tax is not None
+        return (
+            has_payments or self.has_penalties or self.has_band or is_taxed or self.has_grant_lines
+        )
 
     @property
     def has_windows(self) -> bool:
@@ -205,26 +222,13 @@ class Project:
 
     @property
     def net_flows(self) -> Floats:
-        """Each year's revenue less its costs, before any term."""
-        return np.asarray((self.revenues - self.costs).sum(axis=0))
+        """Each year's revenue and grant less its costs, before the contract's terms and tax."""
+        return np.asarray((self.revenues + self.flows.grant - self.costs).sum(axis=0))
 
-    @property
-    def shares(self) -> Floats:
-        """``shares[j, k]`` is the part of phase j's cost that belongs to phase k's chain."""
-        position = {phase.name: index for index, phase in enumerate(self.phases)}
-        shares = np.zeros((len(position), len(position)))
-        for index, phase in enumerate(self.phases):
-            for early in phase.pre_investments:
-                shares[index, position[early.for_phase]] = early.share
-        return np.asarray(shares + np.diag(np.maximum(1 - shares.sum(axis=1), 0)))
-
-    def summed_by_kind(self, lines: Floats, phases: Sequence[Phase] = ()) -> Floats:
-        """From amounts laid out as ``flows_by_line``, to the layout of ``flows_by_kind``.
-
-        The rows are those of ``phases``, by default the project's own.
-        """
+    def summed_by_kind(self, lines: Floats) -> Floats:
+        """From amounts laid out as ``flows_by_line``, to the layout of ``flows_by_kind``."""
         flows = np.zeros((len(LINE_KINDS), *lines.shape[1:]))
-        for index, phase in enumerate(phases or self.phases):
+        for index, phase in enumerate(self.phases):
             for place, kind in enumerate(phase.kinds.values()):
                 flows[LINE_KINDS.index(kind), index] += lines[place, index]
         return flows

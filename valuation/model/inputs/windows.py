@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from valuation.checks import InputError
-from valuation.model.inputs.gate_dates import gates_taken
 from valuation.model.inputs.phase import Phase
+from valuation.model.inputs.staging import staging_of
 
 if TYPE_CHECKING:
     from valuation.model.inputs.project import Project
@@ -61,7 +61,9 @@ def _gate_years(project: "Project") -> list[int]:
     """As the staged value takes them."""
     first_flows = [_first_flow(project, phase) for phase in project.phases]
     times = np.array([first_flows], dtype=float) - project.valuation_year
-    [gates] = gates_taken(project.gate_times[None].astype(float), times)
+    staging = staging_of(project)
+    entered = project.gate_times[None, staging.decided_with].astype(float)
+    [gates] = staging.gates_taken(entered, times)
     return [project.valuation_year + int(gate) for gate in gates]
 
 

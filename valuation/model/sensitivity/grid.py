@@ -32,9 +32,9 @@ class Axis:
     ----------
     driver : str
         "rate", "wacc", "volatility", "payout" and "forecast_error" set that level of the market,
-        and a curve's ten-year level. "tariff", "demand", "capital", "operating", "revenue", "cost"
-        and "stop_penalty" are changes in proportion to the plan. "late_opening", "delay" and
-        "length" are in years. The fields of ``Contract``, "tax_rate", "depreciation_years" and
+        and a curve's ten-year level. "tariff", "demand", "capital", "operating", "revenue", "cost",
+        "grant" and "stop_penalty" are changes in proportion to the plan. "late_opening", "delay"
+        and "length" are in years. The fields of ``Contract``, "tax_rate", "depreciation_years" and
         "holiday" set that term.
     start, stop : float
         The first level and the last, as fractions or whole years.

@@ -8,6 +8,7 @@ import numpy as np
 from valuation.brackets import nearest_bracket
 from valuation.caching import cached
 from valuation.checks import Floats
+from valuation.model.decisions.outcomes import loses_on_average
 from valuation.model.decisions.verdict import (
     Answer,
     answer,
@@ -22,8 +23,8 @@ from valuation.model.inputs.levels import Move, current_level, has_lines_for
 from valuation.model.inputs.project import Project
 from valuation.roots import find_roots
 
-MARGINAL_CHANGE = 0.05  # a verdict that turns within this change in demand or capital is marginal
-_MARGINAL_DRIVERS: tuple[Driver, ...] = ("demand", "capital")
+MARGINAL_CHANGE = 0.05  # a verdict that turns within this change in one driver is marginal
+_MARGINAL_DRIVERS: tuple[Driver, ...] = ("demand", "tariff", "capital", "operating")
 
 # The levels that are scanned for a turn.
 _LATEST_OPENING = 10  # years
@@ -46,9 +47,14 @@ class SwitchingValue:
     answer: Answer
 
 
+def is_marginal(project: Project) -> bool:
+    """Whether a small change turns the verdict, or it goes ahead at a loss on average."""
+    return bool(marginal_moves(project)) or loses_on_average(project)
+
+
 @cached(64)
 def marginal_moves(project: Project) -> tuple[SwitchingValue, ...]:
-    """Those moves of 5% in demand or capital cost that change the verdict."""
+    """The moves of 5% in demand, the tariff, capital or operating cost that change the verdict."""
     changes = (-MARGINAL_CHANGE, MARGINAL_CHANGE)
     moves = [Move(driver, change) for driver in _MARGINAL_DRIVERS for change in changes]
     to_start = _margins(project, start_margin)(moves)

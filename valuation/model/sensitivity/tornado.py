@@ -39,7 +39,7 @@ class Swings:
     rate, wacc, volatility, payout, forecast_error : float, 0 to 1
         Added to the level and taken from it, so that 0.01 is one point.
     revenue, cost : float, 0 to 1
-        In proportion to the plan. Penalties move as far as cost.
+        In proportion to the plan. Penalties and lines of grant move as far as cost.
     tariff, demand : float, 0 to 1, or None
         In proportion to the plan. None is as far as revenue.
     capital, operating : float, 0 to 1, or None

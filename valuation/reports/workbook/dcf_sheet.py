@@ -48,6 +48,8 @@ def write_dcf(
             costs += f"+{{tax{k}}}"
         if has_terms_sheet:
             costs += payments_on(k, *LINE_KINDS, to_costs=True)
+        if phase.grant:
+            costs += f"-{lines_of_kind(project, k, 'grant')}"
         sheet.heading(phase.name)
         discounted(f"revenue{k}", REVENUE, revenue, flows.revenues[k])
         discounted(f"costs{k}", "Costs", costs, flows.costs[k])

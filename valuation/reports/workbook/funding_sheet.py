@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from valuation.content.elements.figures import Money
+from valuation.content.elements.figures import Money, joined
 from valuation.content.financing.funding import BASIS_NAMES, REPAYMENT_NAMES
 from valuation.content.financing.funding_detail import YEARLY_NAMES
 from valuation.financing.borrowing import Loan, deductions
@@ -12,6 +12,7 @@ from valuation.financing.funding import FundingPlan
 from valuation.reports.workbook.inputs_sheet import CHANGED, LOAN_IMPOSSIBLE
 from valuation.reports.workbook.loan_rows import (
     every_loan,
+    funded_phases,
     service_of,
     write_construction,
     write_loan,
@@ -39,13 +40,14 @@ def write_funding(sheet: YearlySheet, plan: FundingPlan) -> dict[str, Reference]
     sheet.begin(f"Funding, {Money.of(project).unit}", note=note, years=project.years)
 
     loans = every_loan(plan)
-    for k, loan in enumerate(loans):
-        sheet.heading(project.phases[k].name)
-        write_construction(sheet, plan, k)
+    for place, loan in enumerate(loans):
+        decided = plan.waterfall.ledger.staging.decided_at(loan.phase)
+        sheet.heading(joined([project.phases[k].name for k in decided]))
+        write_construction(sheet, plan, loan.phase)
         write_loan(sheet, plan, loan)
         if project.tax:
-            _write_tax_after_interest(sheet, plan, loan, earlier=loans[:k])
-        _write_own_cover(sheet, plan, loan, earlier=loans[:k])
+            _write_tax_after_interest(sheet, plan, loan, earlier=loans[:place])
+        _write_own_cover(sheet, plan, loan, earlier=loans[:place])
     _write_all_phases(sheet, plan, loans)
     references = _write_results(sheet, plan)
     sheet.close(void_if=_is_void(plan))
@@ -60,9 +62,10 @@ def _write_tax_after_interest(
     ledger = plan.waterfall.ledger
     loans = [*earlier, loan]
     deducted = sum_of(f"{part}{each.phase}" for each in loans for part in ("interest", "amortised"))
-    profits = ledger.profit[: k + 1].sum(axis=0) - deductions(loans)
+    last = ledger.staging.last_alongside[k]
+    profits = ledger.staging.running_totals(ledger.profit)[last] - deductions(loans)
     label = "Profit after interest, with the phases before" if earlier else "Profit after interest"
-    sheet.line(f"profit_geared{k}", label, f"{{profit{k}}}-{deducted}", profits)
+    sheet.line(f"profit_geared{k}", label, f"{{profit{last}}}-{deducted}", profits)
     assessment = ledger.assess(profits[np.newaxis])
     write_assessment(sheet, profits, assessment, row=0, suffix=f"_geared{k}")
 
@@ -87,7 +90,7 @@ def _write_own_cover(
 
 
 def _write_all_phases(sheet: YearlySheet, plan: FundingPlan, loans: list[Loan]) -> None:
-    last_phase = len(plan.project.phases) - 1
+    last_phase = funded_phases(plan)[-1]
     sheet.heading("All phases")
     cash = _cash_for_service(plan, last_phase)
     sheet.line("cash", YEARLY_NAMES["cash_for_debt_service"], cash, plan.cash)
@@ -111,7 +114,7 @@ def _write_all_phases(sheet: YearlySheet, plan: FundingPlan, loans: list[Loan]) 
 
 def _write_results(sheet: YearlySheet, plan: FundingPlan) -> dict[str, Reference]:
     debt = _debt(plan)
-    llcrs = ",".join(f"{{llcr{k}.total}}" for k in range(len(plan.project.phases)))
+    llcrs = ",".join(f"{{llcr{k}.total}}" for k in funded_phases(plan))
     weakest = plan.weakest_loan
     results = {
         "Debt": Formula(debt, plan.debt, Money.of(plan.project)(0).pattern),
@@ -153,16 +156,16 @@ def _unless_void(plan: FundingPlan, formula: str) -> str:
 
 def _cash_for_service(plan: FundingPlan, k: int) -> str:
     """From phase k and those before it."""
-    cash = sum_of(f"cash{j}" for j in range(k + 1))
+    cash = sum_of(f"cash{j}" for j in funded_phases(plan) if j <= k)
     if plan.project.tax and plan.funding.cover_basis == "after_tax":
         return f"{cash}-{{due_geared{k}}}"
     return cash
 
 
 def _debt(plan: FundingPlan) -> str:
-    return sum_of(f"borrowed{k}.final" for k in range(len(plan.project.phases)))
+    return sum_of(f"borrowed{k}.final" for k in funded_phases(plan))
 
 
 def _of_all(plan: FundingPlan, row: str) -> str:
     """The sum of this row of every phase."""
-    return sum_of(f"{row}{k}" for k in range(len(plan.project.phases)))
+    return sum_of(f"{row}{k}" for k in funded_phases(plan))

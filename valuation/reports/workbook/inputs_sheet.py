@@ -103,7 +103,8 @@ class InputsSheet:
         self._states: dict[int, str] = {}  # a formula for each row
         self._first_loan_row: int | None = None
         self.sheet.row(["Inputs"], "title")
-        self.sheet.row(["Blue cells, here and in the cash flows, can be edited."], "note")
+        note = "Blue cells, here and in the cash flows, can be edited. The WACC is nominal."
+        self.sheet.row([note], "note")
         self.sheet.row([WARNING], "warning")
 
     def add(self, name: str, entry: Input) -> None:

@@ -22,11 +22,15 @@ from valuation.reports.workbook.terms_sheet import net_capital, write_start
 from valuation.reports.workbook.yearly_sheet import YearlySheet, sum_of
 
 
+def funded_phases(plan: FundingPlan) -> list[int]:
+    """The phases that have rows of their own. An unavoidable phase is a part of another."""
+    return plan.waterfall.ledger.staging.gated
+
+
 def every_loan(plan: FundingPlan) -> list[Loan]:
-    """One for each phase. One that borrows nothing has an empty loan, which an edit may fill."""
+    """One for each funded phase. One that borrows nothing has an empty loan for an edit to fill."""
     loans = {loan.phase: loan for loan in plan.schedules}
-    phases = range(len(plan.project.phases))
-    return [loans[k] if k in loans else _empty_loan(plan, k) for k in phases]
+    return [loans[k] if k in loans else _empty_loan(plan, k) for k in funded_phases(plan)]
 
 
 def _empty_loan(plan: FundingPlan, k: int) -> Loan:
@@ -40,7 +44,7 @@ def loan_inputs(plan: FundingPlan) -> dict[str, Input]:
     limits = FUNDING_LIMITS
     labels = {field: f"Funding: {in_sentence(name)}" for field, name in FUNDING_NAMES.items()}
 
-    phases = range(len(plan.project.phases))
+    phases = funded_phases(plan)
     openings = ",".join(f"{{serving{k}.total}}" for k in phases)
     debt = sum_of(f"borrowed{k}.final" for k in phases)
     ends_in_time = Rule(
@@ -70,7 +74,8 @@ def loan_inputs(plan: FundingPlan) -> dict[str, Input]:
 def _solved_inputs(plan: FundingPlan) -> dict[str, Input]:
     """What sculpting found for each loan. Formulas for these would be circular."""
     inputs = {}
-    for phase, loan in zip(plan.project.phases, every_loan(plan), strict=True):
+    for loan in every_loan(plan):
+        phase = plan.project.phases[loan.phase]
         inputs[f"gearing{loan.phase}"] = Input(
             f"{phase.name}: gearing, solved", exact_percent(loan.gearing)
         )
@@ -83,13 +88,18 @@ def _solved_inputs(plan: FundingPlan) -> dict[str, Input]:
 def write_construction(sheet: YearlySheet, plan: FundingPlan, k: int) -> None:
     """When phase k opens, what it costs to build until then, and its cash afterwards."""
     waterfall = plan.waterfall
-    capital = net_capital(k)
-    surplus = f"({{earnings{k}}}-{{running{k}}})"
-    has_sales = f"{{sales{k}}}>0"
+    phases = waterfall.ledger.staging.decided_at(k)
+
+    def of_phases(row: str) -> str:
+        return sum_of(f"{row}{j}" for j in phases)
+
+    capital = f"({'+'.join(net_capital(plan.project, j) for j in phases)})"
+    surplus = f"({of_phases('earnings')}-{of_phases('running')})"
+    has_sales = f"{of_phases('sales')}>0"
     sheet.line(
         f"pays{k}",
         "1 if it earns, and pays for the year's capital",
-        f"IF(AND({has_sales},OR({{capital{k}}}=0,{surplus}>={capital})),1,0)",
+        f"IF(AND({has_sales},OR({of_phases('capital')}=0,{surplus}>={capital})),1,0)",
         pays_its_way(waterfall.ledger, waterfall.earnings)[k],
         pattern="0",
     )
@@ -100,7 +110,7 @@ def write_construction(sheet: YearlySheet, plan: FundingPlan, k: int) -> None:
         in_service(waterfall.ledger, waterfall.earnings)[k],
         pattern="0",
     )
-    any_runs = sum_of(f"runs{j}" for j in range(len(plan.project.phases)))
+    any_runs = sum_of(f"runs{j}" for j in funded_phases(plan))
     write_start(
         sheet,
         plan.project,
@@ -111,6 +121,11 @@ def write_construction(sheet: YearlySheet, plan: FundingPlan, k: int) -> None:
     )
 
     before_opening = f"(1-{{serving{k}}})*{{serving{k}.final}}"
+    if any(plan.project.phases[j].grant for j in phases):
+        spent = "+".join(f"SUMPRODUCT({net_capital(plan.project, j, '.so_far')})" for j in phases)
+        held = f"MAX(-({spent}),0)*{before_opening}"
+        sheet.line(f"held{k}", "Grant held until it is spent", held, waterfall.grant_held[k])
+        capital = f"({capital}+{{held{k}}}-{{held{k}.before}})"
     building = f"{capital}*{before_opening}"
     sheet.line(f"building{k}", YEARLY_NAMES["building"], building, waterfall.building[k])
     early = f"MAX({surplus},0)*{before_opening}"
@@ -178,9 +193,10 @@ def service_of(loans: list[Loan]) -> str:
 def _write_free_cash(sheet: YearlySheet, plan: FundingPlan, loan: Loan) -> None:
     """The cash to which a loan's repayments are sculpted."""
     k = loan.phase
-    gains = np.array([f"MAX({{cash{j}}},0)" for j in range(len(plan.project.phases))])
+    phases = funded_phases(plan)
+    gains = np.array([f"MAX({{cash{j}}},0)" for j in phases])
     of_all = "+".join(gains)
-    of_open = "+".join(gains[plan.waterfall.opening <= loan.opening])
+    of_open = "+".join(gains[plan.waterfall.opening[phases] <= loan.opening])
     shares = sculpting_shares(plan.waterfall, loan)
     sheet.line(
         f"share{k}",

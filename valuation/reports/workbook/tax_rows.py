@@ -41,16 +41,18 @@ def depreciation_of(amounts: str, k: int) -> str:
 
 
 def write_phase_tax(sheet: YearlySheet, project: Project, k: int) -> None:
-    """The tax on the phases up to k together, and what phase k adds to it."""
+    """The tax on phase k and those decided before it, and what phase k adds to it."""
     ledger = ledger_of(project)
     label = "Profit"
     profit = f"{{earnings{k}}}-{{running{k}}}-{{depreciation{k}}}"
     own_tax = f"{{due{k}}}"
-    if k > 0:
+    staging = ledger.staging
+    if stage := staging.stages[k]:
+        before = staging.order[stage - 1]
         label = "Profit, with the phases before"
-        profit += f"+{{profit{k - 1}}}"
-        own_tax += f"-{{due{k - 1}}}"
-    profits = ledger.profit.cumsum(axis=0)[k]
+        profit += f"+{{profit{before}}}"
+        own_tax += f"-{{due{before}}}"
+    profits = staging.running_totals(ledger.profit)[k]
     sheet.line(f"profit{k}", label, profit, profits)
     write_assessment(sheet, profits, ledger.assessment, row=k, suffix=str(k))
     sheet.line(f"tax{k}", "This phase's tax", own_tax, ledger.tax[k], style="strong")

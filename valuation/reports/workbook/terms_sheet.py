@@ -16,6 +16,7 @@ from valuation.model.inputs.definitions import Definition
 from valuation.model.inputs.drivers import DRIVERS, PAYMENTS
 from valuation.model.inputs.kinds import LINE_KINDS, REVENUE_KINDS, RUNNING_KINDS, LineKind
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import staging_of
 from valuation.reports.workbook.cash_flow_sheet import lines_of_kind
 from valuation.reports.workbook.demand_sheet import served_at
 from valuation.reports.workbook.inputs_sheet import (
@@ -84,10 +85,11 @@ def payments_on(k: int, *kinds: LineKind, to_costs: bool, span: str = "") -> str
     return formula
 
 
-def net_capital(k: int, span: str = "") -> str:
+def net_capital(project: Project, k: int, span: str = "") -> str:
     """A formula for phase k's capital, net of grant. ``span`` is such as ".all"."""
     payments = payments_on(k, "capital", to_costs=True, span=span)
-    return f"({{capital{k}{span}}}{payments})"
+    grant = f"-{{granted{k}{span}}}" if project.phases[k].grant else ""
+    return f"({{capital{k}{span}}}{payments}{grant})"
 
 
 def write_terms(sheet: YearlySheet, project: Project) -> None:
@@ -98,14 +100,14 @@ def write_terms(sheet: YearlySheet, project: Project) -> None:
             "A phase's tax is the tax with the phases up to it, less the tax with those before it."
         )
     sheet.begin(f"Terms and tax, {Money.of(project).unit}", note=note, years=project.years)
-    for k, phase in enumerate(project.phases):
-        sheet.heading(phase.name)
+    for k in staging_of(project).order.tolist():
+        sheet.heading(project.phases[k].name)
         if project.has_band:
             _write_band(sheet, project, k)
         _write_lines_and_payments(sheet, project, k)
         _write_earning_years(sheet, project, k)
         if project.tax:
-            write_depreciation(sheet, project, k, capital=net_capital(k, ".all"))
+            write_depreciation(sheet, project, k, capital=net_capital(project, k, ".all"))
             write_phase_tax(sheet, project, k)
     sheet.close(void_if=IMPOSSIBLE)
 
@@ -160,6 +162,9 @@ def _write_lines_and_payments(sheet: YearlySheet, project: Project, k: int) -> N
     capital = lines_of_kind(project, k, "capital")
     sheet.line(f"capital{k}", "Capital", capital, ledger.lines.capital[k])
     write_payments("capital")
+    if project.phases[k].grant:
+        grant = lines_of_kind(project, k, "grant")
+        sheet.line(f"granted{k}", DRIVERS["grant"].name, grant, ledger.lines.grant[k])
 
 
 def _write_earning_years(sheet: YearlySheet, project: Project, k: int) -> None:

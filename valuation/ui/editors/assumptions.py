@@ -30,13 +30,15 @@ from valuation.ui.state.session import on_project
 from valuation.workspace import Workspace
 
 _PRICE_MEANINGS = {
-    "inflation": "The yearly rise of capital and operating costs, in every phase.",
-    "indexation": "The yearly rise of tariffs and availability payments, in every phase.",
+    "inflation": "The yearly rise of costs and grants, in every phase. A cost that moves to a "
+    "later year, as with a late opening, rises by it.",
+    "indexation": "The yearly rise of tariffs and availability payments, in every phase. Revenue "
+    "that moves to a later year rises by it.",
     "year": "Assumptions are entered at this year's prices, and rise from there.",
 }
 
 
-def prices(project: Project) -> None:
+def prices(project: Project, *, with_year: bool = True) -> None:
     """Inflation, indexation and the year of the prices, which all phases share."""
 
     def change(field: str, workspace: Workspace, value: float) -> Workspace:
@@ -46,10 +48,10 @@ def prices(project: Project) -> None:
     for field, meaning in _PRICE_MEANINGS.items():
         level = getattr(prices_of(project), field)
         binding = Binding(f"project.prices.{field}", level, partial(change, field))
-        if field == "year":
-            fields.number(PRICE_NAMES[field], binding, "year", help=meaning)
-        else:
+        if field != "year":
             fields.number(PRICE_NAMES[field], binding, "percent", step=0.25, blank=0, help=meaning)
+        elif with_year:
+            fields.number(PRICE_NAMES[field], binding, "year", help=meaning)
 
 
 def table(project: Project, indexes: Sequence[int], *, named: bool = False) -> None:

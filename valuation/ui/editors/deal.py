@@ -6,13 +6,14 @@ from typing import Any
 from valuation.content.elements.figures import Money
 from valuation.content.financing.funding import BASIS_NAMES, FUNDING_NAMES, REPAYMENT_NAMES
 from valuation.financing.borrowing import Funding, longest_term, usual_funding
-from valuation.model.contract.negotiation import terms_set, without_terms
-from valuation.model.decisions.rules import decision_years
+from valuation.model.contract.negotiation import Term, terms_set, without_terms
+from valuation.model.decisions.rules import decision_years, penalties_for_stopping
 from valuation.model.editing.edits import change_phase
 from valuation.model.inputs.contract import TAX_PERIODS, Contract, Tax
 from valuation.model.inputs.drivers import CONTRACT_DRIVERS, DRIVERS, Driver
 from valuation.model.inputs.levels import term_applies
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import staging_of
 from valuation.ui.components.form import group
 from valuation.ui.editors import fields
 from valuation.ui.editors.declared import declared_field
@@ -33,7 +34,7 @@ def terms(project: Project) -> None:
         fields.heading("Tax")
         _tax(project)
         fields.heading(f"Penalties ({Money.of(project).unit})")
-        for index in range(len(project.phases)):
+        for index in staging_of(project).gated:
             _penalty(project, index)
     _clear_button(project)
 
@@ -50,11 +51,14 @@ def _term(project: Project, term: Driver) -> None:
 
 
 def _clear_button(project: Project) -> None:
+    def entered_here(plan: Project) -> list[Term]:
+        return [term for term in terms_set(plan) if term != "grant"]  # its lines are cash flows
+
     def clear(workspace: Workspace) -> Workspace:
-        plain = without_terms(workspace.project, terms_set(workspace.project))
+        plain = without_terms(workspace.project, entered_here(workspace.project))
         return workspace.with_terms(replace(plain, contract=None))
 
-    if project.has_terms:
+    if entered_here(project):
         fields.action("Clear all terms", "clear-terms", clear, outdates="terms.")
 
 
@@ -81,10 +85,15 @@ def _penalty(project: Project, index: int) -> None:
         return workspace.with_terms(change_phase(workspace.project, index, stop_penalty=amount))
 
     phase = project.phases[index]
+    paid = penalties_for_stopping(project, "staged")[index]
+    note = ""
+    if paid.phase != index and paid.amount:
+        note = f"The dearer penalty of {project.phases[paid.phase].name} is paid instead."
     fields.number(
         f"Penalty for stopping at {phase.name}",
         Binding(f"terms.penalty.{phase.name}", phase.stop_penalty, change),
         blank=0,
+        note=note,
         help=f"Paid in {decision_years(project, index)[-1]} if this phase, and so every later one, "
         "is dropped.",
     )

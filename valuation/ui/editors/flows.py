@@ -16,6 +16,7 @@ from valuation.model.inputs.assumptions import Formula
 from valuation.model.inputs.formulas import forecast_lines, typed_over
 from valuation.model.inputs.phase import PreInvestment
 from valuation.model.inputs.project import UNITS, Project
+from valuation.model.inputs.staging import staging_of, works_for
 from valuation.ui.components.form import group
 from valuation.ui.components.grid import Cell, Grid, Place
 from valuation.ui.display import remark
@@ -121,6 +122,9 @@ def dates(project: Project, index: int) -> None:
 def pre_investments(project: Project, index: int) -> None:
     """The shares of a phase's cost that are spent for each later phase."""
     later = [phase.name for phase in project.phases[index + 1 :]]
+    if staging_of(project).unavoidable[index]:
+        remark("An unavoidable phase has no gate, so no value uses its decision or cost year.")
+        return
     if not later:
         remark("The last phase has no later phase to pre-invest for.")
         return
@@ -136,8 +140,13 @@ def pre_investments(project: Project, index: int) -> None:
         "Pre-investments are the shares of this phase's cost that serve later phases, such as land "
         "or oversized mains."
     )
-    later_shares = project.shares[index, index + 1 :]
-    rows = [[Cell(figures.exact(share * 100), "percent")] for share in later_shares]
+    if (served := works_for(project, index)) is not None:
+        remark(
+            f"This phase earns next to nothing, so all of it serves {project.phases[served].name} "
+            "unless you enter shares."
+        )
+    entered = {early.for_phase: early.share for early in project.phases[index].pre_investments}
+    rows = [[Cell(figures.exact(entered.get(name, 0) * 100), "percent")] for name in later]
     grid = Grid(
         "Pre-investments", columns=["Share (%)"], rows=rows, corner="For phase", labels=later
     )
@@ -145,7 +154,7 @@ def pre_investments(project: Project, index: int) -> None:
 
 
 def revenue_lines(project: Project, index: int) -> None:
-    """Which of a phase's revenue follows demand, and where each line comes from."""
+    """Which of a phase's revenue follows demand, where each line comes from, and any grant."""
     phase = project.phases[index]
     money = Money.of(project)
     with_demand = money.words(sum(phase.revenue))
@@ -163,6 +172,10 @@ def revenue_lines(project: Project, index: int) -> None:
             _source(f"{line} comes from", project, index, line)
         if not phase.fixed_revenue:
             offer("Add fixed revenue", "add_fixed_revenue", edits.add_fixed_revenue)
+        if phase.grant:
+            offer("Remove the grant", "remove_grant", partial(edits.change_phase, grant=None))
+        else:
+            offer("Add a grant", "add_grant", edits.add_grant)
         if project.shared_demand:  # the forecast decides what follows demand
             return
         if any(phase.revenue):

@@ -70,7 +70,7 @@ def wacc(market: Market) -> None:
             kind: fields.NumberKind = "number" if field in ("beta", "slope") else "percent"
             fields.number(label, at(f"project.market.wacc.{field}"), kind, step=0.1)
     described = general_inputs(current().project)[DRIVER_NAMES["wacc"]]
-    remark(f"WACC: {described}.")
+    remark(f"Nominal WACC: {described}.")
 
 
 def by_period(market: Market, driver: Driver) -> None:
@@ -102,7 +102,15 @@ def capital_error() -> None:
 def _flat(driver: Driver) -> None:
     binding = at(f"project.market.{driver}")
     references = REFERENCES.get(driver)
-    fields.number("A year", binding, "percent", step=0.25, references=references, width=320)
+    unit = percent_unit(driver)
+    fields.number(
+        "A year", binding, "percent", step=0.25, references=references, unit=unit, width=320
+    )
+
+
+def percent_unit(driver: Driver) -> str:
+    """What stands after a market level. A real WACC on nominal flows would overstate the value."""
+    return "% nominal" if driver == "wacc" else "%"
 
 
 def remember_market(field: str) -> None:

@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 
 from valuation.content.elements.names import DRIVER_NAMES, in_sentence
 from valuation.model.inputs.drivers import DRIVERS, Driver
-from valuation.model.inputs.levels import is_term
+from valuation.model.inputs.levels import is_term, shown_drivers
 from valuation.ui.components.form import group
 from valuation.ui.editors import fields
 from valuation.ui.editors.declared import number_kind
@@ -33,7 +33,7 @@ def driver(label: str, side: Side) -> None:
 
     workspace = current().workspace
     shown: Driver = getattr(workspace.heatmap_drivers, side)
-    offered = workspace.drivers
+    offered = shown_drivers(workspace.project)
     if workspace.wacc_stands_for_rate:
         offered = [each for each in offered if each != "rate"]
     # A saved project may have an axis that is no longer offered.
@@ -69,7 +69,7 @@ def ranges(workspace: Workspace) -> None:
 def swings(workspace: Workspace) -> None:
     """How far the tornado moves each driver. The terms share one swing."""
     with group("swings", "row"):
-        for driver in workspace.drivers:
+        for driver in shown_drivers(workspace.project):
             if is_term(driver):
                 continue
             declared = DRIVERS[driver]
@@ -81,8 +81,7 @@ def swings(workspace: Workspace) -> None:
             fields.number(label, binding, number_kind(declared))
         if workspace.project.has_terms:
             fields.number("Swing of each term (points)", at("sensitivity.swings.terms"), "percent")
-        if workspace.postpones:
-            delayed_phase(workspace)
+        delayed_phase(workspace)
 
 
 def simulation() -> None:

@@ -1,10 +1,13 @@
-"""The editor for a later phase's choice of date."""
+"""The editor for whether a later phase can be avoided, and for its choice of date."""
+
+from dataclasses import replace
 
 from valuation.content.elements.names import in_sentence
 from valuation.content.inputs.building import BUILDING_NAMES, trigger_reading
 from valuation.content.inputs.demand import volume_unit
 from valuation.model.decisions.rules import decision_years
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import staging_of
 from valuation.model.inputs.windows import first_with_choice
 from valuation.ui.components.form import group
 from valuation.ui.editors import fields
@@ -18,15 +21,32 @@ _SHOWN = "choice-of-date"
 
 
 def of_phase(project: Project, index: int) -> None:
-    """Its latest year, trigger and obligation, if it may have them."""
-    if index >= first_with_choice(project):
-        with group("timing", "row"):
+    """Its latest year, trigger and obligation, and whether it is unavoidable, where these apply."""
+    staging = staging_of(project)
+    has_choice = index in _with_choice(project)
+    if not has_choice and index <= staging.first_earning:
+        return
+    with group("timing", "row"):
+        if has_choice:
             _fields(project, index, named=False)
+        if index > staging.first_earning:
+            is_unavoidable = bool(staging.unavoidable[index])
+            fields.switch(
+                "Unavoidable",
+                replace(at(f"{PHASE_KEYS}{index}.unavoidable"), value=is_unavoidable),
+                help="It has no gate, and is paid whenever "
+                f"{project.phases[staging.first_earning].name} is built. A last phase that earns "
+                "next to nothing, such as decommissioning, is unavoidable unless you clear this.",
+            )
+
+
+def _with_choice(project: Project) -> list[int]:
+    return [index for index in staging_of(project).gated if index >= first_with_choice(project)]
 
 
 def of_all(project: Project) -> None:
     """A row for each phase that may have them, behind a button until one does."""
-    indexes = range(first_with_choice(project), len(project.phases))
+    indexes = _with_choice(project)
     view = current().view
     if project.has_timing:
         view[_SHOWN] = True  # so that clearing the last entry does not take its field away
@@ -49,15 +69,19 @@ def _fields(project: Project, index: int, *, named: bool) -> None:
 
     # A phase cannot be decided before the one ahead, so it waits at least as long.
     years = decision_years(project, index)
-    inherited = years[-1]
-    counts_instead = inherited > (phase.latest_year or years[0])
+    last = years[-1]
+    note = ""
+    if last > (phase.latest_year or years[0]):
+        note = f"It can wait until {last}, as a phase ahead can."
+    elif phase.latest_year and last < phase.latest_year:
+        note = f"It must be decided by {last}, since a later phase is obliged by then."
     fields.number(
         label(BUILDING_NAMES["latest_year"]),
         at(f"{path}.latest_year"),
         "year",
         blank=phase.decision_year,
         unset="none",
-        note=f"It can wait until {inherited}, as a phase ahead can." if counts_instead else "",
+        note=note,
         help=f"It may be decided in any year from {years[0]} to this one, and its flows "
         "move with the decision. The staged value finds the best year.",
     )
@@ -81,8 +105,10 @@ def _fields(project: Project, index: int, *, named: bool) -> None:
             suspect_below=_SUSPECT_TRIGGER,
             help=_TRIGGER,
         )
+    is_implied = staging_of(project).obliged[index] and not phase.obliged
     fields.switch(
         label("Obliged"),
         at(f"{path}.obliged"),
+        note="A later phase is obliged, so this one is too." if is_implied else "",
         help="It cannot be dropped in its latest year, or at its gate if it has none.",
     )

@@ -9,7 +9,7 @@ from valuation.model.inputs.drivers import DRIVERS, MARKET_DRIVERS, WHAT_IF_DRIV
 from valuation.model.inputs.project import Project
 from valuation.ui.editors import fields
 from valuation.ui.editors.declared import declared_field
-from valuation.ui.editors.market import remember_market
+from valuation.ui.editors.market import percent_unit, remember_market
 from valuation.ui.state.bindings import Binding, at, setting
 from valuation.ui.state.current import current
 from valuation.workspace import Workspace
@@ -39,9 +39,8 @@ def departures(*, in_full: bool = True) -> None:
     plan = workspace.project
     what_ifs = workspace.what_ifs
     for driver in WHAT_IF_DRIVERS:
-        if driver != "delay" or workspace.postpones:
-            _departure_field(plan, driver, in_full=in_full)
-    if what_ifs.delay and len(plan.phases) > 1:
+        _departure_field(plan, driver, in_full=in_full)
+    if what_ifs.delay:
         delayed_phase(workspace)
     if what_ifs.levels and in_full:
         reset = setting("what_ifs", what_ifs.without(*WHAT_IF_DRIVERS))
@@ -68,8 +67,10 @@ def _departure_field(plan: Project, driver: Driver, *, in_full: bool) -> None:
 
 
 def delayed_phase(workspace: Workspace) -> None:
-    """The choice of the first phase that a postponement moves."""
+    """The choice of the first phase that a postponement moves, if there are several."""
     names = [phase.name for phase in workspace.project.phases]
+    if len(names) == 1:
+        return
     binding = replace(at("what_ifs.delay_from"), value=names[workspace.delay_from])
     meaning = "A postponement moves this phase and all after it."
     fields.choice("First phase postponed", binding, {name: name for name in names}, help=meaning)
@@ -98,6 +99,7 @@ def _market_field(driver: Driver, *, with_references: bool) -> None:
         label=label,
         meaning=meaning,
         with_slider=True,
+        unit=percent_unit(driver),
         references=REFERENCES.get(driver) if with_references else None,
     )
 

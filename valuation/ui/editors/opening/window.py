@@ -11,7 +11,7 @@ from valuation.files.sheets.book import Book
 from valuation.files.sheets.sheet import Sheet
 from valuation.files.survey.labels import is_words
 from valuation.files.survey.survey import Survey
-from valuation.workspace.picks import REVENUE_ROLES, Pick
+from valuation.workspace.picks import RECEIPT_ROLES, Pick
 
 # Around the first cell in view, so that ordinary scrolling never waits for the server
 _ROWS_BEFORE = 40
@@ -88,7 +88,7 @@ def _ranges(book: Book, picks: Sequence[Pick], sheet: str) -> Iterator[tuple[Ran
 
 
 def _side(pick: Pick) -> str:
-    if pick.role in REVENUE_ROLES:
+    if pick.role in RECEIPT_ROLES:
         return "revenue"
     return "net" if pick.role == "net" else "cost"
 
