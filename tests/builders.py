@@ -380,3 +380,48 @@ def _with_random_timing(project: Project, random) -> Project:
         triggers.append(_sometimes(random, 0.4, random.uniform(0.7, 1.3), None))
         obliged.append(bool(random.random() < 0.25))
     return with_timing(project, latest_year=latest_years, trigger=triggers, obliged=obliged)
+
+
+def with_works(project: Project, seed: int) -> Project:
+    """With grants in amounts, and phases that earn next to nothing wherever they may stand.
+
+    Some phases are marked as unavoidable, and some as avoidable. No flow is tied to the end.
+    """
+    random, years = np.random.default_rng([seed, 3]), np.array(project.years)
+
+    def granted(phase):
+        share = random.uniform(0.1, 0.5)
+        grant = np.roll(share * np.array(phase.costs[0].amounts), random.integers(-1, 2))
+        grant[-1] = 0
+        return replace(phase, grant=_sometimes(random, 0.5, grant, None))
+
+    def works(name, gate, year):
+        capital = CostLine("Capital", random.uniform(20, 150) * (years == year), "capital")
+        scrap = _sometimes(random, 0.4, 3.0) * (years == year + 1) * (year > 2040)
+        penalty = _sometimes(random, 0.5, random.uniform(0, 120))
+        return Phase(name, scrap, [capital], gate, stop_penalty=penalty)
+
+    first, *later = map(granted, project.phases)
+    later = [replace(phase, unavoidable=_sometimes(random, 0.2, True, None)) for phase in later]
+    if project.shared_demand:  # each phase needs a capacity
+        return replace(project, phases=[first, *later])
+    if later and random.random() < 0.6:
+        overhaul = works("Overhaul", later[0].decision_year, 2045)
+        later.insert(0, replace(overhaul, unavoidable=[True, False, None][random.integers(3)]))
+    if random.random() < 0.7:
+        closing = works("Closing", project.phases[-1].decision_year, 2052)
+        later.append(replace(closing, unavoidable=_sometimes(random, 0.8, None, False)))
+    ahead = [works("Permits", 2030, 2031)] if random.random() < 0.4 else []
+    return replace(project, phases=[*ahead, first, *later])
+
+
+def without_timing(project: Project) -> Project:
+    """With every phase free to stop on its planned date."""
+    fixed = {"latest_year": None, "trigger": None, "obliged": False}
+    return replace(project, phases=[replace(phase, **fixed) for phase in project.phases])
+
+
+def deal_with_works(seed: int) -> Project:
+    """In turn, one with windows, one with fixed dates, and one with one demand."""
+    plain = (timed_deal(seed), without_timing(timed_deal(seed)), capacity_deal(seed))[seed % 3]
+    return replace(with_works(plain, seed), name=f"Works {seed}")

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 from tests.builders import airport, two_phase_deal, with_timing
+from tests.model import staged_reference
 from valuation import ReadOptions, save_project
 from valuation.about import APP_FOLDER, DATA_FOLDER
 from valuation.cli import main, progress
@@ -56,7 +57,8 @@ def test_the_staged_value_and_its_errors(run):
     result = json.loads(run("value", "deal.json", "--json", *flags)[1])
     assert result["staged_value"] == pytest.approx(204.6332, abs=5e-5)
     assert result["contract_value"] == pytest.approx(128.9552, abs=5e-5)
-    assert result["chance_of_loss"] == pytest.approx(0.39, abs=0.01)
+    assert result["staged"]["outcomes"]["chance_of_loss"] == pytest.approx(0.39, abs=0.01)
+    assert result["chance_of_loss"] == pytest.approx(0.39 / 0.92, abs=0.01)  # once started
     rules = result["staged"]["rules"]
     assert [rule["thresholds"] for rule in rules] == [
         pytest.approx(each, abs=5e-4) for each in ({"1": 0.837}, {"5": 0.952})
@@ -69,18 +71,17 @@ def test_the_staged_value_and_its_errors(run):
 
 def test_a_phase_that_is_never_built_has_a_null_threshold(run):
     save_project(two_phase_deal(revenue=(120, 0)), "deal.json")
-    out = run("value", "deal.json", "--json")[1]
+    out = run("value", "deal.json", "--json", "--term=Phase 2:unavoidable=false")[1]
     assert "Infinity" not in out
     assert json.loads(out)["staged"]["rules"][1]["thresholds"] == {"5": None}
 
 
-def test_released_fields_keep_their_footing_beside_the_staged_ones(run):
+def test_the_json_has_one_set_of_figures_for_the_terms(run):
     result = json.loads(run("value", "water-supply", "--json")[1])
-    values = [fields["trades"]["value"] for fields in (result, result["staged"])]
-    assert values == pytest.approx([16.9, 28.0], abs=0.05)
-    for fields in (result, result["staged"]):  # interest lowers the tax of both
-        flows = fields["government"]["present_values"]
-        assert -2 < sum(flows.values()) - 2 * (flows["grant"] + flows["guarantee"]) < -1.5
+    assert not {"terms", "government", "trades"} & result.keys()
+    assert result["staged"]["trades"]["value"] == pytest.approx(28.0178, abs=5e-5)
+    flows = result["staged"]["government"]["present_values"]  # interest lowers its tax
+    assert -2 < sum(flows.values()) - 2 * (flows["grant"] + flows["guarantee"]) < -1.5
 
 
 def test_a_negative_rate_and_a_fixed_wacc(run):
@@ -187,9 +188,11 @@ def test_terms_and_funding_by_flags(run, tmp_path):
     assert (result["npv"], result["contract_value"]) == pytest.approx(
         (170.9556, 112.2851), abs=5e-5
     )
-    assert 126.9644 + sum(result["terms"].values()) == pytest.approx(112.2851, abs=1e-4)
+    staged = result["staged"]
+    with_no_terms = staged_reference.staged_value(two_phase_deal((10, 10)))
+    assert with_no_terms + sum(staged["terms"].values()) == pytest.approx(result["staged_value"])
     assert result["funding"]["debt"] == pytest.approx(0.5 * 0.8 * 1200)
-    assert result["government"]["present_values"]["grant"] > 0 < result["trades"]["floor"]
+    assert staged["government"]["present_values"]["grant"] > 0 < staged["trades"]["floor"]
     market = "--rate=4%", "--volatility=12%", "--measure=contract"
     table = pd.read_csv(io.StringIO(run("table", "deal.json", *market, *flags)[1]))
     assert table.contract_value.tolist() == pytest.approx([112.2851], abs=5e-5)
@@ -197,7 +200,9 @@ def test_terms_and_funding_by_flags(run, tmp_path):
 
 def test_the_summary_and_its_json_give_the_verdict(run):
     brief, _, tables = run("value", "toll-road")[1].partition("\nWhy\n")
-    assert "\n\nGo ahead in stages\nIt is worth US$139m" in brief
+    assert (
+        "\n\nGo ahead in stages, but a loss is more likely than not\nIt is worth US$139m" in brief
+    )
     assert len(brief.split("\n\n")) == 5  # name, verdict, figures, road map and room for error
     assert tables.startswith("The first gate commits")
     refused = json.loads(run("value", "toll-road", "--wacc=9%", "--json")[1])["verdict"]

@@ -12,6 +12,7 @@ from valuation.cli import main
 PYTHON_PAGE = APP_FOLDER / "docs" / "python.md"
 PAGES = [
     APP_FOLDER / "README.md",
+    APP_FOLDER / "CHANGELOG.md",
     APP_FOLDER / "data" / "README.md",
     *sorted(PYTHON_PAGE.parent.glob("*.md")),
 ]

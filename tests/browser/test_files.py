@@ -2,6 +2,7 @@ import pypdf
 from playwright.sync_api import expect
 
 from tests.builders import AWKWARD_NAMES, awkward_project
+from tests.test_deals import DEALS
 from valuation import save_project
 from valuation.reports.contents import Report
 from valuation.reports.formats import render
@@ -17,6 +18,16 @@ def test_pasted_cells_are_previewed_and_then_valued(user):
     user.click("Open as a new project")
     user.sees("From an NPV of 9,000 to")
     user.sees("Defaults that were assumed")
+
+
+def test_an_import_asks_whether_an_overhaul_must_be_paid(user):
+    user.upload("overhaul.csv", (DEALS / "overhaul.csv").read_bytes())
+    user.sees("Mid-life overhaul earns next to nothing")
+    expect(user.page.get_by_role("button", name="Open as a new project")).to_be_disabled()
+    user.click("It must be paid")
+    user.sees("unavoidable=true")
+    user.click("Open as a new project")
+    user.sees("Do not go ahead")
 
 
 def test_a_price_history_is_uploaded_and_applied(user):

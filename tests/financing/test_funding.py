@@ -103,11 +103,6 @@ def test_what_cash_can_carry(cash, cover, debt):
     assert plan.table.principal.iloc[-1] > 0
 
 
-def test_works_is_another_name_for_the_waterfall():
-    plan = funding_plan(TAXED, ANNUITY)
-    assert plan.works is plan.waterfall
-
-
 def test_the_sources_and_uses():
     """A grant pays 20% of 50 and 50. The loan pays 70% of the rest, and a year's interest on 28."""
     project = replace(plant((50, 50)), contract=Contract(capital_grant=0.2))

@@ -214,11 +214,6 @@ def solve(project, demand=1.0, points=20_001, **what_ifs):
     return Solution(value, rules, seen=(float(levels[0]), float(levels[-1])))
 
 
-def gates(project, **what_ifs):
-    """As they are taken, in years from the valuation year."""
-    return [year - project.valuation_year for year in Plan(project, **what_ifs).gates]
-
-
 def demand_paths(project, paths, random, **what_ifs):
     """Paths by years, from the valuation year."""
     plan = Plan(project, **what_ifs)

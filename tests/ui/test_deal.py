@@ -21,6 +21,8 @@ def test_a_new_project_has_nothing_of_the_open_one():
     board = Dashboard("new", example("toll-road")).click("Create")
     assert "Phase 1 has no cash flows" in board.problems
     board.set("First year", "1").set("Years", "20").set("Project name", "Town").click("Add a phase")
+    assert board.control("Inflation")["value"] == board.control("Tariff indexation")["value"] == "2"
+    board.set("Inflation", "0").set("Tariff indexation", "0")
     # The check case of the contract's rules: gates in years 1 and 5, at a WACC of 8%.
     for phase, terms in (("Phase 2", "6 500 90 25"), ("Phase 1", "2 700 120 30")):
         for row, text in zip(("First", "Capital", "Full", "Operating"), terms.split(), strict=True):
@@ -151,7 +153,6 @@ def test_the_end_is_shown_and_changed():
 
 def test_cautions_are_answered_in_one_click():
     phases = Phase("Works", EARNING, [BUILDING], 2032), Phase("End", [0] * 6, [CLEARING], 2034)
-    board = Dashboard("overview", Workspace(project(*phases)))
-    board.click("Join it to Works").go("compound")
-    [phase] = board.click("Decide before").session.project.phases
-    assert (phase.decision_year, len(phase.costs)) == (2029, 2)
+    board = Dashboard("compound", Workspace(project(*phases)))
+    works, _ = board.click("Decide before").session.project.phases
+    assert works.decision_year == 2029

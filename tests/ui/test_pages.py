@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from tests.builders import awkward_project, full_workspace, random_project
+from tests.builders import awkward_project, deal_with_works, full_workspace, random_project
 from tests.model.inputs.test_kinds import SIGNED
 from tests.ui.dashboard import TABS, Dashboard
 from valuation import StepCurve, WaccBuildUp, WaccLine, ZeroCurve, value_project
@@ -27,6 +27,7 @@ WORKSPACES = {name: example(name) for name in EXAMPLES} | {
         WhatIfs(tariff=-0.1, demand=0.1, capital=0.2, operating=0.1, delay=2, late_opening=1),
     ),
     "curves": full_workspace(random_project(0)),
+    "unavoidable phases and grants": full_workspace(deal_with_works(0)),
 }
 
 

@@ -9,7 +9,6 @@ from tests.ui.dashboard import TABS, Dashboard
 from valuation import Market
 from valuation.files.saved.examples import example
 from valuation.model.editing.starters import STARTERS
-from valuation.model.inputs.what_ifs import WhatIfs
 from valuation.ui.menu import MENU
 from valuation.workspace import Workspace
 
@@ -23,10 +22,10 @@ def words(board):
 def test_the_two_errors_are_entered_and_undone():
     board = Dashboard("overview", DEAL)
     assert "Staged value 189" in words(board)
-    assert "The chance of a loss is 36%" in words(board)
+    assert "Once it has started, the chance of a loss is 40%" in words(board)
     assert "Staged value 205" in words(board.set("Forecast error", "25"))
     board.go("market", "Forecast and capital errors").set("Capital error", "30")
-    assert all(part in words(board) for part in ("Staged value 205", "In stages 39%"))
+    assert all(part in words(board) for part in ("Staged value 205", "In stages 42%"))
     assert "capital error must be between" in board.set("Capital error", "-1").problems
     assert board.click("Undo").click("Undo").click("Undo").session.workspace == DEAL
 
@@ -43,13 +42,12 @@ def test_late_opening_is_a_what_if_an_axis_a_bar_and_a_break_even():
     assert "Late opening 1.8 years 1.8 years" in words(board)
 
 
-@pytest.mark.parametrize("delay", [0, 1])
-def test_postponement_appears_only_where_it_is_used(delay):
-    board = Dashboard("sensitivity", replace(DEAL, what_ifs=WhatIfs(delay=delay)))
-    assert ("Postponement" in board.control("Down the side")["options"]) == bool(delay)
+def test_postponement_is_an_ordinary_axis_and_what_if():
+    board = Dashboard("sensitivity", DEAL).set("Down the side", "Postponement")
+    assert board.session.workspace.heatmap_drivers.rows == "delay"
     board.go("sensitivity", "Tornado and break-evens")
     for shown in (board.text(), board.components("form"), board.components("chart")):
-        assert ("Postponement" in str(shown)) == bool(delay)
+        assert "Postponement" in str(shown)
 
 
 def test_a_fixed_wacc_takes_the_rate_s_place_and_rate_risk_says_why():
@@ -91,7 +89,7 @@ def test_a_volatility_too_slight_beside_the_forecast_error_is_refused():
     assert board.session.project.market.volatility == 0.07
 
 
-def test_a_setback_that_lowers_the_chance_of_a_loss_shows_why():
+def test_the_chance_of_never_starting_stands_beside_that_of_a_loss():
     said = words(Dashboard("compare", example("toll-road")))
-    assert "Chance of never starting, which is no loss without a penalty 31.4%" in said
+    assert "Chance of never starting 31.4%" in said
     assert "never starting" not in words(Dashboard("compare", example("water-supply")))

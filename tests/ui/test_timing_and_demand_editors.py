@@ -62,6 +62,7 @@ def test_new_offers_a_choice_of_date_only_with_a_later_phase():
 
 def test_one_demand_is_built_from_a_blank_form():
     board = Dashboard("new").set("First year", "1").set("How demand", ONE_DEMAND)
+    board.set("Tariff indexation", "0")
     assert not [label for label in board.grid("Assumptions")["labels"] if "Tariff" in label]
     board.set("Unit of demand", "million tonnes").set("Full volume a year (million tonnes)", "6")
     board.set("Growth", "4").set("Tariff (", "12").set("Variable cost", "2").click("Add a phase")

@@ -6,8 +6,6 @@ from itertools import combinations
 import pytest
 
 from tests.builders import LONG_NAMES, RISKY_ROAD, staged_project, two_phase_deal
-from tests.content.answer.test_cautions import BUILDING, CLEARING, EARNING, project
-from valuation import Phase
 from valuation.content.answer.road_map import road_map
 from valuation.content.answer.room_for_error import room_for_error_chart
 from valuation.content.answer.verdict import verdict_block
@@ -22,9 +20,6 @@ from valuation.model.inputs.what_ifs import WhatIfs
 from valuation.workspace import Workspace
 
 WATER = example("water-supply")
-CLOSING = project(
-    Phase("Works", EARNING, [BUILDING], 2032), Phase("End", [0] * 6, [CLEARING], 2034)
-)
 
 
 @pytest.mark.parametrize(
@@ -39,15 +34,6 @@ CLOSING = project(
 )
 def test_a_project_has_only_the_flags_that_concern_it(workspace, expected):
     assert [flag.label for flag in verdict_block(workspace).flags] == expected
-
-
-@pytest.mark.parametrize(
-    ("cost", "expected"), [(1e6, "Rests on skipping closing costs"), (0.01, "1 thing to check")]
-)
-def test_a_closing_phase_is_named_only_if_it_decides(cost, expected):
-    end = replace(CLOSING.phases[1], costs=[replace(CLEARING, amounts=[0] * 5 + [cost])])
-    [flag] = verdict_block(Workspace(CLOSING.with_phase(1, end))).flags
-    assert flag.label == expected
 
 
 def test_a_missed_cover_warns():

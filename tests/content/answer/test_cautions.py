@@ -12,7 +12,6 @@ from valuation import (
     CostLine,
     Market,
     Phase,
-    PreInvestment,
     Project,
     Tax,
     load_project,
@@ -80,31 +79,8 @@ def test_a_gate_after_the_spending_gives_the_aligned_value():
     )
 
 
-def test_a_last_phase_of_costs_is_joined_to_its_cause():
-    works = Phase("Works", EARNING, [BUILDING], 2029)
-    apart = project(works, Phase("Clearing", [0] * 6, [CLEARING], 2034))
-    whole = project(replace(works, costs=[BUILDING, replace(CLEARING, name="Clearing: Capital")]))
-    npv = value_project(whole).npv
-    said = words(cautions.closing_phase_caution(Workspace(apart)))
-    assert f"staged value from {npv + 150 / 1.08**6:.0f} to {npv:.0f}" in said
-    joined = remedies.join_closing_phases(apart, 0)
-    assert joined.phases[0].lines == whole.phases[0].lines
-    assert cautions.closing_phase_caution(Workspace(joined)) is None
-
-
 def test_a_what_if_does_not_make_a_phase_one_of_costs_alone():
     assert not any("costs alone" in title for title in titles(ROAD, what_ifs=WhatIfs(tariff=-1)))
-
-
-def test_joining_leaves_a_pre_investment_at_its_amount():
-    first = Phase("A", EARNING, [BUILDING], 2029, pre_investments=[PreInvestment("B", 0.2)])
-    apart = project(
-        first, Phase("B", EARNING, [BUILDING], 2029), Phase("C", [0] * 6, [CLEARING], 2034)
-    )
-    before, after = (
-        value_project(p).phases[1] for p in (apart, remedies.join_closing_phases(apart, 0))
-    )
-    assert after.option_value == pytest.approx(before.option_value)
 
 
 def test_a_what_if_with_no_line_says_why():

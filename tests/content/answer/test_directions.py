@@ -64,8 +64,10 @@ def test_a_tiny_cost_neither_stops_nor_saves_it():
 
 
 def test_a_marginal_answer_names_the_moves_against_it():
-    assert "demand 5% lower or capital cost 5% higher" in marginal_text(JUST_PAYS)
-    assert "demand 5% higher or capital cost 5% lower" in marginal_text(JUST_LOSES)
+    assert "demand 5% lower, tariffs 5% lower or capital cost 5% higher" in marginal_text(JUST_PAYS)
+    assert "demand 5% higher, tariffs 5% higher or capital cost 5% lower" in marginal_text(
+        JUST_LOSES
+    )
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ from tests.builders import (
     HOSPITAL,
     RISKY_ROAD,
     SURE_PROFIT,
+    deal_with_works,
     random_project,
     staged_project,
     two_phase_deal,
@@ -57,6 +58,7 @@ def about(value, decimals):
         *(Workspace(random_project(seed)) for seed in range(100, 220)),
         *(Workspace(uncertain_deal(seed)) for seed in range(100, 125)),
         *(Workspace(uncertain_deal(s), WhatIfs(demand=-0.3, capital=0.5)) for s in range(125, 140)),
+        *(Workspace(deal_with_works(seed)) for seed in range(1, 60, 3)),
     ],
     ids=lambda workspace: workspace.project.name,
 )

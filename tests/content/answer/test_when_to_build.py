@@ -67,7 +67,7 @@ def test_with_certain_demand_the_year_is_not_hedged():
 
 
 def test_a_phase_that_no_demand_pays_for_is_not_waited_for():
-    project = with_timing(two_phase_deal(revenue=(150, 0)), latest_year=[9])
+    project = with_timing(two_phase_deal(revenue=(150, 0)), latest_year=[9], unavoidable=[False])
     assert sentence(project).endswith("and do not build Phase 2.")
     lane = road_map(Workspace(project)).lanes[1]
     assert lane.caption == "5–9: do not build"
@@ -100,7 +100,8 @@ def test_the_fan_is_in_volumes_with_a_line_for_each_window():
 def test_thresholds_stay_on_the_signed_plan_under_a_what_if():
     slump = Workspace(BOUND, WhatIfs(demand=-0.1)).case
     drawn = series(slump)
-    assert list(drawn["Build Second pier"].y) == pytest.approx([6.75] * 13)
+    # The third pier is obliged, so the second is built in its latest year at any demand.
+    assert list(drawn["Build Second pier"].y) == pytest.approx([6.75] * 12 + [0])
     assert drawn["Plan"].y[0] == 6
     assert drawn["Middle path"].y[0] == pytest.approx(0.9 * series(BOUND)["Middle path"].y[0])
 
@@ -117,7 +118,8 @@ def test_the_tables_give_volumes_and_the_obligations():
     rule = "Build if demand is at least (million passengers)"
     assert first[rule].endswith("% of plan")
     assert (second["Decided in"], second[rule]) == ("2038–2050", "6.75")
-    assert (second["Obliged"], third["Obliged"]) == ("from 6.75 million passengers", "by 2054")
+    assert second["Obliged"] == "from 6.75 million passengers and by 2050"
+    assert third["Obliged"] == "by 2054"
     yearly = yearly_rule_table(WINDOWS).rows
     assert len(yearly) == 13 + 10
     assert (yearly[0][2], yearly[12][2], yearly[12][4]) == ("7.91", "8.28", "83.3%")
@@ -170,7 +172,7 @@ def test_an_unnamed_volume_keeps_its_multiple_as_in_the_inputs():
 
 
 def test_a_trigger_is_named_as_the_reason_to_stop_at_high_demand():
-    ruinous = with_timing(two_phase_deal(revenue=(120, 10)), trigger=[1.1])
+    ruinous = with_timing(two_phase_deal(revenue=(120, 10)), trigger=[1.1], unavoidable=[False])
     ruinous = with_market(ruinous, volatility=0.02)
     note = phases_table(Workspace(ruinous)).note
     assert "triggers a phase that loses money" in note

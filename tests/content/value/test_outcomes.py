@@ -47,8 +47,11 @@ def test_the_chart_of_outcomes_holds_the_chances_of_its_table():
     chart, table = outcome_blocks(two_phase_deal())
     losses, *_, committed = chart.series
     assert (losses.name, committed.name) == ("Loss", table.rows[1][0])
-    for series, row in zip((losses, committed), table.rows, strict=True):
-        losing = series.y[series.x < 0].sum()
+    [unstarted] = (series.y.sum() for series in chart.series if series.name == "Never starts")
+    for series, row, started in zip(
+        (losses, committed), table.rows, (1 - unstarted, 1), strict=True
+    ):
+        losing = series.y[series.x < 0].sum() / started
         assert losing == pytest.approx(row[1].value, abs=0.003)  # the very worst are not drawn
 
 

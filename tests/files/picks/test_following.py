@@ -89,7 +89,8 @@ def test_a_repeated_label_is_followed_under_its_own_heading():
 def test_a_different_model_starts_clean(first):
     rows = [MODEL[0], ["Tolls", *REVENUE], ["Construction cost", *CAPEX]]
     work = next_version(first, workbook(Road=rows))
-    assert (work.previous, work.workspace().project.market) == (None, Market())
+    assert work.previous is None
+    assert work.workspace().project.market == Market(volatility=0.05, forecast_error=0.2)
 
 
 def test_a_table_keeps_its_answers_and_what_was_changed_in_the_editor():

@@ -78,8 +78,10 @@ def test_version_2_opens_from_before_it_had_assumptions():
     assert early.project.phases[1].assumptions == read(TEXT).project.phases[1].assumptions
 
 
-@pytest.mark.parametrize("name", ["version-2-no-terms", "version-2", "version-3", "version-4"])
-def test_versions_2_to_4_lose_nothing(name):
+@pytest.mark.parametrize(
+    "name", ["version-2-no-terms", "version-2", "version-3", "version-4", "version-5"]
+)
+def test_versions_2_to_5_lose_nothing(name):
     text = (SAMPLES / f"{name}.concession.json").read_text(encoding="utf-8")
     old = json.loads(text) | {"format_version": FORMAT_VERSION}
     assert holds(json.loads(dump_workspace(read(text))), old)

@@ -23,8 +23,10 @@ from valuation.model.inputs.what_ifs import WhatIfs
 
 
 def test_the_figures_of_an_independent_simulation():
-    assert government_side(deal()).chances == pytest.approx([0.878, 0.493], abs=5e-4)
-    side = government_side(deal(contract=Contract(0.7)))
+    assert government_side(deal()).chances == pytest.approx([0.90, 0.50], abs=5e-3)
+    plain = government_side(deal(), measure="contract")
+    assert plain.chances == pytest.approx([0.878, 0.493], abs=5e-4)
+    side = government_side(deal(contract=Contract(0.7)), measure="contract")
     assert side.chances == pytest.approx([0.954, 0.555], abs=1e-3)
     assert side.chance_of_call == pytest.approx(0.48, abs=0.01)
     costs = side.present_values["guarantee"], side.guarantee_bad_case, side.guarantee_price
@@ -51,7 +53,7 @@ def test_every_item_matches_a_plain_simulation(demand, measure):
     for k, gate in enumerate(best_gates(project, measure)):
         stops = going & (demand * level[:, gate.year - 1] < gate.stop_below)
         going &= ~stops
-        planned, _, variable, capital, operating = plan.flows_by_kind[:, k]
+        planned, _, variable, capital, operating, _ = plan.flows_by_kind[:, k]
         covered, built = planned * (years < gate.year + 12), going[:, None]
         topped = covered * np.maximum(0.7 - demand * level, 0)
         shared = covered * 0.5 * np.maximum(demand * level - 1.2, 0)

@@ -15,7 +15,9 @@ from valuation import (
     Phase,
     Project,
     build_rules,
+    demand_fan,
     linked_gates,
+    phase_chain,
     value_project,
 )
 from valuation.model.decisions.rules import best_gates
@@ -54,9 +56,9 @@ def test_the_verdict_follows_the_rule(project):
     stops |= value_project(project).staged_value < 0
     assert (verdict(project) == "stop") == stops
     if not stops:
-        dropped = 1 - shares[-1] / shares[0]
+        dropped = 1 - min(shares) / shares[0]
         assert abs(dropped - 0.1) < 0.005 or (verdict(project) == "stages") == (dropped >= 0.1)
-        exact = outlook(project).dropped[-1]
+        exact = max(outlook(project).dropped)
         assert completion_margin(base_case(project))[0] == pytest.approx(0.1 - exact, abs=1e-7)
 
 
@@ -71,7 +73,8 @@ def test_each_switching_value_turns_the_revalued_project(project):
             answers = set(map(verdict, cases))
             assert len(answers) == 2
             assert turn.answer in answers - {now}
-    nudges = [(driver, level) for driver in ("demand", "capital") for level in (-0.05, 0.05)]
+    drivers = ("demand", "tariff", "capital", "operating")
+    nudges = [(driver, level) for driver in drivers for level in (-0.05, 0.05)]
     flips = {nudge for nudge in nudges if verdict(moved(project, *nudge)) != now}
     assert {(turn.driver, turn.level) for turn in marginal_moves(project)} == flips
 
@@ -96,11 +99,14 @@ def test_a_what_if_moves_the_forecast_and_leaves_the_thresholds_as_shares_of_the
     assert outlook(slump).from_today == pytest.approx(followed(plan, 0.8), abs=0.007)
 
 
-def test_the_released_gates_count_a_payout_and_the_rules_do_not():
+def test_with_a_payout_every_threshold_is_a_share_of_the_plan():
     plain = two_phase_deal(gates=(3, 5), market=Market(0.04, 0.08, 0.12, 0.05))
     # At the last gate, demand must pay the costs.
     assert build_rules(plain)[1].thresholds[5] == pytest.approx(0.9516, abs=5e-5)
-    assert linked_gates(plain)[1].stop_below == pytest.approx(0.9516 * np.exp(0.25), abs=1e-4)
+    assert linked_gates(plain)[1].stop_below == pytest.approx(0.9516, abs=5e-5)
+    assert phase_chain(plain, 1)[1].stop_below == pytest.approx(0.9516, abs=5e-5)
+    [[middle]] = demand_fan(plain, np.array([5.0]), [0.5])
+    assert middle == pytest.approx(np.exp((0.04 - 0.05 - 0.12**2 / 2) * 5) / 1.08**5)
 
 
 def test_it_never_goes_ahead_only_to_beat_a_penalty():

@@ -11,7 +11,8 @@ from valuation.model.inputs.assumptions import Assumptions, Prices
 from valuation.model.inputs.formulas import typed_over
 
 ASSUMED = Assumptions(2032, 100, 2, 30, 3, 0.1, tariff=2, operating_cost=5, cost_per_unit=0.5)
-PROJECT = computed.set_assumptions(new_project("blank", 2031), {0: ASSUMED})
+WITHOUT_INFLATION = computed.set_prices(new_project("blank", 2031), Prices(2030))
+PROJECT = computed.set_assumptions(WITHOUT_INFLATION, {0: ASSUMED})
 
 
 def assume(project, index=0, **changes):

@@ -224,7 +224,7 @@ def test_when_stopping_is_free_the_break_even_is_where_the_first_gate_needs_the_
 
 
 def test_the_terms_add_up_together_but_not_alone():
-    found = term_values(deal(penalty=60, contract=Contract(0.7)))
+    found = term_values(deal(penalty=60, contract=Contract(0.7)), measure="contract")
     floor, penalties = found.terms
     assert (found.value, floor.added) == pytest.approx((128.9552, 154.0430 - 128.9552), abs=1e-4)
     assert penalties.alone == pytest.approx(93.2181 - 128.9552, abs=1e-4)
@@ -232,7 +232,7 @@ def test_the_terms_add_up_together_but_not_alone():
         (penalties.added, found.value + floor.added + penalties.added - 93.2181), abs=1e-4
     )
     assert penalties.added > penalties.alone + 1  # a guarantee makes stopping rarer
-    whole = term_values(WHOLE)
+    whole = term_values(WHOLE, measure="contract")
     assert whole.value + sum(term.added for term in whole.terms) == pytest.approx(
         112.2851, abs=5e-5
     )
@@ -242,7 +242,7 @@ def test_the_terms_add_up_together_but_not_alone():
 
 
 def test_each_trade_restores_the_value():
-    trades = tariff_trades(WHOLE, 0.05)
+    trades = tariff_trades(WHOLE, 0.05, measure="contract")
     for term in ("floor", "capital_grant"):
         traded = with_contract(WHOLE, **{term: getattr(trades, term)})
         assert worth(traded, tariff=-0.05).contract_value == pytest.approx(112.2851, abs=5e-5)

@@ -36,8 +36,8 @@ def test_the_values_are_ordered_and_the_bridge_adds_up(seed):
     noise = 1e-9 * max(result.revenue_pv, result.cost_pv)
     options = sum(phase.option_value for phase in result.phases)
     # The model clamps rounding away, so the order is checked on the solver's own output.
-    case = Cases(project)
-    linked = gate_values(case.receipts, case.outlays, case.variances)[0]
+    gates = Cases(project).published
+    linked = gate_values(gates.receipts, gates.outlays, gates.variances)[0]
     assert max(result.committed_value, 0) - noise <= linked <= options + noise
     assert (result.linked_value, result.compound_value) == pytest.approx(
         (linked, options), abs=noise

@@ -263,7 +263,7 @@ def test_a_phase_that_costs_nothing_is_built_at_any_demand():
 
 
 def test_a_phase_that_never_pays_has_infinite_thresholds():
-    project = with_timing(two_phase_deal(revenue=(150, 0)), latest_year=[8])
+    project = with_timing(two_phase_deal(revenue=(150, 0)), latest_year=[8], unavoidable=[False])
     assert build_rules(project)[1].thresholds == dict.fromkeys(range(5, 9), inf)
 
 

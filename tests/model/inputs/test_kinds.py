@@ -59,7 +59,7 @@ SIGNED = {
 def test_negative_outlays_and_receipts_match_a_lattice_and_a_simulation(name):
     project = SIGNED[name]
     times = [phase.decision_year for phase in project.phases]
-    earned, fixed, variable, capital, operating = project.flows_by_kind @ 1.08**-YEARS
+    earned, fixed, variable, capital, operating, _ = project.flows_by_kind @ 1.08**-YEARS
     costs = capital + operating
     outlays = (costs - fixed) * 1.08 ** np.array(times)
     expected = linked_by_lattice(earned - variable, outlays, times, 0.04, 0.12, 2000)

@@ -5,6 +5,7 @@ import pytest
 from tests.builders import staged_project
 from valuation import InputError, Market, PreInvestment, load_project, value_project
 from valuation.model.editing import edits, remedies
+from valuation.model.inputs.staging import chain_shares
 
 PROJECT = staged_project(3)
 
@@ -80,4 +81,4 @@ def test_edits_that_leave_the_value_alone(edit):
 
 
 def test_removing_a_phase_returns_its_pre_investments():
-    assert edits.remove_phase(PROJECT, 1).shares.tolist() == [[0.99, 0.01], [0, 1]]
+    assert chain_shares(edits.remove_phase(PROJECT, 1)).tolist() == [[0.99, 0.01], [0, 1]]

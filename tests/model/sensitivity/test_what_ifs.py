@@ -42,7 +42,16 @@ WATER = new_project("water", 2030)
 EVERY_KIND = set_assumptions(WATER, {0: replace(WATER.phases[0].assumptions, payment=2)})
 
 
-def edited(project, driver, level, delay_from=0):
+def postponed(project, phase, line, years, plan_years):
+    """Each year's amount at its new year's prices. Those of the plan's last year hold on."""
+    prices = project.prices
+    rise = prices.indexation if line in phase.revenues else prices.inflation
+    index = [(1 + rise) ** min(year, plan_years - 1) for year in range(len(project.years))]
+    real = [amount / price for amount, price in zip(phase.lines[line], index, strict=True)]
+    return [amount * price for amount, price in zip([0] * years + real, index, strict=False)]
+
+
+def edited(project, driver, level, delay_from=0, plan=ROAD):
     if driver in ("rate", "wacc", "volatility", "payout"):
         return replace(project, market=replace(project.market, **{driver: level}))
     before = project
@@ -54,7 +63,7 @@ def edited(project, driver, level, delay_from=0):
             if driver == "length":
                 amounts = [*amounts, *[amounts[-1]] * 100][: int(level)]
             elif driver == "delay" and index >= delay_from:
-                amounts = [*[0] * int(level), *amounts][: len(amounts)]
+                amounts = postponed(project, phase, name, int(level), len(plan.years))
             elif phase.kinds[name] in KINDS.get(driver, ()):
                 amounts = [amount * (1 + level) for amount in amounts]
             lines[name] = amounts
@@ -91,7 +100,7 @@ def test_what_ifs_axes_and_edits_agree(measure):
     what_ifs = WhatIfs(-0.05, 0.2, 0.3, -0.1, 2, "Network extension")
     project = EVERY_KIND
     for driver, level in what_ifs.levels.items():
-        project = edited(project, driver, level, 1)
+        project = edited(project, driver, level, 1, EVERY_KIND)
     expected = getattr(value_project(project), FIELDS[measure])
     for pair in combinations(what_ifs.levels, 2):
         axes = [Axis(driver, *[what_ifs.levels[driver]] * 2, 1) for driver in pair]

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 import xlsxwriter
 
-from tests.builders import awkward_project, random_deal, two_phase_deal
+from tests.builders import awkward_project, deal_with_works, random_deal, two_phase_deal
 from tests.libreoffice import recalculated
 from valuation import (
     Contract,
@@ -28,7 +28,7 @@ from valuation.model.editing import edits
 from valuation.model.engine.what_ifs import apply_what_ifs
 from valuation.model.inputs.definitions import Party, Payment
 from valuation.model.inputs.drivers import PAYMENTS
-from valuation.model.inputs.kinds import LINE_KINDS
+from valuation.model.inputs.kinds import COST_KINDS, REVENUE_KINDS
 from valuation.model.inputs.what_ifs import WhatIfs
 from valuation.reports.contents import Report
 from valuation.reports.formats import render
@@ -51,6 +51,7 @@ MIXED = edits.change_phase(
     fixed_revenue=[900] * len(SEWER.years),
     costs=[*SEWER.phases[0].costs, CostLine("Power", [70] * len(SEWER.years), "variable")],
 )
+GRANTED = edits.change_phase(MIXED, 0, grant=[700] * 3 + [0] * (len(SEWER.years) - 3))
 
 
 @cache
@@ -85,7 +86,7 @@ def test_the_sensitivity_table_is_in_the_published_layout():
 
 
 @pytest.mark.filterwarnings("ignore::valuation.ReadingNote")
-@pytest.mark.parametrize("project", [SEWER, awkward_project()])
+@pytest.mark.parametrize("project", [SEWER, awkward_project(), GRANTED])
 def test_the_cash_flow_sheet_imports_again(project, tmp_path):
     (tmp_path / "out.xlsx").write_bytes(exported(project))
     again = load_project(tmp_path / "out.xlsx", ReadOptions(sheet="Cash flows"))
@@ -148,8 +149,8 @@ def assert_formulas_give_stored_values(files, folder):
 
 def test_every_formula_of_tax_and_debt_recalculates_to_its_stored_value(tmp_path):
     files = []
-    for seed in range(10):
-        plan = random_deal(seed)
+    for seed in range(20):
+        plan = random_deal(seed) if seed < 10 else deal_with_works(seed)
         project = apply_what_ifs(plan, WhatIfs(demand=(0, -0.45, 0.5)[seed % 3]))
         funding = Funding(
             gearing=0.8,
@@ -172,7 +173,7 @@ def test_a_payment_on_any_kind_of_line_needs_only_its_declaration(monkeypatch, t
         tax=Tax(rate=0.2, depreciation_years=4),
     )
     files = []
-    for payer, kind in product(get_args(Party), LINE_KINDS):
+    for payer, kind in product(get_args(Party), (*REVENUE_KINDS, *COST_KINDS)):
         monkeypatch.setitem(PAYMENTS, "royalty", Payment("levy", payer=payer, share_of=kind))
         project = replace(deal, name=f"{payer} on {kind}")  # results are cached by project
         files.append(live_sheets(project, Funding(gearing=0.7, rate=0.06, years=12)))

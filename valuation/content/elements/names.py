@@ -35,7 +35,6 @@ BASE_NAMES: dict[LineKind, str] = {
     "variable": "variable costs",
     "capital": "capital",
     "operating": "operating costs",
-    "grant": "the grant in amounts",
 }
 FORMULA_NAMES: dict[Formula, str] = {
     "sales": "Volume × tariff",

@@ -98,8 +98,8 @@ NOT_CASH = {
 
 # Money received that does not follow demand. A label says so plainly if it has nothing MIXED in.
 FIXED_REVENUE = (
-    r"\b((availability|capacity|unitary)( based)? (payment|charge|fee|revenue|income)s?"
-    r"|^fixed (revenue|income)s?|pag(o|amento)s? (por|de) disponibilidade?"
+    r"\b((availability|unitary)( based)? (payment|charge|fee|revenue|income)s?|capacity payments?"
+    r"|^fixed revenues?|pag(o|amento)s? (por|de) disponibilidade?"
     r"|(loyer|paiement|redevance)s? de disponibilit[ée])\b|可用性(付[費费]|服[務务][費费]|收入)"
 )
 CAPITAL_GRANT = (
@@ -107,6 +107,7 @@ CAPITAL_GRANT = (
     r"|vgf|subvenci[oó]n(es)? de capital|subventions? d (investissement|[ée]quipement)"
     r"|aportes? p[uú]blicos?)\b|(建[設设]|投[資资]|[資资]本)(期)?[補补][助貼贴][款金]?"
 )
+PAID_BY_GRANTOR = rf"^(annual |total )?({FIXED_REVENUE}|{CAPITAL_GRANT})$"
 ANY_GRANT = r"\bgrants?\b"
 FOR_OPERATION = r"\b(operat\w+|opex|o ?& ?m|revenue grants?|service|annual|tariff|fare|toll)\b"
 MIXED = r"\b(and|plus|incl\w*|excl\w*|ex|before|without|net of|tolls?|fares?|sales)\b|[&+及與与]"
@@ -115,8 +116,7 @@ _NEUTRAL = r"((total|other|annual|fixed|variable|direct|initial|general) )*"
 # A label ends in one of these, or is one of the terms that start with ^.
 CASH = {
     "revenue": r"\b(revenues?|sales|turnover|income|receipts?|inflows?|tolls|fares|grants?"
-    r"|subsid(y|ies)|(availability|capacity) payments?|unitary (charge|payment)s?"
-    r"|revenus|recettes|ingresos|receitas?"
+    r"|subsid(y|ies)|(availability|capacity) payments?|revenus|recettes|ingresos|receitas?"
     rf"|chiffre d affaires)( received| collected)?$|^{_NEUTRAL}(rev|benefits?)$"
     r"|(umsatz|erlöse|[收収][入益]|流入|[營营]收|[營营][業业][額额]|売上高?|수익|매출액?)$",
     "cost": r"\b(costs?|capex|opex|o ?& ?m|o and m|expenses?|expenditures?|outflows?|outlays?"

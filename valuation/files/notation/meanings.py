@@ -124,6 +124,8 @@ def _cash(label: str) -> Meaning | None:
         return None
     words = _head(bare_words(label), _QUALIFIER)
     last = _side(_head(words, _PREPOSITION))
+    if not last and re.search(glossary.PAID_BY_GRANTOR, words):
+        last = "revenue"
     if not last and " of " in words and re.search(r"\bcosts?$", words):
         last = "cost"
     start, *rest = re.split(r"[:,：_]| [-–—] ", label)
