@@ -107,3 +107,15 @@ def test_on_a_tablet_charts_stack_at_full_size(user):
     road_map, room = (each.bounding_box() for each in user.page.get_by_role("figure").all()[:2])
     assert room["y"] > road_map["y"] + road_map["height"]
     assert room["width"] == pytest.approx(road_map["width"], abs=1)
+
+
+def test_on_a_projector_the_what_ifs_share_one_row_and_show_their_figures(user):
+    user.page.set_viewport_size({"width": 1024, "height": 768})
+    user.go("Present")
+    user.page.get_by_role("switch", name="Market").click()
+    user.enter("Tariff", "-12.5")
+    user.sees("tariff −12.5%")
+    tops = [user.field(name).bounding_box()["y"] for name in ("Tariff", "Postponement")]
+    assert tops[0] == tops[1]
+    for name in ("Tariff", "WACC"):
+        assert user.field(name).evaluate("box => box.scrollWidth <= box.clientWidth")

@@ -68,7 +68,7 @@ def test_dates_are_aligned_in_one_click():
     [
         ("Risk-free rate", "500", "it is 500%"),
         ("Volatility", "-5", "it is -5%"),
-        ("WACC", "", "WACC is empty"),
+        ("WACC", "", "WACC (nominal) is empty"),
         ("Forecast error", "-5", "forecast error must be between 0% and 300%"),
         ("Late opening", "-1", "late opening in years cannot be negative"),
     ],

@@ -65,4 +65,4 @@ def test_an_import_is_given_its_inflation_and_keeps_its_amounts():
     project = board.set("Inflation", "3").set("Tariff indexation", "2").session.project
     assert (project.prices.inflation, project.prices.indexation) == (0.03, 0.02)
     assert project.phases == start.project.phases
-    assert board.control("WACC")["unit"] == "% nominal"
+    assert board.control("WACC")["label"] == "WACC (nominal)"

@@ -102,15 +102,13 @@ def capital_error() -> None:
 def _flat(driver: Driver) -> None:
     binding = at(f"project.market.{driver}")
     references = REFERENCES.get(driver)
-    unit = percent_unit(driver)
-    fields.number(
-        "A year", binding, "percent", step=0.25, references=references, unit=unit, width=320
-    )
+    label = entered_as("A year", driver)
+    fields.number(label, binding, "percent", step=0.25, references=references, width=320)
 
 
-def percent_unit(driver: Driver) -> str:
-    """What stands after a market level. A real WACC on nominal flows would overstate the value."""
-    return "% nominal" if driver == "wacc" else "%"
+def entered_as(label: str, driver: Driver) -> str:
+    """A real WACC on nominal flows would overstate the value, so its label says which it is."""
+    return f"{label} (nominal)" if driver == "wacc" else label
 
 
 def remember_market(field: str) -> None:

@@ -9,7 +9,7 @@ from valuation.model.inputs.drivers import DRIVERS, MARKET_DRIVERS, WHAT_IF_DRIV
 from valuation.model.inputs.project import Project
 from valuation.ui.editors import fields
 from valuation.ui.editors.declared import declared_field
-from valuation.ui.editors.market import percent_unit, remember_market
+from valuation.ui.editors.market import entered_as, remember_market
 from valuation.ui.state.bindings import Binding, at, setting
 from valuation.ui.state.current import current
 from valuation.workspace import Workspace
@@ -83,7 +83,7 @@ def _keep(workspace: Workspace) -> Workspace:
 def _market_field(driver: Driver, *, with_references: bool) -> None:
     market = current().project.market
     declared = DRIVERS[driver]
-    label = declared.name
+    label = entered_as(declared.name, driver)
     meaning = declared.meaning
     level = market.headline(driver)
     if market.varies(driver):
@@ -99,7 +99,6 @@ def _market_field(driver: Driver, *, with_references: bool) -> None:
         label=label,
         meaning=meaning,
         with_slider=True,
-        unit=percent_unit(driver),
         references=REFERENCES.get(driver) if with_references else None,
     )
 
