@@ -136,6 +136,8 @@ def test_two_phases_from_a_blank_page(user, server):
     user.go("New")
     user.enter("First year", "2031")
     user.enter("Years", "20")
+    user.enter("Inflation", "0")
+    user.enter("Tariff indexation", "0")
     user.click("Add a phase")
     user.settle()
     user.type_from("Phase 2, Name", "North\n2036\n500\n1\n90\n1\n0\n1\n25\n")

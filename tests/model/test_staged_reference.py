@@ -71,7 +71,7 @@ def test_a_delay_moves_a_window_and_cuts_it_but_not_one_that_is_inherited():
     assert Plan(WINDOWS, late_opening=9).latest == [0, 18, 18]
 
 
-def test_waiting_moves_typed_amounts_and_reprices_computed_ones():
+def test_waiting_takes_typed_and_computed_amounts_to_their_new_years_prices():
     assumed = Assumptions(start_year=6, operating_cost=10)
     prices = Prices(0, inflation=0.1)
     amounts = assumed.amounts(prices, range(1, 21))["operating"]
@@ -81,8 +81,8 @@ def test_waiting_moves_typed_amounts_and_reprices_computed_ones():
     links = [Computed("Computed", "operating", typed_years=[8])]
     phase = replace(deal.phases[1], costs=costs, assumptions=assumed, computed=links)
     flows = Plan(deal.with_phase(1, phase)).flows(1, wait=2)
-    assert flows.operating[7:11] == pytest.approx([0, 10 * 1.1**9, 5, 10 * 1.1**11])
-    assert flows.capital[7:11] == pytest.approx([0, 10 * 1.1**7, 5, 10 * 1.1**9])
+    for line in (flows.operating, flows.capital):
+        assert line[7:11] == pytest.approx([0, 10 * 1.1**9, 5 * 1.1**2, 10 * 1.1**11])
 
 
 def test_a_trigger_on_the_plan_fires_when_demand_is_certain():

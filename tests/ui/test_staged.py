@@ -92,4 +92,4 @@ def test_a_volatility_too_slight_beside_the_forecast_error_is_refused():
 def test_the_chance_of_never_starting_stands_beside_that_of_a_loss():
     said = words(Dashboard("compare", example("toll-road")))
     assert "Chance of never starting 31.4%" in said
-    assert "never starting" not in words(Dashboard("compare", example("water-supply")))
+    assert "never starting" not in words(Dashboard("compare", example("airport")))
