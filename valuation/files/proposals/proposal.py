@@ -156,7 +156,7 @@ def line_name(label: str) -> str:
 def role_answers(line: Line) -> dict[str, dict[str, object]]:
     """The answers that make a line money received, a cost or nothing, by their labels."""
     received = receipt_kind(line.name)
-    roles = {_RECEIPT_ANSWERS[role]: role for role in (received, "revenue")}
+    roles: dict[str, str] = {_RECEIPT_ANSWERS[role]: role for role in (received, "revenue")}
     roles |= {"A cost": "cost", "Leave it out": "ignore"}
     return {label: {"roles": {line.heading: role}} for label, role in roles.items()}
 
