@@ -66,24 +66,27 @@ def with_terms(workspace: Workspace, flags: Sequence[str]) -> Workspace:
 
 def unavoidable_phases(flags: Sequence[str]) -> dict[str, bool]:
     """What the flags say of unavoidable phases. The reader of a cash-flow file may ask it."""
-    answers = {}
-    for flag in flags:
-        name, _, text = (part.strip() for part in flag.rpartition("="))
-        phase, _, term = name.rpartition(":")
-        if term == "unavoidable" and text.casefold() in _TRUTHS:
-            answers[phase] = _TRUTHS[text.casefold()]
-    return answers
+    return {
+        phase: _TRUTHS[text.casefold()]
+        for _, phase, term, text in map(_parts, flags)
+        if term == "unavoidable" and text.casefold() in _TRUTHS
+    }
+
+
+def _parts(flag: str) -> tuple[str, str, str, str]:
+    """Split [PHASE:]TERM=VALUE into its whole name, its phase, its term and its value."""
+    name, _, text = (part.strip() for part in flag.rpartition("="))
+    phase, _, term = name.rpartition(":")
+    return name, phase, term, text
 
 
 def _read(flag: str, project: Project) -> tuple[str, Any]:
-    name, equals, text = (part.strip() for part in flag.rpartition("="))
-    _, _, term = name.rpartition(":")
-    is_known = name in NAMES or term in (_PENALTY, *_TIMING)
-    if not (equals and is_known):
+    name, phase, term, text = _parts(flag)
+    if name not in NAMES and term not in (_PENALTY, *_TIMING):
         listed = ", ".join([*NAMES, *PHASE_PATTERNS])
         raise InputError(f"--term takes NAME=VALUE, not “{flag}”. The names are {listed}.")
     if term in _TIMING:
-        return name, _read_timing(name, text, project)
+        return name, _read_timing(phase, term, text, project)
     if name in _TAKE_WORDS:
         return name, text
     if name in _MAY_BE_NONE and text == "none":
@@ -94,8 +97,8 @@ def _read(flag: str, project: Project) -> tuple[str, Any]:
     return name, value
 
 
-def _read_timing(name: str, text: str, project: Project) -> float | bool | None:
-    phase, _, term = name.rpartition(":")
+def _read_timing(phase: str, term: str, text: str, project: Project) -> float | bool | None:
+    name = f"{phase}:{term}"
     if not phase:
         raise InputError(
             f"--term {term} needs its phase, as in “{project.phases[-1].name}:{term}”."
