@@ -69,8 +69,7 @@ def readings() -> Iterator[Reading]:
 def _edits(user: Any, name: str, workspace: Workspace) -> Iterator[Reading]:
     project = workspace.project
     user.upload("project.json", dump_workspace(workspace).encode())
-    user.click("Open this project")
-    user.sees("valued in")
+    user.open_with("Open this project")
     user.page.evaluate(_STOPWATCH)
     # A window's mesh is finest at a low volatility, so that is the harder case.
     volatility = 100 * project.market.headline("volatility") + 0.1 if project.has_windows else 30

@@ -188,6 +188,14 @@ class User:
     def click(self, name):
         self.page.get_by_role("button", name=name).click()
 
+    def open_with(self, button):
+        """Press a button that opens a project, and wait until Overview has replaced this page.
+
+        A preview has the Overview's own cards and words, so they do not show which page is drawn.
+        """
+        self.click(button)
+        self.settle("overview")
+
     def upload(self, name, data):
         self.page.locator("input[type=file]").set_input_files(
             {"name": name, "mimeType": "text/plain", "buffer": data}

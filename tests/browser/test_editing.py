@@ -150,7 +150,7 @@ def test_two_phases_from_a_blank_page(user, server):
         user.type_from("Phase 1, Capital", "70")
     user.settle()
     user.page.keyboard.type("0.000000\n")
-    user.click("Create the project")
+    user.open_with("Create the project")
     user.sees("From an NPV of GBP 146m to")
     user.sees("GBP million")
     user.go("Cash flows")

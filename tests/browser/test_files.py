@@ -15,7 +15,7 @@ def test_pasted_cells_are_previewed_and_then_valued(user):
     )
     user.click("Read the pasted cells")
     user.sees("1 phase found, 2030 to 2031")
-    user.click("Open as a new project")
+    user.open_with("Open as a new project")
     user.sees("From an NPV of 9,000 to")
     user.sees("Defaults that were assumed")
 
@@ -26,7 +26,7 @@ def test_an_import_asks_whether_an_overhaul_must_be_paid(user):
     expect(user.page.get_by_role("button", name="Open as a new project")).to_be_disabled()
     user.click("It must be paid")
     user.sees("unavoidable=true")
-    user.click("Open as a new project")
+    user.open_with("Open as a new project")
     user.sees("Do not go ahead")
 
 
@@ -42,7 +42,7 @@ def test_a_price_history_is_uploaded_and_applied(user):
 def test_a_saved_project_opens_and_its_names_stay_text(user, tmp_path):
     save_project(awkward_project(), tmp_path / "saved.json")
     user.upload("saved.json", (tmp_path / "saved.json").read_bytes())
-    user.click("Open this project")
+    user.open_with("Open this project")
     expect(user.page.get_by_role("heading", level=1)).to_have_text(awkward_project().name)
     road_map = user.page.locator(".st-key-chart-road-map .lab-scene")
     for name in AWKWARD_NAMES:

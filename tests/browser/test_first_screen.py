@@ -35,19 +35,18 @@ LEVELS = "headings => headings.map((heading) => Number(heading.tagName[1]))"
 @pytest.mark.parametrize("name", WORKSPACES)
 def test_the_first_screen_holds_the_whole_answer_in_few_words(user, name):
     user.upload("project.json", dump_workspace(WORKSPACES[name]).encode())
-    user.click("Open this project")
-    user.sees("valued in")
+    user.open_with("Open this project")
     expect(user.page.locator(".card")).to_have_count(4)
-    for picture in user.page.get_by_role("figure").all()[:2]:
+    pictures = user.page.get_by_role("figure")
+    expect(pictures).to_have_count(4)  # until all are there, the table below them is in view
+    for picture in pictures.all()[:2]:
         expect(picture.locator(".scene")).to_be_in_viewport(ratio=1)
-    user.settle()  # until the charts have their height, the table below them is in view
     assert 40 < user.page.evaluate(WORDS_IN_VIEW) <= 120
 
 
 def test_reasons_and_remedies_are_one_click_behind_the_verdict(user):
     user.upload("project.json", dump_workspace(WORKSPACES["ten long names"]).encode())
-    user.click("Open this project")
-    user.sees("valued in")
+    user.open_with("Open this project")
     reasons = user.page.get_by_text("The first gate commits")
     expect(reasons).to_be_hidden()
     user.click("Why?")

@@ -105,7 +105,7 @@ def test_an_example_keeps_unsaved_work_until_it_is_cleared(user):
     user.page.reload()
     user.sees("Toll road (illustrative)")
     user.go("Open")
-    user.click("Reopen")
+    user.open_with("Reopen")
     user.sees("volatility 33.00%")
     user.go("Open")
     user.click("Clear all kept work")

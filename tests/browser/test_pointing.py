@@ -72,7 +72,7 @@ def test_a_model_is_pointed_at_repeated_by_the_command_and_updated(
     assert main([*shlex.split(user.page.locator("code").inner_text())[1:], "--json"]) == 0
     assert round(json.loads(capsys.readouterr().out)["npv"], 6) == 55.795331
 
-    user.click("Open as a new project")
+    user.open_with("Open as a new project")
     user.sees("From an NPV of 55.8 to")
     user.enter("Volatility", "33")
     user.sees("volatility 33.00%")
@@ -83,7 +83,7 @@ def test_a_model_is_pointed_at_repeated_by_the_command_and_updated(
     user.go("Open")
     user.upload("model-v2.xlsx", model([["Beta", *OPEX], ["Alpha", *times(2, REVENUE)]], 900))
     user.sees("2 lines changed")
-    user.click("Update the open project")
+    user.open_with("Update the open project")
     user.sees("volatility 33.00%")
     user.sees("From an NPV of 936 to")
 
