@@ -24,6 +24,7 @@ from valuation.content.answer.verdict import verdict_block
 from valuation.content.value.decisions import phases_table
 from valuation.content.value.fan import fan_chart
 from valuation.files.loading import load
+from valuation.financing import Funding, funding_plan
 from valuation.model.editing.starters import new_project
 from valuation.model.inputs.contract import Contract
 from valuation.workspace import Workspace
@@ -167,3 +168,11 @@ def test_python_and_the_json_give_the_guarantee_that_the_pages_do(valued, tmp_pa
     in_json = valued(str(tmp_path / "road.json"))["staged"]["government"]["present_values"]
     assert government_side(road).present_values == in_json
     assert in_json["guarantee"] == pytest.approx(31.5, abs=0.05)
+
+
+def test_the_loans_for_development_and_construction_are_covered_by_the_operation():
+    project = load_project(DEALS / "development-construction-operation.csv")
+    plan = funding_plan(project, Funding(gearing=0.7, rate=0.06, years=15))
+    debt = 0.7 * (2 * (1.06**4 + 1.06**3 + 1.06**2) + 150 * (1.06 + 1))
+    cash = (35 - 10) * (1 - 1.06**-15) / 0.06
+    assert [loan.llcr for loan in plan.loans] == pytest.approx([cash / debt] * 2)

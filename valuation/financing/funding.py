@@ -62,13 +62,11 @@ class FundingPlan:
     @cached_property
     def loans(self) -> tuple[PhaseLoan, ...]:
         """One for each phase that borrows, in the phases' order."""
-        drawn = sorted((loan for loan in self.schedules if loan.debt), key=lambda loan: loan.phase)
         names = [phase.name for phase in self.project.phases]
         return tuple(
-            PhaseLoan(
-                phase=names[loan.phase], debt=loan.debt, years=loan.years, llcr=self.own_llcr(loan)
-            )
-            for loan in drawn
+            PhaseLoan(phase=names[loan.phase], debt=loan.debt, years=loan.years, llcr=llcr)
+            for loan in sorted(self.schedules, key=lambda loan: loan.phase)
+            if loan.debt and (llcr := self.own_llcr(loan.phase)) is not None
         )
 
     @property
@@ -98,19 +96,44 @@ class FundingPlan:
             by_phase[loan.phase] = loan.deductions
         return self.waterfall.ledger.relief(by_phase)
 
+    def secured_on(self, phase: int) -> int:
+        """The last phase whose cash serves this phase's loan.
+
+        The phases before the first earning phase have no cash to speak of, so they share its own.
+        """
+        return max(phase, self.waterfall.ledger.staging.first_earning)
+
+    def loans_alongside(self, phase: int) -> list[Loan]:
+        """This phase's loan and the others that the same cash serves."""
+        last = self.secured_on(phase)
+        return [loan for loan in self.schedules if self.secured_on(loan.phase) == last]
+
     def cash_for_loan(self, phase: int) -> Floats:
-        """That of a phase and those before it, less their loans' service but not its own."""
+        """The cash of the phases that secure this phase's loan, less earlier loans' service."""
         cash = self.waterfall.cash
         if self.funding.cover_basis == "after_tax":
             ledger = self.waterfall.ledger
             cash = cash - ledger.staging.joined(ledger.tax - self.tax_relief)
-        served = sum(loan.service for loan in self.schedules if loan.phase < phase)
-        return np.asarray(cash[: phase + 1].sum(axis=0) - served)
+        last = self.secured_on(phase)
+        served = sum(loan.service for loan in self.schedules if self.secured_on(loan.phase) < last)
+        return np.asarray(cash[: last + 1].sum(axis=0) - served)
 
-    def own_llcr(self, loan: Loan) -> float:
-        """The present value of ``cash_for_loan`` over the loan's term, divided by its debt."""
-        discounts = discount_factors(self.funding.rate, np.arange(1, loan.years + 1))
-        return float(self.cash_for_loan(loan.phase)[loan.term] @ discounts / loan.debt)
+    def own_llcr(self, phase: int) -> float | None:
+        """The life cover of ``loans_alongside`` from ``cash_for_loan``, or None with no debt."""
+        return self._life_cover(self.cash_for_loan(phase), self.loans_alongside(phase))
+
+    def in_terms(self, cash: Floats, loans: list[Loan]) -> Floats:
+        """``cash``, and zero in the years outside the terms of these loans."""
+        owed = np.zeros(len(self.years))
+        for loan in loans:
+            owed[loan.term] += loan.debt
+        return cash * (owed > 0)
+
+    def _life_cover(self, cash: Floats, loans: list[Loan]) -> float | None:
+        """A loan's service is worth its debt, so a later loan is discounted like the cash."""
+        discounts = discount_factors(self.funding.rate, np.arange(len(self.years)))
+        owed = sum(float(loan.service @ discounts) for loan in loans)
+        return float(self.in_terms(cash, loans) @ discounts / owed) if owed else None
 
     @cached_property
     def cash(self) -> Floats:
@@ -140,22 +163,8 @@ class FundingPlan:
 
     @property
     def llcr(self) -> float | None:
-        """The loan life cover ratio of all loans together, or None with no debt.
-
-        A later loan is discounted like the cash, to one date.
-        """
-        if not self.debt:
-            return None
-        discounts = discount_factors(self.funding.rate, np.arange(len(self.years)))
-        return float(self.cash_in_loan_years @ discounts / (self.service @ discounts))
-
-    @property
-    def cash_in_loan_years(self) -> Floats:
-        """``cash``, and zero in the years outside every loan's term."""
-        owed = np.zeros(len(self.years))
-        for loan in self.schedules:
-            owed[loan.term] += loan.debt
-        return self.cash * (owed > 0)
+        """The loan life cover ratio of all loans together, or None with no debt."""
+        return self._life_cover(self.cash, self.schedules)
 
     @cached_property
     def reserve(self) -> Floats:
@@ -281,6 +290,7 @@ def funding_plan(project: Project, funding: Funding) -> FundingPlan:
         LLCR = Σ C'(t) / (1 + r)^t  /  D, for t from 1 to n
 
     where C' is the cash of its phase and those before it, less the service of those others' loans.
+    The loans of the first earning phase and of the phases before it are measured together, as one.
 
     References
     ----------

@@ -11,7 +11,17 @@ import xlsxwriter
 
 from tests.builders import airport, two_phase_deal, with_timing
 from tests.libreoffice import recalculated
-from valuation import Contract, Project, Tax, WaccBuildUp, WaccLine, ZeroCurve, value_project
+from tests.test_deals import DEALS
+from valuation import (
+    Contract,
+    Project,
+    Tax,
+    WaccBuildUp,
+    WaccLine,
+    ZeroCurve,
+    load_project,
+    value_project,
+)
 from valuation.financing import Funding, funding_plan
 from valuation.model.editing import demand, edits
 from valuation.model.editing.serving import rebuilt
@@ -91,6 +101,7 @@ AIRPORT = with_timing(
     airport(contract=replace(SIGNED.contract, band_years=20), tax=SIGNED.tax), latest_year=[20, 24]
 )
 FLOATING = replace(PLAIN, market=replace(PLAIN.market, wacc=WaccLine(0.04, 1)))
+DEVELOPED = replace(load_project(DEALS / "development-construction-operation.csv"), tax=SIGNED.tax)
 FIRST_CAPITAL = PLAIN.phases[0].costs[0].name
 EDITS = [
     case("Valuation year", 1, to=lambda project: replace(project, valuation_year=1)),
@@ -127,6 +138,7 @@ EDITS = [
     case("Funding: gearing", 0, gearing=0),
     case("Funding: gearing", 0.6, SIGNED, UNGEARED, gearing=0.6),
     case("Funding: interest rate", 0.08, rate=0.08),
+    case("Funding: interest rate", 0.08, DEVELOPED, rate=0.08),  # two loans share one LLCR
     case("Funding: term in years", 18, years=18),  # the second loan is cut
     case("Funding: grace years", 3, grace_years=3),
     case("Funding: reserve in months", 12, reserve_months=12),

@@ -123,7 +123,7 @@ def _llcr_card(plan: FundingPlan) -> Card:
     weakest = plan.weakest_loan
     caption = "Times the debt"
     meaning = "Loan life cover ratio: the present value of the cash in its years, over the debt."
-    if weakest and len(plan.loans) > 1:
+    if weakest and len({loan.llcr for loan in plan.loans}) > 1:
         caption = f"The least, for {weakest.phase}"
         meaning += (
             " No loan counts on the cash of a later phase. Of all loans together it is "

@@ -47,7 +47,8 @@ def write_funding(sheet: YearlySheet, plan: FundingPlan) -> dict[str, Reference]
         write_loan(sheet, plan, loan)
         if project.tax:
             _write_tax_after_interest(sheet, plan, loan, earlier=loans[:place])
-        _write_own_cover(sheet, plan, loan, earlier=loans[:place])
+        if loan.phase in _securing_phases(plan):
+            _write_own_cover(sheet, plan, loan.phase, loans)
     _write_all_phases(sheet, plan, loans)
     references = _write_results(sheet, plan)
     sheet.close(void_if=_is_void(plan))
@@ -70,23 +71,34 @@ def _write_tax_after_interest(
     write_assessment(sheet, profits, assessment, row=0, suffix=f"_geared{k}")
 
 
-def _write_own_cover(
-    sheet: YearlySheet, plan: FundingPlan, loan: Loan, *, earlier: list[Loan]
-) -> None:
-    """This loan's LLCR, on the cash that the earlier loans leave."""
-    k = loan.phase
-    is_in_term = f"AND({{serving{k}}}=1,{{year}}<{{serving{k}.total}}+{{term{k}.total}})"
-    cash = f"IF({is_in_term},{_cash_for_service(plan, k)}-{service_of(earlier)},0)"
-    cash_in_term = np.zeros(len(plan.years))
-    cash_in_term[loan.term] = plan.cash_for_loan(k)[loan.term]
-    sheet.line(f"own_cash{k}", "Cash for this loan, after the earlier ones", cash, cash_in_term)
+def _securing_phases(plan: FundingPlan) -> list[int]:
+    """The phases that have an LLCR of their own."""
+    return [k for k in funded_phases(plan) if plan.secured_on(k) == k]
 
-    debt = f"{{borrowed{k}.final}}"
-    ages = f"({{year.all}}-{{serving{k}.total}}+1)"
-    present_value = f"SUMPRODUCT({{own_cash{k}.all}}/(1+{{loan_rate}})^{ages})"
-    llcr = _unless_void(plan, f'IF({debt}>0,{present_value}/{debt},"{_NONE}")')
-    value = plan.own_llcr(loan) if loan.debt else _NONE
-    sheet.single(f"llcr{k}", "This loan's LLCR", Formula(llcr, value, _RATIO_PATTERN))
+
+def _write_own_cover(sheet: YearlySheet, plan: FundingPlan, k: int, loans: list[Loan]) -> None:
+    """The LLCR of the loans that phase k secures, on the cash that the earlier loans leave."""
+    earlier = [loan for loan in loans if plan.secured_on(loan.phase) < k]
+    own = [loan.phase for loan in loans if plan.secured_on(loan.phase) == k]
+    in_terms = ",".join(
+        f"AND({{borrowed{j}.final}}>0,{{serving{j}}}=1,"
+        f"{{year}}<{{serving{j}.total}}+{{term{j}.total}})"
+        for j in own
+    )
+    is_shared = len(own) > 1
+    sheet.line(
+        f"own_cash{k}",
+        "Cash for the loans so far" if is_shared else "Cash for this loan, after the earlier ones",
+        f"IF(OR({in_terms}),{_cash_for_service(plan, k)}-{service_of(earlier)},0)",
+        plan.in_terms(plan.cash_for_loan(k), plan.loans_alongside(k)),
+    )
+
+    owed = "+".join(
+        f"NPV({{loan_rate}},{{{part}{j}.all}})" for j in own for part in ("interest", "principal")
+    )
+    cover = f'IF({owed}>0,NPV({{loan_rate}},{{own_cash{k}.all}})/({owed}),"{_NONE}")'
+    label = "LLCR of the loans so far" if is_shared else "This loan's LLCR"
+    sheet.single(f"llcr{k}", label, _ratio(_unless_void(plan, cover), plan.own_llcr(k)))
 
 
 def _write_all_phases(sheet: YearlySheet, plan: FundingPlan, loans: list[Loan]) -> None:
@@ -114,7 +126,7 @@ def _write_all_phases(sheet: YearlySheet, plan: FundingPlan, loans: list[Loan]) 
 
 def _write_results(sheet: YearlySheet, plan: FundingPlan) -> dict[str, Reference]:
     debt = _debt(plan)
-    llcrs = ",".join(f"{{llcr{k}.total}}" for k in funded_phases(plan))
+    llcrs = ",".join(f"{{llcr{k}.total}}" for k in _securing_phases(plan))
     weakest = plan.weakest_loan
     results = {
         "Debt": Formula(debt, plan.debt, Money.of(plan.project)(0).pattern),
