@@ -182,11 +182,9 @@ def penalties_for_stopping(project: Project, method: Method) -> list[Penalty]:
     staging = case.staging
     choices = case.choices(method)
     [times] = np.maximum.reduceat(choices.times, choices.dates.firsts, axis=1)
-    [present_values] = case.own_penalties(times[None])
+    paid_at = case.dearest_stages[0, staging.stages] if method == "staged" else staging.stages
     penalties = []
-    for index, stage in enumerate(staging.stages.tolist()):
-        if method == "staged" and index > staging.first_earning:
-            stage += int(present_values[stage:].argmax())
+    for index, stage in enumerate(paid_at.tolist()):
         phase = int(staging.order[stage])
         amount = 0.0 if staging.unavoidable[index] else project.phases[phase].stop_penalty
         penalties.append(Penalty(phase, project.valuation_year + int(times[stage]), amount))

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from valuation import checks
 from valuation.caching import cached
-from valuation.checks import Floats
+from valuation.checks import Floats, Whole
 from valuation.model.engine.case_flows import CaseFlows
 from valuation.model.engine.choices import Choices
 from valuation.model.engine.departures import Departures
@@ -244,7 +244,7 @@ class Cases:
         # An unavoidable stage takes the penalty of the next gate, so that it is always passed.
         next_gates = np.append(staging.stages[staging.gated], len(staging.order))
         paid_at = next_gates[next_gates.searchsorted(np.arange(len(staging.order)))]
-        penalties = np.pad(self.own_penalties(times) * carry, ((0, 0), (0, 1)))[:, paid_at]
+        penalties = np.pad(self._own_penalties(times) * carry, ((0, 0), (0, 1)))[:, paid_at]
         return Choices(
             staging,
             times=times,
@@ -315,20 +315,29 @@ class Cases:
             windows=windows,
         )
 
-    def own_penalties(self, times: Floats) -> Floats:
+    def _own_penalties(self, times: Floats) -> Floats:
         """The penalty that is entered for each stage, discounted from these times at the WACC."""
         staging = self.staging
         amounts = ~staging.unavoidable * [phase.stop_penalty for phase in self.project.phases]
         changed = amounts[staging.order] * (1 + self.departures.level("stop_penalty"))
         return np.asarray(changed * self.rates.discounts(times))
 
+    @cached_property
+    def dearest_stages(self) -> Whole:
+        """The stage whose penalty the staged value pays for stopping at each stage.
+
+        Once the concession has opened, that is the dearest in present value from that stage on.
+        """
+        own = self._own_penalties(self.latest_times)
+        dearest = np.indices(own.shape)[1]
+        for stage in range(self.staging.first_earning + 1, own.shape[1]):
+            dearest[:, stage] += own[:, stage:].argmax(axis=1)
+        return np.asarray(dearest)
+
     @property
     def _staged_penalties(self) -> Floats:
-        """Once the concession has opened, stopping costs the dearest penalty from that gate on."""
-        penalties = self.own_penalties(self.latest_times)
-        later = penalties[:, : self.staging.first_earning : -1]
-        later[:] = np.maximum.accumulate(later, axis=1)
-        return penalties
+        own = self._own_penalties(self.latest_times)
+        return np.take_along_axis(own, self.dearest_stages, axis=1)
 
     def _bands(
         self, gates: Floats, method: Method, after_payout: Floats, carry: Floats

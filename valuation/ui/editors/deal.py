@@ -7,7 +7,7 @@ from valuation.content.elements.figures import Money
 from valuation.content.financing.funding import BASIS_NAMES, FUNDING_NAMES, REPAYMENT_NAMES
 from valuation.financing.borrowing import Funding, longest_term, usual_funding
 from valuation.model.contract.negotiation import Term, terms_set, without_terms
-from valuation.model.decisions.rules import decision_years, penalties_for_stopping
+from valuation.model.decisions.rules import Penalty, decision_years, penalties_for_stopping
 from valuation.model.editing.edits import change_phase
 from valuation.model.inputs.contract import TAX_PERIODS, Contract, Tax
 from valuation.model.inputs.drivers import CONTRACT_DRIVERS, DRIVERS, Driver
@@ -34,8 +34,9 @@ def terms(project: Project) -> None:
         fields.heading("Tax")
         _tax(project)
         fields.heading(f"Penalties ({Money.of(project).unit})")
+        penalties = penalties_for_stopping(project, "staged")
         for index in staging_of(project).gated:
-            _penalty(project, index)
+            _penalty(project, index, paid=penalties[index])
     _clear_button(project)
 
 
@@ -80,12 +81,11 @@ def _tax(project: Project) -> None:
             declared_field(declared, replace(at(f"project.tax.{field}"), key=f"terms.{field}"))
 
 
-def _penalty(project: Project, index: int) -> None:
+def _penalty(project: Project, index: int, paid: Penalty) -> None:
     def change(workspace: Workspace, amount: float) -> Workspace:
         return workspace.with_terms(change_phase(workspace.project, index, stop_penalty=amount))
 
     phase = project.phases[index]
-    paid = penalties_for_stopping(project, "staged")[index]
     note = ""
     if paid.phase != index and paid.amount:
         note = f"The dearer penalty of {project.phases[paid.phase].name} is paid instead."

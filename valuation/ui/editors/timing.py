@@ -41,7 +41,8 @@ def of_phase(project: Project, index: int) -> None:
 
 
 def _with_choice(project: Project) -> list[int]:
-    return [index for index in staging_of(project).gated if index >= first_with_choice(project)]
+    first = first_with_choice(project)
+    return [index for index in staging_of(project).gated if index >= first]
 
 
 def of_all(project: Project) -> None:
