@@ -425,3 +425,8 @@ def deal_with_works(seed: int) -> Project:
     """In turn, one with windows, one with fixed dates, and one with one demand."""
     plain = (timed_deal(seed), without_timing(timed_deal(seed)), capacity_deal(seed))[seed % 3]
     return replace(with_works(plain, seed), name=f"Works {seed}")
+
+
+def path_average(found):
+    """The plain average of the paths. Without tax, ``found.mean`` does not depend on them."""
+    return found._values.mean()

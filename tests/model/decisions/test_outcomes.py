@@ -6,7 +6,14 @@ import numpy as np
 import pytest
 from scipy.stats import lognorm
 
-from tests.builders import HOSPITAL, RISKY_ROAD, SURE_PROFIT, uncertain_deal, with_market
+from tests.builders import (
+    HOSPITAL,
+    RISKY_ROAD,
+    SURE_PROFIT,
+    path_average,
+    uncertain_deal,
+    with_market,
+)
 from tests.builders import two_phase_deal as deal
 from tests.model import staged_reference
 from tests.model.engine.test_staged import SIGNED_UNSURE, UNSURE, staged
@@ -36,8 +43,10 @@ def test_the_figures_of_an_independent_simulation(project, committed, chance, ca
 
 
 def test_the_mean_lacks_only_the_tax_that_the_value_refunds():
-    assert outcomes(deal(), paths=100_000).mean == pytest.approx(188.8383, abs=0.5)
-    assert outcomes(SIGNED_UNSURE, paths=100_000).mean == pytest.approx(164.4, abs=0.5)
+    for project, mean in ((deal(), 188.8383), (SIGNED_UNSURE, 164.4)):
+        found = outcomes(project, paths=100_000)
+        assert found.mean == pytest.approx(mean, abs=0.5)
+        assert path_average(found) == pytest.approx(mean, abs=0.5)
     assert risk(SIGNED_UNSURE).tax_gap == pytest.approx(164.4 - 167.4, abs=0.3)
     assert risk(deal()).tax_gap == 0
 
@@ -49,6 +58,7 @@ def test_random_deals_match_a_plain_simulation(seed):
     plain = staged_reference.path_npvs(project, () if committed else build_rules(project), paths)
     found, error = outcomes(project, paths=20_000, committed=committed), 4 / paths**0.5
     assert found.mean == pytest.approx(plain.mean(), abs=error * plain.std() + 1e-9)
+    assert path_average(found) == pytest.approx(plain.mean(), abs=error * plain.std() + 1e-9)
     assert found.chance_of_loss == pytest.approx((plain < -1e-9).mean(), abs=error / 2)
     for share in (0.1, 0.5, 0.9):
         low, high = np.quantile(plain, [share - error / 2, share + error / 2])
@@ -62,6 +72,7 @@ def test_with_nothing_uncertain_every_path_has_the_npv_of_its_what_if(seed):
     found = outcomes(project, committed=True)
     assert [found.quantile(0), found.quantile(1)] == pytest.approx([value_project(project).npv] * 2)
     assert outcomes(project).mean == pytest.approx(staged(project), abs=1e-9)
+    assert path_average(outcomes(project)) == pytest.approx(staged(project), abs=1e-9)
 
 
 def test_one_phase_has_outcomes_too():

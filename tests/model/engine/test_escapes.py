@@ -7,6 +7,7 @@ import pytest
 
 from tests.builders import (
     deal_with_works,
+    path_average,
     timed_deal,
     two_phase_deal,
     with_market,
@@ -113,6 +114,9 @@ def test_the_outcomes_and_the_government_s_side_are_those_of_plain_paths(project
     error = 4 / paths**0.5
     found = outcomes(project)
     assert found.mean == pytest.approx(followed.npvs.mean(), abs=error * followed.npvs.std() + 1e-6)
+    assert path_average(found) == pytest.approx(
+        followed.npvs.mean(), abs=error * followed.npvs.std() + 1e-6
+    )
     assert found.chance_of_loss == pytest.approx((followed.npvs < -1e-6).mean(), abs=0.04)
     yearly = government_side(project, paths=1000).yearly
     for item in ("grant", "penalties"):

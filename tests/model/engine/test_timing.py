@@ -9,6 +9,7 @@ import pytest
 from tests.builders import (
     airport,
     capacity_deal,
+    path_average,
     timed_deal,
     two_phase_deal,
     with_market,
@@ -104,6 +105,7 @@ def test_the_bridge_s_steps_lead_through_the_check_values():
 def test_committed_outcomes_build_on_the_plan_s_dates():
     found = outcomes(TRIGGERED, paths=50_000, committed=True)
     assert found.mean == pytest.approx(120.9850, abs=0.5)
+    assert path_average(found) == pytest.approx(120.9850, abs=0.5)
     assert found.chance_of_loss == pytest.approx(0.18, abs=0.01)
 
 
@@ -146,7 +148,9 @@ def test_the_rule_earns_the_value_along_paths(project):
     npvs = staged_reference.path_npvs(project, build_rules(project), 20_000)
     error = 4 * npvs.std() / len(npvs) ** 0.5 + 1e-8 * size(project)
     assert npvs.mean() == pytest.approx(staged(project), abs=error)
-    assert outcomes(project, paths=20_000).mean == pytest.approx(staged(project), abs=error)
+    found = outcomes(project, paths=20_000)
+    assert found.mean == pytest.approx(staged(project), abs=error)
+    assert path_average(found) == pytest.approx(staged(project), abs=error)
 
 
 @pytest.mark.parametrize("project", [SIGNED, *DEALS[::3]], ids=lambda project: project.name)
@@ -155,6 +159,7 @@ def test_the_outcomes_and_the_government_s_side_are_those_of_plain_paths(project
     count = len(paths.npvs)
     error = 5 * paths.npvs.std() / count**0.5 + 1e-8 * size(project)
     assert outcomes(project).mean == pytest.approx(paths.npvs.mean(), abs=error)
+    assert path_average(outcomes(project)) == pytest.approx(paths.npvs.mean(), abs=error)
     expected = expected_flows(project, "staged")
     for item in ("guarantee", "shared_revenue", "royalty", "grant", "penalties"):
         amounts = paths.amounts[item.removesuffix("_revenue")]
