@@ -22,7 +22,7 @@ from valuation.financing.borrowing import Funding, Repayment
 from valuation.financing.funding import funding_plan
 from valuation.model.decisions.outcomes import risk
 from valuation.model.inputs.measures import METHODS, Measure
-from valuation.model.sensitivity.grid import PUBLISHED_RATES, PUBLISHED_VOLATILITIES
+from valuation.model.sensitivity.axes import PUBLISHED_RATES, PUBLISHED_VOLATILITIES
 
 _RATES, _VOLATILITIES = PUBLISHED_RATES.levels, PUBLISHED_VOLATILITIES.levels
 _GRIDS = {

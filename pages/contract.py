@@ -1,11 +1,11 @@
 import streamlit as st
 
 from valuation.content.answer import summary
-from valuation.content.contract import government, government_flows, negotiation
+from valuation.content.contract import negotiation
 from valuation.content.contract.term_cautions import term_cautions
 from valuation.ui.components.form import group
-from valuation.ui.display import explained, long_table, show, working
-from valuation.ui.editors import deal, fields, ranges
+from valuation.ui.display import explained, show, working
+from valuation.ui.editors import deal, fields
 from valuation.ui.shell import start
 from valuation.ui.state.bindings import at
 
@@ -15,37 +15,21 @@ workspace = start(
 project = workspace.case
 
 with group("contract-view", "row"):
-    tab = fields.tabs(
-        "contract-tab", "What the terms are worth", "The government's side", "Trade a tariff cut"
-    )
+    tab = fields.tabs("contract-tab", "What the terms are worth", "Trade a tariff cut")
 show(*term_cautions(workspace))
 figures = st.container()
 results, terms = st.columns([2, 1], gap="medium")
 with terms:
     deal.terms(workspace.project)
 with results, explained(), working():
-    if tab == "The government's side":
-        outline = government.government_summary(workspace)
-        with figures:
-            show(outline.cards)
-        flows = government_flows.flow_blocks(workspace)
-        guarantee = government.guarantee_text(workspace)
-        show(outline.finding, guarantee)
-        if flows:
-            show(flows.chart, flows.present_values)
-            long_table(flows.yearly, "government")
-        if guarantee:
-            with group("simulation", "row"):
-                ranges.simulation()
+    with figures:
+        show(summary.value_cards(workspace))
+    if tab == "Trade a tariff cut":
+        cut = at("targets.tariff_cut")
+        fields.number("Cut in the tariff", cut, "percent", suspect_below=0.003, width=240)
+        show(negotiation.trades(workspace))
+    elif project.has_terms:
+        worth = negotiation.worth_blocks(project)
+        show(worth.chart, worth.table, worth.caveat, negotiation.obligations_text(project))
     else:
-        with figures:
-            show(summary.value_cards(workspace))
-        if tab == "Trade a tariff cut":
-            cut = at("targets.tariff_cut")
-            fields.number("Cut in the tariff", cut, "percent", suspect_below=0.003, width=240)
-            show(negotiation.trades(workspace))
-        elif project.has_terms:
-            worth = negotiation.worth_blocks(project)
-            show(worth.chart, worth.table, worth.caveat, negotiation.obligations_text(project))
-        else:
-            show(negotiation.obligations_text(project) or negotiation.NO_TERMS)
+        show(negotiation.obligations_text(project) or negotiation.NO_TERMS)

@@ -1,6 +1,7 @@
 import streamlit as st
 
 from valuation.content.answer import summary
+from valuation.content.answer.grantor import grantor_cards
 from valuation.content.inputs.demand import capacity_chart
 from valuation.content.value import phases
 from valuation.ui.components.form import group
@@ -39,7 +40,8 @@ with editing(draft):
         new_project.create_button(draft, opened)
         if draft.project.net_flows.any():
             with explained():
-                show(summary.headline_cards(draft.workspace))
+                is_grantor = draft.workspace.side == "grantor"
+                show((grantor_cards if is_grantor else summary.headline_cards)(draft.workspace))
             if draft.project.shared_demand:
                 show(capacity_chart(draft.project), export=False)
             show(phases.flows_chart(draft.project), export=False)

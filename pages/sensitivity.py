@@ -1,6 +1,5 @@
 import streamlit as st
 
-from valuation.content.elements.names import measure_names
 from valuation.content.inputs.assumptions import ending_text
 from valuation.content.sensitivity import heatmaps, swings
 from valuation.model.inputs.drivers import TIME_DRIVERS
@@ -8,16 +7,11 @@ from valuation.ui.components.form import group
 from valuation.ui.display import explained, long_table, show, show_when_found, working
 from valuation.ui.editors import fields, ranges
 from valuation.ui.shell import start
-from valuation.ui.state.bindings import at
 
 workspace = start("Sensitivity", "How the value moves when the assumptions do.").workspace
 
 with group("axes", "row"):
-    fields.choice(
-        "Value shown",
-        at("sensitivity.measure"),
-        measure_names(workspace.project, workspace.sensitivity.measure),
-    )
+    ranges.measure()
     ranges.driver("Down the side", "rows")
     ranges.driver("Along the bottom", "columns")
     adjusting = fields.view_switch("Set the ranges", "ranges")

@@ -7,7 +7,7 @@ import pytest
 from valuation.about import APP_FOLDER
 
 PACKAGE = APP_FOLDER / "valuation"
-LAYERS = "pricing model financing workspace files content drawing reports ui cli"
+LAYERS = "pricing model financing grantor workspace files content drawing reports ui cli"
 MODEL_ROOMS = "inputs history engine editing decisions sensitivity contract"
 
 

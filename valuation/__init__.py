@@ -13,7 +13,9 @@ from valuation.files.loading import (
     save_project,
 )
 from valuation.files.options import ReadOptions
-from valuation.financing.government import government_side as _government_side
+from valuation.grantor.comparator import value_for_money
+from valuation.grantor.side import government_side as _government_side
+from valuation.heatmaps import sensitivity_table, value_grid
 from valuation.model.contract.negotiation import tariff_trades
 from valuation.model.contract.negotiation import term_values as _term_values
 from valuation.model.decisions.outcomes import outcomes
@@ -30,11 +32,12 @@ from valuation.model.engine.results import value_project
 from valuation.model.history.volatility import estimate_volatility, unlever_volatility
 from valuation.model.inputs.assumptions import Prices
 from valuation.model.inputs.contract import Contract, Tax
+from valuation.model.inputs.grantor import Grantor
 from valuation.model.inputs.market import Market, WaccBuildUp, WaccLine
 from valuation.model.inputs.phase import CostLine, EndTie, Phase, PreInvestment
 from valuation.model.inputs.project import Project
+from valuation.model.sensitivity.axes import Axis
 from valuation.model.sensitivity.break_evens import break_evens
-from valuation.model.sensitivity.grid import Axis, sensitivity_table, value_grid
 from valuation.model.sensitivity.tornado import Swings, responses, tornado
 from valuation.ownership import copying
 from valuation.pricing.compound import compound_call, critical_values
@@ -48,6 +51,7 @@ __all__ = [
     "Contract",
     "CostLine",
     "EndTie",
+    "Grantor",
     "InputError",
     "Market",
     "Phase",
@@ -87,6 +91,7 @@ __all__ = [
     "term_values",
     "tornado",
     "unlever_volatility",
+    "value_for_money",
     "value_grid",
     "value_project",
 ]

@@ -26,7 +26,12 @@ TABS = {
         "Forecast and capital errors",
         "Estimate volatility from prices",
     ),
-    "contract": ("The government's side", "Trade a tariff cut"),
+    "contract": ("Trade a tariff cut",),
+    "grantor": (
+        "What does it cost?",
+        "Is it better than doing it ourselves?",
+        "What if it ends early?",
+    ),
     "compound": ("Gates", "Check by simulation"),
     "sensitivity": ("Tornado and break-evens",),
     "method": ("Validation",),

@@ -21,11 +21,11 @@ from valuation.drawing.terminal import block_text
 from valuation.files.loading import Loaded, load, write_file
 from valuation.files.options import from_arguments
 from valuation.financing.funding import funding_plan
-from valuation.model.sensitivity.grid import (
+from valuation.heatmaps import sensitivity_table
+from valuation.model.sensitivity.axes import (
     PUBLISHED_RATES,
     PUBLISHED_VOLATILITIES,
     Axis,
-    sensitivity_table,
 )
 from valuation.reports.formats import SUFFIXES, render
 from valuation.workspace import Workspace
@@ -109,7 +109,9 @@ def _load(options: argparse.Namespace) -> Loaded:
     levels = {field: level for field, level in flags.items() if level is not None}
     project = loaded.workspace.project
     project = replace(project, market=replace(project.market, **levels))
-    workspace = replace(loaded.workspace, project=project)
+    workspace = replace(
+        loaded.workspace, project=project, side=options.side or loaded.workspace.side
+    )
     return replace(loaded, workspace=terms.with_terms(workspace, options.term))
 
 

@@ -10,6 +10,7 @@ from valuation.cli import terms
 from valuation.files.options import add_flags
 from valuation.files.saved.examples import EXAMPLES
 from valuation.reports.formats import SUFFIXES
+from valuation.workspace import DECIDERS
 
 # The fields of Market that a flag can replace, each with its help.
 MARKET_OVERRIDES = {
@@ -46,7 +47,7 @@ def _parser() -> _Parser:
     parser.add_argument(
         "--port", type=int, help="port to listen on (default: the first free from 8501)"
     )
-    parser.set_defaults(command=None)
+    parser.set_defaults(command=None, side=None)
     commands = parser.add_subparsers(title="commands")
 
     def add_command(name: str, purpose: str) -> argparse.ArgumentParser:
@@ -56,6 +57,7 @@ def _parser() -> _Parser:
         return command
 
     value = add_command("value", "print a summary")
+    _add_side(value)
     value.add_argument("--json", action="store_true", help="as JSON")
 
     table = add_command("table", "print NPV and compound value by rate and volatility, as CSV")
@@ -67,6 +69,7 @@ def _parser() -> _Parser:
     )
 
     report = add_command("report", "write a report")
+    _add_side(report)
     report.add_argument(
         "-o", "--output", required=True, metavar="FILE", help=f"ends in {', '.join(SUFFIXES)}"
     )
@@ -81,6 +84,14 @@ def _parser() -> _Parser:
         "--no-appendix", action="store_true", help="leave it out of a paper, a deck or a page"
     )
     return parser
+
+
+def _add_side(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "--side",
+        choices=DECIDERS,
+        help="whose brief to open with (default: as the project is saved)",
+    )
 
 
 def _add_project_flags(command: argparse.ArgumentParser) -> None:
@@ -101,7 +112,8 @@ def _add_project_flags(command: argparse.ArgumentParser) -> None:
         metavar="NAME=VALUE",
         help=f"set one of {', '.join([*terms.NAMES, *terms.PHASE_PATTERNS])}; repeatable. "
         "A trigger is a share of plan, or a volume with one demand. obliged and unavoidable are "
-        "true or false. none clears any of these three, or a latest year",
+        "true or false. none clears any of these three, a latest year, "
+        "a budget or a rate of the grantor's",
     )
     add_flags(command)
 

@@ -1,4 +1,4 @@
-"""A contract's terms, tax and funding as the command line sets them, with --term."""
+"""The terms, the tax, the funding and the grantor's inputs, as --term sets them."""
 
 from collections.abc import Sequence
 from dataclasses import MISSING, fields, replace
@@ -14,14 +14,21 @@ from valuation.model.editing.edits import change_phase
 from valuation.model.inputs.contract import Contract, Tax
 from valuation.model.inputs.drivers import CONTRACT_DRIVERS, DRIVERS
 from valuation.model.inputs.formulas import prices_of
+from valuation.model.inputs.grantor import Grantor
 from valuation.model.inputs.project import Project
 from valuation.workspace import Workspace
 from valuation.workspace.settings import Targets
 
-_Terms = TypeVar("_Terms", Contract, Tax, Funding, Targets)
+_Terms = TypeVar("_Terms", Contract, Tax, Funding, Grantor, Targets)
 
-_PREFIXES: dict[Any, str] = {Contract: "", Tax: "tax.", Funding: "funding.", Targets: ""}
-_PRICES = ("inflation", "indexation")
+_PREFIXES: dict[Any, str] = {
+    Contract: "",
+    Tax: "tax.",
+    Funding: "funding.",
+    Grantor: "grantor.",
+    Targets: "",
+}
+_PRICES = ("inflation", "indexation", "tariff_indexed", "payment_indexed")
 NAMES = [
     *(prefix + field.name for kind, prefix in _PREFIXES.items() for field in fields(kind)),
     *_PRICES,
@@ -32,7 +39,8 @@ PHASE_PATTERNS = [f"[PHASE:]{_PENALTY}", *(f"PHASE:{term}" for term in _TIMING)]
 _HIGHEST_TRIGGER = 10  # times the plan; a higher one is a percentage or a volume by mistake
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _TAKE_WORDS = ("funding.repayment", "funding.cover_basis")
-_MAY_BE_NONE = [term for term in CONTRACT_DRIVERS if DRIVERS[term].no_limit]
+_MAY_BE_NONE: list[str] = [term for term in CONTRACT_DRIVERS if DRIVERS[term].unset]
+_MAY_BE_NONE += [f"grantor.{field.name}" for field in fields(Grantor) if field.default is None]
 
 
 def read_fraction(text: str) -> float | None:
@@ -53,6 +61,7 @@ def with_terms(workspace: Workspace, flags: Sequence[str]) -> Workspace:
         project,
         contract=_changed(Contract, project.contract, values),
         tax=_changed(Tax, project.tax, values),
+        grantor=_changed(Grantor, project.grantor, values) or project.grantor,
     )
     changed = replace(
         workspace.with_terms(project),
@@ -92,6 +101,8 @@ def _read(flag: str, project: Project) -> tuple[str, Any]:
     if name in _MAY_BE_NONE and text == "none":
         return name, None
     value = read_fraction(text)
+    if name == "grantor.budget" and (value is None or "%" in text):
+        raise InputError(f"--term {name} must be an amount a year, or none; it is “{text}”.")
     if value is None:
         raise InputError(f"--term {name} must be a number such as 0.05 or 5%; it is “{text}”.")
     return name, value

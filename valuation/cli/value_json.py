@@ -9,15 +9,21 @@ from typing import Any
 from valuation.checks import InputError
 from valuation.content.answer.cautions import date_notes
 from valuation.content.answer.verdict import verdict_block, verdict_in_full
-from valuation.content.contract import government, negotiation
+from valuation.content.contract import negotiation
 from valuation.content.elements.blocks import Text
+from valuation.content.grantor.cost import side_of
+from valuation.content.grantor.payments import simulated
 from valuation.content.value.outcomes import CASES
 from valuation.files.loading import Loaded
 from valuation.financing.bids import bid_tariff, demand_fall
 from valuation.financing.funding import FundingPlan
+from valuation.financing.lenders import lenders_cover
+from valuation.financing.termination import owed_by_cause
+from valuation.grantor.comparator import ValueForMoney
+from valuation.grantor.side import present_values
 from valuation.model.contract.negotiation import term_values
 from valuation.model.decisions.outcomes import Outcomes, risk
-from valuation.model.decisions.rules import BuildRule, build_rules
+from valuation.model.decisions.rules import BuildRule, build_rules, last_gate
 from valuation.model.decisions.verdict import outlook, verdict
 from valuation.model.engine.results import value_project
 from valuation.model.inputs.project import Project
@@ -39,6 +45,7 @@ def value_json(loaded: Loaded, plan: FundingPlan | None, remarks: Sequence[Text]
     document["verdict"] = _verdict_fields(workspace)
     document["chance_of_loss"] = risk(project).chance_of_loss
     document["staged"] = _staged_fields(workspace)
+    document["grantor"] = _grantor_fields(workspace)
     if plan:
         bid = None
         try:
@@ -83,6 +90,9 @@ def _staged_fields(workspace: Workspace) -> dict[str, Any]:
     }
     if project.has_terms:
         found |= _contract_fields(workspace)
+    if project.involves_government:
+        side = vars(side_of(workspace))
+        found["government"] = {name: value for name, value in side.items() if name not in _YEARLY}
     return found
 
 
@@ -115,13 +125,36 @@ def _outcome_fields(outcomes: Outcomes) -> dict[str, float]:
 
 
 def _contract_fields(workspace: Workspace) -> dict[str, Any]:
-    side = government.side_of(workspace)
     trades = negotiation.trades_of(workspace)
     worth = term_values(workspace.case)
     return {
         "terms": {each.term: each.added for each in worth.terms},
-        "government": {name: value for name, value in vars(side).items() if name not in _YEARLY},
         "trades": {"tariff_cut": workspace.targets.tariff_cut} | vars(trades),
+    }
+
+
+def _grantor_fields(workspace: Workspace) -> dict[str, Any]:
+    """As the pages have them, so with every phase built if no bidder would sign."""
+    decision = workspace.decision
+    project = decision.project
+    value = decision.value_for_money
+    has_budget = project.grantor.budget is not None
+    owed = owed_by_cause(project, decision.workable_funding)
+    return {
+        "answer": decision.answer,
+        "committed": decision.no_bidder,
+        **(vars(value) if value else dict.fromkeys(field.name for field in fields(ValueForMoney))),
+        "public_cost": decision.public_cost,
+        "users_pay": decision.users_pay,
+        "government_pays": decision.government_pays,
+        "government_receives": decision.government_receives,
+        "present_values": present_values(decision.accounts),
+        "dearest_year": decision.dearest_year,
+        "dearest_payment": decision.payments.max(),
+        "years_over_budget": decision.years_over_budget,
+        "chance_over_budget": simulated(workspace).chance_over_budget if has_budget else None,
+        "chance_all_built": last_gate(project).chance,
+        "termination_peaks": {cause: amounts.max() for cause, amounts in owed.items()},
     }
 
 
@@ -132,6 +165,7 @@ def _funding_fields(project: Project, plan: FundingPlan, bid: float | None) -> d
         "llcr": plan.llcr,
         "equity_irr": plan.equity_irr,
         "equity_irrs": plan.equity_irrs,
+        "lenders_cover": lenders_cover(project, plan.funding),
         "loans": [vars(loan) for loan in plan.loans],
         "bid_tariff": bid,
         "demand_fall": demand_fall(project, plan.funding, plan.funding.cover),

@@ -22,7 +22,9 @@ def block_html(block: Words, level: int = 2, remedies: Remedies | None = None) -
     if isinstance(block, Cards):
         digits = max(len(card.figure) for card in block.cards)
         cards = "".join(map(_card, block.cards))
-        return f'<div class="lab cards" style="--digits:{digits}">{cards}</div>'
+        html = f'<div class="lab cards" style="--digits:{digits}">{cards}</div>'
+        note = f'<div class="lab under"><p class="note">{_unbroken(block.note)}</p></div>'
+        return html + note if block.note else html
     if isinstance(block, Verdict):
         return _verdict(block, level, remedies or {})
     if isinstance(block, Text):

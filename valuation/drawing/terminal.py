@@ -14,7 +14,8 @@ def block_text(block: Words | Lanes) -> str:
     """Its lines, with no newline after the last."""
     if isinstance(block, Cards):
         rows = [[card.label, card.figure, card.caption, card.in_full] for card in block.cards]
-        return "\n".join(_aligned(rows, to_right=[False, True, False, True]))
+        lines = _aligned(rows, to_right=[False, True, False, True])
+        return "\n".join([*lines, *wrapped(block.note, _LINE)]).rstrip()
     if isinstance(block, Verdict):
         flags = [f"{'!' if flag.warns else '-'} {flag.label}" for flag in block.flags]
         return "\n".join([block.title, *wrapped(block.sentence, _LINE), *flags])

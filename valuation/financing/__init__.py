@@ -4,10 +4,12 @@ from valuation.financing.bids import bid_tariff
 from valuation.financing.borrowing import Funding
 from valuation.financing.debt_tree import Layers, TreeFactors, layer_risk
 from valuation.financing.funding import funding_plan as _funding_plan
+from valuation.financing.lenders import lenders_cover
 from valuation.financing.loans import LoanTerms
 from valuation.financing.rate_risk import component_risk as _component_risk
 from valuation.financing.rate_risk import curve_shifts, principal_components
 from valuation.financing.saccr import exposure_at_default, exposure_run_off
+from valuation.financing.termination import termination_payments
 from valuation.financing.trades import Margin, Trade
 from valuation.financing.tree_factors import estimate_tree_factors
 from valuation.financing.usual_debt import debt_layers as _debt_layers
@@ -35,5 +37,7 @@ __all__ = [
     "exposure_run_off",
     "funding_plan",
     "layer_risk",
+    "lenders_cover",
     "principal_components",
+    "termination_payments",
 ]

@@ -11,11 +11,11 @@ from valuation.caching import cached
 from valuation.checks import Floats, InputError
 from valuation.financing.borrowing import Funding
 from valuation.financing.funding import COVER_ROUNDING, FundingPlan, funding_plan
+from valuation.financing.lenders import CoverTests, low_demand
 from valuation.financing.sizing import sized_loans
 from valuation.financing.waterfall import CashWaterfall
 from valuation.model.engine.cases import Cases
 from valuation.model.engine.dcf import discount_factors
-from valuation.model.inputs.drivers import Driver
 from valuation.model.inputs.project import Project
 from valuation.roots import find_root
 
@@ -79,7 +79,7 @@ def bid_tariff(project: Project, funding: Funding, equity_irr: float = 0.12) -> 
     @cache
     def plan_at(change: float) -> FundingPlan:
         nonlocal latest_loans
-        waterfall = CashWaterfall.of(plan.waterfall.ledger, change)
+        waterfall = CashWaterfall.of(plan.waterfall.ledger, funding.maintenance_years, change)
         latest_loans = sized_loans(waterfall, funding, near=latest_loans)
         return replace(plan, waterfall=waterfall, schedules=latest_loans)
 
@@ -124,7 +124,7 @@ def _check_highest(rates: tuple[float, ...], target: float) -> None:
 
 @cached(32)
 def demand_fall(project: Project, funding: Funding, cover: float) -> float | None:
-    """The fall in every year's demand at which the least DSCR is ``cover``.
+    """The fall in every year's demand at which the least DSCR of all phases is ``cover``.
 
     The loans stay as signed. Zero if it is no higher on plan; None if no fall takes it so low.
     """
@@ -133,26 +133,29 @@ def demand_fall(project: Project, funding: Funding, cover: float) -> float | Non
         return None
     if plan.min_dscr <= cover + COVER_ROUNDING:
         return 0.0
-    change = _change_to_cover(project, plan, cover, "demand", _DEMAND_CHANGES)
-    if not change:
-        return change
-    return -change
+
+    def headroom(changes: Floats) -> Floats:
+        moved = _with_loans_as_signed(plan, Cases(project, {"demand": changes}))
+        return np.asarray(np.nanmin(moved.dscr, axis=-1) - cover)
+
+    change = nearest_root(headroom, _DEMAND_CHANGES, now=0.0, noise=0.0)
+    return -change if change else change
 
 
 @cached(32)
 def covering_tariff(project: Project, funding: Funding) -> float | None:
-    """The change in all revenue at which the least DSCR is the lenders', with the same loans."""
+    """The change in all revenue at which both of the lenders' tests are just met.
+
+    The loans stay as they are.
+    """
     plan = funding_plan(project, funding)
-    return _change_to_cover(project, plan, funding.cover, "tariff", _TARIFF_CHANGES)
+
+    def headroom(changes: Floats) -> Floats:
+        cases = Cases(project, {"tariff": changes})
+        return CoverTests(_with_loans_as_signed(plan, cases), low_demand(cases)[:, None]).headroom
+
+    return nearest_root(headroom, _TARIFF_CHANGES, now=0.0, noise=0.0)
 
 
-def _change_to_cover(
-    project: Project, plan: FundingPlan, cover: float, driver: Driver, changes: Floats
-) -> float | None:
-    def headroom(levels: Floats) -> Floats:
-        ledger = Cases(project, {driver: levels}).ledger
-        waterfall = CashWaterfall(ledger, ledger.earnings, plan.waterfall.opening)
-        dscr = replace(plan, waterfall=waterfall).dscr
-        return np.asarray(np.nanmin(dscr, axis=-1) - cover)
-
-    return nearest_root(headroom, changes, now=0.0, noise=0.0)
+def _with_loans_as_signed(plan: FundingPlan, cases: Cases) -> FundingPlan:
+    return replace(plan, waterfall=plan.waterfall.with_ledger(cases.ledger))

@@ -11,7 +11,10 @@ from valuation.checks import MAX_YEARS, Floats, InputError, settle
 from valuation.financing.waterfall import CashWaterfall
 from valuation.model.engine.ledger import ledger_of
 from valuation.model.engine.tax import WriteOff, depreciation
+from valuation.model.inputs.assumptions import Assumptions
+from valuation.model.inputs.demand import DemandAssumptions
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import staging_of
 
 Repayment: TypeAlias = Literal["annuity", "equal_principal", "sculpted"]
 CoverBasis: TypeAlias = Literal["after_tax", "pre_tax"]
@@ -23,10 +26,14 @@ FUNDING_LIMITS: dict[str, tuple[Any, Any]] = {
     "cover": (1, 100),
     "grace_years": (0, MAX_YEARS),
     "reserve_months": (0, 120),
+    "ramp_up_years": (0, MAX_YEARS),
+    "maintenance_years": (0, MAX_YEARS),
 }
 _USUAL_GEARING = 0.7
 _USUAL_SPREAD = 0.02  # over the risk-free rate
 _LONGEST_USUAL_TERM = 20
+_USUAL_MAINTENANCE = 4  # years, which suits renewals that fall every fifth year
+_RAMP_UP_RISE = 1.15  # typed revenue that grows faster than this is still ramping up
 
 
 @dataclass(frozen=True)
@@ -42,8 +49,8 @@ class Funding:
         The yearly interest rate, as a fraction from 0 to 0.5. Until a phase opens, interest is
         added to its loan.
     years : int
-        The term, from 1 to 150. It counts from the opening, and includes the grace years. A later
-        phase's loan is cut to the years that the concession has left.
+        The term, from 1 to 150. It counts from the opening, and includes the ramp-up and grace
+        years. A later phase's loan is cut to the years that the concession has left.
     repayment : {"annuity", "equal_principal", "sculpted"}, default "annuity"
         Equal payments, equal principal, or payments that follow the cash. A sculpted loan is the
         largest, within the gearing, that is repaid in its term with a DSCR of at least ``cover``
@@ -52,16 +59,22 @@ class Funding:
         The lenders' least debt service cover ratio (DSCR), from 1 to 100. It sizes only a sculpted
         loan.
     grace_years : int, default 0
-        The first years of the term, in which only interest is paid. Fewer than ``years``.
+        The years after any ramp-up in which only interest is paid.
     reserve_months : float, default 0
         The months of the next year's debt service that equity holds in reserve, from 0 to 120.
     cover_basis : {"after_tax", "pre_tax"}, default "after_tax"
         Whether tax comes off the cash for debt service.
+    ramp_up_years : int, default 0
+        The first years of the term, in which a loan takes only what its own phase's cash before tax
+        can pay of its interest. The rest of the interest is added to the loan.
+    maintenance_years : int, default 0
+        Capital that is spent after the opening is saved for in equal parts, in its own year and in
+        this many years before it, though not before the opening.
 
     Raises
     ------
     InputError
-        If a field is outside its limits or choices, or the grace years fill the term.
+        If a field is outside its limits or choices, or the ramp-up and grace years fill the term.
     """
 
     gearing: float
@@ -72,6 +85,8 @@ class Funding:
     grace_years: int = 0
     reserve_months: float = 0
     cover_basis: CoverBasis = "after_tax"
+    ramp_up_years: int = 0
+    maintenance_years: int = 0
 
     def __post_init__(self) -> None:
         def checked(check: Callable[..., Any], name: str, field: str) -> Any:
@@ -88,13 +103,19 @@ class Funding:
             cover=checked(checks.number, "The lenders' cover", "cover"),
             grace_years=checked(checks.whole, "The number of grace years", "grace_years"),
             reserve_months=checked(checks.number, "The reserve in months", "reserve_months"),
+            ramp_up_years=checked(checks.whole, "The number of ramp-up years", "ramp_up_years"),
+            maintenance_years=checked(
+                checks.whole, "The number of maintenance years", "maintenance_years"
+            ),
         )
         checks.one_of("repayment", self.repayment, get_args(Repayment))
         checks.one_of("cover_basis", self.cover_basis, get_args(CoverBasis))
-        if self.grace_years >= self.years:
+        if self.ramp_up_years + self.grace_years >= self.years:
+            parts = {"ramp-up": self.ramp_up_years, "grace": self.grace_years}
+            named = " and the ".join(f"{name} years, {n}," for name, n in parts.items() if n)
             raise InputError(
-                f"The grace years, {self.grace_years}, leave no year of the loan's term, "
-                f"{self.years} years, in which to repay it."
+                f"The {named} leave no year of the loan's term, {self.years} years, in which to "
+                "repay it."
             )
 
 
@@ -102,108 +123,172 @@ class Funding:
 class Loan:
     """Years are counted from the project's first. Yearly arrays cover the whole concession.
 
-    It pays ``gearing`` of the building costs. ``sculpting`` is the share of the cash that the
-    lenders' cover leaves free which a sculpted loan takes.
+    It pays ``gearing`` of the building costs. ``interest`` is what is paid: ``added_interest``
+    joins the loan before the opening, and ``deferred_interest`` in the ramp-up. ``sculpting`` is
+    the share of the cash that the lenders' cover leaves free which a sculpted loan takes.
+
+    For many cases at once, every amount has an axis of cases first.
     """
 
     phase: int
     opening: int
     years: int
+    ramp_up_years: int
     grace_years: int
-    gearing: float
-    debt: float
+    rate: float
+    gearing: Any
+    debt: Any
     drawn: Floats
     added_interest: Floats
     added_depreciation: Floats
+    ramp_up_cash: Floats  # what its phase can pay in each year of the ramp-up
+    deferred_interest: Floats
     principal: Floats
     interest: Floats
-    sculpting: float = 0.0
+    sculpting: Any = 0.0
 
     @property
     def deductions(self) -> Floats:
         """What it takes off each year's taxable profit."""
-        return self.interest + self.added_depreciation
+        return self.interest + self.deferred_interest + self.added_depreciation
 
     @property
     def service(self) -> Floats:
-        """Each year's interest and principal."""
+        """All that is paid in each year, of interest and principal."""
         return self.interest + self.principal
+
+    @property
+    def ramp_up_payments(self) -> Floats:
+        """The part of the service that the DSCR takes off the cash."""
+        return np.where(np.arange(self.drawn.shape[-1]) < self.repayment.start, self.interest, 0.0)
+
+    @property
+    def covered_service(self) -> Floats:
+        """The rest of the service, which the DSCR measures the cash against."""
+        return self.service - self.ramp_up_payments
 
     @property
     def term(self) -> slice:
         """The years in which it is served, as an index into a yearly array."""
         return slice(self.opening, self.opening + self.years)
 
-    def scaled(
-        self, gearing: float, principal: list[float], rate: float, share: float = 0.0
-    ) -> "Loan":
-        """The part ``gearing`` of a ``whole_loan``, repaid by ``principal`` over its term.
+    @property
+    def repayment(self) -> slice:
+        """The years of the term that follow the ramp-up."""
+        return slice(self.opening + self.ramp_up_years, self.opening + self.years)
 
-        ``share`` is its ``sculpting``.
-        """
-        repaid = np.zeros(len(self.drawn))
-        repaid[self.term] = principal
-        still_to_repay = repaid[self.term][::-1].cumsum()[::-1]  # at the start of each year
-        interest = np.zeros(len(self.drawn))
-        interest[self.term] = rate * still_to_repay
+    @property
+    def peak(self) -> Any:
+        """What is owed at the end of the ramp-up."""
+        return self.debt + self.deferred_interest.sum(axis=-1)
+
+    def debt_for(self, peak: Any) -> Any:
+        """The largest debt at the opening that the ramp-up takes no higher than ``peak``."""
+        for year in reversed(range(self.ramp_up_years)):
+            peak = np.minimum(peak, (peak + self.ramp_up_cash[..., year]) / (1 + self.rate))
+        return peak
+
+    def geared(self, gearing: Any) -> "Loan":
+        """The part ``gearing`` of a ``whole_loan``, up to the end of its ramp-up."""
+        part = np.asarray(gearing)[..., None]
+        interest = np.zeros_like(self.drawn)
+        deferred = np.zeros_like(self.drawn)
+        owed = gearing * self.debt
+        for age in range(self.ramp_up_years):
+            year = self.opening + age
+            interest[..., year] = np.minimum(self.rate * owed, self.ramp_up_cash[..., age])
+            deferred[..., year] = self.rate * owed - interest[..., year]
+            owed = owed + deferred[..., year]
         return replace(
             self,
             gearing=gearing,
             debt=gearing * self.debt,
-            drawn=gearing * self.drawn,
-            added_interest=gearing * self.added_interest,
-            added_depreciation=gearing * self.added_depreciation,
-            principal=repaid,
+            drawn=part * self.drawn,
+            added_interest=part * self.added_interest,
+            added_depreciation=part * self.added_depreciation,
+            deferred_interest=deferred,
             interest=interest,
-            sculpting=share,
         )
 
-
-def deductions(loans: list[Loan]) -> Floats | float:
-    """What these loans together take off each year's taxable profit; 0 if there are none."""
-    return sum(loan.deductions for loan in loans)
+    def repaid(self, principal: Floats, sculpting: Any = 0.0) -> "Loan":
+        """A ``geared`` loan, with this principal in the years of its ``repayment``."""
+        repaid = np.zeros_like(self.drawn)
+        repaid[..., self.repayment] = principal
+        still_to_repay = principal[..., ::-1].cumsum(axis=-1)[
+            ..., ::-1
+        ]  # at the start of each year
+        interest = self.interest.copy()
+        interest[..., self.repayment] = self.rate * still_to_repay
+        return replace(self, principal=repaid, interest=interest, sculpting=sculpting)
 
 
 def whole_loans(waterfall: CashWaterfall, funding: Funding) -> list[Loan]:
-    """The ``whole_loan`` of each phase that borrows, in the order that they open."""
-    borrows = (waterfall.building > 0).any(axis=1) & (funding.gearing > 0)
-    loans = [whole_loan(waterfall, funding, phase) for phase in np.flatnonzero(borrows).tolist()]
-    return sorted(loans, key=lambda loan: loan.opening)
+    """The ``whole_loan`` of each phase that borrows in any case."""
+    builds = (waterfall.building > 0).any(axis=-1).reshape(-1, len(waterfall.opening)).any(axis=0)
+    phases = np.flatnonzero(builds & (funding.gearing > 0)).tolist()
+    return [whole_loan(waterfall, funding, phase) for phase in phases]
 
 
 def whole_loan(waterfall: CashWaterfall, funding: Funding, phase: int) -> Loan:
     """The loan that would pay for all of a phase's building. It has no repayments yet."""
     opening = int(waterfall.opening[phase])
-    drawn = waterfall.building[phase]
-    added_interest = np.zeros(waterfall.year_count)
-    debt = 0.0
+    drawn = waterfall.building[..., phase, :]
+    nothing = np.zeros_like(drawn)
+    added_interest = nothing.copy()
+    debt = nothing[..., 0]
     for year in range(opening):
-        added_interest[year] = debt * funding.rate
-        debt += float(added_interest[year] + drawn[year])
-    write_off = waterfall.ledger.write_off
-    with_its_capital = WriteOff(first=write_off.first[phase], years=write_off.years[phase])
+        added_interest[..., year] = debt * funding.rate
+        debt = debt + added_interest[..., year] + drawn[..., year]
+    own = np.s_[..., [phase], :]
+    with_its_capital = WriteOff(*(period[own] for period in waterfall.ledger.write_off))
     years = min(funding.years, waterfall.year_count - opening)
+    ramp_up_years = min(funding.ramp_up_years, max(years - 1, 0))
     return Loan(
         phase=phase,
         opening=opening,
         years=years,
-        grace_years=min(funding.grace_years, max(years - 1, 0)),
+        ramp_up_years=ramp_up_years,
+        grace_years=min(funding.grace_years, max(years - ramp_up_years - 1, 0)),
+        rate=funding.rate,
         gearing=1.0,
-        debt=debt,
+        debt=debt[()],
         drawn=drawn,
         added_interest=added_interest,
-        added_depreciation=depreciation(added_interest[None], with_its_capital)[0],
-        principal=np.zeros(waterfall.year_count),
-        interest=np.zeros(waterfall.year_count),
+        added_depreciation=depreciation(added_interest[..., None, :], with_its_capital)[..., 0, :],
+        ramp_up_cash=np.maximum(waterfall.cash[..., phase, opening : opening + ramp_up_years], 0),
+        deferred_interest=nothing,
+        principal=nothing,
+        interest=nothing,
     )
 
 
-def sculpting_shares(waterfall: CashWaterfall, loan: Loan) -> Floats:
-    """The share of each year's pooled cash that comes from the phases open when this loan opens."""
-    gains = np.maximum(waterfall.cash, 0)
-    total = gains.sum(axis=0)
-    own = gains[waterfall.opening <= loan.opening].sum(axis=0)
-    return np.asarray(own / np.where(total > 0, total, 1))
+def summed_up_to(
+    waterfall: CashWaterfall, loans: list[Loan], part: str, lasts: list[int]
+) -> Floats:
+    """A row for each of ``lasts``, with one of ``Loan``'s arrays summed over the phases so far."""
+    total = np.zeros((len(lasts), waterfall.year_count))
+    for loan in loans:
+        is_included = loan.phase <= np.array(lasts)[:, None]
+        total = total + is_included * getattr(loan, part)[..., None, :]
+    return total
+
+
+def tax_up_to(waterfall: CashWaterfall, loans: list[Loan], lasts: list[int]) -> Floats:
+    """The tax of the phases up to each of ``lasts``, after the relief for their interest."""
+    deductions = summed_up_to(waterfall, loans, "deductions", lasts)
+    return waterfall.ledger.assess(waterfall.profit[..., lasts, :] - deductions).tax
+
+
+def cash_to_cover(
+    waterfall: CashWaterfall, funding: Funding, loans: list[Loan], lasts: list[int]
+) -> Floats:
+    """What the DSCR counts of the cash of the phases up to each of ``lasts``."""
+    cash = waterfall.cash.cumsum(axis=-2)[..., lasts, :]
+    if funding.ramp_up_years:
+        cash = cash - summed_up_to(waterfall, loans, "ramp_up_payments", lasts)
+    if funding.cover_basis == "after_tax":
+        cash = cash - tax_up_to(waterfall, loans, lasts)
+    return np.asarray(cash)
 
 
 def check_term(project: Project, funding: Funding, waterfall: CashWaterfall) -> None:
@@ -223,12 +308,30 @@ def usual_funding(project: Project) -> Funding:
     """A loan to start from: two points over the risk-free rate, and repaid well before the end."""
     lowest_rate, highest_rate = FUNDING_LIMITS["rate"]
     rate = round(project.market.headline("rate") + _USUAL_SPREAD, 3)
-    years = longest_term(project) * 4 // 5
+    years = min(max(longest_term(project) * 4 // 5, 1), _LONGEST_USUAL_TERM)
     return Funding(
         gearing=_USUAL_GEARING,
         rate=min(max(rate, lowest_rate), highest_rate),
-        years=min(max(years, 1), _LONGEST_USUAL_TERM),
+        years=years,
+        ramp_up_years=min(_years_before_full_volume(project), years - 1),
+        maintenance_years=_USUAL_MAINTENANCE,
     )
+
+
+def _years_before_full_volume(project: Project) -> int:
+    """The first earning phase's ramp-up less one, as it is assumed or as its revenue shows it."""
+    index = staging_of(project).first_earning
+    phase = project.phases[index]
+    assumed: Assumptions | DemandAssumptions | None = None
+    if project.shared_demand:
+        assumed = project.shared_demand.assumed
+    elif any(link.formula == "sales" for link in phase.computed):
+        assumed = phase.assumptions
+    if assumed:
+        return max(assumed.ramp_up_years - 1, 0)
+    opening = CashWaterfall.of(ledger_of(project)).opening[index]
+    revenue = project.revenues[index, opening:]
+    return int(np.cumprod(revenue[1:] > _RAMP_UP_RISE * revenue[:-1]).sum())
 
 
 def fitted_funding(funding: Funding, plan: Project, case: Project) -> Funding:
@@ -236,7 +339,7 @@ def fitted_funding(funding: Funding, plan: Project, case: Project) -> Funding:
     if case is plan:
         return funding
     years_left = longest_term(case)
-    can_be_cut = funding.grace_years < years_left < funding.years
+    can_be_cut = funding.ramp_up_years + funding.grace_years < years_left < funding.years
     if can_be_cut and funding.years <= longest_term(plan):
         return replace(funding, years=years_left)
     return funding

@@ -7,8 +7,15 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from valuation.caching import cached
-from valuation.checks import Floats
-from valuation.financing.borrowing import Funding, Loan, check_term, deductions
+from valuation.checks import Floats, InputError, shown
+from valuation.financing.borrowing import (
+    Funding,
+    Loan,
+    cash_to_cover,
+    check_term,
+    summed_up_to,
+    tax_up_to,
+)
 from valuation.financing.sizing import sized_loans
 from valuation.financing.waterfall import CashWaterfall
 from valuation.model.engine.dcf import discount_factors, irr
@@ -43,7 +50,10 @@ class SourcesAndUses(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class FundingPlan:
-    """Arrays have an entry for each year, and are for all phases together unless they say not."""
+    """Arrays have an entry for each year, and are for all phases together unless they say not.
+
+    The tax relief and the DSCRs can also be had of a waterfall with an axis of cases.
+    """
 
     project: Project
     funding: Funding
@@ -64,7 +74,7 @@ class FundingPlan:
         """One for each phase that borrows, in the phases' order."""
         names = [phase.name for phase in self.project.phases]
         return tuple(
-            PhaseLoan(phase=names[loan.phase], debt=loan.debt, years=loan.years, llcr=llcr)
+            PhaseLoan(phase=names[loan.phase], debt=float(loan.debt), years=loan.years, llcr=llcr)
             for loan in sorted(self.schedules, key=lambda loan: loan.phase)
             if loan.debt and (llcr := self.own_llcr(loan.phase)) is not None
         )
@@ -76,7 +86,11 @@ class FundingPlan:
 
     def pooled(self, part: str) -> Floats:
         """The sum over the loans of one of ``Loan``'s yearly arrays, such as ``"interest"``."""
-        return sum((getattr(loan, part) for loan in self.schedules), np.zeros(len(self.years)))
+        return summed_up_to(self.waterfall, self.schedules, part, self._every_phase)[..., 0, :]
+
+    @property
+    def _every_phase(self) -> list[int]:
+        return self.waterfall.ledger.staging.gated[-1:]
 
     @cached_property
     def service(self) -> Floats:
@@ -86,14 +100,14 @@ class FundingPlan:
     @cached_property
     def tax(self) -> Floats:
         """After relief for interest."""
-        return self.waterfall.tax(deductions(self.schedules))
+        return tax_up_to(self.waterfall, self.schedules, self._every_phase)[..., 0, :]
 
     @cached_property
     def tax_relief(self) -> Floats:
         """Phases by years: the tax that each phase saves on plan by deducting its interest."""
         by_phase = np.zeros_like(self.waterfall.building)
         for loan in self.schedules:
-            by_phase[loan.phase] = loan.deductions
+            by_phase[..., loan.phase, :] = loan.deductions
         return self.waterfall.ledger.relief(by_phase)
 
     def secured_on(self, phase: int) -> int:
@@ -141,25 +155,25 @@ class FundingPlan:
         cash: Floats = self.waterfall.cash.sum(axis=-2)
         return cash - self.tax if self.funding.cover_basis == "after_tax" else cash
 
-    @property
-    def serving(self) -> Floats:
-        """Debt service, and NaN in the years with none."""
-        return np.where(self.service > _DEBT_ROUNDING * self.debt, self.service, np.nan)
+    def dscr_up_to(self, lasts: list[int]) -> Floats:
+        """A row of ``dscr`` for building that stops after each of these phases."""
+        cash = cash_to_cover(self.waterfall, self.funding, self.schedules, lasts)
+        service = summed_up_to(self.waterfall, self.schedules, "covered_service", lasts)
+        debt = np.asarray(sum(loan.debt for loan in self.schedules))[..., None, None]
+        return np.asarray(cash / np.where(service > _DEBT_ROUNDING * debt, service, np.nan))
 
     @cached_property
     def dscr(self) -> Floats:
-        """The debt service cover ratio: cash over service, and NaN in the years with none."""
-        return self.cash / self.serving
+        """The debt service cover ratio: cash over service, and NaN in the years with none.
+
+        Payments in a ramp-up come off the cash, and do not count as service.
+        """
+        return self.dscr_up_to(self._every_phase)[..., 0, :]
 
     @property
     def min_dscr(self) -> float | None:
         """None with no debt."""
         return float(np.nanmin(self.dscr)) if self.debt else None
-
-    def years_below(self, cover: float) -> list[int]:
-        """The calendar years in which the DSCR misses ``cover``."""
-        limit = cover - COVER_ROUNDING
-        return [year for year, dscr in zip(self.years, self.dscr, strict=True) if dscr < limit]
 
     @property
     def llcr(self) -> float | None:
@@ -171,6 +185,22 @@ class FundingPlan:
         """The debt service reserve's balance at the end of each year."""
         next_service = np.append(self.service[1:], 0)
         return np.asarray(next_service * self.funding.reserve_months / 12)
+
+    @cached_property
+    def balance(self) -> Floats:
+        """What is owed at the end of each year."""
+        added = (
+            self.pooled("drawn") + self.pooled("added_interest") + self.pooled("deferred_interest")
+        )
+        owed = (added - self.pooled("principal")).cumsum()
+        return np.where(owed > _DEBT_ROUNDING * self.debt, owed, 0.0)
+
+    @cached_property
+    def maintenance_balance(self) -> Floats:
+        """What has been saved for later capital at the end of each year."""
+        waterfall = self.waterfall
+        saved = (waterfall.savings - waterfall.later_capital).sum(axis=0).cumsum()
+        return np.where(saved > _DEBT_ROUNDING * saved.max(), saved, 0.0)
 
     @cached_property
     def equity_flows(self) -> Floats:
@@ -222,8 +252,6 @@ class FundingPlan:
 
         waterfall = self.waterfall
         ledger = waterfall.ledger
-        borrowed = self.pooled("drawn") + self.pooled("added_interest")
-        owed = (borrowed - self.pooled("principal")).cumsum()
         paid_on_revenue = ledger.paid_on(*REVENUE_KINDS)
         columns = {
             "revenue": (waterfall.earnings + paid_on_revenue).sum(axis=0),
@@ -238,12 +266,23 @@ class FundingPlan:
             "building": waterfall.building.sum(axis=0),
             "drawn": self.pooled("drawn"),
             "added_interest": self.pooled("added_interest"),
-            "debt_balance": owed * (owed > _DEBT_ROUNDING * self.debt),
+            "debt_balance": self.balance,
             "reserve_balance": self.reserve,
             "depreciation": ledger.depreciation.sum(axis=0) + self.pooled("added_depreciation"),
             "equity_flow": self.equity_flows,
+            "ramp_up_payments": self.pooled("ramp_up_payments"),
+            "deferred_interest": self.pooled("deferred_interest"),
+            "maintenance_savings": waterfall.savings.sum(axis=0),
+            "maintenance_balance": self.maintenance_balance,
         }
         return pd.DataFrame(columns, pd.Index(self.years, name="year"))
+
+
+def check_funding(funding: object, *, optional: bool = False) -> None:
+    """Refuse anything but a ``Funding``, or if it is ``optional``, None."""
+    if not (isinstance(funding, Funding) or (optional and funding is None)):
+        wanted = "a Funding or None" if optional else "a Funding"
+        raise InputError(f"funding must be {wanted}; it is {shown(funding)}.")
 
 
 @cached(32)
@@ -266,7 +305,8 @@ def funding_plan(project: Project, funding: Funding) -> FundingPlan:
     FundingPlan
         Amounts are in the project's unit. ``debt`` sums the loans as each stands when its phase
         opens. ``min_dscr`` is the least DSCR and ``llcr`` that of all loans together; both are
-        None with no debt. ``loans`` has the ``phase``, ``debt``, ``years`` and own ``llcr`` of each
+        None with no debt. ``lenders_cover`` has the tests that lenders apply.
+        ``loans`` has the ``phase``, ``debt``, ``years`` and own ``llcr`` of each
         phase that borrows. ``equity_irr`` is the highest of ``equity_irrs``, or None if there is
         none. ``table`` has a row for each year.
 
@@ -274,15 +314,15 @@ def funding_plan(project: Project, funding: Funding) -> FundingPlan:
     ------
     InputError
         If there is something to borrow and the term does not fit between the first opening and
-        the concession's end, or if a loan sculpted after tax does not settle.
+        the concession's end, or if a sculpted loan does not settle.
 
     Notes
     -----
-    The cash for debt service, C, is net revenue less running costs and later capital, and less tax
-    unless the cover is taken before it. The service, S, is interest and principal. In year t, with
-    the loans' rate r::
+    The cash for debt service, C, is net revenue less running costs and the savings for later
+    capital, and less tax unless the cover is taken before it. The service, S, is the interest and
+    principal that are paid, of which U falls in a loan's ramp-up. In year t, at the loans' rate r::
 
-        DSCR(t) = C(t) / S(t)
+        DSCR(t) = (C(t) - U(t)) / (S(t) - U(t))
         LLCR    = Σ C(t) / (1 + r)^t  /  Σ S(t) / (1 + r)^t, over the years of any loan's term
 
     A loan of debt D over n years, counted from its opening, has its own::
@@ -298,6 +338,6 @@ def funding_plan(project: Project, funding: Funding) -> FundingPlan:
        plan reproduces its yearly debt service, tax and equity flows.
     .. [2] docs/financing.md, "Funding", for the two LLCRs and the rules for several phases.
     """
-    waterfall = CashWaterfall.of(ledger_of(project))
+    waterfall = CashWaterfall.of(ledger_of(project), funding.maintenance_years)
     check_term(project, funding, waterfall)
     return FundingPlan(project, funding, waterfall, schedules=sized_loans(waterfall, funding))

@@ -1,4 +1,4 @@
-"""How one loan is repaid. Lists run over its years, from that in which its phase opens."""
+"""How one loan is repaid. Lists run over the years of its term that follow any ramp-up."""
 
 from math import inf
 from operator import sub

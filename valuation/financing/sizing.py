@@ -1,25 +1,28 @@
 """How large each phase's loan is: by the gearing, or sculpted to the cash that can serve it."""
 
+from bisect import bisect_left
 from typing import NamedTuple
 
 import numpy as np
 
 from valuation.checks import Floats, InputError
-from valuation.financing.borrowing import Funding, Loan, deductions, sculpting_shares, whole_loans
+from valuation.financing.borrowing import Funding, Loan, cash_to_cover, whole_loans
 from valuation.financing.repayment import capacity, level_principal, sculpted_principal
 from valuation.financing.waterfall import CashWaterfall
+from valuation.model.engine.interruption import checkpoint
 
 _SECANT_ROUNDS = 12  # the first rounds, which extrapolate
-_FREE_ROUNDS = 60  # after these, the tax may only rise
+_FREE_ROUNDS = 60  # after these, the cash may only fall
 _MOST_ROUNDS = 200
 _SETTLED = 1e-11  # of the largest year's cash
 _LEAST_GEARING = 1e-9  # any less is rounding
+_ONE_CASE = (-2, -1)  # the axes of its cash
 
 
 class _Round(NamedTuple):
-    """The yearly ``tax`` with one round's loans, and its ``miss`` from what they were sized on."""
+    """The ``cash`` with one round's loans, and its ``miss`` from what they were sized on."""
 
-    tax: Floats
+    cash: Floats
     miss: Floats
 
 
@@ -28,72 +31,82 @@ def sized_loans(
 ) -> list[Loan]:
     """The loan of each phase that has building to pay for, in the order that they open.
 
-    ``near`` are loans like the answer, from which sculpting after tax settles sooner.
+    ``near`` are loans like the answer, from which sculpting settles sooner.
     """
     whole = whole_loans(waterfall, funding)
-    if funding.repayment != "sculpted":
-        return [_level(loan, funding) for loan in whole]
-    if funding.cover_basis == "after_tax":
-        return _sculpted_after_tax(waterfall, whole, funding, near or [])
-    shares = [sculpting_shares(waterfall, loan) for loan in whole]
-    return _sculpted(whole, waterfall.cash.sum(axis=0), shares, funding)
+    if funding.repayment == "sculpted":
+        loans = _settled(waterfall, whole, funding, near or [])
+    else:
+        loans = [_level(loan, funding) for loan in whole]
+    return sorted(loans, key=lambda loan: loan.opening)
 
 
 def _level(whole: Loan, funding: Funding) -> Loan:
     is_annuity = funding.repayment == "annuity"
-    parts = level_principal(funding.rate, whole.years, whole.grace_years, annuity=is_annuity)
-    debt = funding.gearing * whole.debt
-    return whole.scaled(funding.gearing, [debt * part for part in parts], funding.rate)
+    years = whole.years - whole.ramp_up_years
+    parts = level_principal(funding.rate, years, whole.grace_years, annuity=is_annuity)
+    loan = whole.geared(funding.gearing)
+    return loan.repaid(np.multiply.outer(loan.peak, parts))
 
 
-def _sculpted(
-    whole: list[Loan], cash: Floats, shares: list[Floats], funding: Funding
-) -> list[Loan]:
-    """Each loan in turn takes what it can of the cash that the earlier ones leave."""
-    rate = funding.rate
-    loans = []
-    served = np.zeros(len(cash))
-    for loan, share in zip(whole, shares, strict=True):
-        free = np.maximum(cash * share / funding.cover - served, 0)[loan.term].tolist()
-        gearing = min(capacity(free, rate, loan.grace_years) / loan.debt, funding.gearing)
-        if gearing <= _LEAST_GEARING:
-            gearing = 0.0
-        principal, taken = sculpted_principal(gearing * loan.debt, free, rate, loan.grace_years)
-        sculpted = loan.scaled(gearing, principal, rate, taken)
-        loans.append(sculpted)
-        served += sculpted.service
-    return loans
-
-
-def _sculpted_after_tax(
+def _settled(
     waterfall: CashWaterfall, whole: list[Loan], funding: Funding, near: list[Loan]
 ) -> list[Loan]:
-    """Interest lowers the tax, which frees cash for more debt, so iterate to a fixed point."""
-    cash = waterfall.cash.sum(axis=0)
-    shares = [sculpting_shares(waterfall, loan) for loan in whole]
-    tolerance = _SETTLED * np.abs(cash).max()
-    assumed_tax = waterfall.tax(deductions(near))
+    """The loans change the tax and the ramp-up payments, so iterate to a fixed point."""
+    lasts = waterfall.ledger.staging.from_first_earning
+    assumed = cash_to_cover(waterfall, funding, near, lasts)
+    tolerance = _SETTLED * np.abs(waterfall.cash).max(axis=_ONE_CASE, keepdims=True)
     previous: _Round | None = None
     for rounds_done in range(_MOST_ROUNDS):
-        loans = _sculpted(whole, cash - assumed_tax, shares, funding)
-        tax = waterfall.tax(deductions(loans))
-        if rounds_done >= _FREE_ROUNDS:  # a holiday can move back and forth; the higher tax is safe
-            tax = np.maximum(tax, assumed_tax)
-        latest = _Round(tax=tax, miss=tax - assumed_tax)
-        if np.abs(latest.miss).max() <= tolerance:
+        checkpoint()
+        loans = _sculpted(whole, assumed, lasts, funding)
+        cash = cash_to_cover(waterfall, funding, loans, lasts)
+        if rounds_done >= _FREE_ROUNDS:  # a holiday can move back and forth; less cash is safe
+            cash = np.minimum(cash, assumed)
+        latest = _Round(cash=cash, miss=cash - assumed)
+        if (np.abs(latest.miss) <= tolerance).all():
             return loans
-        if previous is not None and rounds_done < _SECANT_ROUNDS:
-            assumed_tax = _secant_step(previous, latest)
-        else:
-            assumed_tax = tax
+        assumed = cash
+        if previous and rounds_done < _SECANT_ROUNDS:
+            assumed = _secant_step(previous, latest)
         previous = latest
     raise InputError("The sculpted loan and its tax do not settle. Take the cover before tax.")
 
 
+def _sculpted(whole: list[Loan], cash: Floats, lasts: list[int], funding: Funding) -> list[Loan]:
+    """Each phase's loan in turn takes what it can of the cash that the earlier ones leave.
+
+    ``cash`` has a row for the phases up to each of ``lasts``. A loan counts on the least of those
+    that include its own phase, so it is covered wherever building stops.
+    """
+    loans = []
+    served = np.zeros(cash.shape[-1])
+    for loan in whole:
+        least = cash[..., bisect_left(lasts, loan.phase) :, :].min(axis=-2)
+        free = np.maximum(least / funding.cover - served, 0)[..., loan.repayment]
+        loans.append(_sculpted_to(free, loan, funding))
+        served = served + loans[-1].covered_service
+    return loans
+
+
+def _sculpted_to(free: Floats, whole: Loan, funding: Funding) -> Loan:
+    terms = funding.rate, whole.grace_years
+    cases = free.shape[:-1]
+    by_case = free.reshape(-1, free.shape[-1]).tolist()
+    largest = whole.debt_for(np.reshape([capacity(own, *terms) for own in by_case], cases))
+    gearing = np.minimum(largest / np.where(whole.debt > 0, whole.debt, np.inf), funding.gearing)
+    loan = whole.geared(gearing * (gearing > _LEAST_GEARING))
+    peaks = np.ravel(loan.peak).tolist()
+    principal, shares = zip(
+        *(sculpted_principal(peak, own, *terms) for peak, own in zip(peaks, by_case, strict=True)),
+        strict=True,
+    )
+    return loan.repaid(np.reshape(principal, free.shape), np.reshape(shares, cases)[()])
+
+
 def _secant_step(previous: _Round, latest: _Round) -> Floats:
-    """The tax on the line through two rounds at which the miss would be least."""
+    """The cash on the line through two rounds at which the miss would be least."""
     change = latest.miss - previous.miss
-    if not change.any():
-        return latest.tax
-    weight = (latest.miss @ change) / (change @ change)
-    return np.asarray(latest.tax - weight * (latest.tax - previous.tax))
+    size = (change * change).sum(axis=_ONE_CASE, keepdims=True)
+    weight = (latest.miss * change).sum(axis=_ONE_CASE, keepdims=True) / np.where(size, size, 1)
+    return np.asarray(latest.cash - weight * (latest.cash - previous.cash))

@@ -1,6 +1,6 @@
 """A project's side of its funding: what is built, when it opens, and the cash for its lenders."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,26 +16,26 @@ class CashWaterfall:
 
     ``earnings`` is all revenue. ``opening`` is the year, counted from zero, in which each phase's
     loan starts to be served, or the number of years if the phase never opens. An unavoidable phase
-    has no loan or cash of its own, since its flows belong to the first earning phase.
+    has no loan or cash of its own, since its flows belong to the first earning phase. All cases
+    share their openings.
     """
 
     ledger: Ledger
     earnings: Floats
     opening: Whole
+    maintenance_years: int = 0
 
     @classmethod
-    def of(cls, ledger: Ledger, tariff_change: float = 0.0) -> "CashWaterfall":
-        """With all revenue changed by the fraction ``tariff_change``.
-
-        A phase with no revenue opens in the next year that another is in service.
-        """
+    def of(
+        cls, ledger: Ledger, maintenance_years: int = 0, tariff_change: float = 0.0
+    ) -> "CashWaterfall":
+        """For one case, with all revenue changed by the fraction ``tariff_change``."""
         earnings = ledger.earnings * (1 + tariff_change)
-        serving = in_service(ledger, earnings)
-        by_others = ledger.is_earning & serving.any(axis=0)
-        is_open = np.where(serving.any(axis=1, keepdims=True), serving, by_others)
-        never = is_open.shape[1]
-        opening = np.where(is_open.any(axis=1), is_open.argmax(axis=1), never)
-        return cls(ledger, earnings, opening[ledger.staging.decided_with])
+        return cls(ledger, earnings, openings(ledger, earnings), maintenance_years)
+
+    def with_ledger(self, ledger: Ledger) -> "CashWaterfall":
+        """With other flows, but the same openings."""
+        return replace(self, ledger=ledger, earnings=ledger.earnings)
 
     @property
     def year_count(self) -> int:
@@ -74,8 +74,31 @@ class CashWaterfall:
 
     @cached_property
     def later_capital(self) -> Floats:
-        """The rest of the capital, which comes out of the cash for debt service."""
+        """The rest of the capital, such as renewals."""
         return self.capital - self.building
+
+    @property
+    def saving_from(self) -> Whole:
+        """The first year in which each phase saves for each year's later capital."""
+        spent_in = np.arange(self.year_count)
+        return np.asarray(
+            np.clip(self.opening[:, None], spent_in - self.maintenance_years, spent_in)
+        )
+
+    @cached_property
+    def savings(self) -> Floats:
+        """What the later capital takes from each year's cash, if it is saved for in advance."""
+        later = self.later_capital
+        if not self.maintenance_years:
+            return later
+        years = np.arange(self.year_count)
+        # This is phases by the years of spending by the years of saving.
+        saves = (self.saving_from[..., None] <= years) & (years <= years[:, None])
+        parts = saves / saves.sum(axis=-1, keepdims=True)
+        # A grant that exceeds the year's capital is not spread.
+        spread = np.moveaxis(np.maximum(later, 0), -2, 0)
+        saved = spread.reshape(len(parts), -1, self.year_count) @ parts
+        return np.asarray(np.moveaxis(saved.reshape(spread.shape), 0, -2) + np.minimum(later, 0))
 
     @cached_property
     def surplus(self) -> Floats:
@@ -90,17 +113,23 @@ class CashWaterfall:
     @cached_property
     def cash(self) -> Floats:
         """For debt service, before tax."""
-        return self.surplus - self.early_surplus - self.later_capital
+        return self.surplus - self.early_surplus - self.savings
 
     @cached_property
     def profit(self) -> Floats:
-        """Of all phases together, before interest."""
-        return np.asarray((self.surplus - self.ledger.depreciation).sum(axis=-2))
+        """Of each phase together with those before it, before interest."""
+        depreciation = self.ledger.staging.joined(self.ledger.depreciation)
+        return np.asarray((self.surplus - depreciation).cumsum(axis=-2))
 
-    def tax(self, deductions: Floats | float) -> Floats:
-        """Of all phases together, after the loans' ``deductions``."""
-        as_one_phase = (self.profit - deductions)[..., None, :]
-        return self.ledger.assess(as_one_phase).tax[..., 0, :]
+
+def openings(ledger: Ledger, earnings: Floats) -> Whole:
+    """A phase with no revenue opens in the next year that another is in service."""
+    serving = in_service(ledger, earnings)
+    by_others = ledger.is_earning & serving.any(axis=-2, keepdims=True)
+    is_open = np.where(serving.any(axis=-1, keepdims=True), serving, by_others)
+    never = is_open.shape[-1]
+    opening = np.where(is_open.any(axis=-1), is_open.argmax(axis=-1), never)
+    return np.asarray(opening[..., ledger.staging.decided_with])
 
 
 def pays_its_way(ledger: Ledger, earnings: Floats) -> NDArray[np.bool_]:
@@ -113,7 +142,7 @@ def pays_its_way(ledger: Ledger, earnings: Floats) -> NDArray[np.bool_]:
 def in_service(ledger: Ledger, earnings: Floats) -> NDArray[np.bool_]:
     """A phase's earning years from the first that pays its way, or all of them if none does."""
     paying = pays_its_way(ledger, earnings)
-    is_built = (paying.cumsum(axis=1) > 0) | ~paying.any(axis=1, keepdims=True)
+    is_built = (paying.cumsum(axis=-1) > 0) | ~paying.any(axis=-1, keepdims=True)
     return np.asarray(_has_revenue(ledger) & is_built)
 
 

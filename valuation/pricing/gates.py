@@ -15,7 +15,7 @@ With ``windows`` a phase has several gates, and may be forced to build.
 This module strips the degenerate gates and picks the fastest solver that is accurate for the rest.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -82,14 +82,10 @@ def stop_intervals(
     *,
     bands: Sequence[Options] = (),
     windows: Windows | None = None,
-    within: Floats | float = np.inf,
 ) -> list[list[Intervals]]:
-    """For each case and gate, the intervals of ln M in which to stop.
-
-    They need be right only ``within`` this of zero, which can save much time.
-    """
+    """For each case and gate, the intervals of ln M in which to stop."""
     gains = Gains(receipts, outlays, bands, windows)
-    sought = np.full(len(receipts), within).clip(0, _SOUGHT)
+    sought = np.full(len(receipts), _SOUGHT)
     has_any_shape = np.asarray((receipts < 0).any(axis=1) | bool(bands or windows))
     marks = windows.marks if windows else (has_any_shape[:, None].astype(np.float64),)
     by_case: dict[int, list[Intervals]] = {}
@@ -115,13 +111,36 @@ def window_policy(
 ) -> Policy:
     """``gate_values`` and ``stop_intervals`` at once, where a phase can wait."""
     gains = Gains(receipts, outlays, bands, windows)
-    values = np.empty(len(receipts))
-    by_case: dict[int, list[Intervals]] = {}
-    for cases in alike_cases(variances, *windows.marks):
-        found = general.policy(gains, cases, variances[cases], within[cases].clip(0, _SOUGHT))
-        values[cases] = found.values
-        by_case.update(zip(cases.tolist(), found.stops, strict=True))
-    return Policy(values, [by_case[case] for case in range(len(receipts))])
+    sought = within.clip(0, _SOUGHT)
+    return _gathered(
+        (cases, general.policy(gains, cases, variances[cases], sought[cases]))
+        for cases in alike_cases(variances, *windows.marks)
+    )
+
+
+def likely_policy(
+    receipts: Floats,
+    outlays: Floats,
+    variances: Floats,
+    *,
+    bands: Sequence[Options],
+    windows: Windows | None,
+) -> Policy:
+    """For gains of any shape: ``gate_values``, and the stops where M can be expected to go."""
+    gains = Gains(receipts, outlays, bands, windows)
+    groups = alike_cases(variances, *(windows.marks if windows else ()))
+    return _gathered(
+        (cases, general.likely_policy(gains, cases, variances[cases])) for cases in groups
+    )
+
+
+def _gathered(groups: Iterable[tuple[Whole, Policy]]) -> Policy:
+    """The policies of some groups of cases, in the order of the cases."""
+    cases, policies = zip(*groups, strict=True)
+    order = np.concatenate(cases).argsort()
+    stops = [own for policy in policies for own in policy.stops]
+    values = np.concatenate([policy.values for policy in policies])
+    return Policy(values[order], [stops[place] for place in order])
 
 
 def gate_thresholds(receipts: Floats, outlays: Floats, variances: Floats) -> Floats:

@@ -13,11 +13,12 @@ Gates that share a date share u, and each narrows G.
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from valuation.caching import cached
-from valuation.checks import Floats
+from valuation.checks import Floats, Whole
 from valuation.pricing.intervals import TIE, Intervals
 from valuation.pricing.normal import normal_density
 from valuation.pricing.quadrature import panels
@@ -27,6 +28,19 @@ _EVERYWHERE: Intervals = [(-np.inf, np.inf)]
 _FIRST_EDGES = np.linspace(-REACH, REACH, 7)
 _FIT_TOLERANCE = 1e-12
 _PANEL_DEVIATIONS = 0.25
+
+
+class Quadrature(NamedTuple):
+    """Levels of M and their chances, a row for each panel, with the ``case`` that it belongs to."""
+
+    case: Whole
+    factors: Floats
+    chances: Floats
+
+    @classmethod
+    def certain(cls, chances: Floats) -> "Quadrature":
+        """Where M is one, in each of some cases."""
+        return cls(np.arange(len(chances)), np.ones((len(chances), 1)), chances[:, None])
 
 
 @dataclass(frozen=True)
@@ -45,21 +59,28 @@ class Survivors:
         """The probability, seen from today, of passing this gate and all before it."""
         return float(np.sum(self._expected_survival(means=np.zeros(1), deviation=1.0)))
 
-    def quadrature(self, kinks: Floats) -> tuple[Floats, Floats]:
-        """Levels of M and their chances, to average anything that is smooth between ``kinks``."""
+    @property
+    def panel_widths(self) -> Floats:
+        """The width of the quadrature's panels in ln M, for its one case."""
+        return np.array([_PANEL_DEVIATIONS * np.sqrt(self.variance)])
+
+    def quadrature(self, kinks: Floats) -> Quadrature:
+        """To average anything that is smooth between ``kinks``, which are levels of ln M."""
         if self.variance == 0:
-            return np.ones(1), np.array([1.0 if self.going else 0.0])
+            return Quadrature.certain(np.array([1.0 if self.going else 0.0]))
         deviation = np.sqrt(self.variance)
         top = REACH + deviation  # M itself has its weight this much higher
         regular = np.arange(-REACH, top, _PANEL_DEVIATIONS)
-        at_kinks = _standardised(np.log(kinks), self.variance)
+        at_kinks = _standardised(kinks.ravel(), self.variance)
         breaks = [*regular, *self.survival.edges, *np.ravel(self.going), *at_kinks]
         edges = np.unique(np.clip(breaks, -REACH, top))
         half_widths = np.diff(edges)[:, None] / 2
         z = (edges[:-1, None] + half_widths * (panels.NODES + 1)).ravel()
         chances = (half_widths * panels.WEIGHTS).ravel() * normal_density(z) * self.survival(z)
         goes_ahead = sum((low < z) & (z < high) for low, high in self.going)
-        return np.exp(deviation * z - self.variance / 2), chances * goes_ahead
+        factors = np.exp(deviation * z - self.variance / 2).reshape(len(half_widths), -1)
+        case = np.zeros(len(factors), dtype=np.intp)
+        return Quadrature(case, factors, (chances * goes_ahead).reshape(factors.shape))
 
     def _expected_survival(self, means: Floats, deviation: float) -> Floats:
         """E[u(X) if X is in G, else 0] for normal X."""

@@ -11,12 +11,14 @@ from valuation.about import PRODUCT, VERSION
 from valuation.checks import InputError
 from valuation.content.answer import cautions, summary
 from valuation.content.answer.brief import Brief, brief_of
-from valuation.content.contract import government, government_flows, negotiation
+from valuation.content.contract import negotiation
 from valuation.content.elements.blocks import Block, Section, Text
 from valuation.content.elements.charts import Chart
 from valuation.content.elements.figures import Money
 from valuation.content.elements.names import PART_NAMES
 from valuation.content.financing import debt, exposure, funding, funding_detail, hedges, rate_risk
+from valuation.content.grantor import cost, deal, payments, termination, value_for_money
+from valuation.content.grantor.slides import GRANTOR_SLIDES
 from valuation.content.inputs import assumptions, market
 from valuation.content.inputs.demand import capacity_chart
 from valuation.content.method import explanation, published, published_gates
@@ -30,6 +32,7 @@ from valuation.pricing.curves import ZeroCurve
 from valuation.workspace import FINANCING_PARTS, FinancingPart, Workspace
 
 _MOST_FINDINGS = 11
+_GOVERNMENT = "The government's side"
 _Blocks: TypeAlias = Sequence[Block | None]  # None is a block that does not apply
 _Maker: TypeAlias = Callable[[], _Blocks]
 
@@ -108,28 +111,44 @@ class Report:
 
     @cached_property
     def findings(self) -> list[Section]:
-        """Each is one chart, after any figures that lead to it."""
+        """Each is one chart or table, after any figures that lead to it.
+
+        A finding that would have nothing to show is left out.
+        """
+        is_grantor = self.workspace.side == "grantor"
+        makers = self._grantor_findings() if is_grantor else self._concessionaire_findings()
+        # Only the last finding can be crowded out, and the appendix has its figures in full.
+        return _sections(makers)[:_MOST_FINDINGS]
+
+    def _concessionaire_findings(self) -> dict[str, _Maker]:
         workspace = self.workspace
         project = workspace.case
         choices = "The right to stop"
         if project.has_timing or project.shared_demand:
             choices = "From the NPV to the staged value"
-        makers: dict[str, _Maker] = {
+        return {
             "Risk": lambda: [outcomes.outcome_chart(project)],
-            choices: lambda: [bridge.bridge_chart(project)],
-            "Decisions": lambda: [fan.fan_chart(project)],
+            choices: lambda: [bridge.bridge_slide(project)],
+            "Decisions": lambda: [fan.fan_slide(project)],
             "Capacity": lambda: [capacity_chart(project)] if project.shared_demand else [],
             "Cash flows": lambda: [phases.flows_chart(project)],
-            "Heatmap": lambda: [heatmaps.verdict_map(workspace)],
+            "Heatmap": lambda: [heatmaps.map_slide(workspace)],
             "What matters most": lambda: [swings.tornado_chart(workspace)],
             "Contract": lambda: self._contract.finding,
-            "The government's side": lambda: self._government.finding,
+            _GOVERNMENT: lambda: self._government.finding,
             "Funding": lambda: self._funding.finding,
             "Scenarios": lambda: self._scenarios.finding,
-            "The published method": lambda: [published.compound_chart(project)],
+            "The published method": lambda: [published.compound_slide(project)],
         }
-        # Only the published method can be crowded out, and the appendix has it in full.
-        return _sections(makers)[:_MOST_FINDINGS]
+
+    def _grantor_findings(self) -> dict[str, _Maker]:
+        workspace = self.workspace
+        project = workspace.case
+        slides = {heading: partial(make, workspace) for heading, make in GRANTOR_SLIDES.items()}
+        return slides | {
+            "Scenarios": lambda: self._scenarios.finding,
+            "Capacity": lambda: [capacity_chart(project)] if project.shared_demand else [],
+        }
 
     @cached_property
     def appendix(self) -> list[Section]:
@@ -139,7 +158,7 @@ class Report:
         workspace = self.workspace
         project = workspace.case
         makers: dict[str, _Maker] = {
-            "The values and their risk": lambda: [
+            "The concessionaire's values and their risk": lambda: [
                 bridge.bridge_table(project),
                 decisions.phases_table(workspace),
                 decisions.yearly_rule_table(project),
@@ -148,7 +167,7 @@ class Report:
             ],
             "Assumptions": partial(_assumptions, workspace),
             "Contract": lambda: self._contract.appendix,
-            "The government's side": lambda: self._government.appendix,
+            _GOVERNMENT: lambda: self._government.appendix,
             "Funding": lambda: self._funding.appendix,
             "Sensitivities": lambda: [
                 swings.break_even_table(workspace),
@@ -157,6 +176,8 @@ class Report:
             ],
             "Scenarios": lambda: self._scenarios.appendix,
         }
+        if workspace.side == "grantor":
+            makers = {_GOVERNMENT: makers.pop(_GOVERNMENT)} | makers
         for part in FINANCING_PARTS:
             if part in workspace.reported:
                 makers[PART_NAMES[part]] = partial(_FINANCING_MAKERS[part], workspace)
@@ -173,7 +194,7 @@ class Report:
         charts: list[Chart] = list(self.brief.pictures)
         for section in (*self.findings, *self.appendix):
             charts += [block for block in section.blocks if isinstance(block, Chart)]
-        return charts
+        return list({chart.key: chart for chart in charts}.values())  # a brief's may recur
 
     @cached_property
     def _contract(self) -> _Topic:
@@ -210,21 +231,30 @@ def _contract_topic(workspace: Workspace) -> _Topic:
     worth = negotiation.worth_blocks(workspace.case)
     forced = negotiation.obligations_text(workspace.case)
     trades = negotiation.trades(workspace)
-    return _Topic(finding=[worth.chart], appendix=[worth.table, worth.caveat, forced, trades])
+    slide = negotiation.worth_slide(workspace.case)
+    return _Topic(finding=[slide], appendix=[worth.table, worth.caveat, forced, trades])
 
 
 def _government_topic(workspace: Workspace) -> _Topic:
-    if not workspace.case.has_terms:
+    project = workspace.case
+    is_grantor = workspace.side == "grantor"
+    if not (is_grantor or project.involves_government):
         return _Topic()
-    outline = government.government_summary(workspace)
-    guarantee = government.guarantee_text(workspace)
-    flows = government_flows.flow_blocks(workspace)
-    if flows is None:  # a finding needs a chart
-        return _Topic(appendix=[outline.cards, outline.finding, guarantee])
-    return _Topic(
-        finding=[outline.cards, flows.chart],
-        appendix=[outline.finding, guarantee, flows.present_values, flows.yearly],
-    )
+    appendix: list[Block | None] = [
+        cost.cost_table(workspace),
+        cost.support_cards(project),
+        cost.support_text(project),
+        cost.guarantee_text(workspace),
+        payments.yearly_table(workspace),
+    ]
+    if is_grantor:
+        value = value_for_money.value_blocks(workspace.decision)
+        owed = termination.termination_blocks(workspace.decision)
+        appendix += [value.table if value else None, owed.yearly if owed else None]
+        return _Topic(appendix=[*appendix, deal.inputs_table(project)])
+    pays = workspace.decision.dearest_year is not None
+    chart = payments.payments_chart(workspace) if pays else cost.cost_chart(workspace)
+    return _Topic([cost.cost_cards(workspace), chart] if chart else [], appendix)
 
 
 def _funding_topic(workspace: Workspace) -> _Topic:
@@ -234,6 +264,8 @@ def _funding_topic(workspace: Workspace) -> _Topic:
     detail = funding_detail.funding_blocks(workspace.case, loans)
     outline = funding.funding_summary(workspace, loans)
     tables = [detail.sources, detail.loans, detail.yearly_waterfall, detail.schedule]
+    if workspace.side == "grantor":  # its own finding has the cover
+        return _Topic(appendix=[outline.cards, outline.finding, detail.waterfall, *tables])
     if detail.cover is None:
         return _Topic(
             finding=[outline.cards, detail.waterfall], appendix=[outline.finding, *tables]

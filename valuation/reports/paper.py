@@ -52,12 +52,11 @@ def typeset(report: Report, **options: Any) -> Any:
     )
 
 
-def _brief(brief: Brief) -> dict[str, _Part | None]:
+def _brief(brief: Brief) -> dict[str, Any]:
     return {
         "verdict": _words(brief.verdict),
         "cards": _words(brief.cards),
-        "road_map": _chart(brief.road_map) if brief.road_map else None,
-        "room_for_error": _chart(brief.room_for_error) if brief.room_for_error else None,
+        "pictures": [_chart(picture) for picture in brief.pictures],
     }
 
 

@@ -62,6 +62,7 @@
       #text(size: 8pt, card.caption)
     ]),
   ))
+  small-print(part)
 }
 
 // The table's row y is the part's row y - 1, since the headings come first.
@@ -113,8 +114,7 @@
 #let brief(parts) = {
   verdict(parts.verdict)
   cards(parts.cards)
-  if parts.road_map != none { chart(parts.road_map) }
-  if parts.room_for_error != none { chart(parts.room_for_error) }
+  parts.pictures.map(chart).join()
 }
 
 #let front = [

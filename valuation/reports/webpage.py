@@ -60,12 +60,7 @@ def _sections(report: Report) -> list[Section]:
 
 
 def _brief(brief: Brief) -> Section:
-    blocks: list[Block] = [brief.verdict, brief.cards]
-    if brief.road_map:
-        blocks.append(brief.road_map)
-    if brief.room_for_error:
-        blocks.append(brief.room_for_error)
-    return Section("Decision brief", blocks)
+    return Section("Decision brief", [brief.verdict, brief.cards, *brief.pictures])
 
 
 def _block(block: Block) -> str:

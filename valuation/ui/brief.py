@@ -2,14 +2,18 @@
 
 import streamlit as st
 
+from valuation.content.answer.grantor import grantor_cards, grantor_verdict
 from valuation.content.answer.road_map import road_map
-from valuation.content.answer.room_for_error import room_for_error_chart
+from valuation.content.answer.room_for_error import ROOM_FOR_ERROR, room_for_error_chart
 from valuation.content.answer.summary import headline_cards, value_cards
 from valuation.content.answer.verdict import verdict_block
+from valuation.content.grantor.payments import payments_chart
 from valuation.drawing.markup import Remedies
 from valuation.model.inputs.project import Project
 from valuation.ui.display import show, show_when_found
 from valuation.workspace import Workspace
+
+_PAYMENTS_HEIGHT = 270  # pixels, which leave the whole brief in sight on a laptop
 
 
 def show_brief(
@@ -19,7 +23,24 @@ def show_brief(
     *,
     export: bool = True,
 ) -> None:
-    """Changes are measured from ``plan``, by default the workspace's own."""
+    """For the workspace's side. Changes are measured from ``plan``, by default its own."""
+    if workspace.side == "grantor" and (verdict := grantor_verdict(workspace)).answer:
+        cards = grantor_cards(workspace)
+        timeline = road_map(workspace)
+        show(verdict, cards, remedies=remedies)
+        payments, phases = st.columns(2, gap="medium")
+        with payments:
+            show_when_found(
+                "payments",
+                payments_chart,
+                workspace,
+                export=export,
+                doing="Simulating the payments",
+                plot_height=_PAYMENTS_HEIGHT,
+            )
+        with phases:
+            show(timeline, export=export)
+        return
     verdict = verdict_block(workspace)
     if not verdict.answer:
         show(verdict, value_cards(workspace, plan))
@@ -32,4 +53,4 @@ def show_brief(
     with phases:
         show(timeline, export=export)
     with room:
-        show_when_found("room-for-error", room_for_error_chart, workspace, export=export)
+        show_when_found(ROOM_FOR_ERROR, room_for_error_chart, workspace, export=export)

@@ -28,7 +28,6 @@ from valuation.ui.state.current import current
 from valuation.workspace import Workspace
 
 _SHORT_WAIT = 0.2  # seconds, within which a bar would only flicker
-_SEARCHING = "Finding where the answer turns"
 _EXPORTS = ("png", "svg", "csv")
 
 
@@ -54,12 +53,18 @@ def show_when_found(
     meanwhile: Chart | None = None,
     *,
     export: bool = True,
+    doing: str = "Finding where the answer turns",
+    plot_height: int | None = None,
 ) -> None:
-    """A chart that takes a search. It follows the page, and never holds up an edit."""
+    """A chart that takes a search. It follows the page, and never holds up an edit.
+
+    Until the first is found, ``doing`` stands for its title. A chart that Plotly draws needs its
+    ``plot_height`` in pixels, to keep its place.
+    """
 
     def work() -> dict[str, Any]:
         try:
-            return drawn(find(workspace))
+            return drawn(find(workspace), height=plot_height)
         except InputError as error:
             return {"title": str(error), "heading": heading_html(str(error), ""), "scene": ""}
 
@@ -73,7 +78,9 @@ def show_when_found(
     if search.answer:
         _draw(key, chart, search.answer, export)
     else:
-        waiting = drawn(meanwhile) if meanwhile else {"heading": heading_html(_SEARCHING, "")}
+        waiting = {"heading": heading_html(doing, ""), "height": plot_height}
+        if meanwhile:
+            waiting = drawn(meanwhile)
         _draw(key, chart, waiting, export, search.token)
 
 
@@ -85,14 +92,20 @@ def _draw(
 
 
 def beside(*blocks: Block | None) -> None:
-    for column, block in zip(st.columns(len(blocks), gap="medium"), blocks, strict=True):
+    """In columns. One that is None leaves its room to the others."""
+    shown = [block for block in blocks if block]
+    for column, block in zip(st.columns(len(shown) or 1, gap="medium"), shown, strict=False):
         with column:
             show(block)
 
 
-def present(chart: Chart) -> None:
-    """In type that reads from the back of a room."""
-    draw(f"stage-{chart.key}", drawn(chart, font_size=18), ())
+def present(*blocks: Block) -> None:
+    """With charts in type that reads from the back of a room."""
+    for block in blocks:
+        if isinstance(block, Chart):
+            draw(f"stage-{block.key}", drawn(block, font_size=18), ())
+        else:
+            show(block)
 
 
 def long_table(table: Table, name: str) -> None:

@@ -6,7 +6,7 @@ MENU: dict[str, dict[str, str]] = {
     "": {"overview": "Overview", "cash_flows": "Cash flows", "sensitivity": "Sensitivity"},
     "Set up": {"new": "New", "open": "Open", "market": "Market", "contract": "Contract"},
     "Analyse": {"decisions": "Decisions", "compare": "Compare", "compound": "Compound value"},
-    "Decide": {"present": "Present", "reports": "Reports"},
+    "Decide": {"grantor": "Grantor", "present": "Present", "reports": "Reports"},
     "Financing": {"funding": "Funding"} | {str(part): name for part, name in PART_NAMES.items()},
     "Reference": {"method": "Method"},
 }

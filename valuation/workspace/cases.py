@@ -8,6 +8,7 @@ from valuation import checks
 from valuation.checks import InputError
 from valuation.financing.borrowing import Funding, fitted_funding
 from valuation.financing.funding import funding_plan
+from valuation.grantor.decision import Decision
 from valuation.model.engine.what_ifs import apply_what_ifs
 from valuation.model.inputs.levels import check_level
 from valuation.model.inputs.project import Project
@@ -54,6 +55,11 @@ class Scenario:
         except InputError:
             return None
 
+    @property
+    def decision(self) -> Decision:
+        """The grantor's figures for the case."""
+        return Decision(self.case, self.case_funding)
+
     def is_same_case(self, other: "Scenario") -> bool:
         """Whether they have the same results. Names and factors do not count."""
         mine = (self.project, self.funding, self.what_ifs.levels, self.case)
@@ -62,9 +68,10 @@ class Scenario:
 
     def is_same_bid(self, other: "Scenario") -> bool:
         """Whether they differ only in what may befall the project."""
-        other_in_this_market = replace(other.project, market=self.project.market)
+        mine = self.project
+        other_in_this_market = replace(other.project, market=mine.market, grantor=mine.grantor)
         return (
-            self.project == other_in_this_market
+            mine == other_in_this_market
             and self.funding == other.funding
             and self.what_ifs.tariff == other.what_ifs.tariff
         )

@@ -15,8 +15,8 @@ from valuation.model.contract.negotiation import check_cut
 from valuation.model.engine.simulation import DEFAULT_PATHS, DEFAULT_SEED, check_simulation
 from valuation.model.history.series import MAX_MATURITIES, PriceHistory, YieldHistory
 from valuation.model.inputs.drivers import Driver
-from valuation.model.inputs.measures import Measure
-from valuation.model.sensitivity.grid import Axis, check_different
+from valuation.model.inputs.measures import MEASURES, MapMeasure, Measure
+from valuation.model.sensitivity.axes import Axis, check_different
 from valuation.model.sensitivity.tornado import Swings
 
 MAX_LINES = 50
@@ -26,7 +26,7 @@ MAX_LINES = 50
 class SensitivitySettings:
     """The heatmap and the tornado. A driver with no axis in ``ranges`` has its usual one."""
 
-    measure: Measure = "staged"
+    measure: MapMeasure = "staged"
     rows: Driver = "rate"
     columns: Driver = "volatility"
     ranges: Sequence[Axis] = ()
@@ -38,6 +38,11 @@ class SensitivitySettings:
             if len(axis.levels) < 2:
                 raise InputError(f"The {axis.name} must span at least one step.")
         check_different(self.rows, self.columns)
+
+    @property
+    def value(self) -> Measure:
+        """The tornado's measure: the heatmap's if that is a concessionaire's value, else staged."""
+        return self.measure if self.measure in MEASURES else "staged"
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from valuation.financing.borrowing import Funding
 from valuation.financing.loans import DebtLayers, LoanTerms, factors_from_history
 from valuation.financing.trades import Trade
 from valuation.financing.usual_debt import debt_layers, default_loan_terms, matching_swaps
+from valuation.grantor.decision import Decision
 from valuation.model.editing.edits import (
     rename_cost_line,
     rename_phase,
@@ -19,10 +20,11 @@ from valuation.model.editing.edits import (
 from valuation.model.engine.what_ifs import apply_what_ifs
 from valuation.model.history.series import PriceHistory
 from valuation.model.inputs.drivers import Driver
-from valuation.model.inputs.levels import canonical, current_level, shown_drivers
+from valuation.model.inputs.levels import canonical, current_level, has_lines_for, shown_drivers
+from valuation.model.inputs.measures import MEASURES, MapMeasure
 from valuation.model.inputs.project import Project
 from valuation.model.inputs.what_ifs import WhatIfs
-from valuation.model.sensitivity.grid import Axis, default_axis
+from valuation.model.sensitivity.axes import Axis, default_axis
 from valuation.workspace.cases import Scenario, Variation
 from valuation.workspace.picks import Origin
 from valuation.workspace.scoring import SIDES, Criterion
@@ -39,6 +41,10 @@ from valuation.workspace.settings import (
 
 FinancingPart: TypeAlias = Literal["debt_layers", "rate_risk", "hedge_exposure"]
 FINANCING_PARTS: tuple[FinancingPart, ...] = get_args(FinancingPart)
+
+# Whose decision the brief, the stage and the reports answer.
+Decider: TypeAlias = Literal["concessionaire", "grantor"]
+DECIDERS: tuple[Decider, ...] = get_args(Decider)
 
 MAX_SCENARIOS = 12
 
@@ -67,12 +73,14 @@ class Workspace:
     reported: Sequence[FinancingPart] = ()  # the financing pages that the reports include
     origin: Origin | None = None  # the file that the cash flows were imported from
     variations: Sequence[Variation] = ()  # the scenarios that follow the plan
+    side: Decider = "concessionaire"
 
     def __post_init__(self) -> None:
         for name in ("scenarios", "variations", "criteria", "reported"):
             settle(self, **{name: tuple(getattr(self, name))})
         checks.whole("The number of scenarios", len(self.saved), 0, MAX_SCENARIOS)
         checks.whole("The number of score lines", len(self.criteria), 1, MAX_LINES)
+        checks.one_of("side", self.side, DECIDERS)
         checks.distinct("scenarios", [scenario.name for scenario in self.saved])
 
     @property
@@ -100,8 +108,9 @@ class Workspace:
 
     @property
     def wacc_stands_for_rate(self) -> bool:
-        """With a fixed WACC, the staged value does not depend on the risk-free rate."""
-        return self.sensitivity.measure == "staged" and self.project.market.has_fixed_wacc
+        """With a fixed WACC, these measures do not depend on the risk-free rate."""
+        feels_wacc_alone = self.sensitivity.measure in ("staged", "saving", "dearest_year")
+        return feels_wacc_alone and self.project.market.has_fixed_wacc
 
     @property
     def heatmap_drivers(self) -> HeatmapDrivers:
@@ -141,6 +150,30 @@ class Workspace:
         """The case's funding, unless its loans cannot be arranged."""
         return self.as_scenario("Now").workable_funding
 
+    @property
+    def decision(self) -> Decision:
+        """The grantor's figures for the case."""
+        return self.as_scenario("Now").decision
+
+    def with_funding(self, funding: Funding | None) -> "Workspace":
+        """A heatmap of the DSCR goes when the loans do."""
+        changed = replace(self, funding=funding)
+        if funding is None and self.sensitivity.measure == "least_dscr":
+            return changed.with_heatmap(measure="staged")
+        return changed
+
+    def with_measure(self, measure: MapMeasure) -> "Workspace":
+        """A measure that is no value of the concessionaire's leaves the published tables' axes."""
+        usual = SensitivitySettings()
+        is_untouched = (self.sensitivity.rows, self.sensitivity.columns) == (
+            usual.rows,
+            usual.columns,
+        )
+        if measure in MEASURES or not is_untouched or self.sensitivity.measure not in MEASURES:
+            return self.with_heatmap(measure=measure)
+        columns = "demand" if has_lines_for(self.project, "demand") else "capital"
+        return self.with_heatmap(measure=measure, rows="tariff", columns=columns)
+
     def with_heatmap(self, **settings: Any) -> "Workspace":
         """With these fields of ``SensitivitySettings`` changed."""
         return replace(self, sensitivity=replace(self.sensitivity, **settings))
@@ -148,7 +181,8 @@ class Workspace:
     def with_terms(self, project: Project) -> "Workspace":
         """Take the project with other terms. An axis goes when its term does."""
         changed = replace(self, project=project)
-        dropped = set(shown_drivers(self.project)) - set(shown_drivers(project))
+        measure = self.sensitivity.measure
+        dropped = set(shown_drivers(self.project, measure)) - set(shown_drivers(project, measure))
         if self.sensitivity.rows in dropped or self.sensitivity.columns in dropped:
             usual = SensitivitySettings()
             changed = changed.with_heatmap(rows=usual.rows, columns=usual.columns)
@@ -178,8 +212,8 @@ class Workspace:
 
     def showing(self, scenario: Scenario) -> "Workspace":
         """With this scenario as the current case."""
-        changed = self.with_terms(scenario.project)
-        return replace(changed, what_ifs=scenario.what_ifs, funding=scenario.funding)
+        changed = self.with_terms(scenario.project).with_funding(scenario.funding)
+        return replace(changed, what_ifs=scenario.what_ifs)
 
     def with_phase_named(self, index: int, name: str) -> "Workspace":
         """Rename a phase, and every setting that refers to it."""

@@ -13,7 +13,7 @@ from valuation.files.samples import published_table
 from valuation.model.decisions.verdict import verdict
 from valuation.model.engine.what_ifs import apply_what_ifs
 from valuation.model.inputs.what_ifs import WhatIfs
-from valuation.model.sensitivity.cells import shown_levels
+from valuation.model.sensitivity.axes import shown_levels
 from valuation.workspace import Workspace
 from valuation.workspace.settings import SensitivitySettings
 

@@ -6,11 +6,11 @@ import pytest
 
 from tests.builders import RISKY_ROAD
 from valuation import Axis, Contract
+from valuation.heatmaps import Cells, cell_verdicts
 from valuation.model.decisions.verdict import verdict
 from valuation.model.engine.what_ifs import apply_what_ifs
 from valuation.model.inputs.what_ifs import WhatIfs
-from valuation.model.sensitivity.cells import Cells, cell_verdicts, shown_levels
-from valuation.model.sensitivity.grid import default_axis
+from valuation.model.sensitivity.axes import default_axis, shown_levels
 
 
 def test_each_cell_has_the_verdict_of_its_own_what_if():

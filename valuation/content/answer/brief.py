@@ -1,48 +1,48 @@
-"""The answer on one screen, as the command and every report open with it."""
+"""The answer on one screen, for the side whose decision it is."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from valuation.checks import InputError
+from valuation.content.answer.grantor import grantor_cards, grantor_title, grantor_verdict
 from valuation.content.answer.road_map import road_map
 from valuation.content.answer.room_for_error import room_for_error_chart
 from valuation.content.answer.summary import headline_cards
-from valuation.content.answer.verdict import verdict_block
+from valuation.content.answer.verdict import verdict_block, verdict_title
 from valuation.content.elements.blocks import Cards, Verdict
-from valuation.content.elements.charts import Lanes
+from valuation.content.elements.charts import Lanes, Plot
+from valuation.content.grantor.payments import payments_chart
 from valuation.workspace import Workspace
 
 
 @dataclass(frozen=True, kw_only=True)
 class Brief:
-    """A verdict with no answer has neither picture. The room for error may be missing alone."""
+    """It has up to two ``pictures``, in reading order. A verdict with no answer has none."""
 
     verdict: Verdict
     cards: Cards
-    road_map: Lanes | None = None
-    room_for_error: Lanes | None = None
-
-    @property
-    def pictures(self) -> list[Lanes]:
-        """Those that it has, in reading order."""
-        return [picture for picture in (self.road_map, self.room_for_error) if picture]
+    pictures: Sequence[Lanes | Plot] = ()
 
 
 def brief_of(workspace: Workspace) -> Brief:
     """For the workspace's current case, with any what-ifs."""
+    if workspace.side == "grantor" and (verdict := grantor_verdict(workspace)).answer:
+        pictures = payments_chart(workspace), road_map(workspace)
+        return Brief(verdict=verdict, cards=grantor_cards(workspace), pictures=pictures)
     verdict = verdict_block(workspace)
     cards = headline_cards(workspace)
     if not verdict.answer:
         return Brief(verdict=verdict, cards=cards)
-    return Brief(
-        verdict=verdict,
-        cards=cards,
-        road_map=road_map(workspace),
-        room_for_error=_room_for_error(workspace),
-    )
+    return Brief(verdict=verdict, cards=cards, pictures=[road_map(workspace), *_room(workspace)])
 
 
-def _room_for_error(workspace: Workspace) -> Lanes | None:
+def brief_title(workspace: Workspace) -> str:
+    """The brief's heading alone."""
+    return grantor_title(workspace) if workspace.side == "grantor" else verdict_title(workspace)
+
+
+def _room(workspace: Workspace) -> list[Lanes]:
     try:
-        return room_for_error_chart(workspace)
+        return [room_for_error_chart(workspace)]
     except InputError:  # the verdict stands without it
-        return None
+        return []

@@ -1,21 +1,19 @@
 """The few words beside the verdict: on the lenders, the government and anything to check."""
 
-from valuation.checks import InputError
 from valuation.content.answer import cautions
-from valuation.content.contract.government import expected_net, government_line
 from valuation.content.contract.term_cautions import DOUBLE_COUNTS
 from valuation.content.elements import figures
 from valuation.content.elements.blocks import Flag, Text
 from valuation.content.elements.figures import Money
-from valuation.content.financing.funding import cover_line
+from valuation.content.financing.lenders import cover_finding, cover_line
+from valuation.content.grantor.cost import government_line
 from valuation.content.sensitivity.what_ifs import what_if_caution
-from valuation.financing.funding import funding_plan
 from valuation.workspace import Workspace
 
 
 def flags(workspace: Workspace) -> list[Flag]:
     """Those that concern this project, in the order in which they are shown."""
-    found = [_what_if(workspace), _lenders(workspace), _government(workspace)]
+    found = [what_if_flag(workspace), lenders_flag(workspace), _government_flag(workspace)]
     return [flag for flag in found if flag] + check_flags(workspace)
 
 
@@ -43,34 +41,34 @@ def _decisive_label(workspace: Workspace, note: Text) -> str:
     return DOUBLE_COUNTS.get(note.key, "")
 
 
-def _what_if(workspace: Workspace) -> Flag | None:
+def what_if_flag(workspace: Workspace) -> Flag | None:
+    """None if the case is the plan."""
     caution = what_if_caution(workspace)
     return Flag(caution.title, [Text("", caution.paragraphs)], warns=True) if caution else None
 
 
-def _lenders(workspace: Workspace) -> Flag | None:
-    funding = workspace.case_funding
-    if not funding:
+def lenders_flag(workspace: Workspace) -> Flag | None:
+    """None if there is no funding."""
+    if not workspace.funding:
         return None
     notes = [Text("", [cover_line(workspace)])]
-    try:
-        plan = funding_plan(workspace.case, funding)
-    except InputError:
+    cover = workspace.decision.cover
+    if cover is None:
         return Flag("The loans do not fit", notes, warns=True)
-    if short := plan.years_below(funding.cover):
-        years = figures.counted(len(short), "year")
-        return Flag(f"Lenders' cover is missed in {years}", notes, warns=True)
-    return Flag("Lenders are covered" if plan.debt else "Nothing is borrowed", notes)
+    return Flag(cover_finding(cover), notes, warns=not cover.is_met)
 
 
-def _government(workspace: Workspace) -> Flag | None:
-    if not workspace.project.has_terms:
+def _government_flag(workspace: Workspace) -> Flag | None:
+    if not workspace.project.involves_government:
         return None
-    receipts = expected_net(workspace)
+    decision = workspace.decision
+    receipts = decision.government_receives - decision.government_pays
     money = Money.of(workspace.case)
     if money.shows(receipts):
         verb = "receives" if receipts > 0 else "pays"
         label = f"Government {verb} {money.short(abs(receipts))} net"
     else:
         label = "Government pays nothing net"
+    if decision.no_bidder:
+        label += " if built"
     return Flag(label, [Text("", [government_line(workspace)])])

@@ -53,7 +53,7 @@ def road_map(workspace: Workspace) -> Lanes:
     lanes = [
         Lane(
             name=gate.phase,
-            label=_chance(gate.chance),
+            label=whole_chance(gate.chance),
             spans=_spans(project, index),
             strong=True,
             faint=gate.chance < 1 - STAGED_FROM,
@@ -98,14 +98,14 @@ def _title(project: Project) -> str:
     if _is_decided_now(project, index=0) and (has_one_gate or not first.chance):
         return "Everything is decided now"
     if has_one_gate or verdict(project) == "stop":
-        return f"The chance that it starts in {first.year} is {_chance(first.chance)}"
+        return f"The chance that it starts in {first.year} is {whole_chance(first.chance)}"
     every = "both" if len(gates) == 2 else f"all {len(gates)}"
     if last.chance > 1 - _NOISE:
         return f"{capitalised(every)} phases go ahead"
-    return f"The chance of building {every} phases is {_chance(last.chance)}"
+    return f"The chance of building {every} phases is {whole_chance(last.chance)}"
 
 
-def _chance(chance: float) -> str:
+def whole_chance(chance: float) -> str:
     """To a whole point, which never turns it into a certainty."""
     is_certain = min(chance, 1 - chance) < _NOISE
     points = round(100 * chance, 0)

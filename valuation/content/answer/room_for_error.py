@@ -19,6 +19,8 @@ from valuation.model.sensitivity.switching_values import (
 )
 from valuation.workspace import Workspace
 
+ROOM_FOR_ERROR = "room-for-error"  # the key of the chart
+
 
 def room_for_error_chart(workspace: Workspace) -> Lanes:
     """Its bars end where going ahead turns into not, or the other way round."""
@@ -42,7 +44,7 @@ def room_for_error_chart(workspace: Workspace) -> Lanes:
     effect = "start" if is_stopped else "stop"
     heading = "What it would take to go ahead" if is_stopped else "Room for error before it stops"
     return Lanes(
-        "room-for-error",
+        ROOM_FOR_ERROR,
         f"{capitalised(cause)} would {effect} it",
         _note(workspace),
         lanes=lanes,

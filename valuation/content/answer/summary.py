@@ -32,7 +32,8 @@ _MEANINGS: dict[Measure, str] = {
 def headline_cards(workspace: Workspace, plan: Project | None = None) -> Cards:
     """The three values, with the chance of a loss beside the staged one."""
     cards = _cards_by_measure(workspace, plan, lead="staged")
-    return Cards([cards["npv"], cards["staged"], loss_card(workspace.case), cards["compound"]])
+    shown = [cards["npv"], cards["staged"], loss_card(workspace.case), cards["compound"]]
+    return Cards(shown, note="These count the concessionaire's money.")
 
 
 def value_cards(

@@ -5,12 +5,12 @@ from valuation.content.answer.advice import advice, one_sentence
 from valuation.content.answer.cautions import defaults_line
 from valuation.content.answer.flags import flags
 from valuation.content.answer.room_for_error import marginal_text, turns_text
-from valuation.content.contract.government import government_line
 from valuation.content.elements.blocks import Verdict
 from valuation.content.elements.figures import Money, joined
 from valuation.content.elements.names import ANSWER_NAMES, in_sentence
 from valuation.content.elements.sentences import paragraph
-from valuation.content.financing.funding import cover_line
+from valuation.content.financing.lenders import cover_line
+from valuation.content.grantor.cost import government_line
 from valuation.content.value.bridge import largest_gain, largest_loss
 from valuation.content.value.decisions import plan_dates_note
 from valuation.content.value.outcomes import chance_of_never_starting, is_loss_likely, loss_chance
@@ -27,9 +27,8 @@ _NOTHING = "There is nothing to decide"
 def verdict_block(workspace: Workspace) -> Verdict:
     """With no cash flows, or none that can be valued, it has no answer and says why."""
     project = workspace.case
-    if not project.flows_by_kind.any():
-        empty = "This what-if leaves" if workspace.project.flows_by_kind.any() else "There are"
-        return Verdict(_NOTHING, f"{empty} no cash flows within the concession.")
+    if empty := without_flows(workspace):
+        return empty
     try:
         reasons = [
             advice(workspace),
@@ -45,6 +44,14 @@ def verdict_block(workspace: Workspace) -> Verdict:
         )
     except InputError as error:
         return Verdict("The verdict could not be computed", str(error))
+
+
+def without_flows(workspace: Workspace) -> Verdict | None:
+    """The verdict on a case that has no cash flows. None for any other."""
+    if workspace.case.flows_by_kind.any():
+        return None
+    empty = "This what-if leaves" if workspace.project.flows_by_kind.any() else "There are"
+    return Verdict(_NOTHING, f"{empty} no cash flows within the concession.")
 
 
 def verdict_in_full(workspace: Workspace) -> str:
@@ -63,10 +70,12 @@ def verdict_in_full(workspace: Workspace) -> str:
 
 def verdict_title(workspace: Workspace) -> str:
     """The answer and its doubts, marked as a what-if's if it is one."""
-    project = workspace.case
-    if not workspace.what_ifs.levels:
-        return answer_text(project)
-    return f"In this what-if: {in_sentence(_answer_name(project))}{_doubts(project)}"
+    return as_what_if(workspace, answer_text(workspace.case))
+
+
+def as_what_if(workspace: Workspace, title: str) -> str:
+    """A title that cannot pass for the plan's, if the case is a what-if."""
+    return f"In this what-if: {in_sentence(title)}" if workspace.what_ifs.levels else title
 
 
 def answer_text(project: Project) -> str:

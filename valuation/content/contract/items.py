@@ -25,6 +25,8 @@ ITEMS = {
     )
     for term, payment in PAYMENTS.items()
 } | {
+    "fees": Item("Fees", "fees", BLUE),
+    "availability": Item("Availability payments", "availability payments", TEAL),
     "guarantee": Item("Guarantee payments", "guarantee", GOLD),
     "shared_revenue": Item("Shared revenue", "sharing", NAVY),
     "tax": Item("Income tax", "tax", BLUE),

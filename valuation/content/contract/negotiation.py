@@ -11,7 +11,7 @@ from valuation.content.elements.charts import Bars
 from valuation.content.elements.figures import NONE, Money, exact_percent, percent
 from valuation.content.elements.names import DRIVER_NAMES, in_sentence, term_name
 from valuation.content.sensitivity.what_ifs import why_idle
-from valuation.content.value.bridge import Step, obligation_step, waterfall
+from valuation.content.value.bridge import Step, is_worth_a_slide, obligation_step, waterfall
 from valuation.content.value.thresholds import DemandUnit, demand_heading, stop_text
 from valuation.model.contract.negotiation import Trades, tariff_trades, term_values
 from valuation.model.decisions.rules import Window, best_gates, gated_windows
@@ -71,16 +71,25 @@ def worth_blocks(project: Project) -> WorthBlocks:
     )
 
 
-def _worth_chart(project: Project) -> Bars:
+def worth_slide(project: Project) -> Bars | None:
+    """The chart of ``worth_blocks``, if it is worth a slide."""
+    is_worth_it = is_worth_a_slide(_worth_steps(project), Money.of(project))
+    return _worth_chart(project) if is_worth_it else None
+
+
+def _worth_steps(project: Project) -> list[Step]:
     worth = term_values(project)
-    money = Money.of(project)
-    value = value_project(project).staged_value
-    steps = [
+    return [
         Step(_START, worth.value, total=True),
         *(Step(term_name(each.term), each.added) for each in worth.terms),
-        Step(_END, value, total=True),
+        Step(_END, value_project(project).staged_value, total=True),
     ]
-    title = f"The terms take the staged value from {money.range(worth.value, value)}"
+
+
+def _worth_chart(project: Project) -> Bars:
+    money = Money.of(project)
+    steps = _worth_steps(project)
+    title = f"The terms take the staged value from {money.range(steps[0].amount, steps[-1].amount)}"
     note = "Each step is what that term adds for the concessionaire, given those above it."
     return waterfall("terms", title, note, steps, money)
 

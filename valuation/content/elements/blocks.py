@@ -67,9 +67,10 @@ class Card:
 
 @dataclass(frozen=True)
 class Cards:
-    """Cards that stand in one row."""
+    """Cards that stand in one row, over a ``note`` of one line."""
 
     cards: Sequence[Card]
+    note: str = ""
 
 
 @dataclass(frozen=True)

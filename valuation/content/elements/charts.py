@@ -206,6 +206,11 @@ class Heatmap:
         below = self.values < -self.scale.last_digit / 2
         return [[BELOW_ZERO if is_below else ABOVE_ZERO for is_below in row] for row in below]
 
+    @property
+    def is_flat(self) -> bool:
+        """Whether every cell shows the same figure."""
+        return bool(np.nanmax(self.values) - np.nanmin(self.values) < self.scale.last_digit / 2)
+
     def whole(self) -> "Heatmap":
         """The map with every level of its grid, which may have to be valued first."""
         return self.finer() if self.finer else self

@@ -1,25 +1,30 @@
 """One name for each measure and driver."""
 
 from valuation.content.elements import figures
-from valuation.content.elements.charts import BLUE, ORANGE, TEAL, Kind
+from valuation.content.elements.charts import BLUE, GOLD, ORANGE, PURPLE, TEAL, Kind
 from valuation.content.elements.scales import Scale
+from valuation.grantor.decision import GrantorAnswer
 from valuation.model.contract.negotiation import Term
 from valuation.model.decisions.verdict import Answer
 from valuation.model.inputs.assumptions import Formula
 from valuation.model.inputs.drivers import DRIVERS, Driver
 from valuation.model.inputs.kinds import CostKind, LineKind
-from valuation.model.inputs.measures import Measure
+from valuation.model.inputs.measures import GRANTOR_MEASURES, MapMeasure, Measure
 from valuation.model.inputs.project import Project
-from valuation.workspace import FinancingPart
+from valuation.workspace import Decider, FinancingPart, Workspace
 from valuation.workspace.metrics import Metric
 
-MEASURE_NAMES: dict[Measure, str] = {
+MEASURE_NAMES: dict[MapMeasure, str] = {
     "npv": "NPV",
     "compound": "Compound value",
     "linked": "Linked value",
     "flexibility": "Flexibility, published method",
     "contract": "Contract value",
     "staged": "Staged value",
+    "saving": "Saving on public delivery",
+    "public_cost": "Cost to the public",
+    "dearest_year": "Dearest year",
+    "least_dscr": "Least DSCR",
 }
 HEADLINES: tuple[Measure, ...] = ("npv", "staged", "compound")
 DRIVER_NAMES = {driver: declared.name for driver, declared in DRIVERS.items()}
@@ -70,6 +75,13 @@ ANSWER_KINDS: dict[Answer, Kind] = {
     "stages": Kind(ANSWER_NAMES["stages"], TEAL),
     "stop": Kind(ANSWER_NAMES["stop"], ORANGE, deepens_upwards=False),
 }
+GRANTOR_ANSWERS: dict[GrantorAnswer, Kind] = {
+    "no_bidder": Kind("No bidder would sign", ORANGE),
+    "no_lenders": Kind("Lenders would not lend", GOLD),
+    "over_budget": Kind("The payments are over budget", PURPLE),
+    "works": Kind("The terms work", BLUE),
+}
+SIDE_NAMES: dict[Decider, str] = {"concessionaire": "Concessionaire", "grantor": "Grantor"}
 PART_NAMES: dict[FinancingPart, str] = {
     "debt_layers": "Debt layers",
     "rate_risk": "Rate risk",
@@ -77,13 +89,25 @@ PART_NAMES: dict[FinancingPart, str] = {
 }
 
 
-def measure_names(project: Project, chosen: Measure) -> dict[Measure, str]:
-    """The measures to offer. The contract value is left out if it repeats the linked value."""
-    offered: list[Measure] = [*HEADLINES, "linked"]
+def measure_names(project: Project, chosen: MapMeasure) -> dict[MapMeasure, str]:
+    """The values to offer. The contract value is left out if it repeats the linked value."""
+    offered: list[MapMeasure] = [*HEADLINES, "linked"]
     if has_own_contract_value(project) or chosen == "contract":
         offered.append("contract")
     offered.append("flexibility")
     return {measure: MEASURE_NAMES[measure] for measure in offered}
+
+
+def map_measure_names(workspace: Workspace) -> dict[MapMeasure, str]:
+    """Those values, and the grantor's and the lenders' figures if the project can use them."""
+    chosen = workspace.sensitivity.measure
+    others: list[MapMeasure] = []
+    if workspace.side == "grantor" or workspace.project.involves_government:
+        others += GRANTOR_MEASURES
+    if workspace.funding:
+        others.append("least_dscr")
+    names = {measure: MEASURE_NAMES[measure] for measure in (*others, chosen)}
+    return measure_names(workspace.project, chosen) | names
 
 
 def has_own_contract_value(project: Project) -> bool:

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from valuation.checks import InputError
 from valuation.content.elements.blocks import Card
 from valuation.content.elements.figures import NONE, exact, exact_percent, percent
-from valuation.content.financing.ratios import least_dscr_text
+from valuation.content.elements.names import in_sentence
+from valuation.content.financing.lenders import cover_finding, dscr_text
 from valuation.content.sensitivity.what_ifs import base_name
 from valuation.financing.bids import bid_tariff, covering_tariff
 from valuation.financing.borrowing import Funding, fitted_funding
 from valuation.financing.funding import funding_plan
+from valuation.financing.lenders import lenders_cover
 from valuation.model.engine.what_ifs import apply_what_ifs
-from valuation.model.inputs.assumptions import Computed
-from valuation.model.inputs.formulas import typed_over
-from valuation.model.inputs.phase import REVENUE, Phase
+from valuation.model.inputs.formulas import unit_tariff
 from valuation.model.inputs.project import Project
 from valuation.model.inputs.what_ifs import WhatIfs
 from valuation.workspace import Workspace
@@ -42,15 +42,17 @@ def bid_of(workspace: Workspace, funding: Funding) -> Bid:
     is_exact = any(abs(irr - target) < _SAME_IRR for irr in plan.equity_irrs)
     earned = exact_percent(target) if is_exact else f"just over {exact_percent(target)}"
     said = f"A tariff {_tariff_words(workspace, change)} earns shareholders {earned} a year."
-    if plan.years_below(funding.cover):
+    cover = lenders_cover(priced, plan.funding)
+    if not cover.is_met:
         caption += ", but too low for lenders"
-        said += f" The least DSCR is then only {least_dscr_text(plan)}."
+        said += f" At that tariff, {in_sentence(cover_finding(cover))}."
         enough = covering_tariff(project, funding)
         if enough is not None:
             tariff = _tariff_words(workspace, enough)
-            said += f" A tariff {tariff} is the least that meets the lenders' cover."
+            said += f" A tariff {tariff} is the least that meets both of the lenders' tests."
     elif plan.debt:
-        said += f" The least DSCR is then {least_dscr_text(plan)}, which meets the lenders' cover."
+        least = dscr_text(cover.on_plan, funding.cover)
+        said += f" The least DSCR is then {least}, and both of the lenders' tests are met."
     meaning = f"The change in the tariff from {base_name(workspace)}."
     return Bid(Card(_LABEL, percent(change, signed=True), caption, meaning), said)
 
@@ -59,22 +61,10 @@ def _tariff_words(workspace: Workspace, change: float) -> str:
     """Such as "4.10% above plan, or € 2.6 a unit,"."""
     side = "above" if change > 0 else "below"
     words = f"{percent(abs(change))} {side} {base_name(workspace)}"
-    price = _unit_tariff(workspace.project) * (1 + workspace.what_ifs.tariff) * (1 + change)
-    if not price:
-        return words
-    to_four_figures = exact(float(f"{price:.4g}"))
-    currency = workspace.project.currency
-    shown = f"{currency} {to_four_figures}".strip()
-    return f"{words}, or {shown} a unit,"
+    price = unit_tariff(workspace.project) * (1 + workspace.what_ifs.tariff) * (1 + change)
+    return f"{words}, or {price_words(workspace.project, price)}," if price else words
 
 
-def _unit_tariff(project: Project) -> float:
-    """The one price from which all revenue that follows demand is computed, or zero."""
-    tariffs = {_phase_tariff(project, phase) for phase in project.phases if any(phase.revenue)}
-    return tariffs.pop() if len(tariffs) == 1 else 0.0
-
-
-def _phase_tariff(project: Project, phase: Phase) -> float:
-    if phase.assumptions and Computed(REVENUE, "sales") in typed_over(project, phase):
-        return phase.assumptions.tariff
-    return 0.0
+def price_words(project: Project, price: float) -> str:
+    """A tariff to four figures, such as "€ 2.6 a unit"."""
+    return f"{project.currency} {exact(float(f'{price:.4g}'))} a unit".strip()

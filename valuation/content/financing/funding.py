@@ -2,17 +2,25 @@
 
 from dataclasses import dataclass
 
-from valuation.checks import InputError
+import numpy as np
+
 from valuation.content.elements import figures
 from valuation.content.elements.blocks import Card, Cards, Text
 from valuation.content.elements.figures import NONE, Money, exact, exact_percent, percent
 from valuation.content.elements.names import in_sentence
+from valuation.content.elements.sentences import paragraph
 from valuation.content.financing.bid import bid_of
-from valuation.content.financing.ratios import least_dscr_text, limit_text, ratio_text
+from valuation.content.financing.lenders import (
+    cover_cards,
+    cover_finding,
+    ratio_text,
+    tests_paragraph,
+)
 from valuation.content.value.phases import irr_text
 from valuation.financing.bids import demand_fall
 from valuation.financing.borrowing import CoverBasis, Funding, Repayment
 from valuation.financing.funding import FundingPlan, funding_plan
+from valuation.financing.lenders import LendersCover, lenders_cover, misses
 from valuation.model.inputs.project import Project
 from valuation.workspace import Workspace
 
@@ -29,11 +37,13 @@ FUNDING_NAMES = {
     "gearing": "Gearing",
     "rate": "Interest rate",
     "years": "Term in years",
+    "ramp_up_years": "Ramp-up years",
     "grace_years": "Grace years",
     "repayment": "Repayment",
     "cover": "Lenders' least DSCR",
     "cover_basis": "Cover is measured",
     "reserve_months": "Reserve in months",
+    "maintenance_years": "Maintenance years",
 }
 NO_FUNDING = Text(
     "No funding is set",
@@ -69,54 +79,29 @@ def funding_summary(workspace: Workspace, funding: Funding) -> FundingSummary:
     bid = bid_of(workspace, funding)
     debt = Card.amount(DEBT, Money.of(project), plan.debt, "With interest while building")
     cuts = _cuts_paragraph(plan, term_asked=(workspace.funding or funding).years)
-    title = _cover_finding(plan)
+    cover = lenders_cover(project, funding)
+    title = cover_finding(cover)
     if cuts:
         title += ", with a term cut to fit"
     paragraphs = [
         cuts,
-        _cover_paragraph(project, plan),
+        paragraph(tests_paragraph(cover, funding), _remedies(cover, funding)),
+        _room_paragraph(plan),
         _sizing_paragraph(project, plan),
         _irrs_paragraph(plan),
         bid.paragraph,
-        "This assumes that every phase is built. Funding changes neither the NPV nor the other "
-        "values, whose WACC already prices it.",
+        "The debt and the equity IRR have every phase built. Funding changes neither the NPV nor "
+        "the other values, whose WACC already prices it.",
     ]
     return FundingSummary(
         cards=Cards([debt, *ratio_cards(plan), bid.card]),
-        finding=Text(title, [paragraph for paragraph in paragraphs if paragraph], folded=True),
-    )
-
-
-def cover_line(workspace: Workspace) -> str:
-    """Whether the lenders are covered, for the verdict. Empty if there is no funding."""
-    funding = workspace.case_funding
-    if not funding:
-        return ""
-    try:
-        plan = funding_plan(workspace.case, funding)
-    except InputError as error:
-        return f"The lenders' cover could not be tested. {error}"
-    if plan.min_dscr is None:
-        return f"{_cover_finding(plan)}."
-    return (
-        f"{_cover_finding(plan)}, if every phase is built: in the tightest year it is "
-        f"{least_dscr_text(plan)} times the debt payments, and they ask for {limit_text(funding)}."
+        finding=Text(title, [own for own in paragraphs if own], folded=True),
     )
 
 
 def ratio_cards(plan: FundingPlan) -> list[Card]:
-    """The least DSCR, the LLCR and the equity IRR."""
-    return [_dscr_card(plan), _llcr_card(plan), _equity_irr_card(plan)]
-
-
-def _dscr_card(plan: FundingPlan) -> Card:
-    return Card(
-        label="Least DSCR",
-        figure=least_dscr_text(plan),
-        caption=f"Lenders ask {limit_text(plan.funding)}",
-        meaning="Debt service cover ratio: a year's cash over its interest and principal.",
-        leads=True,
-    )
+    """The least DSCR of each of the lenders' tests, the LLCR and the equity IRR."""
+    return [*cover_cards(plan.project, plan.funding), _llcr_card(plan), _equity_irr_card(plan)]
 
 
 def _llcr_card(plan: FundingPlan) -> Card:
@@ -141,15 +126,6 @@ def _equity_irr_card(plan: FundingPlan) -> Card:
     )
 
 
-def _cover_finding(plan: FundingPlan) -> str:
-    if not plan.debt:
-        return "Nothing is borrowed"
-    short_years = plan.years_below(plan.funding.cover)
-    if short_years:
-        return f"The cash misses the lenders' cover in {len(short_years)} of the years"
-    return "The cash meets the lenders' cover in every year"
-
-
 def _cuts_paragraph(plan: FundingPlan, term_asked: int) -> str:
     cuts = [
         f"{loan.phase} to {figures.counted(loan.years, 'year')}"
@@ -161,31 +137,45 @@ def _cuts_paragraph(plan: FundingPlan, term_asked: int) -> str:
     return f"To end with the concession, the loan is cut for {figures.joined(cuts)}."
 
 
-def _cover_paragraph(project: Project, plan: FundingPlan) -> str:
+def _room_paragraph(plan: FundingPlan) -> str:
+    """How far demand can fall in the plan as a whole."""
     if plan.min_dscr is None:
         return ""
+    project = plan.project
     funding = plan.funding
     # Each fall is None if no fall is enough, and zero if there is no room for one.
     fall_to_limit = demand_fall(project, funding, funding.cover)
     fall_to_default = demand_fall(project, funding, 1.0)
     said = []
     if fall_to_limit is None:
-        said.append("No fall in demand loses the cover.")
+        said.append("no fall in demand loses the cover")
     elif fall_to_limit:
-        said.append(f"Cover is lost if demand is {percent(fall_to_limit, 1)} lower in every year.")
-    elif plan.min_dscr >= funding.cover - _NOISE:
-        said.append("The least cover is just what lenders ask, so it has no room to fall.")
+        said.append(f"cover is lost if demand is {percent(fall_to_limit, 1)} lower in every year")
+    elif not misses(plan.min_dscr, funding.cover):
+        said.append("the least cover is just what lenders ask")
     if fall_to_default is None and fall_to_limit is not None:
-        said.append("Whatever the fall in demand, the cash still pays the debt.")
+        said.append("the cash pays the debt whatever the fall")
     elif fall_to_default and funding.cover > 1:
-        fall = percent(fall_to_default, 1)
-        said.append(f"With demand {fall} lower, the cash only just pays the debt.")
-    elif unpaid_years := plan.years_below(1):
-        when = _years_text(unpaid_years)
-        said.append(f"In {when} the cash does not pay the debt, and shareholders make it up.")
-    if plan.years_below(funding.cover):
-        said.append("A lower gearing, a longer term or sculpted repayment would raise the cover.")
-    return " ".join(said)
+        said.append(
+            f"the cash only just pays the debt at {percent(fall_to_default, 1)} less demand"
+        )
+    elif unpaid_years := np.compress(misses(plan.dscr, 1), plan.years).tolist():
+        said.append(f"shareholders must make up the debt payments in {_years_text(unpaid_years)}")
+    return f"With every phase built, {', and '.join(said)}." if said else ""
+
+
+def _remedies(cover: LendersCover, funding: Funding) -> str:
+    if cover.is_met:
+        return ""
+    ways = ["a lower gearing", "a longer term"]
+    if not cover.meets_low_case:
+        ways.append("a revenue floor")
+    if not cover.meets_on_plan and funding.repayment != "sculpted":
+        ways.append("sculpted repayment")
+    return (
+        f"The cover would be raised by {figures.joined(ways, 'or')}. Ramp-up years and maintenance "
+        "years help where a few lean years are the cause."
+    )
 
 
 def _years_text(years: list[int]) -> str:

@@ -15,7 +15,6 @@ from valuation.content.elements.charts import (
     GREY,
     ORANGE,
     PURPLE,
-    RUST,
     TEAL,
     Plot,
     Series,
@@ -23,7 +22,7 @@ from valuation.content.elements.charts import (
 from valuation.content.elements.figures import NONE, Money, exact_percent, percent
 from valuation.content.elements.scales import Scale
 from valuation.content.financing.funding import BASIS_NAMES, REPAYMENT_NAMES
-from valuation.content.financing.ratios import least_dscr_text, ratio_text
+from valuation.content.financing.lenders import cover_chart, ratio_text
 from valuation.financing.borrowing import Funding
 from valuation.financing.funding import FundingPlan, funding_plan
 from valuation.model.inputs.project import Project
@@ -33,6 +32,7 @@ YEARLY_NAMES = {
     "royalty": "Royalty",
     "running_costs": "Running costs",
     "later_capital": "Later capital",
+    "maintenance_savings": "Saved for later capital",
     "tax": "Tax",
     "cash_for_debt_service": "Cash for debt service",
     "interest": "Interest",
@@ -41,6 +41,8 @@ YEARLY_NAMES = {
     "building": "Building, net of grant",
     "drawn": "Loans drawn",
     "added_interest": "Interest added",
+    "deferred_interest": "Interest added in the ramp-up",
+    "ramp_up_payments": "Interest paid in the ramp-up",
     "debt_balance": "Debt at year end",
     "reserve_balance": "Reserve at year end",
     "equity_flow": "To or from equity",
@@ -92,7 +94,7 @@ def funding_blocks(project: Project, funding: Funding) -> FundingBlocks:
     if not plan.debt:
         return FundingBlocks(waterfall=waterfall, yearly_waterfall=yearly_waterfall)
     return FundingBlocks(
-        cover=_cover_chart(plan),
+        cover=cover_chart(project, funding),
         waterfall=waterfall,
         sources=_sources_table(plan, money),
         loans=_loans_table(project, plan, money),
@@ -109,51 +111,15 @@ def _stacked(years: list[int], stacks: Sequence[_Stack]) -> list[Series]:
     ]
 
 
-def _cover_chart(plan: FundingPlan) -> Plot:
-    funding = plan.funding
-    serving = np.flatnonzero(np.isfinite(plan.dscr))
-    span = slice(serving[0], serving[-1] + 1)
-    years = list(plan.years[span])
-    dscr = np.nan_to_num(plan.dscr[span])
-    # A last small loan has a huge cover, which would flatten the years that matter.
-    top = float(np.ceil(2 * max(funding.cover, plan.min_dscr or 0)))
-    is_short = np.isin(years, plan.years_below(funding.cover))
-    is_off_chart = dscr > top
-    stacks = [
-        _Stack("DSCR", BLUE, dscr * ~(is_short | is_off_chart)),
-        _Stack("Below the limit", ORANGE, dscr * is_short),
-        _Stack(f"Above {top:g}", GREY, np.where(is_off_chart, top, 0.0)),
-    ]
-    limit = Series("Lenders' limit", RUST, years, [funding.cover] * len(years), "dashed")
-    return Plot(
-        key="funding-cover",
-        title=f"Cover is least in {_leanest_year(plan)}: cash is {least_dscr_text(plan)} times the "
-        "debt payments",
-        note="The debt service cover ratio (DSCR) is the year's cash "
-        f"{BASIS_NAMES[funding.cover_basis].lower()} over its interest and principal, for all "
-        "phases together.",
-        x=Scale("Year", "year"),
-        y=Scale("DSCR (times)", decimals=2),
-        series=[*_stacked(years, stacks), limit],
-    )
-
-
-def _leanest_year(plan: FundingPlan) -> int:
-    """The first of the years that tie, as a sculpted loan's do."""
-    return plan.years[int(np.nanargmin(plan.dscr.round(7)))]
-
-
 def _yearly(plan: FundingPlan, column: str) -> Floats:
     return np.asarray(plan.table[column])
 
 
 def _waterfall_chart(plan: FundingPlan, money: Money) -> Plot:
     years = list(plan.years)
-    costs = (
-        _yearly(plan, "running_costs") + _yearly(plan, "later_capital") + _yearly(plan, "royalty")
-    )
+    costs = sum(_yearly(plan, name) for name in ("running_costs", "maintenance_savings", "royalty"))
     claims = [
-        _Stack("Costs and royalty", GREY, costs),
+        _Stack("Costs and royalty", GREY, np.asarray(costs)),
         _Stack("Tax", PURPLE, _yearly(plan, "tax")),
         _Stack("Interest", GOLD, _yearly(plan, "interest")),
         _Stack("Principal", ORANGE, _yearly(plan, "principal")),
@@ -238,6 +204,12 @@ def _loans_note(funding: Funding) -> str:
     note = (
         f"Repayment: {repayment}. Gearing is the share of the phase's building costs, net of grant."
     )
+    if funding.ramp_up_years:
+        years = figures.counted(funding.ramp_up_years, "year")
+        note += f" For the first {years}, interest that the phase cannot pay is added to its loan."
+    if funding.maintenance_years:
+        years = figures.counted(funding.maintenance_years, "year")
+        note += f" Later capital is saved for from {years} before it is spent."
     if funding.reserve_months:
         months = figures.counted(funding.reserve_months, "month")
         note += f" The reserve holds {months} of the next year's service."
@@ -249,7 +221,8 @@ def _amount_columns(plan: FundingPlan, money: Money, names: Sequence[str]) -> li
 
 
 def _yearly_waterfall(plan: FundingPlan, money: Money) -> Table:
-    operations = ["revenue", "royalty", "running_costs", "later_capital", "tax"]
+    capital = "maintenance_savings" if plan.funding.maintenance_years else "later_capital"
+    operations = ["revenue", "royalty", "running_costs", capital, "tax"]
     built_by_equity = _yearly(plan, "building") - _yearly(plan, "drawn")
     columns = [
         *_amount_columns(plan, money, operations),
@@ -269,6 +242,7 @@ def _schedule(plan: FundingPlan, money: Money) -> Table:
     amounts = [
         "drawn",
         "added_interest",
+        "deferred_interest",
         "interest",
         "principal",
         "debt_balance",
@@ -277,7 +251,12 @@ def _schedule(plan: FundingPlan, money: Money) -> Table:
     ]
     columns = _amount_columns(plan, money, amounts)
     columns.append(_Column(YEARLY_NAMES["dscr"], plan.dscr, ratio_text))
-    note = f"Cash for debt service is {BASIS_NAMES[plan.funding.cover_basis].lower()}."
+    basis = BASIS_NAMES[plan.funding.cover_basis].lower()
+    note = f"Cash for debt service is {basis}, and the DSCR has every phase built."
+    if plan.funding.ramp_up_years:
+        note += (
+            " Interest that is paid in a ramp-up comes off the cash, and is not counted as service."
+        )
     return _yearly_table("The debt schedule, year by year", note, plan.years, columns, money)
 
 

@@ -17,8 +17,10 @@ from valuation.model.engine.endings import end_ties, tied_amounts
 from valuation.model.inputs.assumptions import Assumptions
 from valuation.model.inputs.contract import TAX_PERIODS, Contract
 from valuation.model.inputs.demand import FORECAST_FIELDS, DemandAssumptions
-from valuation.model.inputs.drivers import CAPITAL_ERROR, PAYMENTS
+from valuation.model.inputs.drivers import CAPITAL_ERROR, DRIVERS, PAYMENTS
 from valuation.model.inputs.formulas import forecast_lines, prices_of, typed_over
+from valuation.model.inputs.grantor import CAUSE_WORDS, CLAIMS, GRANTOR_FIELDS, Grantor
+from valuation.model.inputs.levels import grantor_input_applies
 from valuation.model.inputs.market import Market, WaccBuildUp, WaccLine
 from valuation.model.inputs.phase import Phase
 from valuation.model.inputs.project import Project
@@ -31,6 +33,8 @@ PRICE_NAMES = {
     "year": "Year of the prices",
     "inflation": "Inflation",
     "indexation": "Tariff indexation",
+    "tariff_indexed": "Indexed share of the tariff",
+    "payment_indexed": "Indexed share of the payment",
 }
 PERCENT_ASSUMPTIONS = ("growth", "own_inflation")
 BUILD_UP_NAMES = {
@@ -64,7 +68,40 @@ def general_inputs(project: Project) -> dict[str, str]:
         inputs[DRIVER_NAMES["forecast_error"]] = exact_percent(market.forecast_error)
     if market.capital_error:
         inputs[CAPITAL_ERROR.name] = exact_percent(market.capital_error)
-    return inputs | _price_inputs(project) | term_inputs(project)
+    return inputs | _price_inputs(project) | term_inputs(project) | grantor_inputs(project)
+
+
+def grantor_inputs(project: Project, *, with_defaults: bool = False) -> dict[str, str]:
+    """Those that the project can use. Unless asked, those at their defaults are left out."""
+    grantor = project.grantor
+    usual = Grantor()
+    inputs: dict[str, str] = {}
+    for driver, field in GRANTOR_FIELDS.items():
+        level = getattr(grantor, field)
+        is_wanted = with_defaults or level != getattr(usual, field)
+        if is_wanted and grantor_input_applies(project, driver):
+            unset = f"The {DRIVERS[driver].unset}"
+            inputs[DRIVER_NAMES[driver]] = unset if level is None else exact_percent(level)
+    if grantor.budget is not None:
+        inputs["Budget"] = budget_words(project)
+    for cause, words in CAUSE_WORDS.items():
+        for claim in CLAIMS:
+            if (share := grantor.share(cause, claim)) != usual.share(
+                cause, claim
+            ) and not with_defaults:
+                inputs[f"Share of the {claim} paid on {words}"] = exact_percent(share)
+    return inputs
+
+
+def budget_words(project: Project) -> str:
+    """For a project that has a budget."""
+    grantor = project.grantor
+    said = f"{Money.of(project).words(grantor.budget or 0)} a year"
+    if grantor.budget_growth:
+        verb = "rising" if grantor.budget_growth > 0 else "falling"
+        growth = exact_percent(abs(grantor.budget_growth))
+        said += f" in {project.valuation_year}, {verb} by {growth} a year"
+    return said
 
 
 def term_inputs(project: Project) -> dict[str, str]:
@@ -103,13 +140,16 @@ def _price_inputs(project: Project) -> dict[str, str]:
     has_computed_forecast = project.shared_demand and project.shared_demand.assumed
     prices = prices_of(project)
     inputs: dict[str, str] = {}
-    if has_computed_forecast or any(phase.computed for phase in project.phases):
+    shares = {field: getattr(prices, field) for field in ("tariff_indexed", "payment_indexed")}
+    partly = {PRICE_NAMES[field]: exact_percent(own) for field, own in shares.items() if own < 1}
+    if has_computed_forecast or partly or any(phase.computed for phase in project.phases):
         inputs[PRICE_NAMES["year"]] = figures.year(prices.year)
     elif not (prices.inflation or prices.indexation):
         return {}
     return inputs | {
         PRICE_NAMES["inflation"]: exact_percent(prices.inflation),
         PRICE_NAMES["indexation"]: exact_percent(prices.indexation),
+        **partly,
     }
 
 
@@ -125,6 +165,9 @@ def how_computed(project: Project) -> str:
     else:
         volume = _SERVING
         rises = "Costs rise with inflation, and payments with indexation. The forecast is as typed."
+    prices = prices_of(project)
+    if min(prices.tariff_indexed, prices.payment_indexed) < 1:
+        rises += " Only the indexed share of a tariff or a payment rises."
     return f"Capital is spread evenly over the building years. {volume} {rises}"
 
 

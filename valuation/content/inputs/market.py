@@ -27,7 +27,7 @@ from valuation.model.inputs.drivers import DRIVERS, Driver
 from valuation.model.inputs.levels import plays_no_part
 from valuation.model.inputs.measures import Measure
 from valuation.model.inputs.project import Project
-from valuation.model.sensitivity.grid import spanning
+from valuation.model.sensitivity.axes import spanning
 from valuation.pricing.curves import StepCurve, ZeroCurve
 from valuation.workspace import Workspace
 

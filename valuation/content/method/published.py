@@ -9,6 +9,7 @@ from valuation.content.value.bridge import (
     STOPPING_CAUSE,
     Step,
     band_step,
+    is_worth_a_slide,
     npv_step,
     penalty_step,
     steps_table,
@@ -30,6 +31,12 @@ def compound_chart(project: Project) -> Bars:
     npv, compound = money.apart(result.npv, result.compound_value)
     title = f"From an NPV of {npv} to a compound value of {compound}"
     return waterfall("compound-bridge", title, HOW_TO_READ, compound_steps(project), money)
+
+
+def compound_slide(project: Project) -> Bars | None:
+    """``compound_chart``, if it is worth a slide."""
+    is_worth_it = is_worth_a_slide(compound_steps(project), Money.of(project))
+    return compound_chart(project) if is_worth_it else None
 
 
 def compound_table(project: Project) -> Table:

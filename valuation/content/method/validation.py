@@ -15,10 +15,10 @@ from valuation.content.elements.scales import Scale
 from valuation.files.samples import published_table
 from valuation.files.saved.examples import PUBLISHED_EXAMPLES, example
 from valuation.financing.office_case import PUBLISHED_YIELDS, office_case
-from valuation.model.sensitivity.grid import (
+from valuation.heatmaps import sensitivity_table
+from valuation.model.sensitivity.axes import (
     PUBLISHED_RATES,
     PUBLISHED_VOLATILITIES,
-    sensitivity_table,
 )
 
 PROVENANCE = Text(

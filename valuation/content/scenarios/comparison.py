@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 from valuation.checks import MAX_NAME_LENGTH, InputError
 from valuation.content.answer.verdict import answer_text
-from valuation.content.contract.government import expected_net
 from valuation.content.elements import figures
 from valuation.content.elements.blocks import Block, Table, Text
 from valuation.content.elements.charts import BLUE, GREY, PALETTE, Bars, BarSet, Plot, Series
@@ -173,15 +172,21 @@ def _metric_rows(scenarios: Sequence[Scenario]) -> list[list[str]]:
 
 
 def _deal_rows(scenarios: Sequence[Scenario]) -> list[list[str]]:
-    """The government's result if any scenario has terms, and the lenders' if any has loans."""
+    """The government's result if it has one in any scenario, and the lenders' if any has loans."""
     rows = []
-    if any(scenario.project.has_terms for scenario in scenarios):
-        nets = (Money.of(each.case)(expected_net(each), signed=True) for each in scenarios)
-        rows.append(["Expected net to the government", *nets])
+    if any(scenario.project.involves_government for scenario in scenarios):
+        rows.append(["Expected net to the government", *map(_government_net, scenarios)])
     columns = [_funding_results(scenario) for scenario in scenarios]
     for name in dict.fromkeys(name for results in columns for name in results):
         rows.append([name, *(results.get(name, NONE) for results in columns)])
     return rows
+
+
+def _government_net(scenario: Scenario) -> str:
+    decision = scenario.decision
+    receipts = decision.government_receives - decision.government_pays
+    net = Money.of(scenario.case)(receipts, signed=True)
+    return f"{net} if built" if decision.no_bidder else net
 
 
 def _funding_results(scenario: Scenario) -> dict[str, str]:

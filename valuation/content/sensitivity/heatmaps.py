@@ -6,27 +6,32 @@ from functools import partial
 
 import numpy as np
 
-from valuation.checks import InputError
+from valuation.checks import Floats, InputError
 from valuation.content.elements import figures
 from valuation.content.elements.blocks import Table
-from valuation.content.elements.charts import Heatmap, thinned
+from valuation.content.elements.charts import BLUE, ORANGE, Heatmap, Kind, thinned
 from valuation.content.elements.figures import Money
 from valuation.content.elements.names import (
     ANSWER_KINDS,
     DRIVER_NAMES,
+    GRANTOR_ANSWERS,
     MEASURE_NAMES,
     driver_scale,
     in_sentence,
 )
 from valuation.content.elements.scales import Scale
+from valuation.content.elements.sentences import paragraph
+from valuation.content.financing.lenders import ratio_text
 from valuation.content.sensitivity.what_ifs import late_opening_note, postponement_note, why_idle
+from valuation.financing.borrowing import Funding
+from valuation.financing.lenders import misses
+from valuation.heatmaps import Cells, Grid, cell_answers, cell_values, cell_verdicts, value_grid
 from valuation.model.engine.results import value_project
 from valuation.model.inputs.drivers import DRIVERS, TIME_DRIVERS, Driver
 from valuation.model.inputs.levels import canonical, current_level, plays_no_part
-from valuation.model.inputs.measures import Measure
+from valuation.model.inputs.measures import MEASURES, MapMeasure, Measure
 from valuation.model.inputs.project import Project
-from valuation.model.sensitivity.cells import Cells, cell_values, cell_verdicts, shown_levels
-from valuation.model.sensitivity.grid import Grid, value_grid
+from valuation.model.sensitivity.axes import shown_levels
 from valuation.workspace import Workspace
 
 Progress = Callable[[float], object] | None
@@ -34,50 +39,118 @@ _PUBLISHED_MEASURES = ("compound", "contract")
 # The most that the published layout has on a printed page.
 _PRINTED_RATES = 11
 _PRINTED_VOLATILITIES = 6
+# The cells that pass a measure's mark, and those that fail it.
+_SAVING_KINDS = (
+    Kind("The concession is cheaper", BLUE),
+    Kind("Public delivery is cheaper", ORANGE, deepens_upwards=False),
+)
+_COVER_KINDS = (
+    Kind("Meets the lenders' cover", BLUE),
+    Kind("Below it", ORANGE, deepens_upwards=False),
+)
+_IF_NO_BIDDER = "Where no bidder would sign, it has every phase built on its planned date."
+_MEASURE_NOTES: dict[MapMeasure, str] = {
+    "saving": "The saving is that of the concession, with the allowance for risk. A cell is "
+    "blank where no bidder would sign.",
+    "public_cost": f"The cost is an expected present value. {_IF_NO_BIDDER}",
+    "dearest_year": f"The payment is the government's, before receipts. {_IF_NO_BIDDER}",
+    "least_dscr": "This is the test on plan, wherever building can stop. Each case has its own "
+    "loans.",
+}
 
 
 def verdict_map(workspace: Workspace) -> Heatmap:
-    """The value map, coloured by the verdict in each cell."""
+    """The value map, coloured by the verdict in each cell if its own colours do not say more."""
     chart = value_map(workspace)
+    measure = workspace.sensitivity.measure
+    if chart.regions:
+        return chart
+    cells = _cells(workspace)
     try:
-        verdicts = cell_verdicts(_cells(workspace))
+        if measure in MEASURES:
+            regions = [[ANSWER_KINDS[answer] for answer in row] for row in cell_verdicts(cells)]
+            said = "Colours are the verdict in each case, which rests on the staged value."
+        else:
+            regions = [[GRANTOR_ANSWERS[answer] for answer in row] for row in cell_answers(cells)]
+            said = "Colours are the grantor's answer in each case."
     except InputError:  # the values stand without it
         return replace(chart, note=f"{chart.note} The verdict could not be computed here.")
-    regions = [[ANSWER_KINDS[answer] for answer in row] for row in verdicts]
-    note = f"{chart.note} Colours are the verdict in each case, which rests on the staged value."
-    return replace(chart, regions=regions, note=note)
+    return replace(chart, regions=regions, note=f"{chart.note} {said}")
 
 
 def value_map(workspace: Workspace) -> Heatmap:
-    """The chosen value, coloured by its sign. It is far quicker than ``verdict_map``."""
+    """The chosen measure, coloured by its sign or its limit. It is quicker than ``verdict_map``."""
     project = workspace.case
     measure = workspace.sensitivity.measure
     cells = _cells(workspace)
-    money = Money.of(project)
     name = MEASURE_NAMES[measure]
     values, _ = cell_values(cells, measure)
     x = workspace.level(cells.columns)
     y = workspace.level(cells.rows)
     is_on_map = x in cells.xs and y in cells.ys
+    is_ratio = measure == "least_dscr"
     chart = Heatmap(
         key="heatmap",
-        title=f"The {in_sentence(name)} {money.range_clause(values.min(), values.max())}",
-        note=_note(workspace, value_project(project).measure(measure), is_on_map=is_on_map),
+        title=_title(workspace, values),
+        note=_note(workspace, _current_value(workspace), is_on_map=is_on_map),
         x=driver_scale(project, cells.columns),
         y=driver_scale(project, cells.rows),
-        scale=Scale.money(name, money),
+        scale=Scale(name, decimals=2) if is_ratio else Scale.money(name, Money.of(project)),
         xs=np.array(cells.xs),
         ys=np.array(cells.ys),
         values=values,
+        regions=_own_regions(workspace, values),
         current=(x, y) if is_on_map else None,
     )
     return replace(chart, finer=partial(_at_every_level, workspace, chart))
 
 
-def gap_map(workspace: Workspace) -> Heatmap | None:
-    """An option value's difference from the NPV. None if the chosen value is no such value."""
+def _title(workspace: Workspace, values: Floats) -> str:
     measure = workspace.sensitivity.measure
-    if measure in ("npv", "flexibility"):
+    found = values[np.isfinite(values)]
+    if not found.size:
+        nothing = "Nothing is borrowed" if measure == "least_dscr" else "No bidder would sign"
+        raise InputError(f"{nothing} in any of these cases, so there is nothing to map.")
+    subject = "payment in the dearest year" if measure == "dearest_year" else MEASURE_NAMES[measure]
+    clause = Money.of(workspace.case).range_clause(found.min(), found.max())
+    if measure == "least_dscr":
+        lowest, highest = ratio_text(found.min()), ratio_text(found.max())
+        clause = f"stays at {lowest}" if lowest == highest else f"runs from {lowest} to {highest}"
+    if measure == "saving" and found.size < values.size:
+        clause += " where a bidder would sign"
+    return f"The {in_sentence(subject)} {clause}"
+
+
+def _current_value(workspace: Workspace) -> float | None:
+    measure = workspace.sensitivity.measure
+    if measure in MEASURES:
+        return value_project(workspace.case).measure(measure)
+    decision = workspace.decision
+    if measure == "least_dscr":
+        return decision.cover.on_plan if decision.cover else None
+    if measure == "saving":
+        return decision.value_for_money.saving if decision.value_for_money else None
+    return decision.public_cost if measure == "public_cost" else float(decision.payments.max())
+
+
+def _own_regions(workspace: Workspace, values: Floats) -> list[list[Kind]]:
+    """Those of a measure that has a mark of its own to pass. Empty for any other."""
+    measure = workspace.sensitivity.measure
+    if measure == "saving":
+        passes, fails = _SAVING_KINDS
+        is_failing = values < 0
+    elif measure == "least_dscr" and workspace.funding:
+        passes, fails = _COVER_KINDS
+        is_failing = misses(values, workspace.funding.cover)
+    else:
+        return []
+    return [[fails if own else passes for own in row] for row in is_failing]
+
+
+def gap_map(workspace: Workspace) -> Heatmap | None:
+    """An option value's difference from the NPV. None if the chosen measure is no such value."""
+    measure = workspace.sensitivity.measure
+    if measure not in MEASURES or measure in ("npv", "flexibility"):
         return None
     result = value_project(workspace.case)
     name = MEASURE_NAMES[measure]
@@ -112,6 +185,20 @@ def compound_heatmap(workspace: Workspace) -> Heatmap:
     return replace(verdict_map(published), key="compound-heatmap")
 
 
+def map_slide(workspace: Workspace) -> Heatmap | None:
+    """``verdict_map``, unless every cell shows the same figure."""
+    return None if value_map(workspace).is_flat else verdict_map(workspace)
+
+
+def leading_map(workspace: Workspace) -> Workspace:
+    """With the measure that the side leads with, unless the grantor has chosen one of its own."""
+    if workspace.side == "concessionaire":
+        return workspace.with_heatmap(measure="staged")
+    if workspace.sensitivity.measure in MEASURES:
+        return workspace.with_measure("public_cost")
+    return workspace
+
+
 def whole_grid(workspace: Workspace, progress: Progress = None) -> Grid:
     """The chosen value at every level of both axes, of which a map shows only some."""
     rows, columns = workspace.heatmap_drivers
@@ -121,6 +208,7 @@ def whole_grid(workspace: Workspace, progress: Progress = None) -> Grid:
         workspace.axis(columns),
         measure=workspace.sensitivity.measure,
         progress=progress,
+        funding=_funding(workspace),
         **workspace.delay,
     )
 
@@ -143,8 +231,15 @@ def _cells(workspace: Workspace) -> Cells:
         columns=columns,
         ys=levels(rows),
         xs=levels(columns),
+        funding=_funding(workspace),
         **workspace.delay,
     )
+
+
+def _funding(workspace: Workspace) -> Funding | None:
+    """The plan's own, since each case cuts its loans to fit. No value depends on it."""
+    is_needed = workspace.sensitivity.measure not in MEASURES
+    return workspace.funding if is_needed and workspace.workable_funding else None
 
 
 def _base_case(workspace: Workspace) -> Project:
@@ -152,10 +247,13 @@ def _base_case(workspace: Workspace) -> Project:
     return workspace.on_time(*map(canonical, workspace.heatmap_drivers))
 
 
-def _note(workspace: Workspace, current_value: float, *, is_on_map: bool) -> str:
-    where = "is outlined" if is_on_map else "is off this map"
-    current = f"The current case {where}, at {Money.of(workspace.case).words(current_value)}."
-    return " ".join([current, *_axis_notes(workspace)])
+def _note(workspace: Workspace, current_value: float | None, *, is_on_map: bool) -> str:
+    measure = workspace.sensitivity.measure
+    current = "The current case is outlined" if is_on_map else "The current case is off this map"
+    if current_value is not None:
+        in_words = ratio_text if measure == "least_dscr" else Money.of(workspace.case).words
+        current += f", at {in_words(current_value)}"
+    return paragraph(f"{current}.", _MEASURE_NOTES.get(measure, ""), *_axis_notes(workspace))
 
 
 def _axis_notes(workspace: Workspace) -> list[str]:
@@ -201,7 +299,7 @@ def whole_table(chart: Heatmap) -> Table:
         note=note,
         headings=[chart.y.title, *chart.x.labels(chart.xs)],
         rows=[
-            [level, *map(chart.scale.text, row)]
+            [level, *(chart.scale.text(own) if np.isfinite(own) else figures.NONE for own in row)]
             for level, row in zip(chart.y.labels(chart.ys), chart.values.tolist(), strict=True)
         ],
         detail=True,

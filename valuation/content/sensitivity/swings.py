@@ -38,16 +38,16 @@ def tornado_chart(workspace: Workspace) -> Bars:
     drivers = [
         driver
         for driver in shown_drivers(workspace.project)
-        if _is_swung(project, driver, chosen.measure)
+        if _is_swung(project, driver, chosen.value)
     ]
     swings = tornado(
         workspace.on_time(),
-        measure=chosen.measure,
+        measure=chosen.value,
         swings=chosen.swings,
         drivers=drivers,
         **workspace.delay,
     )
-    name = in_sentence(MEASURE_NAMES[chosen.measure])
+    name = in_sentence(MEASURE_NAMES[chosen.value])
     note = "Each driver is moved alone, down and then up, to the levels shown."
     if workspace.what_ifs.levels:
         note += " Percentages and a late opening come on top of the what-if."
@@ -94,7 +94,7 @@ def _is_swung(project: Project, driver: Driver, measure: Measure) -> bool:
 
 def responses_table(workspace: Workspace) -> Table:
     """The change in the chosen value for a small rise in volatility, the rate and revenue."""
-    measure = workspace.sensitivity.measure
+    measure = workspace.sensitivity.value
     changes = responses(workspace.case, measure=measure)
     money = Money.of(workspace.case)
     name = in_sentence(MEASURE_NAMES[measure])

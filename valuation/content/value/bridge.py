@@ -44,6 +44,18 @@ def bridge_chart(project: Project) -> Bars:
     return waterfall("bridge", title, HOW_TO_READ, bridge_steps(project), money)
 
 
+def is_worth_a_slide(rows: Sequence[Step], money: Money) -> bool:
+    """A bridge of one step is not, and nor is one that ends where it starts."""
+    changes = [row for row in rows if not row.total and money.shows(row.amount)]
+    return len(changes) > 1 and money.short(rows[0].amount) != money.short(rows[-1].amount)
+
+
+def bridge_slide(project: Project) -> Bars | None:
+    """``bridge_chart``, if it is worth a slide."""
+    is_worth_it = is_worth_a_slide(bridge_steps(project), Money.of(project))
+    return bridge_chart(project) if is_worth_it else None
+
+
 def bridge_table(project: Project) -> Table:
     """The waterfall's steps in full, each with its cause."""
     title = "Each step from the NPV to the staged value has one cause"
@@ -135,12 +147,14 @@ def penalty_step(amount: float) -> Step:
     return Step(DRIVER_NAMES["stop_penalty"], amount, "stopping carries a penalty")
 
 
-def waterfall(key: str, title: str, note: str, rows: Sequence[Step], money: Money) -> Bars:
+def waterfall(
+    key: str, title: str, note: str, rows: Sequence[Step], money: Money, total_name: str = ""
+) -> Bars:
     """A total's bar starts at zero, and any other where the last one ended."""
     starts: list[float] = []
     ends: list[float] = []
     for row in rows:
-        start = 0.0 if row.total else ends[-1]
+        start = 0.0 if row.total or not ends else ends[-1]
         starts.append(start)
         ends.append(start + row.amount)
 
@@ -149,7 +163,8 @@ def waterfall(key: str, title: str, note: str, rows: Sequence[Step], money: Mone
     for kind in (_TOTAL, _ADDS, _TAKES_AWAY):
         if kind in kinds:
             own_ends = [end if own == kind else nan for end, own in zip(ends, kinds, strict=True)]
-            sets.append(BarSet(kind.name, kind.colour, ends=own_ends, starts=starts))
+            name = total_name if total_name and kind == _TOTAL else kind.name
+            sets.append(BarSet(name, kind.colour, ends=own_ends, starts=starts))
     return Bars(
         key,
         title,

@@ -31,6 +31,7 @@ from valuation.content.value.thresholds import (
 from valuation.model.decisions.rules import Gate, Window, forecast_fan, gated_windows
 from valuation.model.decisions.verdict import verdict
 from valuation.model.engine.cases import base_case
+from valuation.model.inputs.levels import has_lines_for
 from valuation.model.inputs.project import Project
 
 TWO_SIDED = "High demand can be a reason to stop"
@@ -53,6 +54,12 @@ class _Axis(NamedTuple):
         if self.in_volumes:
             return self.project.one_demand().volume_in(year, self.project.first_year)
         return 1.0
+
+
+def fan_slide(project: Project) -> Plot | None:
+    """``fan_chart``, unless demand is certain or nothing follows it."""
+    low, high = forecast_fan(project, project.periods[-1:], _FAN_QUANTILES[:2])
+    return fan_chart(project) if has_lines_for(project, "demand") and low < high else None
 
 
 def fan_chart(project: Project) -> Plot:

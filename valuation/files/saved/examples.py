@@ -8,7 +8,7 @@ from valuation.files.sheets.source import Source
 from valuation.workspace import Workspace
 
 PUBLISHED_EXAMPLES = ("sewer-two-phase", "sewer-three-phase")
-EXAMPLES = (*PUBLISHED_EXAMPLES, "toll-road", "water-supply", "airport")
+EXAMPLES = (*PUBLISHED_EXAMPLES, "toll-road", "water-supply", "airport", "city-sewer")
 
 
 @cache

@@ -18,6 +18,7 @@ from valuation.model.inputs.project import Project
 from valuation.workspace import Workspace
 
 _FILLED_LINES: dict[str, Formula] = {REVENUE: "sales", "Capital": "capital", "Operating": "running"}
+_EARLY_STARTERS = "blank", "water", "toll road", "airport", "availability"  # up to format 5
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,7 @@ def with_default_markets(workspace: Workspace) -> Workspace:
 
     A starting point is known by its source. An import began with a share price's volatility of 20%.
     """
-    markets = {starter.source: starter.market for starter in STARTERS.values()}
+    markets = {STARTERS[name].source: STARTERS[name].market for name in _EARLY_STARTERS}
 
     def recorded(project: Project) -> Project:
         began_with = markets.get(project.source, Market(volatility=0.2, forecast_error=0.0))

@@ -1,238 +1,263 @@
-"""The yearly amounts between the two sides, over the paths that follow the best rule."""
+"""The expected yearly amounts of a concession, over the paths of demand that follow a rule.
 
-from collections.abc import Sequence
+They use no random numbers, and are found for many cases at once.
+"""
+
+from collections.abc import Iterable
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from valuation.checks import Floats
-from valuation.model.decisions.rules import (
-    following,
-    forecast,
-    forecast_stops,
-    gate_chances,
-    shifted,
-)
-from valuation.model.engine.capacity import Capacity, margin_calls
-from valuation.model.engine.cases import base_case, gate_ledger_of
-from valuation.model.engine.simulation import random_growth
+from valuation.checks import Floats, Whole
+from valuation.model.decisions.rules import following, forecast, forecast_stops, shifted
+from valuation.model.engine.capacity import TRACE, Calls, Capacity, margin_calls
+from valuation.model.engine.cases import Cases, base_case
+from valuation.model.engine.interruption import checkpoint
 from valuation.model.engine.terms import Terms
 from valuation.model.inputs.drivers import PAYMENTS
 from valuation.model.inputs.measures import Method
 from valuation.model.inputs.project import Project
-from valuation.pricing.band import expected_excess
-from valuation.pricing.following import Builders
-from valuation.pricing.intervals import is_stopping
+from valuation.pricing.averages import average_factor, average_options
+from valuation.pricing.following import Builders, Passage, chances_of
 from valuation.pricing.survival import Survivors
 
-BAD_CASE = 0.95
-_UNSEEN = 1e-16  # a chance
 
+class Expected(NamedTuple):
+    """``yearly`` amounts are cases by years, from the valuation year. ``chances`` are by phase.
 
-class GuaranteeCalls(NamedTuple):
-    """On the guarantee, from simulated paths."""
+    The amounts are each term's item, with "revenue" before the band, "fixed_revenue", "capital",
+    "running" costs, "guarantee", "shared_revenue", all the income "tax" and "penalties".
+    """
 
-    yearly_bad_case: Floats
-    bad_case: float  # of their present value
-    chance: float  # of at least one
+    yearly: dict[str, Floats]
+    chances: Floats
 
 
 class _Averages(NamedTuple):
-    """One gate's, or gates by years. A path that does not build there counts as zero."""
+    """Cases by gates by years. A path that does not build at a gate counts there as zero."""
 
+    built: Floats  # the chance, with one column for all years
     revenue: Floats  # before the band
     variable: Floats
     guarantee: Floats
     shared: Floats
 
 
-class Forecast:
-    """Demand is a share of the project's own lines, so a what-if's band lies elsewhere on it.
+class _Options(NamedTuple):
+    """A yearly amount as options on M. All but ``years`` and ``constant`` are cases by options."""
 
-    A year at or before its phase's gate takes the demand at the gate, as in the values.
+    constant: Floats  # cases by years
+    years: Whole
+    weights: Floats
+    strikes: Floats
+    variances: Floats
+    puts: bool
+
+    def average(self, passage: Passage) -> Floats:
+        """Over the paths that build: their cases by years."""
+        cases, _, paths = passage
+        amounts = self.constant[cases] * chances_of(paths)[:, None]
+        if not self.weights[cases].any():
+            return amounts
+        values = average_options(paths, self.strikes[cases], self.variances[cases], puts=self.puts)
+        in_year = self.years[:, None] == np.arange(amounts.shape[1])
+        return np.asarray(amounts + (self.weights[cases] * values) @ in_year)
+
+
+def on_best_rule(project: Project, method: Method) -> Expected:
+    """For one project, with demand centred on the plan."""
+    return Forecast(base_case(project), method).expected(_one_case(forecast(project, method)))
+
+
+def with_every_phase(cases: Cases, method: Method = "staged") -> Expected:
+    """With each phase built on its planned date, whatever demand does."""
+    count = len(cases.times)
+    certain = Builders(np.ones(count))
+    firsts = cases.choices(method).dates.firsts.tolist()
+    passed = [Passage(np.arange(count), gate, certain) for gate in firsts]
+    return Forecast(cases, method, from_today=True).expected(passed)
+
+
+def priced_guarantee(project: Project, method: Method, *, committed: bool) -> Floats:
+    """The expected guarantee in each year of flows, if demand has the risk-neutral drift."""
+    case = base_case(project)
+    if not case.departures.level("floor").any():
+        return np.zeros(len(project.years))
+    times = case.choices(method).times
+    stops = [[]] * times.size if committed else forecast_stops(project, method)
+    priced_stops = shifted(stops, -np.log(case.rates.risk_neutral_demand(times)[0]))
+    passed = _one_case(following(project, method, priced_stops))
+    return np.asarray(Forecast(case, method, priced=True).averages(passed).guarantee.sum(axis=1)[0])
+
+
+def _one_case(passed: Iterable[Builders | Survivors]) -> list[Passage]:
+    return [Passage(np.zeros(1, dtype=np.intp), gate, paths) for gate, paths in enumerate(passed)]
+
+
+class Forecast:
+    """A year at or before its phase's gate takes the demand at the gate, as in the values.
+
+    If the paths are given ``from_today``, they say nothing of demand at the gates. If they are
+    ``priced``, demand has the risk-neutral drift.
     """
 
-    def __init__(self, project: Project, method: Method) -> None:
-        self.project = project
+    def __init__(
+        self, cases: Cases, method: Method, *, from_today: bool = False, priced: bool = False
+    ) -> None:
+        self.cases = cases
         self.method = method
-        self.case = base_case(project)
-        self.ledger = gate_ledger_of(project, method)
-        choices = self.case.choices(method)
-        self.windows = choices.dates
-        self.variances_at = partial(self.case.demand_variances, method=method)
-        terms = self.ledger.terms
-        self.covered = self.ledger.covered * terms.demand
-        self.floor = terms.floor / terms.demand
-        self.cap = terms.cap / terms.demand
-        self.gates = choices.times[0]
-        self.dates = np.maximum(project.periods, self.gates[:, None])  # gates by years
-        # The variance of ln demand from each gate to each of its years.
-        self.since_gate = self.variances_at(self.dates) - choices.variances[0, :, None]
-        self.stops = forecast_stops(project, method)
+        self.choices = cases.choices(method)
+        self.ledger = cases.gate_ledger(method)
+        gates = self.choices.times[..., None]
+        at_gates = self.choices.variances[..., None]
+        # All three are cases by gates by years.
+        to_years = np.maximum(cases.demand_variances(cases.periods, method)[:, None], at_gates)
+        self.since_gate = to_years if from_today else to_years - at_gates
+        self.means = np.broadcast_to(1.0, to_years.shape)
+        if priced:
+            dates = np.maximum(cases.periods[:, None], gates).reshape(len(gates), -1)
+            self.means = cases.rates.risk_neutral_demand(dates).reshape(to_years.shape)
+        self._options: dict[int, list[_Options]] = {}
 
-    def expected(self) -> dict[str, Floats]:
-        """Each item's yearly amounts, but the penalties."""
+    def expected(self, passed: Iterable[Passage]) -> Expected:
+        """Over these paths, which cover every case and gate at which anything is built."""
         ledger = self.ledger
-        built = gate_chances(self.project, self.method)[:, None]
-        averages = self._averages(forecast(self.project, self.method), np.ones_like(self.dates))
+        averages = self.averages(passed)
+        built = averages.built
         revenue = averages.revenue + averages.guarantee - averages.shared
-        profit_change = ledger.profit_of(
-            revenue - built * ledger.after_band.revenue,
-            averages.variable - built * ledger.lines.variable,
-        )
-        amounts = {
-            "guarantee": averages.guarantee,
-            "shared_revenue": averages.shared,
-            "tax": ledger.tax_off_plan(profit_change, built),
+        tax = np.zeros_like(revenue[:, 0])
+        if self.cases.project.tax:
+            profit_change = ledger.profit_of(
+                revenue - built * ledger.after_band.revenue,
+                averages.variable - built * ledger.lines.variable,
+            )
+            tax = ledger.tax_off_plan(profit_change, built).sum(axis=1)
+
+        def if_built(amounts: Floats) -> Floats:
+            return np.asarray((built.transpose(0, 2, 1) @ amounts)[:, 0])
+
+        lines = {kind: if_built(amounts) for kind, amounts in ledger.lines._asdict().items()}
+        lines |= {"revenue": revenue.sum(axis=1), "variable": averages.variable.sum(axis=1)}
+        yearly = {
+            payment.item: ledger.terms.shares[term][:, 0] * lines[payment.share_of]
+            for term, payment in PAYMENTS.items()
         }
-        following_demand = {"revenue": revenue, "variable": averages.variable}
-        for term, payment in PAYMENTS.items():
-            planned = built * ledger.lines.of(payment.share_of)
-            line = following_demand.get(payment.share_of, planned)
-            amounts[payment.item] = ledger.terms.shares[term] * line
-        amounts["grant"] = amounts["grant"] + built * ledger.lines.grant
-        return {item: by_gate.sum(axis=0) for item, by_gate in amounts.items()}
+        yearly |= {
+            "grant": yearly["grant"] + lines["grant"],
+            "revenue": averages.revenue.sum(axis=1),
+            "fixed_revenue": lines["fixed_revenue"],
+            "capital": lines["capital"],
+            "running": lines["variable"] + lines["operating"],
+            "guarantee": averages.guarantee.sum(axis=1),
+            "shared_revenue": averages.shared.sum(axis=1),
+            "tax": tax,
+        }
+        chances = self.choices.by_phase(built[..., 0])
+        penalties = self._penalties(chances)
+        first = int(self.cases.periods[0, 0])
+        placed = {item: np.zeros_like(penalties) for item in yearly}
+        for item, amounts in yearly.items():
+            placed[item][:, first : first + amounts.shape[1]] = amounts
+        return Expected(placed | {"penalties": penalties}, chances)
 
-    def priced_calls(self) -> Floats:
-        """Each year's expected guarantee, if demand has the risk-neutral drift."""
-        if not self.floor:
-            return np.zeros(self.dates.shape[1])
-        priced_stops = shifted(self.stops, -np.log(self._priced_means(self.gates)))
-        passed = following(self.project, self.method, priced_stops)
-        averages = self._averages(passed, self._priced_means(self.dates))
-        return np.asarray(averages.guarantee.sum(axis=0))
+    def _penalties(self, chances: Floats) -> Floats:
+        """From the valuation year to the last year, or to a gate that a delay has put after it."""
+        cases = self.cases
+        last = max(cases.periods.max(), self.choices.times.max())
+        penalties = np.zeros((len(chances), int(last) + 1))
+        if cases.project.has_penalties:
+            paid = cases.penalties_paid(self.method)
+            gated = cases.staging.gated
+            stopping = -np.diff(chances[:, gated], prepend=1)
+            places = np.arange(len(chances))[:, None], paid.times[:, gated]
+            np.add.at(penalties, places, stopping * paid.amounts[:, gated])
+        return penalties
 
-    def _priced_means(self, times: Floats) -> Floats:
-        return self.case.rates.risk_neutral_demand(times.reshape(1, -1)).reshape(times.shape)
-
-    def _averages(self, passed: Sequence[Survivors | Builders], means: Floats) -> _Averages:
-        """``means`` are those of demand over all paths, gates by years."""
-        capacity = self.ledger.capacity
-        by_gate = [
-            self._of_one_demand(capacity, gate, paths, means[gate])
-            if capacity
-            else self._of_own_area(gate, paths, means[gate])
-            for gate, paths in enumerate(passed)
-        ]
-        return _Averages(*np.array(by_gate).transpose(1, 0, 2))
-
-    def _of_own_area(self, gate: int, paths: Survivors | Builders, means: Floats) -> _Averages:
+    def averages(self, passed: Iterable[Passage]) -> _Averages:
+        """What follows demand, at each gate."""
         ledger = self.ledger
-        strikes = np.array([level for level in (self.floor, self.cap) if 0 < level < np.inf])
-        factors, chances = paths.quadrature(strikes / means[0])
-        factors = factors[chances != 0]
-        chances = chances[chances != 0]
-        demand = means * (factors @ chances)
-        below, above = np.zeros((2, len(means)))
-        years = self.covered[gate] > 0
-        levels = means[years, None] * factors
-        variances = self.since_gate[gate, years, None]
-        if self.floor > 0:
-            below[years] = expected_excess(self.floor, levels, variances) @ chances
-        if self.cap < np.inf:
-            above[years] = expected_excess(levels, self.cap, variances) @ chances
+        shape = self.since_gate.shape
+        built = np.zeros((*shape[:2], 1))
+        served, guarantee, shared = np.zeros((3, *shape))
+        for passage in passed:
+            checkpoint()
+            cases, gate, paths = passage
+            built[cases, gate, 0] = chances_of(paths)
+            if gate not in self._options:
+                self._options[gate] = self._options_at(gate)
+            amounts = [options.average(passage) for options in self._options[gate]]
+            if not ledger.capacity:
+                factor = average_factor(paths, len(cases))
+                amounts.insert(0, factor[:, None] * self.means[cases, gate])
+            for found, average in zip((served, guarantee, shared), amounts, strict=False):
+                found[cases, gate] = average
+        capacity = ledger.capacity
+        if not capacity:
+            lines = ledger.lines
+            return _Averages(
+                built, lines.revenue * served, lines.variable * served, guarantee, shared
+            )
+        # With one demand, the other two have what is paid for under the floor and under the cap.
+        banded = capacity.revenue * ledger.is_banded
         return _Averages(
-            revenue=ledger.lines.revenue[gate] * demand,
-            variable=ledger.lines.variable[gate] * demand,
-            guarantee=below * self.covered[gate],
-            shared=ledger.terms.shared_above_cap * above * self.covered[gate],
+            built,
+            revenue=capacity.revenue * served,
+            variable=capacity.variable * served,
+            guarantee=banded * (ledger.terms.floor > 0) * np.maximum(guarantee - served, 0),
+            shared=banded * np.isfinite(ledger.terms.cap) * np.maximum(served - shared, 0),
         )
 
-    def _of_one_demand(
-        self, capacity: Capacity, gate: int, paths: Survivors | Builders, means: Floats
-    ) -> _Averages:
-        terms = self.ledger.terms
-        is_open = capacity.is_open[gate]
-        layer = capacity.layers.at(np.s_[gate, :, None])
-        levels = (terms.demand * means)[:, None]
-        variances = self.since_gate[gate, :, None]
-        ones = np.ones_like(levels)
-        paid = partial(margin_calls, layer, revenue=ones, cost=0 * ones)
-        # Only a year that is paid on the gate's own demand has kinks that need a cut.
-        is_sharp = is_open & (variances[:, 0] == 0)
-        kinks = (paid(terms, in_band=ones).strikes / levels)[:, is_sharp]
-        factors, chances = paths.quadrature(kinks[kinks > 0])
-        is_seen = np.abs(chances) * np.maximum(factors, 1) > _UNSEEN
+    def _options_at(self, gate: int) -> list[_Options]:
+        ledger = self.ledger
+        terms = ledger.terms
+        if ledger.capacity:
+            return self._of_one_demand(ledger.capacity, gate)
+        if not terms.has_band:
+            return []
+        covered = ledger.covered[:, [gate]]
+        floor = Calls(np.zeros(1), (covered * (terms.floor > 0))[None], terms.floor[None])
+        shared = covered * terms.shared_above_cap * np.isfinite(terms.cap)
+        cap = Calls(np.zeros(1), shared[None], np.minimum(terms.cap, 1 / TRACE)[None])
+        return [self._on_factor(floor, gate, puts=True), self._on_factor(cap, gate)]
 
-        def average(own: Terms, years: NDArray[np.bool_], *, in_band: bool) -> Floats:
-            """The share of each year's planned volume that is paid for."""
-            calls = paid(own, in_band=ones * in_band).in_years(years)
-            shares = np.zeros(len(years))
-            by_level = calls.expected(levels[years] * factors[is_seen], variances[years])
-            shares[years] = by_level @ chances[is_seen]
-            return shares
+    def _of_one_demand(self, capacity: Capacity, gate: int) -> list[_Options]:
+        """The share of each year's planned volume that is served, and that is paid for."""
+        ledger = self.ledger
+        terms = ledger.terms
+        is_open = capacity.is_open[:, [gate]].astype(float)
 
-        served = average(terms, is_open, in_band=False)
-        banded = is_open & self.ledger.is_banded[0]
-        guaranteed, shared = np.zeros((2, len(means)))
-        if terms.floor > 0:
-            topped_up = average(replace(terms, cap=np.inf), banded, in_band=True)
-            guaranteed = np.maximum(topped_up - served, 0) * banded
-        if terms.cap < np.inf:
-            capped = average(replace(terms, floor=0.0), banded, in_band=True)
-            shared = np.maximum(served - capped, 0) * banded
-        [revenue] = capacity.revenue
-        [variable] = capacity.variable
-        return _Averages(
-            revenue * served, variable * served, revenue * guaranteed, revenue * shared
+        def paid_for(own: Terms, years: Floats, in_band: float) -> _Options:
+            layer = capacity.layers.at(gate)
+            calls = margin_calls(
+                layer, own, revenue=years, cost=0 * years, in_band=np.array(in_band)
+            )
+            return self._on_factor(calls, gate)
+
+        served = paid_for(terms, is_open, in_band=0.0)
+        if not terms.has_band:
+            return [served]
+        banded = is_open * ledger.is_banded
+        with_floor = replace(terms, cap=np.inf, shared_above_cap=1.0)
+        return [
+            served,
+            paid_for(with_floor, banded * (terms.floor > 0), in_band=1.0),
+            paid_for(replace(terms, floor=0.0), banded * np.isfinite(terms.cap), in_band=1.0),
+        ]
+
+    def _on_factor(self, calls: Calls, gate: int, *, puts: bool = False) -> _Options:
+        """From options on demand as a share of the signed plan, each cases by one row by years."""
+        count, _, year_count = self.since_gate.shape
+        shape = len(calls.slopes), count, 1, year_count
+        slopes = np.broadcast_to(calls.slopes, shape)
+        legs, years = np.nonzero(np.broadcast_to(calls.slopes.any(axis=(1, 2)), shape[::3]))
+        demand = self.ledger.terms.demand[:, 0] * self.means[:, gate, years]
+        levels = np.maximum(demand, TRACE)
+        return _Options(
+            constant=np.broadcast_to(calls.constant, shape[1:])[:, 0],
+            years=years,
+            weights=slopes[legs, :, 0, years].T * levels,
+            strikes=np.broadcast_to(calls.strikes, shape)[legs, :, 0, years].T / levels,
+            variances=self.since_gate[:, gate, years],
+            puts=puts,
         )
-
-    def simulated_calls(self, discounts: Floats, paths: int, seed: int) -> GuaranteeCalls:
-        """Date by date, so that only one year's demand is held for all paths."""
-        windows = self.windows
-        due = self._due()
-        is_due = np.logical_or.reduceat(due > 0, windows.firsts)  # phases by years
-        due_on = self.dates[windows.firsts]
-        dates = np.union1d(self.gates, due_on[is_due]) if is_due.any() else np.zeros(0)
-        steps = np.diff(self.variances_at(dates[None])[0], prepend=0)
-        random = np.random.default_rng(seed)
-        demand = np.ones(paths)
-        next_phase = np.zeros(paths, dtype=np.intp)
-        built_at = np.full((len(is_due), paths), -1)  # each phase's gate
-        due = np.vstack([due, np.zeros(len(discounts))])  # the last row is for a phase not built
-        yearly = np.zeros(len(discounts))
-        total = np.zeros(paths)
-        owed: dict[int, Floats] = {}  # for years whose payments wait on a later gate
-        for date, step in zip(dates, steps, strict=True):
-            demand *= random_growth(random, step, paths)
-            for gate in np.flatnonzero(self.gates == date).tolist():
-                phase = windows.phases[gate]
-                builds = (next_phase == phase) & ~is_stopping(self.stops[gate], np.log(demand))
-                built_at[phase, builds] = gate
-                next_phase += builds
-            for phase, year in np.argwhere((due_on == date) & is_due).tolist():
-                shortfall = self._shortfall(windows.firsts[phase], year, demand)
-                owed[year] = owed.get(year, 0) + due[:, year].take(built_at[phase]) * shortfall
-            for year in [year for year in owed if due_on[is_due[:, year], year].max() == date]:
-                paid = owed.pop(year)
-                yearly[year] = _bad_case(paid)
-                total += discounts[year] * paid
-        return GuaranteeCalls(yearly, bad_case=_bad_case(total), chance=float((total > 0).mean()))
-
-    def _due(self) -> Floats:
-        """What the floor pays for a unit of ``_shortfall``: gates by years."""
-        capacity = self.ledger.capacity
-        covered = self.covered
-        if capacity:
-            covered = capacity.revenue * capacity.is_open * self.ledger.is_banded
-        return np.asarray(covered * (self.floor > 0))
-
-    def _shortfall(self, gate: int, year: int, demand: Floats) -> Floats:
-        """How much more demand a phase is paid for than it serves, on each path."""
-        capacity = self.ledger.capacity
-        if capacity is None:
-            return np.asarray(np.maximum(self.floor - demand, 0))
-        terms = self.ledger.terms
-        layer = capacity.layers.at((gate, year))
-        served = layer.served(demand * terms.demand)
-        return np.asarray(np.maximum(layer.served(terms.floor) - served, 0))
-
-
-def _bad_case(amounts: Floats) -> float:
-    """Most paths pay nothing, and need no sorting."""
-    paying = amounts[amounts > 0]
-    beyond = round(len(amounts) * (1 - BAD_CASE))
-    return float(np.partition(paying, -beyond)[-beyond]) if len(paying) >= beyond else 0.0

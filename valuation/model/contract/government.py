@@ -1,145 +1,179 @@
-"""The government's side: what it pays and receives if the concessionaire follows its best policy.
+"""The public's accounts: what users and the government pay, and what the government receives.
 
-A budget wants forecasts, so demand is centred on the plan, and money is discounted at the
-risk-free rate. Only the bad case and the chance of any call are simulated.
+A budget wants forecasts, so demand is centred on the plan. docs/grantor.md has the method.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 
 from valuation.brackets import nearest_root
 from valuation.caching import cached
 from valuation.checks import Floats
-from valuation.model.contract.forecast import Forecast
+from valuation.model.contract.forecast import Expected
 from valuation.model.contract.negotiation import without_terms
-from valuation.model.decisions.rules import penalties_for_stopping, phase_chances
 from valuation.model.engine.cases import Cases, base_case
-from valuation.model.engine.simulation import check_simulation
+from valuation.model.engine.dcf import discount_factors
 from valuation.model.inputs.definitions import Party
-from valuation.model.inputs.drivers import PAYMENTS
-from valuation.model.inputs.measures import Method
+from valuation.model.inputs.drivers import PAYMENTS, Driver
+from valuation.model.inputs.grantor import GRANTOR_FIELDS
+from valuation.model.inputs.levels import has_lines_for
 from valuation.model.inputs.project import Project
-from valuation.model.inputs.staging import staging_of
-
-if TYPE_CHECKING:  # it loads slowly, so only where a table is made
-    import pandas as pd
 
 
 def _items(payer: Party) -> list[str]:
     return [payment.item for payment in PAYMENTS.values() if payment.payer == payer]
 
 
-PAID = (*_items("government"), "guarantee")
+PAID = ("fees", "availability", *_items("government"), "guarantee")
 RECEIVED = (*_items("concessionaire"), "shared_revenue", "tax", "penalties")
+
+
+class Comparison(NamedTuple):
+    """The two ways of delivery in present values at one rate, with an entry for each case.
+
+    ``at_risk`` is the planned cost to which the capital overrun applies.
+    """
+
+    public_delivery: Floats
+    public_cost: Floats
+    at_risk: Floats
+
+    @property
+    def saving(self) -> Floats:
+        return self.public_delivery - self.public_cost
+
+
+@dataclass(frozen=True, eq=False)
+class Accounts:
+    """Yearly amounts are cases by years, from the valuation year."""
+
+    cases: Cases
+    expected: Expected
+
+    @property
+    def times(self) -> Floats:
+        """The years from the valuation year, as one row."""
+        return np.arange(self.expected.yearly["tax"].shape[1], dtype=float)[None]
+
+    def less_relief(self, relief: Floats) -> "Accounts":
+        """With the tax that each phase saves on plan by its interest: cases by phases by years."""
+        yearly, chances = self.expected
+        first = int(self.cases.periods[0, 0])
+        expected = np.zeros_like(yearly["tax"])
+        expected[:, first : first + relief.shape[-1]] = (chances[:, None] @ relief)[:, 0]
+        tax = yearly["tax"] - np.minimum(expected, np.maximum(yearly["tax"], 0))
+        return replace(self, expected=Expected(yearly | {"tax": tax}, chances))
+
+    @cached_property
+    def items(self) -> dict[str, Floats]:
+        """Each of ``PAID`` and ``RECEIVED``."""
+        yearly = self.expected.yearly
+        level = self.cases.departures.level
+        own = yearly | {
+            "fees": level("fee_share") * yearly["revenue"],
+            "availability": level("payment_share") * yearly["fixed_revenue"],
+            "tax": level("tax_share") * yearly["tax"],
+        }
+        return {item: own[item] for item in (*PAID, *RECEIVED)}
+
+    @cached_property
+    def payments(self) -> Floats:
+        """All that the government pays, before its receipts."""
+        return np.asarray(sum(self.items[item] for item in PAID))
+
+    @property
+    def receipts(self) -> Floats:
+        """All that the government receives."""
+        return np.asarray(sum(self.items[item] for item in RECEIVED))
+
+    @property
+    def users_pay(self) -> Floats:
+        """The revenue that the government does not pay."""
+        yearly = self.expected.yearly
+        level = self.cases.departures.level
+        tariffs = (1 - level("fee_share")) * yearly["revenue"]
+        return tariffs + (1 - level("payment_share")) * yearly["fixed_revenue"]
+
+    @cached_property
+    def public_cost(self) -> Floats:
+        """What users and the government pay, less what the government receives."""
+        return self.users_pay + self.payments - self.receipts
+
+    @cached_property
+    def budgets(self) -> Floats:
+        """The most that the government can pay in each year, which is infinite with no budget."""
+        grantor = self.cases.project.grantor
+        budget = np.inf if grantor.budget is None else grantor.budget
+        return np.asarray(budget * (1 + grantor.budget_growth) ** self.times[0])
+
+    @cached_property
+    def own_discounts(self) -> Floats:
+        """At the grantor's rate."""
+        return self._discounts("grantor_rate", np.exp(-self.cases.rates.interest(self.times)))
+
+    @cached_property
+    def comparison_discounts(self) -> Floats:
+        """At the comparison rate."""
+        return self._discounts("comparison_rate", self.cases.rates.discounts(self.times))
+
+    def _discounts(self, driver: Driver, if_unset: Floats) -> Floats:
+        departures = self.cases.departures
+        own_rate = getattr(departures.project.grantor, GRANTOR_FIELDS[driver])
+        if own_rate is None and driver not in departures.moved:
+            return if_unset
+        return discount_factors(departures.level(driver), self.times)
+
+    def present_value(self, amounts: Floats) -> Floats:
+        """At the grantor's rate."""
+        return _discounted(amounts, self.own_discounts)
+
+    def compared(self, discounts: Floats) -> Comparison:
+        """Public delivery gives the same service under the same rule, and bears its costs."""
+        level = self.cases.departures.level
+        capital = _discounted(self.expected.yearly["capital"], discounts)
+        running = _discounted(self.expected.yearly["running"], discounts)
+        at_risk = capital if has_lines_for(self.cases.project, "capital") else running
+        overruns = (
+            level("capital_overrun")[:, 0] * at_risk + level("running_overrun")[:, 0] * running
+        )
+        return Comparison(
+            public_delivery=capital + running + overruns,
+            public_cost=_discounted(self.public_cost, discounts),
+            at_risk=at_risk,
+        )
+
+
+def _discounted(amounts: Floats, discounts: Floats) -> Floats:
+    return np.asarray(np.einsum("cy,cy->c", amounts, discounts))
 
 
 @dataclass(frozen=True)
 class Support:
     """Without any grant or floor. The ratio is that of inflows to outflows at the WACC.
 
-    ``break_even_grant`` is the share of capital that brings the NPV, with every other term, to
-    zero: 0 if none is needed, and None if all is not enough. Its present value is at the WACC.
+    ``users_ratio`` counts only the inflows that users pay. ``break_even_grant`` is the share of
+    capital that brings the NPV, with every other term, to zero: 0 if none is needed, and None if
+    all is not enough. Its present value is at the WACC.
     """
 
     self_liquidating_ratio: float | None
+    users_ratio: float | None
     break_even_grant: float | None
     break_even_grant_pv: float | None
 
 
-@dataclass(frozen=True, eq=False)
-class GovernmentSide(Support):
-    """``yearly`` has each year's expected amounts, and the guarantee's in that year's bad case.
-
-    ``chances`` are those of building each phase, from today. A bad case is exceeded one time in
-    twenty. ``guarantee_price`` is the same payments' value with the risk-neutral drift.
-    """
-
-    years: range
-    yearly: dict[str, Floats]
-    present_values: dict[str, float]
-    chances: tuple[float, ...]
-    chance_of_call: float
-    guarantee_bad_case: float
-    guarantee_price: float
-
-    @cached_property
-    def table(self) -> "pd.DataFrame":
-        """``yearly``, with a row for each year."""
-        import pandas as pd
-
-        return pd.DataFrame(self.yearly, pd.Index(self.years, name="year"))
-
-    @property
-    def net_receipts(self) -> float:
-        """The present value of what it receives, less what it pays."""
-        return net_receipts(self.present_values)
-
-
-@cached(32)
-def side_without_loans(project: Project, method: Method, paths: int, seed: int) -> GovernmentSide:
-    """Its tax is the NPV's, with no relief for interest."""
-    paths, seed = check_simulation(paths, seed)
-    forecast = Forecast(project, method)
-    years = range(project.valuation_year, project.years[-1] + 1)
-    early = len(years) - len(project.years)
-    discounts = budget_discounts(project)[early:]
-    yearly = expected_flows(project, method)
-    calls = forecast.simulated_calls(discounts, paths, seed)
-    return GovernmentSide(
-        **vars(support(project)),
-        years=years,
-        yearly=yearly | {"guarantee_bad_case": np.pad(calls.yearly_bad_case, (early, 0))},
-        present_values=budget_values(project, yearly),
-        chances=tuple(phase_chances(project, method).tolist()),
-        chance_of_call=calls.chance,
-        guarantee_bad_case=calls.bad_case,
-        guarantee_price=float(forecast.priced_calls() @ discounts),
-    )
-
-
-@cached(32)
-def expected_flows(project: Project, method: Method) -> dict[str, Floats]:
-    """What is paid and received in each year from the valuation year, with no random numbers."""
-    forecast = Forecast(project, method)
-    times = np.arange(project.periods[-1] + 1)
-    early = len(times) - len(project.years)
-    expected = {item: np.pad(amounts, (early, 0)) for item, amounts in forecast.expected().items()}
-    gated = staging_of(project).gated
-    stopping = -np.diff(phase_chances(project, method)[gated], prepend=1)
-    penalties = penalties_for_stopping(project, method)
-    expected["penalties"] = np.zeros(len(times))
-    for phase, chance in zip(gated, stopping, strict=True):
-        _, year, amount = penalties[phase]
-        expected["penalties"][year - project.valuation_year] += chance * amount
-    return {name: expected[name] for name in (*PAID, *RECEIVED)}
-
-
-def budget_values(project: Project, yearly: dict[str, Floats]) -> dict[str, float]:
-    """Each item's present value at the risk-free rate."""
-    discounts = budget_discounts(project)
-    return {name: float(yearly[name] @ discounts) for name in (*PAID, *RECEIVED)}
-
-
-def net_receipts(values: dict[str, float]) -> float:
-    """What the government receives, less what it pays."""
-    return sum(values[name] for name in RECEIVED) - sum(values[name] for name in PAID)
-
-
-def budget_discounts(project: Project) -> Floats:
-    """At the risk-free rate, for each year from the valuation year to the last."""
-    times = np.arange(project.periods[-1] + 1)
-    return np.exp(-project.market.zero_rates(times) * times)
-
-
 @cached(32)
 def support(project: Project) -> Support:
-    """Whether the project pays its way, and the grant that would make it."""
+    """Whether the revenue covers the project's costs, and the grant that would make it."""
     alone = base_case(without_terms(project, ("capital_grant", "grant", "floor")))
     inflows = float(alone.revenue_pv.sum())
     outflows = float(alone.cost_pv.sum())
+    fixed = float(alone.present_values.fixed_revenue.sum())
+    grantor = project.grantor
+    from_users = (1 - grantor.fee_share) * (inflows - fixed) + (1 - grantor.payment_share) * fixed
 
     def npv(grants: Floats) -> Floats:
         return Cases(project, {"capital_grant": grants, "grant": -1}).npv
@@ -150,6 +184,7 @@ def support(project: Project) -> Support:
     capital = float(alone.present_values.capital.sum())
     return Support(
         self_liquidating_ratio=inflows / outflows if outflows > 0 else None,
+        users_ratio=from_users / outflows if outflows > 0 else None,
         break_even_grant=grant,
         break_even_grant_pv=None if grant is None else grant * capital,
     )

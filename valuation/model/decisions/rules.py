@@ -177,18 +177,10 @@ class Penalty(NamedTuple):
 
 
 def penalties_for_stopping(project: Project, method: Method) -> list[Penalty]:
-    """What stopping at each phase's gate costs, which may be the penalty of a later phase."""
-    case = base_case(project)
-    staging = case.staging
-    choices = case.choices(method)
-    [times] = np.maximum.reduceat(choices.times, choices.dates.firsts, axis=1)
-    paid_at = case.dearest_stages[0, staging.stages] if method == "staged" else staging.stages
-    penalties = []
-    for index, stage in enumerate(paid_at.tolist()):
-        phase = int(staging.order[stage])
-        amount = 0.0 if staging.unavoidable[index] else project.phases[phase].stop_penalty
-        penalties.append(Penalty(phase, project.valuation_year + int(times[stage]), amount))
-    return penalties
+    """``Cases.penalties_paid`` for one project, with calendar years."""
+    phases, times, amounts = (own[0].tolist() for own in base_case(project).penalties_paid(method))
+    years = [project.valuation_year + time for time in times]
+    return list(map(Penalty, phases, years, amounts))
 
 
 @cached(64)
@@ -244,10 +236,7 @@ def gate_chances(project: Project, method: Method) -> Floats:
 
 def phase_chances(project: Project, method: Method) -> Floats:
     """The same for each phase, at any of its gates."""
-    choices = base_case(project).choices(method)
-    by_stage = choices.dates.by_phase(gate_chances(project, method)).clip(0, 1)
-    staging = choices.staging
-    return np.asarray(np.minimum.accumulate(by_stage)[staging.stages[staging.decided_with]])
+    return base_case(project).choices(method).by_phase(gate_chances(project, method))
 
 
 def shifted(stops: Sequence[Intervals], shifts: Floats) -> list[Intervals]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from valuation.caching import cached
 from valuation.checks import Floats
@@ -13,6 +14,7 @@ from valuation.model.engine.ledger import ledger_of
 from valuation.model.inputs.project import Project
 from valuation.model.inputs.staging import staging_of
 from valuation.pricing.following import building_chances
+from valuation.pricing.intervals import TIE, interval_table
 
 Answer: TypeAlias = Literal["go", "stages", "stop"]
 
@@ -98,10 +100,25 @@ def start_gain(cases: Cases) -> Floats:
 
 def start_margin(cases: Cases) -> Floats:
     """That gain as a share of the project's size. A tie goes ahead, unless no flow is left."""
-    size = (np.abs(cases.moving_pv) + np.abs(cases.fixed_pv)).sum(axis=1)
+    size = _size(cases)
     has_flows = size > 0
     share = start_gain(cases) / np.where(has_flows, size, 1)
     return np.where(has_flows, share + _TIE, -_TIE)
+
+
+def starts_on_plan(cases: Cases) -> NDArray[np.bool_]:
+    """Whether ``start_margin`` is not negative, read more quickly from each case's first rule."""
+    stages = cases.stages
+    lows, highs = interval_table([own[:1] for own in stages.likely_stops])[:, 0].T
+    starts = ~((lows + TIE < 0) & (highs - TIE > 0)).any(axis=0)
+    starts &= _size(cases) > 0
+    if stages.penalties[:, 0].any():
+        starts &= stages.likely_value >= -_TIE * _size(cases)
+    return np.asarray(starts)
+
+
+def _size(cases: Cases) -> Floats:
+    return np.asarray((np.abs(cases.moving_pv) + np.abs(cases.fixed_pv)).sum(axis=1))
 
 
 def completion_margin(cases: Cases) -> Floats:
@@ -109,10 +126,10 @@ def completion_margin(cases: Cases) -> Floats:
     if len(cases.staging.gated) == 1:
         return np.full(len(cases.times), STAGED_FROM)
     stages = cases.stages
-    stops = stages.likely_stops()
-    for own, variance in zip(stops, stages.variances[:, 0], strict=True):
-        if not variance:  # a start that is decided now tells nothing of demand
-            own[0] = []
+    stops = [
+        own if variance else [[], *own[1:]]  # a start that is decided now tells nothing of demand
+        for own, variance in zip(stages.likely_stops, stages.variances[:, 0], strict=True)
+    ]
     chances = stages.dates.by_phase(building_chances(stops, stages.variances, stages.windows))
     started = chances[:, 0]
     finished = chances[:, -1] / np.where(started > _NEVER, started, np.inf)

@@ -6,6 +6,7 @@ from valuation.model.editing.computed import set_assumptions
 from valuation.model.editing.demand import with_one_demand
 from valuation.model.inputs.assumptions import Assumptions, Prices
 from valuation.model.inputs.demand import DemandAssumptions, SharedDemand
+from valuation.model.inputs.grantor import Grantor
 from valuation.model.inputs.market import Market
 from valuation.model.inputs.phase import CostLine, Phase
 from valuation.model.inputs.project import Project
@@ -32,6 +33,9 @@ class Starter:
     source: str
     demand: OneDemand | None = None
     latest_years: dict[str, int] = field(default_factory=dict)  # by the phase's name
+    grantor: Grantor = field(default_factory=Grantor)
+    tariff_indexed: float = 1.0
+    is_for_grantor: bool = False  # whether it opens on the grantor's brief
 
 
 # A blank project and an imported file both start with this market.
@@ -79,6 +83,48 @@ STARTERS = {
         market=Market(volatility=0.044, forecast_error=0.15),
         source=f"{_INVENTED} Only the volatility, 4.4%, is real: that of New York's water use "
         "from 1979 to 2019 (NYC Open Data).",
+    ),
+    "city sewer": Starter(
+        title="City sewer",
+        years=35,
+        inflation=0.02,
+        phases={
+            "Plant and city centre": Assumptions(
+                start_year=0,
+                capital_cost=150,
+                build_years=3,
+                volume=14,
+                ramp_up_years=5,
+                tariff=1.55,
+                operating_cost=3.2,
+                cost_per_unit=0.15,
+            ),
+            "Eastern districts": Assumptions(
+                start_year=6,
+                capital_cost=58,
+                build_years=2,
+                volume=6,
+                ramp_up_years=4,
+                tariff=1.55,
+                operating_cost=1.0,
+                cost_per_unit=0.15,
+            ),
+            "Outer villages": Assumptions(
+                start_year=11,
+                capital_cost=27,
+                build_years=2,
+                volume=3,
+                ramp_up_years=3,
+                tariff=1.55,
+                operating_cost=0.6,
+                cost_per_unit=0.15,
+            ),
+        },
+        market=Market(volatility=0.03, forecast_error=0.15),
+        source=f"{_INVENTED} Its volatility and forecast error are illustrative too.",
+        grantor=Grantor(fee_share=1.0),
+        tariff_indexed=0.6,
+        is_for_grantor=True,
     ),
     "toll road": Starter(
         title="Toll road",
@@ -171,7 +217,13 @@ def new_project(starter: str, first_year: int) -> Project:
         source=chosen.source,
         imported=True,
         default_market=chosen.market,
-        prices=Prices(first_year - 1, inflation=chosen.inflation, indexation=chosen.inflation),
+        grantor=chosen.grantor,
+        prices=Prices(
+            first_year - 1,
+            inflation=chosen.inflation,
+            indexation=chosen.inflation,
+            tariff_indexed=chosen.tariff_indexed,
+        ),
     )
     project = set_assumptions(project, dict(enumerate(assumed.values())))
     if demand := chosen.demand:

@@ -12,7 +12,7 @@ from valuation.model.engine.ledger import Ledger, LedgerByGate
 from valuation.model.engine.terms import Terms
 from valuation.model.engine.waiting import waits_of
 from valuation.model.inputs.contract import check_band
-from valuation.model.inputs.drivers import MARKET_DRIVERS, TAX_DRIVERS
+from valuation.model.inputs.drivers import GRANTOR_DRIVERS, MARKET_DRIVERS, TAX_DRIVERS
 from valuation.model.inputs.kinds import LINE_KINDS, ByKind
 from valuation.model.inputs.staging import staging_of
 
@@ -28,8 +28,9 @@ class CaseFlows:
         self._project = departures.project
         self._staging = staging_of(self._project)
         self._periods = periods
-        # The market changes no flow, so cases that differ in it alone share one row.
-        self._rows = slice(1) if departures.moved <= set(MARKET_DRIVERS) else slice(None)
+        # The market and the grantor change no flow, so cases that differ in them alone share a row.
+        has_one_row = departures.moved <= {*MARKET_DRIVERS, *GRANTOR_DRIVERS}
+        self._rows = slice(1) if has_one_row else slice(None)
 
     @cached_property
     def ledger(self) -> Ledger:

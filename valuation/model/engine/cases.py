@@ -45,6 +45,14 @@ class Chain(NamedTuple):
     variances: Floats
 
 
+class PenaltiesPaid(NamedTuple):
+    """Cases by phases: whose penalty is paid for stopping there, when, and its amount."""
+
+    phases: Whole
+    times: Whole  # from the valuation year
+    amounts: Floats
+
+
 def cases_at_once(project: Project) -> int:
     """How many to value together. With terms, each holds every year for every gate."""
     if not (project.has_terms or project.has_timing or project.shared_demand):
@@ -63,12 +71,9 @@ def base_case(project: Project) -> "Cases":
 def gate_ledger_of(project: Project, method: Method) -> Ledger:
     """As ``ledger_of``, with a row for each of the method's gates."""
     case = base_case(project)
-    if method == "staged" and project.has_windows:
-        ledger = case.ledger_by_gate
-    elif case.staging.has_unavoidable:
-        ledger = case.flows.ledger_by_gate(np.arange(len(project.phases)))
-    else:
+    if not ((method == "staged" and project.has_windows) or case.staging.has_unavoidable):
         return ledger_of(project)
+    ledger = case.gate_ledger(method)
     return replace(
         ledger,
         lines=ByKind(*(amounts[0] for amounts in ledger.lines)),
@@ -315,12 +320,30 @@ class Cases:
             windows=windows,
         )
 
-    def _own_penalties(self, times: Floats) -> Floats:
-        """The penalty that is entered for each stage, discounted from these times at the WACC."""
+    @property
+    def _entered_penalties(self) -> Floats:
+        """The penalty that is entered for each stage."""
         staging = self.staging
         amounts = ~staging.unavoidable * [phase.stop_penalty for phase in self.project.phases]
-        changed = amounts[staging.order] * (1 + self.departures.level("stop_penalty"))
-        return np.asarray(changed * self.rates.discounts(times))
+        return np.asarray(amounts[staging.order] * (1 + self.departures.level("stop_penalty")))
+
+    def _own_penalties(self, times: Floats) -> Floats:
+        """Each stage's own penalty, discounted from these times at the WACC."""
+        return np.asarray(self._entered_penalties * self.rates.discounts(times))
+
+    def penalties_paid(self, method: Method) -> PenaltiesPaid:
+        """What stopping at each phase's gate costs, which may be the penalty of a later phase."""
+        staging = self.staging
+        choices = self.choices(method)
+        last_times = np.maximum.reduceat(choices.times, choices.dates.firsts, axis=1)
+        stages = self.dearest_stages if method == "staged" else np.indices(last_times.shape)[1]
+        stages = stages[:, staging.stages]
+        amounts = np.take_along_axis(self._entered_penalties, stages, axis=1)
+        return PenaltiesPaid(
+            phases=staging.order[stages],
+            times=np.take_along_axis(last_times, stages, axis=1).astype(np.intp),
+            amounts=amounts * ~staging.unavoidable,
+        )
 
     @cached_property
     def dearest_stages(self) -> Whole:
@@ -418,3 +441,9 @@ class Cases:
     def ledger_by_gate(self) -> Ledger:
         """With a row for each gate of ``windows``."""
         return self.flows.ledger_by_gate(self.windows.phases)
+
+    def gate_ledger(self, method: Method) -> Ledger:
+        """With a row for each of the method's gates."""
+        if method == "staged" and self._needs_windows:
+            return self.ledger_by_gate
+        return self.flows.ledger_by_gate(np.arange(len(self.project.phases)))

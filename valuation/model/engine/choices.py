@@ -9,7 +9,7 @@ import numpy as np
 from valuation.checks import Floats, Whole
 from valuation.model.inputs.staging import Staging
 from valuation.pricing.band import Band
-from valuation.pricing.gates import gate_values, stop_intervals, window_policy
+from valuation.pricing.gates import gate_values, likely_policy, stop_intervals, window_policy
 from valuation.pricing.intervals import Intervals
 from valuation.pricing.solvers.gains import Options
 from valuation.pricing.solvers.general import Policy
@@ -54,6 +54,12 @@ class Choices:
     def first_gates(self) -> Whole:
         """The first gate of each phase, in the project's own order of phases."""
         return self.dates.firsts[self.staging.stages]
+
+    def by_phase(self, chances: Floats) -> Floats:
+        """From the chances of building at each gate, on the last axis, to those of each phase."""
+        # The clip and the running minimum only remove rounding.
+        by_stage = np.minimum.accumulate(self.dates.by_phase(chances).clip(0, 1), axis=-1)
+        return np.asarray(by_stage[..., self.staging.stages[self.staging.decided_with]])
 
     @cached_property
     def net_outlays(self) -> Floats:
@@ -113,13 +119,30 @@ class Choices:
 
     def stops(self) -> list[list[Intervals]]:
         """For each case and gate, the intervals of ln M in which to stop, or to wait."""
-        return self._policy.stops if self.dates.has_waiting else self._stops(np.inf)
+        return self._policy.stops if self.dates.has_waiting else self._stops()
 
+    @cached_property
     def likely_stops(self) -> list[list[Intervals]]:
         """The same, but right only as far out as M can be expected to go, which is quicker."""
-        if self.dates.has_waiting:
-            return self._policy_within(self._likely).stops
-        return self._stops(self._likely)
+        return self._likely_policy.stops if self._has_any_shape else self._stops()
+
+    @property
+    def _has_any_shape(self) -> bool:
+        """Whether the gain from building may fall as well as rise with demand."""
+        return bool(self.bands or self.windows or (self.receipts < 0).any())
+
+    @cached_property
+    def _likely_policy(self) -> Policy:
+        return likely_policy(
+            self.receipts, self.net_outlays, self.variances, bands=self.bands, windows=self.windows
+        )
+
+    @property
+    def likely_value(self) -> Floats:
+        """``value``, which is quicker to have this way once ``likely_stops`` are known."""
+        if self._has_any_shape:
+            return self._likely_policy.values - self.penalties[:, 0]
+        return self.value
 
     @property
     def _is_solved_with_rule(self) -> bool:
@@ -131,29 +154,18 @@ class Choices:
 
     @cached_property
     def _policy(self) -> Policy:
-        return self._policy_within(np.maximum(self._likely, _FAR_IN_A_WINDOW))
-
-    def _policy_within(self, within: Floats) -> Policy:
+        last = self.variances[:, -1]
+        likely = _DEVIATIONS * np.sqrt(last) + last / 2 + 1e-6
         return window_policy(
             self.receipts,
             self.net_outlays,
             self.variances,
             bands=self.bands,
             windows=self.dates,
-            within=within,
+            within=np.maximum(likely, _FAR_IN_A_WINDOW),
         )
 
-    @property
-    def _likely(self) -> Floats:
-        last = self.variances[:, -1]
-        return np.asarray(_DEVIATIONS * np.sqrt(last) + last / 2 + 1e-6)
-
-    def _stops(self, within: Floats | float) -> list[list[Intervals]]:
+    def _stops(self) -> list[list[Intervals]]:
         return stop_intervals(
-            self.receipts,
-            self.net_outlays,
-            self.variances,
-            bands=self.bands,
-            windows=self.windows,
-            within=within,
+            self.receipts, self.net_outlays, self.variances, bands=self.bands, windows=self.windows
         )

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from valuation.caching import cached
 from valuation.checks import Floats, Whole
-from valuation.model.inputs.formulas import forecast_lines, yearly_rise
+from valuation.model.inputs.formulas import forecast_lines, price_index
 from valuation.model.inputs.kinds import BUILDING_KINDS, LINE_KINDS
 from valuation.model.inputs.phase import EndTie, Phase
 from valuation.model.inputs.project import Project
@@ -41,7 +41,7 @@ class Flows:
     span: int
     starts: Floats  # each phase's first year with a running flow
     is_building: NDArray[np.bool_]  # for each line or kind and phase: is it capital or a grant?
-    rises: Floats  # for each line or kind and phase: the yearly rise of its prices
+    prices: Floats  # the index that each flow follows if it moves
 
     @property
     def closes(self) -> NDArray[np.bool_]:
@@ -60,7 +60,7 @@ class Flows:
             closing=self.closing[:, phases],
             starts=self.starts[phases],
             is_building=self.is_building[:, phases],
-            rises=self.rises[:, phases],
+            prices=self.prices[:, phases],
         )
 
     def moved(self, delays: ArrayLike, late_opening: int, length: int) -> Floats:
@@ -76,9 +76,9 @@ class Flows:
         source = np.clip(years - slips, 0, self.span - 1)
         is_running = (slips <= years) & (years < span)
         flows = np.take_along_axis(self.running, source, -1) * is_running
-        if self.rises.any():
-            # The years that a longer concession adds repeat the last year's prices.
-            flows *= (1 + self.rises[..., None]) ** (np.minimum(years, self.span - 1) - source)
+        # The years that a longer concession adds repeat the last year's prices.
+        new_prices = self.prices[..., np.minimum(years, self.span - 1)]
+        flows *= new_prices / np.take_along_axis(self.prices, source, -1)
         # A phase that no longer starts has nothing to hand back.
         built = self.starts + np.array(delays) < span
         for year in np.flatnonzero(self.closing.any(axis=(0, 1))):
@@ -120,17 +120,18 @@ def split_by_line(project: Project) -> Flows:
     whole = project.flows_by_line
     closing = np.zeros_like(whole)
     is_building = np.zeros(whole.shape[:2], dtype=bool)
-    rises = np.zeros(whole.shape[:2])
+    prices = np.ones_like(whole)
+    by_kind = _prices_by_kind(project)
     for k, (phase, ties) in enumerate(zip(project.phases, end_ties(project), strict=True)):
         for place, (name, kind) in enumerate(phase.kinds.items()):
             closing[place, k] = tied_amounts(phase.lines[name], ties[name])
             is_building[place, k] = kind in BUILDING_KINDS
-            rises[place, k] = yearly_rise(project, phase, kind)
+            prices[place, k] = by_kind[LINE_KINDS.index(kind), k]
     running = whole - closing
     active = np.asarray(running.any(axis=0))
     span = int(np.flatnonzero(active.any(axis=0))[-1]) + 1 if active.any() else len(project.years)
     starts = np.where(active.any(axis=1), active.argmax(axis=1), -np.inf)
-    return Flows(running, closing, span, starts, is_building, rises)
+    return Flows(running, closing, span, starts, is_building, prices)
 
 
 @cached(64)
@@ -141,8 +142,13 @@ def split_by_kind(project: Project) -> Flows:
     closing = project.summed_by_kind(lines.closing)
     phases = project.phases
     is_building = np.array([[kind in BUILDING_KINDS] * len(phases) for kind in LINE_KINDS])
-    rises = np.array([[yearly_rise(project, p, kind) for p in phases] for kind in LINE_KINDS])
-    return Flows(running, closing, lines.span, lines.starts, is_building, rises)
+    return Flows(running, closing, lines.span, lines.starts, is_building, _prices_by_kind(project))
+
+
+@cached(64)
+def _prices_by_kind(project: Project) -> Floats:
+    phases = project.phases
+    return np.array([[price_index(project, p, kind) for p in phases] for kind in LINE_KINDS])
 
 
 def _last_operating_year(project: Project) -> int | None:

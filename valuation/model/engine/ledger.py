@@ -1,6 +1,6 @@
 """Each year's flows after the contract's terms and tax. Every row of them is a named array."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
@@ -61,6 +61,27 @@ class Ledger:
         demand = np.maximum(terms.demand, TRACE)
         signed = capacity.revenue * capacity.served(demand) / demand
         return cls(capacity.lines(others, terms.demand), signed, terms, staging, capacity)
+
+    def at_demand(self, factors: Floats) -> "Ledger":
+        """With each year's demand multiplied by its factor. The band stays where it was signed."""
+        terms = replace(self.terms, demand=self.terms.demand * factors)
+        lines = self.lines
+        if self.capacity:
+            return Ledger.within(self.capacity, lines, terms, self.staging)
+        moved = lines._replace(revenue=lines.revenue * factors, variable=lines.variable * factors)
+        return Ledger(moved, self.signed, terms, self.staging)
+
+    def of_cases(self, cases: Whole, year_count: int) -> "Ledger":
+        """Some of its cases, in their first so many years."""
+        part = np.s_[cases, :, :year_count]
+        capacity = self.capacity
+        if capacity:
+            layers = capacity.layers.at(np.s_[:, :year_count])
+            capacity = Capacity(
+                capacity.revenue[part], capacity.variable[part], layers, capacity.is_open[part]
+            )
+        lines = ByKind(*(amounts[part] for amounts in self.lines))
+        return Ledger(lines, self.signed[part], self.terms.of_cases(cases), self.staging, capacity)
 
     def present_values(self, discounts: Floats) -> ByKind:
         """Of the lines of many cases, before any term."""

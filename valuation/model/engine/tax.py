@@ -9,6 +9,7 @@ import numpy as np
 from valuation.checks import Floats, Whole
 
 _NOISE = 1e-12  # of the largest profit or loss; rounding must not use up a year of holiday
+_FEW_ROWS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,14 +88,19 @@ def assess(profits: Floats, rate: Any, loss_years: int, holiday: Any) -> Assessm
 def _carry_forward(gains: Floats, losses: Floats, loss_years: int) -> tuple[Floats, Floats]:
     """The running total of losses that are spent, and each year's relief."""
     rows = np.stack([gains, losses]).reshape(2, -1, gains.shape[-1])
-    if rows.shape[1] == 1:
-        # A loan is sculpted by many assessments of one row, on which plain floats are far quicker.
-        gained, lost = rows[:, 0].tolist()
-        spent, relief = _use_losses(gained, lost, loss_years, max, min)
+    if rows.shape[1] <= _FEW_ROWS:
+        # A loan is sculpted by many assessments of few rows, on which plain floats are far quicker.
+        by_row = zip(*rows.tolist(), strict=True)
+        used = np.array(
+            [_use_losses(won, lost, loss_years, max, min) for won, lost in by_row]
+        ).swapaxes(0, 1)
     else:
         gained, lost = rows.transpose(0, 2, 1).copy()
-        spent, relief = _use_losses(gained, lost, loss_years, np.maximum, np.minimum)
-    return np.transpose(spent).reshape(gains.shape), np.transpose(relief).reshape(gains.shape)
+        used = np.array(_use_losses(gained, lost, loss_years, np.maximum, np.minimum)).swapaxes(
+            1, 2
+        )
+    spent, relief = used.reshape(2, *gains.shape)
+    return spent, relief
 
 
 def _use_losses(

@@ -1,13 +1,13 @@
 """The contract's terms and the tax as numbers, for one project or for many cases at once."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from valuation.checks import Floats
+from valuation.checks import Floats, Whole
 from valuation.model.inputs.contract import NO_TAX
 from valuation.model.inputs.drivers import PAYMENTS, Driver
 from valuation.model.inputs.kinds import LineKind
@@ -52,6 +52,12 @@ class Terms:
             demand=project.demand * (1 + level("demand")),
             length=level("length"),
         )
+
+    def of_cases(self, cases: Whole) -> "Terms":
+        """Those of some of its cases."""
+        levels = {name: own[cases] for name, own in vars(self).items() if np.ndim(own)}
+        shares = {term: share[cases] for term, share in self.shares.items()}
+        return replace(self, **levels, shares=shares)
 
     @property
     def revenue_retained(self) -> Any:

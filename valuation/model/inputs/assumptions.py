@@ -16,32 +16,49 @@ GROWTH_LIMITS = (-0.5, 0.5)
 
 @dataclass(frozen=True)
 class Prices:
-    """How a project's prices rise. A flow that moves d years later is (1 + rise)^d times as large.
+    """How a project's prices rise. A flow that moves to a later year takes that year's prices.
 
     Parameters
     ----------
     year : int
-        The calendar year at whose prices the dashboard's assumptions are entered. It plays no part
-        in lines that are given as yearly amounts, which are in the money of their own years.
+        The calendar year at whose prices the dashboard's assumptions are entered, and in which the
+        indexed shares are measured. Lines of yearly amounts are in the money of their own years.
     inflation : float, -0.1 to 0.5
         The yearly rise of costs and of grants.
     indexation : float, -0.1 to 0.5
         The yearly rise of tariffs and of fixed revenue.
+    tariff_indexed, payment_indexed : float, 0 to 1
+        The share of the tariff, and of fixed revenue, that rises by the indexation. The rest stays
+        as it is in ``year``.
 
     Raises
     ------
     InputError
-        If the year or a rate is outside its limits.
+        If the year, a rate or a share is outside its limits.
+
+    Notes
+    -----
+    With an indexed share s, a price that is 1 in ``year`` becomes, t years later::
+
+        1 - s + s × (1 + indexation)^t
     """
 
     year: int
     inflation: float = 0.0
     indexation: float = 0.0
+    tariff_indexed: float = 1.0
+    payment_indexed: float = 1.0
 
     def __post_init__(self) -> None:
         settle(self, year=checks.year("The year of the prices", self.year))
         _check_rise("Inflation", self.inflation)
         _check_rise("Tariff indexation", self.indexation)
+        checks.fraction("The indexed share of the tariff", self.tariff_indexed, 0, 1)
+        checks.fraction("The indexed share of the payment", self.payment_indexed, 0, 1)
+
+    def indexed_share(self, formula: Formula) -> float:
+        """The share of a formula's price that rises. All of a cost does."""
+        return {"sales": self.tariff_indexed, "payment": self.payment_indexed}.get(formula, 1.0)
 
 
 @dataclass(frozen=True)
@@ -113,7 +130,8 @@ class Assumptions:
         if abs(years[0] - prices.year) > MAX_YEARS:
             raise InputError(f"The year of the prices, {prices.year}, is too far from {years[0]}.")
         since = np.array(years, dtype=float) - prices.year
-        return np.asarray((1 + self.rise(formula, prices)) ** since)
+        indexed = prices.indexed_share(formula)
+        return np.asarray(1 - indexed + indexed * (1 + self.rise(formula, prices)) ** since)
 
     def amounts(self, prices: Prices, years: range) -> dict[Formula, Floats]:
         """Each formula's amount in each of the years, in that year's prices."""
@@ -121,12 +139,11 @@ class Assumptions:
         building = (np.array(years) >= self.start_year) & ~operating
         volume = self.volumes(years)
         costs = self.index("operating", prices, years)
-        tariffs = self.index("sales", prices, years)
         fixed = operating * self.operating_cost
         per_unit = volume * self.cost_per_unit
         return {
-            "sales": volume * self.tariff * tariffs,
-            "payment": operating * self.payment * tariffs,
+            "sales": volume * self.tariff * self.index("sales", prices, years),
+            "payment": operating * self.payment * self.index("payment", prices, years),
             "capital": building * self.capital_cost / self.build_years * costs,
             "operating": fixed * costs,
             "per_unit": per_unit * costs,

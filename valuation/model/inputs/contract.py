@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from valuation.checks import InputError, settle
-from valuation.model.inputs.definitions import Definition
 from valuation.model.inputs.drivers import CONTRACT_DRIVERS, DRIVERS, LOSS_YEARS, PAYMENTS
 
 
@@ -13,13 +12,6 @@ def check_band(floor: float, cap: float) -> None:
         raise InputError(
             f"The revenue floor, {floor * 100:g}% of plan, is above the cap, {cap * 100:g}%."
         )
-
-
-def _checked(term: Definition, level: object) -> float | None:
-    """A share that passes its limit by rounding alone is put on that limit."""
-    if level is None and term.no_limit:
-        return None
-    return min(max(term.checked(level), term.limits.low), term.limits.high)
 
 
 @dataclass(frozen=True)
@@ -62,7 +54,7 @@ class Contract:
 
     def __post_init__(self) -> None:
         for term in CONTRACT_DRIVERS:
-            settle(self, **{term: _checked(DRIVERS[term], getattr(self, term))})
+            settle(self, **{term: DRIVERS[term].settled(getattr(self, term))})
         if self.cap is not None:
             check_band(self.floor, self.cap)
 
@@ -121,9 +113,9 @@ class Tax:
     holiday: int = 0
 
     def __post_init__(self) -> None:
-        settle(self, rate=_checked(DRIVERS["tax_rate"], self.rate))
+        settle(self, rate=DRIVERS["tax_rate"].settled(self.rate))
         for field, term in TAX_PERIODS.items():
-            settle(self, **{field: _checked(term, getattr(self, field))})
+            settle(self, **{field: term.settled(getattr(self, field))})
 
 
 # The fields of Tax that are in years.

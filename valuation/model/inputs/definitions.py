@@ -5,13 +5,13 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from valuation import checks
 from valuation.model.inputs.kinds import LINE_KINDS, LineKind
-from valuation.model.inputs.measures import MEASURES, Measure
+from valuation.model.inputs.measures import MAP_MEASURES, MapMeasure
 
 # All but years are fractions. A change is in proportion to the plan, so that -0.1 is 10% less.
 Unit: TypeAlias = Literal["yearly", "share", "share_of_plan", "change", "years"]
-# Where the level is kept: on Market, WhatIfs, Contract or Tax. Only an axis or a swing moves
-# the others.
-Group: TypeAlias = Literal["market", "what_if", "contract", "tax", "other"]
+# Where the level is kept: on Market, WhatIfs, Contract, Tax or Grantor. Only an axis or a swing
+# moves the others.
+Group: TypeAlias = Literal["market", "what_if", "contract", "tax", "grantor", "other"]
 Party: TypeAlias = Literal["government", "concessionaire"]
 
 
@@ -69,7 +69,7 @@ class Definition:
     group: Group
     unit: Unit
     limits: Limits
-    no_limit: str = ""  # the word for None, if it may be None; its level is then infinite
+    unset: str = ""  # the word for None, if it may be None
     usual: Range = _HALF_EITHER_WAY  # of a heatmap's axis
     swings_like: str = ""  # the field of Swings to use if it has none of its own, or that is None
     setback: float | None = None  # the level that Compare tries until scenarios are saved
@@ -77,7 +77,7 @@ class Definition:
     # Its entry.
     step: float = 0.05
     slider: Range | None = None
-    blank: float | None = 0  # what an empty field means, or with no limit where its steps start
+    blank: float | None = 0  # what an empty field means, or with ``unset`` where its steps start
     suspect_below: float = 0.0  # a lower level was probably typed as a fraction, not in percent
 
     # Its effect.
@@ -85,7 +85,7 @@ class Definition:
     scales: bool = False  # the lines that it acts on are multiplied by 1 + level
     moves_dates: bool = False
     payment: Payment | None = None
-    counts_in: tuple[Measure, ...] = MEASURES
+    counts_in: tuple[MapMeasure, ...] = MAP_MEASURES
     is_detail: bool = False  # of another term; the tornado leaves it out
 
     @property
@@ -98,3 +98,9 @@ class Definition:
         if self.in_years:
             return checks.whole(subject, level, int(self.limits.low), int(self.limits.high))
         return checks.fraction(subject, level, self.limits.low, self.limits.high)
+
+    def settled(self, level: object) -> float | None:
+        """The level to store. A share that passes its limit by rounding is put on that limit."""
+        if level is None and self.unset:
+            return None
+        return min(max(self.checked(level), self.limits.low), self.limits.high)

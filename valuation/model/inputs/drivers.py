@@ -9,7 +9,7 @@ from typing import Literal, TypeAlias, get_args
 from valuation.checks import MAX_YEARS
 from valuation.model.inputs.definitions import Definition, Group, Limits, Lines, Payment, Range
 from valuation.model.inputs.kinds import COST_KINDS, REVENUE_KINDS, RUNNING_KINDS
-from valuation.model.inputs.measures import METHODS, Measure
+from valuation.model.inputs.measures import GRANTOR_MEASURES, MAP_MEASURES, METHODS, MapMeasure
 
 Driver: TypeAlias = Literal[
     "rate",
@@ -37,16 +37,25 @@ Driver: TypeAlias = Literal[
     "holiday",
     "late_opening",
     "forecast_error",
+    "fee_share",
+    "payment_share",
+    "tax_share",
+    "grantor_rate",
+    "comparison_rate",
+    "capital_overrun",
+    "running_overrun",
 ]
 DRIVER_KEYS: tuple[Driver, ...] = get_args(Driver)
 
 _SHARE = Limits(0.0, 1.0)
 _CHANGE = Limits(-1, 10)
+_NONE_TO_ALL = Range(0.0, 1.0, 0.05)
 _YEARS = Limits(0, MAX_YEARS)
 _SALES = Lines(("revenue",), "No revenue follows demand.")
 _CAPITAL = Lines(("capital",), "No cost line is of the kind Capital.")
 _OPERATING = Lines(("operating",), "No cost line is of the kind Operating.")
-_WITH_BAND: tuple[Measure, ...] = ("npv", *METHODS)
+_WITH_BAND: tuple[MapMeasure, ...] = ("npv", *METHODS, *GRANTOR_MEASURES, "least_dscr")
+_ALL_BUT_COVER = tuple(measure for measure in MAP_MEASURES if measure != "least_dscr")
 
 DRIVERS: dict[Driver, Definition] = {
     "rate": Definition(
@@ -61,6 +70,7 @@ DRIVERS: dict[Driver, Definition] = {
         slider=Range(0, 0.1, 0.001),
         blank=None,
         suspect_below=0.001,
+        counts_in=_ALL_BUT_COVER,
     ),
     "wacc": Definition(
         name="WACC",
@@ -76,6 +86,7 @@ DRIVERS: dict[Driver, Definition] = {
         slider=Range(0.01, 0.16, 0.001),
         blank=None,
         suspect_below=0.005,
+        counts_in=_ALL_BUT_COVER,
     ),
     "volatility": Definition(
         name="Volatility",
@@ -90,6 +101,7 @@ DRIVERS: dict[Driver, Definition] = {
         slider=Range(0, 0.6, 0.005),
         blank=None,
         suspect_below=0.01,
+        counts_in=_ALL_BUT_COVER,
     ),
     "forecast_error": Definition(
         name="Forecast error",
@@ -104,7 +116,7 @@ DRIVERS: dict[Driver, Definition] = {
         slider=Range(0, 0.6, 0.01),
         suspect_below=0.01,
         acts_on=_SALES,
-        counts_in=("staged",),
+        counts_in=("staged", *GRANTOR_MEASURES),
     ),
     "payout": Definition(
         name="Payout",
@@ -254,7 +266,7 @@ DRIVERS: dict[Driver, Definition] = {
         group="contract",
         unit="share_of_plan",
         limits=Limits(0.0, 10.0),
-        no_limit="none",
+        unset="none",
         usual=Range(1.0, 1.6, 0.025),
         blank=1.2,
         suspect_below=0.1,
@@ -281,7 +293,7 @@ DRIVERS: dict[Driver, Definition] = {
         group="contract",
         unit="years",
         limits=_YEARS,
-        no_limit="all",
+        unset="all",
         usual=Range(0, 30, 1),
         step=1,
         blank=10,
@@ -334,7 +346,7 @@ DRIVERS: dict[Driver, Definition] = {
         limits=_CHANGE,
         usual=Range(-1.0, 2.0, 0.1),
         swings_like="cost",
-        counts_in=METHODS,
+        counts_in=(*METHODS, *GRANTOR_MEASURES),
     ),
     "tax_rate": Definition(
         name="Income tax rate",
@@ -372,6 +384,105 @@ DRIVERS: dict[Driver, Definition] = {
         step=1,
         blank=None,
         is_detail=True,
+    ),
+    "fee_share": Definition(
+        name="Government's share of the tariff",
+        meaning="The share of the revenue that follows demand which the government pays, net of "
+        "any charge that it collects from users. It is 100% for a sewer's treatment fee, and 0% "
+        "for a toll.",
+        subject="The government's share of the tariff (fee share)",
+        group="grantor",
+        unit="share",
+        limits=_SHARE,
+        usual=_NONE_TO_ALL,
+        step=0.1,
+        suspect_below=0.011,
+        acts_on=_SALES,
+        counts_in=("dearest_year",),
+    ),
+    "payment_share": Definition(
+        name="Government's share of fixed revenue",
+        meaning="The share of fixed revenue, such as an availability payment, which the "
+        "government pays.",
+        subject="The government's share of fixed revenue (payment share)",
+        group="grantor",
+        unit="share",
+        limits=_SHARE,
+        usual=_NONE_TO_ALL,
+        step=0.1,
+        blank=None,
+        suspect_below=0.011,
+        acts_on=Lines(("fixed_revenue",), "There is no fixed revenue."),
+        counts_in=("dearest_year",),
+    ),
+    "tax_share": Definition(
+        name="Government's share of the tax",
+        meaning="The share of the income tax that this government receives. A city often gets "
+        "none of it.",
+        subject="The government's share of the income tax (tax share)",
+        group="grantor",
+        unit="share",
+        limits=_SHARE,
+        usual=_NONE_TO_ALL,
+        step=0.1,
+        blank=None,
+        suspect_below=0.011,
+        counts_in=("saving", "public_cost"),
+    ),
+    "grantor_rate": Definition(
+        name="Grantor's discount rate",
+        meaning="The yearly rate at which the government turns its payments and receipts into "
+        "today's money. If it is empty, the risk-free rate is used.",
+        subject="The grantor's discount rate",
+        group="grantor",
+        unit="yearly",
+        limits=Limits(-0.10, 0.50),
+        unset="risk-free rate",
+        usual=Range(0.01, 0.08, 0.005),
+        step=0.0025,
+        blank=0.04,
+        suspect_below=0.001,
+        counts_in=("public_cost",),
+    ),
+    "comparison_rate": Definition(
+        name="Comparison rate",
+        meaning="The yearly rate, risk included, at which the concession is compared with public "
+        "delivery. If it is empty, the WACC is used.",
+        subject="The comparison rate",
+        group="grantor",
+        unit="yearly",
+        limits=Limits(-0.10, 1.00),
+        unset="WACC",
+        usual=Range(0.03, 0.12, 0.005),
+        step=0.0025,
+        blank=0.07,
+        suspect_below=0.005,
+        counts_in=("saving",),
+    ),
+    "capital_overrun": Definition(
+        name="Public capital overrun",
+        meaning="How much more capital than the plan the public would spend if it built the "
+        "project itself. With no capital lines, this applies to all costs.",
+        subject="The capital overrun",
+        group="grantor",
+        unit="change",
+        limits=_CHANGE,
+        usual=Range(0.0, 0.7, 0.05),
+        suspect_below=0.01,
+        counts_in=("saving",),
+    ),
+    "running_overrun": Definition(
+        name="Public running overrun",
+        meaning="How much more than the plan the public would spend on operating and variable "
+        "costs if it ran the project itself.",
+        subject="The running overrun",
+        group="grantor",
+        unit="change",
+        limits=_CHANGE,
+        usual=Range(0.0, 0.5, 0.05),
+        suspect_below=0.01,
+        acts_on=Lines(RUNNING_KINDS, "There are no running costs."),
+        counts_in=("saving",),
     ),
 }
 
@@ -412,6 +523,7 @@ WHAT_IF_DRIVERS = _in("what_if")
 CONTRACT_DRIVERS = _in("contract")
 TAX_DRIVERS = _in("tax")
 TERM_DRIVERS = _in("contract", "tax")
+GRANTOR_DRIVERS = _in("grantor")
 TIME_DRIVERS = tuple(driver for driver in DRIVERS if DRIVERS[driver].moves_dates)
 # The what-ifs that are a change in proportion, such as 10% less demand.
 PROPORTIONAL_WHAT_IFS = tuple(driver for driver in WHAT_IF_DRIVERS if DRIVERS[driver].scales)

@@ -8,11 +8,12 @@ from numpy.typing import NDArray
 
 from valuation.checks import Floats
 from valuation.model.inputs.assumptions import Assumptions, Computed, Formula, Prices
-from valuation.model.inputs.kinds import REVENUE_KINDS, LineKind
-from valuation.model.inputs.phase import Phase
+from valuation.model.inputs.kinds import LineKind
+from valuation.model.inputs.phase import REVENUE, Phase
 from valuation.model.inputs.project import Project
 
 _LARGE = 100  # from this size, an amount may have been saved as a whole number
+_PRICED_AS: dict[LineKind, Formula] = {"revenue": "sales", "fixed_revenue": "payment"}
 
 
 def prices_of(project: Project) -> Prices:
@@ -26,10 +27,13 @@ def assumptions_of(project: Project, phase: Phase) -> Assumptions:
     return phase.assumptions or Assumptions(min(max(phase.decision_year + 1, years[0]), years[-1]))
 
 
-def yearly_rise(project: Project, phase: Phase, kind: LineKind) -> float:
-    """How much larger a phase's amounts of this kind are for each year that they move later."""
-    formula: Formula = "sales" if kind in REVENUE_KINDS else "capital"
-    return assumptions_of(project, phase).rise(formula, prices_of(project))
+def price_index(project: Project, phase: Phase, kind: LineKind) -> Floats:
+    """The prices of a phase's amounts of this kind in each year, to any scale."""
+    formula = _PRICED_AS.get(kind, "capital")
+    prices = prices_of(project)
+    if prices.indexed_share(formula) == 1:  # the year then sets only the scale, and may be far off
+        prices = replace(prices, year=project.first_year)
+    return assumptions_of(project, phase).index(formula, prices, project.years)
 
 
 def computed_amounts(project: Project, phase: Phase) -> dict[Formula, Floats]:
@@ -52,6 +56,19 @@ def typed_over(project: Project, phase: Phase) -> list[Computed]:
         return [year for year, agrees in zip(project.years, same, strict=True) if not agrees]
 
     return [replace(c, typed_years=[*c.typed_years, *differing(c)]) for c in phase.computed]
+
+
+def unit_tariff(project: Project) -> float:
+    """The one price from which all revenue that follows demand is computed, or zero."""
+
+    def of_phase(phase: Phase) -> float:
+        is_computed = Computed(REVENUE, "sales") in typed_over(project, phase)
+        return phase.assumptions.tariff if phase.assumptions and is_computed else 0.0
+
+    if project.shared_demand:
+        return project.shared_demand.assumed.tariff if project.shared_demand.assumed else 0.0
+    tariffs = {of_phase(phase) for phase in project.phases if any(phase.revenue)}
+    return tariffs.pop() if len(tariffs) == 1 else 0.0
 
 
 def forecast_lines(project: Project, phase: Phase) -> list[str]:

@@ -1,13 +1,14 @@
 """Where each driver stands in one project, how far it can move there, and whether it matters."""
 
-from math import inf
+from math import expm1, inf
 from typing import NamedTuple
 
 from valuation import checks
 from valuation.model.inputs.contract import NO_TAX, Contract
 from valuation.model.inputs.definitions import Limits
 from valuation.model.inputs.drivers import DRIVER_KEYS, DRIVERS, TERM_DRIVERS, Driver
-from valuation.model.inputs.measures import Measure
+from valuation.model.inputs.grantor import GRANTOR_FIELDS
+from valuation.model.inputs.measures import MapMeasure
 from valuation.model.inputs.project import Project
 
 _NO_CONTRACT = Contract()
@@ -42,7 +43,18 @@ def current_level(project: Project, driver: Driver) -> float:
     if group == "tax":
         tax = project.tax or NO_TAX
         return tax.rate if driver == "tax_rate" else float(getattr(tax, driver))
+    if group == "grantor":
+        return _grantor_level(project, driver)
     return float(len(project.years)) if driver == "length" else 0.0
+
+
+def _grantor_level(project: Project, driver: Driver) -> float:
+    """A rate that is not set stands at the ten-year level of the rate that it follows."""
+    level: float | None = getattr(project.grantor, GRANTOR_FIELDS[driver])
+    if level is not None:
+        return level
+    market = project.market
+    return expm1(market.headline("rate")) if driver == "grantor_rate" else market.headline("wacc")
 
 
 def level_limits(project: Project, driver: Driver) -> Limits:
@@ -74,15 +86,25 @@ def term_applies(project: Project, term: Driver) -> bool:
     return DRIVERS[term].group != "tax" or project.tax is not None
 
 
-def shown_drivers(project: Project) -> list[Driver]:
-    """The drivers that pages offer. Finer ones stand for revenue and for cost."""
+def shown_drivers(project: Project, measure: MapMeasure = "staged") -> list[Driver]:
+    """The drivers that pages offer. Finer ones stand for revenue and for cost.
+
+    The grantor's inputs are offered only with a measure that they move.
+    """
 
     def is_shown(driver: Driver) -> bool:
+        if DRIVERS[driver].group == "grantor":
+            return measure in DRIVERS[driver].counts_in and grantor_input_applies(project, driver)
         if is_term(driver):
             return project.has_terms and term_applies(project, driver)
         return driver not in ("revenue", "cost")
 
     return [driver for driver in DRIVERS if is_shown(driver)]
+
+
+def grantor_input_applies(project: Project, driver: Driver) -> bool:
+    """False for a share of something that the project lacks, such as tax."""
+    return project.tax is not None if driver == "tax_share" else has_lines_for(project, driver)
 
 
 def has_lines_for(project: Project, driver: Driver) -> bool:
@@ -91,8 +113,8 @@ def has_lines_for(project: Project, driver: Driver) -> bool:
     return any(flows.of(kind).any() for kind in DRIVERS[driver].acts_on.kinds)
 
 
-def plays_no_part(project: Project, driver: Driver, measure: Measure) -> bool:
+def plays_no_part(project: Project, driver: Driver, measure: MapMeasure) -> bool:
     """Whether the measure does not depend on the driver."""
-    if driver == "rate":  # these two feel it only through the WACC
-        return measure in ("npv", "staged") and project.market.has_fixed_wacc
+    if driver == "rate" and measure in ("npv", "staged", "saving", "dearest_year"):
+        return project.market.has_fixed_wacc  # they feel it only through the WACC
     return measure not in DRIVERS[driver].counts_in

@@ -13,6 +13,7 @@ from valuation.model.inputs.assumptions import Prices
 from valuation.model.inputs.capacities import check_capacities
 from valuation.model.inputs.contract import Contract, OffPlan, Tax
 from valuation.model.inputs.demand import SharedDemand
+from valuation.model.inputs.grantor import Grantor
 from valuation.model.inputs.kinds import LINE_KINDS, ByKind
 from valuation.model.inputs.market import Market
 from valuation.model.inputs.phase import Phase, WhatIfPhase
@@ -50,6 +51,8 @@ class Project:
         Whether its dates and market began as defaults, and are not confirmed.
     contract : Contract or None
     tax : Tax or None
+    grantor : Grantor
+        The government's own inputs, such as who pays the tariff.
     prices : Prices or None
         The inflation of costs and the indexation of revenue. A flow that moves to a later year
         rises by them. With None, it keeps its amount.
@@ -78,6 +81,7 @@ class Project:
     imported: bool = False
     contract: Contract | None = None
     tax: Tax | None = None
+    grantor: Grantor = field(default_factory=Grantor)
     prices: Prices | None = field(default=None, kw_only=True)
     shared_demand: SharedDemand | None = field(default=None, kw_only=True)
     default_market: Market | None = field(default=None, kw_only=True)
@@ -96,6 +100,8 @@ class Project:
         _check_optional("contract", self.contract, Contract)
         _check_optional("tax", self.tax, Tax)
         _check_optional("prices", self.prices, Prices)
+        if not isinstance(self.grantor, Grantor):
+            raise InputError(f"grantor must be a Grantor; it is {checks.shown(self.grantor)}.")
         if not 1 <= len(self.phases) <= MAX_PHASES:
             raise InputError(
                 f"A project has between 1 and {MAX_PHASES} phases, not {len(self.phases)}."
@@ -199,6 +205,21 @@ class Project:
         return (
             has_payments or self.has_penalties or self.has_band or is_taxed or self.has_grant_lines
         )
+
+    @property
+    def government_pays_revenue(self) -> bool:
+        """Whether any of the revenue is a fee or an availability payment of the government's."""
+        grantor = self.grantor
+        return any(
+            (grantor.fee_share and any(phase.revenue))
+            or (grantor.payment_share and any(phase.fixed_revenue))
+            for phase in self.phases
+        )
+
+    @property
+    def involves_government(self) -> bool:
+        """Whether any money can pass between the government and the concessionaire."""
+        return self.has_terms or self.government_pays_revenue
 
     @property
     def has_windows(self) -> bool:

@@ -6,6 +6,7 @@ a closing cost or an obligation. docs/staged-value.md explains them.
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -66,6 +67,17 @@ class Staging:
         """For each phase, the last phase in ``order`` that is decided at the same gate."""
         gates = self.decided_with[self.order]
         return self.order[gates.searchsorted(self.decided_with, side="right") - 1]
+
+    @cached_property
+    def from_first_earning(self) -> list[int]:
+        """The phases that have a gate, from the first earning phase on."""
+        return [phase for phase in self.gated if phase >= self.first_earning]
+
+    @cached_property
+    def stopping_points(self) -> list[int]:
+        """Those of ``from_first_earning`` after which building can stop, and the last of them."""
+        phases = self.from_first_earning
+        return [phase for phase, later in pairwise(phases) if not self.obliged[later]] + phases[-1:]
 
     def decided_at(self, phase: int) -> list[int]:
         """The phases that this phase's gate decides: itself, and any that come with it."""

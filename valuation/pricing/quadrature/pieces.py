@@ -124,7 +124,7 @@ class Pieces(Generic[Key]):
 
     def on_mesh(self, values: Mapping[Key, Floats]) -> dict[Key, Floats]:
         """The f_j of functions that are given on these pieces: cases by nodes."""
-        if not self.is_cut:
+        if not (self.is_cut and values):
             return {key: own.reshape(self.case_count, -1) for key, own in values.items()}
         widths = self.high - self.low
         count = self.case_count * self.mesh.panel_count

@@ -37,6 +37,7 @@ _MAX_YEARLY_PANELS = 4_000  # a window has many dates
 _BATCH_NUMBERS = 100_000  # keeps a batch's working arrays near the processor's cache
 _MOST_REFINED = 5  # beyond this, cutting panels around a kink is cheaper than a finer mesh
 _ROUNDING = 1e-3  # of a loss that counts as a tie
+_AT_THE_EDGE = 1 - 1e-12  # of a mesh's reach
 _MIDDLE = np.zeros(1)
 _ENDS = np.array([-1.0, 1.0])
 
@@ -66,27 +67,47 @@ def values(gains: Gains, cases: Whole, variances: Floats) -> Floats:
 
     With windows, the cases also meet their gates in the same order.
     """
+    return _from_today(gains, cases, variances, with_stops=False).values
+
+
+def likely_policy(gains: Gains, cases: Whole, variances: Floats) -> Policy:
+    """``values``, with the stops that are found on the way.
+
+    Those are right only where M can be expected to go, so at a certain gate only where it is one.
+    """
+    return _from_today(gains, cases, variances, with_stops=True)
+
+
+def _from_today(gains: Gains, cases: Whole, variances: Floats, *, with_stops: bool) -> Policy:
     gates = gains.windows.in_order(cases[0])
     is_certain = variances[0, gates] == 0
-    if is_certain.all():
-        return _value_on_plan(gains, cases, gates, {})
     deviations = np.sqrt(variances[:, -1])
-    schedule = _schedule(gains, cases, variances, gates[~is_certain])
-    found = np.empty(len(cases))
-    for rows in _batch_rows(len(cases), schedule):
+    schedule = [] if is_certain.all() else _schedule(gains, cases, variances, gates[~is_certain])
+    found = Policy(np.empty(len(cases)), stops=[])
+    for rows in _batch_rows(len(cases), schedule) if schedule else [np.arange(len(cases))]:
         batch = _Batch(gains, cases[rows], deviations[rows])
-        today = _onward(batch, _induct(batch, schedule), earlier=None)
-        found[rows] = _value_on_plan(gains, cases[rows], gates[is_certain], today)
+        stops: list[Stops] | None = [] if with_stops else None
+        today = _onward(batch, _induct(batch, schedule, stops), earlier=None) if schedule else {}
+        found.values[rows] = _value_on_plan(gains, cases[rows], gates[is_certain], today, stops)
+        if stops is not None:
+            found.stops.extend(joined(stops, np.full(len(rows), np.inf), variances.shape[1]))
     return found
 
 
-def _value_on_plan(gains: Gains, cases: Whole, gates: Whole, functions: Functions) -> Floats:
-    """Step back through the gates at which M is still one."""
+def _value_on_plan(
+    gains: Gains, cases: Whole, gates: Whole, functions: Functions, stops: list[Stops] | None = None
+) -> Floats:
+    """Step back through the gates at which M is still one, and add to any ``stops``."""
     gains.add_to(functions, gates, cases, logs=np.zeros((len(cases), 1)))
     for gate in reversed(gates.tolist()):
         gains.weigh(functions, gate)
         is_forced = gains.windows.forced[cases, gate] <= 0
-        gains.decide(functions, gate, is_forced | (functions["gain", gate][:, 0] >= 0))
+        gain = functions["gain", gate][:, 0]
+        if stops is not None:
+            stopping = np.flatnonzero(~is_forced & (gain < -gains.noise[cases, gate]))
+            endless = np.full(len(stopping), np.inf)
+            stops.append(Stops(gate, stopping, low=-endless, high=endless))
+        gains.decide(functions, gate, is_forced | (gain >= 0))
     value = functions["value", gains.windows.phases[0]][:, 0]
     return value if gains.can_force.any() else np.maximum(value, 0)  # it only removes rounding
 
@@ -270,5 +291,7 @@ def _stops(batch: _Batch, gate: int, pieces: Pieces[Name], averages: Floats) -> 
     case = pieces.case
     stopping = averages < -batch.gains.noise[batch.cases, gate][case]
     case = case[stopping]
-    low, high = batch.deviations[case] * pieces.places(_ENDS)[stopping].T
+    ends = pieces.places(_ENDS)[stopping]
+    ends[np.abs(ends) > pieces.mesh.reach * _AT_THE_EDGE] *= np.inf  # what reaches the edge runs on
+    low, high = batch.deviations[case] * ends.T
     return Stops(gate, case, low, high)

@@ -1,31 +1,22 @@
 """The appendix's slides. Tables and text share a slide for as long as they fit."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import Any, assert_never
 
-from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
-from pptx.util import Inches
-
 from valuation.content.elements.blocks import Block, Cards, Table, Text, Verdict
 from valuation.content.elements.charts import INK, MUTED, Chart
-from valuation.drawing.labels import column_sizes
-from valuation.drawing.scene import POINTS_PER_INCH, ems
 from valuation.reports.deck.shapes import (
     BOTTOM,
     CARDS_HEIGHT,
-    LEFT,
     WIDTH,
-    Area,
     across,
     add_cards,
     add_text,
-    fill_text,
-    set_fill,
     text_height,
 )
 from valuation.reports.deck.slides import Deck
+from valuation.reports.deck.tables import PADDING, Grid
 
 _APPENDIX = "Appendix"
 
@@ -37,16 +28,11 @@ _SMALL = 10
 # Lengths, in inches.
 _TOP = 0.85
 _GAP = 0.18  # after each block
-_PADDING = 0.035  # above and below a cell's text
-_SIDE_PADDING = 2 * _PADDING
 _TITLE = across(top=0.25, bottom=0.75)
 _OVER_CHART_TITLE = across(top=0.05, bottom=0.25)
 
 _LONG_LIST = 16  # rows
 _MOST_COLUMNS = 9
-_HEADINGS_FILL = "#dbe7f3"
-_TOTAL_FILL = "#eceff2"
-_STRIPES = "#ffffff", "#f7f8f9"
 
 
 @dataclass
@@ -57,56 +43,6 @@ class _Page:
 
     def has_room(self, height: float) -> bool:
         return self.top + height <= BOTTOM + 1e-9
-
-
-class _Grid:
-    """A table, measured for the width of a slide."""
-
-    def __init__(self, table: Table) -> None:
-        self._table = table
-        self._numeric = table.numeric
-        sizes = column_sizes(table)
-        self._widths = [WIDTH * size / sum(sizes) for size in sizes]
-        self._type_size = min(_BODY, int(WIDTH * POINTS_PER_INCH / ems("0") / sum(sizes)))
-        self.headings_height = self._row_height(table.headings, bold=True)
-        self.row_heights = [
-            self._row_height(cells, bold=row in table.strong)
-            for row, cells in enumerate(table.rows)
-        ]
-
-    def add(self, slide: Any, rows: range, *, top: float) -> float:
-        """Add these rows under the headings. Returns the height of all that."""
-        table = self._table
-        heights = [self.headings_height, *(self.row_heights[row] for row in rows)]
-        area = Area(left=LEFT, top=top, width=WIDTH, height=sum(heights))
-        native = slide.shapes.add_table(len(heights), len(self._widths), *area.lengths).table
-        for column, width in zip(native.columns, self._widths, strict=True):
-            column.width = Inches(width)
-        for native_row, height in zip(native.rows, heights, strict=True):
-            native_row.height = Inches(height)
-
-        self._fill_row(native.rows[0], table.headings, fill=_HEADINGS_FILL, bold=True)
-        for line, row in enumerate(rows, start=1):
-            is_total = row in table.strong
-            fill = _TOTAL_FILL if is_total else _STRIPES[line % 2]
-            self._fill_row(native.rows[line], table.rows[row], fill=fill, bold=is_total)
-        return area.height
-
-    def _row_height(self, cells: Sequence[str], *, bold: bool) -> float:
-        tallest = max(
-            text_height(cell, width - 2 * _SIDE_PADDING, self._type_size, bold=bold)
-            for cell, width in zip(cells, self._widths, strict=True)
-        )
-        return tallest + 2 * _PADDING
-
-    def _fill_row(self, native_row: Any, texts: Sequence[str], *, fill: str, bold: bool) -> None:
-        for cell, text, numeric in zip(native_row.cells, texts, self._numeric, strict=True):
-            set_fill(cell.fill, fill)
-            cell.vertical_anchor = MSO_ANCHOR.MIDDLE
-            cell.margin_top = cell.margin_bottom = Inches(_PADDING)
-            cell.margin_left = cell.margin_right = Inches(_SIDE_PADDING)
-            align = PP_ALIGN.RIGHT if numeric else PP_ALIGN.LEFT
-            fill_text(cell.text_frame, [text], size=self._type_size, bold=bold, align=align)
 
 
 class Appendix:
@@ -155,13 +91,13 @@ class Appendix:
 
     def _add_table(self, table: Table) -> None:
         """Whole if any slide has room for it, and otherwise continued over new ones."""
-        grid = _Grid(table)
+        grid = Grid(table, largest=_BODY)
         note_height = _height(table.small_print, _SMALL) if table.small_print else 0
         start = 0
         while start < len(table.rows):
             title = table.title if start == 0 else f"{table.title} (continued)"
             title_height = _height(title, _HEADING, bold=True)
-            around = title_height + grid.headings_height + note_height + _PADDING
+            around = title_height + grid.headings_height + note_height + PADDING
             if start == 0:
                 self._find_room(around + sum(grid.row_heights))
             else:
@@ -170,7 +106,7 @@ class Appendix:
 
             self._write(title, _HEADING, bold=True)
             grid_height = grid.add(self._page.slide, range(start, stop), top=self._page.top)
-            self._page.top += grid_height + _PADDING
+            self._page.top += grid_height + PADDING
             self._write(table.small_print, _SMALL, colour=MUTED)
             self._page.top += _GAP
             start = stop
@@ -230,4 +166,4 @@ def _doubled(table: Table) -> Table:
 
 
 def _height(text: str, size: int, *, bold: bool = False) -> float:
-    return text_height(text, WIDTH, size, bold=bold) + _PADDING
+    return text_height(text, WIDTH, size, bold=bold) + PADDING

@@ -4,7 +4,7 @@ from typing import Any
 
 from pptx.enum.text import MSO_ANCHOR
 
-from valuation.content.elements.blocks import Cards
+from valuation.content.elements.blocks import Cards, Table
 from valuation.content.elements.charts import MUTED, Chart
 from valuation.reports.deck.charts import add_chart
 from valuation.reports.deck.properties import widescreen_deck
@@ -23,6 +23,7 @@ from valuation.reports.deck.shapes import (
     text_height,
     without_margins,
 )
+from valuation.reports.deck.tables import add_table
 
 TOP = 1.25  # of what stands under the title
 _TITLE_ONLY = 5  # among the layouts of python-pptx's template
@@ -58,15 +59,19 @@ class Deck:
         add_text(slide, _FOOTER, footer, largest=10, colour=MUTED)
         return slide
 
-    def chart_slide(self, chart: Chart, *, section: str, cards: Cards | None = None) -> Any:
-        """Add a slide with a chart, under any cards and over its note, and return it."""
+    def chart_slide(self, chart: Chart | Table, *, section: str, cards: Cards | None = None) -> Any:
+        """Add a slide with a chart or a table, under any cards and over its note, and return it."""
         slide = self.slide(chart.title, section=section)
         top = TOP
         if cards:
             add_cards(slide, cards, top=top)
             top += CARDS_HEIGHT + 0.1
         note_top = BOTTOM - min(text_height(chart.note, WIDTH, _NOTE_SIZE), _TALLEST_NOTE)
-        add_chart(slide, chart, across(top=top, bottom=note_top - 0.05))
+        area = across(top=top, bottom=note_top - 0.05)
+        if isinstance(chart, Table):
+            add_table(slide, chart, area)
+        else:
+            add_chart(slide, chart, area)
         note_area = across(top=note_top, bottom=BOTTOM + 0.01)
         add_text(slide, note_area, chart.note, largest=_NOTE_SIZE, colour=MUTED)
         return slide

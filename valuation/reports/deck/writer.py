@@ -6,12 +6,12 @@ from typing import Any, assert_never
 
 from valuation.content.answer.summary import basis_line
 from valuation.content.elements.blocks import Cards, Flag, Section, Table, Text, Verdict
-from valuation.content.elements.charts import MUTED, ORANGE, Chart, Lanes
+from valuation.content.elements.charts import MUTED, ORANGE, Chart
 from valuation.content.elements.names import ANSWER_KINDS
 from valuation.reports.contents import Report
 from valuation.reports.deck.appendix import Appendix
+from valuation.reports.deck.charts import add_chart
 from valuation.reports.deck.properties import finish
-from valuation.reports.deck.scenes import add_scene
 from valuation.reports.deck.shapes import (
     BOTTOM,
     LEFT,
@@ -23,6 +23,7 @@ from valuation.reports.deck.shapes import (
     add_text,
 )
 from valuation.reports.deck.slides import TOP, Deck
+from valuation.workspace import Decider
 
 # The opening slide.
 _HEADER = across(top=0.18, bottom=0.5)
@@ -31,8 +32,11 @@ _ANSWER = Area(left=LEFT + 0.25, top=0.62, width=WIDTH - 0.4, height=0.58)
 _SENTENCE = replace(_ANSWER, top=1.2, height=0.56)
 _FLAGS = replace(_ANSWER, top=1.76, height=0.42)
 _CARDS_TOP = 2.25
-_ROAD_MAP = Area(left=LEFT, top=4.05, width=7.3, height=BOTTOM - 4.0)
-_ROOM_FOR_ERROR = replace(_ROAD_MAP, left=LEFT + 7.7, width=WIDTH - 7.7)
+_CARDS_NOTE = across(top=3.52, bottom=3.76)
+_PICTURE_TITLES = across(top=3.78, bottom=4.18)
+_PICTURES = across(top=4.16, bottom=BOTTOM + 0.08)
+_FIRST_PICTURE_WIDTHS: dict[Decider, float] = {"concessionaire": 7.3, "grantor": 5.6}
+_BETWEEN_PICTURES = 0.4
 
 _UNDER_FOOTER = across(top=7.26, bottom=7.46)
 
@@ -62,10 +66,14 @@ def _add_opening(deck: Deck, report: Report) -> None:
     add_text(slide, _HEADER, header, largest=16, bold=True)
     _add_verdict(slide, brief.verdict)
     add_cards(slide, brief.cards, top=_CARDS_TOP)
-    if brief.road_map:
-        _add_picture(slide, brief.road_map, _ROAD_MAP)
-    if brief.room_for_error:
-        _add_picture(slide, brief.room_for_error, _ROOM_FOR_ERROR)
+    add_text(slide, _CARDS_NOTE, brief.cards.note, largest=12, colour=MUTED)
+    width = _FIRST_PICTURE_WIDTHS[report.workspace.side]
+    second_left = width + _BETWEEN_PICTURES
+    columns = (LEFT, width), (LEFT + second_left, WIDTH - second_left)
+    for picture, (left, own_width) in zip(brief.pictures, columns, strict=False):
+        title_area = replace(_PICTURE_TITLES, left=left, width=own_width)
+        add_text(slide, title_area, picture.title, largest=15, bold=True)
+        add_chart(slide, picture, replace(_PICTURES, left=left, width=own_width))
 
     notes = [basis_line(report.workspace)]
     notes += [f"{text.title}: {' '.join(text.paragraphs)}" for text in report.reasons]
@@ -89,24 +97,18 @@ def _labels(flag: Flag) -> list[str]:
     return [f"{mark}\u00a0{name}" for name in names]
 
 
-def _add_picture(slide: Any, picture: Lanes, area: Area) -> None:
-    title_area = replace(area, top=3.62, height=0.46)
-    add_text(slide, title_area, picture.title, largest=15, bold=True)
-    add_scene(slide, picture, area)
-
-
 def _add_finding(deck: Deck, finding: Section) -> None:
-    """A slide for its chart, under the figures that lead to it."""
+    """A slide for its chart or table, under the figures that lead to it."""
     cards = None
     for block in finding.blocks:
         if isinstance(block, Cards):
             cards = block
-        elif isinstance(block, Chart):
+        elif isinstance(block, Chart | Table):
             deck.chart_slide(block, section=finding.heading, cards=cards)
         elif isinstance(block, Text):  # it says why there is no chart
             slide = deck.slide(f"{finding.heading}: {block.title.lower()}", section=finding.heading)
             add_text(slide, across(top=TOP, bottom=BOTTOM), " ".join(block.paragraphs), largest=20)
-        elif isinstance(block, Table | Verdict):
+        elif isinstance(block, Verdict):
             raise TypeError(f"“{block.title}” cannot be on a finding's slide.")
         else:
             assert_never(block)

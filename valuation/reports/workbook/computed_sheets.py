@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from valuation.about import PRODUCT
+from valuation.content.answer.room_for_error import ROOM_FOR_ERROR
 from valuation.content.elements.blocks import Block, Section
 from valuation.content.elements.charts import Chart, Heatmap
 from valuation.content.sensitivity import heatmaps
@@ -64,7 +65,7 @@ def write_chart_data(book: Any, report: Report) -> None:
     sheet = Sheet(book, CHART_DATA_SHEET, report.stamp, widths=[44, 26])
     with _computed_rows(sheet):
         for chart in report.charts:
-            if not isinstance(chart, Heatmap) and chart is not report.brief.room_for_error:
+            if not isinstance(chart, Heatmap) and chart.key != ROOM_FOR_ERROR:
                 write_block(sheet, data_table(chart))
 
 
@@ -74,9 +75,11 @@ def _result_sections(report: Report) -> list[Section]:
     What a finding has besides its chart, which is its figures or why it could not be computed,
     opens the appendix's section of the same heading, or else has a section of its own.
     """
-    sections = []
-    if room := report.brief.room_for_error:
-        sections.append(Section("The room for error", [data_table(room)]))
+    sections = [
+        Section("The room for error", [data_table(picture)])
+        for picture in report.brief.pictures
+        if picture.key == ROOM_FOR_ERROR
+    ]
 
     appendix_headings = {section.heading for section in report.appendix}
     openings: dict[str, list[Block]] = {}

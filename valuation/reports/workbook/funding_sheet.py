@@ -7,10 +7,12 @@ import numpy as np
 from valuation.content.elements.figures import Money, joined
 from valuation.content.financing.funding import BASIS_NAMES, REPAYMENT_NAMES
 from valuation.content.financing.funding_detail import YEARLY_NAMES
-from valuation.financing.borrowing import Loan, deductions
+from valuation.financing.borrowing import Loan, cash_to_cover
 from valuation.financing.funding import FundingPlan
+from valuation.financing.lenders import lenders_cover
 from valuation.reports.workbook.inputs_sheet import CHANGED, LOAN_IMPOSSIBLE
 from valuation.reports.workbook.loan_rows import (
+    covered_service_of,
     every_loan,
     funded_phases,
     service_of,
@@ -48,6 +50,7 @@ def write_funding(sheet: YearlySheet, plan: FundingPlan) -> dict[str, Reference]
         if project.tax:
             _write_tax_after_interest(sheet, plan, loan, earlier=loans[:place])
         if loan.phase in _securing_phases(plan):
+            _write_cover_so_far(sheet, plan, loan.phase, loans[: place + 1])
             _write_own_cover(sheet, plan, loan.phase, loans)
     _write_all_phases(sheet, plan, loans)
     references = _write_results(sheet, plan)
@@ -62,9 +65,12 @@ def _write_tax_after_interest(
     k = loan.phase
     ledger = plan.waterfall.ledger
     loans = [*earlier, loan]
-    deducted = sum_of(f"{part}{each.phase}" for each in loans for part in ("interest", "amortised"))
+    parts = "interest", "deferred", "amortised"
+    deducted = sum_of(f"{part}{each.phase}" for each in loans for part in parts)
     last = ledger.staging.last_alongside[k]
-    profits = ledger.staging.running_totals(ledger.profit)[last] - deductions(loans)
+    profits = ledger.staging.running_totals(ledger.profit)[last] - sum(
+        each.deductions for each in loans
+    )
     label = "Profit after interest, with the phases before" if earlier else "Profit after interest"
     sheet.line(f"profit_geared{k}", label, f"{{profit{last}}}-{deducted}", profits)
     assessment = ledger.assess(profits[np.newaxis])
@@ -73,7 +79,29 @@ def _write_tax_after_interest(
 
 def _securing_phases(plan: FundingPlan) -> list[int]:
     """The phases that have an LLCR of their own."""
-    return [k for k in funded_phases(plan) if plan.secured_on(k) == k]
+    return plan.waterfall.ledger.staging.from_first_earning
+
+
+def _write_cover_so_far(sheet: YearlySheet, plan: FundingPlan, k: int, loans: list[Loan]) -> None:
+    """The DSCR of phase k and those before it, which have these ``loans``, if building can end."""
+    ramp_up_payments = sum_of(f"ramp_paid{loan.phase}" for loan in loans)
+    [cash] = cash_to_cover(plan.waterfall, plan.funding, loans, [k])
+    label = "Cash so far, less interest paid in a ramp-up"
+    sheet.line(f"to_cover{k}", label, f"{_cash_for_service(plan, k)}-{ramp_up_payments}", cash)
+    if k not in plan.waterfall.ledger.staging.stopping_points:
+        return
+    service = covered_service_of(loans)
+    is_served = f"{service}>1E-9*{_debt(plan)}"
+    sheet.line(
+        f"dscr{k}",
+        "DSCR with every phase built"
+        if k == funded_phases(plan)[-1]
+        else "DSCR if building stops here",
+        f'IF({_is_void(plan)},"",IF({is_served},{{to_cover{k}}}/{service},""))',
+        plan.dscr_up_to([k])[0],
+        pattern=_RATIO_PATTERN,
+        style="strong",
+    )
 
 
 def _write_own_cover(sheet: YearlySheet, plan: FundingPlan, k: int, loans: list[Loan]) -> None:
@@ -107,12 +135,6 @@ def _write_all_phases(sheet: YearlySheet, plan: FundingPlan, loans: list[Loan]) 
     cash = _cash_for_service(plan, last_phase)
     sheet.line("cash", YEARLY_NAMES["cash_for_debt_service"], cash, plan.cash)
     sheet.line("service", "Interest and principal", service_of(loans), plan.service)
-
-    is_served = f"{{service}}>1E-9*{_debt(plan)}"
-    dscr = f'IF({_is_void(plan)},"",IF({is_served},{{cash}}/{{service}},""))'
-    sheet.line(
-        "dscr", YEARLY_NAMES["dscr"], dscr, plan.dscr, pattern=_RATIO_PATTERN, style="strong"
-    )
     reserve = "{service.after}*{loan_reserve}/12"
     sheet.line("reserve", YEARLY_NAMES["reserve_balance"], reserve, plan.reserve)
 
@@ -127,10 +149,12 @@ def _write_all_phases(sheet: YearlySheet, plan: FundingPlan, loans: list[Loan]) 
 def _write_results(sheet: YearlySheet, plan: FundingPlan) -> dict[str, Reference]:
     debt = _debt(plan)
     llcrs = ",".join(f"{{llcr{k}.total}}" for k in _securing_phases(plan))
+    dscrs = ",".join(f"{{dscr{k}.all}}" for k in plan.waterfall.ledger.staging.stopping_points)
+    on_plan = lenders_cover(plan.project, plan.funding).on_plan
     weakest = plan.weakest_loan
     results = {
         "Debt": Formula(debt, plan.debt, Money.of(plan.project)(0).pattern),
-        "Least DSCR": _ratio(f'IF({debt}>0,MIN({{dscr.all}}),"{_NONE}")', plan.min_dscr),
+        "Least DSCR": _ratio(f'IF({debt}>0,MIN({dscrs}),"{_NONE}")', on_plan),
         "LLCR": _ratio(f'IF({debt}>0,MIN({llcrs}),"{_NONE}")', weakest.llcr if weakest else None),
         "Equity IRR": _equity_irr(plan),
     }

@@ -1,12 +1,10 @@
 """The workbook's formulas for each phase's building costs and its loan."""
 
-import numpy as np
-
 from valuation.content.elements.figures import exact, exact_percent
 from valuation.content.elements.names import in_sentence
 from valuation.content.financing.funding import FUNDING_NAMES
 from valuation.content.financing.funding_detail import YEARLY_NAMES
-from valuation.financing.borrowing import FUNDING_LIMITS, Loan, sculpting_shares, whole_loan
+from valuation.financing.borrowing import FUNDING_LIMITS, Loan, cash_to_cover, whole_loan
 from valuation.financing.funding import FundingPlan
 from valuation.financing.waterfall import in_service, pays_its_way
 from valuation.reports.workbook.inputs_sheet import (
@@ -35,7 +33,7 @@ def every_loan(plan: FundingPlan) -> list[Loan]:
 
 def _empty_loan(plan: FundingPlan, k: int) -> Loan:
     loan = whole_loan(plan.waterfall, plan.funding, k)
-    return loan.scaled(gearing=0, principal=[0.0] * loan.years, rate=0)
+    return loan.geared(0.0)
 
 
 def loan_inputs(plan: FundingPlan) -> dict[str, Input]:
@@ -50,7 +48,7 @@ def loan_inputs(plan: FundingPlan) -> dict[str, Input]:
     ends_in_time = Rule(
         f"OR({debt}=0,{{this}}<={{year.final}}+1-MIN({openings}))", "end within the concession"
     )
-    leaves_time = Rule("{this}<{loan_years}", "be fewer than the term")
+    leaves_time = Rule("{loan_ramp_up}+{loan_grace}<{loan_years}", "leave a year of the term")
 
     inputs = {}
     if funding.repayment != "sculpted":
@@ -59,11 +57,17 @@ def loan_inputs(plan: FundingPlan) -> dict[str, Input]:
     inputs["loan_years"] = whole_input(
         labels["years"], exact(funding.years), limits["years"], ends_in_time
     )
+    inputs["loan_ramp_up"] = whole_input(
+        labels["ramp_up_years"], exact(funding.ramp_up_years), limits["ramp_up_years"], leaves_time
+    )
     inputs["loan_grace"] = whole_input(
         labels["grace_years"], exact(funding.grace_years), limits["grace_years"], leaves_time
     )
     inputs["loan_reserve"] = number_input(
         labels["reserve_months"], funding.reserve_months, limits["reserve_months"]
+    )
+    inputs["loan_maintenance"] = whole_input(
+        labels["maintenance_years"], exact(funding.maintenance_years), limits["maintenance_years"]
     )
     if funding.repayment == "sculpted":
         inputs["loan_cover"] = number_input(labels["cover"], funding.cover, limits["cover"])
@@ -130,8 +134,28 @@ def write_construction(sheet: YearlySheet, plan: FundingPlan, k: int) -> None:
     sheet.line(f"building{k}", YEARLY_NAMES["building"], building, waterfall.building[k])
     early = f"MAX({surplus},0)*{before_opening}"
     sheet.line(f"early{k}", "Earned while building, for equity", early, waterfall.early_surplus[k])
-    cash = f"{surplus}-{{early{k}}}-{capital}+{{building{k}}}"
-    sheet.line(f"cash{k}", "Cash before tax, after later capital", cash, waterfall.cash[k])
+    later = f"{capital}-{{building{k}}}"
+    sheet.line(f"later{k}", YEARLY_NAMES["later_capital"], later, waterfall.later_capital[k])
+    _write_savings(sheet, plan, k)
+    cash = f"{surplus}-{{early{k}}}-{{savings{k}}}"
+    sheet.line(f"cash{k}", "Cash before tax, after those savings", cash, waterfall.cash[k])
+
+
+def _write_savings(sheet: YearlySheet, plan: FundingPlan, k: int) -> None:
+    """What phase k puts by in each year for its later capital."""
+    waterfall = plan.waterfall
+    sheet.line(
+        f"saving_from{k}",
+        "This year's later capital is saved for from",
+        f"MIN({{year}},MAX({{year}}-{{loan_maintenance}},{{serving{k}.total}}))",
+        waterfall.saving_from[k] + plan.project.first_year,
+        pattern="0",
+    )
+    later = f"{{later{k}.all}}"
+    first = f"{{saving_from{k}.all}}"
+    is_saving = f"({later}>0)*({first}<={{year}})*({{year.all}}>={{year}})"
+    savings = f"SUMPRODUCT({later}/({{year.all}}-{first}+1)*{is_saving})+MIN({{later{k}}},0)"
+    sheet.line(f"savings{k}", YEARLY_NAMES["maintenance_savings"], savings, waterfall.savings[k])
 
 
 def write_loan(sheet: YearlySheet, plan: FundingPlan, loan: Loan) -> None:
@@ -140,7 +164,9 @@ def write_loan(sheet: YearlySheet, plan: FundingPlan, loan: Loan) -> None:
     is_sculpted = plan.funding.repayment == "sculpted"
     term = f"MIN({{loan_years}},{{year.final}}+1-{{serving{k}.total}})"
     sheet.single(f"term{k}", "Term, within the concession", Formula(term, loan.years))
-    grace = f"MIN({{loan_grace}},MAX({{term{k}.total}}-1,0))"
+    ramp_up = f"MIN({{loan_ramp_up}},MAX({{term{k}.total}}-1,0))"
+    sheet.single(f"ramp_up{k}", "Ramp-up years", Formula(ramp_up, loan.ramp_up_years))
+    grace = f"MIN({{loan_grace}},MAX({{term{k}.total}}-{{ramp_up{k}.total}}-1,0))"
     sheet.single(f"grace{k}", "Grace years", Formula(grace, loan.grace_years))
 
     gearing = f"{{gearing{k}}}" if is_sculpted else "{loan_gearing}"
@@ -153,11 +179,16 @@ def write_loan(sheet: YearlySheet, plan: FundingPlan, loan: Loan) -> None:
     if is_sculpted:
         _write_free_cash(sheet, plan, loan)
 
-    interest = f"{{loan_rate}}*{{owed{k}.before}}*{{serving{k}}}"
-    sheet.line(f"interest{k}", YEARLY_NAMES["interest"], interest, loan.interest)
+    due = f"{{loan_rate}}*{{owed{k}.before}}*{{serving{k}}}"
+    in_ramp_up = f"{{year}}<{{serving{k}.total}}+{{ramp_up{k}.total}}"
+    deferred = f"IF({in_ramp_up},MAX({due}-MAX({{cash{k}}},0),0),0)"
+    sheet.line(f"deferred{k}", YEARLY_NAMES["deferred_interest"], deferred, loan.deferred_interest)
+    sheet.line(f"interest{k}", YEARLY_NAMES["interest"], f"{due}-{{deferred{k}}}", loan.interest)
+    paid = f"IF({in_ramp_up},{{interest{k}}},0)"
+    sheet.line(f"ramp_paid{k}", YEARLY_NAMES["ramp_up_payments"], paid, loan.ramp_up_payments)
     sheet.line(f"principal{k}", YEARLY_NAMES["principal"], _principal(plan, k), loan.principal)
-    owed = f"{{borrowed{k}}}-SUM({{principal{k}.so_far}})"
-    balances = borrowed_so_far - loan.principal.cumsum()
+    owed = f"{{borrowed{k}}}+SUM({{deferred{k}.so_far}})-SUM({{principal{k}.so_far}})"
+    balances = borrowed_so_far + (loan.deferred_interest - loan.principal).cumsum()
     sheet.line(f"owed{k}", YEARLY_NAMES["debt_balance"], owed, balances, style="strong")
     if plan.project.tax:
         sheet.line(
@@ -171,8 +202,8 @@ def write_loan(sheet: YearlySheet, plan: FundingPlan, loan: Loan) -> None:
 def _principal(plan: FundingPlan, k: int) -> str:
     """A formula for what phase k's loan repays in a year."""
     term = f"{{term{k}.total}}"
-    grace = f"{{grace{k}.total}}"
-    debt = f"{{borrowed{k}.final}}"
+    grace = f"({{ramp_up{k}.total}}+{{grace{k}.total}})"
+    debt = f"({{borrowed{k}.final}}+SUM({{deferred{k}.so_far}}))"
     owed = f"{{owed{k}.before}}"
     interest = f"{{interest{k}}}"
     age = f"({{year}}-{{serving{k}.total}}+1)"
@@ -190,27 +221,22 @@ def service_of(loans: list[Loan]) -> str:
     return sum_of(f"{part}{loan.phase}" for loan in loans for part in ("interest", "principal"))
 
 
+def covered_service_of(loans: list[Loan]) -> str:
+    """The same, without what is paid in a ramp-up."""
+    return f"({service_of(loans)}-{sum_of(f'ramp_paid{loan.phase}' for loan in loans)})"
+
+
 def _write_free_cash(sheet: YearlySheet, plan: FundingPlan, loan: Loan) -> None:
     """The cash to which a loan's repayments are sculpted."""
     k = loan.phase
-    phases = funded_phases(plan)
-    gains = np.array([f"MAX({{cash{j}}},0)" for j in phases])
-    of_all = "+".join(gains)
-    of_open = "+".join(gains[plan.waterfall.opening[phases] <= loan.opening])
-    shares = sculpting_shares(plan.waterfall, loan)
-    sheet.line(
-        f"share{k}",
-        "Share of the cash from the phases open by then",
-        f"IF({of_all}>0,({of_open})/({of_all}),0)",
-        shares,
-        pattern="0.0%",
-    )
-
-    earlier = [each for each in plan.schedules if (each.opening, each.phase) < (loan.opening, k)]
-    free = plan.cash * shares / plan.funding.cover - sum(each.service for each in earlier)
+    lasts = [j for j in plan.waterfall.ledger.staging.from_first_earning if j >= k]
+    least = cash_to_cover(plan.waterfall, plan.funding, plan.schedules, lasts).min(axis=0)
+    earlier = [each for each in plan.schedules if each.phase < k]
+    free = least / plan.funding.cover - sum(each.covered_service for each in earlier)
+    rows = ",".join(f"{{to_cover{j}}}" for j in lasts)
     sheet.line(
         f"free{k}",
         "Cash that the cover and earlier loans leave free",
-        f"MAX({{cash}}*{{share{k}}}/{{loan_cover}}-{service_of(earlier)},0)",
+        f"MAX(MIN({rows})/{{loan_cover}}-{covered_service_of(earlier)},0)",
         free.clip(0),
     )

@@ -4,6 +4,7 @@ from valuation.content.answer.summary import basis_line
 from valuation.content.elements.figures import Money
 from valuation.content.elements.names import MEASURE_NAMES
 from valuation.content.value.outcomes import loss_card
+from valuation.model.decisions.outcomes import risk
 from valuation.model.engine.results import value_project
 from valuation.reports.contents import Report
 from valuation.reports.workbook.block_rows import write_paragraphs
@@ -16,9 +17,11 @@ def write_summary(sheet: Sheet, report: Report, live: dict[str, Reference]) -> N
     """``live`` has the results that formulas drive, by their labels."""
     project = report.workspace.case
     _write_verdict(sheet, report)
+    if report.workspace.side == "grantor" and report.brief.verdict.answer:
+        _write_grantor_figures(sheet, report)
 
     sheet.skip()
-    headings = ["Result", Money.of(project).unit, "Kind of cell"]
+    headings = ["The concessionaire's result", Money.of(project).unit, "Kind of cell"]
     sheet.row(headings, "heading", numeric=[False, True, False])
     for label, reference in live.items():
         sheet.row([label, reference, f"Live formula: see the {reference.sheet} sheet"], "strong")
@@ -46,13 +49,30 @@ def _write_verdict(sheet: Sheet, report: Report) -> None:
     sheet.strike(CHANGED, first_row=verdict_row)
 
 
+def _write_grantor_figures(sheet: Sheet, report: Report) -> None:
+    sheet.skip()
+    headings = [
+        "The grantor's figure",
+        Money.of(report.workspace.case).unit,
+        "Kind of cell",
+        "Note",
+    ]
+    sheet.row(headings, "heading", numeric=[False, True, False, False])
+    first_row = sheet.next_row
+    for card in report.brief.cards.cards:
+        sheet.row(
+            [card.label, card.figure, COMPUTED, card.caption], "computed", numeric=[False, True]
+        )
+    sheet.strike(CHANGED, first_row=first_row)
+
+
 def _write_computed_results(sheet: Sheet, report: Report, *, columns: int) -> str:
     """Returns the cell of the NPV as it was exported."""
     project = report.workspace.case
     result = value_project(project)
     money = Money.of(project)
     loss = loss_card(project)
-    basis = "if it goes ahead anyway" if report.brief.verdict.answer == "stop" else "simulated"
+    basis = "if it goes ahead anyway" if risk(project).anyway else "simulated"
 
     first_row = sheet.row([f"{loss.label}, {basis}", loss.figure, COMPUTED], "computed")
     sheet.row([MEASURE_NAMES["staged"], money(result.staged_value), COMPUTED], "computed")

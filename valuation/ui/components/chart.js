@@ -74,7 +74,8 @@ function show(box, { title, heading, scene, figure, height }) {
 }
 
 // The old picture stays, marked as stale, under any new figures that are known already.
-function standIn(box, { title, heading, scene }) {
+function standIn(box, { title, heading, scene, height }) {
+  if (height) box.picture.style.height = `${height}px`;
   if (title || !box.heading.drawn) box.heading.innerHTML = heading;
   box.heading.drawn = box.picture.drawn = "stale";
   box.ariaBusy = "true";
@@ -99,7 +100,7 @@ export default function ({ data, parentElement }) {
   const box = ownBox(parentElement, "lab-figure");
   if (!box.picture) {
     box.heading = element("div");
-    box.picture = data.figure ? newPlot() : element("div", { className: "lab-scene" });
+    box.picture = data.height ? newPlot() : element("div", { className: "lab-scene" });
     box.picture.role = "figure";
     const top = element(
       "div",

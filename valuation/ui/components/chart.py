@@ -11,13 +11,16 @@ from valuation.drawing.scenes import Diagram, scene_html
 from valuation.ui.components.scripts import mount
 
 
-def drawn(chart: Chart, font_size: int = 13) -> dict[str, Any]:
-    """What the browser needs of a chart: its words, and a scene or a Plotly figure."""
+def drawn(chart: Chart, font_size: int = 13, height: int | None = None) -> dict[str, Any]:
+    """What the browser needs of a chart: its words, and a scene or a Plotly figure.
+
+    ``height`` is that of a figure in pixels, if it is not to be its usual one.
+    """
     words = {"title": chart.title, "heading": heading_html(chart.title, chart.note)}
     if isinstance(chart, Diagram):
         return words | {"scene": scene_html(chart)}
     spec = figure(chart, font_size=font_size) | {"config": CONFIG}
-    return words | {"height": spec["layout"]["height"], "figure": json.dumps(spec)}
+    return words | {"height": height or spec["layout"]["height"], "figure": json.dumps(spec)}
 
 
 def draw(key: str, content: dict[str, Any], exports: Sequence[str], search: str = "") -> None:

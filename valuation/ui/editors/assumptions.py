@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from valuation.content.elements.blocks import Text
 from valuation.content.elements.figures import joined
@@ -34,24 +35,37 @@ _PRICE_MEANINGS = {
     "later year, as with a late opening, rises by it.",
     "indexation": "The yearly rise of tariffs and availability payments, in every phase. Revenue "
     "that moves to a later year rises by it.",
+    "tariff_indexed": "The share of the tariff that rises by the indexation. The rest stays fixed.",
+    "payment_indexed": "The share of fixed revenue, such as an availability payment, that rises by "
+    "the indexation. The rest stays fixed.",
     "year": "Assumptions are entered at this year's prices, and rise from there.",
 }
 
 
 def prices(project: Project, *, with_year: bool = True) -> None:
-    """Inflation, indexation and the year of the prices, which all phases share."""
+    """Inflation, indexation with its shares, and the year of the prices, for all phases."""
 
     def change(field: str, workspace: Workspace, value: float) -> Workspace:
         now = prices_of(workspace.project)
         return on_project(computed.set_prices, written(now, field, value))(workspace)
 
-    for field, meaning in _PRICE_MEANINGS.items():
+    def entry(field: str, kind: fields.NumberKind, **look: Any) -> None:
         level = getattr(prices_of(project), field)
         binding = Binding(f"project.prices.{field}", level, partial(change, field))
-        if field != "year":
-            fields.number(PRICE_NAMES[field], binding, "percent", step=0.25, blank=0, help=meaning)
-        elif with_year:
-            fields.number(PRICE_NAMES[field], binding, "year", help=meaning)
+        fields.number(PRICE_NAMES[field], binding, kind, help=_PRICE_MEANINGS[field], **look)
+
+    now = prices_of(project)
+    entry("inflation", "percent", step=0.25, blank=0)
+    entry("indexation", "percent", step=0.25, blank=0)
+    flows = project.flows
+    for field, lines in (
+        ("tariff_indexed", flows.revenue),
+        ("payment_indexed", flows.fixed_revenue),
+    ):
+        if now.indexation and lines.any():
+            entry(field, "percent", step=5, blank=1, suspect_below=0.011)
+    if with_year or min(now.tariff_indexed, now.payment_indexed) < 1:
+        entry("year", "year")
 
 
 def table(project: Project, indexes: Sequence[int], *, named: bool = False) -> None:

@@ -1,6 +1,7 @@
 """Editors for the contract's terms, tax and funding."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from valuation.content.elements.figures import Money
@@ -15,9 +16,9 @@ from valuation.model.inputs.levels import term_applies
 from valuation.model.inputs.project import Project
 from valuation.model.inputs.staging import staging_of
 from valuation.ui.components.form import group
-from valuation.ui.editors import fields
+from valuation.ui.editors import fields, grantor
 from valuation.ui.editors.declared import declared_field
-from valuation.ui.state.bindings import Binding, at, setting
+from valuation.ui.state.bindings import Binding, at
 from valuation.ui.state.current import current
 from valuation.workspace import Workspace
 
@@ -25,8 +26,9 @@ _USUAL_TAX = Tax(rate=0.0, depreciation_years=20)
 
 
 def terms(project: Project) -> None:
-    """The contract's terms, the tax and each gate's penalty."""
+    """Who pays, the contract's terms, the tax and each gate's penalty."""
     with group("contract", "pairs"):
+        grantor.who_pays(project)
         fields.heading("Terms")
         for term in CONTRACT_DRIVERS:
             if term_applies(project, term):
@@ -115,9 +117,8 @@ def funding(project: Project, chosen: Funding) -> None:
         _loan(project, chosen)
         fields.heading("Lenders and shareholders")
         _requirements()
-        fields.action(
-            "Remove funding", "remove-funding", setting("funding", None), outdates="funding."
-        )
+        remove = partial(Workspace.with_funding, funding=None)
+        fields.action("Remove funding", "remove-funding", remove, outdates="funding.")
 
 
 def _loan(project: Project, chosen: Funding) -> None:
@@ -138,7 +139,14 @@ def _loan(project: Project, chosen: Funding) -> None:
         help=f"From each phase's opening, and at most {longest_term(project)} here.",
     )
     _funding_field(
-        "grace_years", "whole", blank=0, help="The first years of the term, with interest alone."
+        "ramp_up_years",
+        "whole",
+        blank=0,
+        help="In these first years of the term, a loan takes only the interest that its phase can "
+        "pay. The rest is added to the loan.",
+    )
+    _funding_field(
+        "grace_years", "whole", blank=0, help="The years after any ramp-up, with interest alone."
     )
     fields.choice(
         FUNDING_NAMES["repayment"],
@@ -163,6 +171,13 @@ def _requirements() -> None:
         step=3,
         blank=0,
         help="So much of next year's debt service is set aside. It earns nothing.",
+    )
+    _funding_field(
+        "maintenance_years",
+        "whole",
+        blank=0,
+        help="Capital that is spent after the opening, such as a renewal, is saved for in its own "
+        "year and in so many years before it.",
     )
     fields.number(
         "Target equity IRR",

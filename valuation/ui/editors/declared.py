@@ -19,7 +19,7 @@ def declared_field(
     """``label`` and ``meaning`` stand in for the declared ones. ``look`` is as in ``number``."""
     if declared.in_years:
         look.setdefault("unit", "yr")
-    look.setdefault("unset", declared.no_limit)
+    look.setdefault("unset", declared.unset)
     if with_slider and declared.slider:
         look["slider"] = Range._make(_as_shown(declared, level) for level in declared.slider)
     fields.number(

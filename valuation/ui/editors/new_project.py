@@ -6,11 +6,11 @@ from valuation.checks import MAX_YEARS, whole
 from valuation.model.editing import edits
 from valuation.model.editing.starters import STARTERS, new_project
 from valuation.ui.components.form import group
-from valuation.ui.editors import assumptions, fields
+from valuation.ui.editors import assumptions, fields, grantor
 from valuation.ui.editors.flows import PHASE_KEYS, UNIT_NAMES
 from valuation.ui.state.bindings import Binding, at
 from valuation.ui.state.session import Session, on_project
-from valuation.workspace import Workspace
+from valuation.workspace import Decider, Workspace
 
 
 def choose_starter(opened: Session) -> Session:
@@ -19,13 +19,15 @@ def choose_starter(opened: Session) -> Session:
     name = list(STARTERS)[fields.pick("Start from", "starter", titles, kind="radio")]
     key = f"new:{name}"
     if key not in opened.view:
-        opened.view[key] = Session(Workspace(new_project(name, date.today().year + 1)))
+        project = new_project(name, date.today().year + 1)
+        side: Decider = "grantor" if STARTERS[name].is_for_grantor else "concessionaire"
+        opened.view[key] = Session(Workspace(project, side=side))
     draft: Session = opened.view[key]
     return draft
 
 
 def outline(draft: Session) -> None:
-    """The new project's name, money, years and prices."""
+    """The new project's name, money, years, payer and prices."""
     project = draft.project
 
     def set_length(workspace: Workspace, years: int) -> Workspace:
@@ -46,6 +48,7 @@ def outline(draft: Session) -> None:
         )
         length = Binding("length", len(project.years), set_length)
         fields.number("Years", length, "whole", help="The concession's length, building included.")
+        grantor.payer(project)
         assumptions.prices(project)
 
 

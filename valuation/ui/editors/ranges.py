@@ -4,9 +4,10 @@ from dataclasses import replace
 from functools import partial
 from typing import Literal, TypeAlias
 
-from valuation.content.elements.names import DRIVER_NAMES, in_sentence
+from valuation.content.elements.names import DRIVER_NAMES, in_sentence, map_measure_names
 from valuation.model.inputs.drivers import DRIVERS, Driver
 from valuation.model.inputs.levels import is_term, shown_drivers
+from valuation.model.inputs.measures import MapMeasure
 from valuation.ui.components.form import group
 from valuation.ui.editors import fields
 from valuation.ui.editors.declared import number_kind
@@ -18,6 +19,22 @@ from valuation.workspace import Workspace
 Side: TypeAlias = Literal["rows", "columns"]
 
 _PART_WORDS = {"start": "from", "stop": "to", "step": "step"}
+
+
+def measure() -> None:
+    """What the heatmap shows."""
+    session = current()
+
+    def change(workspace: Workspace, chosen: MapMeasure) -> Workspace:
+        changed = workspace.with_measure(chosen)
+        if changed.sensitivity.rows != workspace.sensitivity.rows:
+            rows, columns = (in_sentence(DRIVER_NAMES[own]) for own in changed.heatmap_drivers)
+            session.notice = f"The axes are now {rows} and {columns}, which move this figure more."
+        return changed
+
+    workspace = session.workspace
+    binding = Binding("sensitivity.measure", workspace.sensitivity.measure, change)
+    fields.choice("Value shown", binding, map_measure_names(workspace))
 
 
 def driver(label: str, side: Side) -> None:
@@ -33,7 +50,7 @@ def driver(label: str, side: Side) -> None:
 
     workspace = current().workspace
     shown: Driver = getattr(workspace.heatmap_drivers, side)
-    offered = shown_drivers(workspace.project)
+    offered = shown_drivers(workspace.project, workspace.sensitivity.measure)
     if workspace.wacc_stands_for_rate:
         offered = [each for each in offered if each != "rate"]
     # A saved project may have an axis that is no longer offered.

@@ -1,0 +1,272 @@
+"""What the concession costs the public, who pays it, and whether it needs support."""
+
+from collections.abc import Sequence
+
+from valuation.content.contract.items import ITEMS
+from valuation.content.elements import figures
+from valuation.content.elements.blocks import Card, Cards, Table, Text
+from valuation.content.elements.charts import Bars
+from valuation.content.elements.figures import NONE, Money, exact_percent, percent
+from valuation.content.elements.names import MEASURE_NAMES
+from valuation.content.elements.sentences import capitalised, paragraph
+from valuation.content.sensitivity.what_ifs import centre_name, why_idle
+from valuation.content.value.bridge import Step, waterfall
+from valuation.grantor.decision import Decision
+from valuation.grantor.side import GovernmentSide, government_side, present_values
+from valuation.model.contract.government import PAID, RECEIVED, Support, support
+from valuation.model.contract.negotiation import term_values
+from valuation.model.inputs.project import Project
+from valuation.workspace import Workspace
+
+USERS_PAY = "Users pay"
+IF_ALL_BUILT = "with every phase built"
+
+
+def side_of(workspace: Workspace, *, committed: bool = False) -> GovernmentSide:
+    """The government's side of the case, with the workspace's simulation and loans."""
+    return government_side(
+        workspace.case,
+        paths=workspace.simulation.paths,
+        seed=workspace.simulation.seed,
+        funding=workspace.workable_funding,
+        committed=committed,
+    )
+
+
+def basis_sentence(workspace: Workspace) -> str:
+    """What the grantor's amounts are averages of."""
+    if workspace.decision.no_bidder:
+        return "No bidder would sign, so these amounts have every phase built on its planned date."
+    return (
+        f"These are averages, with demand centred on {centre_name(workspace)}, that allow for "
+        "phases that are never built."
+    )
+
+
+def rate_words(project: Project) -> str:
+    """The rate at which the grantor's present values are taken."""
+    rate = project.grantor.rate
+    return "the risk-free rate" if rate is None else f"the grantor's rate of {exact_percent(rate)}"
+
+
+def government_line(workspace: Workspace) -> str:
+    """What it pays and receives, for the verdict. Empty if no money can change hands."""
+    if not workspace.project.involves_government:
+        return ""
+    decision = workspace.decision
+    values = present_values(decision.accounts)
+    money = Money.of(workspace.case)
+
+    def amount_in(items: Sequence[str]) -> str:
+        names = [ITEMS[item].name.lower() for item in items if money.shows(values[item])]
+        if not names:
+            return "nothing"
+        return f"{money.words(sum(values[item] for item in items))} in {figures.joined(names)}"
+
+    return (
+        f"In today's money, the government can expect to pay {amount_in(PAID)}, and to receive "
+        f"{amount_in(RECEIVED)}. {basis_sentence(workspace)}"
+    )
+
+
+def cost_card(workspace: Workspace) -> Card:
+    """The cost to the public, with who bears it."""
+    decision = workspace.decision
+    money = Money.of(decision.project)
+    net = decision.government_receives - decision.government_pays
+    if not money.shows(net):
+        caption = "All paid by users" if money.shows(decision.users_pay) else "No one pays"
+    elif net > 0:
+        caption = f"The government gains {money.short(net)}"
+    elif money.shows(decision.users_pay):
+        caption = f"The government pays {money.short(-net)} of it"
+    else:
+        caption = "All paid by the government"
+    meaning = (
+        "This is what users and the government pay, less what the government receives, in today's "
+        f"money at {rate_words(decision.project)}. {basis_sentence(workspace)}"
+    )
+    label = MEASURE_NAMES["public_cost"]
+    return Card.amount(label, money, decision.public_cost, caption, meaning)
+
+
+def cost_cards(workspace: Workspace) -> Cards:
+    """The cost to the public, and those of its three parts that the project has."""
+    decision = workspace.decision
+    money = Money.of(decision.project)
+    values = present_values(decision.accounts)
+
+    def listed(items: Sequence[str]) -> str:
+        words = [ITEMS[item].word for item in items if money.shows(values[item])]
+        return capitalised(figures.joined(words) or "in today's money")
+
+    parts = [
+        (USERS_PAY, decision.users_pay, "In today's money"),
+        ("The government pays", decision.government_pays, listed(PAID)),
+        ("The government receives", decision.government_receives, listed(RECEIVED)),
+    ]
+    cards = [
+        Card.amount(label, money, amount, caption)
+        for label, amount, caption in parts
+        if money.shows(amount)
+    ]
+    return Cards([cost_card(workspace), *cards])
+
+
+def _steps(decision: Decision) -> list[Step]:
+    """Each part of the cost to the public that shows, and then that cost."""
+    money = Money.of(decision.project)
+    values = present_values(decision.accounts)
+    steps = [Step(USERS_PAY, decision.users_pay)]
+    steps += [Step(ITEMS[item].name, values[item]) for item in PAID]
+    steps += [Step(ITEMS[item].name, -values[item]) for item in RECEIVED]
+    total = Step(MEASURE_NAMES["public_cost"], decision.public_cost, total=True)
+    return [*(step for step in steps if money.shows(step.amount)), total]
+
+
+def _steps_note(workspace: Workspace) -> str:
+    project = workspace.case
+    tax = ""
+    if project.tax and project.grantor.tax_share:
+        relief = "after the funding plan's" if workspace.workable_funding else "before any"
+        tax = f"The tax is this government's share, {relief} relief for interest."
+    return paragraph(
+        "Payments add to the cost, and the government's receipts take away from it. Present values "
+        f"are at {rate_words(project)}.",
+        basis_sentence(workspace),
+        tax,
+    )
+
+
+def cost_chart(workspace: Workspace) -> Bars | None:
+    """A waterfall of the parts of the cost to the public. None unless it has several."""
+    decision = workspace.decision
+    *parts, total = _steps(decision)
+    if len(parts) < 2:
+        return None
+    money = Money.of(decision.project)
+    title = f"The concession costs the public {money.short(total.amount)} in today's money"
+    if decision.no_bidder:
+        title += f", {IF_ALL_BUILT}"
+    note = _steps_note(workspace)
+    return waterfall("public-cost", title, note, [*parts, total], money, total_name="Total")
+
+
+def cost_table(workspace: Workspace) -> Table:
+    """The same parts, with all their digits."""
+    steps = _steps(workspace.decision)
+    money = Money.of(workspace.case)
+    return Table(
+        title="The cost to the public, item by item",
+        note=_steps_note(workspace),
+        headings=["Item", "Present value"],
+        rows=[[step.name, money(step.amount, signed=not step.total)] for step in steps],
+        strong=[len(steps) - 1],
+        unit=money.unit,
+    )
+
+
+def support_cards(project: Project) -> Cards:
+    """The self-liquidating ratio and the break-even grant."""
+    found = support(project)
+    return Cards([_ratio_card(project, found), _grant_card(project, found)])
+
+
+def _ratio_card(project: Project, found: Support) -> Card:
+    ratio = found.self_liquidating_ratio
+    label = "Self-liquidating ratio"
+    if ratio is None or found.users_ratio is None:
+        return Card(label, NONE, "The project has no outflows")
+    meaning = (
+        f"If every phase is built, with no grant or guarantee, inflows pay for {percent(ratio, 1)} "
+        "of outflows at the WACC, capital and tax included."
+    )
+    if project.government_pays_revenue:
+        meaning += f" What users pay covers {percent(found.users_ratio, 1)} of them."
+    if ratio < 1:
+        caption = "It needs support"
+    elif project.government_pays_revenue:
+        caption = "Counting the government's payments"
+    else:
+        caption = "It pays its way"
+    decimals = 2 if abs(ratio - 1) > 0.005 else 4  # a near miss must not read 1.00
+    return Card(label, figures.number(ratio, decimals), caption, meaning)
+
+
+def _grant_card(project: Project, found: Support) -> Card:
+    grant = found.break_even_grant
+    if grant is None:
+        caption = "No grant is enough"
+    elif grant:
+        caption = "Of capital"
+    else:
+        caption = "None is needed"
+    return Card(
+        label="Break-even grant",
+        figure=NONE if grant is None else percent(grant, 1),
+        caption=caption,
+        meaning=_grant_sentences(project, found),
+    )
+
+
+def support_text(project: Project) -> Text:
+    """The meanings of ``support_cards``, for a report in which a card cannot be clicked."""
+    meanings = [card.meaning for card in support_cards(project).cards if card.meaning]
+    return Text("Whether the project needs support", meanings)
+
+
+def _grant_sentences(project: Project, found: Support) -> str:
+    grant = found.break_even_grant
+    if grant is None:
+        reason = why_idle(project, "capital_grant") or "All of the capital is not enough."
+        return f"No capital grant brings the concessionaire's NPV to zero. {reason}"
+    if not (grant and found.break_even_grant_pv):
+        return "The concessionaire's NPV needs no grant to reach zero."
+    worth = Money.of(project).words(found.break_even_grant_pv)
+    said = (
+        f"A grant of {percent(grant, 1)} of capital, worth {worth} at the WACC, brings the "
+        "concessionaire's NPV to zero."
+    )
+    signed = []
+    if project.contract and project.contract.capital_grant:
+        signed.append(f"the {exact_percent(project.contract.capital_grant)}")
+    if project.has_grant_lines:
+        signed.append("the grant in amounts")
+    if signed:
+        said += f" That is in place of {figures.joined(signed)} now set."
+    return said
+
+
+def guarantee_text(workspace: Workspace) -> Text | None:
+    """The floor's worth to a budget, a market and the concessionaire. None if there is no floor."""
+    money = Money.of(workspace.case)
+    terms = term_values(workspace.case).terms
+    floor = next((each for each in terms if each.term == "floor"), None)
+    if floor is None:
+        return None
+    no_bidder = workspace.decision.no_bidder
+    side = side_of(workspace, committed=no_bidder)
+    simulation = workspace.simulation
+    called = figures.simulated_chance(side.chance_of_call)
+    if side.guarantee_bad_case > 0:
+        bad_case = (
+            "In a bad case, which is exceeded one time in twenty, it costs "
+            f"{money.words(side.guarantee_bad_case)}."
+        )
+    else:
+        bad_case = "Calls are rarer than one in twenty, but one can cost far more than the average."
+    return Text(
+        f"The chance that the guarantee is called at least once is {called}"
+        + (f", {IF_ALL_BUILT}" if no_bidder else ""),
+        [
+            f"For a budget: it costs {money.words(side.present_values['guarantee'])} on average. "
+            f"{bad_case}",
+            f"As a price: a market would ask {money.words(side.guarantee_price)} to take the "
+            "payments over. That uses risk-neutral demand, which charges for the risk.",
+            f"For the concessionaire: the floor adds {money.words(floor.last)} to the staged "
+            "value. That is a third figure, after any tax and royalty and at its own WACC.",
+            f"The chance and the bad cases come from {simulation.paths:,} simulated paths of "
+            f"demand, with seed {simulation.seed}. The other figures use no random numbers.",
+        ],
+        folded=True,
+    )

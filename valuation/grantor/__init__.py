@@ -1,0 +1,1 @@
+"""The grantor's questions: what it pays, whether that is good value, and whether terms work."""
