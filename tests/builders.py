@@ -205,6 +205,19 @@ HOSPITAL = built_in_two_years((2027, 200, 0.2, 6, 19.5), (2035, 150, 0.2, 4, 29)
 RISKY_ROAD = built_in_two_years((2027, 300, 48, 15))
 
 
+def ramping_road(scale: float = 1.0, renewal: float = 0.0, **terms) -> Project:
+    """The road whose loan, cover and termination payments an independent model has found."""
+    years = np.arange(1, 31)
+    revenue = scale * np.clip(16.0 * (years - 3), 0, 48)
+    costs = [
+        CostLine("Capital", 100.0 * (years <= 3) + renewal * (years == 15), "capital"),
+        CostLine("Operating", 12.0 * (years > 3)),
+    ]
+    market = Market(0.04, 0.08, 0.05, forecast_error=0.3)
+    phases = [Phase("Road", revenue, costs, 0)]
+    return Project("Road", 0, 1, phases, **{"market": market, "tax": Tax(0.2, 25)} | terms)
+
+
 def with_timing(project: Project, **terms) -> Project:
     """Each term, such as ``latest_year``, has an entry for each phase after the first."""
     later = [

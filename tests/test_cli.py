@@ -11,12 +11,13 @@ import pytest
 
 from tests.builders import airport, two_phase_deal, with_timing
 from tests.model import staged_reference
-from valuation import ReadOptions, save_project
+from valuation import ReadOptions, save_project, value_for_money
 from valuation.about import APP_FOLDER, DATA_FOLDER
 from valuation.cli import main, progress
 from valuation.cli.terms import with_terms
 from valuation.files.loading import load
 from valuation.files.saved.project_file import dump_workspace
+from valuation.financing import lenders_cover
 from valuation.workspace import Workspace
 
 SAMPLES = APP_FOLDER / "tests" / "files" / "samples"
@@ -301,3 +302,42 @@ def test_terms_set_and_clear_a_choice_of_date():
     assert with_terms(timed, terms) == plain
     by_volume = with_terms(Workspace(airport()), ["Third pier:trigger=19.45"])
     assert by_volume.project == with_timing(airport(), trigger=[None, 19.45])
+
+
+def test_the_side_chooses_the_brief_and_is_otherwise_the_project_s_own(run):
+    assert run("value", "city-sewer")[1].split("\n")[2] == "The terms work"
+    assert "Go ahead in stages" in run("value", "city-sewer", "--side", "concessionaire")[1][:60]
+    _, printed, _ = run("value", "toll-road", "--side", "grantor")
+    assert all(words in printed for words in ("Cost to the public", "The deal is", "could owe"))
+    assert run("report", "toll-road", "--side", "grantor", "--no-appendix", "-o", "a.html")[0] == 0
+    assert load("a.html", ReadOptions()).workspace.side == "grantor"
+    assert "invalid choice: 'bank'" in run("value", "toll-road", "--side", "bank")[2]
+
+
+def test_the_grantor_s_inputs_and_the_new_loan_terms_reach_the_json(run):
+    terms = ["grantor.fee_share=50%", "grantor.budget=none", "grantor.rate=3%", "tariff_indexed=1"]
+    terms += ["funding.ramp_up_years=3", "funding.maintenance_years=2"]
+    fields = json.loads(run("value", "city-sewer", "--json", *(f"--term={t}" for t in terms))[1])
+    workspace = with_terms(load("city-sewer", ReadOptions()).workspace, terms)
+    project, funding = workspace.project, workspace.funding
+    assert (project.grantor.rate, project.grantor.budget, funding.ramp_up_years) == (0.03, None, 3)
+    grantor = fields["grantor"]
+    assert vars(value_for_money(project, funding)).items() <= grantor.items()
+    assert grantor["users_pay"] == pytest.approx(grantor["present_values"]["fees"])
+    assert (grantor["answer"], grantor["chance_over_budget"]) == ("works", None)
+    assert fields["funding"]["lenders_cover"] == vars(lenders_cover(project, funding))
+
+
+@pytest.mark.parametrize(
+    ("term", "message"),
+    [
+        ("grantor.fee_share=100", "share of the tariff (fee share) must be between 0% and 100%"),
+        ("grantor.budget=5%", "grantor.budget must be an amount a year, or none"),
+        ("grantor.tax_share=none", "grantor.tax_share must be a number"),
+        ("funding.ramp_up_years=30", "The ramp-up years, 30, leave no year"),
+    ],
+)
+def test_an_impossible_input_of_the_grantor_s_is_named(run, term, message):
+    status, _, error = run("value", "city-sewer", "--term", term)
+    assert status != 0
+    assert message in error

@@ -7,17 +7,18 @@ from dataclasses import replace
 import pytest
 
 from tests.builders import (
+    deal_with_works,
     full_workspace,
     random_project,
     staged_project,
     two_phase_deal,
     uncertain_deal,
 )
-from valuation import Axis, Contract, load_project
-from valuation.content.contract import government
+from valuation import Axis, Contract, Grantor, load_project
 from valuation.content.elements import figures
 from valuation.content.elements.blocks import Table, Text
 from valuation.content.elements.charts import Chart
+from valuation.content.grantor import cost
 from valuation.content.method import validation
 from valuation.content.scenarios import comparison, score
 from valuation.content.sensitivity import swings
@@ -44,7 +45,7 @@ def words(text):
 def test_a_rare_call_is_not_said_to_cost_nothing_in_a_bad_case():
     def said(floor):
         deal = two_phase_deal(contract=Contract(floor=floor))
-        return words(government.guarantee_text(Workspace(deal)))
+        return words(cost.guarantee_text(Workspace(deal)))
 
     assert "rarer than one in twenty" in said(0.3)
     assert "In a bad case" in said(0.9)
@@ -88,6 +89,21 @@ def test_odd_deals_never_show_nan_or_infinity(seed):
         ("contract", "staged")[seed % 2], "floor", "cap", [Axis("floor", 0, 1, 0.5)]
     )
     assert_no_nan(Workspace(uncertain_deal(seed), what_ifs, coarse, funding=funding))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_odd_deals_show_the_grantor_no_nan_or_infinity(seed):
+    grantor = Grantor(fee_share=seed % 3 / 2, budget=(None, 0, 300)[seed % 3], rate=0.03)
+    project = replace((uncertain_deal, deal_with_works)[seed % 2](seed), grantor=grantor)
+    funding = Funding(0.8, 0.06, 15, ramp_up_years=2, maintenance_years=4) if seed % 4 else None
+    what_ifs = WhatIfs(demand=(0, -1, 0.5, 0)[seed % 4], tariff=0.3 * (seed > 3))
+    coarse = SensitivitySettings(
+        ("saving", "dearest_year")[seed // 4],
+        "tariff",
+        "capital",
+        [Axis("tariff", 0, 1, 0.5), Axis("capital", 0, 1, 1)],
+    )
+    assert_no_nan(Workspace(project, what_ifs, coarse, funding=funding, side="grantor"))
 
 
 def assert_no_nan(workspace):

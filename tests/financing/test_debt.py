@@ -88,7 +88,7 @@ def test_the_asset_is_the_value_of_the_flows_to_come():
     ("project", "first_year"),
     # The sewers' first years of operation barely pay their running costs.
     [
-        *zip(map(load_project, EXAMPLES), (2014, 2014, 2031, 2031, 2031), strict=True),
+        *zip(map(load_project, EXAMPLES), (2014, 2014, 2031, 2031, 2031, 2032), strict=True),
         (staged_project(10), 2034),
     ],
 )

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from scipy.optimize import linprog
 
-from tests.builders import random_deal, two_phase_deal
+from tests.builders import random_deal, two_phase_deal, with_market
 from tests.model import reference
 from valuation import Contract, CostLine, InputError, Phase, Project, Tax, npv
 from valuation.financing import Funding, bid_tariff, funding_plan
@@ -270,7 +270,8 @@ def test_the_bid_tariff_gives_the_target_with_several_phases(repayment):
 def test_the_fall_in_demand_that_loses_the_cover():
     service = 70 * 0.06 / (1 - 1.06**-18)
     assert demand_fall(TAXED, ANNUITY, 1.3) == pytest.approx(1 - (1.3 * service + 3) / 12)
-    assert covering_tariff(TAXED, ANNUITY) == pytest.approx((1.3 * service + 3) / 12 - 1)
+    certain = with_market(TAXED, volatility=0)  # the low case then asks for less
+    assert covering_tariff(certain, ANNUITY) == pytest.approx((1.3 * service + 3) / 12 - 1)
     assert demand_fall(TAXED, ANNUITY, 1.5) == demand_fall(TAXED, SCULPTED, 1.4) == 0
     assert demand_fall(replace(TAXED, contract=Contract(0.96)), ANNUITY, 1.3) is None
 

@@ -257,7 +257,7 @@ class Paths:
 
     @property
     def means(self):
-        """Each year's guarantee, shared, royalty, grant, penalties and tax."""
+        """Each year's average of each of the amounts."""
         return {name: amounts.mean(axis=0) for name, amounts in self.amounts.items()}
 
 
@@ -271,6 +271,10 @@ def phase_amounts(plan, k, wait, demand, overrun):
     return {
         "cash": earned - flows.overrun_capital(overrun),
         "profit": earned - granted - overrun * (plan.depreciation(k, wait) - granted),
+        "sales": flows.sales(demand),
+        "fixed_revenue": flows.fixed_revenue,
+        "capital": overrun * flows.capital,
+        "running": flows.operating + flows.unit_cost * flows.served(demand),
         "guarantee": floored - flows.sales(demand),
         "shared": floored - banded,
         "royalty": flows.terms.royalty * banded,
@@ -288,6 +292,7 @@ def follow(project, rules, paths, seed=7, **what_ifs):
     lead = project.first_year - project.valuation_year
     spread = log(1 + project.market.capital_error**2)
     names = ("cash", "profit", "guarantee", "shared", "royalty", "grant", "penalties", "tax")
+    names += ("sales", "fixed_revenue", "capital", "running")
     totals = {name: np.zeros(demand.shape) for name in names}
     reached = np.ones(paths, dtype=bool)
     for k, rule in enumerate(rules):

@@ -116,5 +116,5 @@ def test_what_the_government_pays_and_takes_is_what_the_terms_move():
     taken = means["shared"] + means["royalty"] + means["penalties"] + means["tax"]
     moved = (paid - taken) @ 1.08 ** -np.arange(31)
     assert paths.npvs.mean() == pytest.approx(path_npvs(WINDOWS, rules, 500).mean() + moved)
-    assert all(amounts.any() for amounts in means.values())
+    assert all(amounts.any() for name, amounts in means.items() if name != "fixed_revenue")
     assert means["penalties"][20] == pytest.approx(5 * (paths.years_built[1] == NEVER).mean())

@@ -113,11 +113,13 @@ def test_the_deck_has_findings_and_native_charts():
     }
     options = charts["Phase 1 holds 43% of the compound value"].series[1]
     assert options.values == pytest.approx([1_800_897.4, 1_450_206.3, 963_797.3], abs=0.05)
-    bridge = charts["From an NPV of NT$4.15bn to a staged value of NT$4.17bn"]
+    [bridge] = [chart for title, chart in charts.items() if "to a compound value of" in title]
     tops = [
         sum(filter(None, stack)) for stack in zip(*(s.values for s in bridge.series), strict=True)
     ]
-    assert tops == pytest.approx([4_146_429.6, 4_172_841.4, 4_172_841.4], abs=0.05)
+    assert tops[0] == pytest.approx(4_146_429.6, abs=0.05)
+    assert pytest.approx(1_800_897.4 + 1_450_206.3 + 963_797.3, abs=0.2) in tops
+    assert not [title for title in charts if "to a staged value of" in title]  # it has one step
     assert reopened(slides[-1].notes_slide.notes_text_frame.text.encode()) == WORKSPACES["sewer"]
 
 

@@ -6,6 +6,7 @@ from functools import cache
 
 import openpyxl
 import pytest
+from pptx import Presentation
 
 from tests.builders import full_workspace, staged_project
 from valuation import InputError
@@ -38,7 +39,7 @@ def test_every_chart_but_a_heatmap_has_its_data_under_its_title_and_note():
     charts = [chart for chart in REPORT.charts if not isinstance(chart, Heatmap)]
     assert {type(chart) for chart in charts} == {Bars, Plot, Lanes}
     for chart in charts:
-        name = "Results" if chart is REPORT.brief.room_for_error else "Chart data"
+        name = "Results" if chart.key == "room-for-error" else "Chart data"
         sheet = full_workbook()[name]
         expected = [[chart.title], [chart.note]] if chart.note else [[chart.title]]
         expected += chart.data()
@@ -90,8 +91,9 @@ def test_an_unknown_kind_of_block_is_never_skipped(monkeypatch, part, suffix):
         render(Report(SMALL), suffix)
 
 
-def test_a_table_among_the_findings_is_refused_by_the_deck(monkeypatch):
+def test_a_table_among_the_findings_has_a_slide_of_its_own(monkeypatch):
     table = Table("Sums", "", ["Item"], [["One"]])
     monkeypatch.setattr(Report, "findings", [Section("New", [table])])
-    with pytest.raises(TypeError, match="Sums"):
-        render(Report(SMALL, with_appendix=False), ".pptx")
+    _, slide = Presentation(io.BytesIO(render(Report(SMALL, with_appendix=False), ".pptx"))).slides
+    [grid] = [shape.table for shape in slide.shapes if shape.has_table]
+    assert (slide.shapes.title.text, grid.cell(1, 0).text) == ("Sums", "One")

@@ -56,7 +56,10 @@ class Dashboard:
         self.run()
         if page not in TABS:
             return self
-        return self.set("Show", tab or self.control("Show", "tabs")["options"][0], "tabs")
+        return self.set("Show", tab or self.tabs()[0], "tabs")
+
+    def tabs(self):
+        return self.control("Show", "tabs")["options"]
 
     def run(self):
         assert not self.app.run().exception

@@ -35,7 +35,7 @@ WORKSPACES = {name: example(name) for name in EXAMPLES} | {
 def test_every_page_and_tab_draws(name):
     board = Dashboard("overview", WORKSPACES[name])
     for page in PAGES:
-        for tab in (None, *TABS.get(page, ())):
+        for tab in board.go(page).tabs() if page in TABS else [None]:
             board.go(page, tab)
             assert board.control("Late opening" if page == "present" else "Volatility")["value"]
             assert not board.problems or name not in EXAMPLES

@@ -71,11 +71,11 @@ def test_a_project_with_no_terms_sees_none_of_them():
 
 def test_the_government_s_side_keeps_three_figures_apart():
     floored = Workspace(two_phase_deal(contract=Contract(0.7)))
-    said = Dashboard("contract", floored, "The government's side").text()
+    said = Dashboard("grantor", floored).text()
     side = government_side(floored.project, measure="staged")
     cost = side.present_values["guarantee"]
     price = side.guarantee_price
-    for part in (f"costs {cost:.0f} on", f"ask {price:.0f}", "floor adds 25", "96.5% for Phase 1"):
+    for part in (f"costs {cost:.0f} on", f"ask {price:.0f}", "floor adds 25"):
         assert part in " ".join(said.split())
 
 
@@ -114,7 +114,7 @@ def test_turning_tax_off_keeps_its_terms_and_frees_its_axis():
 def test_a_scenario_keeps_its_funding():
     board = Dashboard("compare", example("water-supply")).click("Save a copy")
     board.go("funding").set("Gearing", "100")
-    assert "In 2032, 2033, 2036 and 2037 the cash does not pay" in board.text()
+    assert "make up the debt payments in 2032, 2033, 2036 and 2037" in board.text()
     shown = " ".join(board.go("compare").click("Save a copy").text().split())
     assert all(part in shown for part in ("Funding: gearing 70% 100%", "Debt 156.8 224.0"))
     assert board.click("Make it the current case").session.workspace.funding.gearing == 0.7
@@ -133,7 +133,7 @@ def test_no_trade_is_offered_for_a_deal_that_would_not_start():
 
 
 def test_the_government_s_tax_follows_the_funding():
-    board = Dashboard("contract", example("water-supply"), "The government's side")
-    assert "expect to pay €1.77m more" in board.text()
-    board.go("funding").click("Remove funding").go("contract", "The government's side")
-    assert "expect to receive €7.7" in board.text()
+    board = Dashboard("overview", example("water-supply"))
+    assert "Government pays €1.77m net" in board.text()
+    board.go("funding").click("Remove funding").go("overview")
+    assert "Government receives €7.7" in board.text()

@@ -11,7 +11,7 @@ from valuation.caching import cached
 from valuation.checks import Floats, InputError
 from valuation.financing.borrowing import Funding
 from valuation.financing.funding import COVER_ROUNDING, FundingPlan, funding_plan
-from valuation.financing.lenders import CoverTests, low_demand
+from valuation.financing.lenders import FundedCases
 from valuation.financing.sizing import sized_loans
 from valuation.financing.waterfall import CashWaterfall
 from valuation.model.engine.cases import Cases
@@ -28,7 +28,7 @@ _CUTS = (-0.2, -0.6, -0.9, -0.999)
 
 # Changes that are scanned for the one at which the cover is just met.
 _DEMAND_CHANGES = np.linspace(-1, 0, 51)
-_TARIFF_CHANGES = np.append(np.linspace(-1, 1, 21), [rise for rise in _RISES if rise > 1])
+_TARIFF_CHANGES = np.append(np.linspace(-0.9, 1, 20), [rise for rise in _RISES if rise > 1])
 
 
 def check_target(equity_irr: float) -> float:
@@ -135,7 +135,8 @@ def demand_fall(project: Project, funding: Funding, cover: float) -> float | Non
         return 0.0
 
     def headroom(changes: Floats) -> Floats:
-        moved = _with_loans_as_signed(plan, Cases(project, {"demand": changes}))
+        ledger = Cases(project, {"demand": changes}).ledger
+        moved = replace(plan, waterfall=plan.waterfall.with_ledger(ledger))
         return np.asarray(np.nanmin(moved.dscr, axis=-1) - cover)
 
     change = nearest_root(headroom, _DEMAND_CHANGES, now=0.0, noise=0.0)
@@ -144,18 +145,9 @@ def demand_fall(project: Project, funding: Funding, cover: float) -> float | Non
 
 @cached(32)
 def covering_tariff(project: Project, funding: Funding) -> float | None:
-    """The change in all revenue at which both of the lenders' tests are just met.
-
-    The loans stay as they are.
-    """
-    plan = funding_plan(project, funding)
+    """The change in all revenue at which both of the lenders' tests are just met."""
 
     def headroom(changes: Floats) -> Floats:
-        cases = Cases(project, {"tariff": changes})
-        return CoverTests(_with_loans_as_signed(plan, cases), low_demand(cases)[:, None]).headroom
+        return FundedCases(Cases(project, {"tariff": changes}), funding).headroom
 
     return nearest_root(headroom, _TARIFF_CHANGES, now=0.0, noise=0.0)
-
-
-def _with_loans_as_signed(plan: FundingPlan, cases: Cases) -> FundingPlan:
-    return replace(plan, waterfall=plan.waterfall.with_ledger(cases.ledger))

@@ -72,7 +72,10 @@ class CoverTests:
     @property
     def headroom(self) -> Floats:
         """By how much the tighter test is passed, which is NaN with no debt."""
-        on_plan = least(self.on_plan) - self.plan.funding.cover
+        funding = self.plan.funding
+        on_plan = least(self.on_plan) - funding.cover
+        if funding.repayment == "sculpted":  # it is sized to pass that test with no room to spare
+            on_plan = np.where(misses(on_plan, 0), on_plan, np.nan)
         return np.asarray(np.fmin(on_plan, least(self.low_case) - LOW_CASE_COVER))
 
 
@@ -189,9 +192,9 @@ class FundedCases:
         return self._by_case(lambda tests: least(tests.on_plan))
 
     @property
-    def are_refused(self) -> NDArray[np.bool_]:
-        """Whether either test fails, for each case."""
-        return misses(self._by_case(lambda tests: tests.headroom), limit=0)
+    def headroom(self) -> Floats:
+        """That of the tighter test, for each case."""
+        return self._by_case(lambda tests: tests.headroom)
 
     def _by_case(self, figure: Callable[[CoverTests], Floats]) -> Floats:
         found = np.empty(len(self._cases.times))

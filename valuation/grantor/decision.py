@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from valuation.checks import Floats, InputError
 from valuation.financing.borrowing import Funding
-from valuation.financing.lenders import FundedCases, LendersCover, lenders_cover
+from valuation.financing.lenders import FundedCases, LendersCover, lenders_cover, misses
 from valuation.grantor.comparator import ValueForMoney, value_for_money
 from valuation.grantor.side import accounts_of
 from valuation.model.contract.bad_cases import is_over
@@ -149,7 +149,7 @@ class Decisions:
         """For each case."""
         no_lenders = over_budget = np.zeros_like(self._no_bidder)
         if self._loans:
-            no_lenders = self._loans.are_refused
+            no_lenders = misses(self._loans.headroom, limit=0)
         if self._cases.project.grantor.budget is not None:
             accounts = Accounts(self._cases, with_every_phase(self._cases))
             over_budget = np.asarray(is_over(accounts.payments, accounts.budgets).any(axis=1))

@@ -190,11 +190,15 @@ class Report:
 
     @property
     def charts(self) -> list[Chart]:
-        """Every chart of the brief, the findings and the appendix, in that order."""
+        """Every chart of the brief, the findings and the appendix, in that order, once each."""
         charts: list[Chart] = list(self.brief.pictures)
         for section in (*self.findings, *self.appendix):
             charts += [block for block in section.blocks if isinstance(block, Chart)]
-        return list({chart.key: chart for chart in charts}.values())  # a brief's may recur
+        if self.workspace.side == "concessionaire" and self.brief.verdict.answer:
+            charts.append(
+                bridge.bridge_chart(self.workspace.case)
+            )  # Overview has it, slide or none
+        return list({chart.key: chart for chart in charts}.values())
 
     @cached_property
     def _contract(self) -> _Topic:

@@ -9,7 +9,7 @@ from tests.builders import LONG_NAMES, RISKY_ROAD, staged_project, two_phase_dea
 from valuation.content.answer.road_map import road_map
 from valuation.content.answer.room_for_error import room_for_error_chart
 from valuation.content.answer.verdict import verdict_block
-from valuation.content.contract.government import government_summary
+from valuation.content.grantor.cost import support_cards
 from valuation.drawing.scene import ems
 from valuation.drawing.scenes import scene_of
 from valuation.files.saved.examples import example
@@ -26,7 +26,7 @@ WATER = example("water-supply")
     ("workspace", "expected"),
     [
         (Workspace(RISKY_ROAD), []),
-        (WATER, ["Lenders are covered", "Government pays €1.77m net"]),
+        (WATER, ["Lenders' cover fails in the low case in 2048", "Government pays €1.77m net"]),
         (Workspace(new_project("water", 2030)), ["Rests on unconfirmed defaults"]),
         (Workspace(replace(staged_project(2), imported=True)), ["1 thing to check"]),
         (Workspace(RISKY_ROAD, WhatIfs(tariff=-0.1)), ["What if: tariff −10%"]),
@@ -38,7 +38,8 @@ def test_a_project_has_only_the_flags_that_concern_it(workspace, expected):
 
 def test_a_missed_cover_warns():
     lenders = verdict_block(replace(WATER, what_ifs=WhatIfs(tariff=-0.3))).flags[1]
-    assert (lenders.label, lenders.warns) == ("Lenders' cover is missed in 18 years", True)
+    assert lenders.warns
+    assert lenders.label == "Lenders' cover fails on plan in 2036 and in the low case in 2048"
 
 
 def test_the_road_map_has_each_phase_s_capital_and_years():
@@ -89,7 +90,7 @@ def test_no_label_lies_on_another_or_leaves_the_picture(count, names):
 
 def test_the_self_liquidating_ratio_says_what_its_own_figure_means():
     def caption(workspace):
-        cards = government_summary(workspace).cards.cards
+        cards = support_cards(workspace.case).cards
         return next((c.figure.value >= 1, c.caption) for c in cards if "ratio" in c.label)
 
     assert caption(WATER) == (False, "It needs support")

@@ -132,7 +132,7 @@ def test_no_sentence_contradicts_a_figure(workspace):
     assert unsigned == (about(-value, digits) if value < 0 else None)
     assert ("If it is already signed" in said) == (value < 0)
 
-    assert ("The government can expect" in said) == project.has_terms
+    assert ("The government can expect" in said) == project.involves_government
     if project.has_terms:
         paid, received = (read(f"to {verb} #", said) or 0 for verb in ("pay", "receive"))
         net = government_side(project, paths=1000, measure="staged").net_receipts
@@ -194,7 +194,7 @@ def test_no_sentence_contradicts_a_figure(workspace):
         ),
         (Workspace(two_phase_deal(), WhatIfs(demand=-1)), "without demand it cannot pay"),
         (Workspace(two_phase_deal(), WhatIfs(delay=19)), "This what-if leaves no cash flows"),
-        (example("water-supply"), "meets the lenders' cover in every year"),
+        (example("water-supply"), "times the debt payments, and lenders ask for 1.20"),
         (replace(example("water-supply"), what_ifs=WhatIfs(tariff=-0.1)), "misses the lenders'"),
     ],
 )

@@ -31,6 +31,8 @@ def test_every_format_version_opens_whole(version):
     later = ["funding", "targets", "origin"] if version == 1 else []
     if version < 5:
         later.append("variations")
+    if version < 6:
+        later.append("side")
     assert unset == ["project", *later]
 
 

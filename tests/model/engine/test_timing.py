@@ -32,7 +32,6 @@ from valuation import (
     term_values,
     value_project,
 )
-from valuation.model.contract.government import expected_flows
 from valuation.model.decisions.rules import best_windows
 from valuation.model.decisions.verdict import (
     answer,
@@ -160,7 +159,7 @@ def test_the_outcomes_and_the_government_s_side_are_those_of_plain_paths(project
     error = 5 * paths.npvs.std() / count**0.5 + 1e-8 * size(project)
     assert outcomes(project).mean == pytest.approx(paths.npvs.mean(), abs=error)
     assert path_average(outcomes(project)) == pytest.approx(paths.npvs.mean(), abs=error)
-    expected = expected_flows(project, "staged")
+    expected = government_side(project, paths=1000).yearly
     for item in ("guarantee", "shared_revenue", "royalty", "grant", "penalties"):
         amounts = paths.amounts[item.removesuffix("_revenue")]
         errors = 5 * amounts.std(axis=0) / count**0.5 + 3e-5 * size(project)

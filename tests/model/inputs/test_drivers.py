@@ -21,4 +21,4 @@ def test_its_ranges_lie_within_its_limits_and_it_has_a_swing(driver):
     declared = DRIVERS[driver]
     for levels in filter(None, [declared.usual, declared.slider]):
         assert Axis(driver, *levels).levels[-1] == pytest.approx(levels.stop)
-    assert Swings().size(driver) > 0
+    assert declared.group == "grantor" or Swings().size(driver) > 0

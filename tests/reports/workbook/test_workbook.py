@@ -161,6 +161,8 @@ def test_every_formula_of_tax_and_debt_recalculates_to_its_stored_value(tmp_path
             grace_years=seed % 3,
             reserve_months=6,
             cover_basis="pre_tax" if seed % 5 == 2 else "after_tax",
+            ramp_up_years=(0, 2, 4)[seed // 2 % 3],
+            maintenance_years=(4, 0, 9)[seed % 3],
         )
         files.append(live_sheets(project, funding))
     assert_formulas_give_stored_values(files, tmp_path)

@@ -22,7 +22,7 @@ from valuation import (
     load_project,
     value_project,
 )
-from valuation.financing import Funding, funding_plan
+from valuation.financing import Funding, funding_plan, lenders_cover
 from valuation.model.editing import demand, edits
 from valuation.model.editing.serving import rebuilt
 from valuation.model.engine.what_ifs import apply_what_ifs
@@ -103,6 +103,8 @@ AIRPORT = with_timing(
 FLOATING = replace(PLAIN, market=replace(PLAIN.market, wacc=WaccLine(0.04, 1)))
 DEVELOPED = replace(load_project(DEALS / "development-construction-operation.csv"), tax=SIGNED.tax)
 FIRST_CAPITAL = PLAIN.phases[0].costs[0].name
+# Its first year cannot pay the interest, and it has a renewal.
+LEAN = with_amount(0, FIRST_CAPITAL, 9, 80)(with_amount(0, "Revenue", 3, 45)(SIGNED))
 EDITS = [
     case("Valuation year", 1, to=lambda project: replace(project, valuation_year=1)),
     case("Royalty", 0.1, to=within("contract", royalty=0.1)),
@@ -141,6 +143,10 @@ EDITS = [
     case("Funding: interest rate", 0.08, DEVELOPED, rate=0.08),  # two loans share one LLCR
     case("Funding: term in years", 18, years=18),  # the second loan is cut
     case("Funding: grace years", 3, grace_years=3),
+    case("Funding: ramp-up years", 3, ramp_up_years=3),
+    case("Funding: ramp-up years", 2, LEAN, ramp_up_years=2),
+    case("Funding: maintenance years", 3, LEAN, maintenance_years=3),
+    case("Funding: maintenance years", 12, LEAN, maintenance_years=12),  # from the opening
     case("Funding: reserve in months", 12, reserve_months=12),
     case("D3", 2, to=with_amount(0, "Revenue", 2, 2)),  # earned while building
     case("E5", 900, to=with_amount(0, FIRST_CAPITAL, 3, 900)),  # a later opening
@@ -172,7 +178,9 @@ IMPOSSIBLE = [
     ("W3", 5, "must keep their lines and years"),
     ("C2", 0, "must keep their lines and years"),
     ("Funding: term in years", 19, "must end within the concession"),
-    ("Funding: grace years", 12, "must be fewer than the term"),
+    ("Funding: grace years", 12, "must leave a year of the term"),
+    ("Funding: ramp-up years", 11, "must leave a year of the term"),
+    ("Funding: maintenance years", -1, "must be from 0 to 150"),
     ("Funding: gearing", 70, "must be from 0% to 100%"),
 ]
 
@@ -213,7 +221,8 @@ def states(book):
 def expected(project, funding):
     plan = funding_plan(project, funding)
     least = min((loan.llcr for loan in plan.loans), default=None)
-    figures = value_project(project).npv, plan.debt, plan.min_dscr, least, plan.equity_irr
+    on_plan = lenders_cover(project, funding).on_plan
+    figures = value_project(project).npv, plan.debt, on_plan, least, plan.equity_irr
     return ["None" if figure is None else figure for figure in figures]
 
 
@@ -243,8 +252,8 @@ def test_an_impossible_input_gives_no_figure(tmp_path):
         npv = expected(SIGNED, LOAN)[0] if str(cell).startswith("Funding") else "Impossible"
         assert results(book) == pytest.approx([npv, *["Impossible"] * 4]), cell
         assert reason in states(book), cell
-        [dscr] = [row[2:] for row in book["Funding"].values if row[0] == "DSCR"]
-        assert not any(dscr), cell
+        first, both = [row[2:] for row in book["Funding"].values if str(row[0])[:4] == "DSCR"]
+        assert not any(first + both), cell
 
 
 def test_what_was_solved_for_the_inputs_is_out_of_date_after_an_edit(tmp_path):

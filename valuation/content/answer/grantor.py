@@ -12,7 +12,13 @@ from valuation.content.elements.figures import Money, joined
 from valuation.content.elements.names import GRANTOR_ANSWERS, HEADLINES, MEASURE_NAMES, in_sentence
 from valuation.content.elements.sentences import capitalised
 from valuation.content.financing.lenders import failure_sentence
-from valuation.content.grantor.cost import IF_ALL_BUILT, cost_card, government_line
+from valuation.content.grantor.cost import (
+    IF_ALL_BUILT,
+    UNSERVED,
+    cost_card,
+    government_line,
+    users_pay_sentence,
+)
 from valuation.content.grantor.payments import dearest_card, over_budget_sentence
 from valuation.content.grantor.value_for_money import overrun_card
 from valuation.grantor.decision import Decision
@@ -77,6 +83,8 @@ def _sentence(workspace: Workspace) -> str:
 def _flags(workspace: Workspace) -> list[Flag]:
     decision = workspace.decision
     found = [what_if_flag(workspace), lenders_flag(workspace), _budget_flag(decision)]
+    if payer := users_pay_sentence(workspace.project):
+        found.append(Flag("Users pay the tariff", [Text("", [payer])]))
     if not workspace.funding:
         untested = (
             "There is no funding plan, so the lenders' tests are not applied. Add one on Funding."
@@ -120,6 +128,5 @@ def _completion_card(project: Project) -> Card:
         label="Every phase is built" if has_later_phases else "It is built",
         figure=whole_chance(last_gate(project).chance),
         caption="The chance, seen from today",
-        meaning="The concessionaire drops a phase that would not pay it. That lowers the cost, but "
-        "it is no saving to the public, since the people whom the phase would serve go without.",
+        meaning=f"The concessionaire drops a phase that would not pay it. {UNSERVED}",
     )

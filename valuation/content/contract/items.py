@@ -27,7 +27,7 @@ ITEMS = {
 } | {
     "fees": Item("Fees", "fees", BLUE),
     "availability": Item("Availability payments", "availability payments", TEAL),
-    "guarantee": Item("Guarantee payments", "guarantee", GOLD),
+    "guarantee": Item("Guarantee", "guarantee", GOLD),
     "shared_revenue": Item("Shared revenue", "sharing", NAVY),
     "tax": Item("Income tax", "tax", BLUE),
     "penalties": Item("Penalties", "penalties", PURPLE),

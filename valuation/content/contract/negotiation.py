@@ -33,7 +33,7 @@ _NOT_A_PRICE = Text(
     [
         "It is the payments that can be expected once a phase is built, discounted at the WACC "
         "like the phase's other flows. An insurer would often ask several times as much for a "
-        "floor. The government's side gives both that price and the cost to a budget."
+        "floor. The Grantor page gives both that price and the cost to a budget."
     ],
     folded=True,
 )

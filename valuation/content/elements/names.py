@@ -78,7 +78,7 @@ ANSWER_KINDS: dict[Answer, Kind] = {
 GRANTOR_ANSWERS: dict[GrantorAnswer, Kind] = {
     "no_bidder": Kind("No bidder would sign", ORANGE),
     "no_lenders": Kind("Lenders would not lend", GOLD),
-    "over_budget": Kind("The payments are over budget", PURPLE),
+    "over_budget": Kind("It is over budget", PURPLE),
     "works": Kind("The terms work", BLUE),
 }
 SIDE_NAMES: dict[Decider, str] = {"concessionaire": "Concessionaire", "grantor": "Grantor"}

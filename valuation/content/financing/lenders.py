@@ -4,7 +4,7 @@ import numpy as np
 
 from valuation.checks import InputError
 from valuation.content.elements.blocks import Card
-from valuation.content.elements.charts import BLUE, GOLD, GREY, ORANGE, RUST, Plot, Series
+from valuation.content.elements.charts import GREY, MINT, NAVY, ORANGE, RING, Plot, Series
 from valuation.content.elements.figures import NONE, exact, joined, number
 from valuation.content.elements.names import MEASURE_NAMES
 from valuation.content.elements.scales import Scale
@@ -143,35 +143,45 @@ def cover_chart(project: Project, funding: Funding) -> Plot | None:
     if cover.on_plan is None:
         return None
     tests = cover_tests(project, funding)
-    serving = np.flatnonzero(np.isfinite(tests.on_plan))
-    span = slice(serving[0], serving[-1] + 1)
-    years = list(project.years[span])
-    dscr = np.nan_to_num(tests.on_plan[span])
     # A last small loan has a huge cover, which would flatten the years that matter.
     top = float(np.ceil(2 * max(funding.cover, cover.on_plan)))
+    first = int(np.isfinite(tests.on_plan).argmax())
+    last = np.flatnonzero((tests.on_plan <= top) | np.isfinite(tests.low_case))[-1]
+    span = slice(first, last + 1)
+    years = list(project.years[span])
+    dscr = np.nan_to_num(tests.on_plan[span])
     is_short = misses(tests.on_plan[span], funding.cover)
     is_off_chart = dscr > top
     columns = [
-        Series("On plan", BLUE, years, dscr * ~(is_short | is_off_chart), "columns"),
+        Series("On plan", MINT, years, dscr * ~(is_short | is_off_chart), "columns"),
         Series("On plan, too low", ORANGE, years, dscr * is_short, "columns"),
         Series(f"On plan, above {top:g}", GREY, years, np.where(is_off_chart, top, 0.0), "columns"),
     ]
     series = [own for own in columns if np.any(own.y)] or columns[:1]
-    series.append(Series("Limit on plan", RUST, years, [funding.cover] * len(years), "dashed"))
+    series.append(Series("Limit on plan", NAVY, years, [funding.cover] * len(years), "dashed"))
     if cover.low_case is not None:
         low_case = np.where(tests.low_case[span] > top, np.nan, tests.low_case[span])
-        series.append(Series("Low case", GOLD, years, low_case))
+        series.append(Series("Low case", RING, years, low_case))
         series.append(
-            Series("Limit in the low case", GOLD, years, [LOW_CASE_COVER] * len(years), "dashed")
+            Series("Limit in the low case", RING, years, [LOW_CASE_COVER] * len(years), "dashed")
         )
     basis = "after" if funding.cover_basis == "after_tax" else "before"
+    later = ""
+    if np.isfinite(tests.on_plan[last + 1 :]).any():
+        later = f"After {years[-1]} the cover is above {top:g}."
     return Plot(
         key="funding-cover",
-        title="Lenders are covered on plan, and with low demand"
-        if cover.is_met
-        else cover_finding(cover),
-        note=paragraph(*_meanings(project), f"The cash is taken {basis} tax."),
+        title=_chart_title(cover, funding),
+        note=paragraph(*_meanings(project), f"The cash is taken {basis} tax.", later),
         x=Scale("Year", "year"),
         y=Scale("DSCR (times)", decimals=2),
         series=series,
     )
+
+
+def _chart_title(cover: LendersCover, funding: Funding) -> str:
+    on_plan = dscr_text(cover.on_plan, funding.cover)
+    title = f"{cover_finding(cover)}: cash is at least {on_plan} times the debt payments"
+    if cover.low_case is not None:
+        title += f", or {dscr_text(cover.low_case, LOW_CASE_COVER)} with low demand"
+    return title

@@ -15,11 +15,16 @@ from valuation.grantor.decision import Decision
 from valuation.grantor.side import GovernmentSide, government_side, present_values
 from valuation.model.contract.government import PAID, RECEIVED, Support, support
 from valuation.model.contract.negotiation import term_values
+from valuation.model.inputs.levels import has_lines_for
 from valuation.model.inputs.project import Project
 from valuation.workspace import Workspace
 
 USERS_PAY = "Users pay"
 IF_ALL_BUILT = "with every phase built"
+UNSERVED = (
+    "A dropped phase lowers the cost, but is no gain to the public, since the people whom it would "
+    "serve go without."
+)
 
 
 def side_of(workspace: Workspace, *, committed: bool = False) -> GovernmentSide:
@@ -63,9 +68,20 @@ def government_line(workspace: Workspace) -> str:
             return "nothing"
         return f"{money.words(sum(values[item] for item in items))} in {figures.joined(names)}"
 
+    return paragraph(
+        f"The government can expect to pay {amount_in(PAID)}, and to receive "
+        f"{amount_in(RECEIVED)}, in today's money.",
+        basis_sentence(workspace),
+        users_pay_sentence(workspace.project),
+    )
+
+
+def users_pay_sentence(project: Project) -> str:
+    """The default on which every figure here turns. Empty if the government pays any tariff."""
+    if project.grantor.fee_share or not has_lines_for(project, "fee_share"):
+        return ""
     return (
-        f"In today's money, the government can expect to pay {amount_in(PAID)}, and to receive "
-        f"{amount_in(RECEIVED)}. {basis_sentence(workspace)}"
+        "Users are taken to pay all of the tariff. If the government pays it, say so on Contract."
     )
 
 
@@ -91,7 +107,7 @@ def cost_card(workspace: Workspace) -> Card:
 
 
 def cost_cards(workspace: Workspace) -> Cards:
-    """The cost to the public, and those of its three parts that the project has."""
+    """The cost to the public, and its parts if the project has more than one of the three."""
     decision = workspace.decision
     money = Money.of(decision.project)
     values = present_values(decision.accounts)
@@ -110,7 +126,7 @@ def cost_cards(workspace: Workspace) -> Cards:
         for label, amount, caption in parts
         if money.shows(amount)
     ]
-    return Cards([cost_card(workspace), *cards])
+    return Cards([cost_card(workspace), *(cards if len(cards) > 1 else [])])
 
 
 def _steps(decision: Decision) -> list[Step]:
@@ -149,7 +165,9 @@ def cost_chart(workspace: Workspace) -> Bars | None:
     if decision.no_bidder:
         title += f", {IF_ALL_BUILT}"
     note = _steps_note(workspace)
-    return waterfall("public-cost", title, note, [*parts, total], money, total_name="Total")
+    return waterfall(
+        "public-cost", title, note, [*parts, total], money, legend=("In all", "Paid", "Received")
+    )
 
 
 def cost_table(workspace: Workspace) -> Table:

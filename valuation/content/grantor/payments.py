@@ -42,7 +42,7 @@ def dearest_card(workspace: Workspace) -> Card:
         "This is the most that the government expects to pay in one year, in that year's money and "
         f"before any receipts. {basis_sentence(workspace)}"
     )
-    caption = f"Paid by the government in {decision.dearest_year}"
+    caption = f"Government pays, in {decision.dearest_year}"
     return Card.amount(label, Money.of(decision.project), decision.payments.max(), caption, meaning)
 
 

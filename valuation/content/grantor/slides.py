@@ -1,17 +1,22 @@
 """What a grantor's committee is shown after the brief, on the stage and in every report."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
-from valuation.content.elements.blocks import Block, Cards
-from valuation.content.financing.lenders import cover_cards, cover_chart
+from valuation.content.answer.road_map import whole_chance
+from valuation.content.elements.blocks import Block
+from valuation.content.financing.lenders import cover_chart
 from valuation.content.grantor import cost, payments
 from valuation.content.grantor.deal import deal_table
 from valuation.content.grantor.termination import termination_blocks
 from valuation.content.grantor.value_for_money import value_blocks
 from valuation.content.sensitivity.heatmaps import leading_map, map_slide
 from valuation.content.value.fan import fan_slide
+from valuation.model.decisions.rules import last_gate
 from valuation.model.inputs.staging import staging_of
 from valuation.workspace import Workspace
+
+_WORTH_A_SLIDE = 0.01  # a chance that the last phase is dropped
 
 
 def _deal(workspace: Workspace) -> list[Block]:
@@ -20,7 +25,7 @@ def _deal(workspace: Workspace) -> list[Block]:
 
 def _cost(workspace: Workspace) -> list[Block]:
     chart = cost.cost_chart(workspace)
-    return [cost.cost_cards(workspace), chart] if chart else []
+    return [chart] if chart else []
 
 
 def _budget(workspace: Workspace) -> list[Block]:
@@ -41,9 +46,8 @@ def _two_ways(workspace: Workspace) -> list[Block]:
 
 def _lenders(workspace: Workspace) -> list[Block]:
     funding = workspace.workable_funding
-    if funding and (chart := cover_chart(workspace.case, funding)):
-        return [Cards(cover_cards(workspace.case, funding)), chart]
-    return []
+    chart = cover_chart(workspace.case, funding) if funding else None
+    return [chart] if chart else []
 
 
 def _termination(workspace: Workspace) -> list[Block]:
@@ -52,9 +56,14 @@ def _termination(workspace: Workspace) -> list[Block]:
 
 
 def _later_phases(workspace: Workspace) -> list[Block]:
-    has_later_phases = len(staging_of(workspace.case).gated) > 1
-    chart = fan_slide(workspace.case) if has_later_phases else None
-    return [chart] if chart else []
+    project = workspace.case
+    last = last_gate(project)
+    is_in_doubt = len(staging_of(project).gated) > 1 and last.chance < 1 - _WORTH_A_SLIDE
+    chart = fan_slide(project) if is_in_doubt else None
+    if chart is None:
+        return []
+    title = f"The chance that {last.phase} is never built is {whole_chance(1 - last.chance)}"
+    return [replace(chart, title=title, note=f"{chart.note} {cost.UNSERVED}")]
 
 
 def _heatmap(workspace: Workspace) -> list[Block]:

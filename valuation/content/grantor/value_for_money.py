@@ -110,6 +110,7 @@ def _overruns_chart(project: Project, priced: float, unpriced: float) -> Bars:
     past = REFERENCES["capital"]
     own = {_LABEL: priced, "With no price on risk": unpriced}
     levels = [*own.values(), *past.levels.values()]
+    zeros = [0.0] * len(levels)
     running = project.grantor.running_overrun
     return Bars(
         key="break-even-overrun",
@@ -117,14 +118,15 @@ def _overruns_chart(project: Project, priced: float, unpriced: float) -> Bars:
         note=paragraph(
             "This compares two ways of delivering the project, and does not say whether it is "
             "worth having.",
+            "The first figure charges public delivery for the risks that it would keep.",
             f"It assumes a running overrun of {exact_percent(running)}." if running else "",
             f"The overruns of past projects are of capital, from {past.source}",
         ),
         rows=[*own, *past.levels],
         scale=Scale("Overrun (% of plan)", "percent"),
         sets=[
-            BarSet("This concession", BLUE, [*own.values(), *[nan] * len(past.levels)]),
-            BarSet("Past projects", GREY, [*[nan] * len(own), *past.levels.values()]),
+            BarSet("This concession", BLUE, [*own.values(), *[nan] * len(past.levels)], zeros),
+            BarSet("Past projects", GREY, [*[nan] * len(own), *past.levels.values()], zeros),
         ],
         labels=[percent(level, 0) for level in levels],
     )
@@ -132,7 +134,11 @@ def _overruns_chart(project: Project, priced: float, unpriced: float) -> Bars:
 
 def _comparison_words(project: Project) -> str:
     rate = project.grantor.comparison_rate
-    return "the WACC" if rate is None else f"the comparison rate of {exact_percent(rate)}"
+    return (
+        "investors' required return (the WACC)"
+        if rate is None
+        else f"the comparison rate of {exact_percent(rate)}"
+    )
 
 
 def _ways_chart(project: Project, found: ValueForMoney) -> Bars:

@@ -17,7 +17,7 @@ from valuation.model.engine.endings import end_ties, tied_amounts
 from valuation.model.inputs.assumptions import Assumptions
 from valuation.model.inputs.contract import TAX_PERIODS, Contract
 from valuation.model.inputs.demand import FORECAST_FIELDS, DemandAssumptions
-from valuation.model.inputs.drivers import CAPITAL_ERROR, DRIVERS, PAYMENTS
+from valuation.model.inputs.drivers import CAPITAL_ERROR, PAYMENTS
 from valuation.model.inputs.formulas import forecast_lines, prices_of, typed_over
 from valuation.model.inputs.grantor import CAUSE_WORDS, CLAIMS, GRANTOR_FIELDS, Grantor
 from valuation.model.inputs.levels import grantor_input_applies
@@ -80,7 +80,7 @@ def grantor_inputs(project: Project, *, with_defaults: bool = False) -> dict[str
         level = getattr(grantor, field)
         is_wanted = with_defaults or level != getattr(usual, field)
         if is_wanted and grantor_input_applies(project, driver):
-            unset = f"The {DRIVERS[driver].unset}"
+            unset = "The risk-free rate" if driver == "grantor_rate" else "The WACC"
             inputs[DRIVER_NAMES[driver]] = unset if level is None else exact_percent(level)
     if grantor.budget is not None:
         inputs["Budget"] = budget_words(project)

@@ -148,9 +148,17 @@ def penalty_step(amount: float) -> Step:
 
 
 def waterfall(
-    key: str, title: str, note: str, rows: Sequence[Step], money: Money, total_name: str = ""
+    key: str,
+    title: str,
+    note: str,
+    rows: Sequence[Step],
+    money: Money,
+    legend: Sequence[str] = (_TOTAL.name, _ADDS.name, _TAKES_AWAY.name),
 ) -> Bars:
-    """A total's bar starts at zero, and any other where the last one ended."""
+    """A total's bar starts at zero, and any other where the last one ended.
+
+    ``legend`` names the totals, the steps that add and the steps that take away.
+    """
     starts: list[float] = []
     ends: list[float] = []
     for row in rows:
@@ -160,10 +168,9 @@ def waterfall(
 
     kinds = [_kind(row) for row in rows]
     sets = []
-    for kind in (_TOTAL, _ADDS, _TAKES_AWAY):
+    for kind, name in zip((_TOTAL, _ADDS, _TAKES_AWAY), legend, strict=True):
         if kind in kinds:
             own_ends = [end if own == kind else nan for end, own in zip(ends, kinds, strict=True)]
-            name = total_name if total_name and kind == _TOTAL else kind.name
             sets.append(BarSet(name, kind.colour, ends=own_ends, starts=starts))
     return Bars(
         key,

@@ -437,7 +437,7 @@ DRIVERS: dict[Driver, Definition] = {
         group="grantor",
         unit="yearly",
         limits=Limits(-0.10, 0.50),
-        unset="risk-free rate",
+        unset="risk-free",
         usual=Range(0.01, 0.08, 0.005),
         step=0.0025,
         blank=0.04,
@@ -524,6 +524,8 @@ CONTRACT_DRIVERS = _in("contract")
 TAX_DRIVERS = _in("tax")
 TERM_DRIVERS = _in("contract", "tax")
 GRANTOR_DRIVERS = _in("grantor")
+# Those that can move the concessionaire's values.
+VALUE_DRIVERS = tuple(driver for driver in DRIVERS if driver not in GRANTOR_DRIVERS)
 TIME_DRIVERS = tuple(driver for driver in DRIVERS if DRIVERS[driver].moves_dates)
 # The what-ifs that are a change in proportion, such as 10% less demand.
 PROPORTIONAL_WHAT_IFS = tuple(driver for driver in WHAT_IF_DRIVERS if DRIVERS[driver].scales)

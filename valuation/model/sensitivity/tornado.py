@@ -11,7 +11,13 @@ from valuation.caching import cached
 from valuation.checks import InputError
 from valuation.model.engine.cases import Cases
 from valuation.model.inputs.definitions import Limits
-from valuation.model.inputs.drivers import DRIVER_KEYS, DRIVERS, TERM_DRIVERS, Driver, key_in_words
+from valuation.model.inputs.drivers import (
+    DRIVERS,
+    TERM_DRIVERS,
+    VALUE_DRIVERS,
+    Driver,
+    key_in_words,
+)
 from valuation.model.inputs.levels import Move, check_level, current_level, level_limits
 from valuation.model.inputs.measures import Measure
 from valuation.model.inputs.project import Project
@@ -75,7 +81,7 @@ class Swings:
 
     def __post_init__(self) -> None:
         checks.fraction("The swing of the terms", self.terms, 0, 1)
-        for driver in DRIVER_KEYS:
+        for driver in VALUE_DRIVERS:
             if hasattr(self, driver):
                 self._check(driver)
 
@@ -142,7 +148,7 @@ def tornado(
     delay : int
         The years by which that phase is late already.
     drivers : sequence of str
-        Any that an ``Axis`` takes.
+        Any that an ``Axis`` takes, but for the grantor's inputs.
 
     Returns
     -------
@@ -159,7 +165,7 @@ def tornado(
     check_level("delay", delay)
     drivers = checks.entries("drivers", drivers)
     for driver in drivers:
-        checks.one_of("Each of drivers", driver, DRIVER_KEYS)
+        checks.one_of("Each of drivers", driver, VALUE_DRIVERS)
     return _tornado(project, measure, swings or Swings(), delay_from, delay, drivers)
 
 

@@ -27,7 +27,7 @@ from valuation.reports.deck.native import (
 from valuation.reports.deck.shapes import Area, rgb
 
 _KEY_HEIGHT = 0.35
-_MOST_TALL_ROWS = 8
+_MOST_TALL_ROWS = 6
 _LONG_LABEL = 60  # characters, beyond which it takes a second line
 _LABELS_HEIGHT = 180  # points; labels that need more are thinned out by the reader's program
 _SMALLEST_LABEL = 7  # points

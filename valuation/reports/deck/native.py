@@ -40,7 +40,7 @@ def add_native(
     return native
 
 
-def set_scale(axis: Any, scale: Scale, extent: tuple[float, float]) -> None:
+def set_scale(axis: Any, scale: Scale, extent: tuple[float, float], size: int = TYPE_SIZE) -> None:
     """Give an axis its title, and round ticks that span the extent."""
     low, high = extent
     step = scale.step(low, high, _MOST_STEPS)
@@ -49,7 +49,7 @@ def set_scale(axis: Any, scale: Scale, extent: tuple[float, float]) -> None:
     axis.major_unit = step
     axis.tick_labels.number_format = _number_format(scale, step)
     axis.tick_labels.number_format_is_linked = False
-    fill_text(axis.axis_title.text_frame, [scale.title], size=TYPE_SIZE)
+    fill_text(axis.axis_title.text_frame, [scale.title], size=size)
 
 
 def _number_format(scale: Scale, step: float) -> str:

@@ -24,9 +24,11 @@ from valuation.reports.deck.native import (
     paint_bars,
     set_scale,
 )
-from valuation.reports.deck.shapes import Area, fill_text, rgb, set_fill, set_line
+from valuation.reports.deck.shapes import WIDTH, Area, fill_text, rgb, set_fill, set_line
 
 _MOST_COLUMN_LABELS = 16
+_MOST_SMALL_LABELS = 5
+_SMALL_TYPE = 10  # points
 
 
 def add_plot(slide: Any, chart: Plot, area: Area) -> None:
@@ -77,6 +79,9 @@ def _add_columns(slide: Any, chart: Plot, area: Area) -> None:
         data.add_series(legend_name(series.name), cells(np.interp(xs, series.x, series.y)))
 
     native = add_native(slide, area, XL_CHART_TYPE.COLUMN_STACKED, data)
+    is_small = area.width < WIDTH / 2  # as on the opening slide, where it stands beside another
+    size = _SMALL_TYPE if is_small else TYPE_SIZE
+    native.font.size = Pt(size)
     [column_plot] = native.plots
     column_plot.gap_width = 25
     column_plot.vary_by_categories = False
@@ -88,9 +93,11 @@ def _add_columns(slide: Any, chart: Plot, area: Area) -> None:
     if chart.x.kind == "number":
         native.category_axis.tick_labels.font.size = Pt(11)
     else:
-        label_every(native, int(chart.x.step(xs[0], xs[-1], _MOST_COLUMN_LABELS)))
-    fill_text(native.category_axis.axis_title.text_frame, [chart.x.title], size=TYPE_SIZE)
-    set_scale(native.value_axis, chart.y, chart.y_extent)
+        most = _MOST_SMALL_LABELS if is_small else _MOST_COLUMN_LABELS
+        label_every(native, int(chart.x.step(xs[0], xs[-1], most)))
+    if not is_small:
+        fill_text(native.category_axis.axis_title.text_frame, [chart.x.title], size=size)
+    set_scale(native.value_axis, chart.y, chart.y_extent, size)
 
 
 def _column_names(chart: Plot, xs: Floats) -> list[str]:

@@ -35,7 +35,7 @@ _CARDS_TOP = 2.25
 _CARDS_NOTE = across(top=3.52, bottom=3.76)
 _PICTURE_TITLES = across(top=3.78, bottom=4.18)
 _PICTURES = across(top=4.16, bottom=BOTTOM + 0.08)
-_FIRST_PICTURE_WIDTHS: dict[Decider, float] = {"concessionaire": 7.3, "grantor": 5.6}
+_FIRST_PICTURE_WIDTHS: dict[Decider, float] = {"concessionaire": 7.3, "grantor": 6.0}
 _BETWEEN_PICTURES = 0.4
 
 _UNDER_FOOTER = across(top=7.26, bottom=7.46)

@@ -11,7 +11,7 @@ from valuation.ui.editors import fields
 from valuation.ui.editors.declared import declared_field
 from valuation.ui.state.bindings import at
 
-_PAYERS = {0.0: "Users", 1.0: "The government"}
+_PAYERS = {0.0: "Users", 1.0: "Government"}
 
 
 def side() -> None:
