@@ -18,10 +18,10 @@ from valuation import Axis, Project, build_rules, compound_call, value_grid, val
 from valuation.checks import Floats
 from valuation.files.saved.examples import example
 from valuation.financing import bid_tariff
-from valuation.financing.borrowing import Funding, Repayment
+from valuation.financing.borrowing import Funding, Repayment, usual_funding
 from valuation.financing.funding import funding_plan
 from valuation.model.decisions.outcomes import risk
-from valuation.model.inputs.measures import METHODS, Measure
+from valuation.model.inputs.measures import GRANTOR_MEASURES, METHODS, MapMeasure, Measure
 from valuation.model.sensitivity.axes import PUBLISHED_RATES, PUBLISHED_VOLATILITIES
 
 _RATES, _VOLATILITIES = PUBLISHED_RATES.levels, PUBLISHED_VOLATILITIES.levels
@@ -36,6 +36,12 @@ _RULES_LIMIT_MS = 30
 _WINDOWS_HEATMAP_LIMIT_MS = 1000
 _WACCS = Axis("wacc", 0.05, 0.1, 0.0025)
 _SMALL_VOLATILITIES = Axis("volatility", 0.01, 0.21, 0.01)
+_PAIRS = {
+    "WACC and volatility": (_WACCS, _SMALL_VOLATILITIES),
+    "demand and volatility": (Axis("demand", -0.3, 0.3, 0.03), _SMALL_VOLATILITIES),
+    "demand and tariff": (Axis("demand", -0.3, 0.3, 0.03), Axis("tariff", -0.2, 0.2, 0.02)),
+}
+_TIMES_STAGED = 3  # the limit of the other measures' heatmaps
 _COPIES = count()
 _QUANTLIB_ERROR = 1e-3  # its bivariate normal is good to about six places
 
@@ -53,6 +59,7 @@ def readings() -> Iterator[Reading]:
         yield Reading(f"Heatmap, {name}", taken, "ms", _HEATMAP_LIMITS_MS.get(name))
     yield from _contracts()
     yield from _windows()
+    yield from _grantor()
 
 
 def _contracts() -> Iterator[Reading]:
@@ -80,15 +87,10 @@ def _contracts() -> Iterator[Reading]:
 
 
 def _windows() -> Iterator[Reading]:
-    drivers = {
-        "WACC and volatility": (_WACCS, _SMALL_VOLATILITIES),
-        "demand and volatility": (Axis("demand", -0.3, 0.3, 0.03), _SMALL_VOLATILITIES),
-        "demand and tariff": (Axis("demand", -0.3, 0.3, 0.03), Axis("tariff", -0.2, 0.2, 0.02)),
-    }
     airport = example("airport").project
     taken = median_ms(partial(_value_and_rules, airport), 41)
     yield Reading("Value and rules, airport", taken, "ms", _RULES_LIMIT_MS)
-    for name, axes in drivers.items():
+    for name, axes in _PAIRS.items():
         taken = median_ms(partial(_staged_heatmap, airport, axes), 5)
         yield Reading(f"21 x 21, airport, {name}", taken, "ms", _WINDOWS_HEATMAP_LIMIT_MS)
     errors = Axis("forecast_error", 0, 0.5, 0.025)  # no two of these cases share a mesh
@@ -96,8 +98,29 @@ def _windows() -> Iterator[Reading]:
     yield Reading("21 x 21, airport, forecast error and volatility", taken, "ms")
     ten = ten_windows()
     yield Reading("Value and rules, ten windows", median_ms(partial(_value_and_rules, ten)), "ms")
-    taken = median_ms(partial(_staged_heatmap, ten, drivers["WACC and volatility"]), 3)
+    taken = median_ms(partial(_staged_heatmap, ten, _PAIRS["WACC and volatility"]), 3)
     yield Reading("21 x 21, ten windows", taken, "ms")
+
+
+def _grantor() -> Iterator[Reading]:
+    """Each of the other measures' heatmaps, against the staged one over the same axes."""
+    measures: list[MapMeasure] = [*GRANTOR_MEASURES, "least_dscr"]
+    for name in ("city-sewer", "water-supply", "airport", "toll-road"):
+        workspace = example(name)
+        project = workspace.project
+        funding = workspace.funding or usual_funding(project)
+        for pair, axes in _PAIRS.items():
+            maps = [partial(_funded_heatmap, project, funding, axes, own) for own in measures]
+            staged, *others = side_by_side([partial(_staged_heatmap, project, axes), *maps], 3)
+            yield Reading(f"21 x 21, {name}, {pair}: staged", staged, "ms")
+            for measure, taken in zip(measures, others, strict=True):
+                yield Reading(f"  {measure}", taken, "ms", _TIMES_STAGED * staged)
+
+
+def _funded_heatmap(
+    project: Project, funding: Funding, axes: tuple[Axis, Axis], measure: MapMeasure, _repeat: int
+) -> None:
+    value_grid(_fresh(project), *axes, measure=measure, funding=funding)
 
 
 def _value_and_rules(project: Project, _repeat: int) -> object:

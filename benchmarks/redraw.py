@@ -2,8 +2,11 @@
 
 import statistics
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
+
+import numpy as np
 
 from benchmarks.measure import Reading, projects, ten_windows
 from tests.browser.driver import Server, User, chromium
@@ -15,6 +18,7 @@ from valuation.workspace import Workspace
 _LIMIT_MS, _LARGE_LIMIT_MS = 200, 400  # ten phases are large, and so is a whole contract
 _SEARCH_LIMIT_MS = 500  # on the examples
 _CHARTS_LIMIT_MS = 200  # after the text, in a new tab
+_TIMES_CONCESSIONAIRE = 1.5  # the limit of the grantor's first screen
 _REPEATS = 11
 _LAPTOP = {"width": 1366, "height": 768}
 # Each edit changes what its page draws, so no cached result can serve.
@@ -60,6 +64,7 @@ def readings() -> Iterator[Reading]:
     with Server() as server, chromium() as browser:
         for name, project in (projects() | {"ten windows": ten_windows()}).items():
             workspace = example(name) if name in EXAMPLES else Workspace(project)
+            workspace = replace(workspace, side="concessionaire")
             with browser.new_context(viewport=_LAPTOP) as context:
                 yield from _edits(User(context, f"{server.url}/open"), name, workspace)
         with browser.new_context(viewport=_LAPTOP) as context:
@@ -84,11 +89,28 @@ def _edits(user: Any, name: str, workspace: Workspace) -> Iterator[Reading]:
             has_target = name in EXAMPLES and not project.has_windows
             yield Reading("  and its search", found, "ms", _SEARCH_LIMIT_MS if has_target else None)
     user.click("Reset")
+    yield from _both_sides(user, name)
     user.go("Cash flows")
     line = "Capital" if project.shared_demand else "Revenue"
     user.cell(f"{line}, {project.first_year}").click()
     drawn, _ = _medians_ms(user, _type, _RESULTS)
     yield Reading(f"A cell on Cash flows, {name}", drawn, "ms", _limit(name, project, "Cash flows"))
+
+
+def _both_sides(user: Any, name: str) -> Iterator[Reading]:
+    """They take turns, so that a slow spell of the machine falls on both."""
+    user.go("Overview")
+    times: dict[str, list[tuple[float, float]]] = {"Grantor": [], "Concessionaire": []}
+    for turn, side in enumerate([*times] * 2):
+        user.page.get_by_role("radio", name=side).check()
+        user.settle()
+        edit = partial(_enter, "Tariff", 0.05 * (turn + 1))
+        times[side].append(_medians_ms(user, edit, _ANSWERS["Overview"]))
+    grantor, concessionaire = (np.mean(own, axis=0).tolist() for own in times.values())
+    parts = (f"Tariff on the grantor's Overview, {name}", "  and its payments")
+    for part, taken, base in zip(parts, grantor, concessionaire, strict=True):
+        yield Reading(part, taken, "ms", _TIMES_CONCESSIONAIRE * base)
+    user.click("Reset")
 
 
 def _limit(name: str, project: Project, page: str) -> float | None:

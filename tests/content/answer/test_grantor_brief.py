@@ -8,7 +8,6 @@ from pptx import Presentation
 
 from tests.builders import (
     LONG_NAMES,
-    full_workspace,
     ramping_road,
     staged_project,
     two_phase_deal,
@@ -109,7 +108,10 @@ def test_the_concessionaire_s_brief_counts_what_the_government_pays():
         ({}, "better value if the public would overrun its capital by more than 20%, or by 50% if"),
         ({"running_overrun": 0.9}, "even if the public would keep to its capital, but with no"),
         ({"running_overrun": 3}, "whether or not risk is given a price"),
-        ({"rate": 0.3, "comparison_rate": expm1(0.04)}, "more than 50%, or with no overrun if risk"),
+        (
+            {"rate": 0.3, "comparison_rate": expm1(0.04)},
+            "more than 50%, or with no overrun if risk",
+        ),
     ],
 )
 def test_the_break_even_overrun_is_put_in_words_whatever_its_signs(changes, said):

@@ -195,7 +195,10 @@ def test_no_sentence_contradicts_a_figure(workspace):
         (Workspace(two_phase_deal(), WhatIfs(demand=-1)), "without demand it cannot pay"),
         (Workspace(two_phase_deal(), WhatIfs(delay=19)), "This what-if leaves no cash flows"),
         (example("water-supply"), "times the debt payments, and lenders ask for 1.20"),
-        (replace(example("water-supply"), what_ifs=WhatIfs(tariff=-0.1)), "misses the lenders'"),
+        (
+            replace(example("water-supply"), what_ifs=WhatIfs(tariff=-0.1)),
+            "in 2036 is 1.05 times",
+        ),
     ],
 )
 def test_the_verdict_gives_its_reasons(workspace, expected):

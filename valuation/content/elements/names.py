@@ -7,7 +7,7 @@ from valuation.grantor.decision import GrantorAnswer
 from valuation.model.contract.negotiation import Term
 from valuation.model.decisions.verdict import Answer
 from valuation.model.inputs.assumptions import Formula
-from valuation.model.inputs.drivers import DRIVERS, Driver
+from valuation.model.inputs.drivers import DRIVERS, MARKET_DRIVERS, Driver
 from valuation.model.inputs.kinds import CostKind, LineKind
 from valuation.model.inputs.measures import GRANTOR_MEASURES, MapMeasure, Measure
 from valuation.model.inputs.project import Project
@@ -138,7 +138,8 @@ def driver_scale(project: Project, driver: Driver) -> Scale:
         return Scale(f"{name} (% of plan)", "percent", decimals=1)
     if unit == "change":
         return Scale(f"{name} (% change from plan)", "percent", decimals=1, signed=True)
-    curve = ", 10-year level" if project.market.varies(driver) else ""
+    has_curve = driver in MARKET_DRIVERS and project.market.varies(driver)
+    curve = ", 10-year level" if has_curve else ""
     return Scale(f"{name} (% a year{curve})", "percent", decimals=2)
 
 
