@@ -1,7 +1,7 @@
 import streamlit as st
 
 from valuation.content.answer import summary
-from valuation.content.grantor import cost, deal, value_for_money
+from valuation.content.grantor import deal
 from valuation.content.value import bridge, outcomes, phases
 from valuation.ui.brief import show_brief
 from valuation.ui.display import beside, explained, remark, show
@@ -17,8 +17,6 @@ with st.container(key="title", horizontal=True, vertical_alignment="center"):
 show_brief(workspace, remedies=remedies.behind_flags(workspace))
 with explained():
     if workspace.side == "grantor":
-        value = value_for_money.value_blocks(workspace.decision)
-        beside(cost.cost_chart(workspace), value.ways if value else None)
         show(deal.deal_table(workspace))
     else:
         beside(outcomes.outcome_chart(project), bridge.bridge_chart(project))

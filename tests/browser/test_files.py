@@ -70,7 +70,7 @@ def test_the_html_report_draws_with_no_request(context, tmp_path):
     page.on("request", lambda request: requests.append(request.url))
     page.on("console", lambda message: message.type == "error" and errors.append(message.text))
     page.goto(file.as_uri())
-    expect(page.locator(".js-plotly-plot")).to_have_count(7)
+    expect(page.locator(".js-plotly-plot")).to_have_count(6)
     by_phase = page.locator(".js-plotly-plot", has=page.locator(".ytick", has_text="=1+1"))
     expect(by_phase.first.locator(".ytick")).to_have_text(AWKWARD_NAMES)
     assert ([url for url in requests if not url.startswith("data:")], errors) == (

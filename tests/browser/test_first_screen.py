@@ -44,6 +44,23 @@ def test_the_first_screen_holds_the_whole_answer_in_few_words(user, name):
     assert 40 < user.page.evaluate(WORDS_IN_VIEW) <= 120
 
 
+@pytest.mark.parametrize("name", [*WORKSPACES, "city sewer"])
+def test_the_grantor_s_first_screen_is_as_brief(user, name):
+    workspace = replace(WORKSPACES.get(name, example("city-sewer")), side="concessionaire")
+    user.upload("project.json", dump_workspace(workspace).encode())
+    user.open_with("Open this project")
+    user.page.get_by_role("radio", name="Grantor").check()
+    user.sees("For the concessionaire: NPV")
+    user.settle()
+    expect(user.page.locator(".card")).to_have_count(4)
+    pictures = user.page.get_by_role("figure")
+    expect(pictures).to_have_count(2)
+    expect(pictures.first.locator(".barlayer")).to_be_in_viewport(ratio=1)
+    expect(pictures.last.locator(".scene")).to_be_in_viewport(ratio=1)
+    assert 40 < user.page.evaluate(WORDS_IN_VIEW) <= 120
+    assert user.saved()["side"] == "grantor"
+
+
 def test_reasons_and_remedies_are_one_click_behind_the_verdict(user):
     user.upload("project.json", dump_workspace(WORKSPACES["ten long names"]).encode())
     user.open_with("Open this project")

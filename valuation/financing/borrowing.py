@@ -214,11 +214,9 @@ class Loan:
         """A ``geared`` loan, with this principal in the years of its ``repayment``."""
         repaid = np.zeros_like(self.drawn)
         repaid[..., self.repayment] = principal
-        still_to_repay = principal[..., ::-1].cumsum(axis=-1)[
-            ..., ::-1
-        ]  # at the start of each year
+        owed_at_start = principal[..., ::-1].cumsum(axis=-1)[..., ::-1]
         interest = self.interest.copy()
-        interest[..., self.repayment] = self.rate * still_to_repay
+        interest[..., self.repayment] = self.rate * owed_at_start
         return replace(self, principal=repaid, interest=interest, sculpting=sculpting)
 
 
@@ -286,7 +284,7 @@ def cash_to_cover(
     cash = waterfall.cash.cumsum(axis=-2)[..., lasts, :]
     if funding.ramp_up_years:
         cash = cash - summed_up_to(waterfall, loans, "ramp_up_payments", lasts)
-    if funding.cover_basis == "after_tax":
+    if funding.cover_basis == "after_tax" and np.any(waterfall.ledger.terms.tax_rate):
         cash = cash - tax_up_to(waterfall, loans, lasts)
     return np.asarray(cash)
 

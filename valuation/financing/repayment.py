@@ -1,11 +1,13 @@
-"""How one loan is repaid. Lists run over the years of its term that follow any ramp-up."""
+"""How a loan is repaid. The last axis has the years of its term that follow any ramp-up."""
 
-from math import inf
-from operator import sub
+from typing import Any
 
-from valuation.roots import find_root
+import numpy as np
+
+from valuation.checks import Floats
 
 _NOISE = 1e-12
+_NO_CEILING = np.finfo(float).max ** 0.5  # finite, since it may be divided by infinity
 
 
 def level_principal(rate: float, years: int, grace_years: int, *, annuity: bool) -> list[float]:
@@ -16,78 +18,59 @@ def level_principal(rate: float, years: int, grace_years: int, *, annuity: bool)
     return [0.0] * grace_years + [part / total for part in parts]
 
 
-def capacity(cash: list[float], rate: float, grace_years: int) -> float:
+def capacity(cash: Floats, rate: float, grace_years: int) -> Any:
     """The largest debt that ``cash`` repays with no year short of its interest."""
-    most_owed = 0.0  # at the start of each year, working back from the end
-    for year in reversed(range(len(cash))):
-        if year >= grace_years:
-            most_owed = (most_owed + cash[year]) / (1 + rate)
-        if rate:
-            most_owed = min(most_owed, cash[year] / rate)
-    return most_owed
+    years = np.arange(cash.shape[-1]) - grace_years
+    discounted = cash / (1 + rate) ** np.maximum(years + 1, 0)
+    repaid = (discounted * (years >= 0)).cumsum(axis=-1)
+    if not rate:
+        return repaid[..., -1]
+    # What is repaid by a year's end, and the debt on which that year's cash is just the interest.
+    return np.minimum(repaid[..., -1], (repaid + discounted / rate).min(axis=-1))
 
 
 def sculpted_principal(
-    debt: float, cash: list[float], rate: float, grace_years: int
-) -> tuple[list[float], float]:
+    debt: Any, cash: Floats, rate: float, grace_years: int
+) -> tuple[Floats, Any]:
     """The principal, and the least share of each year's ``cash`` that repays ``debt`` in time.
 
-    ``debt`` is within its capacity. A year whose share is less than its interest pays only that.
+    ``debt`` is within its capacity. A year whose share is less than its interest pays only that,
+    which leaves the debt as it is. Finding those years and the share in turn is Newton's method,
+    and ends within a few rounds.
     """
-    if debt <= 0:
-        return [0.0] * len(cash), 0.0
+    debt = np.asarray(debt)[..., None]
     ceilings = _ceilings(debt, cash, rate)
+    may_repay = np.arange(cash.shape[-1]) >= grace_years
+    repays = may_repay
+    for _ in may_repay:
+        growth = (1 + rate) ** repays.cumsum(axis=-1)
+        discounted = repays * cash / growth
+        worth = discounted.cumsum(axis=-1)
+        needed = (debt - ceilings / growth) / np.where(worth > 0, worth, np.inf)
+        share = needed.max(axis=-1, keepdims=True)
+        # Summed from the end, so that a long loan's interest cannot compound the rounding.
+        to_come = discounted[..., ::-1].cumsum(axis=-1)[..., ::-1]
+        unneeded = (share - needed[..., -1:]) * worth[..., -1:]
+        owed = (share * to_come - unneeded) * growth / (1 + rate * repays)
+        spare = share * cash - rate * owed
+        is_wrong = may_repay & (np.where(repays, -spare, spare) > _NOISE * debt)
+        if not is_wrong.any():
+            break
+        repays = repays ^ is_wrong
+    owed[..., : grace_years + 1] = debt
+    # A share that a lean year sets repays the debt early.
+    principal = np.minimum.accumulate(np.maximum(owed, 0), axis=-1)
+    principal[..., :-1] -= principal[..., 1:]
+    return principal, np.minimum(share[..., 0], 1.0)
 
-    def closing_balances(share: float) -> list[float]:
-        owed = debt
-        balances = [debt] * grace_years
-        for amount in cash[grace_years:]:
-            principal = share * amount - rate * owed
-            if principal > 0:
-                owed -= principal
-            balances.append(owed)
-        return balances
 
-    def excess(share: float) -> float:
-        """The most by which a balance is above its ceiling, as a share of the debt."""
-        worst: float = max(map(sub, closing_balances(share), ceilings))
-        return worst / debt
-
-    share = min(_share_to_repay(debt, cash[grace_years:], rate), 1.0)
-    if excess(share) > _NOISE:
-        share = 1.0 if excess(1.0) >= 0 else find_root(excess, share, 1.0, tolerance=1e-14)
-    between_years = [max(owed, 0.0) for owed in closing_balances(share)[:-1]]
-    opening = [debt, *between_years]
-    closing = [*between_years, 0.0]
-    return list(map(sub, opening, closing)), share
-
-
-def _ceilings(debt: float, cash: list[float], rate: float) -> list[float]:
+def _ceilings(debt: Floats, cash: Floats, rate: float) -> Floats:
     """The most that may be owed at the end of each year, which is nothing at the last.
 
     Before a year too lean for the interest on all of the debt, it must already be lower.
     """
-    full_interest = debt * rate * (1 - _NOISE)
-    ceilings = [amount / rate if amount < full_interest else inf for amount in cash[1:]]
-    return [*ceilings, 0.0]
-
-
-def _share_to_repay(debt: float, cash: list[float], rate: float) -> float:
-    """A year that pays only interest leaves the debt as it is, so the sum passes over it.
-
-    Finding those years and the share in turn is Newton's method, and ends within a few rounds.
-    """
-    share = inf
-    repaying = cash
-    while True:
-        worth = sum(amount / (1 + rate) ** year for year, amount in enumerate(repaying, start=1))
-        if debt / worth >= share * (1 - _NOISE):
-            return share
-        share = debt / worth
-        owed = debt
-        repaying = []
-        for amount in cash:
-            principal = share * amount - rate * owed
-            if principal > 0:
-                owed -= principal
-                repaying.append(amount)
+    ceilings = np.full(cash.shape, _NO_CEILING)
+    is_lean = cash[..., 1:] < debt * (rate * (1 - _NOISE))
+    np.divide(cash[..., 1:], rate, out=ceilings[..., :-1], where=is_lean)
+    ceilings[..., -1] = 0
+    return ceilings

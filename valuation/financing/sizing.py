@@ -91,17 +91,10 @@ def _sculpted(whole: list[Loan], cash: Floats, lasts: list[int], funding: Fundin
 
 def _sculpted_to(free: Floats, whole: Loan, funding: Funding) -> Loan:
     terms = funding.rate, whole.grace_years
-    cases = free.shape[:-1]
-    by_case = free.reshape(-1, free.shape[-1]).tolist()
-    largest = whole.debt_for(np.reshape([capacity(own, *terms) for own in by_case], cases))
+    largest = whole.debt_for(capacity(free, *terms))
     gearing = np.minimum(largest / np.where(whole.debt > 0, whole.debt, np.inf), funding.gearing)
     loan = whole.geared(gearing * (gearing > _LEAST_GEARING))
-    peaks = np.ravel(loan.peak).tolist()
-    principal, shares = zip(
-        *(sculpted_principal(peak, own, *terms) for peak, own in zip(peaks, by_case, strict=True)),
-        strict=True,
-    )
-    return loan.repaid(np.reshape(principal, free.shape), np.reshape(shares, cases)[()])
+    return loan.repaid(*sculpted_principal(loan.peak, free, *terms))
 
 
 def _secant_step(previous: _Round, latest: _Round) -> Floats:

@@ -13,7 +13,7 @@ from valuation.model.inputs.project import Project
 from valuation.ui.display import show, show_when_found
 from valuation.workspace import Workspace
 
-_PAYMENTS_HEIGHT = 270  # pixels, which leave the whole brief in sight on a laptop
+_PAYMENTS_HEIGHT = 310  # pixels, which leave the whole brief in sight on a laptop
 
 
 def show_brief(

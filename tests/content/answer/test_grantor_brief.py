@@ -38,7 +38,7 @@ def road(scale, funding=None, budget=None):
 @pytest.mark.parametrize(
     ("workspace", "title", "sentence"),
     [
-        (road(1, LOAN, budget=10), "No bidder would sign", "at planned demand it does not pay"),
+        (road(1, LOAN, budget=10), "No bidder would sign", "At planned demand it does not pay"),
         (road(1.1, LOAN, budget=10), "Lenders would not lend", "one-in-ten low, the cash in 23"),
         (road(1.5, replace(LOAN, cover=3)), "Lenders would not lend", "lenders ask for 3.00"),
         (road(1.5, replace(LOAN, years=40)), "Lenders would not lend", "outlives the concession"),
@@ -59,7 +59,7 @@ def test_what_the_heading_does_not_say_is_flagged():
         return [flag.label for flag in brief_of(workspace).verdict.flags]
 
     assert flags(road(1.5)) == ["No budget is set", "No loan is tested"]
-    assert flags(road(1.1, LOAN, 10))[1] == "Over budget too"
+    assert flags(road(1.1, LOAN, 10)) == ["Over budget too"]
     assert "Users pay the tariff" in flags(replace(example("toll-road"), side="grantor"))
 
 

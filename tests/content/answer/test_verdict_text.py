@@ -133,9 +133,9 @@ def test_no_sentence_contradicts_a_figure(workspace):
     assert ("If it is already signed" in said) == (value < 0)
 
     assert ("The government can expect" in said) == project.involves_government
-    if project.has_terms:
+    if project.involves_government:
         paid, received = (read(f"to {verb} #", said) or 0 for verb in ("pay", "receive"))
-        net = government_side(project, paths=1000, measure="staged").net_receipts
+        net = government_side(project, paths=1000, committed=stops).net_receipts
         assert received - paid == pytest.approx(net, abs=10**-digits)
 
     worth = read("It is worth #", text.sentence)

@@ -75,7 +75,7 @@ def _first_step(project: Project) -> str:
         waiting = money.short(committed.waiting)
         if verdict(project) == "go":
             return f"{step}, and expect to add {waiting} later"
-        return f"{step}, and decide on another {waiting} as demand becomes known"
+        return f"{step}, and decide on another {waiting} later"
     for gate in gates:
         if gate.always_stops:
             return f"{step}, and do not build {gate.phase}"

@@ -11,7 +11,7 @@ from valuation.content.elements.blocks import Card, Cards, Flag, Text, Verdict
 from valuation.content.elements.figures import Money, joined
 from valuation.content.elements.names import GRANTOR_ANSWERS, HEADLINES, MEASURE_NAMES, in_sentence
 from valuation.content.elements.sentences import capitalised
-from valuation.content.financing.lenders import failure_sentence
+from valuation.content.financing.lenders import cover_line, failure_sentence
 from valuation.content.grantor.cost import (
     IF_ALL_BUILT,
     UNSERVED,
@@ -50,7 +50,13 @@ def grantor_verdict(workspace: Workspace) -> Verdict:
         bidder = (
             f"The concessionaire's own answer is: {in_sentence(answer_text(decision.project))}."
         )
-        reasons = [_WHAT_IT_SAYS, government_line(workspace), f"{bidder} {advice(workspace)}"]
+        refusal = cover_line(workspace) if decision.answer == "no_lenders" else ""
+        reasons = [
+            refusal,
+            _WHAT_IT_SAYS,
+            government_line(workspace),
+            f"{bidder} {advice(workspace)}",
+        ]
         return Verdict(
             title=grantor_title(workspace),
             sentence=_sentence(workspace),
@@ -65,7 +71,7 @@ def grantor_verdict(workspace: Workspace) -> Verdict:
 def _sentence(workspace: Workspace) -> str:
     decision = workspace.decision
     if decision.answer == "no_bidder":
-        return f"For the concessionaire, {in_sentence(one_sentence(workspace))}"
+        return one_sentence(workspace)
     if decision.answer == "no_lenders":
         return failure_sentence(workspace)
     if decision.answer == "over_budget":
@@ -81,8 +87,10 @@ def _sentence(workspace: Workspace) -> str:
 
 
 def _flags(workspace: Workspace) -> list[Flag]:
+    """Only for what the heading does not say."""
     decision = workspace.decision
-    found = [what_if_flag(workspace), lenders_flag(workspace), _budget_flag(decision)]
+    lenders = None if decision.answer == "no_lenders" else lenders_flag(workspace)
+    found = [what_if_flag(workspace), lenders, _budget_flag(decision)]
     if payer := users_pay_sentence(workspace.project):
         found.append(Flag("Users pay the tariff", [Text("", [payer])]))
     if not workspace.funding:
@@ -94,7 +102,6 @@ def _flags(workspace: Workspace) -> list[Flag]:
 
 
 def _budget_flag(decision: Decision) -> Flag | None:
-    """Only for what the heading does not say."""
     if decision.dearest_year is not None and decision.project.grantor.budget is None:
         untested = "The payments are not tested against a budget. Enter one on Grantor."
         return Flag("No budget is set", [Text("", [untested])])
@@ -108,16 +115,19 @@ def grantor_cards(workspace: Workspace) -> Cards:
     decision = workspace.decision
     project = decision.project
     money = Money.of(project)
-    amounts = [replace(cost_card(workspace), leads=True), dearest_card(workspace)]
+    cost = replace(cost_card(workspace), leads=True)
+    dearest = dearest_card(workspace)
     if decision.no_bidder:
-        amounts = [replace(card, caption=f"{card.caption}, {IF_ALL_BUILT}") for card in amounts]
+        cost = replace(cost, caption=f"{cost.caption}, {IF_ALL_BUILT}")
+        if decision.dearest_year is not None:
+            dearest = replace(dearest, caption=f"{dearest.caption}, {IF_ALL_BUILT}")
     result = value_project(project)
     values = [
         f"{in_sentence(MEASURE_NAMES[measure])} {money.short(result.measure(measure))}"
         for measure in HEADLINES
     ]
     return Cards(
-        [*amounts, overrun_card(decision), _completion_card(project)],
+        [cost, dearest, overrun_card(decision), _completion_card(project)],
         note=f"For the concessionaire: {joined(values)}.",
     )
 
@@ -127,6 +137,6 @@ def _completion_card(project: Project) -> Card:
     return Card(
         label="Every phase is built" if has_later_phases else "It is built",
         figure=whole_chance(last_gate(project).chance),
-        caption="The chance, seen from today",
+        caption="Chance from today",
         meaning=f"The concessionaire drops a phase that would not pay it. {UNSERVED}",
     )

@@ -95,7 +95,7 @@ def cost_card(workspace: Workspace) -> Card:
     elif net > 0:
         caption = f"The government gains {money.short(net)}"
     elif money.shows(decision.users_pay):
-        caption = f"The government pays {money.short(-net)} of it"
+        caption = f"Government's net part: {money.short(-net)}"
     else:
         caption = "All paid by the government"
     meaning = (

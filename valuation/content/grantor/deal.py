@@ -42,26 +42,11 @@ def deal_table(workspace: Workspace) -> Table:
     if what_ifs := what_if_words(workspace.project, workspace.what_ifs):
         note += f" They include the what-if: {what_ifs}."
     return Table(
-        title=f"The deal is {figures.counted(len(project.phases), 'phase')} over {years}"
-        f"{_payer_clause(project)}",
+        title=f"The deal is {figures.counted(len(project.phases), 'phase')} over {years}",
         note=note,
         headings=["Item", "As proposed"],
         rows=[[name, str(text)] for name, text in rows],
     )
-
-
-def _payer_clause(project: Project) -> str:
-    flows = project.flows
-    grantor = project.grantor
-    shares = {grantor.fee_share} if flows.revenue.any() else set()
-    if flows.fixed_revenue.any():
-        shares.add(grantor.payment_share)
-    if not shares:
-        return ""
-    if shares == {0}:
-        return ", with revenue from users"
-    payers = "the government" if shares == {1} else "users and the government"
-    return f", with revenue from {payers}"
 
 
 def _phase_rows(project: Project) -> list[tuple[str, str]]:

@@ -21,9 +21,7 @@ from valuation.workspace import Workspace
 _EVERY_PHASE = "Every phase built"
 _BAD_CASE = "Bad case"
 _BUDGET = "Budget"
-_VISIBLE = (
-    0.005  # of the highest payment; a line that is nearer than this to the columns is left out
-)
+_VISIBLE = 0.005  # of the highest payment; a line that is nearer to the columns is left out
 
 
 def simulated(workspace: Workspace) -> BadCases:
@@ -42,7 +40,7 @@ def dearest_card(workspace: Workspace) -> Card:
         "This is the most that the government expects to pay in one year, in that year's money and "
         f"before any receipts. {basis_sentence(workspace)}"
     )
-    caption = f"Government pays, in {decision.dearest_year}"
+    caption = f"Government's payment in {decision.dearest_year}"
     return Card.amount(label, Money.of(decision.project), decision.payments.max(), caption, meaning)
 
 
@@ -162,10 +160,10 @@ def _title(workspace: Workspace, lines: dict[str, Floats]) -> str:
     if _BUDGET in lines:
         return f"The chance that any year goes over budget is {_chance_over(workspace)}"
     money = Money.of(decision.project)
-    title = f"The government pays up to {money.short(decision.payments.max())} a year"
-    if _BAD_CASE in lines and (worst := lines[_BAD_CASE].max()) > decision.payments.max():
-        title += f", or {money.short(worst)} in a bad case"
-    return title
+    dearest = money.short(decision.payments.max())
+    worst = money.short(np.max([decision.payments, lines.get(_BAD_CASE, decision.payments)]))
+    title = f"The government pays up to {dearest} a year"
+    return title if worst == dearest else f"{title}, or {worst} in a bad case"
 
 
 def yearly_table(workspace: Workspace) -> Table:

@@ -236,6 +236,6 @@ def _finding(project: Project, strategies: list[_Strategy], money: Money) -> str
     saved = bad - committed.quantile(_BAD)
     if saved > _SAMPLING_ERROR * (good - bad) and money.shows(saved):
         cases = money.range(bad - saved, bad)
-        right = "The best rule" if project.has_windows else "The right to stop"
+        right = "The best rule" if project.has_windows else "Staging"
         return f"{right} lifts the one-in-ten bad case from {cases}"
     return f"Eight outcomes in ten lie between {money.range(bad, good, 'and')}"
