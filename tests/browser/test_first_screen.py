@@ -55,7 +55,8 @@ def test_the_grantor_s_first_screen_is_as_brief(user, name):
     expect(user.page.locator(".card")).to_have_count(4)
     pictures = user.page.get_by_role("figure")
     expect(pictures).to_have_count(2)
-    expect(pictures.first.locator(".barlayer")).to_be_in_viewport(ratio=1)
+    expect(pictures.first.locator(".barlayer")).to_be_visible()
+    expect(pictures.first).to_be_in_viewport(ratio=1)
     expect(pictures.last.locator(".scene")).to_be_in_viewport(ratio=1)
     assert 40 < user.page.evaluate(WORDS_IN_VIEW) <= 120
     assert user.saved()["side"] == "grantor"

@@ -19,6 +19,7 @@ _TICKS_HEIGHT = 1.6
 _CELLS_BOTTOM = _KEY_HEIGHT + _TITLE_HEIGHT + _CELLS_HEIGHT
 _CELLS_LEFT = 4.6
 _CURRENT_KEY_WIDTH = 8
+_LEAST_KEY, _USUAL_KEY = 9, 14  # the widths of one kind's key
 
 _MOST_WRITTEN = 16  # columns; a finer map shows colours alone
 _MOST_TICKS = 7  # on such a map
@@ -246,11 +247,13 @@ class _Layout:
         return {place: scale.level(levels[place]) for place in places}
 
     def _key(self) -> list[Box]:
-        room = min((self._cells_width - (_CURRENT_KEY_WIDTH + 0.5)) / len(self._ranges), 14)
+        needs = {kind: max(ems(kind.name, bold=True), _LEAST_KEY) + 1 for kind in self._ranges}
+        scale = (self._cells_width - (_CURRENT_KEY_WIDTH + 0.5)) / sum(needs.values())
         boxes = []
         x = _CELLS_LEFT
-        for kind in self._ranges:
-            boxes += self._key_of(kind, x, room)
+        for kind, need in needs.items():
+            room = min(need * scale, max(need, _USUAL_KEY))
+            boxes += self._key_of(kind, x, room, size=min(scale, 0.95))
             x += room
         if self._current:
             current = Box(
@@ -266,10 +269,10 @@ class _Layout:
             boxes.append(current)
         return boxes
 
-    def _key_of(self, kind: Kind, x: float, room: float) -> list[Box]:
+    def _key_of(self, kind: Kind, x: float, room: float, size: float) -> list[Box]:
         """A kind's name, over its shades from its lowest figure to its highest."""
         low, high = self._ranges[kind]
-        name = Box(x, 0, room, 1.4, text=kind.name, bold=True, size=0.95, part="key")
+        name = Box(x, 0, room, 1.4, text=kind.name, bold=True, size=size, part="key")
         strip = Box(x, name.height, room - 1, 1.3, part="key")
 
         step = strip.width / _KEY_STEPS

@@ -120,6 +120,17 @@ class Report:
         # Only the last finding can be crowded out, and the appendix has its figures in full.
         return _sections(makers)[:_MOST_FINDINGS]
 
+    @property
+    def written_findings(self) -> list[Section]:
+        """For a paper, which has no need to enlarge a picture of the brief as a slide does."""
+        shown = {picture.key for picture in self.brief.pictures}
+
+        def new_blocks(section: Section) -> _Blocks:
+            blocks = section.blocks
+            return [own for own in blocks if not (isinstance(own, Chart) and own.key in shown)]
+
+        return _sections({own.heading: partial(new_blocks, own) for own in self.findings})
+
     def _concessionaire_findings(self) -> dict[str, _Maker]:
         workspace = self.workspace
         project = workspace.case

@@ -37,7 +37,7 @@ def typeset(report: Report, **options: Any) -> Any:
         "fonts": fonts.coverage(report.project_file).families,
         "brief": _brief(report.brief),
         "reasons": _parts(report.reasons),
-        "findings": [_section(section) for section in report.findings],
+        "findings": [_section(section) for section in report.written_findings],
         "appendix": [_section(section) for section in report.appendix],
         "closing": _words(report.reproduction("attached to this PDF")),
         "file": report.project_file,

@@ -140,7 +140,7 @@
 #heading[Findings]
 #for finding in paper.findings {
   // Figures need a word on whose they are. A chart's title speaks for itself.
-  let whose = if finding.blocks.len() > 1 { subheading(finding.heading) }
+  let whose = if finding.blocks.first().kind == "Cards" { subheading(finding.heading) }
   block(breakable: false, above: 1.7em, whose + finding.blocks.map(draw).join())
 }
 #draw(paper.closing)

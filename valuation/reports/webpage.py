@@ -54,7 +54,7 @@ def write(report: Report) -> bytes:
 
 
 def _sections(report: Report) -> list[Section]:
-    findings = [block for finding in report.findings for block in finding.blocks]
+    findings = [block for finding in report.written_findings for block in finding.blocks]
     appendix = [Section(f"Appendix: {part.heading}", part.blocks) for part in report.appendix]
     return [_brief(report.brief), Section("Findings", findings), *appendix]
 

@@ -188,3 +188,8 @@ def test_where_there_is_no_break_even_there_is_none():
 def test_bad_ranges(axis, cause):
     with pytest.raises(InputError, match=cause):
         Axis(*axis)
+
+
+def test_break_evens_are_sought_from_a_postponement_far_past_the_end():
+    found = break_evens(ROAD, delay=100)
+    assert (found.tariff_change, found.capital_change) == (None, None)

@@ -15,6 +15,7 @@ from valuation.grantor.decision import Decision
 from valuation.grantor.side import GovernmentSide, government_side, present_values
 from valuation.model.contract.government import PAID, RECEIVED, Support, support
 from valuation.model.contract.negotiation import term_values
+from valuation.model.decisions.rules import last_gate
 from valuation.model.inputs.levels import has_lines_for
 from valuation.model.inputs.project import Project
 from valuation.workspace import Workspace
@@ -39,13 +40,16 @@ def side_of(workspace: Workspace, *, committed: bool = False) -> GovernmentSide:
 
 
 def basis_sentence(workspace: Workspace) -> str:
-    """What the grantor's amounts are averages of."""
+    """What the grantor's amounts are averages of. Empty if they are certain."""
     if workspace.decision.no_bidder:
         return "No bidder would sign, so these amounts have every phase built on its planned date."
-    return (
-        f"These are averages, with demand centred on {centre_name(workspace)}, that allow for "
-        "phases that are never built."
-    )
+    project = workspace.case
+    if not has_lines_for(project, "demand"):
+        return ""
+    averages = f"These are averages, with demand centred on {centre_name(workspace)}"
+    if last_gate(project).chance < 1:
+        averages += ", that allow for phases that are never built"
+    return f"{averages}."
 
 
 def rate_words(project: Project) -> str:
@@ -98,9 +102,10 @@ def cost_card(workspace: Workspace) -> Card:
         caption = f"Government's net part: {money.short(-net)}"
     else:
         caption = "All paid by the government"
-    meaning = (
+    meaning = paragraph(
         "This is what users and the government pay, less what the government receives, in today's "
-        f"money at {rate_words(decision.project)}. {basis_sentence(workspace)}"
+        f"money at {rate_words(decision.project)}.",
+        basis_sentence(workspace),
     )
     label = MEASURE_NAMES["public_cost"]
     return Card.amount(label, money, decision.public_cost, caption, meaning)

@@ -32,7 +32,7 @@ def deal_table(workspace: Workspace) -> Table:
     rows += _revenue_rows(workspace)
     rows += _term_rows(project)
     if project.grantor.budget is not None:
-        rows.append(("Budget", budget_words(project)))
+        rows.append(("Budget", budget_words(project, short=True)))
     if funding := workspace.case_funding:
         loans = (
             f"{exact_percent(funding.gearing)} of building costs at {exact_percent(funding.rate)}"
@@ -107,6 +107,8 @@ def _revenue_rows(workspace: Workspace) -> list[tuple[str, str]]:
             said += f", and up to {money.short(yearly.max())} a year"
         if name == "Tariff" and tariff:
             said = f"{price_words(project, tariff)} at {prices.year} prices"
+        elif name == "Tariff":
+            said = f"Revenue of {said}"
         if prices.indexation and indexed and not has_own_rises:
             part = "" if indexed == 1 else f"{exact_percent(indexed)} of it "
             said += f", {part}indexed at {exact_percent(prices.indexation)} a year"

@@ -36,11 +36,12 @@ def dearest_card(workspace: Workspace) -> Card:
     label = MEASURE_NAMES["dearest_year"]
     if decision.dearest_year is None:
         return Card(label, NONE, "The government pays nothing")
-    meaning = (
+    meaning = paragraph(
         "This is the most that the government expects to pay in one year, in that year's money and "
-        f"before any receipts. {basis_sentence(workspace)}"
+        "before any receipts.",
+        basis_sentence(workspace),
     )
-    caption = f"Government's payment in {decision.dearest_year}"
+    caption = f"Government pays in {decision.dearest_year}"
     return Card.amount(label, Money.of(decision.project), decision.payments.max(), caption, meaning)
 
 

@@ -31,7 +31,9 @@ def _cost(workspace: Workspace) -> list[Block]:
 def _budget(workspace: Workspace) -> list[Block]:
     if workspace.decision.dearest_year is None:
         return []
-    return [payments.budget_cards(workspace), payments.payments_chart(workspace)]
+    cards = payments.budget_cards(workspace)
+    chart = payments.payments_chart(workspace)
+    return [cards, chart] if len(cards.cards) > 1 else [chart]  # its title has a lone figure
 
 
 def _overrun(workspace: Workspace) -> list[Block]:

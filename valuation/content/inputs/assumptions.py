@@ -93,10 +93,11 @@ def grantor_inputs(project: Project, *, with_defaults: bool = False) -> dict[str
     return inputs
 
 
-def budget_words(project: Project) -> str:
+def budget_words(project: Project, *, short: bool = False) -> str:
     """For a project that has a budget."""
     grantor = project.grantor
-    said = f"{Money.of(project).words(grantor.budget or 0)} a year"
+    money = Money.of(project)
+    said = f"{(money.short if short else money.words)(grantor.budget or 0)} a year"
     if grantor.budget_growth:
         verb = "rising" if grantor.budget_growth > 0 else "falling"
         growth = exact_percent(abs(grantor.budget_growth))

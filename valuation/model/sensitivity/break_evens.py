@@ -155,7 +155,7 @@ def _zeros(
     searches: dict[Driver, Callable[[Driver], float | None]] = {
         **dict.fromkeys(PROPORTIONAL_WHAT_IFS, change),
         "length": partial(year, tried=np.arange(1.0, MAX_YEARS + 1), now=length),
-        "delay": partial(year, tried=np.arange(length + 1.0), now=delay),
+        "delay": partial(year, tried=np.arange(max(length, delay) + 1.0), now=delay),
         "late_opening": partial(year, tried=np.arange(length + 1.0), now=0),
     }
     return {driver: searches[driver](driver) for driver in in_steps(list(searches))}
