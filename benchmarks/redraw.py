@@ -28,7 +28,7 @@ _FIELDS = (
     ("Decisions", "Volatility"),
     ("Overview", "Tariff"),
 )
-_TERM_FIELDS = (("Contract", "Royalty"), ("Funding", "Interest rate"))
+_TERM_FIELDS = (("Contract", "Royalty"), ("Funding", "Interest rate"), ("Grantor", "Demand"))
 # Where a search follows, the answer is the verdict, its figures and road map, or the map's cells.
 _ANSWERS = dict.fromkeys(("Overview", "Sensitivity"), ".verdict, .cards, .lab-scene")
 _RESULTS = ".lab, .lab-block, .js-plotly-plot"

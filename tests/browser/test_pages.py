@@ -92,9 +92,12 @@ def test_the_projector_view_is_live(user):
     expect(user.field("Risk-free rate")).to_have_value("4.19")
 
 
-@pytest.mark.parametrize("size", [(1024, 768), (768, 1024)])
-def test_the_stage_holds_the_whole_verdict_on_a_projector_and_a_tablet(user, size):
-    user.choose("Open an example", "Water supply")
+@pytest.mark.parametrize(
+    ("example", "size"),
+    [("Water supply", (1024, 768)), ("Water supply", (768, 1024)), ("City sewer", (1024, 768))],
+)
+def test_the_stage_holds_the_whole_verdict_on_a_projector_and_a_tablet(user, example, size):
+    user.choose("Open an example", example)
     user.go("Present")
     user.page.set_viewport_size(dict(zip(("width", "height"), size, strict=True)))
     user.enter("Demand", "-5")

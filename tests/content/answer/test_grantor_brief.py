@@ -43,7 +43,7 @@ def road(scale, funding=None, budget=None):
         (road(1.5, replace(LOAN, cover=3)), "Lenders would not lend", "lenders ask for 3.00"),
         (road(1.5, replace(LOAN, years=40)), "Lenders would not lend", "outlives the concession"),
         # The fee is 72 a year from year 6.
-        (road(1.5, LOAN, budget=70), "It is over budget", "25 years from 6 to 30, by up to 2.00"),
+        (road(1.5, LOAN, budget=70), "It is over budget", "25 years, first in 6, by up to 2.00"),
         (road(1.5, LOAN, budget=72), "The terms work", "lenders would lend and the expected"),
         (road(1.5), "The terms work", "A bidder would sign."),
     ],

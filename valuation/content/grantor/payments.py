@@ -83,8 +83,8 @@ def over_budget_sentence(decision: Decision) -> str:
     most = Money.of(decision.project).short(excess)
     when = f"in {years[0]}, by {most}"
     if len(years) > 1:
-        when = f"in {len(years)} years from {years[0]} to {years[-1]}, by up to {most} a year"
-    return f"With every phase built, the government's expected payments exceed its budget {when}."
+        when = f"in {len(years)} years, first in {years[0]}, by up to {most} a year"
+    return f"With every phase built, expected payments exceed the budget {when}."
 
 
 def _lines(workspace: Workspace) -> dict[str, Floats]:
