@@ -11,7 +11,7 @@ from valuation.caching import cached
 from valuation.checks import Floats, InputError
 from valuation.financing.borrowing import Funding
 from valuation.financing.funding import COVER_ROUNDING, FundingPlan, funding_plan
-from valuation.financing.lenders import FundedCases
+from valuation.financing.lenders import FundedCases, least
 from valuation.financing.sizing import sized_loans
 from valuation.financing.waterfall import CashWaterfall
 from valuation.model.engine.cases import Cases
@@ -137,7 +137,7 @@ def demand_fall(project: Project, funding: Funding, cover: float) -> float | Non
     def headroom(changes: Floats) -> Floats:
         ledger = Cases(project, {"demand": changes}).ledger
         moved = replace(plan, waterfall=plan.waterfall.with_ledger(ledger))
-        return np.asarray(np.nanmin(moved.dscr, axis=-1) - cover)
+        return least(moved.dscr) - cover
 
     change = nearest_root(headroom, _DEMAND_CHANGES, now=0.0, noise=0.0)
     return -change if change else change

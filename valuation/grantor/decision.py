@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from valuation.checks import Floats, InputError
 from valuation.financing.borrowing import Funding
+from valuation.financing.funding import funding_plan
 from valuation.financing.lenders import FundedCases, LendersCover, lenders_cover, misses
 from valuation.grantor.comparator import ValueForMoney, value_for_money
 from valuation.grantor.side import accounts_of
@@ -52,17 +53,18 @@ class Decision:
         return verdict(self.project) == "stop"
 
     @cached_property
-    def cover(self) -> LendersCover | None:
-        """None if there is no funding, or if its loans cannot be arranged."""
+    def workable_funding(self) -> Funding | None:
+        """The funding, unless its loans cannot be arranged. Its own results say why."""
         try:
-            return lenders_cover(self.project, self.funding) if self.funding else None
+            return funding_plan(self.project, self.funding).funding if self.funding else None
         except InputError:
             return None
 
-    @property
-    def workable_funding(self) -> Funding | None:
-        """The funding, unless its loans cannot be arranged."""
-        return self.funding if self.cover else None
+    @cached_property
+    def cover(self) -> LendersCover | None:
+        """None unless there is workable funding."""
+        funding = self.workable_funding
+        return lenders_cover(self.project, funding) if funding else None
 
     @property
     def answer(self) -> GrantorAnswer:
@@ -76,7 +78,7 @@ class Decision:
 
     @property
     def users_pay(self) -> float:
-        """Like the next three, it is a present value at the grantor's rate."""
+        """Like the next four, it is a present value at the grantor's rate."""
         return self._today(self.accounts.users_pay)
 
     @property
@@ -86,6 +88,10 @@ class Decision:
     @property
     def government_receives(self) -> float:
         return self._today(self.accounts.receipts)
+
+    @property
+    def net_receipts(self) -> float:
+        return self.government_receives - self.government_pays
 
     @property
     def public_cost(self) -> float:

@@ -206,9 +206,8 @@ class Report:
         for section in (*self.findings, *self.appendix):
             charts += [block for block in section.blocks if isinstance(block, Chart)]
         if self.workspace.side == "concessionaire" and self.brief.verdict.answer:
-            charts.append(
-                bridge.bridge_chart(self.workspace.case)
-            )  # Overview has it, slide or none
+            # Overview shows the bridge even where it is not worth a slide.
+            charts.append(bridge.bridge_chart(self.workspace.case))
         return list({chart.key: chart for chart in charts}.values())
 
     @cached_property

@@ -7,7 +7,6 @@ from typing import Literal, TypeAlias, get_args
 from valuation import checks
 from valuation.checks import InputError
 from valuation.financing.borrowing import Funding, fitted_funding
-from valuation.financing.funding import funding_plan
 from valuation.grantor.decision import Decision
 from valuation.model.engine.what_ifs import apply_what_ifs
 from valuation.model.inputs.levels import check_level
@@ -43,17 +42,6 @@ class Scenario:
         if self.funding is None:
             return None
         return fitted_funding(self.funding, self.project, self.case)
-
-    @property
-    def workable_funding(self) -> Funding | None:
-        """The case's funding, unless its loans cannot be arranged. Its own results say why."""
-        try:
-            funding = self.case_funding
-            if funding is None:
-                return None
-            return funding_plan(self.case, funding).funding
-        except InputError:
-            return None
 
     @property
     def decision(self) -> Decision:

@@ -50,7 +50,7 @@ def public_cost(scenario: Scenario) -> float:
     lines = case.present_values
     spent = np.sum([lines.variable, lines.capital, lines.operating])
     cost = value_project(bid.case).npv + spent
-    if funding := bid.workable_funding:  # less tax comes back
+    if funding := bid.decision.workable_funding:  # less tax comes back
         relief = funding_plan(bid.case, funding).tax_relief.sum(axis=0)
         [discounts] = case.discounts
         cost += relief @ discounts

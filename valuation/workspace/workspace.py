@@ -148,7 +148,7 @@ class Workspace:
     @property
     def workable_funding(self) -> Funding | None:
         """The case's funding, unless its loans cannot be arranged."""
-        return self.as_scenario("Now").workable_funding
+        return self.decision.workable_funding
 
     @property
     def decision(self) -> Decision:

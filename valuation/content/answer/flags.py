@@ -62,7 +62,7 @@ def _government_flag(workspace: Workspace) -> Flag | None:
     if not workspace.project.involves_government:
         return None
     decision = workspace.decision
-    receipts = decision.government_receives - decision.government_pays
+    receipts = decision.net_receipts
     money = Money.of(workspace.case)
     if money.shows(receipts):
         verb = "receives" if receipts > 0 else "pays"

@@ -6,7 +6,7 @@ from valuation.checks import InputError
 from valuation.content.answer.advice import advice, one_sentence
 from valuation.content.answer.flags import check_flags, lenders_flag, what_if_flag
 from valuation.content.answer.road_map import whole_chance
-from valuation.content.answer.verdict import answer_text, as_what_if, without_flows
+from valuation.content.answer.verdict import answer_text, as_what_if, not_computed, without_flows
 from valuation.content.elements.blocks import Card, Cards, Flag, Text, Verdict
 from valuation.content.elements.figures import Money, joined
 from valuation.content.elements.names import GRANTOR_ANSWERS, HEADLINES, MEASURE_NAMES, in_sentence
@@ -65,7 +65,7 @@ def grantor_verdict(workspace: Workspace) -> Verdict:
             flags=_flags(workspace),
         )
     except InputError as error:
-        return Verdict("The answer could not be computed", str(error))
+        return not_computed(error)
 
 
 def _sentence(workspace: Workspace) -> str:

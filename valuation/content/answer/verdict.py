@@ -43,7 +43,12 @@ def verdict_block(workspace: Workspace) -> Verdict:
             flags=flags(workspace),
         )
     except InputError as error:
-        return Verdict("The verdict could not be computed", str(error))
+        return not_computed(error)
+
+
+def not_computed(error: InputError) -> Verdict:
+    """The verdict on a case that cannot be valued."""
+    return Verdict("The verdict could not be computed", str(error))
 
 
 def without_flows(workspace: Workspace) -> Verdict | None:

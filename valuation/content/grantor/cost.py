@@ -93,7 +93,7 @@ def cost_card(workspace: Workspace) -> Card:
     """The cost to the public, with who bears it."""
     decision = workspace.decision
     money = Money.of(decision.project)
-    net = decision.government_receives - decision.government_pays
+    net = decision.net_receipts
     if not money.shows(net):
         caption = "All paid by users" if money.shows(decision.users_pay) else "No one pays"
     elif net > 0:

@@ -112,9 +112,9 @@ def _revenue_rows(workspace: Workspace) -> list[tuple[str, str]]:
         if prices.indexation and indexed and not has_own_rises:
             part = "" if indexed == 1 else f"{exact_percent(indexed)} of it "
             said += f", {part}indexed at {exact_percent(prices.indexation)} a year"
-        payers = {0: "Users pay it.", 1: "The government pays it."}
+        payers = {0.0: "Users pay it.", 1.0: "The government pays it."}
         shared = f"The government pays {exact_percent(paid)} of it."
-        rows.append((name, f"{said}. {payers[paid == 1] if paid in payers else shared}"))
+        rows.append((name, f"{said}. {payers.get(paid, shared)}"))
     return rows
 
 

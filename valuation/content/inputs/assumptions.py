@@ -84,11 +84,12 @@ def grantor_inputs(project: Project, *, with_defaults: bool = False) -> dict[str
             inputs[DRIVER_NAMES[driver]] = unset if level is None else exact_percent(level)
     if grantor.budget is not None:
         inputs["Budget"] = budget_words(project)
+    if with_defaults:  # its caller gives each cause's payment in full
+        return inputs
     for cause, words in CAUSE_WORDS.items():
         for claim in CLAIMS:
-            if (share := grantor.share(cause, claim)) != usual.share(
-                cause, claim
-            ) and not with_defaults:
+            share = grantor.share(cause, claim)
+            if share != usual.share(cause, claim):
                 inputs[f"Share of the {claim} paid on {words}"] = exact_percent(share)
     return inputs
 

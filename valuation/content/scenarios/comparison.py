@@ -184,8 +184,7 @@ def _deal_rows(scenarios: Sequence[Scenario]) -> list[list[str]]:
 
 def _government_net(scenario: Scenario) -> str:
     decision = scenario.decision
-    receipts = decision.government_receives - decision.government_pays
-    net = Money.of(scenario.case)(receipts, signed=True)
+    net = Money.of(scenario.case)(decision.net_receipts, signed=True)
     return f"{net} if built" if decision.no_bidder else net
 
 

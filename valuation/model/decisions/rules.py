@@ -234,11 +234,6 @@ def gate_chances(project: Project, method: Method) -> Floats:
     return np.minimum.accumulate(chances)  # it only removes rounding
 
 
-def phase_chances(project: Project, method: Method) -> Floats:
-    """The same for each phase, at any of its gates."""
-    return base_case(project).choices(method).by_phase(gate_chances(project, method))
-
-
 def shifted(stops: Sequence[Intervals], shifts: Floats) -> list[Intervals]:
     """Each gate's intervals, moved by its own shift."""
     return [
