@@ -70,10 +70,10 @@ def test_the_city_sewer_starts_on_the_grantor_s_side_with_a_loan_that_fits_its_r
 @pytest.mark.parametrize(
     ("measure", "axis", "key"),
     [
-        ("Saving on public delivery", "Public capital overrun", "Public delivery is cheaper"),
+        ("Saving by the concession", "Public capital overrun", "Public delivery is cheaper"),
         ("Cost to the public", "Grantor's discount rate", "It is over budget"),
         ("Dearest year", "Government's share of the tariff", "No bidder would sign"),
-        ("Least DSCR", "Capital cost", "Below it"),
+        ("Least DSCR", "Capital cost", "Below the lenders' cover"),
     ],
 )
 def test_each_new_measure_is_mapped_over_its_own_axes(measure, axis, key):

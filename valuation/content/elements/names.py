@@ -21,7 +21,7 @@ MEASURE_NAMES: dict[MapMeasure, str] = {
     "flexibility": "Flexibility, published method",
     "contract": "Contract value",
     "staged": "Staged value",
-    "saving": "Saving on public delivery",
+    "saving": "Saving by the concession",
     "public_cost": "Cost to the public",
     "dearest_year": "Dearest year",
     "least_dscr": "Least DSCR",

@@ -176,7 +176,7 @@ def yearly_table(workspace: Workspace) -> Table:
     def of_items(items: tuple[str, ...]) -> dict[str, Floats]:
         return {ITEMS[item].name: accounts.items[item][0] for item in items}
 
-    lines = _lines(workspace) if decision.dearest_year else {}
+    lines = {} if decision.dearest_year is None else _lines(workspace)
     columns = {USERS_PAY: accounts.users_pay[0], **of_items(PAID)}
     if sum(amounts.any() for amounts in of_items(PAID).values()) > 1:
         columns["All payments"] = decision.payments

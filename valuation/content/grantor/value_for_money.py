@@ -6,6 +6,7 @@ from math import nan
 from valuation.content.elements.blocks import Card, Cards, Table, Text
 from valuation.content.elements.charts import BLUE, GOLD, GREY, TEAL, Bars, BarSet
 from valuation.content.elements.figures import NONE, Money, exact_percent, joined, percent
+from valuation.content.elements.names import MEASURE_NAMES
 from valuation.content.elements.scales import Scale
 from valuation.content.elements.sentences import paragraph
 from valuation.content.grantor.cost import rate_words
@@ -83,7 +84,7 @@ def value_blocks(decision: Decision) -> ValueBlocks | None:
     money = Money.of(project)
     assumed = _assumed_overruns(project)
     saving = Card.amount(
-        "Saving by the concession",
+        MEASURE_NAMES["saving"],
         money,
         found.saving,
         f"With {assumed}",

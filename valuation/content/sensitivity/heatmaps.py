@@ -46,7 +46,7 @@ _SAVING_KINDS = (
 )
 _COVER_KINDS = (
     Kind("Meets the lenders' cover", BLUE),
-    Kind("Below it", ORANGE, deepens_upwards=False),
+    Kind("Below the lenders' cover", ORANGE, deepens_upwards=False),
 )
 _IF_NO_BIDDER = "Where no bidder would sign, it has every phase built on its planned date."
 _MEASURE_NOTES: dict[MapMeasure, str] = {
