@@ -12,7 +12,7 @@ else:  # imported once, by the server
 
     app = st.App(
         __file__,
-        routes=[plotly_script.ROUTE, searches.ROUTE],
+        routes=[plotly_script.ROUTE, *searches.ROUTES],
         middleware=[*GUARDS, plotly_script.EARLY_START],
         lifespan=announcing,
     )

@@ -16,6 +16,7 @@ from benchmarks.measure import Reading, median_ms, projects, side_by_side, ten_w
 from tests.builders import staged_project, with_market
 from valuation import Axis, Project, build_rules, compound_call, value_grid, value_project
 from valuation.checks import Floats
+from valuation.content.grantor.least_terms import floor_chart, terms_blocks
 from valuation.files.saved.examples import example
 from valuation.financing import bid_tariff
 from valuation.financing.borrowing import Funding, Repayment, usual_funding
@@ -23,6 +24,7 @@ from valuation.financing.funding import funding_plan
 from valuation.model.decisions.outcomes import risk
 from valuation.model.inputs.measures import GRANTOR_MEASURES, METHODS, MapMeasure, Measure
 from valuation.model.sensitivity.axes import PUBLISHED_RATES, PUBLISHED_VOLATILITIES
+from valuation.workspace import Workspace
 
 _RATES, _VOLATILITIES = PUBLISHED_RATES.levels, PUBLISHED_VOLATILITIES.levels
 _GRIDS = {
@@ -42,6 +44,8 @@ _PAIRS = {
     "demand and tariff": (Axis("demand", -0.3, 0.3, 0.03), Axis("tariff", -0.2, 0.2, 0.02)),
 }
 _TIMES_STAGED = 3  # the limit of the other measures' heatmaps
+_TERMS_LIMIT_MS = 500
+_TERMS_IN_HEATMAPS = 5
 _COPIES = count()
 _QUANTLIB_ERROR = 1e-3  # its bivariate normal is good to about six places
 
@@ -60,6 +64,7 @@ def readings() -> Iterator[Reading]:
     yield from _contracts()
     yield from _windows()
     yield from _grantor()
+    yield from _least_terms()
 
 
 def _contracts() -> Iterator[Reading]:
@@ -117,6 +122,30 @@ def _grantor() -> Iterator[Reading]:
             limit = _TIMES_STAGED * staged if project.has_terms else None
             for measure, taken in zip(measures, others, strict=True):
                 yield Reading(f"  {measure}", taken, "ms", limit)
+
+
+def _least_terms() -> Iterator[Reading]:
+    """The whole table, with its mix and its bad cases, and the chart of cost against the floor."""
+    water = example("water-supply")
+    airport = example("airport")
+    for repayment in ("annuity", "sculpted"):
+        loan = replace(water.funding or usual_funding(water.project), repayment=repayment)
+        taken = median_ms(partial(_terms_table, water.with_funding(loan)), 7)
+        yield Reading(f"The least terms, water-supply, {repayment}", taken, "ms", _TERMS_LIMIT_MS)
+        funded = airport.with_funding(replace(usual_funding(airport.project), repayment=repayment))
+        maps = [partial(_staged_heatmap, airport.project, axes) for axes in _PAIRS.values()]
+        taken, *staged = side_by_side([partial(_terms_table, funded), *maps], 1)
+        limit = _TERMS_IN_HEATMAPS * min(staged)
+        yield Reading(f"The least terms, airport, {repayment}", taken, "ms", limit)
+    for name, project in (projects() | {"ten windows": ten_windows()}).items():
+        workspace = Workspace(project, funding=usual_funding(project))
+        taken = median_ms(partial(_terms_table, workspace), 3)
+        yield Reading(f"The least terms with the usual loan, {name}", taken, "ms")
+
+
+def _terms_table(workspace: Workspace, _repeat: int) -> object:
+    workspace = replace(workspace, project=_fresh(workspace.project))
+    return terms_blocks(workspace), floor_chart(workspace)
 
 
 def _funded_heatmap(

@@ -6,6 +6,7 @@ from valuation.content.sensitivity import heatmaps
 from valuation.ui.brief import show_brief
 from valuation.ui.display import explained, present, remark, show_when_found
 from valuation.ui.editors.stage import stage_controls
+from valuation.ui.least_terms import show_least_terms
 from valuation.ui.shell import heading, start
 
 session = start()
@@ -14,9 +15,15 @@ workspace, source, view = stage_controls(session, ["Verdict", *views, "Heatmap"]
 basis = stage_heading(workspace, source)
 
 with st.container(key="stage"), explained():
-    heading(basis if view == "Verdict" else f"{brief_title(workspace)} · {basis}")
+    if view == "Bids":  # they are bids for the plan, whichever case is on the stage
+        workspace = session.workspace
+        heading(f"Bids for {workspace.project.name}, as planned")
+    else:
+        heading(basis if view == "Verdict" else f"{brief_title(workspace)} · {basis}")
     if view == "Verdict":
         show_brief(workspace, source.project, export=False)
+    elif view == "Terms":
+        show_least_terms(workspace, can_apply=False)
     elif view == "Heatmap":
         leading = heatmaps.leading_map(workspace)
         values = heatmaps.value_map(leading)

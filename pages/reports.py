@@ -25,11 +25,12 @@ workspace = session.workspace
 
 
 def make(suffix: str, workspace: Workspace) -> bytes:
-    """The report's file, with the scenarios and the appendix as their switches stand."""
+    """The report's file, with the scenarios, the bids and the appendix as their switches stand."""
     names = [scenario.name for scenario in workspace.saved]
     chosen = [name for name in names if session.view.get(f"report-{name}")]
+    bids = [bid.name for bid in workspace.bids if session.view.get(f"reported-bid-{bid.name}")]
     with_appendix = not session.view.get("no-appendix")
-    report = Report(workspace.with_scenarios_named(chosen), with_appendix=with_appendix)
+    report = Report(workspace.with_scenarios_named(chosen, bids), with_appendix=with_appendix)
     return render(report, suffix)
 
 
@@ -40,9 +41,11 @@ with contents:
             report_switch(workspace, part, f"Add {name}")
     for scenario in workspace.saved:
         fields.view_switch(f"Scenario: {scenario.name}", f"report-{scenario.name}")
+    for bid in workspace.bids:
+        fields.view_switch(f"Bid: {bid.name}", f"reported-bid-{bid.name}")
     privacy = (
         "With the date and the version, it lets any reader see every input and reproduce every "
-        "figure. A saved scenario is in neither the report nor that file unless you choose it."
+        "figure. A scenario or a bid is in neither the report nor that file unless you choose it."
     )
     show(Text("Every report carries the project file", [privacy], folded=True))
 with files:

@@ -57,10 +57,18 @@ CALLS = {
     "layer_risk": lambda: f.layer_risk(
         f.Layers(0.5, 0.05, 0.1, 0.08), f.TreeFactors(1.1, 1.1, 0.5), **TREE
     ),
+    "least_terms": lambda: f.least_terms(WATER, LOAN),
     "termination_payments": lambda: f.termination_payments(WATER, LOAN),
     "principal_components": lambda: f.principal_components(YIELDS),
 }
-NOTHING_TO_CHANGE = {"npv", "bid_tariff", "save_project", "lenders_cover", "value_for_money"}
+NOTHING_TO_CHANGE = {
+    "npv",
+    "bid_cost",
+    "bid_tariff",
+    "save_project",
+    "lenders_cover",
+    "value_for_money",
+}
 FUNCTIONS = {
     name: getattr(package, name)
     for package in (v, f)

@@ -16,6 +16,7 @@ from valuation.files.options import ReadOptions
 from valuation.grantor.comparator import value_for_money
 from valuation.grantor.side import government_side as _government_side
 from valuation.heatmaps import sensitivity_table, value_grid
+from valuation.model.contract.bid_cost import bid_cost
 from valuation.model.contract.negotiation import tariff_trades
 from valuation.model.contract.negotiation import term_values as _term_values
 from valuation.model.decisions.outcomes import outcomes
@@ -67,6 +68,7 @@ __all__ = [
     "WaccLine",
     "ZeroCurve",
     "__version__",
+    "bid_cost",
     "break_evens",
     "build_rules",
     "compound_call",

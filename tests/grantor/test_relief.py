@@ -9,7 +9,7 @@ from tests.builders import built_in_two_years, two_phase_deal, uncertain_deal
 from valuation import Contract, CostLine, Market, Phase, Project, Tax, government_side, load_project
 from valuation.financing import Funding, funding_plan
 from valuation.workspace.cases import Scenario
-from valuation.workspace.metrics import public_cost
+from valuation.workspace.metrics import measure_metric
 
 ROAD = built_in_two_years(
     (2027, 300, 51, 15), volatility=0, contract=Contract(capital_grant=0.3), tax=Tax(0.25, 25)
@@ -58,14 +58,10 @@ def test_the_relief_is_never_more_than_the_tax(seed):
     assert (after >= np.minimum(before, 0) - 1e-9).all()
 
 
-def test_a_bid_with_more_debt_costs_the_public_its_relief():
-    ungeared_tax = funding_plan(ROAD, replace(LOAN, gearing=0)).table.tax
-    geared_tax = funding_plan(ROAD, LOAN).table.tax
-    relief = (ungeared_tax - geared_tax) @ 1.08 ** -np.arange(1, 31)
-    ungeared_cost = public_cost(Scenario("Bid", ROAD))
-    geared_cost = public_cost(Scenario("Bid", ROAD, funding=LOAN))
-    assert geared_cost - ungeared_cost == pytest.approx(relief)
-    assert relief > 10
+def test_the_cost_of_a_bid_leaves_out_the_relief():
+    bids = Scenario("Equity", ROAD), Scenario("Geared", ROAD, funding=LOAN)
+    ungeared, geared = (measure_metric(bid, "public_cost", ROAD) for bid in bids)
+    assert geared == ungeared
 
 
 def test_the_relief_falls_in_its_own_year_however_late_the_flows_start():

@@ -26,7 +26,8 @@ TABS = {
         "Forecast and capital errors",
         "Estimate volatility from prices",
     ),
-    "contract": ("Trade a tariff cut",),
+    "contract": ("The least terms that work",),
+    "compare": ("Bids",),
     "grantor": (
         "What does it cost?",
         "Is it better than doing it ourselves?",
@@ -102,6 +103,8 @@ class Dashboard:
         """The HTML of the page's words, and of its charts' headings and scenes."""
         bodies = [element.proto.body for element in self.app.get("html")]
         bodies += [chart["heading"] + chart.get("scene", "") for chart in self.components("chart")]
+        for words in self.components("words"):
+            bodies.append(words["known"].replace("data-later>", f">{words['found']}"))
         return [body for body in bodies if not body.startswith("<style>")]
 
     def grid(self, title):

@@ -127,7 +127,9 @@ def test_a_late_opening_cuts_the_term_and_says_so():
 
 
 def test_no_trade_is_offered_for_a_deal_that_would_not_start():
-    board = Dashboard("contract", example("water-supply"), "Trade a tariff cut")
+    board = Dashboard("contract", example("water-supply"), "The least terms that work")
+    assert "restores it" not in board.text()
+    board.set("Trade a tariff cut", True)
     assert "Any one of these restores it" in board.text()
     assert "unlikely to start at either tariff" in board.set("Demand", "-40").text()
 

@@ -30,7 +30,7 @@ from valuation.model.sensitivity.axes import (
 from valuation.reports.formats import SUFFIXES, render
 from valuation.workspace import Workspace
 
-_LEFT_OUT = "The saved scenarios are left out. Name each one that you want with --scenario."
+_LEFT_OUT = "The saved {0}s are left out. Name each one that you want with --{0}."
 
 
 def value(options: argparse.Namespace) -> None:
@@ -64,6 +64,16 @@ def table(options: argparse.Namespace) -> None:
     _print_notes([*loaded.notes, *notes])
 
 
+def least_terms(options: argparse.Namespace) -> None:
+    """Print the least terms that work and the ranking of the saved bids, as text or as JSON."""
+    from valuation.cli.least_terms import terms_json, terms_text
+
+    loaded = _load(options)
+    print((terms_json if options.json else terms_text)(loaded.workspace))
+    _print_review(loaded)
+    _print_notes([*loaded.notes, *_case_notes(loaded.workspace)])
+
+
 def report(options: argparse.Namespace) -> None:
     """Write a report, in the format that its name ends in."""
     from threadpoolctl import threadpool_limits
@@ -75,7 +85,7 @@ def report(options: argparse.Namespace) -> None:
     if suffix not in SUFFIXES:
         raise InputError(f"The report's name must end in {', '.join(SUFFIXES)}: {options.output}")
     loaded = _load(options)
-    workspace = loaded.workspace.with_scenarios_named(options.scenario)
+    workspace = loaded.workspace.with_scenarios_named(options.scenario, options.bid)
     contents = Report(workspace, with_appendix=not options.no_appendix)
     if os.path.realpath(options.output) == os.path.realpath(options.source):
         raise InputError(
@@ -89,7 +99,9 @@ def report(options: argparse.Namespace) -> None:
     if suffix in (".pdf", ".zip") and (missing_fonts := coverage(contents.project_file).warning):
         notes.append(missing_fonts)
     if loaded.workspace.saved and not options.scenario:
-        notes.append(_LEFT_OUT)
+        notes.append(_LEFT_OUT.format("scenario"))
+    if loaded.workspace.bids and not options.bid:
+        notes.append(_LEFT_OUT.format("bid"))
     _print_review(loaded)
     _print_notes([*loaded.notes, *notes])
 

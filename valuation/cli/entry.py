@@ -9,7 +9,12 @@ from collections.abc import Sequence
 from valuation.checks import InputError
 from valuation.cli import commands, parser, progress
 
-_COMMANDS = {"value": commands.value, "table": commands.table, "report": commands.report}
+_COMMANDS = {
+    "value": commands.value,
+    "table": commands.table,
+    "terms": commands.least_terms,
+    "report": commands.report,
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -68,6 +68,9 @@ def _parser() -> _Parser:
         help="the last column",
     )
 
+    least = add_command("terms", "print the least terms that work, and rank the saved bids")
+    least.add_argument("--json", action="store_true", help="as JSON")
+
     report = add_command("report", "write a report")
     _add_side(report)
     report.add_argument(
@@ -79,6 +82,13 @@ def _parser() -> _Parser:
         default=[],
         metavar="NAME",
         help="include this saved scenario (default: none); repeatable",
+    )
+    report.add_argument(
+        "--bid",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="include this saved bid (default: none); repeatable",
     )
     report.add_argument(
         "--no-appendix", action="store_true", help="leave it out of a paper, a deck or a page"

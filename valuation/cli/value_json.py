@@ -49,7 +49,8 @@ def value_json(loaded: Loaded, plan: FundingPlan | None, remarks: Sequence[Text]
     if plan:
         bid = None
         try:
-            bid = bid_tariff(project, plan.funding, workspace.targets.equity_irr)
+            target = workspace.targets.equity_irr
+            bid = bid_tariff(workspace.at_planned_tariff, plan.funding, target)
         except InputError as error:
             cautions.append(str(error))
         document["funding"] = _funding_fields(project, plan, bid)

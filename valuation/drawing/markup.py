@@ -10,7 +10,7 @@ from zlib import crc32
 from valuation.content.elements.blocks import Card, Cards, Flag, Table, Text, Verdict, Words
 
 STYLE = Path(__file__).with_name("blocks.css").read_text(encoding="utf-8")
-# By a note's key, the buttons that answer it: each one's label, and the key of its entry.
+# By a note's key or a row's first cell, its buttons: each one's label, and the key of its entry.
 Remedies: TypeAlias = Mapping[str, Mapping[str, str]]
 
 # A browser may end a line after a minus, so that a loss reads as a gain, or within a span of years.
@@ -30,7 +30,9 @@ def block_html(block: Words, level: int = 2, remedies: Remedies | None = None) -
     if isinstance(block, Text):
         return _text(block, level)
     if isinstance(block, Table):
-        return heading_html(block.title, block.note, level, block.unit) + _table(block)
+        return heading_html(block.title, block.note, level, block.unit) + _table(
+            block, remedies or {}
+        )
     assert_never(block)
 
 
@@ -84,7 +86,8 @@ def _verdict(verdict: Verdict, level: int, remedies: Remedies) -> str:
     flags = "".join(_flag(flag, remedies) for flag in (*why, *verdict.flags))
     return (
         f'<div class="lab verdict {verdict.answer or "stop"}">'
-        f"<h{level}>{escape(verdict.title)}</h{level}><p>{escape(verdict.sentence)}</p>"
+        f"<h{level}>{escape(verdict.title)}</h{level}>"
+        f"<p>{escape(verdict.sentence)} <span data-later></span></p>"
         f'<div class="flags">{flags}</div></div>'
     )
 
@@ -95,13 +98,19 @@ def _flag(flag: Flag, remedies: Remedies) -> str:
         if note.title:
             body += f"<p><strong>{escape(note.title)}</strong></p>"
         body += _paragraphs(note.paragraphs)
-        for label, key in remedies.get(note.key, {}).items():
-            body += f'<button type="button" data-entry="{escape(key)}">{escape(label)}</button>'
+        body += _buttons(remedies.get(note.key, {}))
     classes = "flag warns" if flag.warns else "flag"
     return _behind(f'class="{classes}"', flag.label, body)
 
 
-def _table(table: Table) -> str:
+def _buttons(keys: Mapping[str, str]) -> str:
+    return "".join(
+        f'<button type="button" data-entry="{escape(key)}">{escape(label)}</button>'
+        for label, key in keys.items()
+    )
+
+
+def _table(table: Table, remedies: Remedies) -> str:
     attributes = [' class="number"' if numeric else "" for numeric in table.numeric]
 
     def row(cells: Sequence[str], tag: str, *, is_total: bool = False) -> str:
@@ -109,6 +118,8 @@ def _table(table: Table) -> str:
             f"<{tag}{attribute}>{_unbroken(cell)}</{tag}>"
             for cell, attribute in zip(cells, attributes, strict=True)
         )
+        if remedies:
+            inner += f"<td>{_buttons(remedies.get(cells[0], {}))}</td>"
         return f'<tr class="total">{inner}</tr>' if is_total else f"<tr>{inner}</tr>"
 
     head = row(table.headings, "th")

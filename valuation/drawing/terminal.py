@@ -30,7 +30,7 @@ def block_text(block: Words | Lanes) -> str:
 
 def _table(table: Table) -> str:
     lines = _aligned([table.headings, *table.rows], to_right=table.numeric)
-    return "\n".join([table.title, *lines, *wrapped(table.small_print, _LINE)])
+    return "\n".join([table.title, *lines, *wrapped(table.small_print, _LINE)]).strip("\n")
 
 
 def _lanes(chart: Lanes) -> str:

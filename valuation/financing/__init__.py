@@ -14,6 +14,7 @@ from valuation.financing.trades import Margin, Trade
 from valuation.financing.tree_factors import estimate_tree_factors
 from valuation.financing.usual_debt import debt_layers as _debt_layers
 from valuation.financing.usual_debt import default_loan_terms
+from valuation.financing.workable import least_terms
 from valuation.ownership import copying
 
 component_risk = copying(_component_risk, __name__)
@@ -37,6 +38,7 @@ __all__ = [
     "exposure_run_off",
     "funding_plan",
     "layer_risk",
+    "least_terms",
     "lenders_cover",
     "principal_components",
     "termination_payments",

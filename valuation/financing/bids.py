@@ -14,8 +14,10 @@ from valuation.financing.funding import COVER_ROUNDING, FundingPlan, funding_pla
 from valuation.financing.lenders import FundedCases, least
 from valuation.financing.sizing import sized_loans
 from valuation.financing.waterfall import CashWaterfall
+from valuation.model.contract.search import Lever, least_level
 from valuation.model.engine.cases import Cases
 from valuation.model.engine.dcf import discount_factors
+from valuation.model.inputs.drivers import Driver
 from valuation.model.inputs.project import Project
 from valuation.roots import find_root
 
@@ -144,10 +146,10 @@ def demand_fall(project: Project, funding: Funding, cover: float) -> float | Non
 
 
 @cached(32)
-def covering_tariff(project: Project, funding: Funding) -> float | None:
-    """The change in all revenue at which both of the lenders' tests are just met."""
-
-    def headroom(changes: Floats) -> Floats:
-        return FundedCases(Cases(project, {"tariff": changes}), funding).headroom
-
-    return nearest_root(headroom, _TARIFF_CHANGES, now=0.0, noise=0.0)
+def covering_tariff(project: Project, funding: Funding, above: float = -0.9) -> float | None:
+    """The least change in all revenue, from ``above``, that meets both of the lenders' tests."""
+    changes = np.append(above, _TARIFF_CHANGES[above < _TARIFF_CHANGES])
+    return least_level(
+        Lever[Driver]("tariff", changes),
+        lambda levels: FundedCases(Cases(project, levels), funding).margins,
+    )

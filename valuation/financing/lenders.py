@@ -196,6 +196,11 @@ class FundedCases:
         """That of the tighter test, for each case."""
         return self._by_case(lambda tests: tests.headroom)
 
+    @property
+    def margins(self) -> Floats:
+        """The headroom for a search, where rounding fails no case and one with no debt passes."""
+        return np.nan_to_num(self.headroom + COVER_ROUNDING / 2, nan=1.0)
+
     def _by_case(self, figure: Callable[[CoverTests], Floats]) -> Floats:
         found = np.empty(len(self._cases.times))
         low = low_demand(self._cases)
@@ -205,18 +210,18 @@ class FundedCases:
 
 
 def _plans(cases: Cases, funding: Funding) -> Iterator[tuple[Whole, FundingPlan]]:
-    """One plan for each group of cases whose phases open, and whose concessions end, together."""
+    """One plan for each group of cases whose loans start and end together."""
     ledger = cases.ledger
     lengths = ledger.terms.length[:, 0].astype(np.intp)
-    dates = np.hstack([lengths, np.minimum(openings(ledger, ledger.earnings), lengths)])
-    firsts, groups = distinct_rows(dates)
+    starts = np.minimum(openings(ledger, ledger.earnings), lengths)
+    ends = np.minimum(lengths, starts.max(axis=1, keepdims=True) + funding.years)
+    firsts, groups = distinct_rows(np.hstack([ends, starts]))
     for group, first in enumerate(firsts):
         checkpoint()
-        length, opening = int(dates[first, 0]), dates[first, 1:]
         rows = np.arange(len(cases.times))
         own = ledger
         if len(firsts) > 1:
             rows = np.flatnonzero(groups == group)
-            own = ledger.of_cases(rows, length)
-        waterfall = CashWaterfall(own, own.earnings, opening, funding.maintenance_years)
+            own = ledger.of_cases(rows, int(lengths[rows].max()))
+        waterfall = CashWaterfall(own, own.earnings, starts[first], funding.maintenance_years)
         yield rows, FundingPlan(cases.project, funding, waterfall, sized_loans(waterfall, funding))

@@ -17,7 +17,15 @@ from valuation.content.elements.charts import Chart
 from valuation.content.elements.figures import Money
 from valuation.content.elements.names import PART_NAMES
 from valuation.content.financing import debt, exposure, funding, funding_detail, hedges, rate_risk
-from valuation.content.grantor import cost, deal, payments, termination, value_for_money
+from valuation.content.grantor import (
+    bids,
+    cost,
+    deal,
+    least_terms,
+    payments,
+    termination,
+    value_for_money,
+)
 from valuation.content.grantor.slides import GRANTOR_SLIDES
 from valuation.content.inputs import assumptions, market
 from valuation.content.inputs.demand import capacity_chart
@@ -32,6 +40,8 @@ from valuation.pricing.curves import ZeroCurve
 from valuation.workspace import FINANCING_PARTS, FinancingPart, Workspace
 
 _MOST_FINDINGS = 11
+# If there are more findings than that, these move to the appendix, in this order.
+_LEAST_NEEDED = ("The published method", "Capacity", "Two ways")
 _GOVERNMENT = "The government's side"
 _Blocks: TypeAlias = Sequence[Block | None]  # None is a block that does not apply
 _Maker: TypeAlias = Callable[[], _Blocks]
@@ -115,10 +125,21 @@ class Report:
 
         A finding that would have nothing to show is left out.
         """
+        return [own for own in self._all_findings if own.heading not in self._crowded_out]
+
+    @cached_property
+    def _all_findings(self) -> list[Section]:
         is_grantor = self.workspace.side == "grantor"
-        makers = self._grantor_findings() if is_grantor else self._concessionaire_findings()
-        # Only the last finding can be crowded out, and the appendix has its figures in full.
-        return _sections(makers)[:_MOST_FINDINGS]
+        return _sections(
+            self._grantor_findings() if is_grantor else self._concessionaire_findings()
+        )
+
+    @cached_property
+    def _crowded_out(self) -> dict[str, Sequence[Block]]:
+        found = {section.heading: section.blocks for section in self._all_findings}
+        surplus = max(len(found) - _MOST_FINDINGS, 0)
+        headings = [heading for heading in _LEAST_NEEDED if heading in found]
+        return {heading: found[heading] for heading in headings[:surplus]}
 
     @property
     def written_findings(self) -> list[Section]:
@@ -148,6 +169,7 @@ class Report:
             "Contract": lambda: self._contract.finding,
             _GOVERNMENT: lambda: self._government.finding,
             "Funding": lambda: self._funding.finding,
+            "Bids": lambda: bids.bids_slide(workspace),
             "Scenarios": lambda: self._scenarios.finding,
             "The published method": lambda: [published.compound_slide(project)],
         }
@@ -185,14 +207,21 @@ class Report:
                 swings.responses_table(workspace),
                 *_or_reason(lambda: [heatmaps.gap_map(workspace)]),
             ],
+            "Bids": partial(_bids, workspace),
             "Scenarios": lambda: self._scenarios.appendix,
         }
         if workspace.side == "grantor":
-            makers = {_GOVERNMENT: makers.pop(_GOVERNMENT)} | makers
+            first: dict[str, _Maker] = {
+                _GOVERNMENT: makers.pop(_GOVERNMENT),
+                "Terms": partial(_terms, workspace),
+            }
+            makers = first | makers
         for part in FINANCING_PARTS:
             if part in workspace.reported:
                 makers[PART_NAMES[part]] = partial(_FINANCING_MAKERS[part], workspace)
         makers["The published method"] = partial(_published_method, workspace)
+        for heading, blocks in self._crowded_out.items():
+            makers.setdefault(heading, partial(list, blocks))  # or that topic has it in full
         makers["Method and caveats"] = lambda: explanation.TEXTS
         makers["Each phase in detail"] = lambda: [
             phases.flows_table(project, index) for index in range(len(project.phases))
@@ -291,13 +320,29 @@ def _funding_topic(workspace: Workspace) -> _Topic:
 
 
 def _scenarios_topic(workspace: Workspace) -> _Topic:
+    ranking = score.ranking(workspace) if workspace.saved or workspace.bids else None
+    scored: _Blocks = [ranking.chart, ranking.working] if ranking else []
     if not workspace.saved:
-        return _Topic()
+        return _Topic(appendix=scored)
     compared = comparison.comparison_blocks(workspace)
-    appendix = compared.details
-    if ranking := score.ranking(workspace):
-        appendix += [ranking.chart, ranking.working]
+    appendix = [*compared.details, *scored]
+    if ranking and workspace.side == "grantor" and workspace.scenarios:
+        # A grantor asks what its saved copies cost the public, not what they earn a bidder.
+        entered = {bid.name for bid in workspace.bids}
+        rivals = [own for own in ranking.candidates if own.name not in entered]
+        if len(rivals) > 1:
+            costs = bids.copies_chart(rivals, workspace.project)
+            return _Topic(finding=[costs], appendix=[compared.values, *appendix])
     return _Topic(finding=[compared.values], appendix=appendix)
+
+
+def _terms(workspace: Workspace) -> _Blocks:
+    return [least_terms.floor_chart(workspace), least_terms.method_text(workspace)]
+
+
+def _bids(workspace: Workspace) -> _Blocks:
+    blocks = bids.bid_blocks(workspace)
+    return [blocks.terms, blocks.costs, *blocks.cautions]
 
 
 def _assumptions(workspace: Workspace) -> _Blocks:

@@ -1,5 +1,7 @@
 """The answer on one screen, as the Overview and the stage show it."""
 
+from html import escape
+
 import streamlit as st
 
 from valuation.content.answer.grantor import grantor_cards, grantor_verdict
@@ -7,13 +9,14 @@ from valuation.content.answer.road_map import road_map
 from valuation.content.answer.room_for_error import ROOM_FOR_ERROR, room_for_error_chart
 from valuation.content.answer.summary import headline_cards, value_cards
 from valuation.content.answer.verdict import verdict_block
+from valuation.content.grantor.least_terms import room_sentence
 from valuation.content.grantor.payments import payments_chart
-from valuation.drawing.markup import Remedies
+from valuation.drawing.markup import Remedies, block_html
 from valuation.model.inputs.project import Project
-from valuation.ui.display import show, show_when_found
+from valuation.ui.display import say_when_found, show, show_when_found
 from valuation.workspace import Workspace
 
-_PAYMENTS_HEIGHT = 310  # pixels, which leave the whole brief in sight on a laptop
+_PAYMENTS_HEIGHT = 335  # pixels, which leave the whole brief in sight on a laptop
 
 
 def show_brief(
@@ -27,7 +30,9 @@ def show_brief(
     if workspace.side == "grantor" and (verdict := grantor_verdict(workspace)).answer:
         cards = grantor_cards(workspace)
         timeline = road_map(workspace)
-        show(verdict, cards, remedies=remedies)
+        known = block_html(verdict, remedies=remedies)
+        say_when_found("verdict", lambda own: escape(room_sentence(own)), workspace, known)
+        show(cards)
         payments, phases = st.columns(2, gap="medium")
         with payments:
             show_when_found(

@@ -21,6 +21,7 @@ from valuation.messages import without_flags
 from valuation.model.engine.interruption import reporting_to
 from valuation.reports.contents import Report
 from valuation.ui.components.chart import draw, drawn
+from valuation.ui.components.scripts import mount
 from valuation.ui.editors import fields
 from valuation.ui.searches import Search
 from valuation.ui.state import downloads, inbox
@@ -48,7 +49,7 @@ def _show_chart(chart: Chart, export: bool) -> None:
 
 def show_when_found(
     key: str,
-    find: Callable[[Workspace], Chart],
+    find: Callable[[Workspace], Chart | None],
     workspace: Workspace,
     meanwhile: Chart | None = None,
     *,
@@ -59,22 +60,18 @@ def show_when_found(
     """A chart that takes a search. It follows the page, and never holds up an edit.
 
     Until the first is found, ``doing`` stands for its title. A chart that Plotly draws needs its
-    ``plot_height`` in pixels, to keep its place.
+    ``plot_height`` in pixels, to keep its place. If none is found, none is shown.
     """
 
     def work() -> dict[str, Any]:
         try:
-            return drawn(find(workspace), height=plot_height)
+            found = find(workspace)
         except InputError as error:
             return {"title": str(error), "heading": heading_html(str(error), ""), "scene": ""}
+        return drawn(found, height=plot_height) if found else {"heading": ""}
 
-    searches = current().searches
-    if key not in searches or searches[key].question != workspace:
-        searches[key] = Search(workspace, work)
-    search = searches[key]
-    chart = partial(find, workspace)
-    if st.context.url is None:  # there is no browser to ask for it
-        search.run()
+    search = _search(key, workspace, work)
+    chart = cast(Callable[[], Chart], partial(find, workspace))  # only one that shows is exported
     if search.answer:
         _draw(key, chart, search.answer, export)
     else:
@@ -82,6 +79,39 @@ def show_when_found(
         if meanwhile:
             waiting = drawn(meanwhile)
         _draw(key, chart, waiting, export, search.token)
+
+
+def say_when_found(
+    key: str,
+    find: Callable[[Workspace], str],
+    workspace: Workspace,
+    known: str = "<div data-later></div>",
+    *,
+    doing: str = "",
+) -> None:
+    """Words that take a search, which never holds up an edit. ``find`` gives them as HTML.
+
+    They go in the element of the HTML ``known`` that is marked ``data-later``.
+    """
+
+    def work() -> dict[str, Any]:
+        try:
+            return {"found": find(workspace)}
+        except InputError as error:
+            return {"found": heading_html(str(error), "")}
+
+    search = _search(key, workspace, work)
+    waiting = {"search": search.token, "waiting": doing and heading_html(f"{doing}…", "")}
+    mount("words", key, data={"known": known} | (search.answer or waiting))
+
+
+def _search(key: str, workspace: Workspace, work: Callable[[], dict[str, Any]]) -> Search:
+    searches = current().searches
+    if key not in searches or searches[key].question != workspace:
+        searches[key] = Search(workspace, work)
+    if st.context.url is None:  # there is no browser to ask for it
+        searches[key].run()
+    return searches[key]
 
 
 def _draw(

@@ -3,6 +3,7 @@
 import secrets
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
+from functools import partial
 from threading import Event
 from typing import Any
 from weakref import WeakValueDictionary
@@ -11,7 +12,7 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
-from valuation.model.engine.interruption import Interrupted, interrupted_by
+from valuation.model.engine.interruption import Interrupted, interrupted_by, reporting_to
 
 
 @dataclass
@@ -21,6 +22,7 @@ class Search:
     question: Hashable
     work: Callable[[], dict[str, Any]]
     answer: dict[str, Any] | None = None
+    share_done: float = 0.0
     token: str = field(default_factory=secrets.token_hex)
     _signal: Event = field(default_factory=Event)
 
@@ -32,7 +34,7 @@ class Search:
         signal = Event()
         self._signal = signal
         try:
-            with interrupted_by(signal):
+            with interrupted_by(signal), reporting_to(partial(setattr, self, "share_done")):
                 if not self.answer:
                     self.answer = self.work()
         except Interrupted:
@@ -53,9 +55,15 @@ def answer_to(token: str) -> dict[str, Any] | None:
     return search.run() if search else None
 
 
-def _serve(request: Request) -> Response:
-    answer = answer_to(request.path_params["token"])
-    return JSONResponse(answer, headers={"Cache-Control": "no-store"})
+def _serve_answer(request: Request) -> Response:
+    return JSONResponse(answer_to(request.path_params["token"]), headers=_NO_STORE)
 
 
-ROUTE = Route("/{base:path}lab/searches/{token}", _serve)  # the browser's address is relative
+def _serve_progress(request: Request) -> Response:
+    search = _OPEN.get(request.path_params["token"])
+    return JSONResponse(search.share_done if search else None, headers=_NO_STORE)
+
+
+_NO_STORE = {"Cache-Control": "no-store"}
+_ADDRESS = "/{base:path}lab/searches/{token}"  # the browser's address is relative
+ROUTES = [Route(_ADDRESS, _serve_answer), Route(f"{_ADDRESS}/progress", _serve_progress)]

@@ -1,13 +1,13 @@
 """A score for scenarios that shows its working."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from math import inf
 from typing import Literal, TypeAlias
 
 from valuation import checks
 from valuation.model.decisions.verdict import verdict
-from valuation.model.inputs.market import Market
+from valuation.model.inputs.project import Project
 from valuation.workspace.cases import Scenario, check_comparable
 from valuation.workspace.metrics import (
     METRICS,
@@ -88,24 +88,26 @@ def sides_taken(criteria: Sequence[Criterion]) -> set[Side]:
     return sides
 
 
-def rank_scenarios(scenarios: Sequence[Scenario], criteria: Sequence[Criterion]) -> list[Score]:
+def rank_scenarios(
+    scenarios: Sequence[Scenario], criteria: Sequence[Criterion], plan: Project
+) -> list[Score]:
     """Rewards less penalties, best first. Equal scores share a rank."""
     check_comparable(scenarios)
-    unranked = [_unranked_score(scenario, criteria) for scenario in scenarios]
+    unranked = [_unranked_score(scenario, criteria, plan) for scenario in scenarios]
     totals = [score.total for score in unranked if score.total is not None]
     scores = [replace(score, rank=_rank(score.total, totals)) for score in unranked]
     return sorted(scores, key=_standing)
 
 
-def _unranked_score(scenario: Scenario, criteria: Sequence[Criterion]) -> Score:
-    lines = tuple(_score_line(scenario, criterion) for criterion in criteria)
+def _unranked_score(scenario: Scenario, criteria: Sequence[Criterion], plan: Project) -> Score:
+    lines = tuple(_score_line(scenario, criterion, plan) for criterion in criteria)
     points = [line.points for line in lines if line.points is not None]
     total = sum(points) if len(points) == len(lines) else None
     return Score(scenario, lines, total=total, rank=None)
 
 
-def _score_line(scenario: Scenario, criterion: Criterion) -> ScoreLine:
-    value = measure_metric(scenario, criterion.metric)
+def _score_line(scenario: Scenario, criterion: Criterion, plan: Project) -> ScoreLine:
+    value = measure_metric(scenario, criterion.metric, plan)
     points = None if value is None else criterion.points(value, scenario.factor)
     return ScoreLine(criterion, value, points)
 
@@ -122,20 +124,23 @@ def _standing(score: Score) -> float:
 
 
 def candidates(
-    scenarios: Sequence[Scenario], criteria: Sequence[Criterion], market: Market
+    scenarios: Sequence[Scenario],
+    criteria: Sequence[Criterion],
+    plan: Project,
+    bids: Collection[str] = (),
 ) -> list[Scenario]:
-    """Those that the score tells apart, or none. ``market`` is the plan's.
+    """Those that the score tells apart, or none.
 
-    A setback is no rival to the bid that it befalls: it would tie with it, or by a higher WACC
-    seem cheaper to the public. Nor may a case that does not go ahead lead one that does.
+    A setback is no rival to the bid that it befalls. Nor may a case that does not go ahead lead one
+    that does, unless the public ranks it as one of these ``bids``, whose bidder may build for less.
     """
     is_public = "public" in sides_taken(criteria)
-    scores = rank_scenarios(scenarios, criteria)
+    scores = rank_scenarios(scenarios, criteria, plan)
 
     def distance_from_plan(scenario: Scenario) -> tuple[int, int]:
         """How many setbacks it has. Between equals, the earlier in the list is nearer."""
         setbacks = len(scenario.what_ifs.without("tariff").levels)
-        if scenario.project.market != market:
+        if scenario.project.market != plan.market:
             setbacks += 1
         return setbacks, scenarios.index(scenario)
 
@@ -144,6 +149,7 @@ def candidates(
             return distance_from_plan(other.scenario) < distance_from_plan(own.scenario)
         return (
             _standing(own) <= _standing(other)
+            and not (is_public and own.scenario.name in bids)
             and verdict(own.scenario.case) == "stop"
             and verdict(other.scenario.case) != "stop"
         )

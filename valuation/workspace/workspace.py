@@ -25,6 +25,7 @@ from valuation.model.inputs.measures import MEASURES, MapMeasure
 from valuation.model.inputs.project import Project
 from valuation.model.inputs.what_ifs import WhatIfs
 from valuation.model.sensitivity.axes import Axis, default_axis
+from valuation.workspace.bids import MAX_BIDS, Bid
 from valuation.workspace.cases import Scenario, Variation
 from valuation.workspace.picks import Origin
 from valuation.workspace.scoring import SIDES, Criterion
@@ -74,14 +75,18 @@ class Workspace:
     origin: Origin | None = None  # the file that the cash flows were imported from
     variations: Sequence[Variation] = ()  # the scenarios that follow the plan
     side: Decider = "concessionaire"
+    bids: Sequence[Bid] = ()
 
     def __post_init__(self) -> None:
-        for name in ("scenarios", "variations", "criteria", "reported"):
+        for name in ("scenarios", "variations", "criteria", "reported", "bids"):
             settle(self, **{name: tuple(getattr(self, name))})
         checks.whole("The number of scenarios", len(self.saved), 0, MAX_SCENARIOS)
         checks.whole("The number of score lines", len(self.criteria), 1, MAX_LINES)
         checks.one_of("side", self.side, DECIDERS)
+        checks.whole("The number of bids", len(self.bids), 0, MAX_BIDS)
         checks.distinct("scenarios", [scenario.name for scenario in self.saved])
+        names = [scenario.name for scenario in self.saved] + [bid.name for bid in self.bids]
+        checks.distinct("bids or scenarios", names)
 
     @property
     def saved(self) -> list[Variation | Scenario]:
@@ -92,6 +97,11 @@ class Workspace:
     def case(self) -> Project:
         """What the results are of: the plan, with the what-ifs."""
         return apply_what_ifs(self.project, self.what_ifs)
+
+    @property
+    def at_planned_tariff(self) -> Project:
+        """The case without its tariff what-if, from which a tariff is measured."""
+        return apply_what_ifs(self.project, self.what_ifs.without("tariff"))
 
     def level(self, driver: Driver) -> float:
         """Where the case lies on a driver's axis."""
@@ -198,16 +208,15 @@ class Workspace:
         """With a copy of the current case saved under this name."""
         return replace(self, scenarios=[*self.scenarios, self.as_scenario(name)])
 
-    def with_scenarios_named(self, names: Sequence[str]) -> "Workspace":
-        """Without the others, which may hold a rival's bid."""
-        saved = [scenario.name for scenario in self.saved]
-        if unknown := [name for name in names if name not in saved]:
-            known = ", ".join(f"“{name}”" for name in saved) or "none"
-            raise InputError(f"No scenario is named “{unknown[0]}”. The project has {known}.")
+    def with_scenarios_named(self, names: Sequence[str], bids: Sequence[str] = ()) -> "Workspace":
+        """With only these scenarios and these bids, since the others may hold a rival's terms."""
+        _check_known("scenario", names, [scenario.name for scenario in self.saved])
+        _check_known("bid", bids, [bid.name for bid in self.bids])
         return replace(
             self,
             scenarios=[each for each in self.scenarios if each.name in names],
             variations=[each for each in self.variations if each.name in names],
+            bids=[each for each in self.bids if each.name in bids],
         )
 
     def showing(self, scenario: Scenario) -> "Workspace":
@@ -302,3 +311,9 @@ class Workspace:
         if self.hedges.trades is not None:
             return self.hedges.trades
         return matching_swaps(self.case, self.case_funding, self.debt.terms)
+
+
+def _check_known(kind: str, names: Sequence[str], saved: Sequence[str]) -> None:
+    if unknown := [name for name in names if name not in saved]:
+        known = ", ".join(f"“{name}”" for name in saved) or "none"
+        raise InputError(f"No {kind} is named “{unknown[0]}”. The project has {known}.")

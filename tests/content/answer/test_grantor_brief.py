@@ -127,7 +127,7 @@ def test_one_slide_says_what_the_deal_is():
     assert rows["Term"] == "35 years, from 2028 to 2062"
     assert rows["Eastern districts"].endswith("decided in 2033, planned to open in 2036")
     assert rows["Tariff"] == (
-        "€ 1.55 a unit at 2027 prices, 60% of it indexed at 2% a year. The government pays it."
+        "€\xa01.55 a unit at 2027 prices, 60% of it indexed at 2% a year. The government pays it."
     )
     assert rows["Capital grant"] == "15% of capital"
     assert "6 more phases" in dict(deal_table(Workspace(staged_project(10, LONG_NAMES))).rows)

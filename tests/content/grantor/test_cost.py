@@ -25,7 +25,7 @@ def test_with_only_a_grant_the_government_pays():
 def test_with_only_a_royalty_the_government_receives():
     assert "to pay nothing, and to receive" in cost.government_line(WITH_ROYALTY)
     assert cost.cost_card(WITH_ROYALTY).caption.startswith("The government gains")
-    assert payments.payments_chart(WITH_ROYALTY).title.startswith("The government pays nothing")
+    assert payments.payments_chart(WITH_ROYALTY).title.startswith("Users alone pay")
     assert payments.yearly_table(WITH_ROYALTY).rows[-1] == ["2056", "30.00", "3.00", "27.00"]
 
 

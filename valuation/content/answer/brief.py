@@ -1,7 +1,7 @@
 """The answer on one screen, for the side whose decision it is."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from valuation.checks import InputError
 from valuation.content.answer.grantor import grantor_cards, grantor_title, grantor_verdict
@@ -11,6 +11,8 @@ from valuation.content.answer.summary import headline_cards
 from valuation.content.answer.verdict import verdict_block, verdict_title
 from valuation.content.elements.blocks import Cards, Verdict
 from valuation.content.elements.charts import Lanes, Plot
+from valuation.content.elements.sentences import paragraph
+from valuation.content.grantor.least_terms import room_sentence
 from valuation.content.grantor.payments import payments_chart
 from valuation.workspace import Workspace
 
@@ -27,6 +29,7 @@ class Brief:
 def brief_of(workspace: Workspace) -> Brief:
     """For the workspace's current case, with any what-ifs."""
     if workspace.side == "grantor" and (verdict := grantor_verdict(workspace)).answer:
+        verdict = replace(verdict, sentence=paragraph(verdict.sentence, room_sentence(workspace)))
         pictures = payments_chart(workspace), road_map(workspace)
         return Brief(verdict=verdict, cards=grantor_cards(workspace), pictures=pictures)
     verdict = verdict_block(workspace)

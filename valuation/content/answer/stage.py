@@ -5,6 +5,7 @@ from collections.abc import Callable
 from valuation.content.elements.blocks import Block
 from valuation.content.elements.figures import joined
 from valuation.content.elements.names import DRIVER_NAMES, in_sentence, level_text
+from valuation.content.grantor.bids import bids_slide
 from valuation.content.grantor.slides import GRANTOR_SLIDES
 from valuation.content.sensitivity.what_ifs import what_if_words
 from valuation.content.value import bridge, decisions, fan, outcomes
@@ -44,11 +45,18 @@ def stage_views(workspace: Workspace) -> dict[str, Callable[[Workspace], list[Bl
         "Demand": has_lines_for(plan, "demand"),
         "Cost": plan.involves_government,
         "Budget": plan.involves_government,
+        "Bids": bool(workspace.bids),
         "Lenders": workspace.funding is not None,
         "Later phases": has_lines_for(plan, "demand") and len(staging_of(plan).gated) > 1,
         "Heatmap": False,  # the stage colours it after the edit is drawn
     }
-    views = {"Phases": _phases, "Demand": _demand, "Outcomes": _outcomes, "Bridge": _bridge}
+    views = {
+        "Phases": _phases,
+        "Demand": _demand,
+        "Outcomes": _outcomes,
+        "Bridge": _bridge,
+        "Bids": bids_slide,
+    }
     own = GRANTOR_SLIDES if workspace.side == "grantor" else views
     return {name: view for name, view in own.items() if is_wanted.get(name, True)}
 

@@ -63,7 +63,7 @@ METRIC_NAMES: dict[Metric, str] = {
     "payback_years": "Years to pay back",
     "peak_funding": "Peak funding",
     "cost_pv": "Present value of costs",
-    "public_cost": "Cost to users and government",
+    "public_cost": "Cost of the bid",
 }
 ANSWER_NAMES: dict[Answer, str] = {
     "go": "Go ahead",

@@ -4,16 +4,15 @@ from dataclasses import dataclass
 
 from valuation.checks import InputError
 from valuation.content.elements.blocks import Card
-from valuation.content.elements.figures import NONE, exact, exact_percent, percent
-from valuation.content.elements.names import in_sentence
+from valuation.content.elements.figures import NONE, Money, exact, exact_percent, percent
+from valuation.content.elements.names import in_sentence, level_text
 from valuation.content.financing.lenders import cover_finding, dscr_text
-from valuation.content.sensitivity.what_ifs import base_name
 from valuation.financing.bids import bid_tariff, covering_tariff
 from valuation.financing.borrowing import Funding, fitted_funding
 from valuation.financing.funding import funding_plan
 from valuation.financing.lenders import lenders_cover
 from valuation.model.engine.what_ifs import apply_what_ifs
-from valuation.model.inputs.formulas import unit_tariff
+from valuation.model.inputs.formulas import quoted_price, unit_tariff
 from valuation.model.inputs.project import Project
 from valuation.model.inputs.what_ifs import WhatIfs
 from valuation.workspace import Workspace
@@ -30,7 +29,7 @@ class Bid:
 
 def bid_of(workspace: Workspace, funding: Funding) -> Bid:
     """``funding`` is that of the workspace's case. If no tariff will do, the paragraph says why."""
-    project = workspace.case
+    project = workspace.at_planned_tariff
     target = workspace.targets.equity_irr
     caption = f"For an equity IRR of {exact_percent(target)}"
     try:
@@ -46,25 +45,47 @@ def bid_of(workspace: Workspace, funding: Funding) -> Bid:
     if not cover.is_met:
         caption += ", but too low for lenders"
         said += f" At that tariff, {in_sentence(cover_finding(cover))}."
-        enough = covering_tariff(project, funding)
+        enough = covering_tariff(project, funding, above=change)
         if enough is not None:
             tariff = _tariff_words(workspace, enough)
             said += f" A tariff {tariff} is the least that meets both of the lenders' tests."
     elif plan.debt:
         least = dscr_text(cover.on_plan, funding.cover)
         said += f" The least DSCR is then {least}, and both of the lenders' tests are met."
-    meaning = f"The change in the tariff from {base_name(workspace)}."
+    meaning = "This is the change from the plan's tariff, as the Tariff what-if takes it."
+    if workspace.what_ifs.without("tariff").levels:
+        meaning += " The other what-ifs apply."
     return Bid(Card(_LABEL, percent(change, signed=True), caption, meaning), said)
 
 
 def _tariff_words(workspace: Workspace, change: float) -> str:
     """Such as "4.10% above plan, or € 2.6 a unit,"."""
     side = "above" if change > 0 else "below"
-    words = f"{percent(abs(change))} {side} {base_name(workspace)}"
-    price = unit_tariff(workspace.project) * (1 + workspace.what_ifs.tariff) * (1 + change)
+    words = f"{percent(abs(change))} {side} plan"
+    price = unit_tariff(workspace.project) * (1 + change)
     return f"{words}, or {price_words(workspace.project, price)}," if price else words
 
 
 def price_words(project: Project, price: float) -> str:
     """A tariff to four figures, such as "€ 2.6 a unit"."""
-    return f"{project.currency} {exact(float(f'{price:.4g}'))} a unit".strip()
+    return f"{project.currency}\u00a0{exact(float(f'{price:.4g}'))} a unit".strip()
+
+
+def tariff_name(plan: Project) -> str:
+    """What its revenue is called: a payment if it is fixed, and a fee if the government pays it."""
+    if plan.all_revenue_is_fixed:
+        return "payment"
+    return "fee" if plan.grantor.fee_share == 1 else "tariff"
+
+
+def tariff_text(plan: Project, change: float) -> str:
+    """Such as "tariff € 2.6 a unit (+4%)", or "tariff +4%" for a plan that has no one price."""
+    name = tariff_name(plan)
+    price = quoted_price(plan)
+    if price is None:
+        return f"{name} {level_text('tariff', change)}"
+    amount = price.amount * (1 + change)
+    words = price_words(plan, amount)
+    if price.kind == "payment":
+        words = f"{Money.of(plan).short(amount, digits=4)} a year"
+    return f"{name} {words} ({level_text('tariff', change)})"

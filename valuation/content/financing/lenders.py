@@ -68,11 +68,11 @@ def _on_plan_sentence(cover: LendersCover, funding: Funding) -> str:
 def _low_case_sentence(cover: LendersCover) -> str:
     if cover.low_case is None:
         return ""
-    return (
-        f"With {_LOW_DEMAND}, the cash in {cover.low_case_year} is "
-        f"{dscr_text(cover.low_case, LOW_CASE_COVER)} times the debt payments, and lenders ask for "
-        f"{limit_text(LOW_CASE_COVER)}."
-    )
+    cash = f"With {_LOW_DEMAND}, the cash in {cover.low_case_year} is"
+    times = f"{dscr_text(cover.low_case, LOW_CASE_COVER)} times the debt payments"
+    if cover.meets_low_case:
+        return f"{cash} {times}, and lenders ask for {limit_text(LOW_CASE_COVER)}."
+    return f"{cash} only {times}."
 
 
 def tests_paragraph(cover: LendersCover, funding: Funding) -> str:

@@ -127,9 +127,7 @@ def payments_chart(workspace: Workspace) -> Plot:
     lines = {}
     if decision.dearest_year is None:
         users = decision.accounts.users_pay[0]
-        title = (
-            f"The government pays nothing, and users pay up to {money.short(users.max())} a year"
-        )
+        title = f"Users alone pay, up to {money.short(users.max())} a year"
         series = [Series(USERS_PAY, GREY, years, users, "columns")]
         if (receipts := decision.accounts.receipts[0]).any():
             series.append(Series("The government receives", TEAL, years, receipts))

@@ -7,7 +7,9 @@ from valuation.content.answer.road_map import whole_chance
 from valuation.content.elements.blocks import Block
 from valuation.content.financing.lenders import cover_chart
 from valuation.content.grantor import cost, payments
+from valuation.content.grantor.bids import bids_slide
 from valuation.content.grantor.deal import deal_table
+from valuation.content.grantor.least_terms import terms_slide
 from valuation.content.grantor.termination import termination_blocks
 from valuation.content.grantor.value_for_money import value_blocks
 from valuation.content.sensitivity.heatmaps import leading_map, map_slide
@@ -78,6 +80,8 @@ GRANTOR_SLIDES: dict[str, Callable[[Workspace], list[Block]]] = {
     "The deal": _deal,
     "Cost": _cost,
     "Budget": _budget,
+    "Terms": terms_slide,
+    "Bids": bids_slide,
     "Value for money": _overrun,
     "Two ways": _two_ways,
     "Lenders": _lenders,

@@ -51,7 +51,7 @@ def overrun_card(decision: Decision) -> Card:
     """The break-even overrun, with the one that gives risk no price as its caption."""
     overruns = _overruns(decision)
     if not overruns:
-        caption = "No bidder, so no comparison" if decision.no_bidder else "There are no costs"
+        caption = "No bidder" if decision.no_bidder else "There are no costs"
         return Card(_LABEL, NONE, caption)
     priced, unpriced = overruns
     meaning = f"{_finding(decision.project, priced, unpriced)}."
@@ -133,7 +133,8 @@ def _overruns_chart(project: Project, priced: float, unpriced: float) -> Bars:
     )
 
 
-def _comparison_words(project: Project) -> str:
+def comparison_words(project: Project) -> str:
+    """The rate at which ways of delivery and bids are compared."""
     rate = project.grantor.comparison_rate
     return (
         "investors' required return (the WACC)"
@@ -160,7 +161,7 @@ def _ways_chart(project: Project, found: ValueForMoney) -> Bars:
         title=f"With {_assumed_overruns(project)}, {finding} once risk is allowed for",
         note=paragraph(
             f"Both ways give the same service, valued at {rate_words(project)}. The allowance is "
-            f"what comparing them at {_comparison_words(project)} adds.",
+            f"what comparing them at {comparison_words(project)} adds.",
             flatters,
         ),
         rows=[_PUBLIC, _ALLOWANCE, f"{_PUBLIC}, with risk", _CONCESSION],
@@ -183,7 +184,7 @@ def _steps(project: Project, found: ValueForMoney) -> list[Step]:
     delivery = (
         f"the costs of the works, with {_assumed_overruns(project)}, at {rate_words(project)}"
     )
-    allowance = f"what comparing the two ways at {_comparison_words(project)} adds"
+    allowance = f"what comparing the two ways at {comparison_words(project)} adds"
     return [
         Step(_PUBLIC, found.public_delivery, delivery, total=True),
         Step(_ALLOWANCE, found.allowance, allowance),

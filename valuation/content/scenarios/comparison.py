@@ -13,6 +13,7 @@ from valuation.content.elements.figures import NONE, Money
 from valuation.content.elements.names import ANSWER_NAMES, METRIC_NAMES, in_sentence
 from valuation.content.elements.scales import Scale
 from valuation.content.financing.funding import DEBT, ratio_cards
+from valuation.content.grantor.bids import cost_meaning
 from valuation.content.scenarios.descriptions import kinds_table, unfit_cautions
 from valuation.content.scenarios.input_differences import inputs_table
 from valuation.content.sensitivity.what_ifs import what_if_words, why_idle
@@ -24,6 +25,7 @@ from valuation.model.engine.ledger import net_after_terms
 from valuation.model.engine.results import value_project
 from valuation.model.engine.what_ifs import apply_what_ifs
 from valuation.model.inputs.drivers import DRIVERS
+from valuation.model.inputs.project import Project
 from valuation.model.inputs.what_ifs import WhatIfs
 from valuation.workspace import Workspace
 from valuation.workspace.cases import Scenario
@@ -80,7 +82,7 @@ def comparison_blocks(workspace: Workspace) -> ComparisonBlocks:
     has_several = len(scenarios) > 1
     return ComparisonBlocks(
         values=_values_chart(scenarios),
-        results=_results_table(scenarios),
+        results=_results_table(scenarios, workspace.project),
         cautions=unfit_cautions(workspace),
         kinds=kinds_table(workspace) if workspace.saved else None,
         flows=_flows_chart(scenarios) if has_several else None,
@@ -100,12 +102,12 @@ def _with_current_marked(workspace: Workspace, scenarios: Sequence[Scenario]) ->
     return marked
 
 
-def metric_text(scenario: Scenario, metric: Metric) -> str:
+def metric_text(scenario: Scenario, metric: Metric, plan: Project) -> str:
     """One measure of a scenario, for a table's cell. An amount is in the project's unit."""
     project = scenario.case
     if metric == "irr":
         return irr_text(value_project(project).irr)
-    value = measure_metric(scenario, metric)
+    value = measure_metric(scenario, metric, plan)
     if value is None:
         return "never" if metric == "payback_years" else NONE
     if metric in CHANCE_METRICS:
@@ -113,16 +115,16 @@ def metric_text(scenario: Scenario, metric: Metric) -> str:
     return figures.number(value, _METRIC_DECIMALS.get(metric, Money.of(project).decimals))
 
 
-def _results_table(scenarios: Sequence[Scenario]) -> Table:
+def _results_table(scenarios: Sequence[Scenario], plan: Project) -> Table:
     answers = [verdict(scenario.case) for scenario in scenarios]
     return Table(
         title=_results_title(scenarios, answers),
-        note=_results_note(scenarios, answers),
+        note=_results_note(scenarios, answers, plan),
         headings=["Result", *(scenario.name for scenario in scenarios)],
         rows=[
             ["Verdict", *(answer_text(scenario.case) for scenario in scenarios)],
             *_risk_rows(scenarios),
-            *_metric_rows(scenarios),
+            *_metric_rows(scenarios, plan),
             *_deal_rows(scenarios),
         ],
         strong=[0],
@@ -137,10 +139,9 @@ def _results_title(scenarios: Sequence[Scenario], answers: Sequence[Answer]) -> 
     return f"The verdict is “{in_sentence(ANSWER_NAMES[answers[0]])}” in {where}"
 
 
-def _results_note(scenarios: Sequence[Scenario], answers: Sequence[Answer]) -> str:
+def _results_note(scenarios: Sequence[Scenario], answers: Sequence[Answer], plan: Project) -> str:
     note = (
-        "The cost to users and government is what they pay in today's money, net of what comes "
-        "back, if every phase is built as planned; of the what-ifs, only the tariff changes it. "
+        f"{cost_meaning(plan)} Of the what-ifs, only the tariff changes it. "
         "Peak funding is the deepest that the running total of net flows goes."
     )
     if any(chance_of_never_starting(scenario.case) for scenario in scenarios):
@@ -163,10 +164,10 @@ def _risk_rows(scenarios: Sequence[Scenario]) -> list[list[str]]:
     return rows
 
 
-def _metric_rows(scenarios: Sequence[Scenario]) -> list[list[str]]:
+def _metric_rows(scenarios: Sequence[Scenario], plan: Project) -> list[list[str]]:
     others = [metric for metric in METRICS if metric not in _LEADING + PUBLISHED_METRICS]
     return [
-        [METRIC_NAMES[metric], *(metric_text(scenario, metric) for scenario in scenarios)]
+        [METRIC_NAMES[metric], *(metric_text(scenario, metric, plan) for scenario in scenarios)]
         for metric in (*_LEADING, *others)
     ]
 

@@ -13,7 +13,9 @@ from valuation.content.elements.names import ANSWER_NAMES, METRIC_NAMES, in_sent
 from valuation.content.elements.scales import Scale
 from valuation.content.scenarios.comparison import metric_text
 from valuation.model.decisions.verdict import verdict
+from valuation.model.inputs.project import Project
 from valuation.workspace import Workspace
+from valuation.workspace.bids import bid_cases
 from valuation.workspace.cases import Scenario
 from valuation.workspace.metrics import CHANCE_METRICS
 from valuation.workspace.scenarios import compared
@@ -36,6 +38,7 @@ _VOLATILITY_CAVEAT = (
 class Ranking:
     chart: Bars
     working: Table
+    candidates: Sequence[Scenario]
 
 
 class _SideWords(NamedTuple):
@@ -79,11 +82,13 @@ def score_side(workspace: Workspace) -> Text:
 
 def ranking(workspace: Workspace) -> Ranking | None:
     """None, unless the score tells the candidates apart."""
-    scenarios = compared(workspace)
-    ranked = candidates(scenarios, workspace.criteria, workspace.project.market)
+    plan = workspace.project
+    scenarios = [*compared(workspace), *bid_cases(plan, workspace.bids).usable]
+    bids = [copy.name for copy in workspace.scenarios] + [bid.name for bid in workspace.bids]
+    ranked = candidates(scenarios, workspace.criteria, plan, bids)
     if not ranked:
         return None
-    scores = rank_scenarios(ranked, workspace.criteria)
+    scores = rank_scenarios(ranked, workspace.criteria, plan)
     decimals = _point_decimals(scores)
     totals = [nan if score.total is None else score.total for score in scores]
     chart = Bars(
@@ -95,7 +100,7 @@ def ranking(workspace: Workspace) -> Ranking | None:
         sets=[BarSet("Score", BLUE, totals)],
         labels=[_points(score.total, decimals) for score in scores],
     )
-    return Ranking(chart, _working_table(scores))
+    return Ranking(chart, _working_table(scores, plan), ranked)
 
 
 def _ranking_title(scores: Sequence[Score]) -> str:
@@ -113,7 +118,8 @@ def _ranking_note(
     left_out = [f"“{scenario.name}”" for scenario in scenarios if scenario not in ranked]
     if left_out:
         note += f" Left out, as no rival bid that goes ahead: {figures.joined(left_out)}."
-    if len({scenario.case.market.volatility for scenario in ranked}) > 1:
+    feels_volatility = any(line.metric != "public_cost" for line in workspace.criteria)
+    if feels_volatility and len({scenario.case.market.volatility for scenario in ranked}) > 1:
         note += f" {_VOLATILITY_CAVEAT}"
     return note
 
@@ -124,12 +130,12 @@ def _flagged_name(scenario: Scenario) -> str:
     return scenario.name
 
 
-def _working_table(scores: Sequence[Score]) -> Table:
+def _working_table(scores: Sequence[Score], plan: Project) -> Table:
     decimals = _point_decimals(scores)
     rows: list[list[str]] = []
     total_rows = []
     for score in scores:
-        rows += [_working_row(score.scenario, line, decimals) for line in score.lines]
+        rows += [_working_row(score.scenario, line, decimals, plan) for line in score.lines]
         total_rows.append(len(rows))
         total = _points(score.total, decimals)
         rows.append([score.scenario.name, "Score", "", "", "", "", "", total])
@@ -144,26 +150,26 @@ def _working_table(scores: Sequence[Score]) -> Table:
     )
 
 
-def _working_row(scenario: Scenario, line: ScoreLine, decimals: int) -> list[str]:
+def _working_row(scenario: Scenario, line: ScoreLine, decimals: int, plan: Project) -> list[str]:
     criterion = line.criterion
     return [
         scenario.name,
         METRIC_NAMES[criterion.metric],
         "Penalty" if criterion.penalty else "Reward",
         NONE if criterion.penalty else figures.exact(criterion.scale),
-        _measured(scenario, line),
+        _measured(scenario, line, plan),
         figures.exact(criterion.weight),
         NONE if criterion.penalty else figures.exact(scenario.factor),
         _points(line.points, decimals),
     ]
 
 
-def _measured(scenario: Scenario, line: ScoreLine) -> str:
+def _measured(scenario: Scenario, line: ScoreLine, plan: Project) -> str:
     if line.value is None:
         return "none"
     if line.criterion.metric in ("irr", "benefit_cost_ratio", *CHANCE_METRICS):
         return figures.number(line.value, 4)
-    return metric_text(scenario, line.criterion.metric)
+    return metric_text(scenario, line.criterion.metric, plan)
 
 
 def _point_decimals(scores: Sequence[Score]) -> int:

@@ -24,6 +24,7 @@ class BadCases(NamedTuple):
 
     yearly_payments: Floats
     yearly_guarantee: Floats
+    payments: float  # of their present value
     guarantee: float  # of its present value
     chance_of_call: float  # of at least one
     chance_over_budget: float  # in at least one year
@@ -46,19 +47,21 @@ def bad_cases(
 ) -> BadCases:
     """``discounts`` and ``budgets`` are those of the years of flows."""
     yearly_payments, yearly_guarantee = np.zeros((2, len(project.years)))
-    present_value = np.zeros(paths)
+    payments_today, guarantee_today = np.zeros((2, paths))
     goes_over = np.zeros(paths, dtype=bool)
     for year, payments, guarantee in _Payments(project, method, committed).by_year(paths, seed):
         yearly_payments[year] = _bad_case(payments)
         goes_over |= is_over(payments, budgets[year])
+        payments_today += discounts[year] * payments
         if guarantee.any():
             yearly_guarantee[year] = _bad_case(guarantee)
-            present_value += discounts[year] * guarantee
+            guarantee_today += discounts[year] * guarantee
     return BadCases(
         yearly_payments,
         yearly_guarantee,
-        guarantee=_bad_case(present_value),
-        chance_of_call=float((present_value > 0).mean()),
+        payments=_bad_case(payments_today),
+        guarantee=_bad_case(guarantee_today),
+        chance_of_call=float((guarantee_today > 0).mean()),
         chance_over_budget=float(goes_over.mean()),
     )
 

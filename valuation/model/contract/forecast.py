@@ -11,6 +11,7 @@ import numpy as np
 
 from valuation.checks import Floats, Whole
 from valuation.model.decisions.rules import following, forecast, forecast_stops, shifted
+from valuation.model.decisions.verdict import with_timing
 from valuation.model.engine.capacity import TRACE, Calls, Capacity, margin_calls
 from valuation.model.engine.cases import Cases, base_case
 from valuation.model.engine.interruption import checkpoint
@@ -68,6 +69,11 @@ class _Options(NamedTuple):
 def on_best_rule(project: Project, method: Method) -> Expected:
     """For one project, with demand centred on the plan."""
     return Forecast(base_case(project), method).expected(_one_case(forecast(project, method)))
+
+
+def on_planned_dates(project: Project) -> Project:
+    """With no choice of date. Building every phase gives the same amounts, which come sooner."""
+    return with_timing(project, latest_year=None, trigger=None, obliged=False)
 
 
 def with_every_phase(cases: Cases, method: Method = "staged") -> Expected:

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from valuation.brackets import nearest_root
 from valuation.caching import cached
 from valuation.checks import Floats
 from valuation.model.contract.forecast import Expected
 from valuation.model.contract.negotiation import without_terms
+from valuation.model.contract.search import Lever, least_level
 from valuation.model.engine.cases import Cases, base_case
 from valuation.model.engine.dcf import discount_factors
 from valuation.model.inputs.definitions import Party
@@ -128,25 +128,26 @@ class Accounts:
 
     def present_value(self, amounts: Floats) -> Floats:
         """At the grantor's rate."""
-        return _discounted(amounts, self.own_discounts)
+        return discounted(amounts, self.own_discounts)
 
     def compared(self, discounts: Floats) -> Comparison:
         """Public delivery gives the same service under the same rule, and bears its costs."""
         level = self.cases.departures.level
-        capital = _discounted(self.expected.yearly["capital"], discounts)
-        running = _discounted(self.expected.yearly["running"], discounts)
+        capital = discounted(self.expected.yearly["capital"], discounts)
+        running = discounted(self.expected.yearly["running"], discounts)
         at_risk = capital if has_lines_for(self.cases.project, "capital") else running
         overruns = (
             level("capital_overrun")[:, 0] * at_risk + level("running_overrun")[:, 0] * running
         )
         return Comparison(
             public_delivery=capital + running + overruns,
-            public_cost=_discounted(self.public_cost, discounts),
+            public_cost=discounted(self.public_cost, discounts),
             at_risk=at_risk,
         )
 
 
-def _discounted(amounts: Floats, discounts: Floats) -> Floats:
+def discounted(amounts: Floats, discounts: Floats) -> Floats:
+    """From cases by years to each case's present value."""
     return np.asarray(np.einsum("cy,cy->c", amounts, discounts))
 
 
@@ -175,12 +176,11 @@ def support(project: Project) -> Support:
     grantor = project.grantor
     from_users = (1 - grantor.fee_share) * (inflows - fixed) + (1 - grantor.payment_share) * fixed
 
-    def npv(grants: Floats) -> Floats:
-        return Cases(project, {"capital_grant": grants, "grant": -1}).npv
-
-    grant: float | None = 0.0
-    if npv(np.zeros(1))[0] < -alone.noise:
-        grant = nearest_root(npv, np.linspace(0, 1, 11), 0.0, alone.noise)
+    grant = least_level(
+        Lever[Driver]("capital_grant", np.linspace(0, 1, 11), {"grant": -1}),
+        lambda levels: Cases(project, levels).npv,
+        alone.noise,
+    )
     capital = float(alone.present_values.capital.sum())
     return Support(
         self_liquidating_ratio=inflows / outflows if outflows > 0 else None,

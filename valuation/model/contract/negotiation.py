@@ -1,16 +1,15 @@
 """What each term is worth, and which terms can stand in for others."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
 from valuation import checks
-from valuation.brackets import nearest_root
 from valuation.caching import cached
-from valuation.checks import MAX_YEARS, Floats
+from valuation.checks import Floats
+from valuation.model.contract.search import Lever, least_level
 from valuation.model.decisions.rules import first_stops
 from valuation.model.engine.cases import Cases, base_case
 from valuation.model.engine.interruption import in_steps
@@ -33,7 +32,7 @@ _LEFT_OUT: dict[Term, Move] = {
     "cap": Move("cap", np.inf),
     "stop_penalty": Move("stop_penalty", -1),
 }
-_SHORT_EXTENSION = 15  # years; most cuts are restored within these, and long concessions are slow
+_TRADED: tuple[Driver, ...] = ("floor", "capital_grant", "length")
 
 
 @dataclass(frozen=True)
@@ -205,28 +204,13 @@ def tariff_trades(
     value, after_cut = values({"tariff": [0, -cut]}).tolist()
     noise = 1e-9 * base_case(project).revenue_pv.sum()
 
-    def shortfall(driver: Driver, levels: Floats) -> Floats:
-        return np.asarray(value - values({"tariff": -cut, driver: levels}))
+    def restoring(term: Driver) -> float | None:
+        now = current_level(project, term)
+        highest = level_limits(project, term).high
+        is_whole = term == "length"
+        levels = np.arange(now, highest + 1) if is_whole else np.linspace(now, highest, 21)
+        lever = Lever[Driver](term, levels, {"tariff": -cut}, whole=is_whole)
+        return least_level(lever, lambda changes: values(changes) - value, noise)
 
-    def restoring(driver: Driver) -> float | None:
-        now = current_level(project, driver)
-        if value - after_cut <= noise:
-            return now
-        tried = np.linspace(now, level_limits(project, driver).high, 21)
-        return nearest_root(partial(shortfall, driver), tried, now, noise)
-
-    def restoring_length() -> int | None:
-        lengths = np.arange(len(project.years), MAX_YEARS + 1.0)
-        for tried in filter(len, np.split(lengths, [_SHORT_EXTENSION])):
-            enough = tried[shortfall("length", tried) <= noise]
-            if len(enough):
-                return int(enough[0])
-        return None
-
-    searches: dict[str, Callable[[], Any]] = {
-        "floor": partial(restoring, "floor"),
-        "capital_grant": partial(restoring, "capital_grant"),
-        "length": restoring_length,
-    }
-    levels = {term: searches[term]() for term in in_steps(list(searches))}
-    return Trades(value=value, after_cut=after_cut, **levels)
+    floor, grant, length = map(restoring, in_steps(_TRADED))
+    return Trades(value, after_cut, floor, grant, None if length is None else int(length))

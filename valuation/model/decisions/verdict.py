@@ -140,8 +140,8 @@ def completion_margin(cases: Cases) -> Floats:
 def staged_steps(project: Project) -> StagedSteps:
     """The steps of the bridge."""
     case = base_case(project)
-    unforced = _with_phases(project, trigger=None, obliged=False)
-    fixed = base_case(_with_phases(unforced, latest_year=None)).stages
+    unforced = with_timing(project, trigger=None, obliged=False)
+    fixed = base_case(with_timing(unforced, latest_year=None)).stages
     free = replace(fixed, penalties=0 * fixed.penalties) if project.has_penalties else fixed
     waiting = base_case(unforced).staged[0]
     capacity = _capacity_step(project)
@@ -155,7 +155,8 @@ def staged_steps(project: Project) -> StagedSteps:
     )
 
 
-def _with_phases(project: Project, **fields: Any) -> Project:
+def with_timing(project: Project, **fields: Any) -> Project:
+    """With these terms of timing, such as the latest year, set for every phase."""
     if not project.has_timing:
         return project
     return replace(project, phases=[replace(phase, **fields) for phase in project.phases])

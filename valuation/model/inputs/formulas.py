@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 from valuation.checks import Floats
 from valuation.model.inputs.assumptions import Assumptions, Computed, Formula, Prices
 from valuation.model.inputs.kinds import LineKind
-from valuation.model.inputs.phase import REVENUE, Phase
+from valuation.model.inputs.phase import FIXED_REVENUE, REVENUE, Phase
 from valuation.model.inputs.project import Project
 
 _LARGE = 100  # from this size, an amount may have been saved as a whole number
@@ -58,17 +59,59 @@ def typed_over(project: Project, phase: Phase) -> list[Computed]:
     return [replace(c, typed_years=[*c.typed_years, *differing(c)]) for c in phase.computed]
 
 
+class Price(NamedTuple):
+    """A tariff a unit, or the fixed payment a year with every phase built, in the prices' year."""
+
+    kind: Literal["tariff", "payment"]
+    amount: float
+
+
+def quoted_price(project: Project) -> Price | None:
+    """The one price in which a change to all revenue can be stated, if the project has one.
+
+    Some years of its lines may have been typed over.
+    """
+    if demand := project.shared_demand:
+        first = int(np.argmax(np.array(demand.volumes) > 0))
+        index = assumptions_of(project, project.phases[0]).index(
+            "sales", prices_of(project), project.years
+        )
+        tariff = demand.assumed.tariff if demand.assumed else demand.tariffs[first] / index[first]
+        return Price("tariff", float(f"{tariff:.12g}")) if tariff else None
+    if project.flows.revenue.any():
+        tariffs = {
+            _assumed(phase, REVENUE).tariff for phase in project.phases if any(phase.revenue)
+        }
+        return Price("tariff", tariffs.pop()) if len(tariffs) == 1 and all(tariffs) else None
+    payments = [
+        _assumed(phase, FIXED_REVENUE).payment or _level_amount(phase.fixed_revenue)
+        for phase in project.phases
+        if any(phase.fixed_revenue)
+    ]
+    return Price("payment", sum(payments)) if payments and all(payments) else None
+
+
+def _assumed(phase: Phase, line: str) -> Assumptions:
+    """The assumptions that a line of revenue follows. They are empty if it is typed."""
+    link = (line, "sales" if line == REVENUE else "payment")
+    follows = link in [(own.line, own.formula) for own in phase.computed]
+    return phase.assumptions if phase.assumptions and follows else Assumptions(phase.decision_year)
+
+
+def _level_amount(amounts: Sequence[float]) -> float:
+    """The amount of a line that has the same in every year with any, or else zero."""
+    different = set(amounts) - {0.0}
+    return different.pop() if len(different) == 1 else 0.0
+
+
 def unit_tariff(project: Project) -> float:
     """The one price from which all revenue that follows demand is computed, or zero."""
-
-    def of_phase(phase: Phase) -> float:
-        is_computed = Computed(REVENUE, "sales") in typed_over(project, phase)
-        return phase.assumptions.tariff if phase.assumptions and is_computed else 0.0
-
     if project.shared_demand:
         return project.shared_demand.assumed.tariff if project.shared_demand.assumed else 0.0
-    tariffs = {of_phase(phase) for phase in project.phases if any(phase.revenue)}
-    return tariffs.pop() if len(tariffs) == 1 else 0.0
+    price = quoted_price(project)
+    earning = [phase for phase in project.phases if any(phase.revenue)]
+    is_computed = all(Computed(REVENUE, "sales") in typed_over(project, own) for own in earning)
+    return price.amount if price and earning and is_computed else 0.0
 
 
 def forecast_lines(project: Project, phase: Phase) -> list[str]:

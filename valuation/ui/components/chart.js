@@ -1,7 +1,7 @@
 import { button, changed, element, ownBox } from "./dom.js";
-import { post, whenIdle } from "./outbox.js";
+import { post } from "./outbox.js";
+import { follow } from "./search.js";
 
-const RETRY_MS = 200;
 const LEGEND_PX = 40; // with no more than this in sight, a chart shows no figure
 
 // Streamlit's own chart is built anew at every edit. Updating one in place is much quicker,
@@ -60,9 +60,10 @@ function exportMenu(key, kinds) {
 }
 
 function show(box, { title, heading, scene, figure, height }) {
+  box.hidden = !heading; // the search found nothing to draw
+  if (box.hidden) return;
   if (changed(box.heading, heading)) box.heading.innerHTML = heading; // the server escapes these
   box.picture.ariaLabel = title;
-  box.ariaBusy = "false";
   if (figure) {
     box.picture.style.height = `${height}px`;
     box.picture.figure = figure;
@@ -78,22 +79,11 @@ function standIn(box, { title, heading, scene, height }) {
   if (height) box.picture.style.height = `${height}px`;
   if (title || !box.heading.drawn) box.heading.innerHTML = heading;
   box.heading.drawn = box.picture.drawn = "stale";
-  box.ariaBusy = "true";
   box.classList.toggle("figures-known", Boolean(scene));
   if (!scene) return;
   box.picture.querySelector(".interim")?.remove();
   box.picture.insertAdjacentHTML("beforeend", scene);
   box.picture.lastChild.classList.add("interim");
-}
-
-async function fetchAnswer(box, token) {
-  if (box.search !== token || !box.isConnected) return;
-  const answer = await fetch(`lab/searches/${token}`)
-    .then((response) => response.json())
-    .catch(() => null);
-  if (box.search !== token) return;
-  if (answer) show(box, answer);
-  else setTimeout(whenIdle, RETRY_MS, () => fetchAnswer(box, token)); // it was interrupted
 }
 
 export default function ({ data, parentElement }) {
@@ -110,9 +100,5 @@ export default function ({ data, parentElement }) {
     );
     box.append(top, box.picture);
   }
-  if (data.search && data.search === box.search) return;
-  box.search = data.search;
-  if (!data.search) return void show(box, data); // Streamlit would call a result, to clean up
-  standIn(box, data);
-  whenIdle(() => fetchAnswer(box, data.search));
+  follow(box, data, standIn, show);
 }

@@ -68,7 +68,7 @@ def _saver(workspace: Workspace) -> None:
         fields.action(
             "Keep the what-ifs", "save-what-ifs", partial(save, as_copy=False), help=meaning
         )
-    meaning = "Keeps the whole case as it is now, such as one bid before you enter a rival's."
+    meaning = "Keeps the whole case as it is now, such as another design."
     fields.action("Save a copy", "save-scenario", partial(save, as_copy=True), help=meaning)
 
 
