@@ -20,6 +20,7 @@ _SEARCH_LIMIT_MS = 500  # on the examples
 _CHARTS_LIMIT_MS = 200  # after the text, in a new tab
 _TIMES_CONCESSIONAIRE = 1.5  # the limit of the grantor's first screen
 _REPEATS = 11
+_BIDS = 5
 _LAPTOP = {"width": 1366, "height": 768}
 # Each edit changes what its page draws, so no cached result can serve.
 _FIELDS = (
@@ -90,11 +91,32 @@ def _edits(user: Any, name: str, workspace: Workspace) -> Iterator[Reading]:
             yield Reading("  and its search", found, "ms", _SEARCH_LIMIT_MS if has_target else None)
     user.click("Reset")
     yield from _both_sides(user, name)
+    yield from _terms_and_bids(user, name, project)
     user.go("Cash flows")
     line = "Capital" if project.shared_demand else "Revenue"
     user.cell(f"{line}, {project.first_year}").click()
     drawn, _ = _medians_ms(user, _type, _RESULTS)
     yield Reading(f"A cell on Cash flows, {name}", drawn, "ms", _limit(name, project, "Cash flows"))
+
+
+def _terms_and_bids(user: Any, name: str, project: Project) -> Iterator[Reading]:
+    user.go("Contract")
+    user.tab("The least terms that work")
+    drawn, found = _medians_ms(user, partial(_enter, "Demand", 1), _RESULTS)
+    yield Reading(f"Demand beside the least terms, {name}", drawn, "ms", _LIMIT_MS)
+    yield Reading("  and their table", found, "ms")
+    user.click("Reset")
+    user.go("Compare")
+    user.tab("Bids")
+    for _ in range(_BIDS):
+        user.click("Add a bid")
+
+    def type_floor(user: Any, repeat: int) -> None:
+        user.cell(f"Revenue floor, row {repeat % _BIDS + 1}").click()
+        user.page.keyboard.type(f"{50 + repeat}\n")
+
+    drawn, _ = _medians_ms(user, type_floor, _RESULTS)
+    yield Reading(f"A cell of five bids, {name}", drawn, "ms", _limit(name, project, "Compare"))
 
 
 def _both_sides(user: Any, name: str) -> Iterator[Reading]:

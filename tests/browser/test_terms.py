@@ -6,7 +6,7 @@ from tests.browser.driver import User
 
 
 def open_water(user):
-    user.choose("Open an example", "Regional water supply")
+    user.choose("Open an example", "Water supply")
     user.sees("Regional water supply")
     user.go("Contract")
     user.tab("The least terms that work")
@@ -48,7 +48,9 @@ def test_a_bid_is_typed_as_a_row_and_is_in_a_report_only_once_it_is_ticked(user)
     user.tab("Bids")
     user.click("Add a bid")
     user.page.get_by_role("gridcell", name="Bid 1").click()
-    user.page.keyboard.type("Sealed\t-4\n")
+    user.page.keyboard.type("Sealed")
+    user.press("Tab")
+    user.page.keyboard.type("-4\n")
     user.sees("“Sealed” costs the public")
     assert user.saved()["bids"][0]["price"] == -0.04
     user.go("Reports")

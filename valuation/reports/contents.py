@@ -337,7 +337,7 @@ def _scenarios_topic(workspace: Workspace) -> _Topic:
 
 
 def _terms(workspace: Workspace) -> _Blocks:
-    return [least_terms.floor_chart(workspace), least_terms.method_text(workspace)]
+    return [least_terms.terms_blocks(workspace).table, least_terms.floor_chart(workspace)]
 
 
 def _bids(workspace: Workspace) -> _Blocks:

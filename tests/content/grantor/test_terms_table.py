@@ -68,7 +68,7 @@ def test_the_table_lists_the_ways_and_names_the_test_that_no_length_passes():
         "capital_grant",
     }
     assert blocks.failures.paragraphs == [
-        "Even with 99 years, lenders' cover fails in the low case in 23."
+        "Even with a length of 99 years, lenders' cover fails in the low case in 23."
     ]
     assert "Less debt usually raises the WACC" in blocks.table.note
 

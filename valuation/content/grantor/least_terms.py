@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from itertools import compress
 
 from valuation.checks import InputError
 from valuation.content.answer.road_map import whole_chance
@@ -32,6 +33,7 @@ from valuation.workspace import Workspace
 from valuation.workspace.least_terms import TermsRow, can_act, deal_in, terms_rows
 
 _AS_NOW = "The terms as they are"
+_RECEIPTS = "It receives"
 _BAD_CASE = "Its bad case"
 _SINGLE_TERMS: tuple[Driver, ...] = ("capital_grant", "floor", "royalty", "length")
 _LESS_DEBT = "Less debt usually raises the WACC, which is not allowed for here."
@@ -77,21 +79,20 @@ def terms_blocks(workspace: Workspace) -> TermsBlocks:
 
 
 def terms_slide(workspace: Workspace) -> list[Block]:
-    """The table with a note that fits a slide. There is none if the loans cannot be arranged."""
+    """The table with the columns and the note that fit a slide, unless the loans do not fit."""
     if workspace.funding and not workspace.workable_funding:
         return []
     blocks = terms_blocks(workspace)
+    table = blocks.table
+    is_kept = [heading not in (_RECEIPTS, OTHER_YEARS) for heading in table.headings]
+    headings, *rows = (list(compress(cells, is_kept)) for cells in (table.headings, *table.rows))
     note = paragraph(
-        "Each row is the least generous level that works for the whole project.",
+        "Each row is the least generous level that works.",
+        "Its cost allows for receipts and for any difference in length." * (not all(is_kept)),
         *(blocks.failures.paragraphs if blocks.failures else []),
-        _LESS_DEBT * (_LESS_DEBT in blocks.table.note),
+        _LESS_DEBT * (_LESS_DEBT in table.note),
     )
-    return [replace(blocks.table, note=note)]
-
-
-def method_text(workspace: Workspace) -> Text:
-    """The table's whole note, for a report whose slide has only the short one."""
-    return Text("How to read the least terms", [terms_blocks(workspace).table.note])
+    return [replace(table, headings=headings, rows=rows, note=note)]
 
 
 def _columns(rows: list[TermsRow], money: Money) -> dict[str, list[str]]:
@@ -101,7 +102,7 @@ def _columns(rows: list[TermsRow], money: Money) -> dict[str, list[str]]:
         USERS_PAY: [row.costs.users_pay[0] for row in rows],
         "Government pays": pays,
         _BAD_CASE: [row.bad_case for row in rows],
-        "It receives": [row.costs.government_receives[0] for row in rows],
+        _RECEIPTS: [row.costs.government_receives[0] for row in rows],
         OTHER_YEARS: [row.costs.other_years[0] for row in rows],
     }
     if not any(money.shows(row.bad_case - paid) for row, paid in zip(rows, pays, strict=True)):
@@ -184,11 +185,13 @@ def _failures(deal: Deal) -> Text | None:
         and can_act(deal.plan, instrument)
         and (instrument != "royalty" or current_level(deal.plan, "royalty"))
     }
+    ends_by_fault: dict[str, list[str]] = {}
+    for answer in failed.values():
+        if answer.requirement:
+            fault = _fault_words(deal, answer.offer, answer.requirement, in_full=True)
+            ends_by_fault.setdefault(fault, []).append(_end_words(deal, answer.offer))
     sentences = [
-        f"Even with {_end_words(deal, answer.offer)}, "
-        f"{_fault_words(deal, answer.offer, answer.requirement, in_full=True)}."
-        for answer in failed.values()
-        if answer.requirement
+        f"Even with {joined(ends, 'or')}, {fault}." for fault, ends in ends_by_fault.items()
     ]
     names = [_instrument_name(deal, instrument) for instrument in failed]
     return Text(f"No {joined(names, 'or')} works alone", sentences) if failed else None
@@ -202,13 +205,16 @@ def _instrument_name(deal: Deal, instrument: Instrument) -> str:
 
 def _end_words(deal: Deal, offer: Offer) -> str:
     if offer.length:
-        return counted(offer.length, "year")
+        return f"a length of {counted(offer.length, 'year')}"
     if offer.royalty is not None:
         return "no royalty"
     if offer.tariff is not None:
         return f"a {tariff_name(deal.plan)} {1 + offer.tariff:g} times the plan's"
-    term: Driver = "capital_grant" if offer.floor is None else "floor"
-    return f"a {in_sentence(DRIVER_NAMES[term])} of {level_text(term, getattr(offer, term))}"
+    if offer.floor is None:
+        return "a grant of all the capital"
+    period = current_level(deal.plan, "band_years")
+    lasting = f" for {counted(period, 'year')}" if math.isfinite(period) else ""
+    return f"a floor of {level_text('floor', offer.floor)}{lasting}"
 
 
 def floor_chart(workspace: Workspace) -> Plot | None:

@@ -55,7 +55,7 @@ def overrun_card(decision: Decision) -> Card:
         return Card(_LABEL, NONE, caption)
     priced, unpriced = overruns
     meaning = f"{_finding(decision.project, priced, unpriced)}."
-    caption = f"{percent(unpriced, 0)} if risk is given no price"
+    caption = f"{percent(unpriced, 0)} if risk has no price"
     return Card(_LABEL, percent(priced, 0), caption, meaning)
 
 

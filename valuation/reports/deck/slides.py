@@ -66,12 +66,13 @@ class Deck:
         if cards:
             add_cards(slide, cards, top=top)
             top += CARDS_HEIGHT + 0.1
-        note_top = BOTTOM - min(text_height(chart.note, WIDTH, _NOTE_SIZE), _TALLEST_NOTE)
+        note = chart.small_print if isinstance(chart, Table) else chart.note
+        note_top = BOTTOM - min(text_height(note, WIDTH, _NOTE_SIZE), _TALLEST_NOTE)
         area = across(top=top, bottom=note_top - 0.05)
         if isinstance(chart, Table):
             add_table(slide, chart, area)
         else:
             add_chart(slide, chart, area)
         note_area = across(top=note_top, bottom=BOTTOM + 0.01)
-        add_text(slide, note_area, chart.note, largest=_NOTE_SIZE, colour=MUTED)
+        add_text(slide, note_area, note, largest=_NOTE_SIZE, colour=MUTED)
         return slide
