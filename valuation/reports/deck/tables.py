@@ -21,6 +21,7 @@ from valuation.reports.deck.shapes import (
 PADDING = 0.035  # inches above and below a cell's text
 _SIDE_PADDING = 2 * PADDING
 _TYPE_SIZES = range(20, 7, -1)  # points
+_WRAPPED_NAMES = 28  # characters
 _HEADINGS_FILL = "#dbe7f3"
 _TOTAL_FILL = "#eceff2"
 _STRIPES = "#ffffff", "#f7f8f9"
@@ -29,11 +30,16 @@ _STRIPES = "#ffffff", "#f7f8f9"
 class Grid:
     """A table, measured for the width of a slide."""
 
-    def __init__(self, table: Table, *, largest: int) -> None:
-        """``largest`` is the size of its type in points, unless its columns need a smaller one."""
+    def __init__(self, table: Table, *, largest: int, wraps_names: bool = False) -> None:
+        """``largest`` is the size of its type in points, unless its columns need a smaller one.
+
+        With ``wraps_names``, a long first column takes more lines, which lets the type be larger.
+        """
         self._table = table
         self._numeric = table.numeric
         sizes = column_sizes(table)
+        if wraps_names:
+            sizes[0] = min(sizes[0], _WRAPPED_NAMES)
         self._widths = [WIDTH * size / sum(sizes) for size in sizes]
         self._type_size = min(largest, int(WIDTH * POINTS_PER_INCH / ems("0") / sum(sizes)))
         self.headings_height = self._row_height(table.headings, bold=True)
@@ -80,7 +86,7 @@ class Grid:
 def add_table(slide: Any, table: Table, area: Area) -> None:
     """Whole, without its title and its note, in the largest type that fits."""
     for size in _TYPE_SIZES:
-        grid = Grid(table, largest=size)
+        grid = Grid(table, largest=size, wraps_names=True)
         if grid.headings_height + sum(grid.row_heights) <= area.height:
             break
     grid.add(slide, range(len(table.rows)), top=area.top)
