@@ -7,7 +7,7 @@ from tests.browser.driver import User
 
 def open_water(user):
     user.choose("Open an example", "Water supply")
-    user.sees("Regional water supply")
+    user.settle()
     user.go("Contract")
     user.tab("The least terms that work")
 
@@ -17,7 +17,9 @@ def test_a_double_click_applies_one_row_and_one_undo_takes_it_back(user):
     expect(user.page.get_by_role("figure")).to_be_visible()
     row = user.page.get_by_role("row", name="Capital grant")
     row.get_by_role("button", name="Apply").dblclick()
-    user.sees("The plan now has capital grant 28.52% (from 25%)")
+    expect(
+        user.page.get_by_text("The plan now has capital grant 28.52% (from 25%)")
+    ).to_be_visible()
     user.sees("The terms work")
     user.click("Undo")
     expect(user.field("Capital grant")).to_have_value("25")
@@ -31,7 +33,7 @@ def test_the_table_holds_up_no_edit_shows_progress_and_cannot_be_applied_while_s
     open_water(user)
     user.page.route("**/lab/searches/*", lambda route: held.append(route))
     user.enter("Demand", "-5")
-    user.sees("What if: demand −5%")
+    expect(user.page.get_by_text("What if: demand −5%")).to_be_visible()
     table = user.page.locator(".lab-words")
     expect(table.get_by_role("progressbar")).to_be_visible()
     assert table.locator("[data-later]").evaluate("part => part.inert")
