@@ -1,5 +1,6 @@
 """The least generous terms on which a bidder would sign and lenders would lend."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -19,7 +20,6 @@ from valuation.model.decisions.verdict import start_margin
 from valuation.model.engine.cases import Cases, base_case, cases_at_once
 from valuation.model.engine.interruption import in_steps
 from valuation.model.engine.what_ifs import apply_what_ifs, shortest_length
-from valuation.model.inputs.contract import Contract
 from valuation.model.inputs.drivers import Driver
 from valuation.model.inputs.levels import current_level, has_lines_for
 from valuation.model.inputs.project import Project
@@ -32,8 +32,8 @@ Instrument: TypeAlias = Literal[
 # The expected NPV with every phase built is not negative; lenders would lend; a bidder would sign.
 Requirement: TypeAlias = Literal["whole", "lenders", "bidder"]
 
-TARIFFS = np.append(np.arange(-90, 100, 5), np.arange(100, 301, 20)) / 100
-LONGEST = 99  # years
+_TARIFFS = np.append(np.arange(-90, 100, 5), np.arange(100, 301, 20)) / 100
+_LONGEST = 99  # years
 AS_CHEAP = 0.005  # a cost within this share of the cheapest counts as equal to it
 _SHARES = np.arange(0, 101, 5) / 100
 _TOLERANCE = 1e-6  # of a level; it is wider than the solvers' error
@@ -56,13 +56,15 @@ class Offer:
     def with_contract(self, plan: Project) -> Project:
         """The plan with this grant, floor and royalty."""
         shares = {"capital_grant": self.capital_grant, "floor": self.floor, "royalty": self.royalty}
-        changed: dict[str, Any] = {
-            term: level for term, level in shares.items() if level is not None
-        }
-        if not changed:
-            return plan
-        contract = replace(plan.contract or Contract(), **changed)
-        return replace(plan, contract=None if contract == Contract() else contract)
+        changed = {term: level for term, level in shares.items() if level is not None}
+        return plan.with_contract(**changed) if changed else plan
+
+    def with_gearing(self, funding: Funding | None, plan: Project, case: Project) -> Funding | None:
+        """The plan's funding at this gearing, fitted to the years that the case leaves."""
+        if funding is None:
+            return None
+        geared = funding if self.gearing is None else replace(funding, gearing=self.gearing)
+        return fitted_funding(geared, plan, case)
 
 
 @dataclass(frozen=True)
@@ -119,12 +121,7 @@ class Deal:
 
     def funding_on(self, offer: Offer) -> Funding | None:
         """The funding of that case."""
-        if self.funding is None:
-            return None
-        gearing = self.funding.gearing if offer.gearing is None else offer.gearing
-        return fitted_funding(
-            replace(self.funding, gearing=gearing), self.plan, self.case_on(offer)
-        )
+        return offer.with_gearing(self.funding, self.plan, self.case_on(offer))
 
     @cached_property
     def gearing(self) -> float | None:
@@ -152,7 +149,7 @@ class Deal:
     @cached_property
     def tariff(self) -> Answer:
         """The answer for the tariff alone, which is much quicker to find than all of them."""
-        [answer] = self._alone([Lever("tariff", TARIFFS)])
+        [answer] = self._alone([Lever("tariff", _TARIFFS)])
         return answer
 
     @cached_property
@@ -170,7 +167,7 @@ class Deal:
         if not has_lines_for(self.plan, "floor"):
             return []
         floors = _SHARES[self._highest_floor + _TOLERANCE >= _SHARES].clip(max=self._highest_floor)
-        found = self._least([Lever("tariff", TARIFFS, {"floor": floor}) for floor in floors])
+        found = self._least([Lever("tariff", _TARIFFS, {"floor": floor}) for floor in floors])
         steps = [
             (floor, own.level, own.test)
             for floor, own in zip(floors.tolist(), found, strict=True)
@@ -218,7 +215,7 @@ class Deal:
         funding = self.funding_on(Offer())
         if funding and funding_plan(case, funding).schedules:
             shortest = max(shortest, len(case.years) - longest_term(case) + funding.years)
-        lengths = np.arange(shortest, max(LONGEST, len(case.years)) + 1.0)
+        lengths = np.arange(shortest, max(_LONGEST, len(case.years)) + 1.0)
         while True:
             [answer] = self._alone([Lever("length", lengths, whole=True)])
             # Once the added years are written in, a phase that opens late takes their prices. That
@@ -242,7 +239,7 @@ class Deal:
         funding = self.funding
         if not (funding and self.gearing and self.tariff.requirement == "lenders"):
             return {}
-        [signed] = self._least([Lever("tariff", TARIFFS)], without="lenders")
+        [signed] = self._least([Lever("tariff", _TARIFFS)], without="lenders")
         if signed.level is None:
             return {}
         cases = self.cases({"tariff": [signed.level]})
@@ -296,7 +293,7 @@ class Deal:
 
         def test(levels: dict[Driver, Floats]) -> Floats:
             count = len(next(iter(levels.values())))
-            parts = np.array_split(np.arange(count), -(-count // cases_at_once(project)))
+            parts = np.array_split(np.arange(count), math.ceil(count / cases_at_once(project)))
             in_parts = ({term: own[part] for term, own in levels.items()} for part in parts)
             return np.concatenate([margins(self.cases(own, project)) for own in in_parts])
 

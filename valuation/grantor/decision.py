@@ -158,7 +158,7 @@ class Decisions:
             no_lenders = misses(self._loans.headroom, limit=0)
         if self._cases.project.grantor.budget is not None:
             accounts = Accounts(self._cases, with_every_phase(self._cases))
-            over_budget = np.asarray(is_over(accounts.payments, accounts.budgets).any(axis=1))
+            over_budget = np.asarray(accounts.is_over_budget.any(axis=1))
         return list(map(_answer, self._no_bidder, no_lenders, over_budget))
 
     @cached_property

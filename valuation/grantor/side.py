@@ -164,13 +164,12 @@ def bad_cases_of(
 ) -> BadCases:
     """The simulated figures alone. The loans change none of them."""
     accounts = accounts_of(project, None, committed=committed, method=method)
-    of_flows = slice(project.first_year - project.valuation_year, None)
     return bad_cases(
         project,
         method,
         committed=committed,
-        discounts=accounts.own_discounts[0, of_flows],
-        budgets=accounts.budgets[of_flows],
+        discounts=accounts.own_discounts[0],
+        budgets=accounts.budgets,
         paths=paths,
         seed=seed,
     )

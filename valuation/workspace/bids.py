@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple, TypeAlias, get_args
+from typing import Any, Literal, TypeAlias, get_args
 
 from valuation import checks
 from valuation.caching import cached
@@ -16,7 +16,7 @@ from valuation.model.inputs.drivers import DRIVERS, Driver
 from valuation.model.inputs.formulas import quoted_price
 from valuation.model.inputs.project import Project
 from valuation.model.inputs.what_ifs import WhatIfs
-from valuation.workspace.cases import Scenario
+from valuation.workspace.cases import SavedCases, Scenario
 
 # A bid quotes a tariff a unit, a payment a year, or else a change in all of the plan's revenue.
 Quote: TypeAlias = Literal["tariff", "payment", "change"]
@@ -48,14 +48,12 @@ class Bid:
             DRIVERS["tariff"].checked(self.price)
         else:
             checks.number(f"The {self.quoted_as} of {self.name}", self.price, 0)
-        contract = self._in(Contract())
-        settle(self, **{term: getattr(contract, term) for term in BID_TERMS})
+        settle(self, **_terms_of(Contract(**_terms_of(self))))
 
     @classmethod
     def as_planned(cls, name: str, plan: Project) -> "Bid":
         """A bid for the plan's own terms."""
-        terms = {term: getattr(plan.contract or Contract(), term) for term in BID_TERMS}
-        bid = cls(name, len(plan.years), **terms)
+        bid = cls(name, len(plan.years), **_terms_of(plan.contract or Contract()))
         price = quoted_price(plan)
         return replace(bid, price=price.amount, quoted_as=price.kind) if price else bid
 
@@ -80,25 +78,18 @@ class Bid:
 
     def of(self, plan: Project) -> Scenario:
         """The plan on these terms."""
-        contract = self._in(plan.contract or Contract())
-        signed = replace(plan, contract=None if contract == Contract() else contract)
+        signed = plan.with_contract(**_terms_of(self))
         tariff = WhatIfs(tariff=self.tariff_change(plan))
         return Scenario(self.name, apply_what_ifs(signed, tariff, self.length))
 
-    def _in(self, contract: Contract) -> Contract:
-        return replace(contract, **{term: getattr(self, term) for term in BID_TERMS})
+
+def _terms_of(holder: Bid | Contract) -> dict[str, Any]:
+    return {term: getattr(holder, term) for term in BID_TERMS}
 
 
-class BidCases(NamedTuple):
-    """The bids that can be valued, and by name why each other does not fit the plan."""
-
-    usable: list[Scenario]
-    faults: dict[str, str]
-
-
-def bid_cases(plan: Project, bids: Sequence[Bid]) -> BidCases:
+def bid_cases(plan: Project, bids: Sequence[Bid]) -> SavedCases:
     """In the order of ``bids``."""
-    cases = BidCases([], {})
+    cases = SavedCases([], {})
     for bid in bids:
         try:
             cases.usable.append(bid.of(plan))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Literal, TypeAlias, get_args
+from typing import Literal, NamedTuple, TypeAlias, get_args
 
 from valuation import checks
 from valuation.checks import InputError
@@ -98,6 +98,13 @@ class Variation:
         return Scenario(
             self.name, project, factor=self.factor, what_ifs=self.what_ifs, funding=funding
         )
+
+
+class SavedCases(NamedTuple):
+    """The scenarios or bids that can be valued, and by name why each other cannot."""
+
+    usable: list[Scenario]
+    faults: dict[str, str]
 
 
 def _check_name_and_factor(scenario: Scenario | Variation) -> None:

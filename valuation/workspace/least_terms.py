@@ -4,21 +4,19 @@ import math
 from dataclasses import dataclass, replace
 
 from valuation.caching import cached
-from valuation.financing.borrowing import fitted_funding
 from valuation.financing.lenders import lenders_cover
 from valuation.financing.workable import Deal, Instrument, Offer, deal_of
-from valuation.grantor.decision import Decision
 from valuation.model.contract.bad_cases import bad_cases
 from valuation.model.contract.bid_cost import BidCosts, bid_costs
 from valuation.model.decisions.rules import last_gate
 from valuation.model.editing.signing import signed
 from valuation.model.engine.cases import base_case
 from valuation.model.engine.interruption import in_steps
+from valuation.model.inputs.drivers import Driver
 from valuation.model.inputs.formulas import quoted_price
 from valuation.model.inputs.levels import current_level, has_lines_for
 from valuation.model.inputs.project import Project
 from valuation.workspace import Workspace
-from valuation.workspace.settings import SimulationSettings
 
 BAD_CASE_PATHS = 20_000  # these give a bad case to about 1%
 _PRICE_FIGURES = 4
@@ -53,13 +51,13 @@ def deal_in(workspace: Workspace) -> Deal:
 
 def terms_rows(workspace: Workspace) -> list[TermsRow]:
     """The current terms, and then each answer that changes them, from the cheapest."""
-    return _rows(deal_in(workspace), workspace.simulation)
+    return _rows(deal_in(workspace), workspace.simulation.seed)
 
 
 @cached(16)
-def _rows(deal: Deal, simulation: SimulationSettings) -> list[TermsRow]:
+def _rows(deal: Deal, seed: int) -> list[TermsRow]:
     offers: list[tuple[Instrument | None, Offer]] = [(None, Offer()), *offers_of(deal).items()]
-    current, *others = (_row(deal, *own, simulation.seed) for own in in_steps(offers))
+    current, *others = (_row(deal, *own, seed) for own in in_steps(offers))
     return [current, *sorted(others, key=lambda row: row.cost)]
 
 
@@ -70,8 +68,7 @@ def offers_of(deal: Deal) -> dict[Instrument, Offer]:
         if not (answer.works and can_act(deal.plan, instrument)):
             continue
         offer = _rounded(deal, answer.offer)
-        # A mix that keeps the floor is the answer for the tariff.
-        if _changes(deal, "floor" if instrument == "mix" else instrument, offer):
+        if _changes(deal, instrument, offer):
             offers[instrument] = offer
     return offers
 
@@ -82,17 +79,19 @@ def can_act(plan: Project, instrument: Instrument) -> bool:
 
 
 def _changes(deal: Deal, instrument: Instrument, offer: Offer) -> bool:
-    if instrument in ("mix", "less_debt"):
+    if instrument == "less_debt":
         return True
-    now = deal.what_ifs.tariff if instrument == "tariff" else current_level(deal.plan, instrument)
-    return not math.isclose(getattr(offer, instrument), now, abs_tol=1e-9)
+    # A mix that keeps the floor is the answer for the tariff.
+    term: Driver = "floor" if instrument == "mix" else instrument
+    now = deal.what_ifs.tariff if term == "tariff" else current_level(deal.plan, term)
+    return not math.isclose(getattr(offer, term), now, abs_tol=1e-9)
 
 
 def _rounded(deal: Deal, offer: Offer) -> Offer:
     """It names a gearing only if lenders would not accept the one that is entered."""
     offer = replace(
         offer,
-        tariff=None if offer.tariff is None else rounded_tariff(deal.plan, offer.tariff),
+        tariff=None if offer.tariff is None else _rounded_tariff(deal.plan, offer.tariff),
         capital_grant=offer.capital_grant and _up(offer.capital_grant),
         floor=offer.floor and min(_up(offer.floor), current_level(deal.plan, "cap")),
         royalty=offer.royalty and _down(offer.royalty),
@@ -106,7 +105,7 @@ def _rounded(deal: Deal, offer: Offer) -> Offer:
     return replace(offer, gearing=_down(offer.gearing))
 
 
-def rounded_tariff(plan: Project, change: float) -> float:
+def _rounded_tariff(plan: Project, change: float) -> float:
     """The next change up that is round, or that gives a round price if the plan has one price."""
     price = quoted_price(plan)
     if price is None:
@@ -129,13 +128,12 @@ def _row(deal: Deal, instrument: Instrument | None, offer: Offer, seed: int) -> 
     case = deal.case_on(offer)
     costs = bid_costs(case, deal.case)
     accounts = costs.accounts
-    of_flows = slice(case.first_year - case.valuation_year, None)
     simulated = bad_cases(
         accounts.cases.project,
         "staged",
         committed=True,
-        discounts=accounts.comparison_discounts[0, of_flows],
-        budgets=accounts.budgets[of_flows],
+        discounts=accounts.comparison_discounts[0],
+        budgets=accounts.budgets,
         paths=BAD_CASE_PATHS,
         seed=seed,
     )
@@ -146,7 +144,7 @@ def _row(deal: Deal, instrument: Instrument | None, offer: Offer, seed: int) -> 
         bad_case=simulated.payments,
         staged_value=float(base_case(case).staged[0]),
         chance=last_gate(case).chance,
-        is_over_budget=bool(Decision(case, None).years_over_budget),
+        is_over_budget=bool(accounts.is_over_budget.any()),
     )
 
 
@@ -155,10 +153,7 @@ def with_offer(workspace: Workspace, offer: Offer) -> Workspace:
     plan = workspace.project
     tariff = offer.tariff or 0.0
     project = signed(offer.with_contract(plan), tariff, offer.length)
-    funding = workspace.funding
-    if funding:
-        gearing = funding.gearing if offer.gearing is None else offer.gearing
-        funding = fitted_funding(replace(funding, gearing=gearing), plan, project)
+    funding = offer.with_gearing(workspace.funding, plan, project)
     # A bid that is quoted against the plan's revenue must go on asking for the same revenue.
     bids = [
         replace(bid, price=(1 + bid.price) / (1 + tariff) - 1)

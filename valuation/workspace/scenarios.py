@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import NamedTuple
 
 from valuation.checks import InputError
 from valuation.model.editing.edits import free_name
@@ -13,19 +12,13 @@ from valuation.workspace import MAX_SCENARIOS, Workspace
 from valuation.workspace.cases import (
     VARIED_DRIVERS,
     MarketLevel,
+    SavedCases,
     Scenario,
     Variation,
     check_comparable,
 )
 
 CURRENT = "Current case"
-
-
-class SavedCases(NamedTuple):
-    """The saved scenarios that can be valued, and by name why each other does not fit the plan."""
-
-    usable: list[Scenario]
-    faults: dict[str, str]
 
 
 def as_case(workspace: Workspace, saved: Variation | Scenario) -> Scenario:

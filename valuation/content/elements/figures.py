@@ -182,14 +182,13 @@ class Money:
         text = f"{sign}{self.currency}{gap}{_abridged(size, digits)}"
         return Figure(text, amount, self(amount).pattern)
 
-    def apart(self, first: float, second: float) -> tuple[Figure, Figure]:
-        """Two short amounts, with as many digits as tell them apart."""
+    def apart(self, *amounts: float) -> list[Figure]:
+        """Short amounts, with as many digits as tell them apart."""
         for digits in range(_SHORT_DIGITS, _MOST_DIGITS + 1):
-            first_shown = self.short(first, digits=digits)
-            second_shown = self.short(second, digits=digits)
-            if first_shown != second_shown or self(first) == self(second):
+            shown = [self.short(amount, digits=digits) for amount in amounts]
+            if len(set(shown)) >= len(set(map(self, amounts))):
                 break
-        return first_shown, second_shown
+        return shown
 
     def range(self, first: float, second: float, between: str = "to") -> str:
         """Such as "€1.16bn to €1.20bn"."""

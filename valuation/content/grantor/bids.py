@@ -131,12 +131,13 @@ def _chart(key: str, ranked: Sequence[RankedBid], plan: Project) -> Bars:
         above = above + np.maximum(amounts, 0)
         below = below + np.minimum(amounts, 0)
     has_credits = "The part of a bar that lies below zero is taken off." if below.any() else ""
-    costs = _told_apart([bid.cost for bid in ranked], money)
+    costs = money.apart(*(bid.cost for bid in ranked))
+    at_other_demand = _demand_sentence(ranked, plan)
     return Bars(
         key=key,
         title=_title(ranked, money),
         note=paragraph(
-            _demand_sentence(ranked, plan) and f"{_demand_sentence(ranked, plan)}.",
+            at_other_demand and f"{at_other_demand}.",
             f"Costs are at {comparison_words(plan)}, with every phase built. The percentage is "
             "the chance that a bidder would build them all.",
             has_credits,
@@ -150,15 +151,6 @@ def _chart(key: str, ranked: Sequence[RankedBid], plan: Project) -> Bars:
             for cost, bid in zip(costs, ranked, strict=True)
         ],
     )
-
-
-def _told_apart(costs: Sequence[float], money: Money) -> list[str]:
-    """Short amounts, with a further digit or two if close bids would look the same."""
-    for digits in (3, 4, 5):
-        shown: list[str] = [money.short(cost, digits=digits) for cost in costs]
-        if len(set(shown)) >= len(set(map(money, costs))):
-            break
-    return shown
 
 
 def _quoted(names: Sequence[str]) -> str:

@@ -45,7 +45,9 @@ def bad_cases(
     paths: int,
     seed: int,
 ) -> BadCases:
-    """``discounts`` and ``budgets`` are those of the years of flows."""
+    """``discounts`` and ``budgets`` have an entry for each year from the valuation year."""
+    of_flows = slice(project.first_year - project.valuation_year, None)
+    discounts, budgets = discounts[of_flows], budgets[of_flows]
     yearly_payments, yearly_guarantee = np.zeros((2, len(project.years)))
     payments_today, guarantee_today = np.zeros((2, paths))
     goes_over = np.zeros(paths, dtype=bool)

@@ -8,9 +8,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from valuation.caching import cached
 from valuation.checks import Floats
+from valuation.model.contract.bad_cases import is_over
 from valuation.model.contract.forecast import Expected
 from valuation.model.contract.negotiation import without_terms
 from valuation.model.contract.search import Lever, least_level
@@ -108,6 +110,11 @@ class Accounts:
         grantor = self.cases.project.grantor
         budget = np.inf if grantor.budget is None else grantor.budget
         return np.asarray(budget * (1 + grantor.budget_growth) ** self.times[0])
+
+    @property
+    def is_over_budget(self) -> NDArray[np.bool_]:
+        """Whether the payments exceed the budget, for each case and year."""
+        return is_over(self.payments, self.budgets)
 
     @cached_property
     def own_discounts(self) -> Floats:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from typing import Literal, TypeAlias, get_args
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 
@@ -257,6 +257,11 @@ class Project:
     def with_phase(self, index: int, phase: Phase) -> "Project":
         """With this phase in place of the one at ``index``."""
         return replace(self, phases=[*self.phases[:index], phase, *self.phases[index + 1 :]])
+
+    def with_contract(self, **terms: Any) -> "Project":
+        """With these fields of its contract changed. A contract that has no term left is None."""
+        contract = replace(self.contract or Contract(), **terms)
+        return replace(self, contract=None if contract == Contract() else contract)
 
     def active_years(self, phase: Phase) -> list[int]:
         """The years in which a phase has any flow."""

@@ -17,7 +17,7 @@ from valuation.ui.components.form import group
 from valuation.ui.components.grid import Cell, Grid
 from valuation.ui.editors import fields
 from valuation.ui.editors.numbers import all_digits
-from valuation.ui.editors.table import Edits, edit_table
+from valuation.ui.editors.table import Edits, by_row, edit_table
 from valuation.ui.state.bindings import setting, without
 from valuation.workspace import Workspace
 from valuation.workspace.bids import BID_TERMS, MAX_BIDS, Bid
@@ -47,11 +47,8 @@ def _table(workspace: Workspace) -> None:
     names = list(columns)
 
     def change(workspace: Workspace, cells: Edits) -> Workspace:
-        typed: dict[int, dict[str, Any]] = {}
-        for (row, column), value in cells.items():
-            typed.setdefault(row, {})[names[column]] = value
         changed = list(workspace.bids)
-        for row, values in typed.items():
+        for row, values in by_row(cells, names).items():
             changed[row] = _edited(changed[row], values, workspace.project)
         return setting("bids", changed)(workspace)
 

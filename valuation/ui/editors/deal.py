@@ -44,10 +44,7 @@ def terms(project: Project) -> None:
 
 def _term(project: Project, term: Driver) -> None:
     def change(workspace: Workspace, level: float | None) -> Workspace:
-        changed: dict[str, Any] = {term: level}
-        signed = replace(workspace.project.contract or Contract(), **changed)
-        kept = None if signed == Contract() else signed
-        return workspace.with_terms(replace(workspace.project, contract=kept))
+        return workspace.with_terms(workspace.project.with_contract(**{term: level}))
 
     level = getattr(project.contract or Contract(), term)
     declared_field(DRIVERS[term], Binding(f"terms.{term}", level, change))

@@ -24,7 +24,7 @@ from valuation.ui.components.form import group
 from valuation.ui.components.grid import Cell, Grid
 from valuation.ui.editors import fields
 from valuation.ui.editors.numbers import all_digits
-from valuation.ui.editors.table import Edits, edit_table
+from valuation.ui.editors.table import Edits, by_row, edit_table
 from valuation.ui.state.bindings import Binding, setting
 from valuation.workspace import Workspace
 
@@ -68,10 +68,7 @@ def trades(workspace: Workspace) -> None:
 
     def change(workspace: Workspace, cells: Edits) -> Workspace:
         changed = _trades(workspace)
-        typed_by_row: dict[int, dict[str, Any]] = {}
-        for (row, column), value in cells.items():
-            typed_by_row.setdefault(row, {})[names[column]] = value
-        for row, typed in typed_by_row.items():
+        for row, typed in by_row(cells, names).items():
             changed[row] = _edited(changed[row], typed, home_currency(workspace.project))
         return setting("hedges.trades", changed)(workspace) if cells else workspace
 

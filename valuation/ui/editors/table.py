@@ -73,6 +73,14 @@ def edit_table(
     )
 
 
+def by_row(cells: Edits, fields: Sequence[str]) -> dict[int, dict[str, Any]]:
+    """The edits of each row, by the field that each column sets."""
+    typed: dict[int, dict[str, Any]] = {}
+    for (row, column), value in cells.items():
+        typed.setdefault(row, {})[fields[column]] = value
+    return typed
+
+
 def _preview(paste: Paste) -> dict[str, object]:
     ways = []
     for way in paste.ways:
