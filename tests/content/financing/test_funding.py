@@ -56,5 +56,5 @@ def test_a_bid_that_leaves_shareholders_little_is_too_low_for_lenders():
 
     assert bid(0.02).card.caption.endswith("but too low for lenders")
     assert "At that tariff, lenders' cover fails on plan" in bid(0.02).paragraph
-    assert bid(0.3).card.caption == "For an equity IRR of 30%"
+    assert bid(0.3).card.caption == "From plan, for an equity IRR of 30%"
     assert bid(0.3).paragraph.endswith("both of the lenders' tests are met.")

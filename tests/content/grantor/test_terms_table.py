@@ -134,7 +134,7 @@ def test_the_cost_is_drawn_against_the_floor_only_if_the_floor_matters():
     chart = floor_chart(ROAD)
     assert chart.title == "A floor of 70% costs the public 48.0 less than none"
     assert [own.name for own in chart.series[1:]] == [
-        "Lenders set the tariff",
-        "The bidder sets the tariff",
+        "Tariff that lenders need",
+        "Tariff that a bidder needs",
     ]
     assert floor_chart(replace(ROAD, funding=None)) is None

@@ -31,7 +31,7 @@ def bid_of(workspace: Workspace, funding: Funding) -> Bid:
     """``funding`` is that of the workspace's case. If no tariff will do, the paragraph says why."""
     project = workspace.at_planned_tariff
     target = workspace.targets.equity_irr
-    caption = f"For an equity IRR of {exact_percent(target)}"
+    caption = f"From plan, for an equity IRR of {exact_percent(target)}"
     try:
         change = bid_tariff(project, funding, target)
     except InputError as error:

@@ -138,8 +138,8 @@ def _chart(key: str, ranked: Sequence[RankedBid], plan: Project) -> Bars:
         title=_title(ranked, money),
         note=paragraph(
             at_other_demand and f"{at_other_demand}.",
-            f"Costs are at {comparison_words(plan)}, with every phase built. The percentage is "
-            "the chance that a bidder would build them all.",
+            f"Costs are at {comparison_words(plan)}, with every phase built. The chance is that "
+            "of the bidder choosing to build them all.",
             has_credits,
             _marks_sentences(ranked),
         ),
@@ -147,7 +147,7 @@ def _chart(key: str, ranked: Sequence[RankedBid], plan: Project) -> Bars:
         scale=Scale.money(COST, money),
         sets=sets or [BarSet(USERS_PAY, GREY, above)],
         labels=[
-            ", ".join([cost, f"all phases {whole_chance(bid.chance)}", *_marks(bid)])
+            ", ".join([cost, f"{whole_chance(bid.chance)} chance of all phases", *_marks(bid)])
             for cost, bid in zip(costs, ranked, strict=True)
         ],
     )

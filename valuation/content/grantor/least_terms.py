@@ -65,7 +65,8 @@ def terms_blocks(workspace: Workspace) -> TermsBlocks:
             "project pays, a bidder would sign and any lenders would lend.",
             cost_meaning(deal.plan),
             "The government's bad case is exceeded one time in twenty." * (_BAD_CASE in columns),
-            "The concessionaire keeps its staged value, and drops a phase that would not pay it.",
+            "The last two columns give the concessionaire's staged value, and the chance that it "
+            "would choose to build every phase.",
             _LESS_DEBT * any(row.offer.gearing is not None for row in answers),
         ),
         headings=["Terms", *columns],
@@ -160,7 +161,7 @@ def _title(deal: Deal, current: TermsRow, answers: list[TermsRow], money: Money)
 
 def _unpaid_words(deal: Deal) -> str:
     has_later_phases = len(staging_of(deal.plan).gated) > 1
-    return f"the {'whole ' * has_later_phases}project would not pay"
+    return f"{'building every phase' if has_later_phases else 'the project'} would not pay"
 
 
 def _fault_words(deal: Deal, offer: Offer, fails: Requirement, *, in_full: bool) -> str:
@@ -235,17 +236,17 @@ def floor_chart(workspace: Workspace) -> Plot | None:
             f"{'one of ' + level_text('floor', steps[0].floor) if steps[0].floor else 'none'}"
         )
     series = [Series("Cost", GREY, [step.floor for step in steps], costs)]
-    for setter, colour, by_lenders in (
-        ("Lenders set", ORANGE, True),
-        ("The bidder sets", BLUE, False),
+    for who_needs, colour, by_lenders in (
+        ("lenders need", ORANGE, True),
+        ("a bidder needs", BLUE, False),
     ):
         own = [step for step in steps if (step.requirement == "lenders") == by_lenders]
         if own:
             floors = [step.floor for step in own]
-            label = f"{setter} the {name}"
+            label = f"{capitalised(name)} that {who_needs}"
             series.append(Series(label, colour, floors, [step.cost for step in own], "points"))
     why = (
-        f"Where lenders set the {name}, it must cover their low case, and the concessionaire keeps "
+        f"The {name} that lenders need must cover their low case, and the concessionaire keeps "
         "the surplus in every other case. A floor pays only when demand is low."
     )
     return Plot(
