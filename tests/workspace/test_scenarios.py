@@ -33,7 +33,7 @@ def test_kept_what_ifs_follow_the_plan_and_its_loan_and_a_copy_does_not():
 def test_a_copy_says_where_it_differs():
     assert kinds_table(replace(EDITED, variations=[SLUMP], scenarios=[RIVAL])).rows == [
         ["Slump", "Follows the plan", "demand −30%"],
-        ["Rival", "A copy", "tariff −4%, the inputs of Treatment works and the loan"],
+        ["Rival", "A copy", "tariff −4%, the penalty for stopping of Treatment works and the loan"],
     ]
 
 

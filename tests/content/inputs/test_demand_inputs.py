@@ -85,7 +85,7 @@ SECOND = DEAL.phases[1].name
             "Forecast: volume",
             "the forecast of demand",
         ),
-        (airport(), demand.own_areas(airport()), "Demand", "the capacity of Terminal"),
+        (airport(), demand.own_areas(airport()), "Demand", "the capacity of every phase"),
     ],
 )
 def test_scenarios_name_the_input_that_differs(plan, other, row, words):

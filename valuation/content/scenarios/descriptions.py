@@ -1,10 +1,13 @@
 """What each saved scenario is, in words."""
 
+from collections.abc import Callable, Mapping
+from typing import TypeAlias
+
 from valuation.content.elements.blocks import Table, Text
 from valuation.content.elements.figures import joined
 from valuation.content.elements.names import in_sentence
-from valuation.content.inputs.assumptions import assumed_inputs, general_inputs, phase_inputs
-from valuation.content.inputs.building import BUILDING_NAMES, building_inputs
+from valuation.content.inputs.assumptions import general_inputs
+from valuation.content.scenarios.input_differences import comparable, own_inputs, profile
 from valuation.content.sensitivity.what_ifs import level_words, what_if_words
 from valuation.model.editing.edits import free_name, rename_phase
 from valuation.model.inputs.project import Project
@@ -14,6 +17,16 @@ from valuation.workspace.scenarios import saved_cases, unused_name
 
 _MOST_LISTED = 4
 _LONGEST_NAME = 48  # characters that a chart shows whole
+# For the inputs whose headings would not read as “the … of a phase”.
+_NOUNS = {
+    "This phase's own inflation": "inflation",
+    "Typed, not computed": "typed amounts",
+    "In no line": "unused assumptions",
+    "Tied to the end": "flows tied to the end",
+    "Costs that follow demand": "variable costs",
+}
+
+_Parts: TypeAlias = Mapping[str, object]
 
 
 def scenario_name(workspace: Workspace, variation: Variation | None = None) -> str:
@@ -75,17 +88,43 @@ def _differences_text(workspace: Workspace, copy: Scenario) -> str:
 
 
 def _differences(workspace: Workspace, copy: Scenario) -> list[str]:
+    """The cash flows come last, since the other inputs are their cause."""
     renamed = _named_as(copy.project, workspace.project)
-    own = _parts(renamed)
-    planned = _parts(workspace.project)
-    found = [name for name in own | planned if own.get(name) != planned.get(name)]
+    own = comparable(renamed)
+    plan = comparable(workspace.project)
+    found = _differing(_general_parts(own), _general_parts(plan))
     if renamed != copy.project:
         found.append("the phases' names")
+    elif [phase.name for phase in own.phases] != [phase.name for phase in plan.phases]:
+        found.append("the list of phases")
+    found += _phase_differences(own, plan, _named_inputs)
     if copy.funding != workspace.funding:
         found.append("the loan")
-    if not found and copy.project != workspace.project:
+    found += _phase_differences(own, plan, _cash_flows)
+    if not found and (own.name, own.source) != (plan.name, plan.source):
         found.append("its description")
     return found
+
+
+def _differing(one: _Parts, other: _Parts) -> list[str]:
+    return [name for name in {**one, **other} if one.get(name) != other.get(name)]
+
+
+def _phase_differences(
+    own: Project, plan: Project, parts_of: Callable[[Project, int], _Parts]
+) -> list[str]:
+    """Among the phases that both have. A part that differs in every phase is named once."""
+    places = {phase.name: index for index, phase in enumerate(plan.phases)}
+    phases_by_part: dict[str, list[str]] = {}
+    for index, phase in enumerate(own.phases):
+        if phase.name in places:
+            for part in _differing(parts_of(own, index), parts_of(plan, places[phase.name])):
+                phases_by_part.setdefault(part, []).append(phase.name)
+    return [
+        f"the {part} of {name}"
+        for part, names in phases_by_part.items()
+        for name in (["every phase"] if len(names) == len(places) > 1 else names)
+    ]
 
 
 def _named_as(copy: Project, plan: Project) -> Project:
@@ -100,19 +139,22 @@ def _named_as(copy: Project, plan: Project) -> Project:
     return copy
 
 
-def _parts(project: Project) -> dict[str, object]:
-    """By its name in a sentence, each part of a project, in a form that can be compared."""
-    parts: dict[str, object] = {
-        in_sentence(name): text for name, text in general_inputs(project).items()
-    }
-    parts["the forecast of demand"] = project.shared_demand
-    # These come first, since they are the cause of any cash flows that differ with them.
-    for phase in project.phases:
-        inputs_set = building_inputs(project, phase)
-        for name in BUILDING_NAMES.values():
-            parts[f"the {in_sentence(name)} of {phase.name}"] = inputs_set.get(name)
-    for index, phase in enumerate(project.phases):
-        parts[f"the cash flows of {phase.name}"] = project.first_year, phase.lines, phase.kinds
-        inputs = phase_inputs(project, index), assumed_inputs(project, phase)
-        parts[f"the inputs of {phase.name}"] = inputs
+def _general_parts(project: Project) -> _Parts:
+    """By its name in a sentence, each part that is no phase's, in a form that can be compared."""
+    parts = {in_sentence(name): text for name, text in general_inputs(project).items()}
+    return {**parts, "the forecast of demand": project.shared_demand}
+
+
+def _named_inputs(project: Project, index: int) -> _Parts:
+    """Each name loses its unit, which is in brackets."""
+    parts = {}
+    for heading, text in own_inputs(project, index).items():
+        name, _, _ = heading.partition(" (")
+        parts[_NOUNS.get(name, in_sentence(name))] = text
     return parts
+
+
+def _cash_flows(project: Project, index: int) -> _Parts:
+    phase = project.phases[index]
+    lines = {line: profile(project, amounts) for line, amounts in phase.lines.items()}
+    return {"cash flows": (lines, phase.kinds)}
