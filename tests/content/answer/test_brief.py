@@ -61,10 +61,12 @@ def test_the_answer_turns_at_the_end_of_each_bar_and_each_colour(workspace):
     for lane in lanes:
 
         def moved(size, lane=lane):
-            change = {
-                drivers.get(lane.name, "operating"): size if "higher" in lane.label else -size
-            }
-            return verdict(apply_what_ifs(workspace.case, WhatIfs(**change)))
+            driver = drivers.get(lane.name, "operating")
+            # It takes good news to start it, and bad news to stop it.
+            rises = (driver in ("tariff", "demand")) == (verdict(workspace.case) == "stop")
+            level = workspace.level(driver) + (size if rises else -size)
+            what_ifs = workspace.what_ifs.with_level(driver, level)
+            return verdict(apply_what_ifs(workspace.project, what_ifs))
 
         for span in lane.spans:
             assert moved(span.end - 0.001) == answers[span.kind.name] != moved(span.end + 0.001)

@@ -13,6 +13,7 @@ from valuation.content.answer.road_map import road_map
 from valuation.content.answer.room_for_error import marginal_text, room_for_error_chart
 from valuation.content.answer.summary import value_cards
 from valuation.content.answer.verdict import verdict_in_full
+from valuation.model.inputs.what_ifs import WhatIfs
 from valuation.workspace import Workspace
 
 # A yearly margin of 1 repays about 11 of capital, so these break even at a revenue of about 43.
@@ -58,25 +59,73 @@ def test_the_room_for_error_leads_to_the_other_answer(project, title, heading):
     assert chart.headings.names == heading
 
 
-def test_a_tiny_cost_neither_stops_nor_saves_it():
-    assert room_labels(deal(revenue=60, operating=0.1))["Operating cost"] == "does not stop it"
-    assert room_labels(deal(revenue=20, operating=0.1))["Operating cost"] == "not enough alone"
+@pytest.mark.parametrize(("revenue", "effect"), [(60, "stop"), (20, "start")])
+def test_a_driver_that_turns_nothing_gives_the_range_that_was_tried(revenue, effect):
+    chart = room_for_error_chart(Workspace(deal(revenue=revenue, operating=0.1)))
+    assert chart.lanes[-1].name == "Operating cost"
+    assert chart.lanes[-1].label == "not between −90% and +200%"
+    assert f"do not {effect} it: operating cost between −90% and +200%;" in chart.note
 
 
-def test_a_marginal_answer_names_the_moves_against_it():
-    assert "demand 5% lower, tariffs 5% lower or capital cost 5% higher" in marginal_text(JUST_PAYS)
-    assert "demand 5% higher, tariffs 5% higher or capital cost 5% lower" in marginal_text(
-        JUST_LOSES
-    )
+def test_a_hopeless_deal_is_hopeless_only_within_the_search():
+    workspace = Workspace(deal(revenue=0.1))
+    assert room_for_error_chart(workspace).title == "No single change that was tried would start it"
+    assert "late opening up to 10 years; WACC between 0% and 50%" in verdict_in_full(workspace)
+
+
+def test_a_marginal_answer_names_the_moves_against_it_and_their_base():
+    worse = "demand 5% lower, tariffs 5% lower or capital cost 5% higher"
+    better = "demand 5% higher, tariffs 5% higher or capital cost 5% lower"
+    assert marginal_text(Workspace(JUST_PAYS)).endswith(f"{worse}.")
+    assert marginal_text(Workspace(JUST_LOSES)).endswith(f"{better}.")
+    slump = Workspace(deal(revenue=88), WhatIfs(demand=-0.5))
+    assert marginal_text(slump).endswith(f"{worse} than in this what-if.")
+
+
+@pytest.mark.parametrize("demand", [-1, -0.5, 0.3])
+def test_under_a_what_if_the_level_is_that_of_the_slider(demand):
+    def label(workspace):
+        lanes = room_for_error_chart(workspace).lanes
+        return next(lane.label for lane in lanes if lane.name == "Demand")
+
+    on_plan = label(Workspace(PAYS))
+    assert label(Workspace(PAYS, WhatIfs(demand=demand))) == on_plan.replace("lower", "below plan")
 
 
 @pytest.mark.parametrize(
-    ("contract", "verb"), [(Contract(floor=1), "add"), (Contract(cap=1), "cost")]
+    ("project", "late", "label"),
+    [(JUST_PAYS, 3, "on time"), (PAYS, 9, "only 5 years late"), (PAYS, 2, "6 years late")],
 )
-def test_a_floor_adds_to_the_npv_and_a_cap_costs(contract, verb):
-    cards = value_cards(Workspace(deal(contract=contract))).cards
+def test_a_late_opening_is_counted_from_the_plan(project, late, label):
+    # Five years late, a margin of 45 is worth 294 against capital of 289; six years late, 268.
+    lanes = room_for_error_chart(Workspace(project, WhatIfs(late_opening=late))).lanes
+    assert [lane.label for lane in lanes if lane.name == "Late opening"] == [label]
+
+
+@pytest.mark.parametrize(
+    ("project", "caption"),
+    [
+        (deal(contract=Contract(floor=1)), "# above the NPV"),
+        (deal(contract=Contract(cap=1)), "# below the NPV"),
+        (deal(revenue=20, contract=Contract(floor=0.5)), "Stopping avoids the loss"),
+        (LOSES, "Stopping avoids the loss"),
+        (LOSES_LATER, "The right to stop adds #"),
+    ],
+    ids=["floor", "cap", "hopeless with terms", "hopeless", "worth waiting"],
+)
+def test_the_staged_value_says_how_it_stands_to_the_npv(project, caption):
+    cards = value_cards(Workspace(project)).cards
     [staged] = (card for card in cards if card.leads)
-    assert without_figures(staged.caption) == f"Choices and terms {verb} #"
+    assert without_figures(staged.caption) == caption
+
+
+def test_everything_is_decided_now_only_with_one_gate():
+    two_gates = built_in_two_years((2027, 300, 20, 15), (2032, 300, 20, 15))
+    first = two_gates.phases[0].name
+    assert road_map(Workspace(LOSES)).title == "Everything is decided now"
+    assert road_map(Workspace(two_gates)).title == (
+        f"{first} is not built, so no later gate is reached"
+    )
 
 
 @pytest.mark.parametrize(

@@ -123,7 +123,8 @@ def test_no_sentence_contradicts_a_figure(workspace):
     assert ("more likely than not" in text.title) == (not stops and risk > 0.505)
 
     assert ("NPV is positive" in said) == (stops and npv > visible)
-    loss = read("every phase on plan loses #", said)
+    case = "in this what-if" if workspace.what_ifs.levels else "on plan"
+    loss = read(f"every phase {case} loses #", said)
     assert loss == (about(-npv, digits) if not stops and npv < -visible else None)
     worth = read("makes waiting worth #", said)
     assert worth == (about(value, digits) if stops and value > visible else None)

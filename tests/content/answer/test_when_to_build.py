@@ -142,7 +142,7 @@ def test_a_positive_npv_that_the_capacity_undoes_is_explained():
     dear = Workspace(replace(FIXED, phases=FIXED.phases[:1]), WhatIfs(capital=0.4))
     assert verdict_block(dear).answer == "stop"
     assert "The NPV is positive, but good years are capped" in verdict_in_full(dear)
-    assert headline_cards(Workspace(FIXED)).cards[1].caption == "27.0 below the NPV, with capacity"
+    assert headline_cards(Workspace(FIXED)).cards[1].caption == "27.0 below the NPV"
 
 
 @pytest.mark.parametrize(("project", "trigger"), [(DEAL, 90), (FIXED, 6_750_000)])

@@ -43,3 +43,9 @@ def test_all_of_the_capital_cannot_make_up_for_half_of_a_rich_road_s_revenue():
     remarks = {name: said for name, *_, said in table.rows}
     assert remarks["Capital grant"] == "Even 100% is not enough."
     assert remarks["Concession length (years)"] == "Even 150 years are not enough."
+
+
+def test_terms_that_change_nothing_say_so():
+    blocks = worth_blocks(road(HOPELESS, contract=Contract(royalty=0.1)))
+    assert blocks.chart.title == "The terms leave the staged value at 0"
+    assert blocks.table.title == "Giving up any one term would not change the value"

@@ -111,7 +111,11 @@ def test_a_longer_concession_keeps_its_price_and_a_new_tariff_leaves_the_bids_as
         ),
         (
             replace(RICH, what_ifs=WhatIfs(tariff=-0.1)),
-            "The tariff could fall 10% before lenders would refuse.",
+            "The tariff could fall to 19.6% below plan before lenders would refuse.",
+        ),
+        (
+            replace(ROAD, what_ifs=WhatIfs(tariff=-0.2)),
+            "A tariff 20.6% above plan would satisfy a bidder and lenders.",
         ),
         (ROAD, "A tariff 20.6% higher would satisfy a bidder and lenders."),
         (replace(ROAD, funding=None), "A tariff 4.9% higher would satisfy a bidder."),

@@ -95,8 +95,10 @@ def _title(project: Project) -> str:
     first = gates[0]
     last = last_gate(project)
     has_one_gate = len(staging_of(project).gated) == 1
-    if _is_decided_now(project, index=0) and (has_one_gate or not first.chance):
+    if _is_decided_now(project, index=0) and has_one_gate:
         return "Everything is decided now"
+    if _is_decided_now(project, index=0) and not first.chance:
+        return f"{first.phase} is not built, so no later gate is reached"
     if has_one_gate or verdict(project) == "stop":
         return f"The chance that it starts in {first.year} is {whole_chance(first.chance)}"
     every = "both" if len(gates) == 2 else f"all {len(gates)}"

@@ -14,6 +14,7 @@ from valuation.content.elements.names import (
 )
 from valuation.content.sensitivity.what_ifs import changes_from_plan, what_if_words
 from valuation.content.value.outcomes import loss_card
+from valuation.model.decisions.verdict import verdict
 from valuation.model.engine.results import value_project
 from valuation.model.inputs.drivers import DRIVERS, MARKET_DRIVERS
 from valuation.model.inputs.measures import Measure
@@ -22,7 +23,7 @@ from valuation.model.inputs.staging import staging_of
 from valuation.workspace import Workspace
 
 _MEANINGS: dict[Measure, str] = {
-    "npv": "Today's value if every phase is built and demand is on plan.",
+    "npv": "Today's value if every phase is built and demand is as forecast.",
     "staged": "The NPV plus what the right to stop and any terms add. Decide by this value.",
     "compound": "The published method values each phase as a chain of options of its own, and adds "
     "them up. Its footing is not the NPV's.",
@@ -77,26 +78,29 @@ def _meaning(project: Project, measure: Measure) -> str:
 
 
 def _captions(project: Project) -> dict[Measure, str]:
-    result = value_project(project)
-    money = Money.of(project)
-    phase_count = len(project.phases)
     folds = len(staging_of(project).gated)
-    added = result.staged_value - result.npv
-    size = money.short(abs(added)) if money.shows(added) else "nothing"
-    staged = f"The right to stop adds {size}"
-    has_terms = has_own_contract_value(project) or project.has_obligations
-    if project.shared_demand:  # its steps pull both ways
-        staged = f"{size} {'below' if added < 0 else 'above'} the NPV, with capacity"
-        if not money.shows(added):
-            staged = "The same as the NPV"
-    elif has_terms or project.has_windows:
-        causes = "Choices and terms" if has_terms else "Choices"
-        staged = f"{causes} {'cost' if added < 0 else 'add'} {size}"
+    has_phases = len(project.phases) > 1
     return {
-        "npv": "Building every phase, on plan" if phase_count > 1 else "Building it, on plan",
-        "staged": staged,
+        "npv": "Building every phase, on plan" if has_phases else "Building it, on plan",
+        "staged": _staged_caption(project),
         "compound": f"The published {folds}-fold method",
     }
+
+
+def _staged_caption(project: Project) -> str:
+    result = value_project(project)
+    money = Money.of(project)
+    added = result.staged_value - result.npv
+    is_worthless = verdict(project) == "stop" and not money.shows(result.staged_value)
+    if is_worthless and result.npv < 0 and money.shows(result.npv):
+        return "Stopping avoids the loss"
+    has_terms = has_own_contract_value(project) or project.has_obligations
+    if not (has_terms or project.has_windows or project.shared_demand):
+        return f"The right to stop adds {money.short(added) if money.shows(added) else 'nothing'}"
+    # The steps then pull both ways, and the NPV already counts some of the terms.
+    if not money.shows(added):
+        return "The same as the NPV"
+    return f"{money.short(abs(added))} {'below' if added < 0 else 'above'} the NPV"
 
 
 def market_line(project: Project) -> str:

@@ -32,8 +32,8 @@ def verdict_block(workspace: Workspace) -> Verdict:
     try:
         reasons = [
             advice(workspace),
-            paragraph(_risk(project), _against_the_npv(project), plan_dates_note(project)),
-            marginal_text(project),
+            paragraph(_risk(project), _against_the_npv(workspace), plan_dates_note(project)),
+            marginal_text(workspace),
         ]
         return Verdict(
             title=verdict_title(workspace),
@@ -122,8 +122,9 @@ def _risk(project: Project) -> str:
     return said
 
 
-def _against_the_npv(project: Project) -> str:
+def _against_the_npv(workspace: Workspace) -> str:
     """Why the NPV points the other way, if it does."""
+    project = workspace.case
     npv = value_project(project).npv
     money = Money.of(project)
     starts = verdict(project) != "stop"
@@ -132,6 +133,7 @@ def _against_the_npv(project: Project) -> str:
         return ""
     if starts:
         cause = largest_gain(project).cause
-        return f"Building every phase on plan loses {money.words(-npv)}, but {cause}."
+        case = "in this what-if" if workspace.what_ifs.levels else "on plan"
+        return f"Building every phase {case} loses {money.words(-npv)}, but {cause}."
     loss = largest_loss(project)
     return f"The NPV is positive, but {loss.cause}." if loss else ""

@@ -89,7 +89,10 @@ def _worth_steps(project: Project) -> list[Step]:
 def _worth_chart(project: Project) -> Bars:
     money = Money.of(project)
     steps = _worth_steps(project)
-    title = f"The terms take the staged value from {money.range(steps[0].amount, steps[-1].amount)}"
+    before, after = money.apart(steps[0].amount, steps[-1].amount)
+    title = f"The terms take the staged value from {before} to {after}"
+    if before == after:
+        title = f"The terms leave the staged value at {after}"
     note = "Each step is what that term adds for the concessionaire, given those above it."
     return waterfall("terms", title, note, steps, money)
 
@@ -130,10 +133,13 @@ def _worth_table(project: Project) -> Table:
     stops_with_every_term = worth.terms[-1].stops
     rows.append([_END, money(value), *blanks, *rule(stops_with_every_term)])
     largest = max(worth.terms, key=lambda each: abs(each.last))
+    title = "Giving up any one term would not change the value"
+    if money.shows(largest.last):
+        _, without = money.apart(value, value - largest.last)
+        title = f"Without the {in_sentence(term_name(largest.term))}, the value would be {without}"
     gates = list(map(partial(_stop_heading, project), windows, units))
     return Table(
-        title=f"Without the {in_sentence(term_name(largest.term))}, the value would be "
-        f"{money.short(value - largest.last)}",
+        title=title,
         note=note,
         headings=["Term", *columns.values(), *gates],
         rows=rows,

@@ -1,5 +1,6 @@
 """Numbers as readers see them."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
@@ -94,6 +95,11 @@ def percent_beside(value: float, mark: float, decimals: int = 1) -> Figure:
     return percent(value, decimals)
 
 
+def from_plan(change: float, mark: float = 0.0) -> str:
+    """Such as "14.1% below plan". Rounding does not put it on the change ``mark``."""
+    return f"{percent_beside(abs(change), abs(mark))} {'above' if change > 0 else 'below'} plan"
+
+
 def decimals_needed(values: Iterable[float], most: int = _MOST_DECIMALS) -> int:
     """The fewest decimals that show every value exactly, or else ``most``."""
     numbers = list(values)
@@ -151,6 +157,16 @@ class Money:
     def shows(self, amount: float) -> bool:
         """Whether it is more than rounding."""
         return round(amount, self.decimals) != 0
+
+    def showing(self, amount: float) -> "Money":
+        """With enough decimals that an amount which is singled out does not read as zero."""
+        if not amount or self.shows(amount):
+            return self
+        return replace(self, decimals=1 - math.floor(math.log10(abs(amount))))
+
+    def nonzero(self, amount: float) -> Figure:
+        """A short amount that reads as zero only if it is."""
+        return self.showing(amount).short(amount)
 
     def finer(self, amount: float) -> Figure:
         """For one year's amount, which is small beside a present value."""

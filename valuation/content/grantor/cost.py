@@ -68,9 +68,10 @@ def government_line(workspace: Workspace) -> str:
 
     def amount_in(items: Sequence[str]) -> str:
         names = [ITEMS[item].name.lower() for item in items if money.shows(values[item])]
+        total = sum(values[item] for item in items)
         if not names:
-            return "nothing"
-        return f"{money.words(sum(values[item] for item in items))} in {figures.joined(names)}"
+            return "next to nothing" if total > decision.accounts.cases.noise else "nothing"
+        return f"{money.words(total)} in {figures.joined(names)}"
 
     return paragraph(
         f"The government can expect to pay {amount_in(PAID)}, and to receive "

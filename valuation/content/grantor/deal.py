@@ -102,9 +102,10 @@ def _revenue_rows(workspace: Workspace) -> list[tuple[str, str]]:
         if not yearly.any():
             continue
         first = int((yearly > 0).argmax())
-        said = f"{money.short(yearly[first])} in {project.years[first]}"
-        if money.short(yearly.max()) != money.short(yearly[first]):
-            said += f", and up to {money.short(yearly.max())} a year"
+        opening, highest = money.nonzero(yearly[first]), money.nonzero(yearly.max())
+        said = f"{opening} in {project.years[first]}"
+        if highest != opening:
+            said += f", and up to {highest} a year"
         if name == "Tariff" and tariff:
             said = f"{price_words(project, tariff)} at {prices.year} prices"
         elif name == "Tariff":
@@ -134,7 +135,7 @@ def _term_rows(project: Project) -> list[tuple[str, str]]:
         terms[DRIVER_NAMES["grant"]] = f"{money.short(project.flows.grant.sum())} in all"
     if project.has_penalties:
         dearest = max(phase.stop_penalty for phase in project.phases)
-        terms[DRIVER_NAMES["stop_penalty"]] = f"Up to {money.short(dearest)}"
+        terms[DRIVER_NAMES["stop_penalty"]] = f"Up to {money.nonzero(dearest)}"
     return list(terms.items())
 
 

@@ -8,7 +8,7 @@ from valuation.checks import InputError
 from valuation.content.answer.road_map import whole_chance
 from valuation.content.elements.blocks import Block, Table, Text
 from valuation.content.elements.charts import BLUE, GREY, ORANGE, Plot, Series
-from valuation.content.elements.figures import Money, counted, joined, percent
+from valuation.content.elements.figures import Money, counted, from_plan, joined, percent
 from valuation.content.elements.names import DRIVER_NAMES, in_sentence, level_text
 from valuation.content.elements.scales import Scale
 from valuation.content.elements.sentences import capitalised, paragraph
@@ -279,23 +279,30 @@ def room_sentence(workspace: Workspace) -> str:
         return f"No {name} alone would be enough." if deal.fails else ""
     change = (1 + answer.offer.tariff) / now - 1
     if deal.fails:
-        return _rise_sentence(workspace, answer, change) if change > 0 else ""
+        return _rise_sentence(workspace, answer, answer.offer.tariff) if change > 0 else ""
     fall = math.floor(-100 * change + 1e-9)
     if fall < 1:
         return f"The {name} could hardly fall."
+    how_far = f"{fall}%"
+    if workspace.what_ifs.tariff:
+        how_far = f"to {from_plan(_rounded_up(answer.offer.tariff))}"
     if answer.requirement is None:
-        return f"The {name} could fall {fall}% and still work."
+        return f"The {name} could fall {how_far} and still work."
     ends = {"lenders": "lenders would refuse", "bidder": "bidders would refuse"}
-    return (
-        f"The {name} could fall {fall}% before {ends.get(answer.requirement, _unpaid_words(deal))}."
-    )
+    end = ends.get(answer.requirement, _unpaid_words(deal))
+    return f"The {name} could fall {how_far} before {end}."
 
 
-def _rise_sentence(workspace: Workspace, answer: Answer, change: float) -> str:
+def _rounded_up(change: float) -> float:
+    """To a tenth of a point, so that the tariff that is named is enough."""
+    return math.ceil(1000 * change) / 1000
+
+
+def _rise_sentence(workspace: Workspace, answer: Answer, tariff: float) -> str:
     decision = workspace.decision
-    higher = (
-        f"{tariff_name(workspace.project)} {percent(math.ceil(1000 * change) / 1000, 1)} higher"
-    )
+    level = _rounded_up(tariff)
+    how_far = from_plan(level) if workspace.what_ifs.tariff else f"{percent(level, 1)} higher"
+    higher = f"{tariff_name(workspace.project)} {how_far}"
     refusing = {
         "a bidder": decision.no_bidder,
         "lenders": decision.cover and not decision.cover.is_met,

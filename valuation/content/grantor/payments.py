@@ -42,7 +42,21 @@ def dearest_card(workspace: Workspace) -> Card:
         basis_sentence(workspace),
     )
     caption = f"Government pays in {decision.dearest_year}"
-    return Card.amount(label, Money.of(decision.project), decision.payments.max(), caption, meaning)
+    most = decision.payments.max()
+    return Card.amount(label, Money.of(decision.project).showing(most), most, caption, meaning)
+
+
+def _bad_case_card(workspace: Workspace) -> Card:
+    project = workspace.case
+    label = "Dearest bad case"
+    payments = simulated(workspace).yearly_payments
+    worst = int(payments.argmax())
+    most = payments[worst]
+    if most <= workspace.decision.accounts.cases.noise:
+        return Card(label, NONE, "In any year, payments are rarer than one in twenty")
+    # A payment that is the same on most paths, such as a grant, may never be exceeded.
+    caption = f"Exceeded at most one time in twenty, in {project.years[worst]}"
+    return Card.amount(label, Money.of(project).showing(most), most, caption)
 
 
 def budget_cards(workspace: Workspace) -> Cards:
@@ -52,12 +66,8 @@ def budget_cards(workspace: Workspace) -> Cards:
     cards = [dearest_card(workspace)]
     if decision.dearest_year is None:
         return Cards(cards)
-    found = simulated(workspace)
     if _BAD_CASE in _lines(workspace):
-        worst = int(found.yearly_payments.argmax())
-        caption = f"Exceeded one time in twenty, in {project.years[worst]}"
-        amount = found.yearly_payments[worst]
-        cards.append(Card.amount("Dearest bad case", Money.of(project), amount, caption))
+        cards.append(_bad_case_card(workspace))
     if project.grantor.budget is not None:
         over = decision.years_over_budget
         count = figures.number(len(over))
@@ -80,7 +90,7 @@ def over_budget_sentence(decision: Decision) -> str:
     """For a decision that has years over budget."""
     years = decision.years_over_budget
     excess = (decision.payments_with_every_phase - decision.accounts.budgets).max()
-    most = Money.of(decision.project).short(excess)
+    most = Money.of(decision.project).nonzero(excess)
     when = f"in {years[0]}, by {most}"
     if len(years) > 1:
         when = f"in {len(years)} years, first in {years[0]}, by up to {most} a year"
@@ -127,7 +137,9 @@ def payments_chart(workspace: Workspace) -> Plot:
     lines = {}
     if decision.dearest_year is None:
         users = decision.accounts.users_pay[0]
-        title = f"Users alone pay, up to {money.short(users.max())} a year"
+        title = "No one pays anything"
+        if users.any():
+            title = f"Users alone pay, up to {money.nonzero(users.max())} a year"
         series = [Series(USERS_PAY, GREY, years, users, "columns")]
         if (receipts := decision.accounts.receipts[0]).any():
             series.append(Series("The government receives", TEAL, years, receipts))
@@ -159,8 +171,8 @@ def _title(workspace: Workspace, lines: dict[str, Floats]) -> str:
     if _BUDGET in lines:
         return f"The chance that any year goes over budget is {_chance_over(workspace)}"
     money = Money.of(decision.project)
-    dearest = money.short(decision.payments.max())
-    worst = money.short(np.max([decision.payments, lines.get(_BAD_CASE, decision.payments)]))
+    dearest = money.nonzero(decision.payments.max())
+    worst = money.nonzero(np.max([decision.payments, lines.get(_BAD_CASE, decision.payments)]))
     title = f"The government pays up to {dearest} a year"
     return title if worst == dearest else f"{title}, or {worst} in a bad case"
 

@@ -47,7 +47,7 @@ def termination_blocks(decision: Decision) -> TerminationBlocks | None:
     cards = [
         Card.amount(
             CAUSE_NAMES[cause],
-            money,
+            money.showing(amounts.max()),
             amounts.max(),
             f"At its peak, in {peak_year(amounts)}" if amounts.any() else "Nothing is owed",
             f"The government pays {payment_words(project.grantor, cause)}.",

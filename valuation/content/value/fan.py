@@ -73,6 +73,7 @@ def fan_chart(project: Project) -> Plot:
     ends = slice(None) if axis.in_volumes else [0, -1]
 
     lines, gates = _rule(axis, farthest=_FARTHEST_IN_A_LINE * max(shares.max(), 1))
+    drawn = [*(gate for line in lines for gate in line), *gates]
 
     notes = [
         _how_to_read(project, gates, has_lines=bool(lines)),
@@ -88,7 +89,7 @@ def fan_chart(project: Project) -> Plot:
         scale = Scale(f"Demand ({demand_heading(project)})", decimals=2)
     return Plot(
         "gates",
-        _title(project),
+        _title(axis, drawn),
         paragraph(*notes),
         x=Scale("Year", "year"),
         y=scale,
@@ -97,25 +98,28 @@ def fan_chart(project: Project) -> Plot:
             Series("Half of paths", BLUE, years, high, "band", low=low),
             Series("Middle path", BLUE, years, middle),
             Series("Plan", GREY, years[ends], plan[ends], "dashed"),
-            *lines,
+            *(
+                _line(axis, line, colour)
+                for line, colour in zip(lines, _LINE_COLOURS, strict=False)
+            ),
             *_diamonds(axis, gates),
         ],
     )
 
 
-def _rule(axis: _Axis, farthest: float) -> tuple[list[Series], list[Gate]]:
-    """The windows that are drawn as lines, and the gates that are drawn as diamonds."""
+def _rule(axis: _Axis, farthest: float) -> tuple[list[list[Gate]], list[Gate]]:
+    """The gates of each window that is drawn as a line, and those that are drawn as diamonds."""
     windows = gated_windows(axis.project)
     has_many = sum(window.can_wait for window in windows) > len(_LINE_COLOURS)
-    lines: list[Series] = []
+    lines: list[list[Gate]] = []
     gates: list[Gate] = []
     for window in windows:
         if has_many:
             gates.append(quoted_gate(window) or window.reached(0.5))
             continue
         if window.can_wait and not two_sided(window.gates):
-            line = _line(axis, window, _LINE_COLOURS[len(lines)], farthest)
-            if len(line.x) > 1:
+            line = _line_gates(axis, window, farthest)
+            if len(line) > 1:
                 lines.append(line)
                 continue
         gates += window.gates
@@ -163,7 +167,8 @@ def _axis(project: Project, revealed: float | None) -> _Axis:
     return _Axis(project, np.unique([*first_year, *half_years, *around_error]), in_volumes=False)
 
 
-def _title(project: Project) -> str:
+def _title(axis: _Axis, drawn: Sequence[Gate]) -> str:
+    project = axis.project
     for window in gated_windows(project):
         is_awaited = window.can_wait and window.chance > 0 and verdict(project) != "stop"
         if is_awaited and (gate := quoted_gate(window)):
@@ -178,13 +183,19 @@ def _title(project: Project) -> str:
         return f"{hardest.phase} always goes ahead"
     if hardest.stop_below == inf:
         return f"{hardest.phase} never goes ahead"
-    threshold = level_text(project, hardest, plan="planned demand")
     if len(gates) == 1:
-        return f"{hardest.phase} needs {threshold}"
-    return f"{hardest.phase} sets the highest bar: {threshold}"
+        return f"{hardest.phase} needs {level_text(project, hardest, plan='planned demand')}"
+    # In volumes, a smaller share of a later year's plan can be the higher bar.
+    highest = max(
+        filter(has_threshold, drawn),
+        key=lambda gate: gate.stop_below * axis.plan(gate.year),
+        default=hardest,
+    )
+    threshold = level_text(project, highest, plan="planned demand")
+    return f"{highest.phase} sets the highest bar: {threshold}"
 
 
-def _line(axis: _Axis, window: Window, colour: str, farthest: float) -> Series:
+def _line_gates(axis: _Axis, window: Window, farthest: float) -> list[Gate]:
     """Without the years in which the threshold is far above the fan, or there is none.
 
     The line ends at zero in the year in which the phase is built at any demand.
@@ -197,8 +208,12 @@ def _line(axis: _Axis, window: Window, colour: str, farthest: float) -> Series:
     ]
     if sure and drawn and drawn[0].year < sure.year:
         drawn = [*(gate for gate in drawn if gate.year < sure.year), sure]
+    return drawn
+
+
+def _line(axis: _Axis, drawn: Sequence[Gate], colour: str) -> Series:
     levels = [gate.stop_below * axis.plan(gate.year) for gate in drawn]
-    name = window.gates[0].phase
+    name = drawn[0].phase
     if len(name) <= _LONGEST_NAME:
         name = f"Build {name}"
     return Series(name, colour, [gate.year for gate in drawn], levels)
