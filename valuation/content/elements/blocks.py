@@ -77,7 +77,8 @@ class Cards:
 class Table:
     """``strong`` rows are totals. A ``detail`` table is left out of slides.
 
-    ``unit`` is that of its amounts, unless the headings say it.
+    ``unit`` is that of its amounts, unless the headings say it. The first ``label_columns`` name
+    each row, and stay in view when a long table scrolls.
     """
 
     title: str
@@ -87,6 +88,7 @@ class Table:
     strong: Sequence[int] = ()
     detail: bool = False
     unit: str = ""
+    label_columns: int = 1
 
     @property
     def small_print(self) -> str:
