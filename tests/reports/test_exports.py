@@ -219,7 +219,7 @@ def test_the_zip_has_every_chart_three_ways():
         assert STAMP in "".join(ElementTree.fromstring(archive.read(f"svg/{key}.svg")).itertext())
         assert STAMP in archive.read(f"csv/{key}.csv").decode()
     rows = list(csv.reader(io.StringIO(archive.read("csv/heatmap.csv").decode("utf-8-sig"))))
-    assert len(rows) == 1 + 31 * 51
+    assert len(rows) == 1 + (31 + 1) * 51  # the current rate lies between two steps
     assert list(map(float, rows[1][:3])) == pytest.approx([0.01, 0.1, 5_706_122], rel=5e-6)
 
 

@@ -10,6 +10,7 @@ from valuation.content.elements.names import ANSWER_NAMES
 from valuation.content.sensitivity.heatmaps import gap_map, value_map, verdict_map, whole_table
 from valuation.drawing.scenes import scene_of
 from valuation.files.samples import published_table
+from valuation.files.saved.examples import PUBLISHED_EXAMPLES, example
 from valuation.model.decisions.verdict import verdict
 from valuation.model.engine.what_ifs import apply_what_ifs
 from valuation.model.inputs.what_ifs import WhatIfs
@@ -65,7 +66,43 @@ def test_the_rate_and_volatility_map_gives_the_published_table():
     shared = cells.keys() & set(printed.index)
     assert len(shared) > 70
     assert all(cells[place] == pytest.approx(printed[place], abs=2) for place in shared)
-    assert np.shape(whole_table(chart).rows) == (31, 1 + 51)
+    assert np.shape(whole_table(chart).rows) == (31 + 1, 1 + 51)  # with the rate of 4.19%
+
+
+# Both levels of the current case lie between the steps.
+BETWEEN = replace(
+    BY_DEMAND,
+    project=replace(ROAD, market=replace(ROAD.market, volatility=0.253)),
+    what_ifs=WhatIfs(demand=-0.073),
+)
+
+
+@pytest.mark.parametrize(
+    "workspace",
+    [
+        BETWEEN,
+        *map(example, PUBLISHED_EXAMPLES),
+        example("city-sewer").with_measure("saving"),
+        example("city-sewer").with_measure("public_cost"),
+    ],
+)
+def test_every_cell_of_a_map_is_in_its_data_with_its_verdict(workspace):
+    chart = verdict_map(workspace)
+    _, *rows = chart.data()
+    cells = {(y, x): rest for y, x, *rest in rows}
+    assert chart.current[::-1] in cells
+    for (row, column), value in np.ndenumerate(chart.values):
+        expected = [value, chart.regions[row][column].name] if np.isfinite(value) else ["", ""]
+        assert cells[chart.ys[row], chart.xs[column]] == pytest.approx(expected)
+
+
+def test_a_row_or_a_column_between_the_steps_is_valued_at_every_level():
+    values, gaps = value_map(BETWEEN).whole(), gap_map(BETWEEN).whole()
+    row, column = list(values.ys).index(-0.073), list(values.xs).index(0.253)
+    for place in ((row, 1), (1, column), (row + 1, column + 1)):
+        result = value_project(at(values.xs[place[1]].item(), values.ys[place[0]].item()))
+        assert values.values[place] == pytest.approx(result.staged_value, abs=0.5)
+        assert gaps.values[place] == pytest.approx(result.staged_value - result.npv, abs=0.5)
 
 
 def test_every_cell_shows_its_figure_and_no_line_crosses_one():

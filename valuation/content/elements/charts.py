@@ -181,7 +181,7 @@ class Heatmap:
     """``values`` has a row for each of ``ys`` and a column for each of ``xs``; NaN is blank.
 
     ``regions`` has each cell's kind, which is otherwise its sign. If the map shows only some levels
-    of a finer grid, ``finer`` values that grid.
+    of a finer grid, ``finer`` values that grid, together with the map's own levels.
     """
 
     key: str
@@ -216,11 +216,25 @@ class Heatmap:
         return self.finer() if self.finer else self
 
     def data(self) -> Rows:
-        """Headings, and then a row for each cell of the whole grid."""
+        """Headings, and then a row for each cell of the whole grid.
+
+        With ``regions``, each cell that the map shows has its verdict. Finding one for every other
+        cell would take twice as long as valuing the grid.
+        """
         grid = self.whole()
+        verdicts = {
+            (self.ys[row], self.xs[column]): self.regions[row][column].name
+            for row, column in np.argwhere(np.isfinite(self.values))
+            if self.regions
+        }
         rows: Rows = [[self.y.heading, self.x.heading, self.scale.heading]]
+        if verdicts:
+            rows[0].append("Verdict (cells on the map)")
         for (row, column), value in np.ndenumerate(grid.values):
-            rows.append([float(grid.ys[row]), float(grid.xs[column]), self.scale.datum(value)])
+            y, x = float(grid.ys[row]), float(grid.xs[column])
+            rows.append([y, x, self.scale.datum(value)])
+            if verdicts:
+                rows[-1].append(verdicts.get((y, x), ""))
         return rows
 
 

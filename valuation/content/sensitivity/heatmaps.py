@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from valuation.checks import Floats, InputError
 from valuation.content.elements import figures
@@ -39,6 +40,7 @@ _PUBLISHED_MEASURES = ("compound", "contract")
 # The most that the published layout has on a printed page.
 _PRINTED_RATES = 11
 _PRINTED_VOLATILITIES = 6
+_SAME_LEVEL = 1e-9
 # The cells that pass a measure's mark, and those that fail it.
 _SAVING_KINDS = (
     Kind("The concession is cheaper", BLUE),
@@ -214,9 +216,35 @@ def whole_grid(workspace: Workspace, progress: Progress = None) -> Grid:
 
 
 def _at_every_level(workspace: Workspace, chart: Heatmap, *, less_npv: bool = False) -> Heatmap:
+    """The whole grid, with the map's rows and columns that lie between its steps."""
     grid = whole_grid(workspace)
-    values = grid.values - grid.npv if less_npv else grid.values
-    return replace(chart, xs=grid.columns.levels, ys=grid.rows.levels, values=values, finer=None)
+    ys, is_step_row = _with_shown(grid.rows.levels, chart.ys)
+    xs, is_step_column = _with_shown(grid.columns.levels, chart.xs)
+    values = np.empty((len(ys), len(xs)))
+    values[np.ix_(is_step_row, is_step_column)] = (
+        grid.values - grid.npv if less_npv else grid.values
+    )
+    for rows, columns in ((~is_step_row, np.full(len(xs), True)), (is_step_row, ~is_step_column)):
+        if rows.any() and columns.any():
+            cells = replace(
+                _cells(workspace), ys=tuple(ys[rows].tolist()), xs=tuple(xs[columns].tolist())
+            )
+            own, npv = cell_values(cells, grid.measure)
+            values[np.ix_(rows, columns)] = own - npv if less_npv else own
+    return replace(chart, xs=xs, ys=ys, values=values, regions=(), finer=None)
+
+
+def _with_shown(steps: Floats, shown: Floats) -> tuple[Floats, NDArray[np.bool_]]:
+    """All the levels in order, and which of them are steps.
+
+    A shown level takes the place of a step from which it differs only by rounding.
+    """
+    levels = steps.copy()
+    nearest = np.abs(np.subtract.outer(shown, steps)).argmin(axis=1)
+    is_on_step = np.abs(shown - steps[nearest]) < _SAME_LEVEL
+    levels[nearest[is_on_step]] = shown[is_on_step]
+    every = np.union1d(levels, shown)
+    return every, np.isin(every, levels)
 
 
 def _cells(workspace: Workspace) -> Cells:
@@ -337,4 +365,5 @@ def published_layout(workspace: Workspace, *, whole: bool = True) -> Table:
         ],
         detail=True,
         unit=money.unit,
+        label_columns=3,
     )
