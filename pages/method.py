@@ -25,9 +25,10 @@ if fields.tabs("method-tab", "Method", "Validation") == "Method":
     show(explanation.SYMBOLS)
 else:
     show(validation.agreement_table(), validation.PROVENANCE)
-    show(*map(validation.difference_map, PUBLISHED_EXAMPLES))
+    for name in PUBLISHED_EXAMPLES:
+        show(validation.difference_map(name), source=example(name))
     titles = [example(name).project.name for name in PUBLISHED_EXAMPLES]
     case = PUBLISHED_EXAMPLES[fields.pick("Cell by cell", "validated", titles, width=380)]
-    long_table(validation.cells_table(case, flagged=True), "flagged-cells")
-    long_table(validation.cells_table(case, flagged=False), "sound-cells")
+    long_table(validation.cells_table(case, flagged=True), "flagged-cells", source=example(case))
+    long_table(validation.cells_table(case, flagged=False), "sound-cells", source=example(case))
     show(validation.office_table())

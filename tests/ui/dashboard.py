@@ -103,6 +103,7 @@ class Dashboard:
         """The HTML of the page's words, and of its charts' headings and scenes."""
         bodies = [element.proto.body for element in self.app.get("html")]
         bodies += [chart["heading"] + chart.get("scene", "") for chart in self.components("chart")]
+        bodies += [table["heading"] for table in self.components("table")]
         for words in self.components("words"):
             bodies.append(words["known"].replace("data-later>", f">{words['found']}"))
         return [body for body in bodies if not body.startswith("<style>")]

@@ -249,8 +249,8 @@ def test_the_menu_has_every_page_once():
 
 def test_heatmaps_switch_to_their_whole_tables():
     board = Dashboard("sensitivity").set("Whole tables", True)
-    published, gaps = (table.value for table in board.app.dataframe)
-    assert (published.shape, gaps.shape) == ((31, 3 + 51), (31, 1 + 51))
+    shapes = [(len(table["rows"]), len(table["headings"])) for table in board.components("table")]
+    assert shapes == [(31, 3 + 51), (31 + 1, 1 + 51)]  # the current rate lies between two steps
 
 
 def test_defaults_weigh_on_the_verdict_until_they_are_confirmed():

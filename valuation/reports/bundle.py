@@ -1,11 +1,15 @@
-"""Every chart as PNG, SVG and CSV, alone or in one zip."""
+"""Every chart as PNG, SVG and CSV, alone or in one zip, and a table as CSV."""
 
 import io
 import zipfile
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
-from valuation.content.elements.charts import Chart
+from valuation.content.elements.blocks import Table
+from valuation.content.elements.charts import Chart, Lanes, Rows
+from valuation.content.elements.figures import Figure
+from valuation.content.elements.sentences import paragraph
 from valuation.content.inputs import market
 from valuation.content.value import phases
 from valuation.drawing.picture import png, svg
@@ -29,7 +33,7 @@ def write(report: Report) -> bytes:
             drawing = svg(chart, report.chart_stamp)
             pngs[chart.key] = converter.submit(png, chart, report.chart_stamp, drawing)
             archive.writestr(f"svg/{chart.key}.svg", drawing)
-            archive.writestr(f"csv/{chart.key}.csv", _csv(chart, report.chart_stamp))
+            archive.writestr(f"csv/{chart.key}.csv", _chart_csv(report, chart))
         for key, picture in pngs.items():
             archive.writestr(f"png/{key}.png", picture.result(), zipfile.ZIP_STORED)
         archive.writestr("README.txt", _read_me(report, charts))
@@ -40,18 +44,36 @@ def write(report: Report) -> bytes:
 def chart_file(report: Report, chart: Chart, kind: str) -> bytes:
     """One chart as "csv", "png" or "svg", stamped with its source."""
     if kind == "csv":
-        return _csv(chart, report.chart_stamp)
+        return _chart_csv(report, chart)
     if kind == "png":
         return png(chart, report.chart_stamp)
     return svg(chart, report.chart_stamp).encode()
 
 
-def _csv(chart: Chart, stamp: str) -> bytes:
-    """The stamp has a last column, which leaves the file a plain table that any program reads."""
-    headings, *rows = chart.data()
+def table_file(report: Report, table: Table) -> bytes:
+    """One table as CSV. Its headings need not name its measure or unit, so its source does."""
+    source = paragraph(
+        report.chart_stamp, f"{table.title}.", table.small_print, _fractions_note(table.rows)
+    )
+    return _csv(table.data(), source)
+
+
+def _chart_csv(report: Report, chart: Chart) -> bytes:
+    note = _fractions_note(chart.table) if isinstance(chart, Lanes) else ""
+    return _csv(chart.data(), paragraph(report.chart_stamp, note))
+
+
+def _fractions_note(rows: Sequence[Sequence[str]]) -> str:
+    has_percentages = any(isinstance(cell, Figure) and "%" in cell for row in rows for cell in row)
+    return "Percentages are written as fractions." if has_percentages else ""
+
+
+def _csv(data: Rows, source: str) -> bytes:
+    """The source has a last column, which leaves a plain table that any program reads."""
+    headings, *rows = data
     table = [[*headings, "Source"]]
     for position, row in enumerate(rows):
-        table.append([*row, stamp if position == 0 else ""])
+        table.append([*row, source if position == 0 else ""])
     return csv_bytes(table)
 
 

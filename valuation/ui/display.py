@@ -8,20 +8,18 @@ from html import escape
 from itertools import groupby
 from typing import Any, cast
 
-import pandas as pd
 import streamlit as st
 
 from valuation.checks import InputError
 from valuation.content.elements.blocks import Block, Table, Words
 from valuation.content.elements.charts import Chart
-from valuation.content.elements.figures import Figure
 from valuation.drawing.markup import Remedies, block_html, heading_html
-from valuation.files.writing import csv_bytes
 from valuation.messages import without_flags
 from valuation.model.engine.interruption import reporting_to
 from valuation.reports.contents import Report
 from valuation.ui.components.chart import draw, drawn
 from valuation.ui.components.scripts import mount
+from valuation.ui.components.table import draw_table
 from valuation.ui.editors import fields
 from valuation.ui.searches import Search
 from valuation.ui.state import downloads, inbox
@@ -32,19 +30,25 @@ _SHORT_WAIT = 0.2  # seconds, within which a bar would only flicker
 _EXPORTS = ("png", "svg", "csv")
 
 
-def show(*blocks: Block | None, export: bool = True, remedies: Remedies | None = None) -> None:
+def show(
+    *blocks: Block | None,
+    export: bool = True,
+    remedies: Remedies | None = None,
+    source: Workspace | None = None,
+) -> None:
+    """A chart's files name the open project, unless it comes from another ``source``."""
     # Words that follow each other share an element, since each element slows a redraw.
     for is_chart, run in groupby(filter(None, blocks), lambda block: isinstance(block, Chart)):
         if is_chart:
             for chart in cast(Iterable[Chart], run):
-                _show_chart(chart, export)
+                _show_chart(chart, export, source)
         else:
             words = (block_html(block, remedies=remedies) for block in cast(Iterable[Words], run))
             st.html("".join(f'<div class="lab-block">{part}</div>' for part in words))
 
 
-def _show_chart(chart: Chart, export: bool) -> None:
-    _draw(chart.key, lambda: chart, drawn(chart), export)
+def _show_chart(chart: Chart, export: bool, source: Workspace | None) -> None:
+    _draw(chart.key, lambda: chart, drawn(chart), export, source=source)
 
 
 def show_when_found(
@@ -115,9 +119,15 @@ def _search(key: str, workspace: Workspace, work: Callable[[], dict[str, Any]]) 
 
 
 def _draw(
-    key: str, chart: Callable[[], Chart], content: dict[str, Any], export: bool, search: str = ""
+    key: str,
+    chart: Callable[[], Chart],
+    content: dict[str, Any],
+    export: bool,
+    search: str = "",
+    source: Workspace | None = None,
 ) -> None:
-    inbox.listen(f"chart-{key}", partial(_export, Report(current().workspace), key, chart))
+    report = Report(source or current().workspace)
+    inbox.listen(f"chart-{key}", partial(_export, report, key, chart))
     draw(f"chart-{key}", content, _EXPORTS if export else (), search)
 
 
@@ -138,21 +148,12 @@ def present(*blocks: Block) -> None:
             show(block)
 
 
-def long_table(table: Table, name: str) -> None:
-    """A table too large to lay out whole, with its download."""
-    with st.container(horizontal=True, wrap=False):
-        st.html(heading_html(table.title, table.note, unit=table.unit))
-        headings = [[str(heading) for heading in table.headings]]
-        download("CSV", f"{name}.csv", lambda _: csv_bytes([*headings, *table.data()[1:]]))
-    names = [str(position) for position in range(len(table.headings))]
-    config = {
-        name: st.column_config.TextColumn(
-            str(heading), alignment="right" if any(isinstance(c, Figure) for c in cells) else "left"
-        )
-        for name, heading, *cells in zip(names, table.headings, *table.rows, strict=True)
-    }
-    frame = pd.DataFrame(table.rows, columns=names)
-    st.dataframe(frame, width="content", hide_index=True, column_config=config)
+def long_table(table: Table, name: str, *, source: Workspace | None = None) -> None:
+    """A table too large to lay out whole, with its download. ``source`` is as for ``show``."""
+    report = Report(source or current().workspace)
+    key = f"table-{name}"
+    inbox.listen(key, lambda _: _export_table(report, name, table))
+    draw_table(key, table)
 
 
 def download(
@@ -213,6 +214,12 @@ def _export(report: Report, key: str, chart: Callable[[], Chart], entry: inbox.E
     from valuation.reports.bundle import chart_file
 
     kind = entry["kind"]
-    downloads.request(f"{key}.{kind}", lambda: chart_file(report, chart(), kind))
+    downloads.request(f"{key}.{kind}", lambda: chart_file(report, chart(), kind), report.title)
     if kind != "csv" and (warning := font_warning(report.project_file)):
         current().refusals[downloads.KEY] = warning
+
+
+def _export_table(report: Report, name: str, table: Table) -> None:
+    from valuation.reports.bundle import table_file
+
+    downloads.request(f"{name}.csv", partial(table_file, report, table), report.title)

@@ -135,9 +135,11 @@ def cells_table(name: str, *, flagged: bool) -> Table:
     }
     return Table(
         figures.counted(len(cells), noun),
-        note,
+        f"Published, Computed and Difference are of the compound value. {note}".strip(),
         headings=list(columns),
         rows=[list(row) for row in zip(*columns.values(), strict=True)],
+        unit=Money.of(example(name).project).unit,
+        label_columns=2,
     )
 
 

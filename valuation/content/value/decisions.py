@@ -215,6 +215,7 @@ def yearly_rule_table(project: Project) -> Table | None:
         headings=["Phase", "Year", _rule_heading(project), "Chance in that year", "By that year"],
         rows=rows,
         detail=True,
+        label_columns=2,
     )
 
 

@@ -15,10 +15,13 @@ from valuation.ui.state.session import Download
 KEY = "download"
 
 
-def request(ending: str, make: Callable[[], bytes]) -> None:
-    """``ending`` follows the project's name: a suffix, or more of the name with its suffix."""
+def request(ending: str, make: Callable[[], bytes], project_name: str = "") -> None:
+    """``ending`` follows the project's name: a suffix, or more of the name with its suffix.
+
+    ``project_name`` is for a file that is not about the open project.
+    """
     session = current()
-    stem = file_stem(session.project.name)
+    stem = file_stem(project_name or session.project.name)
     name = f"{stem}{ending}" if ending.startswith(".") else f"{stem}-{ending}"
     session.refusals.pop(KEY, None)
     session.downloads.append(Download(name, make))
