@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from tests.browser.driver import User
 from tests.builders import LONG_NAMES, RISKY_ROAD, staged_project
-from valuation.files.saved.examples import example
+from valuation.files.saved.examples import EXAMPLES, example
 from valuation.files.saved.project_file import dump_workspace
 from valuation.model.inputs.what_ifs import WhatIfs
 from valuation.ui.menu import MENU
@@ -29,6 +29,8 @@ WORDS_IN_VIEW = """() => {
   }
   return words;
 }"""
+HEIGHT_OUT_OF_VIEW = "main => main.scrollHeight - main.clientHeight"
+TYPE_SIZES = "parts => parts.map((part) => parseFloat(getComputedStyle(part).fontSize))"
 LEVELS = "headings => headings.map((heading) => Number(heading.tagName[1]))"
 
 
@@ -136,3 +138,26 @@ def test_on_a_projector_the_what_ifs_share_one_row_and_show_their_figures(user):
     assert tops[0] == tops[1]
     for name in ("Tariff", "WACC"):
         assert user.field(name).evaluate("box => box.scrollWidth <= box.clientWidth")
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_a_projector_holds_every_view_with_a_scenario_what_ifs_and_the_market(user, name):
+    user.upload("project.json", dump_workspace(example(name)).encode())
+    user.open_with("Open this project")
+    user.page.set_viewport_size({"width": 1024, "height": 768})
+    user.go("Present")
+    user.enter("Operating cost", "5")
+    user.settle()
+    user.click("Keep")
+    user.page.get_by_role("combobox", name="Scenario").select_option(index=1)
+    user.page.get_by_role("switch", name="Market").check()
+    user.settle()
+    user.enter("Postponement", "1")  # which adds the list of phases
+    user.enter("Volatility", "12")
+    user.sees("volatility 12%")
+    main = user.page.get_by_test_id("stMain")
+    for view in reversed(user.page.get_by_role("tab").all_inner_texts()):
+        user.tab(view)
+        assert main.evaluate(HEIGHT_OUT_OF_VIEW) == 0, view
+        assert min(main.locator("h1, .scene > div").evaluate_all(TYPE_SIZES)) >= 11, view
+    user.page.get_by_role("switch", name="Market").uncheck()
