@@ -31,7 +31,7 @@ with group("phases", "row"):
     fields.action(
         "Remove this phase",
         "remove-phase",
-        on_project(edits.remove_phase, index),
+        flows.removal(index),
         outdates=flows.PHASE_KEYS,
         disabled=len(project.phases) == 1,
     )

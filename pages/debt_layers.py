@@ -1,6 +1,7 @@
 import streamlit as st
 
 from valuation.content.financing.debt import debt_blocks
+from valuation.model.inputs.definitions import SUSPECT_SHARE
 from valuation.ui.components.form import group
 from valuation.ui.display import explained, show
 from valuation.ui.editors import fields, loans, uploads
@@ -29,7 +30,12 @@ with terms:
         if workspace.debt.tree == "entered":
             fields.number("Up factor of revenue", at("debt.factors.income_up"), step=0.01)
             fields.number("Up factor of the asset's value", at("debt.factors.asset_up"), step=0.01)
-            fields.number("Chance of an up move", at("debt.factors.up_probability"), "percent")
+            fields.number(
+                "Chance of an up move",
+                at("debt.factors.up_probability"),
+                "percent",
+                suspect_below=SUSPECT_SHARE,
+            )
     if workspace.debt.tree == "history":
         uploads.history_box(
             "Income or prices by date (otherwise those on the Market page)", "debt.history"

@@ -13,7 +13,7 @@ from valuation.ui.display import explained, remark, show
 from valuation.ui.editors import fields, uploads
 from valuation.ui.editors import market as market_editors
 from valuation.ui.shell import start
-from valuation.ui.state.bindings import at, setting
+from valuation.ui.state.bindings import at, written
 
 session = start("Market", "The rates and the uncertainty on which the values rest.")
 project = session.project
@@ -99,11 +99,10 @@ else:
             )
         level = round(unlevered.asset_volatility if unlevered else estimate.volatility, 4)
         show(market.estimate_cards(estimate, unlevered))
-        change = setting("project.market.volatility", level)
         fields.action(
             f"Use {percent(level)} as the volatility",
             "use-estimate",
-            change,
+            lambda own: own.with_market(written(own.project.market, "volatility", level)),
             outdates="volatility",
             primary=True,
         )

@@ -45,3 +45,4 @@ with editing(draft):
             if draft.project.shared_demand:
                 show(capacity_chart(draft.project), export=False)
             show(phases.flows_chart(draft.project), export=False)
+draft.discard_unseen()

@@ -57,10 +57,18 @@ keeping = (
 show(Text("Work kept in this browser", [keeping], folded=True))
 if "reopen" in session.refusals:
     problem(session.refusals["reopen"])
-for slot, kept in sorted(session.kept.items(), key=lambda item: item[1].when, reverse=True):
+listed = session.kept | session.deleted
+for slot, kept in sorted(listed.items(), key=lambda item: item[1].when, reverse=True):
     with st.container(horizontal=True, vertical_alignment="center", width=720):
-        remark(f"{kept.name}, {kept.when}")
-        st.button("Reopen", key=f"reopen-{slot}", on_click=partial(importer.reopen, slot))
-        st.button("Delete", key=f"delete-{slot}", on_click=partial(storage.forget, slot))
+        if slot in session.deleted:
+            remark(f"{kept.name} was deleted. It can come back until you close or reload this tab.")
+            st.button(
+                "Bring it back", key=f"back-{slot}", on_click=partial(storage.bring_back, slot)
+            )
+        else:
+            remark(f"{kept.name}, {kept.when}")
+            st.button("Reopen", key=f"reopen-{slot}", on_click=partial(importer.reopen, slot))
+            st.button("Delete", key=f"delete-{slot}", on_click=partial(storage.forget, slot))
 with st.popover("Clear all kept work"):
+    remark("This cannot be undone.")
     st.button("Delete it all, the open project too", on_click=storage.wipe)

@@ -11,8 +11,8 @@ from valuation.ui.shell import heading, start
 
 session = start()
 views = stage_views(session.workspace)
-workspace, source, view = stage_controls(session, ["Verdict", *views, "Heatmap"])
-basis = stage_heading(workspace, source)
+workspace, source, plan, view = stage_controls(session, ["Verdict", *views, "Heatmap"])
+basis = stage_heading(workspace, source, plan)
 
 with st.container(key="stage"), explained():
     if view == "Bids":  # they are bids for the plan, whichever case is on the stage
@@ -21,7 +21,7 @@ with st.container(key="stage"), explained():
     else:
         heading(basis if view == "Verdict" else f"{brief_title(workspace)} · {basis}")
     if view == "Verdict":
-        show_brief(workspace, source.project, export=False)
+        show_brief(workspace, plan, export=False)
     elif view == "Terms":
         show_least_terms(workspace, can_apply=False)
     elif view == "Heatmap":

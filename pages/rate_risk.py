@@ -4,6 +4,7 @@ from valuation.content.elements.blocks import Text
 from valuation.content.elements.names import measure_names
 from valuation.content.financing.rate_risk import component_blocks, shift_blocks, why_nothing_moves
 from valuation.files.samples import YIELD_FILE
+from valuation.model.inputs.definitions import SUSPECT_SHARE
 from valuation.ui.components.form import group
 from valuation.ui.display import beside, explained, show
 from valuation.ui.editors import fields, uploads
@@ -46,7 +47,13 @@ else:
         )
     left, right = settings.columns(2)
     with left:
-        fields.number("Confidence", at("rate_risk.confidence"), "percent", step=0.5)
+        fields.number(
+            "Confidence",
+            at("rate_risk.confidence"),
+            "percent",
+            step=0.5,
+            suspect_below=SUSPECT_SHARE,
+        )
         fields.number("Components kept", at("rate_risk.components"), "whole")
     with right:
         fields.number("Simulated curves", at("rate_risk.draws"), "whole", step=5000)

@@ -40,7 +40,12 @@ with contents:
         for part, name in PART_NAMES.items():
             report_switch(workspace, part, f"Add {name}")
     for scenario in workspace.saved:
-        fields.view_switch(f"Scenario: {scenario.name}", f"report-{scenario.name}")
+        note = (
+            "It is a copy, so the report will show its own terms."
+            if scenario in workspace.scenarios
+            else ""
+        )
+        fields.view_switch(f"Scenario: {scenario.name}", f"report-{scenario.name}", note=note)
     for bid in workspace.bids:
         fields.view_switch(f"Bid: {bid.name}", f"reported-bid-{bid.name}")
     privacy = (

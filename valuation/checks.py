@@ -133,10 +133,12 @@ def number(name: str, value: object, low: float = -MAX_AMOUNT, high: float = MAX
     return amount
 
 
-def positive(name: str, value: object) -> float:
+def positive(name: str, value: object, *, in_percent: bool = False) -> float:
+    """A number above zero. With ``in_percent``, a refusal quotes it as a percentage."""
     amount = number(name, value)
     if amount <= 0:
-        raise InputError(f"{name} must be above zero; it is {amount:g}.")
+        quoted = f"{amount * 100:g}%" if in_percent else f"{amount:g}"
+        raise InputError(f"{name} must be above zero; it is {quoted}.")
     return amount
 
 

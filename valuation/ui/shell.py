@@ -71,9 +71,10 @@ def _frame(page: str) -> None:
     if storage.is_awaited():
         remark("Opening your work…")
         return
-    if session.notice:
-        st.toast(session.notice)
-        session.notice = ""
+    for each in (session, *session.forms.values()):
+        if each.notice:
+            st.toast(each.notice)
+            each.notice = ""
     session.on_screen = set()
     try:
         with editing(session):

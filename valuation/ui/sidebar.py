@@ -19,11 +19,16 @@ def draw(session: Session) -> None:
         fields.heading("Market")
         what_ifs.market()
         fields.heading("Project", session.project.name)
-        fields.button("Undo", "undo", session.undo, disabled=not (session.past or session.drafts))
-        fields.button("Redo", "redo", session.redo, disabled=not session.future)
+        undo_button(session)
+        fields.button("Redo", "redo", session.redo, disabled=not session.future, repeats=True)
         download("Save project", SUFFIX, lambda workspace: dump_workspace(workspace).encode())
         titles = ["Choose…", *map(example_title, EXAMPLES)]
         fields.menu("Open an example", "example", titles, chosen=0, take=open_example)
+
+
+def undo_button(session: Session) -> None:
+    can_undo = session.past or session.drafts
+    fields.button("Undo", "undo", session.undo, disabled=not can_undo, repeats=True)
 
 
 def example_title(name: str) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from valuation.checks import InputError
+from valuation.checks import MAX_NAME_LENGTH, InputError
 from valuation.model.editing.edits import free_name
 from valuation.model.engine.results import value_project
 from valuation.model.inputs.market import Market
@@ -17,8 +17,10 @@ from valuation.workspace.cases import (
     Variation,
     check_comparable,
 )
+from valuation.workspace.set_aside import SetAside
 
 CURRENT = "Current case"
+_LONGEST_NAME = MAX_NAME_LENGTH - 3  # which leaves room for a number after it
 
 
 def as_case(workspace: Workspace, saved: Variation | Scenario) -> Scenario:
@@ -77,8 +79,11 @@ def market_changes(before: Market, after: Market) -> list[MarketLevel]:
 
 def made_current(workspace: Workspace, saved: Variation | Scenario) -> Workspace:
     """Whatever it would replace is first saved as a scenario, unless it is saved already."""
-    changed = workspace.showing(as_case(workspace, saved))
+    case = as_case(workspace, saved)
+    changed = workspace.with_market(case.project.market).showing(case)
     plan_stays = _has_plan_of(changed, workspace)
+    if isinstance(saved, Scenario) and not plan_stays:
+        changed = replace(changed, set_aside=SetAside(), copied_from=saved.name)
     plan_is_kept = plan_stays or any(_has_plan_of(copy, workspace) for copy in workspace.scenarios)
     if plan_is_kept and (is_saved(workspace) or not workspace.what_ifs.levels):
         return changed
@@ -91,12 +96,20 @@ def made_current(workspace: Workspace, saved: Variation | Scenario) -> Workspace
     if plan_stays:
         name = unused_name("Earlier what-if", names)
         return with_variation(changed, Variation(name, workspace.what_ifs))
-    copy = workspace.as_scenario(unused_name("Earlier case", names))
+    copy = workspace.as_scenario(
+        unused_name(derived_name(workspace.copied_from, "Earlier case"), names)
+    )
     return replace(changed, scenarios=[*changed.scenarios, copy])
 
 
 def _has_plan_of(holder: Workspace | Scenario, workspace: Workspace) -> bool:
     return (holder.project, holder.funding) == (workspace.project, workspace.funding)
+
+
+def derived_name(source: str, name: str) -> str:
+    """The name of a case that comes from the copy named ``source``, which may be a rival's bid."""
+    joined = f"{source}: {name}" if source else name
+    return joined if len(joined) <= _LONGEST_NAME else f"{joined[: _LONGEST_NAME - 1]}…"
 
 
 def unused_name(name: str, taken: Iterable[str]) -> str:

@@ -21,6 +21,7 @@ from valuation.model.engine.what_ifs import apply_what_ifs
 from valuation.model.history.series import PriceHistory
 from valuation.model.inputs.drivers import Driver
 from valuation.model.inputs.levels import canonical, current_level, has_lines_for, shown_drivers
+from valuation.model.inputs.market import Market
 from valuation.model.inputs.measures import MEASURES, MapMeasure
 from valuation.model.inputs.project import Project
 from valuation.model.inputs.what_ifs import WhatIfs
@@ -29,6 +30,7 @@ from valuation.workspace.bids import MAX_BIDS, Bid
 from valuation.workspace.cases import Scenario, Variation
 from valuation.workspace.picks import Origin
 from valuation.workspace.scoring import SIDES, Criterion
+from valuation.workspace.set_aside import SetAside
 from valuation.workspace.settings import (
     MAX_LINES,
     DebtSettings,
@@ -76,12 +78,15 @@ class Workspace:
     variations: Sequence[Variation] = ()  # the scenarios that follow the plan
     side: Decider = "concessionaire"
     bids: Sequence[Bid] = ()
+    set_aside: SetAside = field(default_factory=SetAside)
+    copied_from: str = ""  # the name of the saved copy that was made the plan, if one was
 
     def __post_init__(self) -> None:
         for name in ("scenarios", "variations", "criteria", "reported", "bids"):
             settle(self, **{name: tuple(getattr(self, name))})
         checks.whole("The number of scenarios", len(self.saved), 0, MAX_SCENARIOS)
         checks.whole("The number of score lines", len(self.criteria), 1, MAX_LINES)
+        checks.label("The name of the plan's source", self.copied_from, optional=True)
         checks.one_of("side", self.side, DECIDERS)
         checks.whole("The number of bids", len(self.bids), 0, MAX_BIDS)
         checks.distinct("scenarios", [scenario.name for scenario in self.saved])
@@ -188,6 +193,11 @@ class Workspace:
         """With these fields of ``SensitivitySettings`` changed."""
         return replace(self, sensitivity=replace(self.sensitivity, **settings))
 
+    def with_market(self, market: Market) -> "Workspace":
+        """Give the plan this market. A curve or a formula that it replaces is set aside."""
+        set_aside = self.set_aside.after_market(self.project.market, market)
+        return replace(self, project=replace(self.project, market=market), set_aside=set_aside)
+
     def with_terms(self, project: Project) -> "Workspace":
         """Take the project with other terms. An axis goes when its term does."""
         changed = replace(self, project=project)
@@ -209,7 +219,10 @@ class Workspace:
         return replace(self, scenarios=[*self.scenarios, self.as_scenario(name)])
 
     def with_scenarios_named(self, names: Sequence[str], bids: Sequence[str] = ()) -> "Workspace":
-        """With only these scenarios and these bids, since the others may hold a rival's terms."""
+        """What a report may hold: only these scenarios and bids, and nothing that is set aside.
+
+        The others may hold a rival's terms.
+        """
         _check_known("scenario", names, [scenario.name for scenario in self.saved])
         _check_known("bid", bids, [bid.name for bid in self.bids])
         return replace(
@@ -217,6 +230,7 @@ class Workspace:
             scenarios=[each for each in self.scenarios if each.name in names],
             variations=[each for each in self.variations if each.name in names],
             bids=[each for each in self.bids if each.name in bids],
+            set_aside=SetAside(),
         )
 
     def showing(self, scenario: Scenario) -> "Workspace":
@@ -241,8 +255,19 @@ class Workspace:
                 replace(pick, phase=new) if pick.phase == old else pick for pick in origin.picks
             ]
             origin = replace(origin, picks=picks)
+
+        def with_new_name(earlier: Project) -> Project:
+            names = [phase.name for phase in earlier.phases]
+            can_follow = old in names and new.casefold() not in map(str.casefold, names)
+            return rename_phase(earlier, names.index(old), new) if can_follow else earlier
+
         return replace(
-            self, project=project, what_ifs=what_ifs, variations=variations, origin=origin
+            self,
+            project=project,
+            what_ifs=what_ifs,
+            variations=variations,
+            origin=origin,
+            set_aside=self.set_aside.with_plans_edited(with_new_name),
         )
 
     def with_cost_line_named(self, index: int, line: int, name: str) -> "Workspace":
@@ -266,7 +291,12 @@ class Workspace:
         origin = self.origin
         if origin:
             origin = replace(origin, shift=origin.shift + years)
-        return replace(self, project=shift_calendar(self.project, years), origin=origin)
+        return replace(
+            self,
+            project=shift_calendar(self.project, years),
+            origin=origin,
+            set_aside=self.set_aside.with_plans_edited(lambda plan: shift_calendar(plan, years)),
+        )
 
     def with_flows_of(self, imported: "Workspace") -> "Workspace":
         """Take the next version of the cash flows, and keep the gates, the market and the rest."""
@@ -276,7 +306,8 @@ class Workspace:
             if abs(start - self.project.first_year) < checks.MAX_YEARS:
                 imported = imported.with_calendar_from(start)
         project = replace_flows(self.project, imported.project)
-        return replace(self, project=project, origin=imported.origin)
+        set_aside = replace(self.set_aside, serving=None, forecast=None)
+        return replace(self, project=project, origin=imported.origin, set_aside=set_aside)
 
     def with_axis(self, axis: Axis) -> "Workspace":
         """With this as its driver's range, whenever a heatmap has that driver."""

@@ -32,7 +32,7 @@ def test_every_format_version_opens_whole(version):
     if version < 5:
         later.append("variations")
     if version < 6:
-        later += ["side", "bids"]
+        later += ["side", "bids", "set_aside", "copied_from"]
     assert unset == ["project", *later]
 
 

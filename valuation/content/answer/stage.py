@@ -12,6 +12,7 @@ from valuation.content.value import bridge, decisions, fan, outcomes
 from valuation.model.inputs.drivers import MARKET_DRIVERS
 from valuation.model.inputs.levels import has_lines_for
 from valuation.model.inputs.market import Market
+from valuation.model.inputs.project import Project
 from valuation.model.inputs.staging import staging_of
 from valuation.workspace import Workspace
 from valuation.workspace.cases import Scenario
@@ -61,8 +62,8 @@ def stage_views(workspace: Workspace) -> dict[str, Callable[[Workspace], list[Bl
     return {name: view for name, view in own.items() if is_wanted.get(name, True)}
 
 
-def stage_heading(workspace: Workspace, source: Scenario) -> str:
-    """The project, the scenario that it was loaded from, and how it departs from that."""
+def stage_heading(workspace: Workspace, source: Scenario, plan: Project) -> str:
+    """The project, the scenario that it was loaded from, and how it departs from the plan."""
     project = workspace.project
     name = project.name
     if source.name != CURRENT:
@@ -72,7 +73,7 @@ def stage_heading(workspace: Workspace, source: Scenario) -> str:
     departures = []
     if what_ifs := what_if_words(project, workspace.what_ifs):
         departures.append(what_ifs)
-    departures += _market_departures(project.market, planned=source.project.market)
+    departures += _market_departures(project.market, planned=plan.market)
     return f"{name}. Not the plan: {joined(departures)}" if departures else name
 
 

@@ -32,6 +32,8 @@ from valuation.pricing.curves import StepCurve, ZeroCurve
 from valuation.workspace import Workspace
 
 YEARS_AHEAD = Scale("Maturity (years)", decimals=1)
+RATE_IS_IDLE = "The WACC is fixed, so this rate moves neither the NPV nor the staged value."
+
 _MOST_LEVELS_VALUED = 26  # along a response chart
 _MEASURE_COLOURS: dict[Measure, str] = {"npv": GREY, "staged": BLUE, "compound": TEAL}
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from valuation.checks import InputError
-from valuation.model.editing.computed import recomputed
+from valuation.model.editing.computed import opens_as_assumed, recomputed
 from valuation.model.editing.demand import (
     growth_between,
     on_their_own,
@@ -16,7 +16,7 @@ from valuation.model.editing.demand import (
 )
 from valuation.model.editing.serving import VOLUME_FORMULAS
 from valuation.model.inputs.assumptions import Assumptions, Computed
-from valuation.model.inputs.capacities import opening_years, served_volumes
+from valuation.model.inputs.capacities import capacities, opening_years, served_volumes
 from valuation.model.inputs.demand import FORECAST_FIELDS, DemandAssumptions, SharedDemand
 from valuation.model.inputs.formulas import prices_of, typed_over
 from valuation.model.inputs.phase import REVENUE, Phase
@@ -114,9 +114,75 @@ def part_areas(project: Project) -> Project:
             links = [*typed_over(project, phase), *_volume_links(phase)]
             phase = replace(phase, assumptions=assumed, computed=links)
         phases.append(phase)
+    return _with_own_areas(project, phases)
+
+
+def _with_own_areas(project: Project, phases: Sequence[Phase]) -> Project:
     # A window is checked against the revenue that is computed here, and not against the old.
     undated = [replace(phase, latest_year=None) for phase in phases]
     return recomputed(replace(project, phases=undated, shared_demand=None), phases)
+
+
+def served_as(project: Project, earlier: Project) -> Project:
+    """Switch to the other way of serving demand, with the figures that ``earlier`` had for it.
+
+    Everything that does not depend on how demand is served stays as it is in ``project``. The two
+    projects have the same years, and their phases are matched by name.
+    """
+    known = {phase.name: phase for phase in earlier.phases}
+    if earlier.shared_demand is None:
+        guessed = part_areas(project)
+        phases = [
+            _with_area_of(phase, own, earlier) if (own := known.get(phase.name)) else phase
+            for phase in guessed.phases
+        ]
+        return _with_own_areas(guessed, phases)
+    added = capacities(earlier.phases)[-1]  # a new phase adds as much again
+    sizes = [getattr(known.get(phase.name), "capacity", added) for phase in project.phases]
+    openings = [_opening(project, phase, known.get(phase.name)) for phase in project.phases]
+    shared = with_one_demand(project, earlier.shared_demand, sizes, openings)
+    phases = [_with_volume_of(phase, known.get(phase.name, phase)) for phase in shared.phases]
+    return replace(shared, phases=phases)
+
+
+def _with_volume_of(phase: Phase, own: Phase) -> Phase:
+    """The phase with the assumptions about its volume and tariff that ``own`` has."""
+    if not (phase.assumptions and own.assumptions):
+        return phase
+    volume = {name: getattr(own.assumptions, name) for name in FORECAST_FIELDS}
+    return replace(phase, assumptions=replace(phase.assumptions, **volume))
+
+
+def _opening(project: Project, phase: Phase, earlier: Phase | None) -> int:
+    """The year from which a phase serves the one demand."""
+    if earlier and earlier.opening_year is not None and not opens_as_assumed(earlier):
+        return earlier.opening_year
+    if phase.computed and phase.assumptions:
+        return phase.assumptions.opening_year
+    return project.first_year + int(np.argmax(np.array(phase.revenue) > 0))
+
+
+def _with_area_of(phase: Phase, own: Phase, earlier: Project) -> Phase:
+    """The phase with the revenue, variable costs and volume that it had in ``earlier``."""
+    costs = [line for line in phase.costs if line.kind != "variable"]
+    for place, line in enumerate(own.costs):
+        if line.kind == "variable":
+            costs.insert(place, line)
+    restored = {REVENUE, *(line.name for line in own.costs if line.kind == "variable")}
+    links = {link.line: link for link in phase.computed if link.line not in restored}
+    for link in typed_over(earlier, own):
+        is_untouched = phase.lines.get(link.line) == own.lines[link.line]
+        if link.line in restored or (link.formula == "running" and is_untouched):
+            links[link.line] = link
+    order = [link.line for link in own.computed] + list(links)
+    ties = [tie for tie in phase.end_ties if tie.line not in restored]
+    return replace(
+        _with_volume_of(phase, own),
+        revenue=own.revenue,
+        costs=costs,
+        computed=sorted(links.values(), key=lambda link: order.index(link.line)),
+        end_ties=[*ties, *(tie for tie in own.end_ties if tie.line in restored)],
+    )
 
 
 def _part_served(project: Project, index: int, forecast: DemandAssumptions) -> DemandAssumptions:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from itertools import takewhile
 
 import numpy as np
 
@@ -43,7 +44,8 @@ def unused_formulas(project: Project, phase: Phase) -> list[Formula]:
 def set_assumptions(project: Project, assumed: Mapping[int, Assumptions]) -> Project:
     """An empty phase becomes a computed one. A gate keeps its distance from the start of building.
 
-    A computed phase gains a line when an assumption first gives amounts.
+    A computed phase gains a line when an assumption first gives amounts. Amounts that were typed
+    for its building years, or for its first years of operation, move with those years.
     """
     project = _marked(project)
     phases = [
@@ -63,6 +65,8 @@ def _with_assumptions(project: Project, old: Phase, assumed: Assumptions) -> Pha
         new = _all_computed(new)
     moved = assumed.start_year - assumptions_of(project, old).start_year
     new = _with_gate_moved(project, new, moved)
+    if old.computed:
+        new = _with_typed_moved(project, new, assumptions_of(project, old), assumed)
     opening_moves = assumed.opening_year != assumptions_of(project, old).opening_year
     if project.shared_demand and (opening_moves or not old.computed):
         new = replace(new, opening_year=assumed.opening_year)
@@ -168,6 +172,78 @@ def _with_gate_moved(project: Project, phase: Phase, years: int) -> Phase:
 
     cost_year = None if phase.cost_year is None else moved(phase.cost_year)
     return replace(phase, decision_year=moved(phase.decision_year), cost_year=cost_year)
+
+
+def typed_cells(project: Project) -> dict[tuple[int, str, int], float]:
+    """The amounts of computed phases that follow no formula, by phase, line and year."""
+    cells = {}
+    for index, phase in enumerate(project.phases):
+        links = {link.line: link.typed_years for link in typed_over(project, phase)}
+        for line, amounts in phase.lines.items():
+            if links and line not in forecast_lines(project, phase):
+                for year, amount in zip(project.years, amounts, strict=True):
+                    if amount and year in links.get(line, project.years):
+                        cells[index, line, year] = amount
+    return cells
+
+
+def _with_typed_moved(project: Project, phase: Phase, old: Assumptions, new: Assumptions) -> Phase:
+    """Move typed amounts with the years that they were typed for.
+
+    Typed capital that stayed behind would count twice, once beside the formula's new years.
+    """
+    years = project.years
+    links = {link.line: link for link in phase.computed}
+    lines = {}
+    for line, amounts in phase.lines.items():
+        by_year = dict(zip(years, amounts, strict=True))
+        link = links.get(line)
+        typed = link.typed_years if link else [year for year in years if by_year[year]]
+        if phase.kinds[line] in ("capital", "grant"):
+            leaving = [year for year in typed if year < old.opening_year and year in years]
+            is_spread = bool(link and leaving and new.build_years != old.build_years)
+            arriving = _moved_works(by_year, leaving, old, new, is_spread=is_spread)
+        elif link:
+            leaving = list(takewhile(typed.__contains__, range(old.opening_year, years.stop)))
+            shift = new.opening_year - old.opening_year
+            arriving = {year + shift: by_year[year] for year in leaving if year + shift in years}
+        else:
+            continue
+        staying = [year for year in typed if year not in leaving]
+        moved = {year: by_year[year] if year in staying else 0.0 for year in years}
+        for year, amount in arriving.items():
+            is_added = phase.kinds[line] in ("capital", "grant")  # a renewal is still to be paid
+            moved[year] = amount + (moved[year] if is_added else 0.0)
+        lines[line] = list(moved.values())
+        if link:
+            links[line] = replace(link, typed_years=[*staying, *arriving])
+    phase = phase.with_amounts(lambda name, amounts: lines.get(name, amounts))
+    return replace(phase, computed=list(links.values()))
+
+
+def _moved_works(
+    by_year: Mapping[int, float],
+    leaving: Sequence[int],
+    old: Assumptions,
+    new: Assumptions,
+    *,
+    is_spread: bool,
+) -> dict[int, float]:
+    """Where a line's typed building amounts arrive. Their total stays the same.
+
+    If ``is_spread``, the whole cost of the old building years is divided among the new ones.
+    """
+    arriving: dict[int, float] = {}
+    if is_spread:
+        building = range(old.start_year, old.opening_year)
+        each = sum(by_year.get(year, 0.0) for year in building) / new.build_years
+        arriving = dict.fromkeys(range(new.start_year, new.opening_year), each)
+        leaving = [year for year in leaving if year not in building]
+    for year in leaving:
+        place = max(year + new.start_year - old.start_year, min(by_year))
+        place = min(place, max(by_year))
+        arriving[place] = arriving.get(place, 0.0) + by_year[year]
+    return arriving
 
 
 def _all_computed(phase: Phase) -> Phase:

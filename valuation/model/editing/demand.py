@@ -144,6 +144,12 @@ def assume(project: Project, **changes: Any) -> Project:
     return change_demand(project, assumed=replace(assumed, **changes))
 
 
+def forecast_as(project: Project, earlier: Project) -> Project:
+    """Take the forecast, typed or computed, of an earlier version that has the same years."""
+    forecast = replace(earlier.one_demand(), unit=project.one_demand().unit)
+    return change_demand(project, **vars(forecast))
+
+
 def compute_demand(project: Project) -> Project:
     """Let a typed forecast follow assumptions, which start from its first and last volumes."""
     demand = project.one_demand()

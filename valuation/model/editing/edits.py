@@ -5,14 +5,16 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
+import numpy as np
+
 from valuation import checks
-from valuation.checks import InputError
+from valuation.checks import Floats, InputError
 from valuation.model.editing.computed import compute_phase, recomputed, take_back
 from valuation.model.editing.demand import on_their_own
 from valuation.model.editing.serving import rebuilt
 from valuation.model.engine.endings import end_ties, tied_amounts
 from valuation.model.inputs.demand import SERIES, SharedDemand
-from valuation.model.inputs.formulas import typed_over
+from valuation.model.inputs.formulas import forecast_lines, price_index, typed_over
 from valuation.model.inputs.phase import (
     FIXED_REVENUE,
     REVENUE,
@@ -117,6 +119,17 @@ def remove_phase(project: Project, index: int) -> Project:
     return rebuilt(project, phases=kept)
 
 
+def lost_choices(before: Project, after: Project) -> bool:
+    """Whether a phase that is in both had a choice of date or a pre-investment that it lost."""
+    earlier = {phase.name: phase for phase in before.phases}
+    return any(
+        (old.timing_terms, len(old.pre_investments), bool(old.unavoidable))
+        != (phase.timing_terms, len(phase.pre_investments), bool(phase.unavoidable))
+        for phase in after.phases
+        if (old := earlier.get(phase.name))
+    )
+
+
 def rename_cost_line(project: Project, index: int, line: int, name: str) -> Project:
     """Its formula and its tie to the end follow the name."""
     phase = project.phases[index]
@@ -164,7 +177,11 @@ def remove_cost_line(project: Project, index: int, line: int) -> Project:
 
 
 def set_years(project: Project, first: int, last: int) -> Project:
-    """Add or drop years at either end. Flows keep their years, and computed lines run on."""
+    """Add or drop years at either end. Flows keep their years.
+
+    A computed phase runs on to the new end, and with one demand every phase does. Typed lines of
+    such a phase, and a typed forecast, then repeat their last year of operation at later prices.
+    """
     if last < first:
         raise InputError(f"The last year, {last}, is before the first year, {first}.")
     check_year_count(last - first + 1)
@@ -185,19 +202,65 @@ def set_years(project: Project, first: int, last: int) -> Project:
         series = {name: resized(name, getattr(demand, name)) for name in SERIES}
         demand = SharedDemand(**series, unit=demand.unit, assumed=demand.assumed)
     changed = recomputed(rebuilt(project, first_year=first, phases=phases, shared_demand=demand))
+    if last == project.years[-1]:
+        return changed
     for index, phase in enumerate(project.phases):
-        if phase.computed and last != project.years[-1]:
-            changed = _with_end_moved(project, changed, index)
-    return changed
+        if phase.computed or demand:
+            changed = _with_lines_run_on(project, _with_end_moved(project, changed, index), index)
+    return _with_forecast_run_on(project, changed)
+
+
+def _run_on(old: Project, new: Project, amounts: Sequence[float], prices: Floats) -> Floats:
+    """What a series of the old project adds to the new one, by repeating its last operating year.
+
+    ``prices`` has an entry for each of the new project's years.
+    """
+    added = np.zeros(len(new.years))
+    earning = np.flatnonzero(old.revenues.any(axis=0))
+    if earning.size and (final := old.years[earning[-1]]) in new.years:
+        start = final - new.first_year
+        extra = slice(start + 1, start + 1 + max(new.years[-1] - old.years[-1], 0))
+        added[extra] = amounts[earning[-1]] * prices[extra] / prices[start]
+    return added
+
+
+def _with_lines_run_on(old: Project, new: Project, index: int) -> Project:
+    """Extend a phase's typed revenue and running costs. Its capital and grant do not recur."""
+    phase = new.phases[index]
+    followed = {link.line for link in phase.computed} | set(forecast_lines(new, phase))
+    lines = {}
+    for line, amounts in old.phases[index].lines.items():
+        kind = old.phases[index].kinds[line]
+        if line not in followed and kind not in ("capital", "grant"):
+            untied = amounts - tied_amounts(amounts, end_ties(old)[index][line])
+            added = _run_on(old, new, untied.tolist(), price_index(new, phase, kind))
+            lines[line] = (added + phase.lines[line]).tolist()
+    return set_lines(new, index, lines)
+
+
+def _with_forecast_run_on(old: Project, new: Project) -> Project:
+    """Extend a typed forecast at its last volume."""
+    if old.shared_demand is None or old.shared_demand.assumed:
+        return new
+    prices = {
+        "volumes": np.ones(len(new.years)),
+        "tariffs": price_index(new, new.phases[0], "revenue"),
+        "unit_costs": price_index(new, new.phases[0], "variable"),
+    }
+    series: dict[str, Any] = {}
+    for name in SERIES:
+        added = _run_on(old, new, getattr(old.shared_demand, name), prices[name])
+        series[name] = np.where(added > 0, added, getattr(new.shared_demand, name)).tolist()
+    return rebuilt(new, shared_demand=replace(new.one_demand(), **series))
 
 
 def _with_end_moved(old: Project, new: Project, index: int) -> Project:
-    """A computed phase runs to the new end, so what is tied to the end goes there too."""
+    """The phase runs to the new end, so what is tied to the end goes there too."""
     added = new.years[-1] - old.years[-1]
     for line, amounts in old.phases[index].lines.items():
         tied = tied_amounts(amounts, end_ties(old)[index][line]).tolist()
         moving = {year: amount for year, amount in zip(old.years, tied, strict=True) if amount}
-        if not moving:
+        if not moving or line in forecast_lines(old, old.phases[index]):
             continue
         left = {
             (line, year): amounts[year - old.first_year] - amount for year, amount in moving.items()

@@ -14,6 +14,10 @@ Unit: TypeAlias = Literal["yearly", "share", "share_of_plan", "change", "years"]
 Group: TypeAlias = Literal["market", "what_if", "contract", "tax", "grantor", "other"]
 Party: TypeAlias = Literal["government", "concessionaire"]
 
+# A yearly rate or a share below these was probably typed as a fraction, and not in percent.
+SUSPECT_RATE = 0.002
+SUSPECT_SHARE = 0.011
+
 
 class Limits(NamedTuple):
     low: float
@@ -78,7 +82,7 @@ class Definition:
     step: float = 0.05
     slider: Range | None = None
     blank: float | None = 0  # what an empty field means, or with ``unset`` where its steps start
-    suspect_below: float = 0.0  # a lower level was probably typed as a fraction, not in percent
+    suspect_below: float = SUSPECT_RATE
 
     # Its effect.
     acts_on: Lines = _ALL_LINES

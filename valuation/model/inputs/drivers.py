@@ -7,7 +7,15 @@ reports all read these declarations.
 from typing import Literal, TypeAlias, get_args
 
 from valuation.checks import MAX_YEARS
-from valuation.model.inputs.definitions import Definition, Group, Limits, Lines, Payment, Range
+from valuation.model.inputs.definitions import (
+    SUSPECT_SHARE,
+    Definition,
+    Group,
+    Limits,
+    Lines,
+    Payment,
+    Range,
+)
 from valuation.model.inputs.kinds import COST_KINDS, REVENUE_KINDS, RUNNING_KINDS
 from valuation.model.inputs.measures import GRANTOR_MEASURES, MAP_MEASURES, METHODS, MapMeasure
 
@@ -282,7 +290,7 @@ DRIVERS: dict[Driver, Definition] = {
         limits=_SHARE,
         usual=Range(0.0, 1.0, 0.05),
         blank=None,
-        suspect_below=0.011,
+        suspect_below=SUSPECT_SHARE,
         counts_in=_WITH_BAND,
         is_detail=True,
     ),
@@ -309,7 +317,6 @@ DRIVERS: dict[Driver, Definition] = {
         limits=_SHARE,
         usual=Range(0.0, 0.2, 0.01),
         step=0.005,
-        suspect_below=0.002,
         acts_on=_SALES,
         payment=Payment("royalty", payer="concessionaire", share_of="revenue"),
     ),
@@ -396,7 +403,7 @@ DRIVERS: dict[Driver, Definition] = {
         limits=_SHARE,
         usual=_NONE_TO_ALL,
         step=0.1,
-        suspect_below=0.011,
+        suspect_below=SUSPECT_SHARE,
         acts_on=_SALES,
         counts_in=("dearest_year",),
     ),
@@ -411,7 +418,7 @@ DRIVERS: dict[Driver, Definition] = {
         usual=_NONE_TO_ALL,
         step=0.1,
         blank=None,
-        suspect_below=0.011,
+        suspect_below=SUSPECT_SHARE,
         acts_on=Lines(("fixed_revenue",), "There is no fixed revenue."),
         counts_in=("dearest_year",),
     ),
@@ -426,7 +433,7 @@ DRIVERS: dict[Driver, Definition] = {
         usual=_NONE_TO_ALL,
         step=0.1,
         blank=None,
-        suspect_below=0.011,
+        suspect_below=SUSPECT_SHARE,
         counts_in=("saving", "public_cost"),
     ),
     "grantor_rate": Definition(

@@ -286,7 +286,9 @@ class Phase:
                     f"{self.decision_year}."
                 )
         if self.trigger is not None:
-            settle(self, trigger=checks.number(f"{name}: the trigger", self.trigger, 0))
+            settle(self, trigger=checks.number(f"{name}: the trigger", self.trigger))
+            if self.trigger < 0:  # it is not quoted, since it may be a share or a volume
+                raise InputError(f"{name}: the trigger cannot be negative.")
         checks.one_of(f"{name}: obliged", self.obliged, (False, True))
         settle(self, obliged=bool(self.obliged))
 

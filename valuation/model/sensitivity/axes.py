@@ -52,9 +52,10 @@ class Axis:
         check_level(self.driver, self.start)
         check_level(self.driver, self.stop)
         step = f"The step of the {self.name}"
-        checks.positive(step, self.step)
         if DRIVERS[self.driver].in_years:
             checks.whole(step, self.step, 1, checks.MAX_YEARS)
+        else:
+            checks.positive(step, self.step, in_percent=True)
         steps = (self.stop - self.start) / self.step
         if steps < 0:
             raise InputError(f"The {self.name} cannot end below its start.")

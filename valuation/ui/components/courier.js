@@ -5,11 +5,18 @@ import { unsaved } from "./unsaved.js";
 // Carries the outbox to the server. It is mounted first in each run, and on every page.
 const RETRY_MS = 2000;
 
+// A double click presses a button once, even if another has moved under the pointer by then.
+function ignoreSecondClick(event) {
+  if (event.detail > 1 && event.target.closest?.("button:not(.repeats, [role=tab])"))
+    event.stopPropagation();
+}
+
 function startUp(plotly) {
   outbox.fromBeforeReload = unsaved();
   // A proxy may have served the page without it.
   if (!document.querySelector(`script[src="${plotly}"]`))
     document.head.append(element("script", { src: plotly }));
+  document.addEventListener("click", ignoreSecondClick, { capture: true });
   // Buttons in plain HTML, such as a caution's remedy.
   document.addEventListener("click", ({ target }) => {
     if (target.dataset?.entry) post(target.dataset.entry);

@@ -1,5 +1,5 @@
 import { button, changed, element, fill, ownBox, say } from "./dom.js";
-import { post, postNewest } from "./outbox.js";
+import { outbox, post, postNewest } from "./outbox.js";
 
 // Fields and buttons. Each sends what was entered as it stands, and shows the server's answer.
 const STEPS = { ArrowUp: 1, ArrowDown: -1 };
@@ -166,7 +166,11 @@ function buildField(node) {
   node.input.setAttribute("aria-describedby", node.help.id);
   node.unit = element("span", { className: "unit", ariaHidden: "true" });
   const stepper = (sign, steps) =>
-    button(sign, () => node.step(steps), { className: "step", tabIndex: -1, ariaHidden: "true" });
+    button(sign, () => node.step(steps), {
+      className: "step repeats",
+      tabIndex: -1,
+      ariaHidden: "true",
+    });
   node.slider = node.spec.slider && newSlider(node);
   node.classList.toggle("slides", Boolean(node.slider));
   const steppers = node.step && !node.slider ? [stepper("−", -1), stepper("+", 1)] : [];
@@ -178,6 +182,14 @@ function buildField(node) {
   node.append(name, node.entry, node.slider ?? "", node.help);
 }
 
+// A second press before the first is answered would act on something that the user has not seen.
+function newButton(node) {
+  const { key, repeats } = node.spec;
+  const isWaiting = () => outbox.waiting.some((entry) => entry.key === key);
+  const press = () => (repeats || !isWaiting()) && send(node, {});
+  return button("", press, { className: repeats ? "repeats" : "" });
+}
+
 function build(spec) {
   const node = element("div", { className: `control ${spec.kind}` });
   node.spec = spec;
@@ -186,7 +198,7 @@ function build(spec) {
   if (spec.kind in INPUTS) {
     buildField(node);
   } else {
-    node.label = spec.kind === "button" ? button("", () => send(node, {})) : element("h2");
+    node.label = spec.kind === "button" ? newButton(node) : element("h2");
     node.append(node.label);
   }
   node.append(node.note, node.problem);

@@ -32,6 +32,7 @@ class Control:
     problem: str = ""
     disabled: bool = False
     primary: bool = False
+    repeats: bool = False  # both clicks of a double click count
     done: int = 0
 
 

@@ -31,10 +31,23 @@ function found() {
   return { slots, last, view: sessionStorage.getItem(VIEW) };
 }
 
-function keep({ slot: wanted, work, view, forgotten, wipes }) {
+// Deletes kept work or puts it back. Each order is carried out once.
+function obey(orders) {
+  const done = tab.orders;
+  for (const [named, [number, work]] of Object.entries(orders)) {
+    if (number <= done) continue;
+    const slot = tab.moved[named] ?? named;
+    if (work) localStorage.setItem(WORK + slot, JSON.stringify(work));
+    else localStorage.removeItem(WORK + slot);
+    tab.seen[slot] = work?.text;
+    tab.orders = Math.max(tab.orders, number);
+  }
+}
+
+function keep({ slot: wanted, work, view, orders, wipes }) {
   if (wipes > tab.wipes) for (const key of ownKeys()) localStorage.removeItem(key);
   tab.wipes = wipes;
-  for (const gone of forgotten) localStorage.removeItem(WORK + (tab.moved[gone] ?? gone));
+  obey(orders);
   let slot = tab.moved[wanted] ?? wanted;
   if (work && work.text !== tab.seen[slot]) {
     const stored = read(slot);
@@ -57,7 +70,13 @@ function report() {
 
 export default function ({ data, setStateValue, setTriggerValue }) {
   if (tab.session !== data.session) {
-    Object.assign(tab, { session: data.session, moved: {}, wipes: data.wipes, failed: false });
+    Object.assign(tab, {
+      session: data.session,
+      moved: {},
+      wipes: data.wipes,
+      orders: 0,
+      failed: false,
+    });
   }
   clearInterval(tab.reporting);
   if (!data.heard) {

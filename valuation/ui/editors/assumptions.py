@@ -18,6 +18,7 @@ from valuation.content.inputs.assumptions import (
 from valuation.content.sensitivity.what_ifs import overrun_line
 from valuation.model.editing import computed
 from valuation.model.inputs.assumptions import Assumptions
+from valuation.model.inputs.definitions import SUSPECT_SHARE
 from valuation.model.inputs.formulas import assumptions_of, prices_of
 from valuation.model.inputs.project import Project
 from valuation.ui.components.form import group
@@ -27,8 +28,11 @@ from valuation.ui.editors import fields
 from valuation.ui.editors.flows import PHASE_KEYS
 from valuation.ui.editors.table import Edits, edit_table
 from valuation.ui.state.bindings import Binding, written
+from valuation.ui.state.current import current
 from valuation.ui.state.session import on_project
 from valuation.workspace import Workspace
+
+PRICES_YEAR_TYPED = "year of prices typed"
 
 _PRICE_MEANINGS = {
     "inflation": "The yearly rise of costs and grants, in every phase. A cost that moves to a "
@@ -47,6 +51,8 @@ def prices(project: Project, *, with_year: bool = True) -> None:
 
     def change(field: str, workspace: Workspace, value: float) -> Workspace:
         now = prices_of(workspace.project)
+        if field == "year":
+            current().view[PRICES_YEAR_TYPED] = True
         return on_project(computed.set_prices, written(now, field, value))(workspace)
 
     def entry(field: str, kind: fields.NumberKind, **look: Any) -> None:
@@ -63,7 +69,7 @@ def prices(project: Project, *, with_year: bool = True) -> None:
         ("payment_indexed", flows.fixed_revenue),
     ):
         if now.indexation and lines.any():
-            entry(field, "percent", step=5, blank=1, suspect_below=0.011)
+            entry(field, "percent", step=5, blank=1, suspect_below=SUSPECT_SHARE)
     if with_year or min(now.tariff_indexed, now.payment_indexed) < 1:
         entry("year", "year")
 
@@ -95,7 +101,11 @@ def table(project: Project, indexes: Sequence[int], *, named: bool = False) -> N
                 value = getattr(Assumptions(start_year=0), field)
             now = assumptions_of(workspace.project, workspace.project.phases[index])
             changed[index] = replace(changed.get(index, now), **{field: value})
-        return on_project(computed.set_assumptions, changed)(workspace)
+        after = computed.set_assumptions(workspace.project, changed)
+        typed = computed.typed_cells(workspace.project)
+        if typed and typed != computed.typed_cells(after):
+            current().notice = "The amounts that you typed have moved with the building years."
+        return replace(workspace, project=after)
 
     if named:
         key = f"{PHASE_KEYS}all.assumptions"

@@ -9,6 +9,7 @@ from valuation.content.elements.names import DRIVER_NAMES
 from valuation.content.elements.sentences import capitalised
 from valuation.content.financing.bid import tariff_name
 from valuation.model.editing.edits import free_name
+from valuation.model.inputs.definitions import SUSPECT_SHARE
 from valuation.model.inputs.drivers import DRIVERS
 from valuation.model.inputs.formulas import quoted_price
 from valuation.model.inputs.levels import has_lines_for
@@ -58,7 +59,7 @@ def _table(workspace: Workspace) -> None:
         notes=[note for _, note in columns.values()],
         rows=[[_cell(bid, name, plan) for name in names] for bid in workspace.bids],
     )
-    edit_table("bids", grid, change)
+    edit_table("bids", grid, change, suspect_below=SUSPECT_SHARE)
 
 
 def _columns(plan: Project, entered: Sequence[Bid]) -> dict[str, tuple[str, str]]:

@@ -6,10 +6,9 @@ from typing import NamedTuple
 from valuation import checks
 from valuation.content.elements import figures
 from valuation.content.elements.names import DRIVER_NAMES
-from valuation.model.inputs.drivers import Driver
+from valuation.model.inputs.drivers import DRIVERS, Driver
 from valuation.ui.components.form import group
 from valuation.ui.components.grid import Cell, Grid
-from valuation.ui.display import remark
 from valuation.ui.editors import fields
 from valuation.ui.editors.table import Edits, edit_table
 from valuation.ui.state.bindings import read, setting
@@ -17,7 +16,6 @@ from valuation.ui.state.current import current
 from valuation.workspace import Workspace
 
 _YEARS_TO_NEW_ROW = 5
-_SUSPECT_BELOW = 0.002  # lower levels were probably typed as fractions, not in percent
 
 
 class Column(NamedTuple):
@@ -80,9 +78,7 @@ def curve_table(driver: Driver, *, times: Column, levels: Column) -> None:
         kept = points_of(workspace)[:-1]
         return with_points(workspace, kept if kept else shown)  # a curve needs a point
 
-    edit_table(f"{path}.points", grid, change)
-    if 0 < max(abs(point.level) for point in shown) < _SUSPECT_BELOW:
-        remark("These are percentages: for 3.1%, enter 3.1.")
+    edit_table(f"{path}.points", grid, change, suspect_below=DRIVERS[driver].suspect_below)
     with group(f"{driver}-rows", "row"):
         fields.action("Add a row", f"add-{driver}", add_row)
         fields.action("Remove the last", f"drop-{driver}", drop_row, disabled=len(shown) == 1)

@@ -11,6 +11,7 @@ from valuation.model.contract.negotiation import Term, terms_set, without_terms
 from valuation.model.decisions.rules import Penalty, decision_years, penalties_for_stopping
 from valuation.model.editing.edits import change_phase
 from valuation.model.inputs.contract import TAX_PERIODS, Contract, Tax
+from valuation.model.inputs.definitions import SUSPECT_SHARE
 from valuation.model.inputs.drivers import CONTRACT_DRIVERS, DRIVERS, Driver
 from valuation.model.inputs.levels import term_applies
 from valuation.model.inputs.project import Project
@@ -19,7 +20,6 @@ from valuation.ui.components.form import group
 from valuation.ui.editors import fields, grantor
 from valuation.ui.editors.declared import declared_field
 from valuation.ui.state.bindings import Binding, at
-from valuation.ui.state.current import current
 from valuation.workspace import Workspace
 
 _USUAL_TAX = Tax(rate=0.0, depreciation_years=20)
@@ -65,12 +65,10 @@ def _clear_button(project: Project) -> None:
 def _tax(project: Project) -> None:
     def change(workspace: Workspace, rate: float | None) -> Workspace:
         # Emptying the rate turns tax off, but does not forget its other terms.
-        view = current().view
-        tax = workspace.project.tax
-        if tax is None:
-            tax = view.get("tax", _USUAL_TAX)
-        view["tax"] = tax
-        changed = None if rate is None else replace(tax, rate=rate)
+        last = workspace.project.tax or workspace.set_aside.tax
+        changed = None if rate is None else replace(last or _USUAL_TAX, rate=rate)
+        set_aside = replace(workspace.set_aside, tax=None if changed else last)
+        workspace = replace(workspace, set_aside=set_aside)
         return workspace.with_terms(replace(workspace.project, tax=changed))
 
     rate = project.tax.rate if project.tax else None
@@ -122,12 +120,11 @@ def _loan(project: Project, chosen: Funding) -> None:
     gearing = "The share of each phase's building costs, net of grant, that is borrowed."
     if chosen.repayment == "sculpted":
         gearing += " A sculpted loan may be smaller."
-    _funding_field("gearing", "percent", step=5, suspect_below=0.011, help=gearing)
+    _funding_field("gearing", "percent", step=5, suspect_below=SUSPECT_SHARE, help=gearing)
     _funding_field(
         "rate",
         "percent",
         step=0.25,
-        suspect_below=0.002,
         help="Until a phase opens, interest is added to its loan.",
     )
     _funding_field(

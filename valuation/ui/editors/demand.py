@@ -1,8 +1,9 @@
 """Editors for one demand: turning it on, its forecast, and each phase's capacity."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Literal
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from valuation.content.elements.figures import Money
 from valuation.content.inputs.assumptions import forecast_names
 from valuation.content.inputs.building import BUILDING_NAMES
 from valuation.content.inputs.demand import SERVING_NAMES, price_unit, series_names, volume_unit
-from valuation.model.editing import areas, demand
+from valuation.model.editing import demand
 from valuation.model.editing.computed import opens_as_assumed
 from valuation.model.editing.serving import rebuilt
 from valuation.model.inputs.capacities import capacities
@@ -26,12 +27,14 @@ from valuation.ui.state.bindings import Binding
 from valuation.ui.state.current import current
 from valuation.ui.state.session import on_project
 from valuation.workspace import Workspace
+from valuation.workspace.set_aside import switched
 
 _KEYS = f"{PHASE_KEYS}demand."
 _FORECAST_KEYS = f"{_KEYS}forecast."
 _SOURCES = ("Assumptions", "Yearly figures")
 _MOST_DECIMALS = 3
-_SUSPECT_GROWTH = 0.001  # a lower rate was probably typed as a fraction
+_GUESSED = "The volumes are first guesses from the old figures. Check them."
+_RESTORED = "The figures are those that you last had with this choice."
 _OPENS_AS_ASSUMED = "A computed phase opens when its building years end. Change those."
 
 
@@ -58,29 +61,29 @@ def inputs(project: Project, *, may_type: bool = True) -> None:
         _yearly_figures(project)
 
 
-def _replace_inputs(key: str, edit: Callable[[Project], Project], *, outdates: str) -> None:
-    """Such an edit makes up figures of its own, and the analyst is told if they change a flow.
-
-    Choosing the other way straight afterwards brings the old figures back, since New has no Undo.
-    """
+def _switch(key: str, choice: Literal["serving", "forecast"], *, outdates: str) -> None:
+    """Take the other way, and tell the analyst if its figures are guesses that change a flow."""
     session = current()
     before = session.project
-    earlier = session.view.get(key, {}).get(before)
-    session.act(key, on_project(lambda plan: earlier or edit(plan)), outdates=outdates)
-    after = session.project
-    if after == before:
+    is_guessed = False
+
+    def change(workspace: Workspace) -> Workspace:
+        nonlocal is_guessed
+        project, set_aside, is_guessed = switched(workspace.project, workspace.set_aside, choice)
+        return replace(workspace, project=project, set_aside=set_aside)
+
+    session.act(key, change, outdates=outdates)
+    if np.allclose(session.project.flows_by_kind, before.flows_by_kind, rtol=1e-9, atol=0):
         return
-    session.view[key] = {after: before}
-    if not (earlier or np.allclose(after.flows_by_kind, before.flows_by_kind, rtol=1e-9, atol=0)):
-        session.readings[key] = "The volumes are first guesses from the old figures. Check them."
+    session.readings[key] = _GUESSED if is_guessed else _RESTORED
 
 
 def _serving(project: Project) -> None:
     key = f"{_KEYS}serving"
 
     def take(is_shared: int) -> None:
-        edit = areas.join_areas if is_shared else areas.part_areas
-        _replace_inputs(key, edit, outdates=PHASE_KEYS)
+        if is_shared != (current().project.shared_demand is not None):
+            _switch(key, "serving", outdates=PHASE_KEYS)
 
     fields.menu(
         "How demand is served",
@@ -110,8 +113,8 @@ def _source(*, is_typed: bool) -> None:
     key = f"{_KEYS}source"
 
     def take(to_typed: int) -> None:
-        edit = partial(demand.change_demand, assumed=None) if to_typed else demand.compute_demand
-        _replace_inputs(key, edit, outdates=_FORECAST_KEYS)
+        if to_typed != is_typed:
+            _switch(key, "forecast", outdates=_FORECAST_KEYS)
 
     fields.menu("Forecast comes from", key, _SOURCES, chosen=int(is_typed), take=take)
 
@@ -132,15 +135,7 @@ def _assumptions(project: Project, *shown: str) -> None:
         )
         blank = getattr(DemandAssumptions(), field)
         if field == "growth":
-            fields.number(
-                name,
-                binding,
-                "percent",
-                step=0.25,
-                blank=blank,
-                unit="",
-                suspect_below=_SUSPECT_GROWTH,
-            )
+            fields.number(name, binding, "percent", step=0.25, blank=blank, unit="")
         else:
             fields.number(
                 name, binding, "whole" if field == "ramp_up_years" else "number", blank=blank

@@ -9,10 +9,16 @@ from typing import Any, Literal, TypeAlias
 from valuation import checks
 from valuation.content.elements.figures import exact, exact_percent
 from valuation.content.sensitivity.what_ifs import References
-from valuation.model.inputs.definitions import Range
+from valuation.model.inputs.definitions import SUSPECT_RATE, Range
 from valuation.ui.components import form
 from valuation.ui.components.form import Control, ControlKind
-from valuation.ui.editors.numbers import all_digits, check_habit, read_number, understood
+from valuation.ui.editors.numbers import (
+    all_digits,
+    check_habit,
+    percent_hint,
+    read_number,
+    understood,
+)
 from valuation.ui.state import inbox
 from valuation.ui.state.bindings import Binding
 from valuation.ui.state.current import current
@@ -32,7 +38,7 @@ def number(
     step: float = 1.0,
     blank: float | None = None,
     unset: str = "",
-    suspect_below: float = 0.0,
+    suspect_below: float = SUSPECT_RATE,
     references: References | None = None,
     slider: Range | None = None,
     **look: Any,
@@ -87,9 +93,8 @@ def number(
         shown = str(binding.value)
     else:
         shown = exact(level)
-    if 0 < abs(level) < suspect_below * scale and not look.get("note"):
-        meant = exact(level * 100)
-        look["note"] = f"This is {exact(level)}%. For {meant}%, type {meant}."
+    if percent and (hint := percent_hint(level / scale, suspect_below)):
+        look["note"] = f"{hint} {look.get('note', '')}".strip()
     if slider:
         look["slider"] = {
             "min": slider.start,
@@ -174,24 +179,57 @@ def menu(
     _draw(kind, key, label, value=names[chosen], take=take_entry, options=list(names), **look)
 
 
-def pick(label: str, key: str, names: Sequence[str], **look: Any) -> int:
-    """Choose what to look at, and give its index. It survives a page switch."""
+def pick(
+    label: str,
+    key: str,
+    names: Sequence[str],
+    *,
+    labels: Sequence[str] = (),
+    else_first: bool = False,
+    **look: Any,
+) -> int:
+    """Choose what to look at, and give its index. The choice survives a page switch.
+
+    It follows its name when the list changes. Once the name is gone, the entry in its place is
+    chosen, or with ``else_first`` the first. ``labels`` are shown for names that may repeat.
+    """
     view = current().view
-    index: int = min(view.get(key, 0), len(names) - 1)
-    menu(label, key, names, chosen=index, take=lambda picked: view.update({key: picked}), **look)
+    index: int = view.get(key, 0)
+    before = view.get(f"{key}:names", list(names))
+    if index < len(before) and before != list(names):
+        places = [place for place, name in enumerate(names) if name == before[index]]
+        otherwise = 0 if else_first else index
+        index = min(places, key=lambda place: abs(place - index), default=otherwise)
+    view[key] = index = min(index, len(names) - 1)
+    view[f"{key}:names"] = list(names)
+    menu(
+        label,
+        key,
+        labels or names,
+        chosen=index,
+        take=lambda picked: view.update({key: picked}),
+        **look,
+    )
     return index
 
 
 def tabs(key: str, *names: str) -> str:
     """The open one. Streamlit's own tabs take long to redraw, and can overtake an entry."""
-    return names[pick("Show", key, names, kind="tabs")]
+    return names[pick("Show", key, names, else_first=True, kind="tabs")]
 
 
-def view_switch(label: str, key: str) -> bool:
+def view_switch(label: str, key: str, **look: Any) -> bool:
     """A switch that is no part of the project. Gives whether it is on."""
     view = current().view
     on: bool = view.get(key, False)
-    _draw("switch", key, label, value=on, take=lambda entry: view.update({key: entry["value"]}))
+    _draw(
+        "switch",
+        key,
+        label,
+        value=on,
+        take=lambda entry: view.update({key: entry["value"]}),
+        **look,
+    )
     return on
 
 

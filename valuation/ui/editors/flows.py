@@ -10,9 +10,11 @@ from valuation.content.elements import figures
 from valuation.content.elements.figures import Money
 from valuation.content.elements.names import FORMULA_NAMES, KIND_NAMES
 from valuation.content.value.phases import flow_decimals
+from valuation.model.decisions.rules import decision_years
 from valuation.model.editing import computed, edits
 from valuation.model.editing.serving import VOLUME_FORMULAS
 from valuation.model.inputs.assumptions import Formula
+from valuation.model.inputs.definitions import SUSPECT_SHARE
 from valuation.model.inputs.formulas import forecast_lines, typed_over
 from valuation.model.inputs.phase import PreInvestment
 from valuation.model.inputs.project import UNITS, Project
@@ -24,6 +26,7 @@ from valuation.ui.editors import fields
 from valuation.ui.editors.numbers import all_digits
 from valuation.ui.editors.table import Edits, edit_table
 from valuation.ui.state.bindings import Binding, at, setting
+from valuation.ui.state.current import current
 from valuation.ui.state.session import Change, Session, on_project
 from valuation.workspace import Workspace
 
@@ -108,6 +111,7 @@ def dates(project: Project, index: int) -> None:
             "Decision year",
             at(f"{path}.decision_year"),
             "year",
+            note=_year_used(project, index),
             help="The gate: when the phase is committed to, or given up.",
         )
         fields.number(
@@ -117,6 +121,39 @@ def dates(project: Project, index: int) -> None:
             help="The year to which the published method rolls the phase's costs up. It follows "
             "the decision year until you set another.",
         )
+
+
+def _year_used(project: Project, index: int) -> str:
+    """Say when the staged value decides a phase, if that is not in the year that was entered."""
+    if index not in staging_of(project).gated:
+        return ""
+    used = decision_years(project, index)[0]
+    if used == project.phases[index].decision_year:
+        return ""
+    return (
+        f"The staged value decides it in {used}, because a phase must be decided before money is "
+        "spent on it or on a later phase."
+    )
+
+
+def removal(index: int) -> Change:
+    """The change that removes a phase, and says so if that changes another."""
+
+    def change(workspace: Workspace) -> Workspace:
+        after = edits.remove_phase(workspace.project, index)
+        if edits.lost_choices(workspace.project, after):
+            current().notice = (
+                "Another phase lost a window, an obligation or a pre-investment that depended on "
+                "the removed phase. Undo brings both back."
+            )
+        what_ifs = workspace.what_ifs
+        if what_ifs.delay and what_ifs.delay_from == workspace.project.phases[index].name:
+            current().notice = (
+                "The postponement began with that phase, and now begins with the first."
+            )
+        return replace(workspace, project=after)
+
+    return change
 
 
 def pre_investments(project: Project, index: int) -> None:
@@ -150,7 +187,7 @@ def pre_investments(project: Project, index: int) -> None:
     grid = Grid(
         "Pre-investments", columns=["Share (%)"], rows=rows, corner="For phase", labels=later
     )
-    edit_table(f"{PHASE_KEYS}{index}.shares", grid, change)
+    edit_table(f"{PHASE_KEYS}{index}.shares", grid, change, suspect_below=SUSPECT_SHARE)
 
 
 def revenue_lines(project: Project, index: int) -> None:
@@ -242,6 +279,13 @@ def _source(label: str, project: Project, index: int, line: str) -> None:
     fields.choice(label, Binding(key, chosen, change), names)
 
 
+def _has_typed_flows_after(project: Project, year: int) -> bool:
+    demand = project.shared_demand
+    if demand and not demand.assumed:
+        return project.years[-1] > year
+    return any(typed > year for _, _, typed in computed.typed_cells(project))
+
+
 def project_settings(session: Session) -> None:
     """The project's name, money and source, and its calendar."""
     project = session.project
@@ -252,6 +296,8 @@ def project_settings(session: Session) -> None:
         with_flows = [year for phase in before.phases for year in before.active_years(phase)]
         if any(year not in after.years for year in with_flows):
             session.notice = "Years that held cash flows were removed. Undo brings them back."
+        elif _has_typed_flows_after(after, before.years[-1]):
+            session.notice = "Typed figures repeat their last year in the new years. Check them."
         return replace(workspace, project=after)
 
     def set_first_year(workspace: Workspace, year: int) -> Workspace:

@@ -3,6 +3,7 @@
 from valuation.content.elements.figures import Money
 from valuation.content.elements.names import SIDE_NAMES
 from valuation.content.grantor.termination import CAUSE_NAMES, equity_claim
+from valuation.model.inputs.definitions import SUSPECT_SHARE
 from valuation.model.inputs.drivers import DRIVERS, Driver
 from valuation.model.inputs.grantor import CAUSES, GRANTOR_FIELDS
 from valuation.model.inputs.levels import grantor_input_applies, has_lines_for
@@ -60,7 +61,6 @@ def budget(project: Project) -> None:
             "percent",
             step=0.25,
             blank=0,
-            suspect_below=0.001,
         )
 
 
@@ -76,6 +76,6 @@ def termination_shares(*, has_loans: bool) -> None:
                 "percent",
                 step=5,
                 blank=0,
-                suspect_below=0.011,
+                suspect_below=SUSPECT_SHARE,
                 help=f"The share that the government pays of {words}.",
             )

@@ -86,8 +86,9 @@ def trades(workspace: Workspace) -> None:
     with group("trade-buttons", "row"):
         fields.action("Add a trade", "add-trade", add)
         if held:
-            labels = [f"{n}. {trade.name}" for n, trade in enumerate(held, start=1)]
-            index = fields.pick("Trade to remove", "trade", labels)
+            named = [trade.name for trade in held]
+            labels = [f"{n}. {name}" for n, name in enumerate(named, start=1)]
+            index = fields.pick("Trade to remove", "trade", named, labels=labels)
             rest = setting("hedges.trades", held[:index] + held[index + 1 :])
             fields.action("Remove it", "remove-trade", rest, outdates="hedges.trades")
         fields.action(

@@ -10,6 +10,7 @@ from valuation.financing.debt_tree import Layers
 from valuation.financing.loans import STEPS_A_YEAR, LoanTerms
 from valuation.financing.usual_debt import debt_layers
 from valuation.model.engine.ledger import ledger_of
+from valuation.model.inputs.definitions import SUSPECT_SHARE
 from valuation.ui.editors import fields
 from valuation.ui.state.bindings import Binding, read, setting, written
 from valuation.workspace import Workspace
@@ -44,7 +45,13 @@ def terms(workspace: Workspace) -> None:
 def _share_field(label: str, binding: Binding) -> None:
     # A share that follows the funding plan has endless digits.
     rounded = replace(binding, value=round(binding.value, 4))
-    fields.number(label, rounded, "percent", help="Of the asset's value when the loans start.")
+    fields.number(
+        label,
+        rounded,
+        "percent",
+        suspect_below=SUSPECT_SHARE,
+        help="Of the asset's value when the loans start.",
+    )
 
 
 def defaults_button(workspace: Workspace) -> None:

@@ -5,7 +5,9 @@ from typing import Any, NamedTuple
 
 from valuation.content.elements.names import DRIVER_NAMES
 from valuation.content.inputs.assumptions import BUILD_UP_NAMES, general_inputs
+from valuation.content.inputs.market import RATE_IS_IDLE
 from valuation.content.sensitivity.what_ifs import REFERENCES
+from valuation.model.inputs.definitions import SUSPECT_RATE, SUSPECT_SHARE
 from valuation.model.inputs.drivers import CAPITAL_ERROR, DRIVERS, Driver
 from valuation.model.inputs.market import Market, WaccBuildUp, WaccLine
 from valuation.pricing.curves import StepCurve, ZeroCurve
@@ -14,7 +16,7 @@ from valuation.ui.display import remark
 from valuation.ui.editors import fields
 from valuation.ui.editors.curves import Column, curve_table
 from valuation.ui.editors.declared import declared_field
-from valuation.ui.state.bindings import Binding, at, setting
+from valuation.ui.state.bindings import Binding, at, written
 from valuation.ui.state.current import current
 from valuation.workspace import Workspace
 
@@ -47,6 +49,8 @@ def rate(market: Market) -> None:
         )
     else:
         _flat("rate")
+    if market.has_fixed_wacc:
+        remark(f"{RATE_IS_IDLE} The WACC tab can tie the WACC to the rate.")
 
 
 def wacc(market: Market) -> None:
@@ -68,7 +72,9 @@ def wacc(market: Market) -> None:
     with group("wacc-parts", "row"):
         for field, label in labels.items():
             kind: fields.NumberKind = "number" if field in ("beta", "slope") else "percent"
-            fields.number(label, at(f"project.market.wacc.{field}"), kind, step=0.1)
+            suspect = SUSPECT_SHARE if field in ("gearing", "tax") else SUSPECT_RATE
+            binding = at(f"project.market.wacc.{field}")
+            fields.number(label, binding, kind, step=0.1, suspect_below=suspect)
     described = general_inputs(current().project)[DRIVER_NAMES["wacc"]]
     remark(f"Nominal WACC: {described}.")
 
@@ -103,7 +109,16 @@ def _flat(driver: Driver) -> None:
     binding = at(f"project.market.{driver}")
     references = REFERENCES.get(driver)
     label = entered_as("A year", driver)
-    fields.number(label, binding, "percent", step=0.25, references=references, width=320)
+    suspect = DRIVERS[driver].suspect_below
+    fields.number(
+        label,
+        binding,
+        "percent",
+        step=0.25,
+        suspect_below=suspect,
+        references=references,
+        width=320,
+    )
 
 
 def entered_as(label: str, driver: Driver) -> str:
@@ -111,32 +126,21 @@ def entered_as(label: str, driver: Driver) -> str:
     return f"{label} (nominal)" if driver == "wacc" else label
 
 
-def remember_market(field: str) -> None:
-    """So that going back to a kind of curve or WACC brings back its figures."""
-    session = current()
-    chosen = getattr(session.project.market, field)
-    session.view[_memory_key(field, type(chosen))] = chosen
-    if isinstance(chosen, WaccLine | WaccBuildUp):
-        session.view["moving wacc"] = chosen
-
-
 def _choose_kind(driver: Driver, kinds: Mapping[type, _Kind]) -> None:
+    """A curve or a formula comes back with its figures. A flat level starts where they stand."""
     session = current()
     path = f"project.market.{driver}"
-    remember_market(driver)
 
     def change(workspace: Workspace, kind: type) -> Workspace:
-        level = round(workspace.project.market.headline(driver), 6)
+        market = workspace.project.market
+        if isinstance(getattr(market, driver), kind):
+            return workspace
         session.discard_drafts(path)
-        remembered = session.view.get(_memory_key(driver, kind))
-        if remembered and kind is not float:  # a flat level starts from where the curve is
-            return setting(path, remembered)(workspace)
-        return setting(path, kinds[kind].start(level))(workspace)
+        chosen = workspace.set_aside.of_kind(driver, kind)
+        if chosen is None:
+            chosen = kinds[kind].start(round(market.headline(driver), 6))
+        return workspace.with_market(written(market, driver, chosen))
 
     binding = Binding(f"kind-of-{driver}", type(at(path).value), change)
     names = {held_as: kind.name for held_as, kind in kinds.items()}
     fields.choice(DRIVER_NAMES[driver], binding, names, buttons=True, help=DRIVERS[driver].meaning)
-
-
-def _memory_key(field: str, kind: type) -> str:
-    return f"{field}:{kind.__name__}"

@@ -4,10 +4,13 @@ from datetime import date
 
 from valuation.checks import MAX_YEARS, whole
 from valuation.model.editing import edits
+from valuation.model.editing.computed import set_prices
 from valuation.model.editing.starters import STARTERS, new_project
+from valuation.model.inputs.formulas import prices_of
 from valuation.ui.components.form import group
 from valuation.ui.editors import assumptions, fields, grantor
-from valuation.ui.editors.flows import PHASE_KEYS, UNIT_NAMES
+from valuation.ui.editors.flows import PHASE_KEYS, UNIT_NAMES, removal
+from valuation.ui.sidebar import undo_button
 from valuation.ui.state.bindings import Binding, at
 from valuation.ui.state.session import Session, on_project
 from valuation.workspace import Decider, Workspace
@@ -23,6 +26,7 @@ def choose_starter(opened: Session) -> Session:
         side: Decider = "grantor" if STARTERS[name].is_for_grantor else "concessionaire"
         opened.view[key] = Session(Workspace(project, side=side))
     draft: Session = opened.view[key]
+    draft.on_screen = set()
     return draft
 
 
@@ -35,16 +39,26 @@ def outline(draft: Session) -> None:
         last = first + whole("The number of years", years, 1, MAX_YEARS) - 1
         return on_project(edits.set_years, first, last)(workspace)
 
+    def set_first_year(workspace: Workspace, year: int) -> Workspace:
+        prices = prices_of(workspace.project)
+        moved = workspace.with_calendar_from(year)
+        if prices.year != workspace.project.valuation_year:
+            draft.view[assumptions.PRICES_YEAR_TYPED] = True
+        if draft.view.get(assumptions.PRICES_YEAR_TYPED):
+            return on_project(set_prices, prices)(moved)
+        return moved
+
     with group("new-names", "row"):
         fields.text("Project name", at("project.name"))
         fields.text("Currency", at("project.currency"))
         fields.choice("Amounts are in", at("project.unit"), UNIT_NAMES)
-        first = Binding("calendar", project.first_year, Workspace.with_calendar_from)
+        first = Binding("calendar", project.first_year, set_first_year)
         fields.number(
             "First year",
             first,
             "year",
-            help="Every date moves with it. The project is valued in the year before.",
+            help="Every date moves with it, apart from a year of prices that you typed. The "
+            "project is valued in the year before.",
         )
         length = Binding("length", len(project.years), set_length)
         fields.number("Years", length, "whole", help="The concession's length, building included.")
@@ -55,9 +69,6 @@ def outline(draft: Session) -> None:
 def phases(draft: Session) -> None:
     """The name and the assumptions of each phase, side by side."""
 
-    def remove_last(workspace: Workspace) -> Workspace:
-        return on_project(edits.remove_phase, len(workspace.project.phases) - 1)(workspace)
-
     count = len(draft.project.phases)
     assumptions.table(draft.project, range(count), named=True)
     with group("new-phases", "row"):
@@ -65,10 +76,11 @@ def phases(draft: Session) -> None:
         fields.action(
             "Remove the last phase",
             "remove-phase",
-            remove_last,
+            removal(count - 1),
             outdates=PHASE_KEYS,
             disabled=count == 1,
         )
+        undo_button(draft)
 
 
 def create_button(draft: Session, opened: Session) -> None:
@@ -81,8 +93,9 @@ def create_button(draft: Session, opened: Session) -> None:
             draft.refusals["create"] = "Correct the entries that are marked in red first."
         elif empty:
             draft.refusals["create"] = f"{empty[0]} has no cash flows. Give it some, or remove it."
-        else:
+        elif any(form is draft for form in opened.forms.values()):  # it is not yet created
             opened.open(draft.workspace)
+            opened.view = {key: held for key, held in opened.view.items() if held is not draft}
             opened.view["opened"] = True
 
     fields.button("Create the project", "create", create, primary=True)

@@ -62,6 +62,14 @@ def understood(text: str, *, percent: bool = False) -> str:
     return f"{quoted(text)} was read as {shown}."
 
 
+def percent_hint(level: float, suspect_below: float) -> str:
+    """Say how to type a percentage, if this one was probably typed as a fraction."""
+    if not 0 < abs(level) < suspect_below:
+        return ""
+    meant = exact(level * 100 * 100)
+    return f"This is {exact(level * 100)}%. For {meant}%, type {meant}."
+
+
 def ungrouped(value: float) -> str:
     """With no mark between thousands, so that it reads only one way."""
     return exact(value).replace(",", "")

@@ -18,7 +18,7 @@ from valuation.ui.state.current import current
 from valuation.workspace import Workspace
 from valuation.workspace.cases import Scenario, Variation
 from valuation.workspace.metrics import PUBLISHED_METRICS
-from valuation.workspace.scenarios import made_current, with_variation
+from valuation.workspace.scenarios import derived_name, made_current, unused_name, with_variation
 from valuation.workspace.scoring import SIDES, Criterion
 
 _KIND_NAMES = {False: "Reward", True: "Penalty"}  # by whether the line is a penalty
@@ -47,12 +47,15 @@ def _saver(workspace: Workspace) -> None:
         view["scenario-name"] = checks.label("A scenario's name", text, optional=True)
         return workspace
 
-    def name_for(workspace: Workspace) -> str:
+    def name_for(workspace: Workspace, *, as_copy: bool = True) -> str:
         typed: str = view.get("scenario-name", "")
-        return typed if typed else scenario_name(workspace)
+        name = scenario_name(workspace)
+        if as_copy:
+            name = derived_name(workspace.copied_from, name)
+        return typed or unused_name(name, [each.name for each in workspace.saved])
 
     def save(workspace: Workspace, *, as_copy: bool) -> Workspace:
-        name = name_for(workspace)
+        name = name_for(workspace, as_copy=as_copy)
         if as_copy:
             saved = workspace.with_scenario(name)
         else:

@@ -7,10 +7,17 @@ from typing import Any, TypeAlias
 
 from valuation.checks import InputError
 from valuation.files.notation.cells import listed, quoted
+from valuation.model.inputs.definitions import SUSPECT_RATE
 from valuation.ui.components import grid as component
 from valuation.ui.components.grid import Cell, Grid, Place
 from valuation.ui.editors.fields import draft_text
-from valuation.ui.editors.numbers import check_habit, read_number, reads_two_ways, understood
+from valuation.ui.editors.numbers import (
+    check_habit,
+    percent_hint,
+    read_number,
+    reads_two_ways,
+    understood,
+)
 from valuation.ui.editors.pasting import Paste, plan_paste
 from valuation.ui.editors.placing import Way
 from valuation.ui.state import inbox
@@ -41,11 +48,13 @@ def edit_table(
     grid: Grid,
     change: Callable[[Workspace, Edits], Workspace],
     take_back: Callable[[Sequence[Place]], Change] | None = None,
+    *,
+    suspect_below: float = SUSPECT_RATE,
 ) -> None:
     """Draw a grid, and take what is typed or pasted into it.
 
     ``change`` applies edits, or raises ``InputError``. ``take_back`` gives the change that returns
-    typed cells to their computed amounts.
+    typed cells to their computed amounts. A percentage below ``suspect_below`` gets a hint.
     """
     session = current()
     memory = session.view.get(f"{key}:memory")
@@ -53,14 +62,14 @@ def edit_table(
         session.drafts.pop(key, None)
         memory = _Memory(grid.layout)
         session.view[f"{key}:memory"] = memory
-    table = _Table(
-        session=session, key=key, grid=grid, memory=memory, change=change, take_back=take_back
-    )
+    table = _Table(session, key, grid, memory, change, take_back, suspect_below)
     rows = [list(row) for row in grid.rows]
     for (row, column), text in table.refused.items():
         rows[row][column] = replace(rows[row][column], text=text, exact="", mark="refused")
     doubts = list(memory.doubts.values())[-_DOUBTS_SHOWN:]
-    readings = filter(None, [*doubts, session.readings.get(key)])
+    readings = filter(
+        None, [*doubts, session.readings.get(key), session.readings.get(f"{key}:hint")]
+    )
     # One component serves every phase, so that typing goes on while another is being drawn.
     channel = re.sub(r"\.\d+\.", ".", key)
     component.draw(
@@ -97,6 +106,7 @@ class _Table:
     memory: _Memory
     change: Callable[[Workspace, Edits], Workspace]
     take_back: Callable[[Sequence[Place]], Change] | None
+    suspect_below: float
 
     @property
     def refused(self) -> dict[Place, str]:
@@ -143,9 +153,14 @@ class _Table:
 
     def _paste(self, way: Way) -> None:
         self._type(way.cells)
-        if len(set(way.cells.values())) > 1:
+        refused = self.refused
+        used = sum(not (place in refused or self.grid.cell(place).locked) for place in way.cells)
+        if used and len(set(way.cells.values())) > 1:
             self.memory.doubts.clear()
-            self.session.readings[self.key] = f"Pasted {way.direction}{way.details}."
+            said = f"Pasted {way.direction}{way.details}."
+            if used < len(way.cells):
+                said = f"Only {used} of the {len(way.cells)} pasted cells could be used."
+            self.session.readings[self.key] = said
 
     def _type(self, typed: Mapping[Place, str]) -> None:
         """Refused cells are tried again, since this edit may be what they were waiting for."""
@@ -169,11 +184,20 @@ class _Table:
         if faults:
             refused = {place: texts[place] for place in faults}
             session.drafts[self.key] = Draft(refused, messages=_messages(faults), partly=partly)
+        self._hint({place: values[place] for place in typed if place not in faults})
         if typed:
             first = next(iter(typed))
             self.memory.doubts.pop(first, None)
             if self.grid.cell(first).numeric and first not in faults:
                 self._say_reading(first, typed[first])
+
+    def _hint(self, taken: Edits) -> None:
+        """Say how percentages are typed, if all that were just entered look like fractions."""
+        levels = {p: x for p, x in taken.items() if x and self.grid.cell(p).kind == "percent"}
+        if levels:
+            largest = max(levels, key=lambda place: abs(levels[place]))
+            if hint := percent_hint(levels[largest], self.suspect_below):
+                self.session.readings[f"{self.key}:hint"] = f"{self.grid.name(largest)}. {hint}"
 
     def _read(self, place: Place, text: str) -> Any:
         cell = self.grid.cell(place)

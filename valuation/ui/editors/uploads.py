@@ -12,7 +12,7 @@ from valuation.files.histories import price_columns, read_prices, read_yields
 from valuation.files.options import ReadOptions
 from valuation.files.sheets.book import Book, is_workbook
 from valuation.files.sheets.source import ENCODINGS, Source
-from valuation.ui.display import problem
+from valuation.ui.display import problem, remark
 from valuation.ui.editors import fields
 from valuation.ui.state.bindings import at, written
 from valuation.ui.state.current import current
@@ -44,14 +44,17 @@ def receive(key: str, name: str, data: bytes) -> None:
         session.refusals[key] = str(error)
 
 
-def file_box(label: str, key: str, then: Callable[[], None] = lambda: None) -> None:
-    """An upload box. ``then`` runs once a file has been received."""
-    widget = f"{key}-file"
+def file_box(label: str, key: str, then: Callable[[], None] | None = None) -> None:
+    """An upload box. With ``then``, it hands a file over by calling that, and is empty again."""
+    handed_over = f"{key}-files"
+    widget = f"{key}-file-{st.session_state.get(handed_over, '')}"
 
     def take() -> None:
         if file := st.session_state[widget]:
             receive(key, file.name, file.getvalue())
-            then()
+            if then:
+                then()
+                st.session_state[handed_over] = new_id()
 
     st.file_uploader(label, key=widget, on_change=take)
 
@@ -94,6 +97,8 @@ def history_box(label: str, path: str, *, yields: bool = False) -> None:
         if upload := session.view.get(path):
             read = read_yields if yields else read_prices
             session.act(path, lambda w: written(w, path, read(upload.source, upload.options)))
+            if path not in session.refusals:
+                upload.opened = at(path).value
 
     def remove(workspace: Any) -> Any:
         session.view.pop(path, None)
@@ -102,8 +107,13 @@ def history_box(label: str, path: str, *, yields: bool = False) -> None:
     file_box(label, path, load)
     if path in session.refusals:
         problem(session.refusals[path], "The results below do not use this file.")
+    in_use = at(path).value
+    if in_use:
+        remark(f"The history in use is “{in_use.name}”.")
+    upload = session.view.get(path)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        if upload := session.view.get(path):
+        # After an undo, the last upload is neither in use nor refused.
+        if upload and (path in session.refusals or (in_use and upload.opened == in_use)):
             if is_workbook(upload.source):
                 with suppress(InputError):  # reading it gives the same message
                     sheets = Book(upload.source).names
@@ -119,5 +129,5 @@ def history_box(label: str, path: str, *, yields: bool = False) -> None:
                 with suppress(InputError):
                     columns = price_columns(upload.source, upload.options)
                     question(upload, "price_column", "Price column", {c: c for c in columns}, load)
-        if at(path).value:
+        if in_use:
             fields.action("Remove this history", f"remove-{path}", remove)

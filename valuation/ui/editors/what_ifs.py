@@ -3,13 +3,14 @@
 from dataclasses import replace
 from functools import partial
 
+from valuation.content.inputs.market import RATE_IS_IDLE
 from valuation.content.scenarios.descriptions import scenario_name
 from valuation.content.sensitivity.what_ifs import REFERENCES, why_idle
 from valuation.model.inputs.drivers import DRIVERS, MARKET_DRIVERS, WHAT_IF_DRIVERS, Driver
 from valuation.model.inputs.project import Project
 from valuation.ui.editors import fields
 from valuation.ui.editors.declared import declared_field
-from valuation.ui.editors.market import entered_as, remember_market
+from valuation.ui.editors.market import entered_as
 from valuation.ui.state.bindings import Binding, at, setting
 from valuation.ui.state.current import current
 from valuation.workspace import Workspace
@@ -89,6 +90,8 @@ def _market_field(driver: Driver, *, with_references: bool) -> None:
     if market.varies(driver):
         label += ", 10-year"
         meaning += " Changing it moves the whole curve."
+    if driver == "rate" and market.has_fixed_wacc:
+        meaning += f" {RATE_IS_IDLE}"
     if not isinstance(getattr(market, driver), float):
         level = round(level, 5)
         if driver == "wacc":
@@ -104,19 +107,21 @@ def _market_field(driver: Driver, *, with_references: bool) -> None:
 
 
 def _with_level(driver: Driver, workspace: Workspace, level: float) -> Workspace:
-    market = workspace.project.market.with_headline(driver, level)
-    return setting("project.market", market)(workspace)
+    return workspace.with_market(workspace.project.market.with_headline(driver, level))
 
 
 def _follow_switch() -> None:
     """Offered once the WACC has followed the rate, so that a typed one can be taken back."""
-    session = current()
-    remember_market("wacc")
-    if moving := session.view.get("moving wacc"):
 
-        def change(workspace: Workspace, follows: bool) -> Workspace:
-            wacc = moving if follows else round(workspace.project.market.headline("wacc"), 5)
-            return setting("project.market.wacc", wacc)(workspace)
+    def change(workspace: Workspace, follows: bool) -> Workspace:
+        market = workspace.project.market
+        if not follows:
+            return _with_level("wacc", workspace, round(market.headline("wacc"), 5))
+        if isinstance(market.wacc, float):
+            market = replace(market, wacc=workspace.set_aside.waccs[0])
+        return workspace.with_market(market)
 
-        follows = not isinstance(session.project.market.wacc, float)
+    workspace = current().workspace
+    follows = not isinstance(workspace.project.market.wacc, float)
+    if follows or workspace.set_aside.waccs:
         fields.switch("Follows the rate", Binding("wacc-follows", follows, change))

@@ -71,6 +71,7 @@ class Session:
     identity: str = field(default_factory=new_id)
     slot: str = field(default_factory=new_id)  # where the browser keeps this work
     kept: dict[str, Kept] = field(default_factory=dict)  # by their slots
+    deleted: dict[str, Kept] = field(default_factory=dict)  # kept work that can still come back
     past: list[Workspace] = field(default_factory=list)
     future: list[Workspace] = field(default_factory=list)
     drafts: dict[str, Draft] = field(default_factory=dict)
@@ -92,6 +93,11 @@ class Session:
     def example_name(self) -> str | None:
         """The example that is open, if it is untouched."""
         return next((name for name in EXAMPLES if example(name) == self.workspace), None)
+
+    @property
+    def forms(self) -> dict[str, Any]:
+        """The projects that are being filled in on New, by their keys in ``view``."""
+        return {key: form for key, form in self.view.items() if isinstance(form, Session)}
 
     def unseen_messages(self) -> list[str]:
         """Why each draft was refused whose field is not on this page."""
@@ -159,6 +165,10 @@ class Session:
         }
         self.readings.clear()
 
+    def discard_unseen(self) -> None:
+        """Drop the drafts whose fields are gone, for a form that has no other page to show them."""
+        self.drafts = {key: draft for key, draft in self.drafts.items() if key in self.on_screen}
+
     def undo(self) -> None:
         """An entry that was refused is the latest edit, so it goes first."""
         if self.past and all(draft.partly for draft in self.drafts.values()):
@@ -183,7 +193,7 @@ class Session:
         self.kept.pop(self.slot, None)
         self.past = []
         self.future = []
-        self.view = {}
+        self.view = self.forms | {key: self.view[key] for key in ["starter"] if key in self.view}
         self.refusals.clear()
         self.discard_drafts()
 

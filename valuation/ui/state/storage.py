@@ -29,7 +29,8 @@ _KEPT_CHOICES = (
 class _Link:
     heard: bool = False  # nothing is written until the browser has said what it holds
     failed: bool = False
-    forgotten: list[str] = field(default_factory=list)  # the slots that it is to delete
+    # By slot, the number of the latest order for it, and the work to put back or None to delete.
+    orders: dict[str, tuple[int, dict[str, str] | None]] = field(default_factory=dict)
     wipes: int = 0  # how often it was asked to delete everything
 
 
@@ -49,7 +50,7 @@ def synchronise(session: Session) -> bool:
         "slot": untouched or session.slot,
         "work": None if untouched else asdict(session.snapshot()),
         "view": json.dumps(_view(session)),
-        "forgotten": link.forgotten,
+        "orders": link.orders,
         "wipes": link.wipes,
     }
     mount("storage", data=data, on_found_change=_restore, on_failed_change=_note_failure)
@@ -63,8 +64,23 @@ def is_awaited() -> bool:
 
 def forget(slot: str) -> None:
     """Delete one piece of kept work, here and in the browser."""
-    current().kept.pop(slot, None)
-    _link().forgotten.append(slot)
+    session = current()
+    if kept := session.kept.pop(slot, None):
+        session.deleted[slot] = kept
+        _order(slot, None)
+
+
+def bring_back(slot: str) -> None:
+    """Undo the deletion of one piece of kept work."""
+    session = current()
+    if kept := session.deleted.pop(slot, None):
+        session.kept[slot] = kept
+        _order(slot, asdict(kept))
+
+
+def _order(slot: str, work: dict[str, str] | None) -> None:
+    orders = _link().orders
+    orders[slot] = (1 + max((number for number, _ in orders.values()), default=0), work)
 
 
 def wipe() -> None:
@@ -99,8 +115,7 @@ def _restore() -> None:
 def _view(session: Session) -> dict[str, int | str]:
     """The choices that entries depend on, and the forms of projects not yet created."""
     chosen = {key: session.view[key] for key in _KEPT_CHOICES if key in session.view}
-    forms = {key: form for key, form in session.view.items() if isinstance(form, Session)}
-    return chosen | {key: dump_workspace(form.workspace) for key, form in forms.items()}
+    return chosen | {key: dump_workspace(form.workspace) for key, form in session.forms.items()}
 
 
 def _restore_view(session: Session, view: dict[str, object]) -> None:
