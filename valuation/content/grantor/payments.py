@@ -173,7 +173,8 @@ def _title(workspace: Workspace, lines: dict[str, Floats]) -> str:
     money = Money.of(decision.project)
     dearest = money.nonzero(decision.payments.max())
     worst = money.nonzero(np.max([decision.payments, lines.get(_BAD_CASE, decision.payments)]))
-    title = f"The government pays up to {dearest} a year"
+    verb = "expects to pay" if lines else "pays"  # with a line, the columns are only averages
+    title = f"The government {verb} up to {dearest} a year"
     return title if worst == dearest else f"{title}, or {worst} in a bad case"
 
 
