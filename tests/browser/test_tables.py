@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import expect
 
+from valuation.content.elements.figures import number
 from valuation.files.saved.examples import example
 from valuation.files.saved.project_file import dump_workspace
 
@@ -75,16 +76,18 @@ def test_numbers_sort_as_numbers_and_an_edit_keeps_the_order(sensitivity):
     sensitivity.choose("Open an example", "Toll road")
     table = whole_tables(sensitivity)
     unsorted = column(table, 2)
-    rising = sorted(unsorted, key=amount)
-    assert rising != sorted(unsorted)  # or the test could not tell numbers from text
+    _, rows = downloaded(sensitivity, table.get_by_role("button", name="CSV"))
+    every = [number(float(list(row.values())[1])) for row in rows]
+    rising = sorted(every, key=amount)
+    assert rising != sorted(every)  # or the test could not tell numbers from text
     heading = table.get_by_role("columnheader").nth(1)
     for expected in (rising, rising[::-1], unsorted, rising):
         heading.click()
-        assert column(table, 2) == expected
+        assert column(table, 2) == expected[: len(unsorted)]
     sensitivity.enter("Demand", "-10")
     sensitivity.sees("demand −10%")
     edited = column(table, 2)
-    assert edited != rising
+    assert edited != rising[: len(edited)]
     assert edited == sorted(edited, key=amount)
 
 

@@ -4,7 +4,7 @@ import { post } from "./outbox.js";
 const ROW_PX = 30;
 // A table can have 40,000 cells, so only the rows in sight and a few on each side are on the page.
 const ROWS_IN_SIGHT = 13;
-const SPARE_ROWS = 10;
+const SPARE_ROWS = 4;
 const WIDEST_HEADING = 24; // characters
 const NEXT_ORDER = { none: "ascending", ascending: "descending", descending: "none" };
 const collator = new Intl.Collator(undefined, { numeric: true });
@@ -29,32 +29,42 @@ function tableCell(box, column, content, scope) {
   if (isLabel) {
     cell.classList.add("pinned");
     cell.style.left = `var(--left-${column}, 0)`;
-    if (scope === "row") cell.title = content; // a long name is cut short
   }
   return cell;
 }
 
-function tableRow(box, texts, properties) {
-  const cells = texts.map((text, column) => tableCell(box, column, text, "row"));
+function emptyRow(box, properties) {
+  const cells = box.numeric.map((_, column) => tableCell(box, column, new Text(), "row"));
   return element("tr", properties, ...cells);
 }
 
-function spacer(rowCount) {
-  return element("tr", { ariaHidden: "true", style: `height: ${rowCount * ROW_PX}px` });
+function write(line, texts) {
+  for (const [column, cell] of [...line.cells].entries()) {
+    if (cell.firstChild.data === texts[column]) continue;
+    cell.firstChild.data = texts[column];
+    if (cell.tagName === "TH") cell.title = texts[column]; // a long name is cut short
+  }
+}
+
+// An edit or a scroll only rewrites these rows' texts, which is much quicker than making them anew.
+function makeRows(box, count) {
+  box.lines = Array.from({ length: count }, () => emptyRow(box));
+  [box.above, box.below] = [0, 1].map(() => element("tr", { ariaHidden: "true" }));
+  // An unseen row of each column's longest text keeps the widths steady as the rows change.
+  box.widths = emptyRow(box, { className: "widths", ariaHidden: "true" });
+  box.body.replaceChildren(box.above, ...box.lines, box.below, box.widths);
 }
 
 function drawRows(box) {
   const { rows } = box.data;
-  const count = ROWS_IN_SIGHT + 2 * SPARE_ROWS;
-  const first = Math.max(Math.min(box.topRow - SPARE_ROWS, rows.length - count), 0);
-  const shown = box.positions.slice(first, first + count);
-  box.body.replaceChildren(
-    spacer(first),
-    ...shown.map((row, place) => tableRow(box, rows[row], { ariaRowIndex: first + place + 2 })),
-    spacer(rows.length - first - shown.length),
-    // An unseen row of each column's longest text keeps the widths steady as the rows change.
-    tableRow(box, box.longest, { className: "widths", ariaHidden: "true" }),
-  );
+  const undrawn = rows.length - box.lines.length;
+  const first = Math.max(Math.min(box.topRow - SPARE_ROWS, undrawn), 0);
+  for (const [place, line] of box.lines.entries()) {
+    line.ariaRowIndex = first + place + 2; // they count from one, and the headings are the first
+    write(line, rows[box.positions[first + place]]);
+  }
+  box.above.style.height = `${first * ROW_PX}px`;
+  box.below.style.height = `${(undrawn - first) * ROW_PX}px`;
 }
 
 function drawSorted(box) {
@@ -120,12 +130,15 @@ export default function ({ data, parentElement }) {
   const { title, heading, headings, rows, numbers, labelCount } = data;
   box.data = data;
   box.numeric = headings.map((_, column) => numbers.some((row) => row[column] !== null));
-  box.longest = headings.map((_, column) =>
+  const longest = headings.map((_, column) =>
     rows.reduce((most, row) => (row[column].length > most.length ? row[column] : most), ""),
   );
   if (changed(box.heading, heading)) box.heading.innerHTML = heading; // the server escapes these
   box.scroller.ariaLabel = title;
   box.table.ariaRowCount = rows.length + 1;
   if (changed(box.head, [headings, box.numeric, labelCount])) drawHeadings(box);
+  const count = Math.min(rows.length, ROWS_IN_SIGHT + 2 * SPARE_ROWS);
+  if (changed(box.body, [count, box.numeric, labelCount])) makeRows(box, count);
+  write(box.widths, longest);
   drawSorted(box);
 }
