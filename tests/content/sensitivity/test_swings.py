@@ -2,7 +2,10 @@ import pytest
 
 from tests.builders import built_in_two_years, with_market
 from tests.content.roads import POOR, RICH, road
+from valuation import value_project
+from valuation.content.elements.figures import NONE
 from valuation.content.sensitivity.swings import break_even_table, tornado_chart
+from valuation.model.inputs.what_ifs import WhatIfs
 from valuation.workspace import Workspace
 
 
@@ -26,3 +29,13 @@ def test_a_lower_tariff_loses_and_a_higher_one_gains():
     changes = {bars.name: bars.ends[row] for bars in chart.sets}
     assert changes["Driver down"] < 0 < changes["Driver up"]
     assert chart.labels[row].startswith("−")
+
+
+def test_a_late_road_is_told_the_earlier_opening_that_turns_it():
+    def late_opening(workspace):
+        return next(row for row in break_even_table(workspace).rows if row[0] == "Late opening")
+
+    on_time = Workspace(road(RICH))
+    too_late = Workspace(road(RICH), WhatIfs(late_opening=20))
+    assert value_project(too_late.case).npv < 0
+    assert late_opening(too_late) == late_opening(on_time) != ["Late opening", NONE, NONE]

@@ -116,6 +116,11 @@ def break_even_table(workspace: Workspace) -> Table:
     on_time = workspace.on_time()
     turns = verdict_break_evens(on_time, **workspace.delay)
     zeros = zero_levels(on_time, "npv", **workspace.delay)
+    if workspace.what_ifs.late_opening:  # an earlier opening may be what turns it
+        opened = workspace.on_time("late_opening")
+        late: Driver = "late_opening"
+        turns = turns | {late: verdict_break_evens(opened, **workspace.delay)[late]}
+        zeros = zeros | {late: zero_levels(opened, "npv", **workspace.delay)[late]}
     return Table(
         title=_break_even_title(turns["tariff"], base_name(workspace)),
         note=_break_even_note(workspace),
@@ -139,7 +144,8 @@ def _break_even_note(workspace: Workspace) -> str:
     project = workspace.case
     return paragraph(
         f"Each is moved alone from {base_name(workspace)}, and the answer turns between going "
-        "ahead and not. A dash means that there is no such level. The concession is "
+        "ahead and not. Years late are counted from the plan's dates. A dash means that there "
+        "is no such level. The concession is "
         f"{len(project.years)} years long, and up to {MAX_YEARS} are tried.",
         late_opening_note(project),
         postponement_note(workspace),

@@ -122,7 +122,7 @@ def obligation_step(project: Project, amount: float) -> Step:
 
 def npv_step(project: Project) -> Step:
     """The total from which a bridge starts."""
-    cause = "revenue less costs on plan, discounted at the WACC"
+    cause = "revenue less costs as forecast, discounted at the WACC"
     return Step(MEASURE_NAMES["npv"], value_project(project).npv, cause, total=True)
 
 
