@@ -1,5 +1,6 @@
 """Lays out a heatmap as a table: a figure in every cell, and lines only between cells."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -9,14 +10,14 @@ import numpy as np
 from valuation.checks import Floats
 from valuation.content.elements.charts import INK, RING, Heatmap, Kind, thinned
 from valuation.content.elements.scales import Scale
-from valuation.drawing.scene import Box, Line, Scene, ems, tint
+from valuation.drawing.scene import Box, Line, Scene, ems, fitted, tint
 
 # Lengths, in ems. From the top: the key, the titles, the cells, their ticks, and one more title.
-_KEY_HEIGHT = 3.3
+_KEY_NAME_HEIGHT = 1.4  # for each of its lines
+_KEY_SHADES_HEIGHT = 1.9
 _TITLE_HEIGHT = 1.7
 _CELLS_HEIGHT = 23.0
 _TICKS_HEIGHT = 1.6
-_CELLS_BOTTOM = _KEY_HEIGHT + _TITLE_HEIGHT + _CELLS_HEIGHT
 _CELLS_LEFT = 4.6
 _CURRENT_KEY_WIDTH = 8
 _LEAST_KEY, _USUAL_KEY = 9, 14  # the widths of one kind's key
@@ -42,25 +43,39 @@ class _Range(NamedTuple):
     high: float
 
 
-def heatmap_scene(chart: Heatmap, width: float) -> Scene:
-    """Its height is the same at any width."""
-    return _Layout(chart, width).scene()
+def heatmap_scene(chart: Heatmap, width: float, smallest: float) -> Scene:
+    """Type shrinks to fit as far as ``smallest``. Then names wrap, and figures are thinned."""
+    return _Layout(chart, width, smallest).scene()
 
 
 @dataclass
 class _Layout:
     chart: Heatmap
     width: float
+    smallest: float
 
     def scene(self) -> Scene:
         boxes = [*self._key(), *self._titles(), *self._row_ticks(), *self._column_ticks()]
         boxes += self._cells()
         if self._current:
             boxes.append(self._cell_box(self._current, outline=RING))
-        height = _CELLS_BOTTOM + _TICKS_HEIGHT + _TITLE_HEIGHT
+        height = self._cells_bottom + _TICKS_HEIGHT + _TITLE_HEIGHT
         return Scene(self.width, height, boxes=boxes, lines=self._borders())
 
+    def _size(self, wanted: float) -> float:
+        return max(wanted, self.smallest)
+
+    def _spaced(self, text_width: float) -> range:
+        """The columns that have room for text this wide, among them the current one."""
+        stride = math.ceil((text_width * self.smallest + 0.2) / self._cell_width)
+        first = self._current.column % stride if self._current else 0
+        return range(first, len(self.chart.xs), stride)
+
     # Where the cells are.
+
+    @cached_property
+    def _cells_bottom(self) -> float:
+        return self._key_height + _TITLE_HEIGHT + _CELLS_HEIGHT
 
     @cached_property
     def _cells_width(self) -> float:
@@ -78,7 +93,7 @@ class _Layout:
         return _CELLS_LEFT + column * self._cell_width
 
     def _top(self, row: int) -> float:
-        return _CELLS_BOTTOM - (row + 1) * self._cell_height
+        return self._cells_bottom - (row + 1) * self._cell_height
 
     def _cell_box(self, cell: _Cell, **look: Any) -> Box:
         x = self._left(cell.column)
@@ -140,7 +155,9 @@ class _Layout:
     def _cells(self) -> list[Box]:
         chart = self.chart
         longest = max(ems(self._figure(end)) for ends in self._ranges.values() for end in ends)
-        size = min((self._cell_width - 0.4) / longest, 1.0) if self._is_written else 0.8
+        fitting = min((self._cell_width - 0.4) / longest, 1.0)
+        size = self._size(fitting if self._is_written else 0.8)
+        written = self._spaced(longest) if self._is_written else ()
         kinds = chart.kinds
         flagged = set(chart.flagged)
         xs = chart.xs.tolist()
@@ -156,7 +173,7 @@ class _Layout:
             elif np.isfinite(value):
                 box = self._cell_box(
                     cell,
-                    text=self._figure(value) if self._is_written else "",
+                    text=self._figure(value) if column in written else "",
                     align="center",
                     fill=self._shade(kinds[row][column], value),
                     colour=INK,
@@ -189,13 +206,14 @@ class _Layout:
     def _titles(self) -> list[Box]:
         chart = self.chart
         half = self.width / 2
-        of_rows = Box(0, _KEY_HEIGHT, half, _TITLE_HEIGHT, text=chart.y.title, muted=True)
+        top = self._key_height
+        of_rows = Box(0, top, half, _TITLE_HEIGHT, text=chart.y.title, muted=True)
         of_values = Box(
-            half, _KEY_HEIGHT, half, _TITLE_HEIGHT, text=chart.scale.title, align="right", bold=True
+            half, top, half, _TITLE_HEIGHT, text=chart.scale.title, align="right", bold=True
         )
         of_columns = Box(
             x=_CELLS_LEFT,
-            y=_CELLS_BOTTOM + _TICKS_HEIGHT,
+            y=self._cells_bottom + _TICKS_HEIGHT,
             width=self._cells_width,
             height=_TITLE_HEIGHT,
             text=chart.x.title,
@@ -222,15 +240,17 @@ class _Layout:
     def _column_ticks(self) -> list[Box]:
         current_column = self._current.column if self._current else None
         labels = self._labels(self.chart.x, self.chart.xs)
-        room = self._cells_width / len(labels)
         widest = max(ems(label, bold=True) for label in labels.values())
-        size = min((room - 0.3) / widest, 1.0)
+        if self._is_written:
+            labels = {column: labels[column] for column in self._spaced(widest)}
+        room = self._cells_width / len(labels)
+        size = self._size(min((room - 0.3) / widest, 1.0))
         boxes = []
         for column, label in labels.items():
             centred = self._left(column) + (self._cell_width - room) / 2
             box = Box(
                 x=min(centred, self.width - room),
-                y=_CELLS_BOTTOM,
+                y=self._cells_bottom,
                 width=room,
                 height=_TICKS_HEIGHT,
                 text=label,
@@ -246,41 +266,57 @@ class _Layout:
         places = range(len(levels)) if self._is_written else thinned(len(levels), _MOST_TICKS)
         return {place: scale.level(levels[place]) for place in places}
 
-    def _key(self) -> list[Box]:
+    @cached_property
+    def _key_names(self) -> dict[Kind, Box]:
+        """Each is as wide as its kind's part of the key."""
         needs = {kind: max(ems(kind.name, bold=True), _LEAST_KEY) + 1 for kind in self._ranges}
         scale = (self._cells_width - (_CURRENT_KEY_WIDTH + 0.5)) / sum(needs.values())
-        boxes = []
+        size = self._size(min(scale, 0.95))
+        names = {}
         x = _CELLS_LEFT
         for kind, need in needs.items():
             room = min(need * scale, max(need, _USUAL_KEY))
-            boxes += self._key_of(kind, x, room, size=min(scale, 0.95))
+            lines = fitted(kind.name, room / size - 0.5, lines=None, bold=True)
+            height = _KEY_NAME_HEIGHT * len(lines)
+            text = "\n".join(lines)
+            names[kind] = Box(x, 0, room, height, text=text, bold=True, size=size, part="key")
             x += room
+        return names
+
+    @cached_property
+    def _key_height(self) -> float:
+        return max(name.height for name in self._key_names.values()) + _KEY_SHADES_HEIGHT
+
+    def _key(self) -> list[Box]:
+        top = self._key_height - _KEY_SHADES_HEIGHT
+        boxes = [box for kind in self._ranges for box in self._key_of(kind, top)]
         if self._current:
             current = Box(
                 x=self.width - _CURRENT_KEY_WIDTH,
-                y=1.3,
+                y=top - 0.1,
                 width=_CURRENT_KEY_WIDTH,
                 height=1.5,
                 text="Current case",
                 align="center",
                 outline=RING,
-                size=0.9,
+                size=self._size(0.9),
             )
             boxes.append(current)
         return boxes
 
-    def _key_of(self, kind: Kind, x: float, room: float, size: float) -> list[Box]:
+    def _key_of(self, kind: Kind, top: float) -> list[Box]:
         """A kind's name, over its shades from its lowest figure to its highest."""
         low, high = self._ranges[kind]
-        name = Box(x, 0, room, 1.4, text=kind.name, bold=True, size=size, part="key")
-        strip = Box(x, name.height, room - 1, 1.3, part="key")
+        name = self._key_names[kind]
+        strip = Box(name.x, top, name.width - 1, 1.3, part="key")
 
         step = strip.width / _KEY_STEPS
         shades = [
-            replace(strip, x=x + place * step, width=step, fill=self._shade(kind, value))
+            replace(strip, x=name.x + place * step, width=step, fill=self._shade(kind, value))
             for place, value in enumerate(np.linspace(low, high, _KEY_STEPS).tolist())
         ]
         lowest = self._figure(low)
         highest = self._figure(high)
         ends = lowest if lowest == highest else f"{lowest} to {highest}"
-        return [name, *shades, replace(strip, text=ends, align="center", colour=INK, size=0.9)]
+        figures = replace(strip, text=ends, align="center", colour=INK, size=self._size(0.9))
+        return [replace(name, y=top - name.height), *shades, figures]

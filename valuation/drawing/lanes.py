@@ -26,11 +26,11 @@ _GATE = "◆"
 _FAINT = 0.45  # opacity
 
 
-def lanes_scene(chart: Lanes, width: float) -> Scene:
+def lanes_scene(chart: Lanes, width: float, smallest: float) -> Scene:
     """A road map if it has a timeline, and otherwise bars from zero."""
     if chart.timeline:
-        return _road_map(chart, chart.timeline, width)
-    return _bars(chart, width)
+        return _road_map(chart, chart.timeline, width, smallest)
+    return _bars(chart, width, small=max(_SMALL, smallest))
 
 
 def has_tall_lanes(chart: Lanes) -> bool:
@@ -38,7 +38,7 @@ def has_tall_lanes(chart: Lanes) -> bool:
     return len(chart.lanes) <= _MOST_TALL_LANES
 
 
-def _bars(chart: Lanes, width: float) -> Scene:
+def _bars(chart: Lanes, width: float, *, small: float) -> Scene:
     barred = [lane for lane in chart.lanes if lane.spans]
     longest = max((lane.spans[-1].end for lane in barred), default=1)
     left = max((ems(lane.name, bold=lane.strong) for lane in chart.lanes), default=0) + _GAP
@@ -51,10 +51,10 @@ def _bars(chart: Lanes, width: float) -> Scene:
     scene = Scene(width, _KEY_HEIGHT)
     kinds = _kinds(chart)
     if len(kinds) > 1:
-        _add_key(scene, kinds, x=0)
+        _add_key(scene, kinds, x=0, size=small)
     else:
         heading, _ = chart.headings
-        scene.boxes.append(Box(0, 0, width, _KEY_HEIGHT, text=heading, muted=True, size=_SMALL))
+        scene.boxes.append(Box(0, 0, width, _KEY_HEIGHT, text=heading, muted=True, size=small))
     for lane in chart.lanes:
         top = scene.height
         height = 2.5 if lane.spans else 1.8
@@ -69,13 +69,18 @@ def _bars(chart: Lanes, width: float) -> Scene:
 
 @dataclass(frozen=True, kw_only=True)
 class _Timeline:
-    """The years run from ``left`` to ``right``. The lanes' names start at zero."""
+    """The years run from ``left`` to ``right``. The lanes' names start at zero.
+
+    ``small`` is the type size of the headings, and ``smallest`` that to which a caption may shrink.
+    """
 
     first_year: float
     last_year: float
     names_width: float
     left: float
     right: float
+    small: float
+    smallest: float
 
     def place(self, year: float) -> float:
         room = self.right - self.left - 0.5
@@ -83,7 +88,8 @@ class _Timeline:
         return self.left + 0.5 + room * (year - self.first_year) / years
 
 
-def _timeline(chart: Lanes, width: float) -> _Timeline:
+def _timeline(chart: Lanes, width: float, smallest: float) -> _Timeline:
+    small = max(_SMALL, smallest)
     lanes = chart.lanes
     over_names, over_labels = chart.headings
     details_width = max(ems(lane.detail) for lane in lanes) + _GAP
@@ -91,10 +97,10 @@ def _timeline(chart: Lanes, width: float) -> _Timeline:
     names_width = min(widest_name, 0.29 * width) + _GAP
     right = width - ems(over_labels) - _GAP
     if has_tall_lanes(chart):
-        left = max(names_width, details_width, ems(over_names) * _SMALL + _GAP)
+        left = max(names_width, details_width, ems(over_names) * small + _GAP)
     else:
         left = names_width + details_width
-        widest_caption = max(ems(lane.caption) for lane in lanes) * _SMALL
+        widest_caption = max(ems(lane.caption) for lane in lanes) * small
         right -= min(widest_caption, 0.36 * width)
 
     years = [lane.gate for lane in lanes if lane.gate is not None]
@@ -108,12 +114,14 @@ def _timeline(chart: Lanes, width: float) -> _Timeline:
         names_width=names_width,
         left=left,
         right=right,
+        small=small,
+        smallest=smallest,
     )
 
 
-def _road_map(chart: Lanes, scale: Scale, width: float) -> Scene:
-    scene = Scene(width, _KEY_HEIGHT)
-    timeline = _timeline(chart, width)
+def _road_map(chart: Lanes, scale: Scale, width: float, smallest: float) -> Scene:
+    scene = Scene(width, _KEY_HEIGHT, edges=[_KEY_HEIGHT])
+    timeline = _timeline(chart, width, smallest)
     _add_headings(scene, chart, timeline)
     for lane in chart.lanes:
         scene.lines.append(Line(0, scene.height, width, 0, colour=tint(GREY, 0.5), weight=0.4))
@@ -130,14 +138,17 @@ def _road_map(chart: Lanes, scale: Scale, width: float) -> Scene:
         x = width - _CHANCE_WIDTH
         chance = Box(x, top, _CHANCE_WIDTH, 1.6, text=lane.label, align="right", bold=lane.strong)
         scene.boxes.append(chance)
+        scene.edges.append(scene.height)
     _add_axis(scene, scale, timeline)
     return scene
 
 
 def _add_headings(scene: Scene, chart: Lanes, timeline: _Timeline) -> None:
     over_names, over_labels = chart.headings
+    size = timeline.small
+    start = max(timeline.left, ems(over_names) * size + _GAP)
     scene.boxes += [
-        Box(0, 0, timeline.left, _KEY_HEIGHT, text=over_names, muted=True, size=_SMALL),
+        Box(0, 0, start, _KEY_HEIGHT, text=over_names, muted=True, size=size),
         Box(
             x=timeline.right,
             y=0,
@@ -146,11 +157,11 @@ def _add_headings(scene: Scene, chart: Lanes, timeline: _Timeline) -> None:
             text=over_labels,
             align="right",
             muted=True,
-            size=_SMALL,
+            size=size,
         ),
-        Box(timeline.left, 0, _GATE_KEY_WIDTH, _KEY_HEIGHT, text=f"{_GATE} Gate", size=_SMALL),
+        Box(start, 0, _GATE_KEY_WIDTH, _KEY_HEIGHT, text=f"{_GATE} Gate", size=size),
     ]
-    _add_key(scene, _kinds(chart), x=timeline.left + _GATE_KEY_WIDTH)
+    _add_key(scene, _kinds(chart), x=start + _GATE_KEY_WIDTH, size=size)
 
 
 def _add_axis(scene: Scene, scale: Scale, timeline: _Timeline) -> None:
@@ -170,7 +181,7 @@ def _add_axis(scene: Scene, scale: Scale, timeline: _Timeline) -> None:
                 text=label,
                 align="center",
                 muted=True,
-                size=_SMALL,
+                size=timeline.small,
             )
         )
     scene.height += _AXIS_HEIGHT
@@ -199,15 +210,17 @@ def _add_tall_words(scene: Scene, lane: Lane, timeline: _Timeline) -> float:
 def _add_words_in_line(scene: Scene, lane: Lane, timeline: _Timeline) -> float:
     """The name and detail stand before the bar, and the caption after. Returns the bar's middle."""
     top = scene.height
-    height = 2.0
     name = fitted_line(lane.name, timeline.names_width - _GAP, bold=True)
     detail_width = timeline.left - timeline.names_width - _GAP
     caption_width = scene.width - timeline.right - 3.6 - _GAP
-    size = min(caption_width / ems(lane.caption), _SMALL)
+    size = max(min(caption_width / ems(lane.caption), timeline.small), timeline.smallest)
+    lines = fitted(lane.caption, caption_width / size, lines=None)
+    caption = "\n".join(lines)
+    height = max(2.0, _LINE_HEIGHT * size * len(lines) + 0.2)
     scene.boxes += [
         Box(0, top, timeline.names_width, height, text=name, bold=True, hint=lane.name),
         Box(timeline.names_width, top, detail_width, height, text=lane.detail, align="right"),
-        Box(timeline.right + _GAP, top, caption_width, height, text=lane.caption, size=size),
+        Box(timeline.right + _GAP, top, caption_width, height, text=caption, size=size),
     ]
     scene.height += height + (_STRIP_HEIGHT if lane.window else 0)
     return top + height / 2
@@ -242,10 +255,10 @@ def _kinds(chart: Lanes) -> list[Kind]:
     return list(dict.fromkeys(span.kind for span in spans))
 
 
-def _add_key(scene: Scene, kinds: list[Kind], *, x: float) -> None:
+def _add_key(scene: Scene, kinds: list[Kind], *, x: float, size: float) -> None:
     for kind in kinds:
-        name_width = _SMALL * ems(kind.name) + _GAP
+        name_width = size * ems(kind.name) + _GAP
         swatch = Box(x, _KEY_HEIGHT / 2 - 0.35, 0.7, 0.7, fill=kind.colour)
-        name = Box(x + 1, 0, name_width, _KEY_HEIGHT, text=kind.name, size=_SMALL)
+        name = Box(x + 1, 0, name_width, _KEY_HEIGHT, text=kind.name, size=size)
         scene.boxes += [swatch, name]
         x += 1 + name_width

@@ -3,13 +3,15 @@
 Lengths are in ems, from the top left. Whoever draws a scene may stretch it sideways.
 """
 
-from dataclasses import KW_ONLY, dataclass, field
-from typing import Literal
+from dataclasses import KW_ONLY, dataclass, field, replace
+from itertools import pairwise
+from typing import Literal, TypeVar
 
 from valuation.content.elements.charts import INK, MUTED
 from valuation.drawing.labels import is_wide, width, wrapped
 
 POINTS_PER_INCH = 72
+SMALLEST_TYPE = 8  # points, in any report
 _BOLD = 1.13  # times as wide
 _SHORTEST_LINE = 4  # characters
 
@@ -64,14 +66,44 @@ class Line:
     weight: float = 0.75
 
 
+_Part = TypeVar("_Part", Box, Line)
+
+
 @dataclass
 class Scene:
-    """Later boxes lie on top of earlier ones."""
+    """Later boxes lie on top of earlier ones.
+
+    ``edges`` are the heights between which its rows lie, if it can be split between them.
+    """
 
     width: float
     height: float = 0.0
     boxes: list[Box] = field(default_factory=list)
     lines: list[Line] = field(default_factory=list)
+    edges: list[float] = field(default_factory=list)
+
+    def split(self, tallest: float) -> list["Scene"]:
+        """As few scenes as are no taller. Each repeats what stands above and below the rows."""
+        if self.height <= tallest or not self.edges:
+            return [self]
+        room = tallest - self.edges[0] - (self.height - self.edges[-1])
+        cuts = [self.edges[0]]
+        for top, bottom in pairwise(self.edges[1:]):
+            if bottom - cuts[-1] > room:
+                cuts.append(top)
+        return [self._between(*ends) for ends in pairwise([*cuts, self.edges[-1]])]
+
+    def _between(self, top: float, bottom: float) -> "Scene":
+        first, last = self.edges[0], self.edges[-1]
+        removed = (last - first) - (bottom - top)
+
+        def kept(parts: list[_Part]) -> list[_Part]:
+            above = [part for part in parts if part.y < first]
+            rows = [replace(own, y=own.y - top + first) for own in parts if top <= own.y < bottom]
+            below = [replace(part, y=part.y - removed) for part in parts if part.y >= last]
+            return above + rows + below
+
+        return Scene(self.width, self.height - removed, kept(self.boxes), kept(self.lines))
 
 
 def ems(text: str, *, bold: bool = False) -> float:

@@ -11,13 +11,16 @@ from valuation.drawing.scene import Box, Line, Scene
 Diagram: TypeAlias = Heatmap | Lanes
 
 
-def scene_of(chart: Diagram, width: float | None = None) -> Scene:
-    """``width`` is by default the least at which it is legible."""
+def scene_of(chart: Diagram, width: float | None = None, *, smallest: float = 0.0) -> Scene:
+    """``width`` is by default the least at which it is legible.
+
+    No type is set under ``smallest``, which is at most one em.
+    """
     width = max(width or 0, least_width(chart))
     if isinstance(chart, Heatmap):
-        return heatmap_scene(chart, width)
+        return heatmap_scene(chart, width, smallest)
     if isinstance(chart, Lanes):
-        return lanes_scene(chart, width)
+        return lanes_scene(chart, width, smallest)
     assert_never(chart)
 
 

@@ -13,13 +13,23 @@ from valuation.content.answer.summary import basis_line
 from valuation.content.elements.blocks import Block, Cards, Section, Table, Text, Verdict
 from valuation.content.elements.charts import Chart
 from valuation.drawing import fonts
-from valuation.drawing.labels import LONGEST_WORD, column_sizes, wrapped
-from valuation.drawing.picture import svg
+from valuation.drawing.columns import LONGEST_WORD, column_shares, needed_width, split_table
+from valuation.drawing.labels import continued, with_signs_joined, wrapped
+from valuation.drawing.picture import page_svgs
+from valuation.drawing.scene import POINTS_PER_INCH, SMALLEST_TYPE, fitted
 from valuation.reports.contents import Report
 
 _Part: TypeAlias = dict[str, Any]  # as paper.typ reads it, which draws each by its "kind"
 
-_MOST_COLUMNS = 9
+_TEXT_WIDTH = 482  # points, which leaves margins of 20 mm on A4
+_TABLE_TYPE = 8.5  # points
+
+# Heights in inches. A picture and its note may fill what is under its title, or under the cards.
+_UNDER_TITLE = 9.0
+_UNDER_CARDS = 6.0
+_NOTE_LINE = 0.16
+
+_NOT_TYPESET = ("file", "file_name", "fonts", "svg")
 _ZERO_WIDTH_SPACE = "\u200b"
 
 
@@ -35,6 +45,8 @@ def typeset(report: Report, **options: Any) -> Any:
         "basis": basis_line(report.workspace),
         "stamp": report.footer,
         "fonts": fonts.coverage(report.project_file).families,
+        "text_width": _TEXT_WIDTH,
+        "smallest_type": SMALLEST_TYPE,
         "brief": _brief(report.brief),
         "reasons": _parts(report.reasons),
         "findings": [_section(section) for section in report.written_findings],
@@ -47,16 +59,27 @@ def typeset(report: Report, **options: Any) -> Any:
     return typst.compile(
         Path(__file__).with_name("paper.typ").read_bytes(),
         font_paths=folders,
-        sys_inputs={"paper": json.dumps(paper)},
+        sys_inputs={"paper": json.dumps(_joined(paper))},
         **options,
     )
+
+
+def _joined(data: Any) -> Any:
+    """With every sign in the paper's text held to its figure."""
+    if isinstance(data, str):
+        return with_signs_joined(data)
+    if isinstance(data, dict):
+        return {key: own if key in _NOT_TYPESET else _joined(own) for key, own in data.items()}
+    if isinstance(data, list | tuple):
+        return [_joined(own) for own in data]
+    return data
 
 
 def _brief(brief: Brief) -> dict[str, Any]:
     return {
         "verdict": _words(brief.verdict),
         "cards": _words(brief.cards),
-        "pictures": [_chart(picture) for picture in brief.pictures],
+        "pictures": [part for own in brief.pictures for part in _charts(own, _UNDER_CARDS)],
     }
 
 
@@ -65,15 +88,15 @@ def _section(section: Section) -> dict[str, Any]:
 
 
 def _parts(blocks: Sequence[Block]) -> list[_Part]:
-    """One for each block, but several for a table that is too wide for the page."""
+    """One for each block, but several for a table that is too wide or a chart that is too tall."""
     parts = []
     for block in blocks:
         if isinstance(block, Text | Verdict | Cards):
             parts.append(_words(block))
         elif isinstance(block, Table):
-            parts += [_table(narrow) for narrow in block.narrowed(_MOST_COLUMNS)]
+            parts += [_table(narrow) for narrow in split_table(block, _TEXT_WIDTH / SMALLEST_TYPE)]
         elif isinstance(block, Chart):
-            parts.append(_chart(block))
+            parts += _charts(block, _UNDER_TITLE)
         else:
             assert_never(block)
     return parts
@@ -83,11 +106,18 @@ def _words(block: Text | Verdict | Cards) -> _Part:
     return {"kind": type(block).__name__, **asdict(block)}
 
 
-def _chart(chart: Chart) -> _Part:
-    return {"kind": "Chart", "title": chart.title, "note": chart.note, "svg": svg(chart)}
+def _charts(chart: Chart, room: float) -> list[_Part]:
+    note_lines = fitted(chart.note, _TEXT_WIDTH / SMALLEST_TYPE, lines=None)
+    tallest = room - _NOTE_LINE * len(note_lines)
+    pictures = page_svgs(chart, width=_TEXT_WIDTH / POINTS_PER_INCH, tallest=tallest)
+    return [
+        {"kind": "Chart", "title": continued(chart.title, place), "note": chart.note, "svg": svg}
+        for place, svg in enumerate(pictures)
+    ]
 
 
 def _table(table: Table) -> _Part:
+    size = _TABLE_TYPE if needed_width(table) * _TABLE_TYPE <= _TEXT_WIDTH else SMALLEST_TYPE
     return {
         "kind": "Table",
         "title": table.title,
@@ -96,7 +126,8 @@ def _table(table: Table) -> _Part:
         "rows": [[_breakable(cell) for cell in row] for row in table.rows],
         "strong": list(table.strong),
         "numeric": table.numeric,
-        "sizes": column_sizes(table),
+        "type_size": size,
+        "shares": column_shares(table, _TEXT_WIDTH / size),
     }
 
 

@@ -4,13 +4,14 @@
 #let orange = rgb("#dd7e1f")
 #let muted = rgb("#57616b")
 #let rule = rgb("#d3d8dd")
-#let text-width = 170mm
-#let note(body) = text(size: 8pt, fill: muted, body)
+#let text-width = paper.text_width * 1pt
+#let smallest = paper.smallest_type * 1pt
+#let note(body) = text(size: smallest, fill: muted, body)
 
 #set document(title: paper.title, description: paper.stamp)
 #set text(font: paper.fonts, size: 9.5pt, fill: rgb("#1f2933"), hyphenate: false)
 #set par(leading: 0.62em, spacing: 0.95em)
-#set page(paper: "a4", margin: (x: 20mm, y: 22mm), footer: context note[
+#set page(paper: "a4", margin: (x: (210mm - text-width) / 2, y: 22mm), footer: context note[
   #paper.stamp #h(1fr) #counter(page).display("1 / 1", both: true)
 ])
 #set heading(numbering: none)
@@ -53,13 +54,13 @@
 
 #let cards(part) = {
   let digits = calc.max(..part.cards.map(card => card.figure.clusters().len()))
-  let figure-size = calc.min(17pt, 560pt / part.cards.len() / digits)
+  let figure-size = calc.max(smallest, calc.min(17pt, 560pt / part.cards.len() / digits))
   block(above: 1.2em, breakable: false, grid(
     columns: part.cards.map(_ => 1fr), column-gutter: 6pt, inset: 7pt, stroke: 0.6pt + rule,
     ..part.cards.map(card => [
       #text(weight: "bold", size: 8.5pt, card.label) \
       #text(weight: "bold", size: figure-size, fill: blue, card.figure) \
-      #text(size: 8pt, card.caption)
+      #text(size: smallest, card.caption)
     ]),
   ))
   small-print(part)
@@ -70,9 +71,9 @@
   let horizontal(x) = if part.numeric.at(x) { right } else { left }
   let vertical(y) = if y == 0 { bottom } else { top }
   let cells((index, row)) = if index in part.strong { row.map(strong) } else { row }
-  set text(size: calc.min(8.5pt, 780pt / part.sizes.sum()))
+  set text(size: part.type_size * 1pt)
   table(
-    columns: part.sizes.map(size => size * 1fr),
+    columns: part.shares.map(share => share * 1fr),
     align: (x, y) => horizontal(x) + vertical(y),
     stroke: (x, y) => (bottom: if y == 0 { 0.8pt + muted } else { 0.4pt + rule }),
     fill: (x, y) => if y - 1 in part.strong { rgb("#f0f2f4") },
@@ -82,19 +83,18 @@
   )
 }
 
-#let titled-table(part) = block(breakable: part.rows.len() > 8, above: 1.7em)[
-  #subheading(part.title) #table-grid(part) #small-print(part)
-]
-
-#let chart(part) = context {
-  let picture = image.with(bytes(part.svg), format: "svg", alt: part.title)
-  let height = measure(picture(width: text-width)).height
-  block(breakable: false, width: 100%, above: 1.7em)[
-    #subheading(part.title)
-    #if height > 200mm { picture(height: 200mm) } else { picture(width: 100%) }
-    #small-print(part)
-  ]
+#let titled-table(part) = context {
+  let whole = [#subheading(part.title) #table-grid(part) #small-print(part)]
+  let is-long = measure(whole, width: text-width).height > 90mm
+  block(breakable: is-long, above: 1.7em, whole)
 }
+
+// A picture is drawn for the text's width, so its type is never scaled.
+#let chart(part) = block(breakable: false, width: 100%, above: 1.7em)[
+  #subheading(part.title)
+  #image(bytes(part.svg), format: "svg", alt: part.title, width: 100%)
+  #small-print(part)
+]
 
 #let caution(part) = block(
   width: 100%, inset: 8pt, fill: orange.lighten(90%), stroke: (left: 2.5pt + orange), breakable: false,
@@ -111,37 +111,42 @@
 #let drawers = (Text: paragraphs, Verdict: verdict, Cards: cards, Table: titled-table, Chart: chart)
 #let draw(part) = drawers.at(part.kind)(part)
 
-#let brief(parts) = {
-  verdict(parts.verdict)
-  cards(parts.cards)
-  parts.pictures.map(chart).join()
-}
-
-#let front = [
+#let front(pictures) = [
   #text(size: 19pt, weight: "bold", paper.title) \
   #v(2pt)
   #note[Decision brief. #paper.basis]
-  #brief(paper.brief)
+  #verdict(paper.brief.verdict)
+  #cards(paper.brief.cards)
+  #pictures.map(chart).join()
 ]
-// The brief takes one page, and shrinks a little if it must.
+// The brief takes one page, if need be by leaving its pictures' notes to the next.
+// If that is not enough it runs on, and the reasons follow it.
 #context {
-  let sized(factor) = block(width: text-width / factor, front)
-  let fits(factor) = measure(sized(factor)).height * factor <= 252mm
-  let factor = (1, 0.95, 0.9, 0.85, 0.8, 0.7).find(fits)
-  if factor in (1, none) {
-    front
+  let fits(body) = measure(body, width: text-width).height <= 252mm
+  let pictures = paper.brief.pictures
+  let bare = front(pictures.map(part => (..part, note: "")))
+  if fits(front(pictures)) {
+    front(pictures) + pagebreak()
+  } else if fits(bare) {
+    bare + pagebreak()
+    for part in pictures { subheading(part.title) + small-print(part) }
   } else {
-    scale(factor * 100%, origin: top + left, reflow: true, sized(factor))
+    front(pictures)
   }
 }
-#pagebreak()
 #paper.reasons.map(draw).join()
 
 #heading[Findings]
 #for finding in paper.findings {
   // Figures need a word on whose they are. A chart's title speaks for itself.
-  let whose = if finding.blocks.first().kind == "Cards" { subheading(finding.heading) }
-  block(breakable: false, above: 1.7em, whose + finding.blocks.map(draw).join())
+  let (first, ..others) = finding.blocks
+  if first.kind == "Cards" {
+    let figures = subheading(finding.heading) + draw(first)
+    block(breakable: false, sticky: others.len() > 0, above: 1.7em, figures)
+  } else {
+    draw(first)
+  }
+  others.map(draw).join()
 }
 #draw(paper.closing)
 

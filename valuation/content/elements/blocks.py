@@ -110,18 +110,16 @@ class Table:
         """The headings and then the rows, with each figure as its number."""
         return raw([self.headings, *self.rows])
 
+    def with_columns(self, start: int, stop: int) -> "Table":
+        """The first column, which names the rows, and those from ``start`` up to ``stop``."""
+        headings, *rows = ([row[0], *row[start:stop]] for row in (self.headings, *self.rows))
+        return replace(self, headings=headings, rows=rows)
+
     def narrowed(self, most: int) -> list["Table"]:
         """Tables of at most this many columns, each repeating the first."""
         width = most - 1
-
-        def part(cells: Sequence[str], start: int) -> list[str]:
-            return [cells[0], *cells[start : start + width]]
-
-        tables = []
-        for start in range(1, len(self.headings), width):
-            rows = [part(row, start) for row in self.rows]
-            tables.append(replace(self, headings=part(self.headings, start), rows=rows))
-        return tables
+        starts = range(1, len(self.headings), width)
+        return [self.with_columns(start, start + width) for start in starts]
 
 
 Words: TypeAlias = Text | Verdict | Cards | Table

@@ -6,6 +6,7 @@ from typing import Any, assert_never
 
 from valuation.content.elements.blocks import Block, Cards, Table, Text, Verdict
 from valuation.content.elements.charts import INK, MUTED, Chart
+from valuation.drawing.labels import continued
 from valuation.reports.deck.shapes import (
     BOTTOM,
     CARDS_HEIGHT,
@@ -16,7 +17,7 @@ from valuation.reports.deck.shapes import (
     text_height,
 )
 from valuation.reports.deck.slides import Deck
-from valuation.reports.deck.tables import PADDING, Grid
+from valuation.reports.deck.tables import PADDING, Grid, narrow_tables
 
 _APPENDIX = "Appendix"
 
@@ -32,7 +33,6 @@ _TITLE = across(top=0.25, bottom=0.75)
 _OVER_CHART_TITLE = across(top=0.05, bottom=0.25)
 
 _LONG_LIST = 16  # rows
-_MOST_COLUMNS = 9
 
 
 @dataclass
@@ -67,14 +67,14 @@ class Appendix:
             self._add_paragraphs(Text(block.title, [block.sentence]))
         elif isinstance(block, Table):
             if not block.detail:
-                for part in _doubled(block).narrowed(_MOST_COLUMNS):
-                    self._add_table(part)
+                for place, part in enumerate(narrow_tables(_doubled(block))):
+                    self._add_table(part, follows=place > 0)
         else:
             assert_never(block)
 
     def _add_chart(self, chart: Chart) -> None:
-        slide = self._deck.chart_slide(chart, section=f"{_APPENDIX}: {self._section}")
-        add_text(slide, _OVER_CHART_TITLE, _APPENDIX, largest=11, colour=MUTED, bold=True)
+        for slide in self._deck.chart_slides(chart, section=f"{_APPENDIX}: {self._section}"):
+            add_text(slide, _OVER_CHART_TITLE, _APPENDIX, largest=11, colour=MUTED, bold=True)
 
     def _add_cards(self, cards: Cards) -> None:
         self._find_room(CARDS_HEIGHT)
@@ -89,34 +89,30 @@ class Appendix:
             self._write(paragraph, _BODY)
         self._page.top += _GAP
 
-    def _add_table(self, table: Table) -> None:
-        """Whole if any slide has room for it, and otherwise continued over new ones."""
+    def _add_table(self, table: Table, *, follows: bool) -> None:
+        """Whole if any slide has room for it, and otherwise continued over new ones.
+
+        One that ``follows`` another part of the same table never goes back to an earlier slide.
+        """
         grid = Grid(table, largest=_BODY)
         note_height = _height(table.small_print, _SMALL) if table.small_print else 0
         start = 0
         while start < len(table.rows):
-            title = table.title if start == 0 else f"{table.title} (continued)"
-            title_height = _height(title, _HEADING, bold=True)
-            around = title_height + grid.headings_height + note_height + PADDING
-            if start == 0:
-                self._find_room(around + sum(grid.row_heights))
-            else:
+            title = continued(table.title, start)
+            around = _height(title, _HEADING, bold=True) + note_height + PADDING
+            whole = around + grid.headings_height + sum(grid.row_heights)
+            if start == 0 and not follows:
+                self._find_room(whole)
+            elif start > 0 or not self._page.has_room(whole):
                 self._turn_to(self._new_page())
-            stop = start + self._rows_that_fit(grid.row_heights[start:], around)
+            rows = grid.rows_that_fit(start, BOTTOM - self._page.top - around)
 
             self._write(title, _HEADING, bold=True)
-            grid_height = grid.add(self._page.slide, range(start, stop), top=self._page.top)
+            grid_height = grid.add(self._page.slide, rows, top=self._page.top)
             self._page.top += grid_height + PADDING
             self._write(table.small_print, _SMALL, colour=MUTED)
             self._page.top += _GAP
-            start = stop
-
-    def _rows_that_fit(self, heights: list[float], around: float) -> int:
-        """At least one. ``around`` is the height of all that is not a row."""
-        count = 1
-        while count < len(heights) and self._page.has_room(around + sum(heights[: count + 1])):
-            count += 1
-        return count
+            start = rows.stop
 
     def _write(self, text: str, size: int, *, colour: str = INK, bold: bool = False) -> None:
         if not text:

@@ -14,7 +14,8 @@ from pptx.util import Pt
 from valuation.checks import Floats
 from valuation.content.elements.charts import INK, Bars
 from valuation.content.elements.scales import Numbers
-from valuation.drawing.labels import row_lines
+from valuation.drawing.labels import row_lines, with_signs_joined
+from valuation.drawing.scene import POINTS_PER_INCH, SMALLEST_TYPE
 from valuation.reports.deck.chart_data import CategoryData
 from valuation.reports.deck.native import (
     TYPE_SIZE,
@@ -30,7 +31,8 @@ _KEY_HEIGHT = 0.35
 _MOST_TALL_ROWS = 6
 _LONG_LABEL = 60  # characters, beyond which it takes a second line
 _LABELS_HEIGHT = 180  # points; labels that need more are thinned out by the reader's program
-_SMALLEST_LABEL = 7  # points
+_AROUND_ROWS = 110  # points, for the legend and the axis
+_LINE_PITCH = 1.25  # ems
 _SPACER = -1  # in place of the index of a set of bars
 
 
@@ -68,9 +70,8 @@ def add_bars(slide: Any, chart: Bars, area: Area) -> None:
         kind = XL_CHART_TYPE.BAR_CLUSTERED
         layers = [_Layer(bars.name, bars.colour, bars.ends) for bars in chart.sets]
 
-    categories = _categories(chart)
     data = CategoryData()
-    data.categories = categories
+    data.categories = [with_signs_joined(category) for category in _categories(chart)]
     for layer in layers:
         data.add_series(layer.name, cells(layer.lengths))
 
@@ -81,7 +82,7 @@ def add_bars(slide: Any, chart: Bars, area: Area) -> None:
     plot.gap_width = 50
     plot.vary_by_categories = False
     native.category_axis.reverse_order = True
-    native.category_axis.tick_labels.font.size = Pt(_label_size(chart, categories))
+    native.category_axis.tick_labels.font.size = Pt(_label_size(chart))
     label_every(native, 1)
     set_scale(native.value_axis, chart.scale, chart.extent)
     native.value_axis.tick_label_position = XL_TICK_LABEL_POSITION.HIGH
@@ -95,11 +96,20 @@ def _categories(chart: Bars) -> list[str]:
     return [f"{name}{gap}({label})" for name, label in zip(names, chart.labels, strict=False)]
 
 
-def _label_size(chart: Bars, categories: list[str]) -> int:
-    lines = len(chart.rows)
-    if len(chart.rows) <= _MOST_TALL_ROWS or max(map(len, categories)) > _LONG_LABEL:
-        lines *= 2
-    return max(min(TYPE_SIZE, _LABELS_HEIGHT // lines), _SMALLEST_LABEL)
+def most_rows(chart: Bars, area: Area) -> int:
+    """How many of its rows this area can label in the smallest type."""
+    room = area.height * POINTS_PER_INCH - _AROUND_ROWS
+    return int(room / (_label_lines(chart) * _LINE_PITCH * SMALLEST_TYPE))
+
+
+def _label_lines(chart: Bars) -> int:
+    is_long = max(map(len, _categories(chart))) > _LONG_LABEL
+    return 2 if is_long or len(chart.rows) <= _MOST_TALL_ROWS else 1
+
+
+def _label_size(chart: Bars) -> int:
+    lines = len(chart.rows) * _label_lines(chart)
+    return max(min(TYPE_SIZE, _LABELS_HEIGHT // lines), SMALLEST_TYPE)
 
 
 def _add_key(slide: Any, chart: Bars, area: Area) -> None:

@@ -7,10 +7,11 @@ from pptx.enum.shapes import MSO_CONNECTOR
 from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
 from pptx.util import Inches
 
-from valuation.drawing.scene import POINTS_PER_INCH, Box, Line
+from valuation.drawing.scene import POINTS_PER_INCH, SMALLEST_TYPE, Box, Line, Scene
 from valuation.drawing.scenes import Diagram, least_width, scene_of
 from valuation.reports.deck.shapes import (
     Area,
+    Place,
     add_panel,
     fill_text,
     set_line,
@@ -37,7 +38,7 @@ class _Canvas:
         if box.part == "cell":
             set_line(panel.line, "#ffffff", weight=0.25)
         if box.text:
-            half_points = int(2 * POINTS_PER_INCH * self.em_width * box.size)
+            half_points = int(2 * POINTS_PER_INCH * self.em_width * box.size + 1e-9)
             fill_text(
                 without_margins(panel.text_frame, MSO_ANCHOR.MIDDLE),
                 box.text.split("\n"),
@@ -70,14 +71,25 @@ class _Canvas:
         )
 
 
-def add_scene(slide: Any, chart: Diagram, area: Area) -> None:
-    """As one group of shapes, in the largest type at which it fits the area."""
-    em_width = min(
-        _LARGEST / POINTS_PER_INCH,
-        area.width / least_width(chart),
-        area.height / scene_of(chart).height,
-    )
-    scene = scene_of(chart, area.width / em_width)
+def laid_out(chart: Diagram, area: Area) -> tuple[list[Scene], float]:
+    """Its scene in the largest type at which it fits the area, and that type's size in points.
+
+    If it is too tall even in the smallest type, it is split into scenes that fit.
+    """
+    for half_points in range(2 * _LARGEST, 2 * SMALLEST_TYPE - 1, -1):
+        em = half_points / 2
+        width = area.width * POINTS_PER_INCH / em
+        height = area.height * POINTS_PER_INCH / em
+        scene = scene_of(chart, width, smallest=SMALLEST_TYPE / em)
+        if width >= least_width(chart) and scene.height <= height:
+            break
+    return scene.split(height), em
+
+
+def add_scene(place: Place, scene: Scene, *, em: float, name: str) -> None:
+    """As one group of shapes. ``em`` is the size of its type, in points."""
+    slide, area = place
+    em_width = em / POINTS_PER_INCH
     em_height = min(area.height / scene.height, _MOST_STRETCH * em_width)
     canvas = _Canvas(slide, area, em_width=em_width, em_height=em_height)
 
@@ -86,4 +98,4 @@ def add_scene(slide: Any, chart: Diagram, area: Area) -> None:
     shapes += [canvas.add_line(line) for line in scene.lines]
     shapes += [canvas.add_box(box) for box in scene.boxes if box.outline]
     group = slide.shapes.add_group_shape(shapes)
-    group.name = chart.title
+    group.name = name

@@ -5,7 +5,7 @@ A deck is laid out by whatever font its reader has, so all text is sized to fit 
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from pptx.dml.color import RGBColor
 from pptx.enum.shapes import MSO_SHAPE
@@ -15,7 +15,8 @@ from pptx.util import Inches, Pt
 
 from valuation.content.elements.blocks import Cards
 from valuation.content.elements.charts import INK, MUTED
-from valuation.drawing.scene import POINTS_PER_INCH, ems, fitted
+from valuation.drawing.labels import with_signs_joined
+from valuation.drawing.scene import POINTS_PER_INCH, SMALLEST_TYPE, ems, fitted
 
 # The part of a slide that its content may fill.
 LEFT = 0.6
@@ -26,7 +27,6 @@ NAVY = "#174e80"
 CARDS_HEIGHT = 1.25
 _CARD_GAP = 0.15  # between cards, and around their text
 _LINE_HEIGHT = 1.25  # ems
-_SMALLEST = 7  # points
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +42,13 @@ class Area:
     def lengths(self) -> list[int]:
         """Its left, top, width and height, as python-pptx takes them."""
         return [Inches(each) for each in (self.left, self.top, self.width, self.height)]
+
+
+class Place(NamedTuple):
+    """Where a chart or a table goes."""
+
+    slide: Any
+    area: Area
 
 
 def across(*, top: float, bottom: float) -> Area:
@@ -67,10 +74,10 @@ def text_height(text: str, width: float, size: float, *, bold: bool = False) -> 
 
 def fitting_size(text: str, area: Area, largest: int, *, bold: bool = False) -> int:
     """The largest type in which it fits, or else the smallest that can be read."""
-    for size in range(largest, _SMALLEST, -1):
+    for size in range(largest, SMALLEST_TYPE, -1):
         if text_height(text, area.width, size, bold=bold) <= area.height:
             return size
-    return _SMALLEST
+    return SMALLEST_TYPE
 
 
 def fill_text(
@@ -88,7 +95,8 @@ def fill_text(
         paragraph = frame.add_paragraph() if number else frame.paragraphs[0]
         paragraph.alignment = align
         run = paragraph.add_run()
-        run.text = text or " "  # an empty run would take the default size, and stretch its row
+        # An empty run would take the default size, and stretch its row.
+        run.text = with_signs_joined(text) or " "
         run.font.size = Pt(size)
         run.font.bold = bold
         run.font.color.rgb = rgb(colour)
@@ -105,11 +113,14 @@ def without_margins(frame: Any, anchor: MSO_ANCHOR = MSO_ANCHOR.TOP) -> Any:
 def add_text(
     slide: Any, area: Area, text: str, *, largest: int, colour: str = INK, bold: bool = False
 ) -> None:
-    """As large as fits. Empty text adds nothing."""
+    """As large as fits, or else in the smallest type and cut short. Empty text adds nothing."""
     if not text:
         return
     frame = without_margins(slide.shapes.add_textbox(*area.lengths).text_frame)
     size = fitting_size(text, area, largest, bold=bold)
+    if text_height(text, area.width, size, bold=bold) > area.height + 1e-9:
+        most = max(int(area.height * POINTS_PER_INCH / (size * _LINE_HEIGHT)), 1)
+        text = " ".join(fitted(text, area.width * POINTS_PER_INCH / size, lines=most, bold=bold))
     fill_text(frame, [text], size=size, colour=colour, bold=bold)
 
 

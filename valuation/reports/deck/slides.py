@@ -1,11 +1,15 @@
 """A deck's slides: their titles, footers and notes, and the slide that shows a chart."""
 
+from collections.abc import Iterator
+from itertools import count
 from typing import Any
 
 from pptx.enum.text import MSO_ANCHOR
 
 from valuation.content.elements.blocks import Cards, Table
 from valuation.content.elements.charts import MUTED, Chart
+from valuation.drawing.labels import continued
+from valuation.drawing.scene import SMALLEST_TYPE
 from valuation.reports.deck.charts import add_chart
 from valuation.reports.deck.properties import widescreen_deck
 from valuation.reports.deck.shapes import (
@@ -14,6 +18,7 @@ from valuation.reports.deck.shapes import (
     NAVY,
     WIDTH,
     Area,
+    Place,
     across,
     add_cards,
     add_text,
@@ -59,20 +64,33 @@ class Deck:
         add_text(slide, _FOOTER, footer, largest=10, colour=MUTED)
         return slide
 
-    def chart_slide(self, chart: Chart | Table, *, section: str, cards: Cards | None = None) -> Any:
-        """Add a slide with a chart or a table, under any cards and over its note, and return it."""
-        slide = self.slide(chart.title, section=section)
-        top = TOP
-        if cards:
-            add_cards(slide, cards, top=top)
-            top += CARDS_HEIGHT + 0.1
+    def chart_slides(
+        self, chart: Chart | Table, *, section: str, cards: Cards | None = None
+    ) -> list[Any]:
+        """Add a chart or a table, under any cards and over its note, and return its slides.
+
+        It has more than one only if it would otherwise need type that is too small.
+        """
         note = chart.small_print if isinstance(chart, Table) else chart.note
-        note_top = BOTTOM - min(text_height(note, WIDTH, _NOTE_SIZE), _TALLEST_NOTE)
-        area = across(top=top, bottom=note_top - 0.05)
+        note_height = min(text_height(note, WIDTH, _NOTE_SIZE), _TALLEST_NOTE)
+        note_top = BOTTOM - max(note_height, text_height(note, WIDTH, SMALLEST_TYPE))
+        slides = []
+
+        def places() -> Iterator[Place]:
+            for number in count():
+                slide = self.slide(continued(chart.title, number), section=section)
+                slides.append(slide)
+                top = TOP
+                if cards and number == 0:
+                    add_cards(slide, cards, top=top)
+                    top += CARDS_HEIGHT + 0.1
+                yield Place(slide, across(top=top, bottom=note_top - 0.05))
+
         if isinstance(chart, Table):
-            add_table(slide, chart, area)
+            add_table(places(), chart)
         else:
-            add_chart(slide, chart, area)
+            add_chart(places(), chart)
         note_area = across(top=note_top, bottom=BOTTOM + 0.01)
-        add_text(slide, note_area, note, largest=_NOTE_SIZE, colour=MUTED)
-        return slide
+        for slide in slides:
+            add_text(slide, note_area, note, largest=_NOTE_SIZE, colour=MUTED)
+        return slides

@@ -1,18 +1,20 @@
 """A table as a native PowerPoint table, across the width of a slide."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
 from typing import Any
 
 from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
 from pptx.util import Inches
 
 from valuation.content.elements.blocks import Table
-from valuation.drawing.labels import column_sizes
-from valuation.drawing.scene import POINTS_PER_INCH, ems
+from valuation.drawing.columns import column_shares, needed_width, split_table
+from valuation.drawing.scene import POINTS_PER_INCH, SMALLEST_TYPE
 from valuation.reports.deck.shapes import (
     LEFT,
     WIDTH,
     Area,
+    Place,
     fill_text,
     set_fill,
     text_height,
@@ -20,8 +22,8 @@ from valuation.reports.deck.shapes import (
 
 PADDING = 0.035  # inches above and below a cell's text
 _SIDE_PADDING = 2 * PADDING
-_TYPE_SIZES = range(20, 7, -1)  # points
-_WRAPPED_NAMES = 28  # characters
+_LARGEST = 20  # points
+_COMFORTABLE = 10  # points; a table that would need smaller type for its width is split
 _HEADINGS_FILL = "#dbe7f3"
 _TOTAL_FILL = "#eceff2"
 _STRIPES = "#ffffff", "#f7f8f9"
@@ -30,23 +32,25 @@ _STRIPES = "#ffffff", "#f7f8f9"
 class Grid:
     """A table, measured for the width of a slide."""
 
-    def __init__(self, table: Table, *, largest: int, wraps_names: bool = False) -> None:
-        """``largest`` is the size of its type in points, unless its columns need a smaller one.
-
-        With ``wraps_names``, a long first column takes more lines, which lets the type be larger.
-        """
+    def __init__(self, table: Table, *, largest: int) -> None:
+        """``largest`` is the size of its type in points, unless its columns need a smaller one."""
         self._table = table
         self._numeric = table.numeric
-        sizes = column_sizes(table)
-        if wraps_names:
-            sizes[0] = min(sizes[0], _WRAPPED_NAMES)
-        self._widths = [WIDTH * size / sum(sizes) for size in sizes]
-        self._type_size = min(largest, int(WIDTH * POINTS_PER_INCH / ems("0") / sum(sizes)))
+        fitting = int(WIDTH * POINTS_PER_INCH / needed_width(table))
+        self._type_size = max(min(largest, fitting), SMALLEST_TYPE)
+        shares = column_shares(table, WIDTH * POINTS_PER_INCH / self._type_size)
+        self._widths = [WIDTH * share for share in shares]
         self.headings_height = self._row_height(table.headings, bold=True)
         self.row_heights = [
             self._row_height(cells, bold=row in table.strong)
             for row, cells in enumerate(table.rows)
         ]
+
+    def rows_that_fit(self, start: int, height: float) -> range:
+        """Under the headings, from this row on. It is at least one, if any is left."""
+        used = accumulate(self.row_heights[start:], initial=self.headings_height)
+        count = sum(total <= height + 1e-9 for total in used) - 1
+        return range(start, min(start + max(count, 1), len(self.row_heights)))
 
     def add(self, slide: Any, rows: range, *, top: float) -> float:
         """Add these rows under the headings. Returns the height of all that."""
@@ -83,10 +87,22 @@ class Grid:
             fill_text(cell.text_frame, [text], size=self._type_size, bold=bold, align=align)
 
 
-def add_table(slide: Any, table: Table, area: Area) -> None:
-    """Whole, without its title and its note, in the largest type that fits."""
-    for size in _TYPE_SIZES:
-        grid = Grid(table, largest=size, wraps_names=True)
-        if grid.headings_height + sum(grid.row_heights) <= area.height:
-            break
-    grid.add(slide, range(len(table.rows)), top=area.top)
+def narrow_tables(table: Table) -> list[Table]:
+    """The table, or its parts if it is too wide for a slide."""
+    return split_table(table, WIDTH * POINTS_PER_INCH / _COMFORTABLE)
+
+
+def add_table(slides: Iterator[Place], table: Table) -> None:
+    """Without its title and its note, in the largest type that fits. It may take several slides."""
+    for part in narrow_tables(table):
+        slide, area = next(slides)
+        for size in range(_LARGEST, _COMFORTABLE - 1, -1):
+            grid = Grid(part, largest=size)
+            rows = grid.rows_that_fit(0, area.height)
+            if grid.headings_height + sum(grid.row_heights) <= area.height:
+                break
+        grid.add(slide, rows, top=area.top)
+        while rows.stop < len(part.rows):
+            slide, area = next(slides)
+            rows = grid.rows_that_fit(rows.stop, area.height)
+            grid.add(slide, rows, top=area.top)

@@ -6,17 +6,19 @@ from typing import Any, assert_never
 
 from valuation.content.answer.summary import basis_line
 from valuation.content.elements.blocks import Cards, Flag, Section, Table, Text, Verdict
-from valuation.content.elements.charts import MUTED, ORANGE, Chart
+from valuation.content.elements.charts import MUTED, ORANGE, Chart, Lanes, Plot
 from valuation.content.elements.names import ANSWER_KINDS
 from valuation.reports.contents import Report
 from valuation.reports.deck.appendix import Appendix
-from valuation.reports.deck.charts import add_chart
+from valuation.reports.deck.plots import add_plot
 from valuation.reports.deck.properties import finish
+from valuation.reports.deck.scenes import add_scene, laid_out
 from valuation.reports.deck.shapes import (
     BOTTOM,
     LEFT,
     WIDTH,
     Area,
+    Place,
     across,
     add_cards,
     add_panel,
@@ -71,14 +73,29 @@ def _add_opening(deck: Deck, report: Report) -> None:
     second_left = width + _BETWEEN_PICTURES
     columns = (LEFT, width), (LEFT + second_left, WIDTH - second_left)
     for picture, (left, own_width) in zip(brief.pictures, columns, strict=False):
-        title_area = replace(_PICTURE_TITLES, left=left, width=own_width)
-        add_text(slide, title_area, picture.title, largest=15, bold=True)
-        add_chart(slide, picture, replace(_PICTURES, left=left, width=own_width))
+        _add_picture(deck, slide, picture, left=left, width=own_width)
 
     notes = [basis_line(report.workspace)]
     notes += [f"{text.title}: {' '.join(text.paragraphs)}" for text in report.reasons]
     notes += [picture.note for picture in brief.pictures]
     slide.notes_slide.notes_text_frame.text = "\n".join(notes)
+
+
+def _add_picture(
+    deck: Deck, slide: Any, picture: Lanes | Plot, *, left: float, width: float
+) -> None:
+    """A road map with too many phases shows its first ones here, and all on the next slides."""
+    title = picture.title
+    area = replace(_PICTURES, left=left, width=width)
+    if isinstance(picture, Plot):
+        add_plot(slide, picture, area)
+    else:
+        (first, *others), em = laid_out(picture, area)
+        add_scene(Place(slide, area), first, em=em, name=title)
+        if others:
+            title += " (shown in full after this slide)"
+            deck.chart_slides(picture, section="")
+    add_text(slide, replace(_PICTURE_TITLES, left=left, width=width), title, largest=15, bold=True)
 
 
 def _add_verdict(slide: Any, verdict: Verdict) -> None:
@@ -104,7 +121,7 @@ def _add_finding(deck: Deck, finding: Section) -> None:
         if isinstance(block, Cards):
             cards = block
         elif isinstance(block, Chart | Table):
-            deck.chart_slide(block, section=finding.heading, cards=cards)
+            deck.chart_slides(block, section=finding.heading, cards=cards)
         elif isinstance(block, Text):  # it says why there is no chart
             slide = deck.slide(f"{finding.heading}: {block.title.lower()}", section=finding.heading)
             add_text(slide, across(top=TOP, bottom=BOTTOM), " ".join(block.paragraphs), largest=20)
