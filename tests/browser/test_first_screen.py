@@ -117,7 +117,9 @@ def test_a_search_is_marked_stale_and_holds_up_no_edit(context, server):
         route.continue_()
     user.settle()
     planned, now = (float(text.split()[1][:-1]) for text in (before, room.inner_text()))
-    assert 1 - now / 100 == pytest.approx((1 - planned / 100) / 0.9, abs=0.002)
+    assert now == planned  # the slider's level does not depend on where it stands
+    assert "below plan" in room.get_by_role("heading").inner_text()
+    assert "below plan" not in before
 
 
 def test_on_a_tablet_charts_stack_at_full_size(user):

@@ -29,4 +29,4 @@ def test_a_year_in_which_nothing_is_paid_is_not_the_dearest_bad_case(floor, is_p
     _, bad_case = budget_cards(workspace).cards
     assert bad_case.caption.startswith("Exceeded") == is_paid
     assert (bad_case.figure != "–") == is_paid
-    assert payments_chart(workspace).title.startswith("The government expects to pay up to")
+    assert payments_chart(workspace).title.startswith("Expected government payments reach")

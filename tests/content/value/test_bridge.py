@@ -87,4 +87,4 @@ def test_a_phase_that_pays_out_loses_value_while_it_waits(payout, word):
 
 def test_the_table_gives_each_cause_as_a_sentence():
     causes = {name: cause for name, _, cause in bridge.bridge_table(PAYS).rows}
-    assert causes["NPV"] == "Revenue less costs on plan, discounted at the WACC"
+    assert causes["NPV"] == "Revenue less costs as forecast, discounted at the WACC"

@@ -173,8 +173,9 @@ def _title(workspace: Workspace, lines: dict[str, Floats]) -> str:
     money = Money.of(decision.project)
     dearest = money.nonzero(decision.payments.max())
     worst = money.nonzero(np.max([decision.payments, lines.get(_BAD_CASE, decision.payments)]))
-    verb = "expects to pay" if lines else "pays"  # with a line, the columns are only averages
-    title = f"The government {verb} up to {dearest} a year"
+    # With a line, the columns are only averages.
+    subject = "Expected government payments reach" if lines else "The government pays up to"
+    title = f"{subject} {dearest} a year"
     return title if worst == dearest else f"{title}, or {worst} in a bad case"
 
 
