@@ -20,7 +20,7 @@ from valuation.model.editing.edits import (
 from valuation.model.engine.what_ifs import apply_what_ifs
 from valuation.model.history.series import PriceHistory
 from valuation.model.inputs.drivers import Driver
-from valuation.model.inputs.levels import canonical, current_level, has_lines_for, shown_drivers
+from valuation.model.inputs.levels import has_lines_for, shown_drivers
 from valuation.model.inputs.market import Market
 from valuation.model.inputs.measures import MEASURES, MapMeasure
 from valuation.model.inputs.project import Project
@@ -110,9 +110,7 @@ class Workspace:
 
     def level(self, driver: Driver) -> float:
         """Where the case lies on a driver's axis."""
-        if what_if := self.what_ifs.levels.get(canonical(driver)):
-            return what_if
-        return current_level(self.project, driver)
+        return self.what_ifs.level(self.project, driver)
 
     def axis(self, driver: Driver) -> Axis:
         """The range that was chosen for a driver, or else its usual one."""

@@ -16,7 +16,7 @@ from valuation.model.inputs.formulas import (
     prices_of,
     typed_over,
 )
-from valuation.model.inputs.kinds import CostKind
+from valuation.model.inputs.kinds import BUILDING_KINDS, CostKind
 from valuation.model.inputs.phase import FIXED_REVENUE, REVENUE, CostLine, Phase
 from valuation.model.inputs.project import Project
 
@@ -178,12 +178,14 @@ def typed_cells(project: Project) -> dict[tuple[int, str, int], float]:
     """The amounts of computed phases that follow no formula, by phase, line and year."""
     cells = {}
     for index, phase in enumerate(project.phases):
-        links = {link.line: link.typed_years for link in typed_over(project, phase)}
+        if not phase.computed:
+            continue
+        typed_years = {link.line: link.typed_years for link in typed_over(project, phase)}
+        typed_years |= dict.fromkeys(forecast_lines(project, phase), ())
         for line, amounts in phase.lines.items():
-            if links and line not in forecast_lines(project, phase):
-                for year, amount in zip(project.years, amounts, strict=True):
-                    if amount and year in links.get(line, project.years):
-                        cells[index, line, year] = amount
+            for year, amount in zip(project.years, amounts, strict=True):
+                if amount and year in typed_years.get(line, project.years):
+                    cells[index, line, year] = amount
     return cells
 
 
@@ -199,7 +201,8 @@ def _with_typed_moved(project: Project, phase: Phase, old: Assumptions, new: Ass
         by_year = dict(zip(years, amounts, strict=True))
         link = links.get(line)
         typed = link.typed_years if link else [year for year in years if by_year[year]]
-        if phase.kinds[line] in ("capital", "grant"):
+        is_building = phase.kinds[line] in BUILDING_KINDS
+        if is_building:
             leaving = [year for year in typed if year < old.opening_year and year in years]
             is_spread = bool(link and leaving and new.build_years != old.build_years)
             arriving = _moved_works(by_year, leaving, old, new, is_spread=is_spread)
@@ -212,8 +215,8 @@ def _with_typed_moved(project: Project, phase: Phase, old: Assumptions, new: Ass
         staying = [year for year in typed if year not in leaving]
         moved = {year: by_year[year] if year in staying else 0.0 for year in years}
         for year, amount in arriving.items():
-            is_added = phase.kinds[line] in ("capital", "grant")  # a renewal is still to be paid
-            moved[year] = amount + (moved[year] if is_added else 0.0)
+            # A renewal in the year in which capital arrives is still to be paid.
+            moved[year] = amount + (moved[year] if is_building else 0.0)
         lines[line] = list(moved.values())
         if link:
             links[line] = replace(link, typed_years=[*staying, *arriving])

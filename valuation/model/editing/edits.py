@@ -15,6 +15,7 @@ from valuation.model.editing.serving import rebuilt
 from valuation.model.engine.endings import end_ties, tied_amounts
 from valuation.model.inputs.demand import SERIES, SharedDemand
 from valuation.model.inputs.formulas import forecast_lines, price_index, typed_over
+from valuation.model.inputs.kinds import BUILDING_KINDS
 from valuation.model.inputs.phase import (
     FIXED_REVENUE,
     REVENUE,
@@ -231,7 +232,7 @@ def _with_lines_run_on(old: Project, new: Project, index: int) -> Project:
     lines = {}
     for line, amounts in old.phases[index].lines.items():
         kind = old.phases[index].kinds[line]
-        if line not in followed and kind not in ("capital", "grant"):
+        if line not in followed and kind not in BUILDING_KINDS:
             untied = amounts - tied_amounts(amounts, end_ties(old)[index][line])
             added = _run_on(old, new, untied.tolist(), price_index(new, phase, kind))
             lines[line] = (added + phase.lines[line]).tolist()

@@ -6,6 +6,7 @@ from typing import Any
 from valuation import checks
 from valuation.checks import settle
 from valuation.model.inputs.drivers import DRIVERS, WHAT_IF_DRIVERS, Driver
+from valuation.model.inputs.levels import canonical, current_level
 from valuation.model.inputs.project import Project
 
 
@@ -38,6 +39,10 @@ class WhatIfs:
         """Those that are set."""
         levels = {driver: getattr(self, driver) for driver in WHAT_IF_DRIVERS}
         return {driver: level for driver, level in levels.items() if level}
+
+    def level(self, plan: Project, driver: Driver) -> float:
+        """Where a driver stands: at its what-if, or else at the plan's own level."""
+        return self.levels.get(canonical(driver)) or current_level(plan, driver)
 
     def with_level(self, driver: Driver, level: float) -> "WhatIfs":
         changed: dict[str, Any] = {driver: level}

@@ -106,10 +106,6 @@ def marginal_levels(now: float) -> tuple[float, float]:
     return now - change, now + change
 
 
-def _level_now(plan: Project, what_ifs: WhatIfs, driver: Driver) -> float:
-    return what_ifs.levels.get(driver, current_level(plan, driver))
-
-
 def _staging_turns(
     plan: Project, what_ifs: WhatIfs, stops_at: Mapping[Driver, float]
 ) -> list[SwitchingValue]:
@@ -118,7 +114,7 @@ def _staging_turns(
     scans = _scans(plan, what_ifs, _FEWER_CHANGES)
     scans.pop("late_opening", None)
     for driver in scans.keys() & stops_at.keys():
-        now = _level_now(plan, what_ifs, driver)
+        now = what_ifs.level(plan, driver)
         scans[driver] = _short_of(scans[driver], stops_at[driver], now)
     moves = _roots(_margins(plan, what_ifs, completion_margin), scans, _STAGING_PRECISION)
     other: Answer = "go" if verdict(apply_what_ifs(plan, what_ifs)) == "stages" else "stages"
@@ -149,7 +145,7 @@ def _scans(plan: Project, what_ifs: WhatIfs, changes: Floats) -> dict[Driver, Fl
     """The levels to try for each driver that has something to act on. Demand leads."""
     scans: dict[Driver, Floats] = {"demand": changes}
     for driver in PROPORTIONAL_WHAT_IFS:
-        now = _level_now(plan, what_ifs, driver)
+        now = what_ifs.level(plan, driver)
         scans[driver] = np.union1d(changes, [now, *marginal_levels(now)])
     scans["late_opening"] = np.arange(max(_LATEST_OPENING, what_ifs.late_opening) + 1.0)
     wacc = current_level(plan, "wacc")
@@ -203,7 +199,7 @@ def _roots(margins: _Margins, scans: Mapping[Driver, Floats], precision: float) 
     brackets = {}
     levels = {}
     for driver, scan in scans.items():
-        now = _level_now(margins.plan, margins.what_ifs, driver)
+        now = margins.what_ifs.level(margins.plan, driver)
         bracket = nearest_bracket(scan, margins(moves[driver]), now, noise=0.0)
         if bracket:
             brackets[driver] = bracket
