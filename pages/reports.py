@@ -14,7 +14,7 @@ from valuation.workspace import Workspace
 
 FORMATS = {
     ".pdf": ("PDF paper", "A one-page brief, the findings and an appendix."),
-    ".pptx": ("PowerPoint deck", "Up to twelve slides that can be edited, and an appendix."),
+    ".pptx": ("PowerPoint deck", "About twelve slides that can be edited, and an appendix."),
     ".xlsx": ("Excel workbook", "For an auditor: the discounting and the NPV are live formulas."),
     ".html": ("Interactive page", "One file that opens in any browser, with no network."),
     ".zip": ("All charts", "Every chart as PNG and SVG, with its data as CSV."),

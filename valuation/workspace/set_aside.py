@@ -78,13 +78,20 @@ def switched(
     earlier = getattr(set_aside, choice)
     if earlier and _way(earlier, choice) != _way(project, choice):
         with suppress(InputError):  # the earlier figures no longer fit the plan's dates or lines
-            changed = restore(project, set_years(earlier, project.first_year, project.years[-1]))
+            changed = restore(project, _over_years_of(project, earlier))
     result = changed or guess(project)
     kept: dict[str, Any] = {choice: project}
     with suppress(InputError):
         if guess(result) == project:
             kept[choice] = None
     return Switched(result, replace(set_aside, **kept), is_guessed=changed is None)
+
+
+def _over_years_of(project: Project, earlier: Project) -> Project:
+    """The earlier plan earns in any added years only if the plan does, since its costs stay."""
+    added = project.years[-1] - earlier.years[-1]
+    earns = added > 0 and bool(project.revenues[:, -added:].any())
+    return set_years(earlier, project.first_year, project.years[-1], run_on=earns)
 
 
 def _way(project: Project, choice: str) -> bool:

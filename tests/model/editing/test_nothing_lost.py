@@ -109,3 +109,19 @@ def test_a_later_last_year_extends_a_typed_forecast_with_its_costs(source):
         assert added == pytest.approx(last * rise ** np.array([1, 2]))
     assert longer.flows.revenue[:, -1].sum() > 0
     assert longer.flows.capital.sum() == pytest.approx(plan.flows.capital.sum())
+
+
+@pytest.mark.parametrize("extended_with_one_demand", [True, False])
+def test_added_years_have_both_revenue_and_costs_after_a_switch_or_neither(
+    extended_with_one_demand,
+):
+    workspace = switch(Workspace(imported()))
+    if not extended_with_one_demand:
+        typed = demand.type_demand(workspace.project, {("volumes", imported().years[9]): 7.0})
+        workspace = switch(replace(workspace, project=typed))
+    plan = workspace.project
+    longer = edits.set_years(plan, plan.first_year, plan.years[-1] + 1)
+    flows = switch(replace(workspace, project=longer)).project.flows
+    for amounts in (flows.revenue.sum(axis=0), flows.operating.sum(axis=0)):
+        assert amounts[-2] > 0
+        assert amounts[-1] == pytest.approx(amounts[-2] * extended_with_one_demand)

@@ -177,11 +177,12 @@ def remove_cost_line(project: Project, index: int, line: int) -> Project:
     return change_phase(project, index, costs=costs)
 
 
-def set_years(project: Project, first: int, last: int) -> Project:
+def set_years(project: Project, first: int, last: int, *, run_on: bool | None = None) -> Project:
     """Add or drop years at either end. Flows keep their years.
 
-    A computed phase runs on to the new end, and with one demand every phase does. Typed lines of
-    such a phase, and a typed forecast, then repeat their last year of operation at later prices.
+    A computed phase runs on to the new end. With ``run_on``, which is the default with one demand,
+    so do the other phases and a typed forecast. Typed amounts that run on repeat their last year
+    of operation at later prices.
     """
     if last < first:
         raise InputError(f"The last year, {last}, is before the first year, {first}.")
@@ -205,10 +206,12 @@ def set_years(project: Project, first: int, last: int) -> Project:
     changed = recomputed(rebuilt(project, first_year=first, phases=phases, shared_demand=demand))
     if last == project.years[-1]:
         return changed
+    if run_on is None:
+        run_on = demand is not None
     for index, phase in enumerate(project.phases):
-        if phase.computed or demand:
+        if phase.computed or run_on:
             changed = _with_lines_run_on(project, _with_end_moved(project, changed, index), index)
-    return _with_forecast_run_on(project, changed)
+    return _with_forecast_run_on(project, changed) if run_on else changed
 
 
 def _run_on(old: Project, new: Project, amounts: Sequence[float], prices: Floats) -> Floats:
