@@ -82,7 +82,7 @@ def add_bars(slide: Any, chart: Bars, area: Area) -> None:
     plot.gap_width = 50
     plot.vary_by_categories = False
     native.category_axis.reverse_order = True
-    native.category_axis.tick_labels.font.size = Pt(_label_size(chart))
+    native.category_axis.tick_labels.font.size = Pt(_label_size(chart, area))
     label_every(native, 1)
     set_scale(native.value_axis, chart.scale, chart.extent)
     native.value_axis.tick_label_position = XL_TICK_LABEL_POSITION.HIGH
@@ -98,8 +98,12 @@ def _categories(chart: Bars) -> list[str]:
 
 def most_rows(chart: Bars, area: Area) -> int:
     """How many of its rows this area can label in the smallest type."""
-    room = area.height * POINTS_PER_INCH - _AROUND_ROWS
-    return int(room / (_label_lines(chart) * _LINE_PITCH * SMALLEST_TYPE))
+    return int(_room_for_type(area) / (_label_lines(chart) * SMALLEST_TYPE))
+
+
+def _room_for_type(area: Area) -> float:
+    """The most, in points, that the type sizes of all the labels' lines may add up to."""
+    return (area.height * POINTS_PER_INCH - _AROUND_ROWS) / _LINE_PITCH
 
 
 def _label_lines(chart: Bars) -> int:
@@ -107,9 +111,13 @@ def _label_lines(chart: Bars) -> int:
     return 2 if is_long or len(chart.rows) <= _MOST_TALL_ROWS else 1
 
 
-def _label_size(chart: Bars) -> int:
+def _label_size(chart: Bars, area: Area) -> int:
     lines = len(chart.rows) * _label_lines(chart)
-    return max(min(TYPE_SIZE, _LABELS_HEIGHT // lines), SMALLEST_TYPE)
+    size = min(TYPE_SIZE, _LABELS_HEIGHT // lines)
+    if len(chart.rows) <= _MOST_TALL_ROWS:
+        # The reader's program may wrap a name, and drops every other label if they then overlap.
+        size = min(size, int(_room_for_type(area) / (lines + len(chart.rows))))
+    return max(size, SMALLEST_TYPE)
 
 
 def _add_key(slide: Any, chart: Bars, area: Area) -> None:
