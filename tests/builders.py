@@ -1,12 +1,15 @@
 """Projects that tests and benchmarks share. All their figures are invented."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from valuation import (
+    Actuals,
     Contract,
     CostLine,
+    InputError,
     Market,
     Phase,
     PreInvestment,
@@ -19,7 +22,7 @@ from valuation import (
 )
 from valuation.model.editing import edits
 from valuation.model.inputs.assumptions import Assumptions, Computed, Prices
-from valuation.model.inputs.windows import last_useful_years
+from valuation.model.inputs.windows import decision_windows, last_useful_years
 from valuation.workspace import FINANCING_PARTS, Workspace
 from valuation.workspace.cases import Scenario
 
@@ -443,3 +446,29 @@ def deal_with_works(seed: int) -> Project:
 def path_average(found):
     """The plain average of the paths. Without tax, ``found.mean`` does not depend on them."""
     return found._values.mean()
+
+
+def years_on(project: Project, year: int, demand=None, decided=None, dropped=None) -> Project:
+    """The signed project, valued in a later year."""
+    return replace(
+        project, valuation_year=year, actuals=Actuals(demand or {}, decided or {}, dropped)
+    )
+
+
+def running_deal(seed: int) -> Project:
+    """A random deal in a random year of its life, with random demand and decisions so far."""
+    random = np.random.default_rng(seed)
+    signed = (timed_deal, capacity_deal, deal_with_works)[seed % 3](seed)
+    today = signed.first_year + int(random.integers(1, 14))
+    known = [year for year in range(signed.first_year, today + 3) if random.random() < 0.5]
+    demand = {year: float(random.uniform(0.6, 1.35)) for year in known}
+    project = years_on(signed, today, demand)
+    for phase, window in zip(signed.phases, decision_windows(signed), strict=True):
+        choice = random.random()
+        with suppress(InputError):  # it may be unavoidable, obliged, or ahead of an earlier phase
+            if choice < 0.4:
+                decided = {**project.actuals.decided, phase.name: int(random.choice(window))}
+                project = years_on(signed, today, demand, decided, project.actuals.dropped)
+            elif choice < 0.6 and not project.actuals.dropped:
+                project = years_on(signed, today, demand, project.actuals.decided, phase.name)
+    return project

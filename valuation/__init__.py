@@ -19,6 +19,7 @@ from valuation.heatmaps import sensitivity_table, value_grid
 from valuation.model.contract.bid_cost import bid_cost
 from valuation.model.contract.negotiation import tariff_trades
 from valuation.model.contract.negotiation import term_values as _term_values
+from valuation.model.contract.rebalancing import rebalance as _rebalance
 from valuation.model.decisions.outcomes import outcomes
 from valuation.model.decisions.published_policy import (
     demand_fan,
@@ -31,6 +32,7 @@ from valuation.model.editing.demand import share_demand
 from valuation.model.engine.dcf import irr, npv
 from valuation.model.engine.results import value_project
 from valuation.model.history.volatility import estimate_volatility, unlever_volatility
+from valuation.model.inputs.actuals import Actuals
 from valuation.model.inputs.assumptions import Prices
 from valuation.model.inputs.contract import Contract, Tax
 from valuation.model.inputs.grantor import Grantor
@@ -45,9 +47,11 @@ from valuation.pricing.compound import compound_call, critical_values
 from valuation.pricing.curves import StepCurve, ZeroCurve
 
 government_side = copying(_government_side, __name__)
+rebalance = copying(_rebalance, __name__)
 term_values = copying(_term_values, __name__)
 
 __all__ = [
+    "Actuals",
     "Axis",
     "Contract",
     "CostLine",
@@ -84,6 +88,7 @@ __all__ = [
     "npv",
     "outcomes",
     "phase_chain",
+    "rebalance",
     "responses",
     "save_project",
     "sensitivity_table",

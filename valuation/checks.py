@@ -16,6 +16,8 @@ Floats: TypeAlias = NDArray[np.float64]
 Whole: TypeAlias = NDArray[np.intp]
 
 MAX_PHASES = 30
+LAST_YEAR = 9999
+MAX_LEAD_YEARS = 50  # from a valuation year to the first year of flows
 MAX_YEARS = 150
 MAX_AMOUNT = 1e18
 MAX_NAME_LENGTH = 80
@@ -152,7 +154,7 @@ def whole(name: str, value: object, low: int, high: int) -> int:
 
 def year(name: str, value: object) -> int:
     """A calendar year, or a year counted from zero."""
-    return whole(name, value, 0, 9999)
+    return whole(name, value, 0, LAST_YEAR)
 
 
 def fraction(name: str, value: object, low: float, high: float) -> float:

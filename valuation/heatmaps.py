@@ -14,7 +14,7 @@ from valuation.financing.borrowing import Funding
 from valuation.financing.funding import check_funding
 from valuation.financing.lenders import FundedCases
 from valuation.grantor.decision import Decisions, GrantorAnswer
-from valuation.model.decisions.verdict import Answer, answer, completion_margin, start_margin
+from valuation.model.decisions.verdict import Answer, verdicts
 from valuation.model.engine.cases import Cases, cases_at_once
 from valuation.model.engine.interruption import checkpoint
 from valuation.model.inputs.drivers import MARKET_DRIVERS, Driver
@@ -218,12 +218,7 @@ def cell_values(cells: Cells, measure: MapMeasure) -> CellValues:
 @cached(16)
 def cell_verdicts(cells: Cells) -> list[list[Answer]]:
     """Far dearer than the values."""
-    answers: list[Answer] = []
-    for cases in _cases(cells):
-        to_start = start_margin(cases)
-        checkpoint()
-        answers += map(answer, to_start, completion_margin(cases))
-    return _in_rows(answers, cells)
+    return _in_rows([answer for cases in _cases(cells) for answer in verdicts(cases)], cells)
 
 
 @cached(16)

@@ -254,6 +254,7 @@ class Paths:
     npvs: np.ndarray
     years_built: np.ndarray
     amounts: dict
+    net: np.ndarray
 
     @property
     def means(self):
@@ -312,7 +313,7 @@ def follow(project, rules, paths, seed=7, **what_ifs):
     if project.tax:
         totals["tax"][:] = [reference.taxes(own, project.tax)[0] for own in profits.tolist()]
     net = totals.pop("cash") - totals["tax"] - totals["penalties"]
-    return Paths(net @ reference.discount(project, np.arange(net.shape[1])), decided, totals)
+    return Paths(net @ reference.discount(project, np.arange(net.shape[1])), decided, totals, net)
 
 
 def path_npvs(project, rules, paths, seed=7, **what_ifs):

@@ -59,8 +59,9 @@ def bid_tariff(project: Project, funding: Funding, equity_irr: float = 0.12) -> 
     Raises
     ------
     InputError
-        If the target is outside its limits, no change in that range reaches it, or equity's flows
-        at the change also have a higher IRR; and whenever ``funding_plan`` does.
+        If the concession is already running, the target is outside its limits, no change in that
+        range reaches it, or equity's flows at the change also have a higher IRR; and whenever
+        ``funding_plan`` does.
 
     Notes
     -----
@@ -74,6 +75,7 @@ def bid_tariff(project: Project, funding: Funding, equity_irr: float = 0.12) -> 
     ----------
     .. [1] docs/financing.md, "Funding".
     """
+    project.check_unsigned("The tariff to bid")
     discounts = discount_factors(check_target(equity_irr), np.arange(len(project.years)))
     plan = funding_plan(project, funding)
     latest_loans = plan.schedules

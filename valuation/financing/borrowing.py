@@ -182,6 +182,15 @@ class Loan:
         """What is owed at the end of the ramp-up."""
         return self.debt + self.deferred_interest.sum(axis=-1)
 
+    def in_years(self, count: int) -> "Loan":
+        """With its yearly arrays cut or padded to a concession of so many years."""
+        yearly: dict[str, Any] = {
+            part: np.pad(amounts[:count], (0, max(count - len(amounts), 0)))
+            for part, amounts in vars(self).items()
+            if np.ndim(amounts) and part != "ramp_up_cash"
+        }
+        return replace(self, **yearly)
+
     def debt_for(self, peak: Any) -> Any:
         """The largest debt at the opening that the ramp-up takes no higher than ``peak``."""
         for year in reversed(range(self.ramp_up_years)):

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from valuation.caching import cached
 from valuation.checks import Floats, InputError, shown
@@ -19,7 +20,8 @@ from valuation.financing.borrowing import (
 from valuation.financing.sizing import sized_loans
 from valuation.financing.waterfall import CashWaterfall
 from valuation.model.engine.dcf import discount_factors, irr
-from valuation.model.engine.ledger import ledger_of
+from valuation.model.engine.ledger import Ledger, ledger_of
+from valuation.model.engine.running import as_it_stands
 from valuation.model.inputs.kinds import REVENUE_KINDS
 from valuation.model.inputs.project import Project
 
@@ -71,7 +73,7 @@ class FundingPlan:
 
     @cached_property
     def loans(self) -> tuple[PhaseLoan, ...]:
-        """One for each phase that borrows, in the phases' order."""
+        """One for each phase whose loan is still to be served, in the phases' order."""
         names = [phase.name for phase in self.project.phases]
         return tuple(
             PhaseLoan(phase=names[loan.phase], debt=float(loan.debt), years=loan.years, llcr=llcr)
@@ -87,6 +89,11 @@ class FundingPlan:
     def pooled(self, part: str) -> Floats:
         """The sum over the loans of one of ``Loan``'s yearly arrays, such as ``"interest"``."""
         return summed_up_to(self.waterfall, self.schedules, part, self._every_phase)[..., 0, :]
+
+    @property
+    def _is_ahead(self) -> NDArray[np.bool_]:
+        """The years from the valuation year on, in which the cover is tested."""
+        return np.arange(self.waterfall.year_count) >= self.project.past_years
 
     @property
     def _every_phase(self) -> list[int]:
@@ -145,7 +152,7 @@ class FundingPlan:
 
     def _life_cover(self, cash: Floats, loans: list[Loan]) -> float | None:
         """A loan's service is worth its debt, so a later loan is discounted like the cash."""
-        discounts = discount_factors(self.funding.rate, np.arange(len(self.years)))
+        discounts = discount_factors(self.funding.rate, np.arange(len(self.years))) * self._is_ahead
         owed = sum(float(loan.service @ discounts) for loan in loans)
         return float(self.in_terms(cash, loans) @ discounts / owed) if owed else None
 
@@ -160,11 +167,12 @@ class FundingPlan:
         cash = cash_to_cover(self.waterfall, self.funding, self.schedules, lasts)
         service = summed_up_to(self.waterfall, self.schedules, "covered_service", lasts)
         debt = np.asarray(sum(loan.debt for loan in self.schedules))[..., None, None]
-        return np.asarray(cash / np.where(service > _DEBT_ROUNDING * debt, service, np.nan))
+        is_tested = (service > _DEBT_ROUNDING * debt) & self._is_ahead
+        return np.asarray(cash / np.where(is_tested, service, np.nan))
 
     @cached_property
     def dscr(self) -> Floats:
-        """The debt service cover ratio: cash over service, and NaN in the years with none.
+        """The debt service cover ratio: cash over service, and NaN in past years or with none.
 
         Payments in a ramp-up come off the cash, and do not count as service.
         """
@@ -172,8 +180,8 @@ class FundingPlan:
 
     @property
     def min_dscr(self) -> float | None:
-        """None with no debt."""
-        return float(np.nanmin(self.dscr)) if self.debt else None
+        """None with no debt left to serve."""
+        return None if np.isnan(self.dscr).all() else float(np.nanmin(self.dscr))
 
     @property
     def llcr(self) -> float | None:
@@ -293,6 +301,9 @@ def funding_plan(project: Project, funding: Funding) -> FundingPlan:
     whose WACC already prices its funding. The flows of an unavoidable phase belong to the first
     earning phase.
 
+    A running concession keeps the loans of its plan, with its phases on their actual dates. Their
+    cover is measured on actual and expected demand, from the valuation year on.
+
     Parameters
     ----------
     project : Project
@@ -338,6 +349,27 @@ def funding_plan(project: Project, funding: Funding) -> FundingPlan:
        plan reproduces its yearly debt service, tax and equity flows.
     .. [2] docs/financing.md, "Funding", for the two LLCRs and the rules for several phases.
     """
-    waterfall = CashWaterfall.of(ledger_of(project), funding.maintenance_years)
-    check_term(project, funding, waterfall)
-    return FundingPlan(project, funding, waterfall, schedules=sized_loans(waterfall, funding))
+    project = as_it_stands(project)
+    ledger = ledger_of(project)
+    planned = CashWaterfall.of(ledger.on_plan(), funding.maintenance_years)
+    check_term(project, funding, planned)
+    return funded(project, funding, planned, ledger)
+
+
+def funded(
+    project: Project, funding: Funding, planned: CashWaterfall, ledger: Ledger
+) -> FundingPlan:
+    """The loans are sized on the ``planned`` cash, and are served from that of the ``ledger``."""
+    if project.standing is None:
+        return FundingPlan(project, funding, planned, sized_loans(planned, funding))
+    signed = _signed_loans(project.standing.plan, funding)
+    opened = [loan for loan in signed if loan.opening < project.past_years]
+    loans = sized_loans(
+        planned, funding, near=[loan.in_years(planned.year_count) for loan in signed], opened=opened
+    )
+    return FundingPlan(project, funding, planned.with_ledger(ledger), loans)
+
+
+@cached(32)
+def _signed_loans(plan: Project, funding: Funding) -> list[Loan]:
+    return sized_loans(CashWaterfall.of(ledger_of(plan), funding.maintenance_years), funding)

@@ -10,8 +10,13 @@ from numpy.typing import NDArray
 from valuation.caching import cached
 from valuation.checks import Floats, Whole
 from valuation.financing.borrowing import Funding
-from valuation.financing.funding import COVER_ROUNDING, FundingPlan, check_funding, funding_plan
-from valuation.financing.sizing import sized_loans
+from valuation.financing.funding import (
+    COVER_ROUNDING,
+    FundingPlan,
+    check_funding,
+    funded,
+    funding_plan,
+)
 from valuation.financing.waterfall import CashWaterfall, openings
 from valuation.model.decisions.rules import fan
 from valuation.model.engine.cases import Cases, base_case
@@ -212,8 +217,9 @@ class FundedCases:
 def _plans(cases: Cases, funding: Funding) -> Iterator[tuple[Whole, FundingPlan]]:
     """One plan for each group of cases whose loans start and end together."""
     ledger = cases.ledger
+    planned = ledger.on_plan()
     lengths = ledger.terms.length[:, 0].astype(np.intp)
-    starts = np.minimum(openings(ledger, ledger.earnings), lengths)
+    starts = np.minimum(openings(planned, planned.earnings), lengths)
     ends = np.minimum(lengths, starts.max(axis=1, keepdims=True) + funding.years)
     firsts, groups = distinct_rows(np.hstack([ends, starts]))
     for group, first in enumerate(firsts):
@@ -223,5 +229,8 @@ def _plans(cases: Cases, funding: Funding) -> Iterator[tuple[Whole, FundingPlan]
         if len(firsts) > 1:
             rows = np.flatnonzero(groups == group)
             own = ledger.of_cases(rows, int(lengths[rows].max()))
-        waterfall = CashWaterfall(own, own.earnings, starts[first], funding.maintenance_years)
-        yield rows, FundingPlan(cases.project, funding, waterfall, sized_loans(waterfall, funding))
+            planned = own.on_plan()
+        waterfall = CashWaterfall(
+            planned, planned.earnings, starts[first], funding.maintenance_years
+        )
+        yield rows, funded(cases.project, funding, waterfall, own)

@@ -13,6 +13,8 @@ from valuation.model.engine.cases import base_case
 from valuation.model.engine.ledger import flows_after_terms, ledger_of
 from valuation.model.inputs.project import Project
 
+DEBT_LAYERS = "The risk of the debt layers"
+
 
 class _Demand(NamedTuple):
     """Its moves on the tree, and the mean and variance of its logarithm when the loans start."""
@@ -27,6 +29,7 @@ def secured_loans(
     project: Project, terms: LoanTerms, factors: TreeFactors | None = None
 ) -> DebtLayers:
     """The asset is the value, at the WACC, of the securing phases' net flows still to come."""
+    project.check_unsigned(DEBT_LAYERS)
     if terms.first_year not in project.years or terms.last_year not in project.years:
         raise InputError(
             f"The loans run from {terms.first_year} to {terms.last_year}, outside the concession's "
@@ -78,7 +81,7 @@ def secured_loans(
 def _discounts(project: Project) -> Floats:
     """At the WACC, from the start of each year and then from the end of the last."""
     times = project.periods[0] + np.arange(-1, len(project.years))
-    [discounts] = base_case(project).rates.discounts(times[None])
+    [discounts] = base_case(project).rates.carried_to_today(times[None])
     return np.asarray(discounts)
 
 

@@ -1,6 +1,7 @@
 """How large each phase's loan is: by the gearing, or sculpted to the cash that can serve it."""
 
 from bisect import bisect_left
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -27,17 +28,22 @@ class _Round(NamedTuple):
 
 
 def sized_loans(
-    waterfall: CashWaterfall, funding: Funding, near: list[Loan] | None = None
+    waterfall: CashWaterfall,
+    funding: Funding,
+    near: list[Loan] | None = None,
+    opened: Sequence[Loan] = (),
 ) -> list[Loan]:
     """The loan of each phase that has building to pay for, in the order that they open.
 
-    ``near`` are loans like the answer, from which sculpting settles sooner.
+    ``near`` are loans like the answer, from which sculpting settles sooner. The loans that have
+    ``opened`` stay as they are.
     """
+    kept = {loan.phase: loan.in_years(waterfall.year_count) for loan in opened}
     whole = whole_loans(waterfall, funding)
     if funding.repayment == "sculpted":
-        loans = _settled(waterfall, whole, funding, near or [])
+        loans = _settled(waterfall, whole, funding, near or [], kept)
     else:
-        loans = [_level(loan, funding) for loan in whole]
+        loans = [kept.get(loan.phase) or _level(loan, funding) for loan in whole]
     return sorted(loans, key=lambda loan: loan.opening)
 
 
@@ -50,7 +56,11 @@ def _level(whole: Loan, funding: Funding) -> Loan:
 
 
 def _settled(
-    waterfall: CashWaterfall, whole: list[Loan], funding: Funding, near: list[Loan]
+    waterfall: CashWaterfall,
+    whole: list[Loan],
+    funding: Funding,
+    near: list[Loan],
+    kept: dict[int, Loan],
 ) -> list[Loan]:
     """The loans change the tax and the ramp-up payments, so iterate to a fixed point."""
     lasts = waterfall.ledger.staging.from_first_earning
@@ -59,7 +69,7 @@ def _settled(
     previous: _Round | None = None
     for rounds_done in range(_MOST_ROUNDS):
         checkpoint()
-        loans = _sculpted(whole, assumed, lasts, funding)
+        loans = _sculpted(whole, assumed, lasts, funding, kept)
         cash = cash_to_cover(waterfall, funding, loans, lasts)
         if rounds_done >= _FREE_ROUNDS:  # a holiday can move back and forth; less cash is safe
             cash = np.minimum(cash, assumed)
@@ -73,7 +83,9 @@ def _settled(
     raise InputError("The sculpted loan and its tax do not settle. Take the cover before tax.")
 
 
-def _sculpted(whole: list[Loan], cash: Floats, lasts: list[int], funding: Funding) -> list[Loan]:
+def _sculpted(
+    whole: list[Loan], cash: Floats, lasts: list[int], funding: Funding, kept: dict[int, Loan]
+) -> list[Loan]:
     """Each phase's loan in turn takes what it can of the cash that the earlier ones leave.
 
     ``cash`` has a row for the phases up to each of ``lasts``. A loan counts on the least of those
@@ -84,7 +96,7 @@ def _sculpted(whole: list[Loan], cash: Floats, lasts: list[int], funding: Fundin
     for loan in whole:
         least = cash[..., bisect_left(lasts, loan.phase) :, :].min(axis=-2)
         free = np.maximum(least / funding.cover - served, 0)[..., loan.repayment]
-        loans.append(_sculpted_to(free, loan, funding))
+        loans.append(kept.get(loan.phase) or _sculpted_to(free, loan, funding))
         served = served + loans[-1].covered_service
     return loans
 

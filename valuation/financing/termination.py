@@ -35,8 +35,9 @@ def termination_payments(project: Project, funding: Funding | None = None) -> "p
     Returns
     -------
     pandas.DataFrame
-        A row for each ``year``, with the columns ``grantor_default``, ``force_majeure`` and
-        ``concessionaire_default``, in the project's unit and in that year's money.
+        A row for each ``year`` that is not past, with the columns ``grantor_default``,
+        ``force_majeure`` and ``concessionaire_default``, in the project's unit and in that year's
+        money.
 
     Raises
     ------
@@ -60,7 +61,9 @@ def termination_payments(project: Project, funding: Funding | None = None) -> "p
     import pandas as pd
 
     check_funding(funding, optional=True)
-    return pd.DataFrame(owed_by_cause(project, funding), pd.Index(project.years, name="year"))
+    return pd.DataFrame(
+        owed_by_cause(project, funding), pd.Index(project.years[project.past_years :], name="year")
+    )
 
 
 def owed_by_cause(project: Project, funding: Funding | None) -> dict[Cause, Floats]:
@@ -76,8 +79,10 @@ def owed_by_cause(project: Project, funding: Funding | None) -> dict[Cause, Floa
     with_return = if_owed(_equity_with_return(plan))
     share = project.grantor.share
     return {
-        cause: share(cause, "debt") * debt
-        + share(cause, "equity") * (with_return if cause == "grantor_default" else paid_in)
+        cause: (
+            share(cause, "debt") * debt
+            + share(cause, "equity") * (with_return if cause == "grantor_default" else paid_in)
+        )[project.past_years :]
         for cause in CAUSES
     }
 
@@ -85,13 +90,19 @@ def owed_by_cause(project: Project, funding: Funding | None) -> dict[Cause, Floa
 def _equity_with_return(plan: FundingPlan) -> Floats:
     """The sum that would give equity its planned return on its flows up to each year."""
     flows = plan.equity_flows
-    irr = plan.equity_irr
-    if irr is not None and irr > 0:
-        # That equals the worth of the flows to come, in which a high IRR cannot compound rounding.
-        years = np.arange(len(flows))
-        ahead = np.maximum(years - years[:, None], 0)
-        return np.asarray(discount_factors(irr, ahead) * (ahead > 0) @ flows)
-    discounts = base_case(plan.project).discounts[0]
-    if irr is not None:
-        discounts = discount_factors(irr, np.arange(len(flows)))
-    return np.asarray(-(flows * discounts).cumsum() / discounts)
+    standing = plan.project.standing
+    signed = funding_plan(standing.plan, plan.funding) if standing else plan
+    irr = signed.equity_irr
+    years = np.arange(len(flows))
+    if irr is None:
+        [discounts] = base_case(plan.project).rates.carried_to_today(plan.project.periods)
+    else:
+        discounts = discount_factors(irr, years)
+    if irr is None or irr <= 0 or len(signed.years) != len(flows):
+        return np.asarray(-(flows * discounts).cumsum() / discounts)
+    # On plan, that sum is the worth of the flows to come, in which a high IRR cannot compound
+    # rounding. What equity has missed of the plan's flows is added with its return.
+    ahead = np.maximum(years - years[:, None], 0)
+    on_plan = discount_factors(irr, ahead) * (ahead > 0) @ signed.equity_flows
+    missed = signed.equity_flows - flows
+    return np.asarray(on_plan + (missed * discounts).cumsum() / discounts if standing else on_plan)

@@ -14,7 +14,7 @@ from valuation.financing.borrowing import Funding, Loan
 from valuation.financing.debt_tree import Layers, TreeFactors
 from valuation.financing.funding import funding_plan
 from valuation.financing.loans import DebtLayers, LoanTerms
-from valuation.financing.security import secured_loans
+from valuation.financing.security import DEBT_LAYERS, secured_loans
 from valuation.financing.trades import Trade
 from valuation.model.engine.ledger import ledger_of
 from valuation.model.inputs.project import Project
@@ -122,6 +122,7 @@ def default_loan_terms(project: Project, funding: Funding | None = None) -> Loan
         If there is no income or no asset to lend on, the funding plan's debt leaves no room for a
         mezzanine, or ``funding_plan`` refuses the funding.
     """
+    project.check_unsigned(DEBT_LAYERS)
     if funding and (loans := _first_loans(project, funding)):
         return _from_funding(project, funding, loans)
     risk_free = max(round(project.market.headline("rate"), 4), 0)
@@ -161,6 +162,9 @@ def matching_swaps(
     project: Project, funding: Funding | None, terms: LoanTerms | None
 ) -> list[Trade]:
     """Swaps at today's market, in which the bank receives the senior debt's fixed rate."""
+    if project.is_running:
+        loans = _drawn(project, funding) if funding else []
+        return [_amortising_swap(project, loan) for loan in loans if _outstanding(project, loan)]
     if funding and (terms is None or is_funding_debt(project, funding, terms)):
         loans = _drawn(project, funding)
         if loans:
@@ -187,8 +191,17 @@ def _swap(project: Project, name: str, principal: float, years: range) -> Trade:
 
 
 def _amortising_swap(project: Project, loan: Loan) -> Trade:
-    swap = _swap(project, f"Swap, phase {loan.phase + 1}", loan.debt, project.years[loan.term])
+    name = f"Swap, phase {loan.phase + 1}"
+    swap = _swap(project, name, _outstanding(project, loan), project.years[loan.term])
     return replace(swap, amortising=True)
+
+
+def _outstanding(project: Project, loan: Loan) -> float:
+    """The debt at its opening, or what is left of it at the end of the valuation year."""
+    if not project.is_running or loan.opening > project.past_years:
+        return float(loan.debt)
+    later = slice(project.past_years + 1, None)
+    return float((loan.principal - loan.deferred_interest)[later].sum())
 
 
 def _drawn(project: Project, funding: Funding) -> list[Loan]:

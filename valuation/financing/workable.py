@@ -311,6 +311,7 @@ class Deal:
 @cached(16)
 def deal_of(plan: Project, funding: Funding | None, what_ifs: WhatIfs) -> Deal:
     """The same object for the same inputs, so that its answers are found once."""
+    plan.check_unsigned("The least terms that work")
     return Deal(plan, funding, what_ifs)
 
 
@@ -352,7 +353,8 @@ def least_terms(
     Raises
     ------
     InputError
-        If ``funding`` is not a ``Funding``, or ``funding_plan`` refuses it.
+        If the concession is already running, ``funding`` is not a ``Funding``, or ``funding_plan``
+        refuses it. ``rebalance`` finds the terms that would restore a running concession.
 
     References
     ----------

@@ -48,7 +48,8 @@ def value_for_money(project: Project, funding: Funding | None = None) -> ValueFo
     Raises
     ------
     InputError
-        If ``funding`` is not a ``Funding``, or ``funding_plan`` refuses it.
+        If the concession is already running, ``funding`` is not a ``Funding``, or ``funding_plan``
+        refuses it.
 
     Notes
     -----
@@ -65,6 +66,7 @@ def value_for_money(project: Project, funding: Funding | None = None) -> ValueFo
     .. [1] docs/grantor.md, "Value for money".
     """
     check_funding(funding, optional=True)
+    project.check_unsigned("Value for money")
     accounts = accounts_of(project, funding, committed=False)
     own = accounts.compared(accounts.own_discounts)
     with_risk = accounts.compared(accounts.comparison_discounts)

@@ -127,7 +127,10 @@ class Decision:
 
     @property
     def value_for_money(self) -> ValueForMoney | None:
-        return None if self.no_bidder else value_for_money(self.project, self.workable_funding)
+        """None if no bidder would sign, or the concession is already running."""
+        if self.no_bidder or self.project.is_running:
+            return None
+        return value_for_money(self.project, self.workable_funding)
 
 
 class Decisions:
@@ -139,6 +142,8 @@ class Decisions:
 
     def measure(self, measure: GrantorMeasure) -> Floats:
         """For each case. The saving is NaN where no bidder would sign."""
+        if measure == "saving":
+            self._cases.project.check_unsigned("Value for money")
         if measure == "dearest_year":
             return np.asarray(Accounts(self._cases, self._expected).payments.max(axis=1))
         accounts = Accounts(

@@ -15,6 +15,7 @@ from valuation.model.contract.bad_cases import BadCases, bad_cases
 from valuation.model.contract.forecast import on_best_rule, priced_guarantee, with_every_phase
 from valuation.model.contract.government import PAID, RECEIVED, Accounts, Support, support
 from valuation.model.engine.cases import base_case
+from valuation.model.engine.running import as_it_stands
 from valuation.model.engine.simulation import DEFAULT_PATHS, DEFAULT_SEED, check_simulation
 from valuation.model.inputs.measures import METHODS, Method
 from valuation.model.inputs.project import Project
@@ -121,17 +122,17 @@ def government_side(
     checks.one_of("committed", committed, (False, True))
     check_funding(funding, optional=True)
     paths, seed = check_simulation(paths, seed)
+    project = as_it_stands(project)
     accounts = accounts_of(project, funding, committed=committed, method=measure)
     simulated = bad_cases_of(project, paths, seed, committed=committed, method=measure)
-    before_flows = (project.first_year - project.valuation_year, 0)
-    risk_free = np.exp(-project.market.zero_rates(project.periods) * project.periods)
+    [risk_free] = np.exp(-accounts.cases.rates.interest(project.periods)) * (project.periods >= 0)
     return GovernmentSide(
         **vars(support(project)),
         years=range(project.valuation_year, project.years[-1] + 1),
         yearly={item: amounts[0] for item, amounts in accounts.items.items()}
         | {
-            "guarantee_bad_case": np.pad(simulated.yearly_guarantee, before_flows),
-            "payments_bad_case": np.pad(simulated.yearly_payments, before_flows),
+            "guarantee_bad_case": simulated.yearly_guarantee,
+            "payments_bad_case": simulated.yearly_payments,
         },
         present_values=present_values(accounts),
         users_pay=accounts.present_value(accounts.users_pay).item(),

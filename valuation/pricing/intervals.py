@@ -11,6 +11,7 @@ from valuation.checks import Floats, Whole
 # The low and high ends of each
 Intervals: TypeAlias = Sequence[tuple[float, float]]
 
+ALWAYS: Intervals = [(-np.inf, np.inf)]
 TIE = 1e-8  # in ln M; with nothing uncertain, a tie goes ahead
 _TOUCHING = 1e-9  # in ln M
 

@@ -61,9 +61,11 @@ class Windows:
         gates = self.times[case].argsort(kind="stable")
         return np.asarray(gates[self.is_open[case, gates]])
 
-    def after_first(self) -> "Windows":
-        """Without the first gate."""
-        return Windows(self.phases[1:], self.times[:, 1:], self.is_open[:, 1:], self.forced[:, 1:])
+    def of_gates(self, gates: slice) -> "Windows":
+        """Only these gates, with their phases counted from zero."""
+        phases = self.phases[gates]
+        part = np.s_[:, gates]
+        return Windows(phases - phases[0], self.times[part], self.is_open[part], self.forced[part])
 
     def by_phase(self, amounts: Floats) -> Floats:
         """Sums over each phase's gates, which are the last axis."""

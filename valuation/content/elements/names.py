@@ -69,11 +69,19 @@ ANSWER_NAMES: dict[Answer, str] = {
     "go": "Go ahead",
     "stages": "Go ahead in stages",
     "stop": "Do not go ahead",
+    "build": "Build it now",
+    "wait": "Wait",
+    "drop": "Drop it",
+    "running": "Nothing is left to decide",
 }
 ANSWER_KINDS: dict[Answer, Kind] = {
     "go": Kind(ANSWER_NAMES["go"], BLUE),
     "stages": Kind(ANSWER_NAMES["stages"], TEAL),
     "stop": Kind(ANSWER_NAMES["stop"], ORANGE, deepens_upwards=False),
+    "build": Kind(ANSWER_NAMES["build"], BLUE),
+    "wait": Kind(ANSWER_NAMES["wait"], TEAL),
+    "drop": Kind(ANSWER_NAMES["drop"], ORANGE),
+    "running": Kind(ANSWER_NAMES["running"], BLUE),
 }
 GRANTOR_ANSWERS: dict[GrantorAnswer, Kind] = {
     "no_bidder": Kind("No bidder would sign", ORANGE),

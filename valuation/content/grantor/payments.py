@@ -100,17 +100,15 @@ def over_budget_sentence(decision: Decision) -> str:
 def _lines(workspace: Workspace) -> dict[str, Floats]:
     """By its name, each line that adds something to the expected payments."""
     decision = workspace.decision
-    project = decision.project
-    before_flows = len(decision.years) - len(project.years)
     lines = {
         _EVERY_PHASE: decision.payments_with_every_phase,
-        _BAD_CASE: np.pad(simulated(workspace).yearly_payments, (before_flows, 0)),
+        _BAD_CASE: simulated(workspace).yearly_payments,
     }
     visible = _VISIBLE * decision.payments.max()
     lines = {
         name: own for name, own in lines.items() if abs(own - decision.payments).max() > visible
     }
-    if project.grantor.budget is not None:
+    if decision.project.grantor.budget is not None:
         lines[_BUDGET] = decision.accounts.budgets
     return lines
 

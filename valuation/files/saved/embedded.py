@@ -33,6 +33,10 @@ _FORECAST_NOT_READ = Caution(
     "The workbook's revenue or variable costs were changed. With one demand they follow the saved "
     "forecast and capacities, so those changes are not read. Enter them under Assumptions."
 )
+_RUNNING_NOT_READ = Caution(
+    "The workbook's amounts were changed. For a running concession they hold the actual demand and "
+    "dates, and not the signed plan, so those changes are not read. Enter them on Cash flows."
+)
 _OPENED = "This report carries its project, which was opened as it was when the report was made."
 
 
@@ -66,7 +70,9 @@ def read_report_workbook(book: Book) -> Saved | None:
     notes = [f"{_OPENED} Changes on its Inputs sheet are not read."]
     if CASH_FLOW_SHEET in book.names:
         edited = _with_edited_amounts(workspace.case, book, notes)
-        if edited != workspace.case:
+        if edited != workspace.case and workspace.project.is_running:
+            notes[1:] = [_RUNNING_NOT_READ]
+        elif edited != workspace.case:
             if workspace.what_ifs.levels:
                 notes.append(
                     Caution("The edited amounts include the what-ifs, and are now the plan.")

@@ -20,7 +20,7 @@ _ROUNDING = 1e-9  # of a budget
 
 
 class BadCases(NamedTuple):
-    """Arrays have an entry for each year of flows."""
+    """Arrays have an entry for each year from the valuation year."""
 
     yearly_payments: Floats
     yearly_guarantee: Floats
@@ -46,12 +46,11 @@ def bad_cases(
     seed: int,
 ) -> BadCases:
     """``discounts`` and ``budgets`` have an entry for each year from the valuation year."""
-    of_flows = slice(project.first_year - project.valuation_year, None)
-    discounts, budgets = discounts[of_flows], budgets[of_flows]
-    yearly_payments, yearly_guarantee = np.zeros((2, len(project.years)))
+    yearly_payments, yearly_guarantee = np.zeros((2, len(discounts)))
     payments_today, guarantee_today = np.zeros((2, paths))
     goes_over = np.zeros(paths, dtype=bool)
-    for year, payments, guarantee in _Payments(project, method, committed).by_year(paths, seed):
+    for place, payments, guarantee in _Payments(project, method, committed).by_year(paths, seed):
+        year = int(project.periods[place])
         yearly_payments[year] = _bad_case(payments)
         goes_over |= is_over(payments, budgets[year])
         payments_today += discounts[year] * payments
@@ -92,7 +91,8 @@ class _Payments:
             covered = ledger.covered * ledger.terms.demand
         fixed = ledger.paid_by("government") + grantor.payment_share * ledger.lines.fixed_revenue
         tables = fixed, grantor.fee_share * revenue, covered * (ledger.terms.floor > 0)
-        self.fixed, self.fees, self.covered = np.pad(tables, ((0, 0), (0, 1), (0, 0)))
+        to_come = np.array(tables) * (self.case.periods >= 0)
+        self.fixed, self.fees, self.covered = np.pad(to_come, ((0, 0), (0, 1), (0, 0)))
 
     def by_year(self, paths: int, seed: int) -> Iterator[tuple[int, Floats, Floats]]:
         """Each year with any payment, with all that each path pays in it and the guarantee alone.
@@ -100,7 +100,7 @@ class _Payments:
         The paths go on date by date, so that only one year's demand is held for all of them.
         """
         windows = self.choices.dates
-        [gates] = self.choices.times
+        [gates] = np.maximum(self.choices.times, 0)
         # These three are phases by years.
         due_on = np.maximum(self.case.periods, gates[windows.firsts, None])
         is_moving = np.logical_or.reduceat((self.fees + self.covered)[:-1] > 0, windows.firsts)

@@ -70,8 +70,8 @@ def bid_cost(project: Project, tariff: float = 0.0, length: int | None = None) -
     Raises
     ------
     InputError
-        If the tariff or the length is outside its limits, or the length leaves a phase no year of
-        operation.
+        If the concession is already running, the tariff or the length is outside its limits, or the
+        length leaves a phase no year of operation.
 
     Notes
     -----
@@ -82,6 +82,7 @@ def bid_cost(project: Project, tariff: float = 0.0, length: int | None = None) -
     ----------
     .. [1] docs/terms.md, "The cost of a bid".
     """
+    project.check_unsigned("The cost of a bid")
     bid = apply_what_ifs(project, WhatIfs(tariff=tariff), length)
     return float(bid_costs(bid, project).total[0])
 
@@ -91,7 +92,7 @@ def bid_costs(
 ) -> BidCosts:
     """The bid is costed in the plan's market, for the plan's grantor, under any ``changes``."""
     bid = replace(bid, market=plan.market, grantor=plan.grantor)
-    if bid.valuation_year != plan.valuation_year and bid.first_year == plan.first_year:
+    if bid.first_year == plan.first_year and not (bid.is_running or plan.is_running):
         with suppress(InputError):  # a copy's gate may come before the plan's valuation year
             bid = replace(bid, valuation_year=plan.valuation_year)
     accounts = _accounts(bid, changes)

@@ -77,10 +77,10 @@ def on_planned_dates(project: Project) -> Project:
 
 
 def with_every_phase(cases: Cases, method: Method = "staged") -> Expected:
-    """With each phase built on its planned date, whatever demand does."""
+    """With each phase that is not dropped built on its planned date, whatever demand does."""
     count = len(cases.times)
     certain = Builders(np.ones(count))
-    firsts = cases.choices(method).dates.firsts.tolist()
+    firsts = cases.choices(method).dates.firsts[: cases.staging.kept].tolist()
     passed = [Passage(np.arange(count), gate, certain) for gate in firsts]
     return Forecast(cases, method, from_today=True).expected(passed)
 
@@ -161,10 +161,8 @@ class Forecast:
         }
         chances = self.choices.by_phase(built[..., 0])
         penalties = self._penalties(chances)
-        first = int(self.cases.periods[0, 0])
-        placed = {item: np.zeros_like(penalties) for item in yearly}
-        for item, amounts in yearly.items():
-            placed[item][:, first : first + amounts.shape[1]] = amounts
+        count = penalties.shape[1]
+        placed = {item: self.cases.from_today(amounts, count) for item, amounts in yearly.items()}
         return Expected(placed | {"penalties": penalties}, chances)
 
     def _penalties(self, chances: Floats) -> Floats:
@@ -176,8 +174,9 @@ class Forecast:
             paid = cases.penalties_paid(self.method)
             gated = cases.staging.gated
             stopping = -np.diff(chances[:, gated], prepend=1)
-            places = np.arange(len(chances))[:, None], paid.times[:, gated]
-            np.add.at(penalties, places, stopping * paid.amounts[:, gated])
+            times = paid.times[:, gated]
+            places = np.arange(len(chances))[:, None], np.maximum(times, 0)
+            np.add.at(penalties, places, stopping * paid.amounts[:, gated] * (times >= 0))
         return penalties
 
     def averages(self, passed: Iterable[Passage]) -> _Averages:

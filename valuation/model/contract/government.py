@@ -63,9 +63,7 @@ class Accounts:
     def less_relief(self, relief: Floats) -> "Accounts":
         """With the tax that each phase saves on plan by its interest: cases by phases by years."""
         yearly, chances = self.expected
-        first = int(self.cases.periods[0, 0])
-        expected = np.zeros_like(yearly["tax"])
-        expected[:, first : first + relief.shape[-1]] = (chances[:, None] @ relief)[:, 0]
+        expected = self.cases.from_today((chances[:, None] @ relief)[:, 0], self.times.size)
         tax = yearly["tax"] - np.minimum(expected, np.maximum(yearly["tax"], 0))
         return replace(self, expected=Expected(yearly | {"tax": tax}, chances))
 

@@ -13,6 +13,7 @@ from valuation.model.contract.search import Lever, least_level
 from valuation.model.decisions.rules import first_stops
 from valuation.model.engine.cases import Cases, base_case
 from valuation.model.engine.interruption import in_steps
+from valuation.model.engine.running import as_it_stands
 from valuation.model.inputs.contract import Contract
 from valuation.model.inputs.drivers import PAYMENTS, Driver
 from valuation.model.inputs.levels import Move, current_level, level_limits
@@ -127,6 +128,7 @@ def term_values(project: Project, *, measure: Method = "staged") -> TermValues:
         If the measure is unknown.
     """
     checks.one_of("measure", measure, METHODS)
+    project = as_it_stands(project)
     terms = terms_set(project)
     # Each case is given by the terms that it drops.
     in_order = [terms[kept:] for kept in range(len(terms) + 1)]

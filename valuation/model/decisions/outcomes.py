@@ -13,9 +13,11 @@ from valuation.model.decisions.paths import Paths, Plan
 from valuation.model.decisions.rules import best_stops
 from valuation.model.decisions.verdict import start_margin
 from valuation.model.engine.cases import base_case
+from valuation.model.engine.running import as_it_stands
 from valuation.model.engine.simulation import DEFAULT_SEED, check_simulation
 from valuation.model.inputs.project import Project
-from valuation.pricing.intervals import Intervals
+from valuation.model.inputs.staging import staging_of
+from valuation.pricing.intervals import ALWAYS, Intervals
 from valuation.pricing.sampling import EvenDraws
 
 OUTCOME_PATHS = 5000  # spread evenly, they give a chance to within a point
@@ -105,6 +107,7 @@ def outcomes(
         If the paths or the seed are outside their limits.
     """
     checks.one_of("committed", committed, (False, True))
+    project = as_it_stands(project)
     rule = _never_stop(project) if committed else _best(project)
     paths, seed = check_simulation(paths, seed)
     [found] = _simulate(project, [rule], paths, seed)
@@ -116,7 +119,7 @@ def risk(project: Project) -> Risk:
     """On the usual paths."""
     best = _best(project)
     start_anyway = _Rule([(), *best.stops[1:]])
-    anyway = bool(start_margin(base_case(project))[0] < 0)
+    anyway = not staging_of(project).built and bool(start_margin(base_case(project))[0] < 0)
     rules = [_never_stop(project), best]
     if anyway:
         rules.append(start_anyway)
@@ -131,6 +134,8 @@ def risk(project: Project) -> Risk:
 
 def loses_on_average(project: Project) -> bool:
     """Whether it goes ahead, though its mean is negative once each path pays its own tax."""
+    if staging_of(project).built:  # going ahead is no longer the question
+        return False
     found = risk(project)
     return not found.anyway and found.in_stages.mean < -base_case(project).noise
 
@@ -140,9 +145,10 @@ def _best(project: Project) -> _Rule:
 
 
 def _never_stop(project: Project) -> _Rule:
-    """So each phase is built at its first gate."""
+    """So each phase that is not dropped already is built at its first gate."""
     stages = base_case(project).stages
-    return _Rule([()] * len(stages.dates.phases), float(stages.committed[0]))
+    is_dropped = stages.staging.is_dropped[stages.phases]
+    return _Rule([ALWAYS if dropped else () for dropped in is_dropped], float(stages.committed[0]))
 
 
 def _simulate(project: Project, rules: Sequence[_Rule], paths: int, seed: int) -> list[Outcomes]:

@@ -9,6 +9,7 @@ import numpy as np
 from valuation.checks import Floats
 from valuation.model.engine.capacity import Capacity
 from valuation.model.engine.cases import base_case, gate_ledger_of
+from valuation.model.engine.tax import depreciation
 from valuation.model.inputs.market import log_variance
 from valuation.model.inputs.project import Project
 from valuation.pricing.intervals import Intervals, is_stopping
@@ -39,9 +40,11 @@ class Plan:
         self.fixed = ledger.net.fixed_revenue - ledger.net.operating
         # A grant in amounts stays as it is when the capital overruns.
         self.grant_pv = ledger.lines.grant @ self.discounts
-        self.grant_released = ledger.grant_released
         self.capital_pv = ledger.net.capital @ self.discounts + self.grant_pv
-        self.depreciation = ledger.depreciation + self.grant_released
+        # An overrun multiplies this depreciation. What the grant or the past adds to it is certain.
+        still_to_spend = (ledger.net.capital + ledger.lines.grant) * (project.periods >= 0)
+        self.depreciation = depreciation(still_to_spend, ledger.write_off)
+        self.certain_depreciation = ledger.depreciation - self.depreciation
 
         dates = np.union1d(self.stages.times, project.periods)
         self.gate_rows = dates.searchsorted(self.stages.times[0])
@@ -135,7 +138,7 @@ class Paths:
         with_no_profit = ledger.tax_off_plan(-ledger.profit) @ plan.discounts
         rates = ledger.marginal_rates * plan.discounts
         written_off = (rates * plan.depreciation).sum(axis=1)[:, None] * self.overruns
-        written_off -= (rates * plan.grant_released).sum(axis=1)[:, None]
+        written_off += (rates * plan.certain_depreciation).sum(axis=1)[:, None]
         self.approximate_tax = with_no_profit[:, None] + self._worth(rates) - written_off
 
     def follow(self, stops: Sequence[Intervals]) -> Results:
@@ -168,7 +171,9 @@ class Paths:
     def _tax(self, built: Floats) -> Floats:
         """The present value of the tax on each path's own profits and losses."""
         plan = self.plan
-        profits = (plan.fixed + plan.grant_released).T @ built
+        profits = (plan.fixed - plan.certain_depreciation).T @ built
         profits += self.sales.yearly(built)
         profits -= plan.depreciation.T @ (built * self.overruns)
+        if past := plan.ledger.past_years:
+            profits[:past] = plan.ledger.profit[:, :past].T @ built
         return np.asarray(plan.ledger.assess(profits.T).tax @ plan.discounts)

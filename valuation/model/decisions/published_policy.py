@@ -86,7 +86,8 @@ def phase_chain(project: Project, phase: int) -> tuple[ChainGate, ...]:
     tuple of ChainGate
         As ``linked_gates`` has them, for the gates up to this phase's. Each also has its
         ``critical_value``: the value of the phase's revenue in that year, in the project's unit,
-        above which the gate's outlay is worth paying.
+        above which the gate's outlay is worth paying. A running concession has only the gates that
+        are left, and none for a phase that is built or dropped.
 
     Raises
     ------
@@ -96,6 +97,8 @@ def phase_chain(project: Project, phase: int) -> tuple[ChainGate, ...]:
     case = base_case(project)
     staging = case.staging
     phase = int(staging.decided_with[checks.whole("phase", phase, 0, len(project.phases) - 1)])
+    if phase not in staging.undecided:
+        return ()
     stops = stop_intervals(*case.chain(phase))[0]
     [outlays] = staging.at_gates(case.gate_costs * case.chain_shares[:, phase])
     gates = published_gates(project, stops, outlays)
@@ -103,7 +106,7 @@ def phase_chain(project: Project, phase: int) -> tuple[ChainGate, ...]:
     return tuple(
         ChainGate(**vars(gate), critical_value=_critical_value(own, growth[index]))
         for gate, own, index in zip(gates, stops, staging.order, strict=False)
-        if not staging.unavoidable[index]
+        if index in staging.undecided
     )
 
 

@@ -15,6 +15,7 @@ import scipy
 from valuation.caching import cached
 from valuation.checks import Floats
 from valuation.model.engine.cases import base_case
+from valuation.model.engine.running import as_it_stands
 from valuation.model.inputs.measures import Method
 from valuation.model.inputs.project import Project
 from valuation.pricing.following import Builders, builders
@@ -112,11 +113,15 @@ def build_rules(project: Project) -> tuple[BuildRule, ...]:
         volume is planned is measured by the next that has one. An unavoidable phase has the year
         and the chance of the first earning phase, and a threshold of 0.
 
+        In a running concession, a phase that is built has the year of its decision, a threshold of
+        0 and a chance of 1. One that is dropped has its latest year, and is never built.
+
     Raises
     ------
     InputError
         As ``value_project`` does.
     """
+    project = as_it_stands(project)
     return tuple(_build_rule(project, window) for window in best_windows(project))
 
 
@@ -244,7 +249,7 @@ def shifted(stops: Sequence[Intervals], shifts: Floats) -> list[Intervals]:
 
 def demand_stops(project: Project, method: Method, stops: Sequence[Intervals]) -> list[Intervals]:
     """Intervals of ln M as ranges of demand."""
-    per_unit = base_case(project).choices(method).centres[0] * project.demand
+    per_unit = base_case(project).choices(method).centres[0] * base_case(project).project.demand
     return [
         tuple((low, high) for low, high in (np.exp(intervals) * demand).tolist())
         for intervals, demand in zip(stops, per_unit, strict=False)
@@ -283,8 +288,9 @@ def _gates(
 
 def forecast_fan(project: Project, times: Floats, quantiles: Sequence[float]) -> Floats:
     """Quantiles of demand, centred on the plan or on a what-if's, with the forecast error."""
-    variances = base_case(project).demand_variances(times[None], "staged")
-    return np.asarray(fan(variances, quantiles) * project.demand)
+    case = base_case(project)
+    variances = case.demand_variances(times[None], "staged")
+    return np.asarray(fan(variances, quantiles) * case.project.demand)
 
 
 def fan(variances: Floats, quantiles: Sequence[float]) -> Floats:

@@ -1,22 +1,29 @@
-"""What the staged value says at planned demand: go ahead, go ahead in stages, or do not."""
+"""What the staged value says to do.
 
+Before any phase is built, that is to go ahead, to go ahead in stages, or not to. From then on it is
+about the next gate: build, wait or drop, unless nothing is left to decide.
+"""
+
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from valuation.caching import cached
 from valuation.checks import Floats
-from valuation.model.decisions.rules import best_gates
+from valuation.model.decisions.rules import best_gates, best_stops
 from valuation.model.engine.cases import Cases, base_case
+from valuation.model.engine.choices import RunningChoices
+from valuation.model.engine.interruption import checkpoint
 from valuation.model.engine.ledger import ledger_of
 from valuation.model.inputs.project import Project
 from valuation.model.inputs.staging import staging_of
 from valuation.pricing.following import building_chances
-from valuation.pricing.intervals import TIE, interval_table
+from valuation.pricing.intervals import TIE, Intervals, interval_table
 
-Answer: TypeAlias = Literal["go", "stages", "stop"]
+Answer: TypeAlias = Literal["go", "stages", "stop", "build", "wait", "drop", "running"]
 
 STAGED_FROM = 0.1  # the chance that a later phase is dropped
 _TIE = 1e-9  # of the project's size
@@ -76,10 +83,42 @@ def outlook(project: Project) -> Outlook:
 
 @cached(64)
 def verdict(project: Project) -> Answer:
-    """Whether to go ahead, with demand on plan."""
+    """Whether to go ahead with demand on plan, or what to do at the next gate."""
+    if base_case(project).staging.built:
+        return _next_steps(base_case(project), lambda: [best_stops(project, "staged")])[0]
     to_start = start_margin(base_case(project))[0]
     to_complete = STAGED_FROM - max(outlook(project).dropped)
     return answer(to_start, to_complete)
+
+
+def verdicts(cases: Cases) -> list[Answer]:
+    """The verdict of each of many cases."""
+    if cases.staging.built:
+        return _next_steps(cases, lambda: cases.stages.likely_stops)
+    to_start = start_margin(cases)
+    checkpoint()
+    return list(map(answer, to_start, completion_margin(cases)))
+
+
+def _next_steps(cases: Cases, stops: Callable[[], Sequence[Sequence[Intervals]]]) -> list[Answer]:
+    """The rule's ``stops`` are slow to find, and are asked for only if a gate is open this year."""
+    staging = cases.staging
+    if not staging.undecided:
+        return ["running"] * len(cases.times)
+    gate = cases.stages.dates.firsts[staging.built]
+    is_open = cases.stages.times[:, gate] == 0
+    builds = is_open & _builds_on_plan(stops(), gate) if is_open.any() else is_open
+    is_last_year = cases.latest_times[:, staging.built] == 0
+    return [
+        "build" if now else "drop" if last else "wait"
+        for now, last in zip(builds, is_last_year, strict=True)
+    ]
+
+
+def _builds_on_plan(stops: Sequence[Sequence[Intervals]], gate: int) -> NDArray[np.bool_]:
+    """Whether each case's rule builds at this gate if demand is as in the case's own lines."""
+    lows, highs = interval_table([own[gate : gate + 1] for own in stops])[:, 0].T
+    return np.asarray(~((lows + TIE < 0) & (highs - TIE > 0)).any(axis=0))
 
 
 def answer(to_start: float, to_complete: float) -> Answer:
@@ -108,9 +147,10 @@ def start_margin(cases: Cases) -> Floats:
 
 def starts_on_plan(cases: Cases) -> NDArray[np.bool_]:
     """Whether ``start_margin`` is not negative, read more quickly from each case's first rule."""
+    if cases.staging.built:
+        return np.ones(len(cases.times), dtype=bool)
     stages = cases.stages
-    lows, highs = interval_table([own[:1] for own in stages.likely_stops])[:, 0].T
-    starts = ~((lows + TIE < 0) & (highs - TIE > 0)).any(axis=0)
+    starts = _builds_on_plan(stages.likely_stops, gate=0)
     starts &= _size(cases) > 0
     if stages.penalties[:, 0].any():
         starts &= stages.likely_value >= -_TIE * _size(cases)
@@ -136,6 +176,27 @@ def completion_margin(cases: Cases) -> Floats:
     return np.asarray(finished - (1 - STAGED_FROM))
 
 
+class ValueSplit(NamedTuple):
+    """The staged value of a running concession, in three parts that add up to it.
+
+    ``choices`` is negative if an obligation or a penalty makes the undecided phases a burden.
+    """
+
+    built: float
+    choices: float
+    penalty_due: float  # negative, for a phase that is dropped
+
+
+def value_split(project: Project) -> ValueSplit:
+    """How much of the staged value comes from what is built, and how much from what is left."""
+    stages = base_case(project).stages
+    if not isinstance(stages, RunningChoices):
+        return ValueSplit(0.0, float(stages.value[0]), 0.0)
+    built, penalty = float(stages.built_value[0]), float(stages.penalty_due[0])
+    choices = float(stages.value[0]) - built + penalty if stages.staging.undecided else 0.0
+    return ValueSplit(built, choices, 0 - penalty)
+
+
 @cached(64)
 def staged_steps(project: Project) -> StagedSteps:
     """The steps of the bridge."""
@@ -147,8 +208,8 @@ def staged_steps(project: Project) -> StagedSteps:
     capacity = _capacity_step(project)
     return StagedSteps(
         capacity=capacity,
-        band=float(fixed.committed[0] - case.npv[0]) - capacity,
-        stopping=float(free.value[0] - fixed.committed[0]),
+        band=float(free.committed[0] - case.npv[0]) - capacity,
+        stopping=float(free.value[0] - free.committed[0]),
         penalties=float(fixed.value[0] - free.value[0]),
         waiting=max(float(waiting - fixed.value[0]), 0.0),  # these two limits only remove rounding
         obligations=min(float(case.staged[0] - waiting), 0.0),

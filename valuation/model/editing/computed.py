@@ -168,7 +168,7 @@ def _overlap(one: Formula, other: Formula) -> bool:
 
 def _with_gate_moved(project: Project, phase: Phase, years: int) -> Phase:
     def moved(year: int) -> int:
-        return min(max(year + years, project.valuation_year), project.years[-1])
+        return min(max(year + years, project.signing_year), project.years[-1])
 
     cost_year = None if phase.cost_year is None else moved(phase.cost_year)
     return replace(phase, decision_year=moved(phase.decision_year), cost_year=cost_year)

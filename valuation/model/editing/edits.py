@@ -13,6 +13,7 @@ from valuation.model.editing.computed import compute_phase, recomputed, take_bac
 from valuation.model.editing.demand import on_their_own
 from valuation.model.editing.serving import rebuilt
 from valuation.model.engine.endings import end_ties, tied_amounts
+from valuation.model.inputs.actuals import Actuals
 from valuation.model.inputs.demand import SERIES, SharedDemand
 from valuation.model.inputs.formulas import forecast_lines, price_index, typed_over
 from valuation.model.inputs.kinds import BUILDING_KINDS
@@ -84,7 +85,7 @@ def add_phase(project: Project) -> Project:
 
 
 def rename_phase(project: Project, index: int, name: str) -> Project:
-    """Pre-investments for it follow the name."""
+    """Pre-investments for it, and its actuals, follow the name."""
     old = project.phases[index].name
     name = checks.label("A phase's name", name)
     others = [phase.name for phase in project.phases if phase.name != old]
@@ -100,7 +101,23 @@ def rename_phase(project: Project, index: int, name: str) -> Project:
         )
         for phase in project.phases
     ]
-    return replace(project, phases=phases)
+    names = {phase.name: phase.name for phase in project.phases} | {old: name}
+    return replace(project, phases=phases, actuals=_actuals_of(project, names))
+
+
+def _actuals_of(project: Project, names: Mapping[str, str], years: int = 0) -> Actuals | None:
+    """The actuals of the phases in ``names``, under their new names and so many years later."""
+    actuals = project.actuals
+    if actuals is None:
+        return None
+    # Dropping a phase dropped those after it too, so the first of them that is left stands for it.
+    order = [phase.name for phase in project.phases]
+    dropped = order[order.index(actuals.dropped) :] if actuals.dropped in order else []
+    return Actuals(
+        demand={year + years: share for year, share in actuals.demand.items()},
+        decided={names[own]: year + years for own, year in actuals.decided.items() if own in names},
+        dropped=next((names[own] for own in dropped if own in names), None),
+    )
 
 
 def remove_phase(project: Project, index: int) -> Project:
@@ -112,12 +129,14 @@ def remove_phase(project: Project, index: int) -> Project:
     others = [phase for position, phase in enumerate(project.phases) if position != index]
     kept = without_orphans(others)
     no_choice: dict[str, Any] = {"latest_year": None, "trigger": None, "obliged": False}
-    plain = rebuilt(project, phases=[replace(p, **no_choice, unavoidable=None) for p in kept])
+    plain_phases = [replace(phase, **no_choice, unavoidable=None) for phase in kept]
+    plain = rebuilt(project, phases=plain_phases, actuals=None)
     for position in range(first_with_choice(plain)):
         kept[position] = replace(kept[position], **no_choice)
     for position in range(staging_of(plain).first_earning + 1):
         kept[position] = replace(kept[position], unavoidable=None)
-    return rebuilt(project, phases=kept)
+    gated = [phase.name for phase in kept if not phase.unavoidable]
+    return rebuilt(project, phases=kept, actuals=_actuals_of(project, {own: own for own in gated}))
 
 
 def lost_choices(before: Project, after: Project) -> bool:
@@ -290,6 +309,7 @@ def shift_calendar(project: Project, years: int) -> Project:
         first_year=project.first_year + years,
         prices=replace(prices, year=prices.year + years) if prices else None,
         phases=[_with_calendar_shifted(phase, years) for phase in project.phases],
+        actuals=_actuals_of(project, {phase.name: phase.name for phase in project.phases}, years),
     )
 
 
@@ -313,10 +333,13 @@ def replace_flows(project: Project, flows: Project) -> Project:
     known = {phase.name: phase for phase in on_their_own(project)}
     phases = [_next_version(known.get(new.name, new), new) for new in flows.phases]
     labelled = flows if flows.currency or flows.unit else project
-    gates = [phase.decision_year for phase in phases]
+    valuation_year = project.valuation_year
+    if not project.is_running:
+        valuation_year = min(valuation_year, flows.first_year, *(p.decision_year for p in phases))
     return replace(
         project,
-        valuation_year=min(project.valuation_year, flows.first_year, *gates),
+        valuation_year=valuation_year,
+        actuals=_actuals_of(project, {phase.name: phase.name for phase in phases}),
         first_year=flows.first_year,
         phases=without_orphans(sorted(phases, key=lambda phase: phase.decision_year)),
         currency=flows.currency or project.currency,

@@ -39,7 +39,7 @@ def decide_before_spending(project: Project) -> Project:
     phases = []
     for phase in reversed(project.phases):
         wanted = late[phase.name] - 1 if phase.name in late else phase.decision_year
-        latest = max(min(wanted, latest), project.valuation_year)
+        latest = max(min(wanted, latest), project.signing_year)
         moved = replace(phase, decision_year=latest, cost_year=None)
         phases.append(phase if latest == phase.decision_year else moved)
     return replace(project, phases=phases[::-1])

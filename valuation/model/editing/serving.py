@@ -27,7 +27,7 @@ def rebuilt(project: Project, **fields: Any) -> Project:
         return replace(project, **fields)
     years = range(changed["first_year"], changed["first_year"] + len(phases[0].revenue))
     check_openings(phases, years)
-    prices = changed["prices"] or Prices(changed["valuation_year"])
+    prices = changed["prices"] or Prices(min(changed["valuation_year"], project.signing_year))
     demand = _recomputed(demand, prices, years, opening=int(opening_years(phases)[0]))
     served = served_volumes(phases, years, np.array(demand.volumes))
     serving = [_serving(phase, own, demand) for phase, own in zip(phases, served, strict=True)]

@@ -1,5 +1,6 @@
 """The yearly flows of many what-if cases: on the planned dates, and for each year of a window."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -8,7 +9,7 @@ from valuation.checks import Floats, InputError, Whole
 from valuation.model.engine.capacity import Capacity, capacity_in
 from valuation.model.engine.departures import Departures, Timing
 from valuation.model.engine.endings import split_by_kind
-from valuation.model.engine.ledger import Ledger, LedgerByGate
+from valuation.model.engine.ledger import Ledger, LedgerByGate, Past, past_of
 from valuation.model.engine.terms import Terms
 from valuation.model.engine.waiting import waits_of
 from valuation.model.inputs.contract import check_band
@@ -35,7 +36,7 @@ class CaseFlows:
     @cached_property
     def ledger(self) -> Ledger:
         """Every year of every case, after the terms and tax."""
-        return self._ledger(self._timed, self._capacity)
+        return self._ledger(self._timed, self._capacity, past_of(self._project))
 
     def ledger_by_gate(self, stages: Whole) -> Ledger:
         """With a row for each gate, which belongs to one of these ``stages``."""
@@ -50,9 +51,11 @@ class CaseFlows:
             for timing, cases in self._departures.timings()
         ]
         capacity = self._capacity.for_rows(phases, waits) if self._capacity else None
-        ledger = self._ledger(timed, capacity)
+        ledger = self._ledger(timed, capacity, past=None)
+        if past := past_of(self._project):
+            past = replace(past, phases=phases)
         return LedgerByGate(
-            ledger.lines, ledger.signed, ledger.terms, staging, capacity, stages=stages
+            ledger.lines, ledger.signed, ledger.terms, staging, capacity, past, stages=stages
         )
 
     @cached_property
@@ -111,7 +114,7 @@ class CaseFlows:
         check_band(floors[worst], caps[worst])
         return Terms.of(self._project, lambda driver: departures.level(driver)[self._rows, :, None])
 
-    def _ledger(self, timed: _Timed, capacity: Capacity | None) -> Ledger:
+    def _ledger(self, timed: _Timed, capacity: Capacity | None, past: Past | None) -> Ledger:
         departures = self._departures
         rows = self._rows
         factors = departures.factors()[:, rows, :, None]
@@ -120,11 +123,13 @@ class CaseFlows:
         for cases, own in timed:
             flows[:, cases[rows], :, : own.shape[-1]] = own[:, None]
         if capacity:
-            return Ledger.within(capacity, ByKind(*flows * factors), self._terms, self._staging)
+            return Ledger.within(
+                capacity, ByKind(*flows * factors), self._terms, self._staging, past
+            )
         prices = ByKind(*departures.factors(demand=1.0)).revenue[rows, :, None]
         signed = ByKind(*flows).revenue * prices / self._project.demand
         flows *= factors
-        return Ledger(ByKind(*flows), signed, self._terms, self._staging)
+        return Ledger(ByKind(*flows), signed, self._terms, self._staging, past=past)
 
     def _first_times(self, flows: Floats) -> Floats:
         times = np.where(flows > 0, self._periods[: flows.shape[-1]], np.inf)

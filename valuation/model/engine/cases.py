@@ -16,10 +16,11 @@ from valuation import checks
 from valuation.caching import cached
 from valuation.checks import Floats, Whole
 from valuation.model.engine.case_flows import CaseFlows
-from valuation.model.engine.choices import Choices
+from valuation.model.engine.choices import Choices, RunningChoices
 from valuation.model.engine.departures import Departures
 from valuation.model.engine.ledger import Ledger, ledger_of
 from valuation.model.engine.rates import CurveShock, Rates
+from valuation.model.engine.running import as_it_stands
 from valuation.model.engine.stages import Worth, served_at_gates
 from valuation.model.engine.waiting import latest_times, windows_of
 from valuation.model.inputs.drivers import TERM_DRIVERS, Driver
@@ -71,6 +72,7 @@ def base_case(project: Project) -> "Cases":
 def gate_ledger_of(project: Project, method: Method) -> Ledger:
     """As ``ledger_of``, with a row for each of the method's gates."""
     case = base_case(project)
+    project = case.project
     if not ((method == "staged" and project.has_windows) or case.staging.has_unavoidable):
         return ledger_of(project)
     ledger = case.gate_ledger(method)
@@ -88,6 +90,7 @@ class Cases:
 
     Arrays have a row for each case and a column for each phase. A measure has one entry a case.
     Only the choices at the gates list the phases by stage, in the order of ``staging``.
+    A running concession is valued as it stands, and the times of its past are negative.
     """
 
     def __init__(
@@ -99,8 +102,9 @@ class Cases:
         delay: int = 0,
         shock: CurveShock | None = None,
     ) -> None:
-        self.project = project
+        self.project = project = as_it_stands(project)
         self.staging = staging_of(project)
+        self._choices = RunningChoices if project.standing else Choices
         shocks = len(shock(np.zeros((1, 1)))) if shock else 1
         self.departures = Departures(
             project, changes or {}, delay_from=delay_from, delay=delay, least_count=shocks
@@ -142,7 +146,7 @@ class Cases:
         """The published method grows P to the cost year, and discounts it at the risk-free rate."""
         phases = [self.project.phases[index] for index in self.staging.decided_with]
         gate_to_cost = [phase.effective_cost_year - phase.decision_year for phase in phases]
-        cost_times = np.maximum(self.times + gate_to_cost, 0)
+        cost_times = np.maximum(self.times + gate_to_cost, 0) * ~self.staging.is_built
         self.interest = self.rates.interest(self.times)
         self.cost_interest = self.rates.interest(cost_times)
         self.leakage = self.rates.leakage(self.times)
@@ -158,6 +162,14 @@ class Cases:
     def ledger(self) -> Ledger:
         """Every year of every case, after the terms and tax."""
         return self.flows.ledger
+
+    def from_today(self, yearly: Floats, year_count: int) -> Floats:
+        """From amounts in the years of flows, on the last axis, to so many years from today."""
+        first = int(self.periods[0, 0])
+        placed = np.zeros((*yearly.shape[:-1], year_count))
+        kept = yearly[..., max(-first, 0) :]
+        placed[..., max(first, 0) : max(first, 0) + kept.shape[-1]] = kept
+        return placed
 
     @property
     def noise(self) -> float:
@@ -175,10 +187,16 @@ class Cases:
     def npv(self) -> Floats:
         return np.asarray((self.revenue_pv - self.cost_pv).sum(axis=1))
 
+    @cached_property
+    def _built_npvs(self) -> Floats:
+        """The published method counts a phase that is built at its NPV. The others are zero."""
+        return np.asarray((self.revenue_pv - self.cost_pv) * self.staging.is_built)
+
     @property
     def committed(self) -> Floats:
         """The published method's value of building every phase, come what may."""
-        return np.asarray((self.receipts - self.outlays).sum(axis=1))
+        by_phase = np.where(self.staging.is_built, self._built_npvs, self.receipts - self.outlays)
+        return np.asarray(by_phase.sum(axis=1))
 
     @property
     def compound(self) -> Floats:
@@ -189,10 +207,10 @@ class Cases:
     def linked(self) -> Floats:
         """One decision at each gate, for all that follows it."""
         staging = self.staging
-        receipts = staging.at_gates(self.receipts)
-        outlays = staging.at_gates(self.outlays)
+        receipts = staging.at_gates(self.receipts * ~staging.is_built)
+        outlays = staging.at_gates(self.outlays * ~staging.is_built)
         values = gate_values(receipts, outlays, self.variances[:, staging.order])
-        return np.maximum(values, self.committed)
+        return np.asarray(np.maximum(values + self._built_npvs.sum(axis=1), self.committed))
 
     @property
     def flexibility(self) -> Floats:
@@ -211,20 +229,24 @@ class Cases:
 
     @cached_property
     def phase_options(self) -> Floats:
-        """The value of each phase's ``chain``. That of an unavoidable phase is zero."""
-        options = np.zeros_like(self.receipts)
-        for phase in self.staging.gated:
+        """The value of each phase's ``chain``, or its NPV if it is built.
+
+        An unavoidable phase counts with the first earning phase.
+        """
+        options = self.staging.joined(self._built_npvs, axis=1).copy()
+        for phase in self.staging.undecided:
             options[:, phase] = gate_values(*self.chain(phase))
         return options
 
     def chain(self, phase: int) -> Chain:
         """The option of a phase that has a gate, through the stages up to its own.
 
-        Its outlay at each earlier gate is what was pre-invested for it there.
+        Its outlay at each earlier gate is what was pre-invested for it there, unless that is built.
         """
         staging = self.staging
         gates = slice(staging.stages[phase] + 1)
-        outlays = staging.at_gates(self.outlays * self.chain_shares[:, phase])[:, gates]
+        shares = self.chain_shares[:, phase] * ~staging.is_built
+        outlays = staging.at_gates(self.outlays * shares)[:, gates]
         receipts = np.zeros_like(outlays)
         receipts[:, -1] = self.receipts[:, staging.decided_at(phase)].sum(axis=1)
         return Chain(receipts, outlays, self.variances[:, staging.order[gates]])
@@ -250,7 +272,7 @@ class Cases:
         next_gates = np.append(staging.stages[staging.gated], len(staging.order))
         paid_at = next_gates[next_gates.searchsorted(np.arange(len(staging.order)))]
         penalties = np.pad(self._own_penalties(times) * carry, ((0, 0), (0, 1)))[:, paid_at]
-        return Choices(
+        return self._choices(
             staging,
             times=times,
             receipts=staging.at_gates(self.receipts),
@@ -269,7 +291,7 @@ class Cases:
         staging = self.staging
         gates = self._staged_gates[:, staging.order]
         ones = np.ones_like(gates)
-        return Choices(
+        return self._choices(
             staging,
             times=gates,
             receipts=staging.at_gates(self.moving_pv),
@@ -308,7 +330,7 @@ class Cases:
             receipts = worth.moving
             outlays = worth.fixed
             bands = self._bands(windows.times, "staged", after_payout=ones, carry=ones)
-        return Choices(
+        return self._choices(
             self.staging,
             times=windows.times,
             receipts=receipts,
@@ -351,7 +373,7 @@ class Cases:
 
         Once the concession has opened, that is the dearest in present value from that stage on.
         """
-        own = self._own_penalties(self.latest_times)
+        own = self._entered_penalties * self.rates.carried_to_today(self.latest_times)
         dearest = np.indices(own.shape)[1]
         for stage in range(self.staging.first_earning + 1, own.shape[1]):
             dearest[:, stage] += own[:, stage:].argmax(axis=1)
@@ -408,9 +430,9 @@ class Cases:
         return self.rates.variances(times) + self.revealed_variances(times)
 
     def revealed_variances(self, times: Floats) -> Floats:
-        """What the forecast error has added to the variance of ln demand by each time."""
+        """What the forecast error adds to the variance of ln demand from today to each time."""
         variance = log_variance(self.departures.level("forecast_error"))
-        return np.where(times >= self.revealed, variance, 0.0)
+        return np.where((times >= self.revealed) & (self.revealed > 0), variance, 0.0)
 
     @cached_property
     def revealed(self) -> Floats:

@@ -10,7 +10,7 @@ from valuation.checks import Floats, Whole
 from valuation.model.inputs.staging import Staging
 from valuation.pricing.band import Band
 from valuation.pricing.gates import gate_values, likely_policy, stop_intervals, window_policy
-from valuation.pricing.intervals import Intervals
+from valuation.pricing.intervals import ALWAYS, Intervals
 from valuation.pricing.solvers.gains import Options
 from valuation.pricing.solvers.general import Policy
 from valuation.pricing.windows import Windows
@@ -113,7 +113,7 @@ class Choices:
                 self.net_outlays[:, 1:],
                 since_first[:, 1:],
                 bands=bands[1:],
-                windows=self.windows.after_first() if self.windows else None,
+                windows=self.windows.of_gates(slice(1, None)) if self.windows else None,
             )
         return np.asarray(gain)
 
@@ -169,3 +169,79 @@ class Choices:
         return stop_intervals(
             self.receipts, self.net_outlays, self.variances, bands=self.bands, windows=self.windows
         )
+
+
+class RunningChoices(Choices):
+    """Those of a running concession, where only the stages that are still undecided are solved.
+
+    A built stage never stops, and a dropped one always does.
+    """
+
+    @cached_property
+    def _open_gates(self) -> slice:
+        """The gates of the stages that are neither built nor dropped."""
+        ends = self.dates.phases.searchsorted([self.staging.built, self.staging.kept])
+        return slice(*ends.tolist())
+
+    @cached_property
+    def built_value(self) -> Floats:
+        """The expected present value of the stages that are built."""
+        built = slice(self._open_gates.start)
+        bands = sum(band.expected(self.variances[:, 0]) for band in self.bands[built])
+        return np.asarray((self.receipts - self.outlays)[:, built].sum(axis=1) + bands)
+
+    @property
+    def penalty_due(self) -> Floats:
+        """What is still to be paid for the stages that are dropped."""
+        kept = self.staging.kept
+        return np.asarray(self.penalties[:, kept : kept + 1].sum(axis=1))
+
+    @cached_property
+    def _open(self) -> Choices | None:
+        """The choices that are left, which cannot escape the penalty that is due."""
+        gates = self._open_gates
+        if gates.start == gates.stop:
+            return None
+        stages = slice(self.staging.built, self.staging.kept)
+        return Choices(
+            self.staging,
+            times=self.times[:, gates],
+            receipts=self.receipts[:, gates],
+            outlays=self.outlays[:, gates],
+            penalties=self.penalties[:, stages] - self.penalty_due[:, None],
+            bands=self.bands[gates],
+            centres=self.centres[:, gates],
+            variances=self.variances[:, gates],
+            windows=self.windows.of_gates(gates) if self.windows else None,
+        )
+
+    @property
+    def committed(self) -> Floats:
+        return super().committed - self.penalty_due
+
+    @cached_property
+    def value(self) -> Floats:
+        return self.built_value - self.penalty_due + (self._open.value if self._open else 0)
+
+    @property
+    def likely_value(self) -> Floats:
+        return self.built_value - self.penalty_due + (self._open.likely_value if self._open else 0)
+
+    @cached_property
+    def first_gain(self) -> Floats:
+        """Once a stage is built there is no first gate, and carrying on gains the whole value."""
+        return self._open.first_gain if self._open and not self.staging.built else self.value
+
+    def stops(self) -> list[list[Intervals]]:
+        return self._at_all_gates(self._open.stops() if self._open else None)
+
+    @cached_property
+    def likely_stops(self) -> list[list[Intervals]]:
+        return self._at_all_gates(self._open.likely_stops if self._open else None)
+
+    def _at_all_gates(self, stops: list[list[Intervals]] | None) -> list[list[Intervals]]:
+        gates = self._open_gates
+        count, gate_count = self.times.shape
+        built: list[Intervals] = [[]] * gates.start
+        dropped: list[Intervals] = [ALWAYS] * (gate_count - gates.stop)
+        return [[*built, *own, *dropped] for own in stops or [[]] * count]

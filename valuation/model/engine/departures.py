@@ -17,6 +17,7 @@ from valuation.model.inputs.drivers import DRIVERS, Driver
 from valuation.model.inputs.kinds import LINE_KINDS
 from valuation.model.inputs.levels import check_level, current_level
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import staging_of
 
 
 class Timing(NamedTuple):
@@ -35,6 +36,9 @@ class Departures:
     ``delay_from`` on, but not the concession's end; ``delay`` is that of the cases that give none.
     A late opening moves every phase's flows but its capital and grant. A longer concession repeats
     the last year's running flows. Flows that are tied to the end stay there.
+
+    In a running concession, a delay moves only the phases that are still to be decided, and a late
+    opening only those that have not opened.
     """
 
     def __init__(
@@ -59,6 +63,11 @@ class Departures:
         delay_from = checks.whole("delay_from", delay_from, 0, len(project.phases) - 1)
         check_level("delay", delay)
         self._is_delayed = np.arange(len(project.phases)) >= delay_from
+        self._opens_late = np.ones_like(self._is_delayed)
+        if standing := project.standing:
+            staging = staging_of(project)
+            self._is_delayed &= ~(staging.is_built | staging.is_dropped)
+            self._opens_late = np.logical_not(standing.has_opened)
         self._levels: dict[Driver, Floats] = {
             "delay": np.nan_to_num(self.given("delay"), nan=delay)
         }
@@ -101,12 +110,13 @@ class Departures:
             return delays
         gates = project.gate_times
         moved = gates + split_by_kind(project).shifts(delays, added_years)
-        in_order = np.maximum.accumulate(np.maximum(moved, 0), axis=1)
+        in_order = np.maximum.accumulate(np.maximum(moved, np.minimum(gates, 0)), axis=1)
         return np.asarray(in_order - gates)
 
     def opening_shifts(self) -> Floats:
         """With one demand, the years by which each phase opens later: cases by phases."""
-        return np.asarray(self.level("delay") * self._is_delayed + self.level("late_opening"))
+        delays = self.level("delay") * self._is_delayed
+        return np.asarray(delays + self.level("late_opening") * self._opens_late)
 
     def timings(self) -> Iterator[tuple[Timing, Whole]]:
         """Each different timing, with the cases that have it."""
@@ -122,5 +132,6 @@ class Departures:
 
         Their rows may be those of some ``phases``, each decided after its own wait.
         """
-        is_delayed = self._is_delayed if phases is None else self._is_delayed[phases]
-        return flows.moved(timing.delay * is_delayed + waits, timing.late_opening, timing.length)
+        rows = slice(None) if phases is None else phases
+        delays = timing.delay * self._is_delayed[rows] + waits
+        return flows.moved(delays, timing.late_opening * self._opens_late[rows], timing.length)

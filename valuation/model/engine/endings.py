@@ -34,8 +34,12 @@ _WOBBLES = 4
 
 @dataclass(frozen=True, eq=False)
 class Flows:
-    """Arrays of lines or kinds, by phases, by years. The running years are ``span`` long."""
+    """Arrays of lines or kinds, by phases, by years. The running years are ``span`` long.
 
+    ``past`` has all the flows of the years before the valuation year, which nothing moves.
+    """
+
+    past: Floats
     running: Floats
     closing: Floats
     span: int
@@ -56,6 +60,7 @@ class Flows:
         """With a row for each of these phases, which may repeat."""
         return replace(
             self,
+            past=self.past[:, phases],
             running=self.running[:, phases],
             closing=self.closing[:, phases],
             starts=self.starts[phases],
@@ -63,7 +68,7 @@ class Flows:
             prices=self.prices[:, phases],
         )
 
-    def moved(self, delays: ArrayLike, late_opening: int, length: int) -> Floats:
+    def moved(self, delays: ArrayLike, late_opening: ArrayLike, length: int) -> Floats:
         """The flows with each phase delayed, in a concession ``length`` years long.
 
         All but the capital and its grant come a further ``late_opening`` years late. Prices keep
@@ -83,6 +88,7 @@ class Flows:
         built = self.starts + np.array(delays) < span
         for year in np.flatnonzero(self.closing.any(axis=(0, 1))):
             flows[..., max(year + added, 0)] += self.closing[..., year] * built
+        flows[..., : self.past.shape[-1]] = self.past[..., :length]
         return np.asarray(flows)
 
 
@@ -131,7 +137,9 @@ def split_by_line(project: Project) -> Flows:
     active = np.asarray(running.any(axis=0))
     span = int(np.flatnonzero(active.any(axis=0))[-1]) + 1 if active.any() else len(project.years)
     starts = np.where(active.any(axis=1), active.argmax(axis=1), -np.inf)
-    return Flows(running, closing, span, starts, is_building, prices)
+    past = np.s_[..., : project.past_years]
+    running[past] = closing[past] = 0
+    return Flows(whole[past], running, closing, span, starts, is_building, prices)
 
 
 @cached(64)
@@ -142,7 +150,9 @@ def split_by_kind(project: Project) -> Flows:
     closing = project.summed_by_kind(lines.closing)
     phases = project.phases
     is_building = np.array([[kind in BUILDING_KINDS] * len(phases) for kind in LINE_KINDS])
-    return Flows(running, closing, lines.span, lines.starts, is_building, _prices_by_kind(project))
+    past = project.summed_by_kind(lines.past)
+    prices = _prices_by_kind(project)
+    return Flows(past, running, closing, lines.span, lines.starts, is_building, prices)
 
 
 @cached(64)

@@ -1,5 +1,6 @@
 """Each year's flows after the contract's terms and tax. Every row of them is a named array."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
@@ -8,11 +9,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from valuation.caching import cached
-from valuation.checks import Floats, Whole
+from valuation.checks import Floats, Whole, settle
 from valuation.model.engine.capacity import TRACE, Capacity, capacity_in
 from valuation.model.engine.departures import Departures
-from valuation.model.engine.tax import Assessment, WriteOff, assess, depreciation, write_off
+from valuation.model.engine.tax import (
+    Assessment,
+    WriteOff,
+    assess,
+    caught_up,
+    depreciation,
+    write_off,
+)
 from valuation.model.engine.terms import Terms
+from valuation.model.inputs.actuals import Standing
 from valuation.model.inputs.definitions import Party
 from valuation.model.inputs.drivers import PAYMENTS, Driver
 from valuation.model.inputs.kinds import LINE_KINDS, REVENUE_KINDS, ByKind, LineKind
@@ -38,6 +47,26 @@ class FlowsAfterTerms(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
+class Past:
+    """The first ``year_count`` years of a running concession, which no what-if or new term changes.
+
+    They are read from ``actual``, the ledger of the signed plan at the actual demand. ``planned``
+    is the same with demand on plan. ``phases`` has the phase of each row that is wanted.
+    """
+
+    year_count: int
+    actual: "Ledger"
+    planned: "Ledger"
+    phases: Whole | slice
+
+    def kept_in(self, amounts: Floats, past: Floats) -> Floats:
+        """A copy of ``amounts`` whose past years are those of ``past``, an array of ``actual``."""
+        kept = amounts.copy()
+        kept[..., : self.year_count] = past[self.phases, : min(self.year_count, kept.shape[-1])]
+        return kept
+
+
+@dataclass(frozen=True, eq=False)
 class Ledger:
     """Arrays are phases by years, after any axis of cases.
 
@@ -47,6 +76,9 @@ class Ledger:
     With one demand, the band and the opening years follow the ``capacity``. ``signed`` and the
     exposures then take the lines as if they were in proportion to demand, as the published method
     and the debt layers do.
+
+    A running concession's amounts keep their ``past`` years. Its ``terms`` and its exposures hold
+    for the years from the valuation year on.
     """
 
     lines: ByKind
@@ -54,22 +86,45 @@ class Ledger:
     terms: Terms
     staging: Staging
     capacity: Capacity | None = None
+    past: Past | None = None
+
+    def __post_init__(self) -> None:
+        if past := self.past:
+            lines = ByKind(*map(past.kept_in, self.lines, past.actual.lines))
+            settle(self, lines=lines, signed=past.kept_in(self.signed, past.actual.signed))
 
     @classmethod
-    def within(cls, capacity: Capacity, others: ByKind, terms: Terms, staging: Staging) -> Self:
+    def within(
+        cls, capacity: Capacity, others: ByKind, terms: Terms, staging: Staging, past: Past | None
+    ) -> Self:
         """With one demand, which gives the revenue and the variable costs."""
         demand = np.maximum(terms.demand, TRACE)
         signed = capacity.revenue * capacity.served(demand) / demand
-        return cls(capacity.lines(others, terms.demand), signed, terms, staging, capacity)
+        return cls(capacity.lines(others, terms.demand), signed, terms, staging, capacity, past)
 
     def at_demand(self, factors: Floats) -> "Ledger":
         """With each year's demand multiplied by its factor. The band stays where it was signed."""
         terms = replace(self.terms, demand=self.terms.demand * factors)
         lines = self.lines
         if self.capacity:
-            return Ledger.within(self.capacity, lines, terms, self.staging)
+            return Ledger.within(self.capacity, lines, terms, self.staging, self.past)
         moved = lines._replace(revenue=lines.revenue * factors, variable=lines.variable * factors)
-        return Ledger(moved, self.signed, terms, self.staging)
+        return Ledger(moved, self.signed, terms, self.staging, past=self.past)
+
+    @property
+    def past_years(self) -> int:
+        """How many of its years come before the valuation year."""
+        return self.past.year_count if self.past else 0
+
+    def _with_past(self, amounts: Floats, row: Callable[["Ledger"], Floats]) -> Floats:
+        return self.past.kept_in(amounts, row(self.past.actual)) if self.past else amounts
+
+    def on_plan(self) -> "Ledger":
+        """A running concession's ledger, had demand been on plan throughout. Any other stays."""
+        if self.past is None:
+            return self
+        planned = replace(self, past=replace(self.past, actual=self.past.planned))
+        return planned.at_demand(1 / np.maximum(self.terms.demand, TRACE))
 
     def of_cases(self, cases: Whole, year_count: int) -> "Ledger":
         """Some of its cases, in their first so many years."""
@@ -81,7 +136,8 @@ class Ledger:
                 capacity.revenue[part], capacity.variable[part], layers, capacity.is_open[part]
             )
         lines = ByKind(*(amounts[part] for amounts in self.lines))
-        return Ledger(lines, self.signed[part], self.terms.of_cases(cases), self.staging, capacity)
+        terms = self.terms.of_cases(cases)
+        return Ledger(lines, self.signed[part], terms, self.staging, capacity, self.past)
 
     def present_values(self, discounts: Floats) -> ByKind:
         """Of the lines of many cases, before any term."""
@@ -111,12 +167,14 @@ class Ledger:
     @cached_property
     def guarantee(self) -> Floats:
         """What the floor pays."""
-        return self._paid_for(self.terms.guaranteed(self.terms.demand))
+        paid = self._paid_for(self.terms.guaranteed(self.terms.demand))
+        return self._with_past(paid, lambda actual: actual.guarantee)
 
     @cached_property
     def shared(self) -> Floats:
         """What the cap takes."""
-        return 0 - self._paid_for(-self.terms.shared(self.terms.demand))
+        taken = 0 - self._paid_for(-self.terms.shared(self.terms.demand))
+        return self._with_past(taken, lambda actual: actual.shared)
 
     def _paid_for(self, more: Floats) -> Floats:
         """What the band's years gain by being paid as if demand were so much more."""
@@ -141,10 +199,11 @@ class Ledger:
     @cached_property
     def payments(self) -> dict[Driver, Floats]:
         """Each such term's amounts, whoever pays them."""
-        return {
-            term: self.terms.shares[term] * self.after_band.of(payment.share_of)
-            for term, payment in PAYMENTS.items()
-        }
+        return {term: self._payment(term) for term in PAYMENTS}
+
+    def _payment(self, term: Driver) -> Floats:
+        paid = self.terms.shares[term] * self.after_band.of(PAYMENTS[term].share_of)
+        return self._with_past(paid, lambda actual: actual.payments[term])
 
     def paid_by(self, payer: Party) -> Floats:
         """All of one party's ``payments``, and for the government the grant in amounts."""
@@ -220,12 +279,11 @@ class Ledger:
     @cached_property
     def depreciation(self) -> Floats:
         """Of the capital, net of grant."""
-        return depreciation(self.net.capital, self.write_off)
-
-    @property
-    def grant_released(self) -> Floats:
-        """By how much the grant in amounts lowers each year's depreciation."""
-        return depreciation(self.lines.grant, self.write_off)
+        scheduled = depreciation(self.net.capital, self.write_off)
+        kept = self._with_past(scheduled, lambda actual: actual.depreciation)
+        if self.past and not np.array_equal(kept, scheduled):
+            return caught_up(kept, scheduled.sum(axis=-1, keepdims=True), self.past.year_count)
+        return kept
 
     @property
     def profit(self) -> Floats:
@@ -351,10 +409,24 @@ def ledger_of(project: Project) -> Ledger:
     """Its arrays are shared, and must not be changed."""
     lines = project.flows
     staging = staging_of(project)
+    past = past_of(project)
     if project.shared_demand:
         capacity = capacity_in(Departures(project, {}), len(project.years), slice(1))
-        return Ledger.within(capacity.of_case(0), lines, Terms.of(project), staging)
-    return Ledger(lines, lines.revenue / project.demand, Terms.of(project), staging)
+        return Ledger.within(capacity.of_case(0), lines, Terms.of(project), staging, past)
+    return Ledger(lines, lines.revenue / project.demand, Terms.of(project), staging, past=past)
+
+
+def past_of(project: Project) -> Past | None:
+    """None unless it is a running concession that has been written out as it stands."""
+    return _past(project.standing, project.valuation_year) if project.standing else None
+
+
+@cached(16)
+def _past(standing: Standing, valuation_year: int) -> Past:
+    plan = standing.plan
+    planned = ledger_of(plan)
+    actual = planned.at_demand(standing.demand_in(plan.years, valuation_year))
+    return Past(max(valuation_year - plan.first_year, 0), actual, planned, phases=slice(None))
 
 
 def flows_after_terms(project: Project) -> FlowsAfterTerms:

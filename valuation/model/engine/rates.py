@@ -16,7 +16,10 @@ CurveShock: TypeAlias = Callable[[Floats], Floats]
 
 
 class Rates:
-    """Times are years from the valuation year: one row, or a row for each case."""
+    """Times are years from the valuation year: one row, or a row for each case.
+
+    Nothing accumulates before the valuation year, and an earlier amount is worth nothing today.
+    """
 
     def __init__(self, departures: Departures, shock: CurveShock | None = None) -> None:
         self._departures = departures
@@ -30,7 +33,7 @@ class Rates:
 
     def interest(self, times: Floats) -> Floats:
         """The risk-free rate accumulated up to each time."""
-        return self.zero_rates(times) * times
+        return self.zero_rates(times) * np.maximum(times, 0)
 
     def wacc(self, times: Floats) -> Floats:
         """For each maturity, compounded yearly."""
@@ -41,15 +44,19 @@ class Rates:
 
     def discounts(self, times: Floats) -> Floats:
         """At the WACC."""
+        return self.carried_to_today(times) * (times >= 0)
+
+    def carried_to_today(self, times: Floats) -> Floats:
+        """As ``discounts``, but an earlier amount earns the WACC up to the valuation year."""
         return discount_factors(self.wacc(times), times)
 
     def against_wacc(self, times: Floats) -> Floats:
         """Discounting at the WACC over discounting at the risk-free rate."""
-        return np.asarray(np.exp(self.interest(times)) * self.discounts(times))
+        return np.asarray(np.exp(self.interest(times)) * self.discounts(np.maximum(times, 0)))
 
     def leakage(self, times: Floats) -> Floats:
         """The payout accumulated up to each time."""
-        return self._market.leakage(times) + self._departures.move("payout") * times
+        return self._market.leakage(times) + self._departures.move("payout") * np.maximum(times, 0)
 
     def risk_neutral_demand(self, times: Floats) -> Floats:
         """Expected demand with the risk-neutral drift, as a share of the project's own lines."""
@@ -62,7 +69,7 @@ class Rates:
         level = self._departures.level("volatility")
         if own > 0:
             return market.variances(times) * (level / own) ** 2
-        return np.where(level == 0, market.variances(times), level**2 * times)
+        return np.where(level == 0, market.variances(times), level**2 * np.maximum(times, 0))
 
     @cached_property
     def _wacc_move(self) -> Floats:

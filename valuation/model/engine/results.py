@@ -84,7 +84,8 @@ def value_project(project: Project) -> Valuation:
         ``revenue_pv``, ``cost_pv``, ``npv``, ``irr`` (every one, as fractions), ``payback_year``,
         ``discounted_payback_year``, ``benefit_cost_ratio`` and ``peak_funding``, which is not
         discounted. The whole also has ``staged_value``, ``compound_value``, ``linked_value``,
-        ``contract_value``, ``committed_value`` and ``flexibility``.
+        ``contract_value``, ``committed_value`` and ``flexibility``. In a running concession, every
+        figure is that of the flows from the valuation year on.
 
     Raises
     ------
@@ -111,13 +112,15 @@ def value_project(project: Project) -> Valuation:
     thesis, National Chiao Tung University.
     """
     case = base_case(project)
-    discounts = case.discounts[0]
-    revenues, costs = flows_after_terms(project)
+    ahead = slice(project.past_years, None)
+    years = project.years[ahead]
+    discounts = case.discounts[0, ahead]
+    revenues, costs = (flows[:, ahead] for flows in flows_after_terms(case.project))
     carried = case.gate_costs * np.exp(-case.cost_interest)
     # The cap holds exactly in theory; it only removes rounding.
     linked = float(min(case.linked[0], case.compound[0]))
     return Valuation(
-        **vars(appraise(project.years, revenues.sum(axis=0), costs.sum(axis=0), discounts)),
+        **vars(appraise(years, revenues.sum(axis=0), costs.sum(axis=0), discounts)),
         project=project,
         wacc=project.market.headline("wacc"),
         cost_carry=float((case.fixed_pv - carried).sum()),
@@ -128,11 +131,11 @@ def value_project(project: Project) -> Valuation:
         compound_value=float(case.compound[0]),
         linked_value=linked,
         contract_value=float(case.contract[0]) if case.published.binds else linked,
-        band_payments=0 - float(case.band_pv.sum()),
+        band_payments=0 - float(case.band_pv[:, ~case.staging.is_built].sum()),
         staged_value=float(case.staged[0]),
         phases=tuple(
             PhaseValue(
-                **vars(appraise(project.years, revenues[k], costs[k], discounts)),
+                **vars(appraise(years, revenues[k], costs[k], discounts)),
                 name=phase.name,
                 gate_cost=float(case.gate_costs[0, k]),
                 option_value=float(case.phase_options[0, k]),

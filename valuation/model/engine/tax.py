@@ -65,6 +65,19 @@ def depreciation(capital: Floats, period: WriteOff) -> Floats:
     return in_force(capital[spent] / years) * has_parts
 
 
+def caught_up(written_off: Floats, total: Floats, past_years: int) -> Floats:
+    """Scale the depreciation that is still to come, so that all years add up to ``total``.
+
+    A new life or a new end cannot change what the past years have written off.
+    """
+    past, later = np.split(written_off, [past_years], axis=-1)
+    left = total - past.sum(axis=-1, keepdims=True)
+    planned = later.sum(axis=-1, keepdims=True)
+    at_once = np.arange(later.shape[-1]) == 0
+    shares = np.where(planned != 0, later / np.where(planned != 0, planned, 1), at_once)
+    return np.concatenate([past, left * shares], axis=-1)
+
+
 def assess(profits: Floats, rate: Any, loss_years: int, holiday: Any) -> Assessment:
     """Losses are used oldest first, so two running totals tell what is left of them."""
     gains = np.maximum(profits, 0)

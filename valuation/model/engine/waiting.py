@@ -30,14 +30,7 @@ def latest_times(departures: Departures, gates: Floats, first_flows: Floats) -> 
     openings = _opening_times(departures, gates, first_flows)
     last = project.periods[0] + split_by_kind(project).span - 1 + departures.move("length")
     fitted = np.maximum(np.minimum(moved, gates + last - openings), gates)
-
-    # An obliged phase keeps its own latest year, and cuts the windows ahead of it to that year.
-    is_deadline = staging.obliged & [phase.obliged for phase in project.phases]
-    later = slice(staging.first_earning + 1, None)
-    deadlines = np.where(is_deadline, fitted, np.inf)[:, later]
-    deadlines = np.minimum.accumulate(deadlines[:, ::-1], axis=1)[:, ::-1]
-    fitted[:, later] = np.minimum(fitted[:, later], deadlines)
-    return np.maximum.accumulate(fitted[:, staging.order], axis=1)
+    return staging.window_ends(fitted, project.phases)
 
 
 def _opening_times(departures: Departures, gates: Floats, first_flows: Floats) -> Floats:

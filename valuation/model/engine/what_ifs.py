@@ -11,12 +11,13 @@ from valuation.model.engine.capacity import TRACE, capacity_in
 from valuation.model.engine.departures import Departures
 from valuation.model.engine.endings import end_ties, split_by_kind, split_by_line
 from valuation.model.engine.ledger import ledger_of
+from valuation.model.engine.running import as_it_stands, serving
 from valuation.model.inputs.capacities import opening_years
 from valuation.model.inputs.contract import Contract, OffPlan
 from valuation.model.inputs.demand import SERIES, SharedDemand
 from valuation.model.inputs.drivers import DRIVERS
 from valuation.model.inputs.kinds import LINE_KINDS, ByKind
-from valuation.model.inputs.phase import REVENUE, EndTie, Phase, WhatIfPhase
+from valuation.model.inputs.phase import EndTie, Phase, WhatIfPhase
 from valuation.model.inputs.project import Project
 from valuation.model.inputs.staging import staging_of
 from valuation.model.inputs.what_ifs import WhatIfs
@@ -26,8 +27,10 @@ from valuation.model.inputs.what_ifs import WhatIfs
 def apply_what_ifs(project: Project, what_ifs: WhatIfs, length: int | None = None) -> Project:
     """The project as it would then be, with every line typed. Demand stays measured by the plan.
 
-    ``length`` gives the concession so many years, in place of its own.
+    ``length`` gives the concession so many years, in place of its own. A running concession is
+    taken as it stands, and keeps its past years.
     """
+    project = as_it_stands(project)
     levels = what_ifs.levels
     if length is not None and DRIVERS["length"].checked(length) != len(project.years):
         _check_length(project, length)
@@ -54,10 +57,18 @@ def apply_what_ifs(project: Project, what_ifs: WhatIfs, length: int | None = Non
         changed = changed.with_dates_moved(shifts[index], until=last_year)
         phases.append(WhatIfPhase(**_fields_of(changed), role=staging_of(project).roles[index]))
     contract = _off_plan(project, demand) if what_ifs.demand else project.contract
-    if project.shared_demand is None:
-        return replace(project, phases=phases, contract=contract)
-    phases = _serving(phases, departures, project.demand * demand)
-    return replace(project, phases=phases, contract=contract, shared_demand=_repriced(departures))
+    shared_demand = None
+    if project.shared_demand:
+        phases = _serving(phases, departures, project.demand * demand)
+        shared_demand = _repriced(departures)
+    if project.past_years:
+        phases = [_with_past(project, index, phase) for index, phase in enumerate(phases)]
+    return replace(project, phases=phases, contract=contract, shared_demand=shared_demand)
+
+
+def _with_past(project: Project, index: int, changed: Phase) -> Phase:
+    past, lines = project.past_years, project.phases[index].lines
+    return changed.with_amounts(lambda line, amounts: [*lines[line][:past], *amounts[past:]])
 
 
 def shortest_length(project: Project) -> int:
@@ -71,7 +82,7 @@ def shortest_length(project: Project) -> int:
         for phase, closes in zip(project.phases, flows.closes, strict=True)
         if not closes
     ]
-    return int(max(0, *dates, *(openings[operating] + closing_years))) + 1
+    return int(max(project.past_years, *dates, *(openings[operating] + closing_years))) + 1
 
 
 def _check_length(project: Project, length: int) -> None:
@@ -102,21 +113,18 @@ def _serving(phases: list[Phase], departures: Departures, demand: float) -> list
     capacity = capacity_in(departures, year_count, slice(1)).of_case(0)
     served = capacity.lines(project.flows, demand)
     [openings] = (opening_years(project.phases) + departures.opening_shifts()).astype(int).tolist()
-
-    def serving(index: int) -> Phase:
-        phase = phases[index]
-        variable = [line.name for line in phase.costs if line.kind == "variable"]
-        lines = dict.fromkeys(variable, [0.0] * year_count)
-        lines |= dict.fromkeys(variable[:1], served.variable[index].tolist())
-        lines[REVENUE] = served.revenue[index].tolist()
-        return replace(phase.with_amounts(lines.get), opening_year=openings[index])
-
-    return [serving(index) for index in range(len(phases))]
+    return [
+        replace(serving(phase, revenue, variable), opening_year=opening)
+        for phase, revenue, variable, opening in zip(
+            phases, served.revenue, served.variable, openings, strict=True
+        )
+    ]
 
 
 def _repriced(departures: Departures) -> SharedDemand:
     demand = _resized(departures.project, int(departures.level("length").item()))
-    factors = ByKind(*departures.factors(demand=1.0).ravel())
+    is_past = np.arange(len(demand.volumes)) < departures.project.past_years
+    factors = ByKind(*np.where(is_past, 1, departures.factors(demand=1.0)[:, 0]))
     return replace(
         demand,
         tariffs=(factors.revenue * np.array(demand.tariffs)).tolist(),

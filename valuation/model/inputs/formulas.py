@@ -18,8 +18,8 @@ _PRICED_AS: dict[LineKind, Formula] = {"revenue": "sales", "fixed_revenue": "pay
 
 
 def prices_of(project: Project) -> Prices:
-    """By default those of the valuation year, with no inflation."""
-    return project.prices or Prices(project.valuation_year)
+    """By default those of the signing year, with no inflation."""
+    return project.prices or Prices(project.signing_year)
 
 
 def assumptions_of(project: Project, phase: Phase) -> Assumptions:

@@ -60,6 +60,8 @@ def _grantor_level(project: Project, driver: Driver) -> float:
 def level_limits(project: Project, driver: Driver) -> Limits:
     """With every other driver as it is, so that the floor cannot pass the cap."""
     limits = DRIVERS[driver].limits
+    if driver == "length":  # it cannot end before the valuation year
+        return Limits(max(limits.low, project.past_years + 1), limits.high)
     if driver == "cap":
         return Limits(current_level(project, "floor"), limits.high)
     if driver == "floor":

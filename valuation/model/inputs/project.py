@@ -8,7 +8,16 @@ from typing import Any, Literal, TypeAlias, get_args
 import numpy as np
 
 from valuation import checks
-from valuation.checks import MAX_PHASES, MAX_YEARS, Floats, InputError, Whole, settle
+from valuation.checks import (
+    MAX_LEAD_YEARS,
+    MAX_PHASES,
+    MAX_YEARS,
+    Floats,
+    InputError,
+    Whole,
+    settle,
+)
+from valuation.model.inputs.actuals import Actuals, Standing, progress_of
 from valuation.model.inputs.assumptions import Prices
 from valuation.model.inputs.capacities import check_capacities
 from valuation.model.inputs.contract import Contract, OffPlan, Tax
@@ -23,8 +32,6 @@ from valuation.model.inputs.windows import check_windows
 Unit: TypeAlias = Literal["", "thousand", "million", "billion"]
 UNITS: tuple[Unit, ...] = get_args(Unit)
 
-MAX_LEAD_YEARS = 50
-
 
 @dataclass(frozen=True)
 class Project:
@@ -35,7 +42,8 @@ class Project:
     name : str
         Up to 80 characters.
     valuation_year : int
-        The calendar year to which amounts are discounted: the first year, or up to 50 before it.
+        The calendar year to which amounts are discounted. Before signing it is the first year, or
+        up to 50 before it. In a later year the concession is running, and earlier flows are past.
     first_year : int
         The calendar year of every line's first amount. All lines have the same 1 to 150 years.
     phases : sequence of Phase
@@ -53,6 +61,8 @@ class Project:
     tax : Tax or None
     grantor : Grantor
         The government's own inputs, such as who pays the tariff.
+    actuals : Actuals or None
+        What has happened in a running concession. With None, everything has gone as planned.
     prices : Prices or None
         The inflation of costs and the indexation of revenue. A flow that moves to a later year
         rises by them. With None, it keeps its amount.
@@ -67,7 +77,7 @@ class Project:
         If an amount is negative or missing, lines differ in length, two phases share a name, a
         date is out of order or outside the concession, or a pre-investment is for no later phase.
         Also if a latest year leaves no year to operate, or too early a phase has a choice of date
-        or is unavoidable.
+        or is unavoidable, or the actuals do not fit the plan.
     """
 
     name: str
@@ -82,6 +92,7 @@ class Project:
     contract: Contract | None = None
     tax: Tax | None = None
     grantor: Grantor = field(default_factory=Grantor)
+    actuals: Actuals | None = None
     prices: Prices | None = field(default=None, kw_only=True)
     shared_demand: SharedDemand | None = field(default=None, kw_only=True)
     default_market: Market | None = field(default=None, kw_only=True)
@@ -99,6 +110,7 @@ class Project:
         checks.one_of("unit", self.unit, UNITS)
         _check_optional("contract", self.contract, Contract)
         _check_optional("tax", self.tax, Tax)
+        _check_optional("actuals", self.actuals, Actuals)
         _check_optional("prices", self.prices, Prices)
         if not isinstance(self.grantor, Grantor):
             raise InputError(f"grantor must be a Grantor; it is {checks.shown(self.grantor)}.")
@@ -121,11 +133,39 @@ class Project:
                 check_unavoidable(self)
             if self.has_timing:
                 check_windows(self)
+            if self.actuals and self.is_running:
+                progress_of(self)
 
     @property
     def years(self) -> range:
         """The calendar years of its flows."""
         return range(self.first_year, self.first_year + len(self.phases[0].revenue))
+
+    @property
+    def signing_year(self) -> int:
+        """The valuation year, or in a running concession the earliest of the plan's own dates."""
+        dates = (min(phase.decision_year, phase.effective_cost_year) for phase in self.phases)
+        return min(self.valuation_year, self.first_year, *dates)
+
+    @property
+    def is_running(self) -> bool:
+        """Whether it is valued after its signing."""
+        return self.valuation_year > self.signing_year
+
+    @property
+    def past_years(self) -> int:
+        """How many of its years come before the valuation year."""
+        return max(self.valuation_year - self.first_year, 0)
+
+    @property
+    def standing(self) -> Standing | None:
+        """What is known of its past, if it has been written out by ``as_it_stands``."""
+        return self.actuals if isinstance(self.actuals, Standing) else None
+
+    def check_unsigned(self, subject: str) -> None:
+        """Refuse, in a running concession, a calculation that makes sense only before signing."""
+        if self.is_running:
+            raise InputError(unsigned_only(self, subject))
 
     @property
     def periods(self) -> Floats:
@@ -139,7 +179,7 @@ class Project:
 
     @property
     def demand(self) -> float:
-        """The demand that its lines hold, as a share of what was signed: 1 but in a what-if."""
+        """The demand that its lines hold from the valuation year on, as a share of the plan."""
         return self.contract.demand if isinstance(self.contract, OffPlan) else 1.0
 
     def one_demand(self) -> SharedDemand:
@@ -294,17 +334,22 @@ class Project:
                     )
 
     def _check_dates(self) -> None:
-        if not 0 <= self.first_year - self.valuation_year <= MAX_LEAD_YEARS:
+        earliest = self.first_year - MAX_LEAD_YEARS
+        if not earliest <= self.valuation_year <= self.years[-1]:
             raise InputError(
-                f"The valuation year, {self.valuation_year}, must be the first year of flows, "
-                f"{self.first_year}, or up to {MAX_LEAD_YEARS} years before it."
+                f"The valuation year, {self.valuation_year}, must be a year of the concession, "
+                f"{self.first_year} to {self.years[-1]}, or up to {MAX_LEAD_YEARS} years before it."
             )
+        start = str(earliest)
+        if self.valuation_year < self.first_year:  # nothing can have happened yet
+            earliest = self.valuation_year
+            start = f"the valuation year, {earliest},"
         for phase in self.phases:
             for what, year in (("decision", phase.decision_year), ("cost", phase.cost_year)):
-                if year is not None and not self.valuation_year <= year <= self.years[-1]:
+                if year is not None and not earliest <= year <= self.years[-1]:
                     raise InputError(
-                        f"{phase.name}: the {what} year, {year}, must lie between the valuation "
-                        f"year, {self.valuation_year}, and the last year, {self.years[-1]}."
+                        f"{phase.name}: the {what} year, {year}, must lie between {start} and the "
+                        f"last year, {self.years[-1]}."
                     )
         for earlier, later in pairwise(self.phases):
             if later.decision_year < earlier.decision_year:
@@ -315,9 +360,18 @@ class Project:
                 )
 
 
+def unsigned_only(project: Project, subject: str) -> str:
+    """The sentence that says why a running concession has no such figure."""
+    return (
+        f"{subject} can be found only before signing, and this concession is valued in "
+        f"{project.valuation_year}, when it is already running."
+    )
+
+
 def _check_optional(name: str, given: object, kind: type) -> None:
     if not (given is None or isinstance(given, kind)):
-        raise InputError(f"{name} must be a {kind.__name__} or None; it is {checks.shown(given)}.")
+        wanted = "Actuals" if kind is Actuals else f"a {kind.__name__}"
+        raise InputError(f"{name} must be {wanted} or None; it is {checks.shown(given)}.")
 
 
 def check_year_count(count: int) -> None:

@@ -4,6 +4,7 @@ Dropping a phase drops all the phases after it. The rules here keep that from be
 a closing cost or an obligation. docs/staged-value.md explains them.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 
 from valuation.caching import cached
 from valuation.checks import Floats, InputError, Whole
-from valuation.model.inputs.phase import PhaseRole, WhatIfPhase
+from valuation.model.inputs.phase import Phase, PhaseRole, WhatIfPhase
 
 if TYPE_CHECKING:
     from valuation.model.inputs.project import Project
@@ -31,12 +32,30 @@ class Staging:
 
     A *stage* is a phase's place in the ``order`` of decisions, in which the unavoidable phases come
     straight after the first earning phase. Without any, a phase's stage is its index.
+
+    In a running concession the first ``built`` stages are built, and those from ``kept`` on are
+    dropped. Before signing, ``built`` is zero and ``kept`` is the number of phases.
     """
 
     roles: tuple[PhaseRole, ...]
     first_earning: int
     unavoidable: NDArray[np.bool_]
     obliged: NDArray[np.bool_]
+    built: int
+    kept: int
+
+    @cached_property
+    def is_built(self) -> NDArray[np.bool_]:
+        return self.stages < self.built
+
+    @cached_property
+    def is_dropped(self) -> NDArray[np.bool_]:
+        return self.stages >= self.kept
+
+    @cached_property
+    def undecided(self) -> list[int]:
+        """The phases that have a gate, and are neither built nor dropped."""
+        return [phase for phase in self.gated if self.built <= self.stages[phase] < self.kept]
 
     @cached_property
     def has_unavoidable(self) -> bool:
@@ -77,7 +96,8 @@ class Staging:
     def stopping_points(self) -> list[int]:
         """Those of ``from_first_earning`` after which building can stop, and the last of them."""
         phases = self.from_first_earning
-        return [phase for phase, later in pairwise(phases) if not self.obliged[later]] + phases[-1:]
+        is_certain = self.obliged | self.is_built
+        return [phase for phase, later in pairwise(phases) if not is_certain[later]] + phases[-1:]
 
     def decided_at(self, phase: int) -> list[int]:
         """The phases that this phase's gate decides: itself, and any that come with it."""
@@ -128,6 +148,18 @@ class Staging:
         taken = np.minimum.accumulate(in_time[:, self.order[::-1]], axis=1)[:, ::-1]
         return np.asarray(taken[:, self.stages[self.decided_with]])
 
+    def window_ends(self, latest: Floats, phases: Sequence[Phase]) -> Floats:
+        """From each phase's own latest date to that of each stage. Both have a row for each case.
+
+        An obliged phase keeps its own latest date, and cuts the windows ahead of it to that date.
+        Any other phase takes the latest date of the one ahead, if that is later than its own.
+        """
+        is_deadline = self.obliged & [phase.obliged for phase in phases]
+        deadlines = np.where(is_deadline, latest, np.inf)
+        deadlines = np.minimum.accumulate(deadlines[:, ::-1], axis=1)[:, ::-1]
+        deadlines[:, : self.first_earning + 1] = np.inf
+        return np.maximum.accumulate(np.minimum(latest, deadlines)[:, self.order], axis=1)
+
 
 @cached(64)
 def staging_of(project: "Project") -> Staging:
@@ -148,7 +180,9 @@ def staging_of(project: "Project") -> Staging:
             obliged[index] = False
         else:
             is_obliged_later = obliged[index] = is_obliged_later or phase.obliged
-    return Staging(roles, first_earning, unavoidable, obliged)
+    standing = project.standing
+    built, kept = (standing.built, standing.kept) if standing else (0, len(roles))
+    return Staging(roles, first_earning, unavoidable, obliged, built, kept)
 
 
 def _roles(project: "Project") -> tuple[PhaseRole, ...]:

@@ -30,6 +30,21 @@ def last_useful_years(project: "Project") -> list[int]:
     return [gate + end - _opening_year(project, index, gate) for index, gate in gates]
 
 
+def decision_windows(project: "Project") -> list[range]:
+    """For each phase, the years in which it could be decided when the plan was signed."""
+    staging = staging_of(project)
+    gates = _gate_years(project)
+    entered = [
+        gate if phase.latest_year is None or unavoidable else max(phase.latest_year, gate)
+        for phase, gate, unavoidable in zip(project.phases, gates, staging.unavoidable, strict=True)
+    ]
+    [latest] = staging.window_ends(np.array([entered], dtype=float), project.phases)
+    return [
+        range(gate, int(latest[stage]) + 1)
+        for gate, stage in zip(gates, staging.stages, strict=True)
+    ]
+
+
 def check_windows(project: "Project") -> None:
     """Refuse a choice of date that is on too early a phase, or that runs too late."""
     first = first_with_choice(project)
@@ -60,11 +75,12 @@ def _too_early(project: "Project", phase: Phase, revealing: Phase) -> str:
 def _gate_years(project: "Project") -> list[int]:
     """As the staged value takes them."""
     first_flows = [_first_flow(project, phase) for phase in project.phases]
-    times = np.array([first_flows], dtype=float) - project.valuation_year
+    signed = project.signing_year
+    times = np.array([first_flows], dtype=float) - signed
     staging = staging_of(project)
-    entered = project.gate_times[None, staging.decided_with].astype(float)
+    entered = np.array([[project.phases[k].decision_year - signed for k in staging.decided_with]])
     [gates] = staging.gates_taken(entered, times)
-    return [project.valuation_year + int(gate) for gate in gates]
+    return [signed + int(gate) for gate in gates]
 
 
 def _first_flow(project: "Project", phase: Phase) -> float:

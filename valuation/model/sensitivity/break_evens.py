@@ -61,6 +61,7 @@ def break_evens(
     measure : {"npv", "contract", "staged"}
         With no penalty at the first gate, the last two are never below zero. Their break-evens are
         then the levels at which stopping there is as good as going ahead, if demand is on plan.
+        Once a phase is built, they are the levels at which the value itself is zero.
 
     Returns
     -------
@@ -154,7 +155,9 @@ def _zeros(
     length = len(project.years)
     searches: dict[Driver, Callable[[Driver], float | None]] = {
         **dict.fromkeys(PROPORTIONAL_WHAT_IFS, change),
-        "length": partial(year, tried=np.arange(1.0, MAX_YEARS + 1), now=length),
+        "length": partial(
+            year, tried=np.arange(project.past_years + 1.0, MAX_YEARS + 1), now=length
+        ),
         "delay": partial(year, tried=np.arange(max(length, delay) + 1.0), now=delay),
         "late_opening": partial(year, tried=np.arange(length + 1.0), now=0),
     }

@@ -4,7 +4,7 @@ A case is a plan with its what-ifs. Levels are those of the sliders, so a change
 the plan, and takes the place of that driver's what-if.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,14 +19,17 @@ from valuation.model.decisions.verdict import (
     completion_margin,
     start_margin,
     verdict,
+    verdicts,
 )
 from valuation.model.engine.cases import Cases
 from valuation.model.engine.interruption import checkpoint
+from valuation.model.engine.running import as_it_stands
 from valuation.model.engine.what_ifs import apply_what_ifs
 from valuation.model.inputs.definitions import Limits
 from valuation.model.inputs.drivers import DRIVERS, PROPORTIONAL_WHAT_IFS, Driver
 from valuation.model.inputs.levels import Move, current_level, has_lines_for
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import staging_of
 from valuation.model.inputs.what_ifs import WhatIfs
 from valuation.roots import find_roots
 
@@ -69,9 +72,13 @@ def marginal_moves(project: Project) -> tuple[SwitchingValue, ...]:
     """
     changes = (-MARGINAL_CHANGE, MARGINAL_CHANGE)
     moves = [Move(driver, change) for driver in _MARGINAL_DRIVERS for change in changes]
-    to_start = _margins(project, _AS_PLANNED, start_margin)(moves)
-    to_complete = _margins(project, _AS_PLANNED, completion_margin)(moves)
-    answers = map(answer, to_start, to_complete)
+    answers: Iterable[Answer]
+    if staging_of(project).built:
+        answers = verdicts(_cases(project, _AS_PLANNED, moves))
+    else:
+        to_start = _margins(project, _AS_PLANNED, start_margin)(moves)
+        to_complete = _margins(project, _AS_PLANNED, completion_margin)(moves)
+        answers = map(answer, to_start, to_complete)
     return tuple(
         SwitchingValue(move.driver, move.level, said)
         for move, said in zip(moves, answers, strict=True)
@@ -81,7 +88,12 @@ def marginal_moves(project: Project) -> tuple[SwitchingValue, ...]:
 
 @cached(64)
 def switching_values(plan: Project, what_ifs: WhatIfs = _AS_PLANNED) -> tuple[SwitchingValue, ...]:
-    """Each driver's nearest level that turns the start, and that which turns the staging."""
+    """Each driver's nearest level that turns the start, and that which turns the staging.
+
+    Once a phase is built there is no start to turn, and there are none.
+    """
+    if staging_of(as_it_stands(plan)).built:
+        return ()
     to_start = _margins(plan, what_ifs, start_margin)
     starts = _roots(to_start, _start_scans(plan, what_ifs), _START_PRECISION)
     if verdict(apply_what_ifs(plan, what_ifs)) == "stop":
@@ -174,15 +186,18 @@ class _Margins:
         new = [move for move in moves if move not in self._known]
         if new:
             checkpoint()
-            self._known |= zip(new, self._margin(self._cases(new)), strict=True)
+            self._known |= zip(
+                new, self._margin(_cases(self.plan, self.what_ifs, new)), strict=True
+            )
         return np.array([self._known[move] for move in moves])
 
-    def _cases(self, moves: Sequence[Move]) -> Cases:
-        levels = {move.driver: np.nan for move in moves} | self.what_ifs.levels
-        changes = {driver: np.full(len(moves), float(level)) for driver, level in levels.items()}
-        for case, move in enumerate(moves):
-            changes[move.driver][case] = move.level
-        return Cases(self.plan, changes, delay_from=self.what_ifs.first_delayed(self.plan))
+
+def _cases(plan: Project, what_ifs: WhatIfs, moves: Sequence[Move]) -> Cases:
+    levels = {move.driver: np.nan for move in moves} | what_ifs.levels
+    changes = {driver: np.full(len(moves), float(level)) for driver, level in levels.items()}
+    for case, move in enumerate(moves):
+        changes[move.driver][case] = move.level
+    return Cases(plan, changes, delay_from=what_ifs.first_delayed(plan))
 
 
 @cached(8)
