@@ -5,13 +5,16 @@ from valuation.content.financing import funding, funding_detail
 from valuation.content.value.decisions import plan_dates_note
 from valuation.ui.display import explained, long_table, remark, show
 from valuation.ui.editors import deal
-from valuation.ui.shell import start
+from valuation.ui.shell import heading, start
 
-workspace = start("Funding", "Will lenders fund it, and what do shareholders earn?").workspace
+workspace = start().workspace
+is_running = workspace.project.is_running
+question = "Are the loans still covered" if is_running else "Will lenders fund it"
+heading("Funding", f"{question}, and what do shareholders earn?")
 
 loans = workspace.case_funding
 if not (workspace.funding and loans):
-    show(funding.NO_FUNDING)
+    show(funding.NO_SIGNED_LOANS if is_running else funding.NO_FUNDING)
     deal.add_funding()
 else:
     show(*term_cautions(workspace))
@@ -23,7 +26,7 @@ else:
         outline = funding.funding_summary(workspace, loans)
         with figures:
             show(outline.cards)
-            if note := plan_dates_note(workspace.project):
+            if not is_running and (note := plan_dates_note(workspace.project)):
                 remark(note)
         detail = funding_detail.funding_blocks(workspace.case, loans)
         show(outline.finding, detail.cover, detail.waterfall, detail.sources, detail.loans)

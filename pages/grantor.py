@@ -33,6 +33,9 @@ with inputs, group("grantor", "pairs"):
         grantor.who_pays(plan)
         fields.heading("Today's money")
         grantor.inputs(plan, "grantor_rate")
+    elif tab == VALUE and plan.is_running:
+        fields.heading("Rate for the cost of a remedy")
+        grantor.inputs(plan, "comparison_rate")
     elif tab == VALUE:
         fields.heading("Rates")
         grantor.inputs(plan, "grantor_rate", "comparison_rate")

@@ -3,10 +3,11 @@
 from functools import partial
 from typing import get_args
 
+from valuation.content.contract import rebalancing
 from valuation.content.grantor.least_terms import applied_sentences, terms_blocks
 from valuation.drawing.markup import block_html
 from valuation.financing.workable import Instrument
-from valuation.ui.display import problem, say_when_found
+from valuation.ui.display import problem, say_when_found, show, show_when_found
 from valuation.ui.state import inbox
 from valuation.ui.state.current import current
 from valuation.workspace import Workspace
@@ -16,12 +17,20 @@ _KEY = "apply-terms"
 
 
 def show_least_terms(workspace: Workspace, *, can_apply: bool = True) -> None:
-    """Without ``can_apply`` the rows have no buttons, as on the stage."""
+    """Without ``can_apply`` the rows have no buttons, as on the stage.
+
+    Once a phase is built, the remedies that would restore the deal take the table's place.
+    """
+    if rebalancing.can_rebalance(workspace):
+        show(rebalancing.shortfall_cards(workspace))
+        show_remedies(workspace, export=can_apply)
+        return
 
     def found(workspace: Workspace) -> str:
         blocks = terms_blocks(workspace)
         buttons = {name: {"Apply": f"{_KEY}-{own}"} for name, own in blocks.instruments.items()}
-        table = block_html(blocks.table, remedies=buttons if can_apply else None)
+        remedies = buttons if can_apply else None
+        table = block_html(blocks.table, remedies=remedies) if blocks.table else ""
         return table + (block_html(blocks.failures) if blocks.failures else "")
 
     if can_apply:
@@ -31,6 +40,23 @@ def show_least_terms(workspace: Workspace, *, can_apply: bool = True) -> None:
             problem(refusal)
     key = "least-terms" if can_apply else "stage-terms"
     say_when_found(key, found, workspace, doing="Finding the least terms that work")
+
+
+def show_remedies(workspace: Workspace, *, export: bool = True) -> None:
+    """The chart and the table of what would restore the deal, which follow their page."""
+
+    def table(workspace: Workspace) -> str:
+        return block_html(rebalancing.rebalancing_table(workspace))
+
+    if rebalancing.has_shortfall(workspace):
+        show_when_found(
+            "rebalancing",
+            rebalancing.remedies_chart,
+            workspace,
+            export=export,
+            doing="Finding what would restore the deal",
+        )
+    say_when_found("remedies", table, workspace)
 
 
 def _apply(shown: Workspace, instrument: Instrument, _: inbox.Entry) -> None:

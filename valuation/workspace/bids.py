@@ -88,8 +88,10 @@ def _terms_of(holder: Bid | Contract) -> dict[str, Any]:
 
 
 def bid_cases(plan: Project, bids: Sequence[Bid]) -> SavedCases:
-    """In the order of ``bids``."""
+    """In the order of ``bids``. A running concession keeps its bids, but values none of them."""
     cases = SavedCases([], {})
+    if plan.is_running:
+        return cases
     for bid in bids:
         try:
             cases.usable.append(bid.of(plan))

@@ -55,7 +55,7 @@ def lenders_flag(workspace: Workspace) -> Flag | None:
     cover = workspace.decision.cover
     if cover is None:
         return Flag("The loans do not fit", notes, warns=True)
-    return Flag(cover_finding(cover), notes, warns=not cover.is_met)
+    return Flag(cover_finding(cover, workspace.case), notes, warns=not cover.is_met)
 
 
 def _government_flag(workspace: Workspace) -> Flag | None:

@@ -7,22 +7,25 @@ from valuation.content.answer.advice import advice, one_sentence
 from valuation.content.answer.flags import check_flags, lenders_flag, what_if_flag
 from valuation.content.answer.road_map import whole_chance
 from valuation.content.answer.verdict import answer_text, as_what_if, not_computed, without_flows
+from valuation.content.contract.rebalancing import can_rebalance, shortfall_card
 from valuation.content.elements.blocks import Card, Cards, Flag, Text, Verdict
 from valuation.content.elements.figures import Money, joined
-from valuation.content.elements.names import GRANTOR_ANSWERS, HEADLINES, MEASURE_NAMES, in_sentence
-from valuation.content.elements.sentences import capitalised
+from valuation.content.elements.names import HEADLINES, MEASURE_NAMES, grantor_answers, in_sentence
+from valuation.content.elements.sentences import capitalised, paragraph
 from valuation.content.financing.lenders import cover_line, failure_sentence
 from valuation.content.grantor.cost import (
     IF_ALL_BUILT,
     UNSERVED,
     cost_card,
     government_line,
+    last_open_gate,
     users_pay_sentence,
 )
 from valuation.content.grantor.payments import dearest_card, over_budget_sentence
 from valuation.content.grantor.value_for_money import overrun_card
 from valuation.grantor.decision import Decision
-from valuation.model.decisions.rules import last_gate
+from valuation.model.decisions.rules import decision_years
+from valuation.model.decisions.verdict import verdict
 from valuation.model.engine.results import value_project
 from valuation.model.inputs.project import Project
 from valuation.model.inputs.staging import staging_of
@@ -32,13 +35,18 @@ _WHAT_IT_SAYS = (
     "The terms work if a bidder would sign, any lenders would lend, and the payments fit any "
     "budget. That does not say whether the project is worth having."
 )
+_WHAT_IT_SAYS_ONCE_SIGNED = (
+    "The terms still work if any loans pass the lenders' tests and the payments fit any budget, in "
+    "the years to come. That does not say whether the concessionaire earns what it planned."
+)
 
 
 def grantor_title(workspace: Workspace) -> str:
     """The first fault of the terms, or else that they work."""
     if empty := without_flows(workspace):
         return empty.title
-    return as_what_if(workspace, GRANTOR_ANSWERS[workspace.decision.answer].name)
+    names = grantor_answers(workspace.project)
+    return as_what_if(workspace, names[workspace.decision.answer].name)
 
 
 def grantor_verdict(workspace: Workspace) -> Verdict:
@@ -53,13 +61,13 @@ def grantor_verdict(workspace: Workspace) -> Verdict:
         refusal = cover_line(workspace) if decision.answer == "no_lenders" else ""
         reasons = [
             refusal,
-            _WHAT_IT_SAYS,
+            _WHAT_IT_SAYS_ONCE_SIGNED if decision.project.is_running else _WHAT_IT_SAYS,
             government_line(workspace),
             f"{bidder} {advice(workspace)}",
         ]
         return Verdict(
             title=grantor_title(workspace),
-            sentence=_sentence(workspace),
+            sentence=paragraph(_sentence(workspace), _next_step(workspace)),
             answer="go" if decision.answer == "works" else "stop",
             reasons=[reason for reason in reasons if reason],
             flags=_flags(workspace),
@@ -76,14 +84,33 @@ def _sentence(workspace: Workspace) -> str:
         return failure_sentence(workspace)
     if decision.answer == "over_budget":
         return over_budget_sentence(decision)
-    passed = ["a bidder would sign"]
+    is_running = decision.project.is_running
+    passed = [] if is_running else ["a bidder would sign"]
     if decision.cover and decision.cover.on_plan is not None:
-        passed.append("lenders would lend")
+        passed.append("the loans are still covered" if is_running else "lenders would lend")
+    elif decision.cover and is_running:
+        passed.append("no debt is left to repay")
     if decision.dearest_year is None:
         passed.append("the government pays nothing")
     elif decision.project.grantor.budget is not None:
         passed.append("the expected payments stay within the budget")
-    return f"{capitalised(joined(passed))}."
+    return f"{capitalised(joined(passed))}." if passed else ""
+
+
+def _next_step(workspace: Workspace) -> str:
+    """What the concessionaire does at its next gate. Empty until a phase is built."""
+    if not can_rebalance(workspace):
+        return ""
+    project = workspace.case
+    undecided = staging_of(project).undecided
+    if not undecided:
+        return "The concessionaire has no phase left to decide."
+    name = project.phases[undecided[0]].name
+    answer = verdict(project)
+    if answer == "wait":
+        last_year = decision_years(project, undecided[0])[-1]
+        return f"The concessionaire can wait until {last_year} to decide on {name}."
+    return f"The concessionaire's best choice is to {answer} {name} this year."
 
 
 def _flags(workspace: Workspace) -> list[Flag]:
@@ -111,7 +138,7 @@ def _budget_flag(decision: Decision) -> Flag | None:
 
 
 def grantor_cards(workspace: Workspace) -> Cards:
-    """The four figures, over one line of the concessionaire's values."""
+    """Up to four figures, over one line of the concessionaire's values."""
     decision = workspace.decision
     project = decision.project
     money = Money.of(project)
@@ -126,17 +153,25 @@ def grantor_cards(workspace: Workspace) -> Cards:
         f"{in_sentence(MEASURE_NAMES[measure])} {money.short(result.measure(measure))}"
         for measure in HEADLINES
     ]
+    cards = [cost, dearest]
+    if can_rebalance(workspace):
+        cards.append(shortfall_card(workspace))
+    elif not project.is_running:
+        cards.append(overrun_card(decision))
+    if staging_of(project).undecided:
+        cards.append(_completion_card(project))
     return Cards(
-        [cost, dearest, overrun_card(decision), _completion_card(project)],
+        cards,
         note=f"For the concessionaire: {joined(values)}.",
     )
 
 
 def _completion_card(project: Project) -> Card:
     has_later_phases = len(staging_of(project).gated) > 1
+    label = "Every phase is built" if has_later_phases else "It is built"
     return Card(
-        label="Every phase is built" if has_later_phases else "It is built",
-        figure=whole_chance(last_gate(project).chance),
+        label="Every remaining phase is built" if staging_of(project).built else label,
+        figure=whole_chance(last_open_gate(project).chance),
         caption="Chance from today",
         meaning=f"The concessionaire drops a phase that would not pay it. {UNSERVED}",
     )

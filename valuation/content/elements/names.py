@@ -89,12 +89,22 @@ GRANTOR_ANSWERS: dict[GrantorAnswer, Kind] = {
     "over_budget": Kind("It is over budget", PURPLE),
     "works": Kind("The terms work", BLUE),
 }
+_RUNNING_GRANTOR_ANSWERS: dict[GrantorAnswer, Kind] = GRANTOR_ANSWERS | {
+    "no_bidder": Kind("The concessionaire would not start", ORANGE),
+    "no_lenders": Kind("The loans fail the lenders' tests", GOLD),
+    "works": Kind("The terms still work", BLUE),
+}
 SIDE_NAMES: dict[Decider, str] = {"concessionaire": "Concessionaire", "grantor": "Grantor"}
 PART_NAMES: dict[FinancingPart, str] = {
     "debt_layers": "Debt layers",
     "rate_risk": "Rate risk",
     "hedge_exposure": "Hedge exposure",
 }
+
+
+def grantor_answers(project: Project) -> dict[GrantorAnswer, Kind]:
+    """The names and colours of the grantor's answers. A running concession has no bidder."""
+    return _RUNNING_GRANTOR_ANSWERS if project.is_running else GRANTOR_ANSWERS
 
 
 def measure_names(project: Project, chosen: MapMeasure) -> dict[MapMeasure, str]:
@@ -112,6 +122,8 @@ def map_measure_names(workspace: Workspace) -> dict[MapMeasure, str]:
     others: list[MapMeasure] = []
     if workspace.side == "grantor" or workspace.project.involves_government:
         others += GRANTOR_MEASURES
+        if workspace.project.is_running:  # value for money is a question for before signing
+            others.remove("saving")
     if workspace.funding:
         others.append("least_dscr")
     names = {measure: MEASURE_NAMES[measure] for measure in (*others, chosen)}

@@ -44,7 +44,7 @@ def bid_of(workspace: Workspace, funding: Funding) -> Bid:
     cover = lenders_cover(priced, plan.funding)
     if not cover.is_met:
         caption += ", but too low for lenders"
-        said += f" At that tariff, {in_sentence(cover_finding(cover))}."
+        said += f" At that tariff, {in_sentence(cover_finding(cover, priced))}."
         enough = covering_tariff(project, funding, above=change)
         if enough is not None:
             tariff = _tariff_words(workspace, enough)

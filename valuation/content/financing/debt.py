@@ -10,8 +10,10 @@ from valuation.content.elements.blocks import Block, Card, Cards, Table, Text
 from valuation.content.elements.charts import Heatmap, Plot
 from valuation.content.elements.figures import Money, chance, exact_percent, number, percent
 from valuation.content.financing import debt_detail
+from valuation.content.grantor.signing import left_out
 from valuation.financing.debt_tree import TOTAL_LOSS
 from valuation.financing.loans import DebtLayers, securing_phases
+from valuation.financing.security import DEBT_LAYERS
 from valuation.financing.usual_debt import LENDERS_LIMIT, WORTH_LENDING, is_funding_debt
 from valuation.model.engine.ledger import ledger_of
 from valuation.workspace import Workspace
@@ -53,8 +55,23 @@ class DebtBlocks:
         ]
 
 
-def debt_blocks(workspace: Workspace) -> DebtBlocks:
+@dataclass(frozen=True)
+class NoDebtBlocks:
+    """A running concession has no layers, and its ``details`` say so."""
+
+    details: list[Text]
+    cards: None = None
+
+
+def layers_left_out(workspace: Workspace) -> Text | None:
+    """Why a running concession has no debt layers. None for any other project."""
+    return left_out(workspace.project, DEBT_LAYERS)
+
+
+def debt_blocks(workspace: Workspace) -> DebtBlocks | NoDebtBlocks:
     """For the loans that were entered, or else for loans on the default terms."""
+    if reason := layers_left_out(workspace):
+        return NoDebtBlocks([reason])
     debt = workspace.loans()
     money = Money.of(workspace.case)
     return DebtBlocks(

@@ -16,12 +16,13 @@ from valuation.content.financing.lenders import (
     ratio_text,
     tests_paragraph,
 )
+from valuation.content.grantor.signing import building_words
 from valuation.content.value.phases import irr_text
 from valuation.financing.bids import demand_fall
 from valuation.financing.borrowing import CoverBasis, Funding, Repayment
 from valuation.financing.funding import FundingPlan, funding_plan
 from valuation.financing.lenders import LendersCover, lenders_cover, misses
-from valuation.model.inputs.project import Project
+from valuation.model.inputs.project import Project, unsigned_only
 from valuation.workspace import Workspace
 
 _NOISE = 1e-9
@@ -48,6 +49,10 @@ FUNDING_NAMES = {
 NO_FUNDING = Text(
     "No funding is set",
     ["Add a loan on usual terms to see the lenders' cover, the equity IRR and the tariff to bid."],
+)
+NO_SIGNED_LOANS = Text(
+    NO_FUNDING.title,
+    ["Add the loans as they were signed, to see whether they are still covered."],
 )
 
 
@@ -76,26 +81,45 @@ def funding_summary(workspace: Workspace, funding: Funding) -> FundingSummary:
     """The debt, its cover, the equity IRR and the bid. ``funding`` is that of the case."""
     project = workspace.case
     plan = funding_plan(project, funding)
-    bid = bid_of(workspace, funding)
-    debt = Card.amount(DEBT, Money.of(project), plan.debt, "With interest while building")
+    bid = None if project.is_running else bid_of(workspace, funding)
     cuts = _cuts_paragraph(plan, term_asked=(workspace.funding or funding).years)
     cover = lenders_cover(project, funding)
-    title = cover_finding(cover)
+    title = cover_finding(cover, project)
     if cuts:
         title += ", with a term cut to fit"
     paragraphs = [
         cuts,
-        paragraph(tests_paragraph(cover, funding), _remedies(cover, funding)),
+        paragraph(tests_paragraph(cover, funding, project), _remedies(cover, funding, project)),
         _room_paragraph(plan),
         _sizing_paragraph(project, plan),
         _irrs_paragraph(plan),
-        bid.paragraph,
-        "The debt and the equity IRR have every phase built. Funding changes neither the NPV nor "
-        "the other values, whose WACC already prices it.",
+        bid.paragraph if bid else unsigned_only(project, "The tariff to bid"),
+        f"{_basis_sentence(project)} Funding changes neither the NPV nor the other values, whose "
+        "WACC already prices it.",
     ]
     return FundingSummary(
-        cards=Cards([debt, *ratio_cards(plan), bid.card]),
+        cards=Cards([_debt_card(plan), *ratio_cards(plan), *([bid.card] if bid else [])]),
         finding=Text(title, [own for own in paragraphs if own], folded=True),
+    )
+
+
+def _basis_sentence(project: Project) -> str:
+    if project.is_running:
+        return f"The loans are those of the signed plan, with {building_words(project)}."
+    return "The debt and the equity IRR have every phase built."
+
+
+def _debt_card(plan: FundingPlan) -> Card:
+    project = plan.project
+    money = Money.of(project)
+    if not project.is_running:
+        return Card.amount(DEBT, money, plan.debt, "With interest while building")
+    return Card.amount(
+        "Debt outstanding",
+        money,
+        plan.balance[project.past_years - 1] if project.past_years else 0.0,
+        f"At the start of {project.valuation_year}",
+        f"The loans come to {money.words(plan.debt)} in all, with any that are still to be drawn.",
     )
 
 
@@ -118,11 +142,15 @@ def _llcr_card(plan: FundingPlan) -> Card:
 
 
 def _equity_irr_card(plan: FundingPlan) -> Card:
-    has_several = len(plan.equity_irrs) > 1
+    caption = "What shareholders earn a year"
+    if len(plan.equity_irrs) > 1:
+        caption = "The highest of several"
+    elif plan.project.is_running:
+        caption = "Over past and future years"
     return Card(
         label="Equity IRR",
         figure=NONE if plan.equity_irr is None else percent(plan.equity_irr),
-        caption="The highest of several" if has_several else "What shareholders earn a year",
+        caption=caption,
     )
 
 
@@ -161,11 +189,12 @@ def _room_paragraph(plan: FundingPlan) -> str:
         )
     elif unpaid_years := np.compress(misses(plan.dscr, 1), plan.years).tolist():
         said.append(f"shareholders must make up the debt payments in {_years_text(unpaid_years)}")
-    return f"With every phase built, {', and '.join(said)}." if said else ""
+    phases = "every remaining phase" if project.is_running else "every phase"
+    return f"With {phases} built, {', and '.join(said)}." if said else ""
 
 
-def _remedies(cover: LendersCover, funding: Funding) -> str:
-    if cover.is_met:
+def _remedies(cover: LendersCover, funding: Funding, project: Project) -> str:
+    if cover.is_met or project.is_running:  # its loans are signed
         return ""
     ways = ["a lower gearing", "a longer term"]
     if not cover.meets_low_case:

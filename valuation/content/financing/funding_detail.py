@@ -1,7 +1,7 @@
 """The funding plan's charts and tables."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from valuation.content.elements.charts import (
     BLUE,
     GOLD,
     GREY,
+    NAVY,
     ORANGE,
     PURPLE,
     TEAL,
@@ -26,6 +27,7 @@ from valuation.content.financing.lenders import cover_chart, ratio_text
 from valuation.financing.borrowing import Funding
 from valuation.financing.funding import FundingPlan, funding_plan
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import staging_of
 
 YEARLY_NAMES = {
     "revenue": "Revenue",
@@ -126,9 +128,11 @@ def _waterfall_chart(plan: FundingPlan, money: Money) -> Plot:
     ]
     left = _yearly(plan, "revenue") - sum(claim.amounts for claim in claims)
     stacks = [*claims, _Stack("Left for equity", BLUE, left)]
-    return Plot(
+    project = plan.project
+    period = f"from {project.valuation_year} on" if project.is_running else "in all"
+    chart = Plot(
         key="funding-waterfall",
-        title=f"Revenue leaves {money.short(left.sum())} for equity in all",
+        title=f"Revenue leaves {money.short(left[project.past_years :].sum())} for equity {period}",
         note="The columns share out each year's revenue, in order of claim from the bottom. The "
         "line is what shareholders get once they have also paid for building and any reserve. Not "
         "discounted.",
@@ -136,6 +140,16 @@ def _waterfall_chart(plan: FundingPlan, money: Money) -> Plot:
         y=Scale.money("A year", money),
         series=[*_stacked(years, stacks), Series("Equity's flow", TEAL, years, plan.equity_flows)],
     )
+    if not project.past_years:
+        return chart
+    today = Series("Today", NAVY, [project.valuation_year] * 2, _span(chart), "dashed")
+    return replace(chart, series=[*chart.series, today])
+
+
+def _span(chart: Plot) -> list[float]:
+    """The lowest and the highest that a chart's series reach."""
+    tops = [base + own.y for base, own in zip(chart.bases(), chart.series, strict=True)]
+    return [min(float(np.min(tops)), 0.0), float(np.max(tops))]
 
 
 def _sources_table(plan: FundingPlan, money: Money) -> Table:
@@ -169,6 +183,8 @@ def _loans_table(project: Project, plan: FundingPlan, money: Money) -> Table:
     llcrs = {loan.phase: loan.llcr for loan in plan.loans}
     rows = []
     for loan in plan.schedules:
+        if staging_of(project).is_dropped[loan.phase]:
+            continue
         name = project.phases[loan.phase].name
         repaying = np.flatnonzero(loan.principal > 1e-9 * plan.debt) + project.first_year
         rows.append(
@@ -253,6 +269,8 @@ def _schedule(plan: FundingPlan, money: Money) -> Table:
     columns.append(_Column(YEARLY_NAMES["dscr"], plan.dscr, ratio_text))
     basis = BASIS_NAMES[plan.funding.cover_basis].lower()
     note = f"Cash for debt service is {basis}, and the DSCR has every phase built."
+    if plan.project.past_years:
+        note += " Past years have no DSCR, since only the years to come are tested."
     if plan.funding.ramp_up_years:
         note += (
             " Interest that is paid in a ramp-up comes off the cash, and is not counted as service."

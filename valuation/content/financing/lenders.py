@@ -8,7 +8,7 @@ from valuation.content.elements.charts import GREY, MINT, NAVY, ORANGE, RING, Pl
 from valuation.content.elements.figures import NONE, exact, joined, number
 from valuation.content.elements.names import MEASURE_NAMES
 from valuation.content.elements.scales import Scale
-from valuation.content.elements.sentences import paragraph
+from valuation.content.elements.sentences import capitalised, paragraph
 from valuation.financing.borrowing import Funding
 from valuation.financing.lenders import (
     LOW_CASE_COVER,
@@ -45,20 +45,27 @@ def limit_text(limit: float) -> str:
     return max(exact(limit), number(limit, 2), key=len)
 
 
-def cover_finding(cover: LendersCover) -> str:
+def _base_case(project: Project) -> str:
+    """The demand of the first test, which in a running concession is no longer the plan's."""
+    return "at today's demand" if project.is_running else "on plan"
+
+
+def cover_finding(cover: LendersCover, project: Project) -> str:
     """Which test fails, and in which year it fails by most."""
     if cover.on_plan is None:
-        return "Nothing is borrowed"
+        return "No debt is left to repay" if project.is_running else "Nothing is borrowed"
     failed = []
     if not cover.meets_on_plan:
-        failed.append(f"on plan in {cover.on_plan_year}")
+        failed.append(f"{_base_case(project)} in {cover.on_plan_year}")
     if not cover.meets_low_case:
         failed.append(f"in the low case in {cover.low_case_year}")
     return f"Lenders' cover fails {joined(failed)}" if failed else "Lenders are covered"
 
 
-def _on_plan_sentence(cover: LendersCover, funding: Funding) -> str:
-    when = f"If building stops after {cover.stops_after}" if cover.stops_after else "On plan"
+def _on_plan_sentence(cover: LendersCover, funding: Funding, project: Project) -> str:
+    when = capitalised(_base_case(project))
+    if cover.stops_after:
+        when = f"If building stops after {cover.stops_after}"
     return (
         f"{when}, the cash in {cover.on_plan_year} is {dscr_text(cover.on_plan, funding.cover)} "
         f"times the debt payments, and lenders ask for {limit_text(funding.cover)}."
@@ -75,11 +82,11 @@ def _low_case_sentence(cover: LendersCover) -> str:
     return f"{cash} only {times}."
 
 
-def tests_paragraph(cover: LendersCover, funding: Funding) -> str:
+def tests_paragraph(cover: LendersCover, funding: Funding, project: Project) -> str:
     """The tightest year of each test."""
     if cover.on_plan is None:
         return ""
-    return paragraph(_on_plan_sentence(cover, funding), _low_case_sentence(cover))
+    return paragraph(_on_plan_sentence(cover, funding, project), _low_case_sentence(cover))
 
 
 def cover_line(workspace: Workspace) -> str:
@@ -91,7 +98,8 @@ def cover_line(workspace: Workspace) -> str:
         cover = lenders_cover(workspace.case, funding)
     except InputError as error:
         return f"The lenders' cover could not be tested. {error}"
-    return tests_paragraph(cover, funding) or f"{cover_finding(cover)}."
+    project = workspace.case
+    return tests_paragraph(cover, funding, project) or f"{cover_finding(cover, project)}."
 
 
 def failure_sentence(workspace: Workspace) -> str:
@@ -101,7 +109,7 @@ def failure_sentence(workspace: Workspace) -> str:
         return cover_line(workspace)
     if decision.cover.meets_on_plan:
         return _low_case_sentence(decision.cover)
-    return _on_plan_sentence(decision.cover, decision.funding)
+    return _on_plan_sentence(decision.cover, decision.funding, decision.project)
 
 
 def cover_cards(project: Project, funding: Funding) -> list[Card]:
@@ -112,7 +120,7 @@ def cover_cards(project: Project, funding: Funding) -> list[Card]:
         Card(
             label=MEASURE_NAMES["least_dscr"],
             figure=dscr_text(cover.on_plan, funding.cover),
-            caption=f"On plan; lenders ask {limit_text(funding.cover)}",
+            caption=f"{capitalised(_base_case(project))}; lenders ask {limit_text(funding.cover)}",
             meaning=on_plan,
             leads=True,
         ),
@@ -132,13 +140,17 @@ def _meanings(project: Project) -> tuple[str, str]:
     low_case = f"The low case has each year's {_LOW_DEMAND}, and the same debt payments."
     first, *later = staging_of(project).stopping_points
     if later:
-        on_plan += " On plan, it is the least wherever building can stop."
+        on_plan += (
+            f" {capitalised(_base_case(project))}, it is the least wherever building can stop."
+        )
         low_case += f" It counts on no phase after {project.phases[first].name}."
+    if project.is_running:
+        on_plan += f" It is tested from {project.valuation_year} on."
     return on_plan, low_case
 
 
 def cover_chart(project: Project, funding: Funding) -> Plot | None:
-    """Both tests, year by year, each with its limit. None if nothing is borrowed."""
+    """Both tests, year by year, each with its limit. None if there is no debt to cover."""
     cover = lenders_cover(project, funding)
     if cover.on_plan is None:
         return None
@@ -152,13 +164,15 @@ def cover_chart(project: Project, funding: Funding) -> Plot | None:
     dscr = np.nan_to_num(tests.on_plan[span])
     is_short = misses(tests.on_plan[span], funding.cover)
     is_off_chart = dscr > top
+    name = capitalised(_base_case(project))
     columns = [
-        Series("On plan", MINT, years, dscr * ~(is_short | is_off_chart), "columns"),
-        Series("On plan, too low", ORANGE, years, dscr * is_short, "columns"),
-        Series(f"On plan, above {top:g}", GREY, years, np.where(is_off_chart, top, 0.0), "columns"),
+        Series(name, MINT, years, dscr * ~(is_short | is_off_chart), "columns"),
+        Series(f"{name}, too low", ORANGE, years, dscr * is_short, "columns"),
+        Series(f"{name}, above {top:g}", GREY, years, np.where(is_off_chart, top, 0.0), "columns"),
     ]
     series = [own for own in columns if np.any(own.y)] or columns[:1]
-    series.append(Series("Limit on plan", NAVY, years, [funding.cover] * len(years), "dashed"))
+    limit = f"Limit {_base_case(project)}"
+    series.append(Series(limit, NAVY, years, [funding.cover] * len(years), "dashed"))
     if cover.low_case is not None:
         low_case = np.where(tests.low_case[span] > top, np.nan, tests.low_case[span])
         series.append(Series("Low case", RING, years, low_case))
@@ -171,7 +185,7 @@ def cover_chart(project: Project, funding: Funding) -> Plot | None:
         later = f"After {years[-1]} the cover is above {top:g}."
     return Plot(
         key="funding-cover",
-        title=_chart_title(cover, funding),
+        title=_chart_title(cover, funding, project),
         note=paragraph(*_meanings(project), f"The cash is taken {basis} tax.", later),
         x=Scale("Year", "year"),
         y=Scale("DSCR (times)", decimals=2),
@@ -179,9 +193,9 @@ def cover_chart(project: Project, funding: Funding) -> Plot | None:
     )
 
 
-def _chart_title(cover: LendersCover, funding: Funding) -> str:
+def _chart_title(cover: LendersCover, funding: Funding, project: Project) -> str:
     on_plan = dscr_text(cover.on_plan, funding.cover)
-    title = f"{cover_finding(cover)}: cash is at least {on_plan} times the debt payments"
+    title = f"{cover_finding(cover, project)}: cash is at least {on_plan} times the debt payments"
     if cover.low_case is not None:
         title += f", or {dscr_text(cover.low_case, LOW_CASE_COVER)} with low demand"
     return title

@@ -16,6 +16,7 @@ from valuation.content.elements.scales import Scale
 from valuation.content.elements.sentences import capitalised, paragraph
 from valuation.content.financing.bid import tariff_text
 from valuation.content.grantor.cost import USERS_PAY
+from valuation.content.grantor.signing import left_out
 from valuation.content.grantor.value_for_money import comparison_words
 from valuation.model.contract.bid_cost import BidCosts
 from valuation.model.contract.government import PAID
@@ -69,9 +70,16 @@ def cost_unit(plan: Project) -> str:
     return f"{Money.of(plan).unit}, for the whole project, at {comparison_words(plan)}"
 
 
+def bids_left_out(plan: Project) -> Text | None:
+    """Why a running concession ranks no bids. None for any other project."""
+    return left_out(plan, "The ranking of bids")
+
+
 def bid_blocks(workspace: Workspace) -> BidBlocks:
     """The workspace's bids, each as the plan on that bid's terms. No what-if applies."""
     plan = workspace.project
+    if workspace.bids and (reason := bids_left_out(plan)):
+        return BidBlocks(None, None, None, [reason])
     usable, faults = bid_cases(plan, workspace.bids)
     cautions = [
         Text(f"The bid “{name}” does not fit the plan, and is not ranked", [reason], caution=True)
@@ -95,8 +103,10 @@ def bids_slide(workspace: Workspace) -> list[Block]:
     return [chart] if chart else []
 
 
-def copies_chart(copies: Sequence[Scenario], plan: Project) -> Bars:
-    """The same ranking, of saved scenarios that stand for bids."""
+def copies_chart(copies: Sequence[Scenario], plan: Project) -> Bars | None:
+    """The same ranking, of saved scenarios that stand for bids. None once the plan is running."""
+    if plan.is_running:
+        return None
     return _chart("scenario-costs", rank_bids(copies, plan), plan)
 
 

@@ -7,17 +7,19 @@ from valuation.content.elements import figures
 from valuation.content.elements.blocks import Card, Cards, Table, Text
 from valuation.content.elements.charts import Bars
 from valuation.content.elements.figures import NONE, Money, exact_percent, percent
-from valuation.content.elements.names import MEASURE_NAMES
+from valuation.content.elements.names import MEASURE_NAMES, grantor_answers
 from valuation.content.elements.sentences import capitalised, paragraph
+from valuation.content.grantor.signing import building_words
 from valuation.content.sensitivity.what_ifs import centre_name, why_idle
 from valuation.content.value.bridge import Step, waterfall
 from valuation.grantor.decision import Decision
 from valuation.grantor.side import GovernmentSide, government_side, present_values
 from valuation.model.contract.government import PAID, RECEIVED, Support, support
 from valuation.model.contract.negotiation import term_values
-from valuation.model.decisions.rules import last_gate
+from valuation.model.decisions.rules import Gate, best_gates
 from valuation.model.inputs.levels import has_lines_for
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import staging_of
 from valuation.workspace import Workspace
 
 USERS_PAY = "Users pay"
@@ -41,15 +43,26 @@ def side_of(workspace: Workspace, *, committed: bool = False) -> GovernmentSide:
 
 def basis_sentence(workspace: Workspace) -> str:
     """What the grantor's amounts are averages of. Empty if they are certain."""
-    if workspace.decision.no_bidder:
-        return "No bidder would sign, so these amounts have every phase built on its planned date."
     project = workspace.case
+    if workspace.decision.no_bidder:
+        refusal = grantor_answers(project)["no_bidder"].name
+        return f"{refusal}, so these amounts have {building_words(project)}."
     if not has_lines_for(project, "demand"):
         return ""
     averages = f"These are averages, with demand centred on {centre_name(workspace)}"
-    if last_gate(project).chance < 1:
+    if staging_of(project).undecided and last_open_gate(project).chance < 1:
         averages += ", that allow for phases that are never built"
     return f"{averages}."
+
+
+def last_open_gate(project: Project) -> Gate:
+    """The gate of the last phase that is still to be decided. There must be one."""
+    return best_gates(project, "staged")[staging_of(project).undecided[-1]]
+
+
+def _from_now(project: Project) -> str:
+    """A running concession's amounts leave out its past."""
+    return f" from {project.valuation_year} on" if project.is_running else ""
 
 
 def rate_words(project: Project) -> str:
@@ -75,7 +88,7 @@ def government_line(workspace: Workspace) -> str:
 
     return paragraph(
         f"The government can expect to pay {amount_in(PAID)}, and to receive "
-        f"{amount_in(RECEIVED)}, in today's money.",
+        f"{amount_in(RECEIVED)}{_from_now(workspace.case)}, in today's money.",
         basis_sentence(workspace),
         users_pay_sentence(workspace.project),
     )
@@ -104,8 +117,8 @@ def cost_card(workspace: Workspace) -> Card:
     else:
         caption = "All paid by the government"
     meaning = paragraph(
-        "This is what users and the government pay, less what the government receives, in today's "
-        f"money at {rate_words(decision.project)}.",
+        f"This is what users and the government pay{_from_now(decision.project)}, less what the "
+        f"government receives, in today's money at {rate_words(decision.project)}.",
         basis_sentence(workspace),
     )
     label = MEASURE_NAMES["public_cost"]
@@ -167,7 +180,8 @@ def cost_chart(workspace: Workspace) -> Bars | None:
     if len(parts) < 2:
         return None
     money = Money.of(decision.project)
-    title = f"The concession costs the public {money.short(total.amount)} in today's money"
+    cost = f"{money.short(total.amount)} in today's money{_from_now(decision.project)}"
+    title = f"The concession costs the public {cost}"
     if decision.no_bidder:
         title += f", {IF_ALL_BUILT}"
     note = _steps_note(workspace)
@@ -190,8 +204,10 @@ def cost_table(workspace: Workspace) -> Table:
     )
 
 
-def support_cards(project: Project) -> Cards:
-    """The self-liquidating ratio and the break-even grant."""
+def support_cards(project: Project) -> Cards | None:
+    """The self-liquidating ratio and the break-even grant. None once capital may be sunk."""
+    if project.is_running:
+        return None
     found = support(project)
     return Cards([_ratio_card(project, found), _grant_card(project, found)])
 
@@ -233,9 +249,12 @@ def _grant_card(project: Project, found: Support) -> Card:
     )
 
 
-def support_text(project: Project) -> Text:
+def support_text(project: Project) -> Text | None:
     """The meanings of ``support_cards``, for a report in which a card cannot be clicked."""
-    meanings = [card.meaning for card in support_cards(project).cards if card.meaning]
+    cards = support_cards(project)
+    if cards is None:
+        return None
+    meanings = [card.meaning for card in cards.cards if card.meaning]
     return Text("Whether the project needs support", meanings)
 
 

@@ -2,7 +2,7 @@
 
 from valuation.content.elements import figures
 from valuation.content.elements.blocks import Table
-from valuation.content.elements.figures import Money, exact_percent
+from valuation.content.elements.figures import Money, exact_percent, percent
 from valuation.content.elements.names import DRIVER_NAMES
 from valuation.content.elements.sentences import capitalised
 from valuation.content.financing.bid import price_words
@@ -29,6 +29,10 @@ def deal_table(workspace: Workspace) -> Table:
     years = figures.counted(len(project.years), "year")
     rows = [("Term", f"{years}, from {project.first_year} to {project.years[-1]}")]
     rows += _phase_rows(project)
+    if project.is_running and has_lines_for(project, "demand"):
+        rows.append(
+            (f"Demand in {project.valuation_year}", f"{percent(project.demand, 0)} of plan")
+        )
     rows += _revenue_rows(workspace)
     rows += _term_rows(project)
     if project.grantor.budget is not None:
@@ -38,36 +42,42 @@ def deal_table(workspace: Workspace) -> Table:
             f"{exact_percent(funding.gearing)} of building costs at {exact_percent(funding.rate)}"
         )
         rows.append(("Loans", f"Up to {loans}, for {figures.counted(funding.years, 'year')}"))
-    note = "Amounts are as planned, in each year's own money, unless their prices are named."
+    basis = "at today's demand" if project.is_running else "as planned"
+    note = f"Amounts are {basis}, in each year's own money, unless their prices are named."
     if what_ifs := what_if_words(workspace.project, workspace.what_ifs):
         note += f" They include the what-if: {what_ifs}."
     return Table(
         title=f"The deal is {figures.counted(len(project.phases), 'phase')} over {years}",
         note=note,
-        headings=["Item", "As proposed"],
+        headings=["Item", "As it stands" if project.is_running else "As proposed"],
         rows=[[name, str(text)] for name, text in rows],
     )
 
 
 def _phase_rows(project: Project) -> list[tuple[str, str]]:
     money = Money.of(project)
-    amounts = at_stake(project)
+    staging = staging_of(project)
+    amounts = at_stake(project.standing.plan if project.standing else project)
     what = "of capital" if has_lines_for(project, "capital") else "of costs"
     openings = ledger_of(project).opening
 
     def described(index: int) -> str:
+        if staging.is_dropped[index]:
+            return "Dropped"
         parts = [f"{money.short(amounts[index])} {what}"]
         years = decision_years(project, index)
-        if staging_of(project).unavoidable[index]:
+        if staging.unavoidable[index]:
             parts.append("unavoidable")
-        elif len(years) > 1:
-            parts.append(f"decided from {years[0]} to {years[-1]}")
+        elif staging.is_built[index]:
+            parts.append(f"decided in {project.phases[index].decision_year}")
         else:
-            parts.append(f"decided in {years[0]}")
+            when = f"from {years[0]} to {years[-1]}" if len(years) > 1 else f"in {years[0]}"
+            parts.append(f"{'to be decided' if project.is_running else 'decided'} {when}")
         if project.phases[index].obliged:
             parts.append("obliged")
-        if staging_of(project).roles[index] == "earning" and openings[index] < len(project.years):
-            parts.append(f"planned to open in {project.years[openings[index]]}")
+        if staging.roles[index] == "earning" and openings[index] < len(project.years):
+            verb = "opened" if openings[index] < project.past_years else "planned to open"
+            parts.append(f"{verb} in {project.years[openings[index]]}")
         return ", ".join(parts)
 
     count = len(project.phases)
@@ -98,12 +108,12 @@ def _revenue_rows(workspace: Workspace) -> list[tuple[str, str]]:
             prices.payment_indexed,
         ),
     ):
-        yearly = lines.sum(axis=0)
+        yearly = lines.sum(axis=0)[project.past_years :]
         if not yearly.any():
             continue
         first = int((yearly > 0).argmax())
         opening, highest = money.nonzero(yearly[first]), money.nonzero(yearly.max())
-        said = f"{opening} in {project.years[first]}"
+        said = f"{opening} in {project.years[project.past_years + first]}"
         if highest != opening:
             said += f", and up to {highest} a year"
         if name == "Tariff" and tariff:

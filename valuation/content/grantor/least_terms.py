@@ -6,6 +6,7 @@ from itertools import compress
 
 from valuation.checks import InputError
 from valuation.content.answer.road_map import whole_chance
+from valuation.content.contract.rebalancing import remedy_sentence
 from valuation.content.elements.blocks import Block, Table, Text
 from valuation.content.elements.charts import BLUE, GREY, ORANGE, Plot, Series
 from valuation.content.elements.figures import Money, counted, from_plan, joined, percent
@@ -16,6 +17,7 @@ from valuation.content.financing.bid import tariff_name, tariff_text
 from valuation.content.financing.lenders import cover_finding
 from valuation.content.grantor.bids import OTHER_YEARS, cost_meaning, cost_unit
 from valuation.content.grantor.cost import USERS_PAY
+from valuation.content.grantor.signing import left_out
 from valuation.content.grantor.value_for_money import comparison_words
 from valuation.financing.lenders import lenders_cover
 from valuation.financing.workable import (
@@ -41,15 +43,20 @@ _LESS_DEBT = "Less debt usually raises the WACC, which is not allowed for here."
 
 @dataclass(frozen=True)
 class TermsBlocks:
-    """``instruments`` has, by its first cell, that of each row of the table that can be applied."""
+    """``instruments`` has, by its first cell, that of each row of the table that can be applied.
 
-    table: Table
+    A running concession has no table, and ``failures`` says why.
+    """
+
+    table: Table | None
     failures: Text | None
     instruments: dict[str, Instrument]
 
 
 def terms_blocks(workspace: Workspace) -> TermsBlocks:
     """One table, from the terms that are cheapest for the public."""
+    if reason := left_out(workspace.project, "The least terms that work"):
+        return TermsBlocks(None, reason, {})
     deal = deal_in(workspace)
     current, *answers = terms_rows(workspace)
     money = Money.of(deal.case)
@@ -85,6 +92,8 @@ def terms_slide(workspace: Workspace) -> list[Block]:
         return []
     blocks = terms_blocks(workspace)
     table = blocks.table
+    if table is None:
+        return []
     is_kept = [heading not in (_RECEIPTS, OTHER_YEARS) for heading in table.headings]
     headings, *rows = (list(compress(cells, is_kept)) for cells in (table.headings, *table.rows))
     note = paragraph(
@@ -171,7 +180,7 @@ def _fault_words(deal: Deal, offer: Offer, fails: Requirement, *, in_full: bool)
     if in_full and funding:
         cover = lenders_cover(deal.case_on(offer), funding)
         if not cover.is_met:
-            return in_sentence(cover_finding(cover))
+            return in_sentence(cover_finding(cover, deal.plan))
     return "lenders would not lend"
 
 
@@ -220,6 +229,8 @@ def _end_words(deal: Deal, offer: Offer) -> str:
 
 def floor_chart(workspace: Workspace) -> Plot | None:
     """The cost of each floor with its least tariff. None if the floor makes no difference."""
+    if workspace.project.is_running:
+        return None
     deal = deal_in(workspace)
     steps = deal.floor_steps
     costs = [step.cost for step in steps]
@@ -266,6 +277,8 @@ def floor_chart(workspace: Workspace) -> Plot | None:
 
 def room_sentence(workspace: Workspace) -> str:
     """For the brief: how far the tariff could fall, or must rise. Empty if that cannot be said."""
+    if workspace.project.is_running:
+        return remedy_sentence(workspace)
     deal = deal_in(workspace)
     now = 1 + workspace.what_ifs.tariff
     if not (now and can_act(deal.plan, "tariff")):

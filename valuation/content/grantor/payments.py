@@ -55,7 +55,7 @@ def _bad_case_card(workspace: Workspace) -> Card:
     if most <= workspace.decision.accounts.cases.noise:
         return Card(label, NONE, "In any year, payments are rarer than one in twenty")
     # A payment that is the same on most paths, such as a grant, may never be exceeded.
-    caption = f"Exceeded at most one time in twenty, in {project.years[worst]}"
+    caption = f"Exceeded at most one time in twenty, in {workspace.decision.years[worst]}"
     return Card.amount(label, Money.of(project).showing(most), most, caption)
 
 

@@ -14,7 +14,6 @@ from valuation.content.grantor.termination import termination_blocks
 from valuation.content.grantor.value_for_money import value_blocks
 from valuation.content.sensitivity.heatmaps import leading_map, map_slide
 from valuation.content.value.fan import fan_slide
-from valuation.model.decisions.rules import last_gate
 from valuation.model.inputs.staging import staging_of
 from valuation.workspace import Workspace
 
@@ -61,8 +60,11 @@ def _termination(workspace: Workspace) -> list[Block]:
 
 def _later_phases(workspace: Workspace) -> list[Block]:
     project = workspace.case
-    last = last_gate(project)
-    is_in_doubt = len(staging_of(project).gated) > 1 and last.chance < 1 - _WORTH_A_SLIDE
+    staging = staging_of(project)
+    if not staging.undecided:
+        return []
+    last = cost.last_open_gate(project)
+    is_in_doubt = len(staging.gated) > 1 and last.chance < 1 - _WORTH_A_SLIDE
     chart = fan_slide(project) if is_in_doubt else None
     if chart is None:
         return []

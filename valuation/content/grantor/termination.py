@@ -9,6 +9,7 @@ from valuation.content.elements.charts import BLUE, ORANGE, TEAL, Plot, Series
 from valuation.content.elements.figures import Money, exact_percent
 from valuation.content.elements.scales import Scale
 from valuation.content.elements.sentences import paragraph
+from valuation.content.grantor.signing import building_words
 from valuation.financing.termination import owed_by_cause
 from valuation.grantor.decision import Decision
 from valuation.model.inputs.grantor import CAUSES, Cause, Grantor
@@ -19,9 +20,9 @@ CAUSE_NAMES: dict[Cause, str] = {
     "concessionaire_default": "Concessionaire's default",
 }
 _COLOURS = dict(zip(CAUSES, (ORANGE, BLUE, TEAL), strict=True))
-_ALTERNATIVES = (
-    "Each year is an alternative, in its own money, with every phase built on its planned date. "
-    "Breakage costs and insurance are left out."
+_MISSED_RETURN = (
+    "With demand below plan, equity's claim on the grantor's default keeps growing, because the "
+    "returns that it has missed are carried forward at its planned IRR."
 )
 
 
@@ -41,8 +42,10 @@ def termination_blocks(decision: Decision) -> TerminationBlocks | None:
     if not money.shows(dearest.max()):
         return None
 
+    years = project.years[project.past_years :]
+
     def peak_year(amounts: Floats) -> int:
-        return project.years[int(amounts.argmax())]
+        return years[int(amounts.argmax())]
 
     cards = [
         Card.amount(
@@ -55,15 +58,21 @@ def termination_blocks(decision: Decision) -> TerminationBlocks | None:
         for cause, amounts in owed.items()
     ]
     all_equity = "" if decision.workable_funding else "With no loans, equity pays for everything."
+    is_behind_plan = project.is_running and project.demand < 1 and owed["grantor_default"][-1] > 0
     chart = Plot(
         key="termination",
         title=f"If it ended early, the government could owe up to {money.short(dearest.max())}, "
         f"in {peak_year(dearest)}",
-        note=paragraph(_ALTERNATIVES, all_equity),
+        note=paragraph(
+            f"Each year is an alternative, in its own money, with {building_words(project)}.",
+            "Breakage costs and insurance are left out.",
+            all_equity,
+            _MISSED_RETURN * is_behind_plan,
+        ),
         x=Scale("Year in which it ends", "year"),
         y=Scale.money("Owed", money),
         series=[
-            Series(CAUSE_NAMES[cause], _COLOURS[cause], list(project.years), amounts)
+            Series(CAUSE_NAMES[cause], _COLOURS[cause], list(years), amounts)
             for cause, amounts in owed.items()
             if amounts.any()
         ],
@@ -74,7 +83,7 @@ def termination_blocks(decision: Decision) -> TerminationBlocks | None:
         headings=["Year", *CAUSE_NAMES.values()],
         rows=[
             [figures.year(year), *(money.finer(amounts[place]) for amounts in owed.values())]
-            for place, year in enumerate(project.years)
+            for place, year in enumerate(years)
         ],
         detail=True,
         unit=money.unit,

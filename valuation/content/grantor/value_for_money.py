@@ -10,6 +10,7 @@ from valuation.content.elements.names import MEASURE_NAMES
 from valuation.content.elements.scales import Scale
 from valuation.content.elements.sentences import paragraph
 from valuation.content.grantor.cost import rate_words
+from valuation.content.grantor.signing import left_out
 from valuation.content.sensitivity.what_ifs import REFERENCES
 from valuation.content.value.bridge import Step, steps_table
 from valuation.grantor.comparator import ValueForMoney
@@ -34,6 +35,8 @@ class ValueBlocks:
 
 def no_comparison(decision: Decision) -> Text:
     """Why ``value_blocks`` has none."""
+    if reason := left_out(decision.project, "Value for money"):
+        return reason
     why = "No bidder would sign these terms" if decision.no_bidder else "The project has no costs"
     return Text("There is no value for money to show", [f"{why}, so there is nothing to compare."])
 
@@ -52,6 +55,8 @@ def overrun_card(decision: Decision) -> Card:
     overruns = _overruns(decision)
     if not overruns:
         caption = "No bidder" if decision.no_bidder else "There are no costs"
+        if decision.project.is_running:
+            caption = "Only before signing"
         return Card(_LABEL, NONE, caption)
     priced, unpriced = overruns
     meaning = f"{_finding(decision.project, priced, unpriced)}."
@@ -75,7 +80,7 @@ def _finding(project: Project, priced: float, unpriced: float) -> str:
 
 
 def value_blocks(decision: Decision) -> ValueBlocks | None:
-    """None if no bidder would sign, or if there are no costs."""
+    """None if no bidder would sign, there are no costs, or the concession is running."""
     found = decision.value_for_money
     overruns = _overruns(decision)
     if not (found and overruns):

@@ -25,7 +25,9 @@ from valuation.workspace.bids import BID_TERMS, MAX_BIDS, Bid
 
 
 def bids(workspace: Workspace) -> None:
-    """A row for each bid, and the buttons that add and remove them."""
+    """A row for each bid, and the buttons that add and remove them, until the plan is running."""
+    if workspace.project.is_running:
+        return
     if workspace.bids:
         _table(workspace)
     with group("bid-buttons", "row"):

@@ -23,13 +23,14 @@ from valuation.ui.state.bindings import Binding, at
 from valuation.workspace import Workspace
 
 _USUAL_TAX = Tax(rate=0.0, depreciation_years=20)
+_AS_SIGNED = "These are as signed, so an edit applies to the past years too."
 
 
 def terms(project: Project) -> None:
     """Who pays, the contract's terms, the tax and each gate's penalty."""
     with group("contract", "pairs"):
         grantor.who_pays(project)
-        fields.heading("Terms")
+        fields.heading("Terms", _AS_SIGNED * project.is_running)
         for term in CONTRACT_DRIVERS:
             if term_applies(project, term):
                 _term(project, term)
@@ -108,10 +109,12 @@ def add_funding() -> None:
 def funding(project: Project, chosen: Funding) -> None:
     """The loan's terms, and what lenders and shareholders ask for."""
     with group("loan", "pairs"):
-        fields.heading("Loan")
+        fields.heading("Loan", _AS_SIGNED * project.is_running)
         _loan(project, chosen)
         fields.heading("Lenders and shareholders")
         _requirements()
+        if not project.is_running:
+            _target_return()
         remove = partial(Workspace.with_funding, funding=None)
         fields.action("Remove funding", "remove-funding", remove, outdates="funding.")
 
@@ -173,6 +176,9 @@ def _requirements() -> None:
         help="Capital that is spent after the opening, such as a renewal, is saved for in its own "
         "year and in so many years before it.",
     )
+
+
+def _target_return() -> None:
     fields.number(
         "Target equity IRR",
         at("targets.equity_irr"),
