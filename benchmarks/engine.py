@@ -14,8 +14,9 @@ import QuantLib as ql
 
 from benchmarks.measure import Reading, median_ms, projects, side_by_side, ten_windows
 from tests.builders import staged_project, with_market
-from valuation import Axis, Project, build_rules, compound_call, value_grid, value_project
+from valuation import Actuals, Axis, Project, build_rules, compound_call, value_grid, value_project
 from valuation.checks import Floats
+from valuation.content.answer.brief import brief_of
 from valuation.content.grantor.least_terms import floor_chart, terms_blocks
 from valuation.files.saved.examples import example
 from valuation.financing import bid_tariff
@@ -63,6 +64,7 @@ def readings() -> Iterator[Reading]:
         yield Reading(f"Heatmap, {name}", taken, "ms", _HEATMAP_LIMITS_MS.get(name))
     yield from _contracts()
     yield from _windows()
+    yield from _running()
     yield from _grantor()
     yield from _least_terms()
 
@@ -105,6 +107,27 @@ def _windows() -> Iterator[Reading]:
     yield Reading("Value and rules, ten windows", median_ms(partial(_value_and_rules, ten)), "ms")
     taken = median_ms(partial(_staged_heatmap, ten, _PAIRS["WACC and volatility"]), 3)
     yield Reading("21 x 21, ten windows", taken, "ms")
+
+
+def _running() -> Iterator[Reading]:
+    """Each example ten years on, with demand under plan, against the same before signing."""
+    for name in ("airport", "water-supply", "toll-road"):
+        signed = example(name).project
+        today = signed.valuation_year + 10
+        running = replace(signed, valuation_year=today, actuals=Actuals({today - 2: 0.85}))
+        works = {
+            "The brief": _brief,
+            "21 x 21": lambda own, repeat: _staged_heatmap(
+                own, _PAIRS["demand and tariff"], repeat
+            ),
+        }
+        for work, timed in works.items():
+            before, after = side_by_side([partial(timed, signed), partial(timed, running)], 3)
+            yield Reading(f"{work}, {name} ten years on", after, "ms", before)
+
+
+def _brief(project: Project, _repeat: int) -> object:
+    return brief_of(Workspace(_fresh(project)))
 
 
 def _grantor() -> Iterator[Reading]:

@@ -23,10 +23,10 @@ with explained():
         show(published.compound_table(project))
     elif tab == "Gates":
         show(published_gates.gates_table(project))
-        gated = staging_of(project).gated
-        names = [project.phases[index].name for index in gated]
-        chosen = fields.pick("Each phase's own chain", "chain", names, width=320)
-        show(published_gates.chain_table(project, gated[chosen]))
+        if undecided := staging_of(project).undecided:
+            names = [project.phases[index].name for index in undecided]
+            chosen = fields.pick("Each phase's own chain", "chain", names, width=320)
+            show(published_gates.chain_table(project, undecided[chosen]))
     else:
         table, settings = st.columns([4, 1], gap="medium")
         with settings, group("simulation"):

@@ -2,7 +2,9 @@ from valuation.content.value import decisions, fan, outcomes
 from valuation.ui.display import explained, long_table, show
 from valuation.ui.shell import start
 
-session = start("Decisions", "When the concessionaire should go ahead, and when it should stop.")
+session = start(
+    "Decisions", "When the concessionaire should build, and when it should wait or stop."
+)
 project = session.workspace.case
 
 with explained():

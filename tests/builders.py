@@ -455,11 +455,15 @@ def years_on(project: Project, year: int, demand=None, decided=None, dropped=Non
     )
 
 
-def running_deal(seed: int) -> Project:
+def running_deal(seed: int, at_gate: bool = False) -> Project:
     """A random deal in a random year of its life, with random demand and decisions so far."""
     random = np.random.default_rng(seed)
     signed = (timed_deal, capacity_deal, deal_with_works)[seed % 3](seed)
     today = signed.first_year + int(random.integers(1, 14))
+    if at_gate:
+        today = max(
+            int(random.choice(decision_windows(signed)[-1])) - seed % 2, signed.first_year + 1
+        )
     known = [year for year in range(signed.first_year, today + 3) if random.random() < 0.5]
     demand = {year: float(random.uniform(0.6, 1.35)) for year in known}
     project = years_on(signed, today, demand)

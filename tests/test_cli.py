@@ -341,3 +341,37 @@ def test_an_impossible_input_of_the_grantor_s_is_named(run, term, message):
     status, _, error = run("value", "city-sewer", "--term", term)
     assert status != 0
     assert message in error
+
+
+def test_a_running_concession_is_valued_from_the_command_line(run):
+    signed = with_timing(two_phase_deal(), latest_year=[10])
+    save_project(signed, "deal.concession.json")
+    low = ["--actual", "3=80%", "--actual", "4=0.83", "--actual", "5=85%"]
+    flags = ["deal.concession.json", "--forecast-error", "25%", *low, "--valuation-year"]
+    result = json.loads(run("value", *flags, "6", "--json")[1])
+    assert (result["npv"], result["staged_value"]) == pytest.approx((579.5151, 671.8916), abs=1e-4)
+    assert (result["verdict"]["answer"], result["running"]["next_phase"]) == ("wait", "Phase 2")
+    assert "Demand is 85% of plan, and Phase 2 pays from 105.2%." in run("value", *flags, "6")[1]
+    decided = json.loads(run("value", *flags, "9", "--decided", "Phase 2=7", "--json")[1])
+    assert decided["staged_value"] == pytest.approx(1005.1621, abs=1e-4)
+    dropped = json.loads(run("value", *flags, "6", "--dropped", "Phase 2", "--json")[1])
+    assert dropped["staged_value"] == pytest.approx(result["running"]["built_value"])
+    assert dropped["verdict"]["answer"] == "running"
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--valuation-year 2037 --actual 2040=0.9", "2040 is after the valuation year, 2037"),
+        ("--valuation-year 2037 --actual 2035=0", "must be above zero"),
+        ("--valuation-year 2037 --actual 2035", "is not a year and a share"),
+        ("--valuation-year 2037 --decided Terminal=2030", "its only decision year is 2027"),
+        ("--valuation-year 2037 --decided Terminal=2040", "after the valuation year"),
+        ("--valuation-year 2099", "must be a year of the concession"),
+        ("--dropped Terminal", "Give a later one with --valuation-year"),
+    ],
+)
+def test_bad_actuals_are_refused_on_the_command_line(run, flags, message):
+    code, out, err = run("value", "airport", *flags.split())
+    assert (code, out) == (2, "")
+    assert message in err

@@ -22,6 +22,9 @@ from valuation.files.loading import Loaded, load, write_file
 from valuation.files.options import ReadOptions, as_flags, from_arguments
 from valuation.financing.funding import funding_plan
 from valuation.heatmaps import sensitivity_table
+from valuation.model.editing.actuals import with_actual_demand, with_actuals
+from valuation.model.inputs.actuals import Actuals
+from valuation.model.inputs.project import Project
 from valuation.model.sensitivity.axes import (
     PUBLISHED_RATES,
     PUBLISHED_VOLATILITIES,
@@ -139,7 +142,32 @@ def _load(options: argparse.Namespace) -> Loaded:
     workspace = replace(
         loaded.workspace, project=project, side=options.side or loaded.workspace.side
     )
-    return replace(loaded, workspace=terms.with_terms(workspace, options.term))
+    workspace = terms.with_terms(workspace, options.term)
+    project = _with_what_happened(workspace.project, options)
+    return replace(loaded, workspace=replace(workspace, project=project))
+
+
+def _with_what_happened(project: Project, options: argparse.Namespace) -> Project:
+    """With the valuation year and the actuals that the flags give, added to any that are saved."""
+    if options.valuation_year is not None:
+        project = replace(project, valuation_year=options.valuation_year)
+    if not (options.actual or options.decided or options.dropped):
+        return project
+    project = with_actual_demand(project, dict(options.actual))
+    if not project.is_running:
+        raise InputError(
+            f"Nothing has happened yet in {project.valuation_year}, the valuation year. Give a "
+            "later one with --valuation-year."
+        )
+    for phase, year in options.decided:
+        if year > project.valuation_year:
+            raise InputError(
+                f"{phase} cannot have been decided in {year}, which is after the valuation year, "
+                f"{project.valuation_year}."
+            )
+    saved = project.actuals or Actuals()
+    decided = {**saved.decided, **dict(options.decided)}
+    return with_actuals(project, decided=decided, dropped=options.dropped or saved.dropped)
 
 
 def _narrowed(axis: Axis, level: float | None) -> Axis:

@@ -68,7 +68,9 @@ def _parser() -> _Parser:
         help="the last column",
     )
 
-    least = add_command("terms", "print the least terms that work, and rank the saved bids")
+    least = add_command(
+        "terms", "print the least terms that work and rank the bids, or rebalance a running deal"
+    )
     least.add_argument("--json", action="store_true", help="as JSON")
 
     report = add_command("report", "write a report")
@@ -116,6 +118,31 @@ def _add_project_flags(command: argparse.ArgumentParser) -> None:
             _MARKET_FLAGS[field], type=_fraction, help=f"{meaning}, as 0.05 or 5%%"
         )
     command.add_argument(
+        "--valuation-year",
+        type=int,
+        metavar="YEAR",
+        help="value it in this year; in a year after its signing the concession is running",
+    )
+    command.add_argument(
+        "--actual",
+        action="append",
+        default=[],
+        type=_actual,
+        metavar="YEAR=SHARE",
+        help="a year's actual demand as a share of plan, as 2035=0.85 or 2035=85%%; repeatable",
+    )
+    command.add_argument(
+        "--decided",
+        action="append",
+        default=[],
+        type=_decided,
+        metavar="PHASE=YEAR",
+        help="the year in which it was decided to build a phase; repeatable",
+    )
+    command.add_argument(
+        "--dropped", metavar="PHASE", help="a phase that was dropped, with all after it"
+    )
+    command.add_argument(
         "--term",
         action="append",
         default=[],
@@ -144,3 +171,17 @@ def _fraction(text: str) -> float:
     if value is None:
         raise argparse.ArgumentTypeError(f"“{text}” is not a number such as 0.05 or 5%")
     return value
+
+
+def _actual(text: str) -> tuple[int, float]:
+    year, _, share = text.partition("=")
+    if not (year.strip().isdecimal() and share):
+        raise argparse.ArgumentTypeError(f"“{text}” is not a year and a share, such as 2035=85%")
+    return int(year), _fraction(share)
+
+
+def _decided(text: str) -> tuple[str, int]:
+    phase, _, year = text.rpartition("=")
+    if not (phase and year.strip().isdecimal()):
+        raise argparse.ArgumentTypeError(f"“{text}” is not a phase and a year, such as Pier=2038")
+    return phase.strip(), int(year)

@@ -24,9 +24,10 @@ from valuation.grantor.side import present_values
 from valuation.model.contract.negotiation import term_values
 from valuation.model.decisions.outcomes import Outcomes, risk
 from valuation.model.decisions.rules import BuildRule, build_rules, last_gate
-from valuation.model.decisions.verdict import outlook, verdict
+from valuation.model.decisions.verdict import outlook, value_split, verdict
 from valuation.model.engine.results import value_project
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import staging_of
 from valuation.model.sensitivity.switching_values import is_marginal
 from valuation.workspace import Workspace
 
@@ -45,12 +46,15 @@ def value_json(loaded: Loaded, plan: FundingPlan | None, remarks: Sequence[Text]
     document["verdict"] = _verdict_fields(workspace)
     document["chance_of_loss"] = risk(project).chance_of_loss
     document["staged"] = _staged_fields(workspace)
+    if staging_of(project).built:
+        document["running"] = _running_fields(project)
     document["grantor"] = _grantor_fields(workspace)
     if plan:
         bid = None
         try:
-            target = workspace.targets.equity_irr
-            bid = bid_tariff(workspace.at_planned_tariff, plan.funding, target)
+            if not project.is_running:
+                target = workspace.targets.equity_irr
+                bid = bid_tariff(workspace.at_planned_tariff, plan.funding, target)
         except InputError as error:
             cautions.append(str(error))
         document["funding"] = _funding_fields(project, plan, bid)
@@ -77,6 +81,19 @@ def _verdict_fields(workspace: Workspace) -> dict[str, Any]:
         "marginal": is_marginal(project),
         "chances": outlook(project).from_today,
         "text": text,
+    }
+
+
+def _running_fields(project: Project) -> dict[str, Any]:
+    staging = staging_of(project)
+    split = value_split(project)
+    return {
+        "valuation_year": project.valuation_year,
+        "demand": project.demand,
+        "next_phase": next((project.phases[index].name for index in staging.undecided), None),
+        "built_value": split.built,
+        "choices_value": split.choices,
+        "penalty_due": split.penalty_due,
     }
 
 

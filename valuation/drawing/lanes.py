@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from valuation.content.elements.charts import GREY, Kind, Lane, Lanes
+from valuation.content.elements.charts import GREY, RING, Kind, Lane, Lanes
 from valuation.content.elements.scales import Scale
 from valuation.drawing.scene import Box, Line, Scene, ems, fitted, fitted_line, tint
 
@@ -50,7 +50,7 @@ def _bars(chart: Lanes, width: float, *, small: float) -> Scene:
 
     scene = Scene(width, _KEY_HEIGHT)
     kinds = _kinds(chart)
-    if len(kinds) > 1:
+    if len(kinds) > 1 and not {kind.name for kind in kinds} & {lane.name for lane in chart.lanes}:
         _add_key(scene, kinds, x=0, size=small)
     else:
         heading, _ = chart.headings
@@ -107,6 +107,8 @@ def _timeline(chart: Lanes, width: float, smallest: float) -> _Timeline:
     for lane in lanes:
         for span in (*lane.spans, *lane.window):
             years += [span.start, span.end]
+    if chart.today is not None:
+        years.append(chart.today)
     first_year = min(years)
     return _Timeline(
         first_year=first_year,
@@ -138,8 +140,11 @@ def _road_map(chart: Lanes, scale: Scale, width: float, smallest: float) -> Scen
         x = width - _CHANCE_WIDTH
         chance = Box(x, top, _CHANCE_WIDTH, 1.6, text=lane.label, align="right", bold=lane.strong)
         scene.boxes.append(chance)
+        if chart.today is not None:  # only across the bar, so that it crosses no caption
+            x = timeline.place(chart.today)
+            scene.lines.append(Line(x, top, 0, scene.height - top, colour=RING, weight=1.5))
         scene.edges.append(scene.height)
-    _add_axis(scene, scale, timeline)
+    _add_axis(scene, scale, timeline, chart.today)
     return scene
 
 
@@ -164,12 +169,17 @@ def _add_headings(scene: Scene, chart: Lanes, timeline: _Timeline) -> None:
     _add_key(scene, _kinds(chart), x=start + _GATE_KEY_WIDTH, size=size)
 
 
-def _add_axis(scene: Scene, scale: Scale, timeline: _Timeline) -> None:
+def _add_axis(scene: Scene, scale: Scale, timeline: _Timeline, today: int | None) -> None:
     top = scene.height
     scene.lines.append(Line(0, top, scene.width, 0, colour=GREY))
     most = int((timeline.right - timeline.left) / _YEAR_WIDTH)
     years, labels = scale.ticks(timeline.first_year, timeline.last_year, most)
-    for year, label in zip(years, labels, strict=True):
+    ticks = list(zip(years, labels, strict=True))
+    if today is not None:
+        here = timeline.place(today)
+        ticks = [tick for tick in ticks if abs(timeline.place(tick[0]) - here) > 0.75 * _YEAR_WIDTH]
+        ticks.append((today, "Today"))
+    for year, label in ticks:
         x = timeline.place(year)
         scene.lines.append(Line(x, top, 0, 0.3, colour=GREY))
         scene.boxes.append(
@@ -180,7 +190,8 @@ def _add_axis(scene: Scene, scale: Scale, timeline: _Timeline) -> None:
                 height=_LINE_HEIGHT,
                 text=label,
                 align="center",
-                muted=True,
+                muted=year != today,
+                bold=year == today,
                 size=timeline.small,
             )
         )

@@ -5,6 +5,7 @@ from html import escape
 import streamlit as st
 
 from valuation.content.answer.grantor import grantor_cards, grantor_verdict
+from valuation.content.answer.next_gate import value_split_chart
 from valuation.content.answer.road_map import road_map
 from valuation.content.answer.room_for_error import ROOM_FOR_ERROR, room_for_error_chart
 from valuation.content.answer.summary import headline_cards, value_cards
@@ -13,6 +14,7 @@ from valuation.content.grantor.least_terms import room_sentence
 from valuation.content.grantor.payments import payments_chart
 from valuation.drawing.markup import Remedies, block_html
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import staging_of
 from valuation.ui.display import say_when_found, show, show_when_found
 from valuation.workspace import Workspace
 
@@ -58,4 +60,7 @@ def show_brief(
     with phases:
         show(timeline, export=export)
     with room:
-        show_when_found(ROOM_FOR_ERROR, room_for_error_chart, workspace, export=export)
+        if staging_of(workspace.case).built:
+            show(value_split_chart(workspace.case), export=export)
+        else:
+            show_when_found(ROOM_FOR_ERROR, room_for_error_chart, workspace, export=export)

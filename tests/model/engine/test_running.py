@@ -67,9 +67,10 @@ def test_the_check_values_of_an_independent_grid(project, npv, staged, answer, t
     assert first == pytest.approx(threshold, abs=6e-4)
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_random_deals_agree_with_the_fine_grid(seed):
-    project = running_deal(seed)
+@pytest.mark.parametrize("at_gate", [False, True])
+@pytest.mark.parametrize("seed", range(48))
+def test_random_deals_agree_with_the_fine_grid(seed, at_gate):
+    project = running_deal(seed, at_gate)
     plan = RunningPlan(project)
     result = value_project(project)
     size = max(result.revenue_pv, result.cost_pv)
@@ -84,7 +85,7 @@ def test_random_deals_agree_with_the_fine_grid(seed):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_a_what_if_is_the_same_written_out_or_among_many_cases(seed):
-    project = running_deal(seed)
+    project = running_deal(seed, at_gate=seed > 2)
     what_ifs = WhatIfs(tariff=0.1, demand=-0.2, capital=0.3, operating=0.1, delay=1, late_opening=1)
     written = apply_what_ifs(project, what_ifs)
     cases = Cases(project, {driver: [level] for driver, level in what_ifs.levels.items()})
@@ -334,7 +335,7 @@ def test_termination_gives_equity_its_planned_return_on_its_actual_flows():
 
 @pytest.mark.parametrize("seed", range(12))
 def test_the_publics_accounts_and_the_outcomes_look_forward(seed):
-    project = replace(running_deal(seed), grantor=valuation.Grantor(rate=0.08))
+    project = replace(running_deal(seed, at_gate=seed > 2), grantor=valuation.Grantor(rate=0.08))
     project = with_market(project, wacc=0.08)
     staged = value_project(project).staged_value
     size = value_project(project).revenue_pv

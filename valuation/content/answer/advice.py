@@ -112,7 +112,7 @@ def _has_no_demand(workspace: Workspace) -> bool:
 
 
 def advice(workspace: Workspace) -> str:
-    """A paragraph on what the first gate commits, and on the rule for each gate."""
+    """Before any phase is built: what the first gate commits, and the rule for each gate."""
     project = workspace.case
     if verdict(project) == "stop":
         committed = _commitment(project, verb="would commit")
@@ -203,30 +203,38 @@ def _held_by_penalty(project: Project) -> str:
 
 
 def _rules(workspace: Workspace) -> list[str]:
-    """A sentence for each gate that can be reached. Many thresholds in a row share one."""
     project = workspace.case
     gates = best_gates(project, "staged")
-    reachable = _reachable_phases(project)
-    said = [_rule(workspace, index=0)]
-
-    def is_simple(index: int) -> bool:
-        return has_threshold(gates[index]) and not sure_gate(best_windows(project)[index])
-
-    for are_simple, group in groupby(reachable[1:], is_simple):
-        indices = list(group)
-        if are_simple and len(indices) > 1 and len(reachable) > _MOST_RULES:
-            said.append(_shared_rule(project, indices))
-        else:
-            said += [_rule(workspace, index) for index in indices]
-    if verdict(project) == "stages" and not gates[reachable[-1]].always_stops:
+    first, *later = _reachable(project, staging_of(project).gated)
+    said = [_rule(workspace, first), *later_rules(workspace, later)]
+    if verdict(project) == "stages" and not gates[[first, *later][-1]].always_stops:
         said.append(_chance_of_dropping(project))
     return said
 
 
-def _reachable_phases(project: Project) -> list[int]:
-    """Those that have a gate, up to and including the first whose gate always stops."""
+def later_rules(workspace: Workspace, phases: list[int]) -> list[str]:
+    """A sentence for each of these gates that can be reached. Many thresholds share one."""
+    project = workspace.case
+    gates = best_gates(project, "staged")
+    reachable = _reachable(project, phases)
+    said = []
+
+    def is_simple(index: int) -> bool:
+        return has_threshold(gates[index]) and not sure_gate(best_windows(project)[index])
+
+    for are_simple, group in groupby(reachable, is_simple):
+        indices = list(group)
+        if are_simple and len(indices) > 1 and len(reachable) >= _MOST_RULES:
+            said.append(_shared_rule(project, indices))
+        else:
+            said += [_rule(workspace, index) for index in indices]
+    return said
+
+
+def _reachable(project: Project, phases: list[int]) -> list[int]:
+    """These phases, up to and including the first whose gate always stops."""
     reachable = []
-    for index in staging_of(project).gated:
+    for index in phases:
         reachable.append(index)
         if best_gates(project, "staged")[index].always_stops:
             break

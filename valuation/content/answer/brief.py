@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from valuation.checks import InputError
 from valuation.content.answer.grantor import grantor_cards, grantor_title, grantor_verdict
+from valuation.content.answer.next_gate import value_split_chart
 from valuation.content.answer.road_map import road_map
 from valuation.content.answer.room_for_error import room_for_error_chart
 from valuation.content.answer.summary import headline_cards
@@ -14,6 +15,7 @@ from valuation.content.elements.charts import Lanes, Plot
 from valuation.content.elements.sentences import paragraph
 from valuation.content.grantor.least_terms import room_sentence
 from valuation.content.grantor.payments import payments_chart
+from valuation.model.inputs.staging import staging_of
 from valuation.workspace import Workspace
 
 
@@ -45,6 +47,9 @@ def brief_title(workspace: Workspace) -> str:
 
 
 def _room(workspace: Workspace) -> list[Lanes]:
+    """Once a phase is built, the parts of the value take the place of the room for error."""
+    if staging_of(workspace.case).built:
+        return [value_split_chart(workspace.case)]
     try:
         return [room_for_error_chart(workspace)]
     except InputError:  # the verdict stands without it

@@ -25,6 +25,7 @@ from valuation.messages import without_flags
 from valuation.model.decisions.verdict import verdict
 from valuation.model.editing import remedies
 from valuation.model.engine.results import value_project
+from valuation.model.inputs.actuals import progress_of
 from valuation.model.inputs.drivers import DRIVERS, MARKET_DRIVERS, Driver
 from valuation.model.inputs.market import Market
 from valuation.model.inputs.project import Project
@@ -62,6 +63,7 @@ def set_up_cautions(workspace: Workspace) -> list[Text]:
         *term_cautions(workspace),
         remote_trigger_caution(workspace.project),
         unavoidable_question(workspace.project),
+        taken_as_built(workspace.project),
         assumed_defaults(workspace.project),
     )
     return [note for note in notes if note]
@@ -77,7 +79,7 @@ def timing_caution(workspace: Workspace) -> Text | None:
     plan = workspace.project
     facts = [
         f"{phase.name} is decided in {phase.decision_year} but costed in {phase.cost_year}"
-        for phase in (plan.phases[index] for index in staging_of(plan).gated)
+        for phase in (plan.phases[index] for index in staging_of(workspace.case).undecided)
         if phase.decision_year != phase.effective_cost_year
     ]
     if not facts:
@@ -89,7 +91,9 @@ def timing_caution(workspace: Workspace) -> Text | None:
 
 def late_gate_caution(workspace: Workspace) -> Text | None:
     """None unless a phase spends money before it is decided."""
-    first_spending = remedies.late_gates(workspace.project)
+    undecided = [workspace.case.phases[k].name for k in staging_of(workspace.case).undecided]
+    late = remedies.late_gates(workspace.project)
+    first_spending = {name: year for name, year in late.items() if name in undecided}
     if not first_spending:
         return None
     decided = {phase.name: phase.decision_year for phase in workspace.project.phases}
@@ -131,6 +135,28 @@ def unavoidable_question(plan: Project) -> Text | None:
         )
         return Text(f"Must {name} be paid?", [text], caution=True, key=UNAVOIDABLE)
     return None
+
+
+def taken_as_built(plan: Project) -> Text | None:
+    """None unless a phase that could have been dropped has no decision on record."""
+    if not plan.is_running:
+        return None
+    staging = staging_of(plan)
+    recorded = plan.actuals.decided if plan.actuals else {}
+    facts = [
+        f"{plan.phases[index].name} counts as decided in {year}"
+        for index, year in progress_of(plan).decided.items()
+        if index > staging.first_earning
+        and not staging.obliged[index]
+        and plan.phases[index].name not in recorded
+    ]
+    if not facts:
+        return None
+    text = (
+        f"{_listed(facts)} That follows the plan, because the last year for deciding has passed. "
+        "Record on Cash flows what was really decided."
+    )
+    return Text("A phase is taken as built", [text], caution=True, folded=True)
 
 
 def _listed(facts: list[str]) -> str:

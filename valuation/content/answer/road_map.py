@@ -16,7 +16,7 @@ from valuation.content.elements.figures import Money
 from valuation.content.elements.names import in_sentence
 from valuation.content.elements.scales import Scale
 from valuation.content.elements.sentences import capitalised, paragraph
-from valuation.content.value.decisions import phases_table
+from valuation.content.value.decisions import phases_table, state_of
 from valuation.content.value.thresholds import (
     DemandUnit,
     quoted_gate,
@@ -49,18 +49,20 @@ def road_map(workspace: Workspace) -> Lanes:
     gates = best_gates(project, "staged")
     amounts = at_stake(project).tolist()
     amounts_name = "Capital" if has_lines_for(project, "capital") else "All costs"
-    unavoidable = staging_of(project).unavoidable
+    staging = staging_of(project)
     lanes = [
         Lane(
             name=gate.phase,
-            label=whole_chance(gate.chance),
+            label=state_of(project, index).capitalize() or whole_chance(gate.chance),
             spans=_spans(project, index),
             strong=True,
             faint=gate.chance < 1 - STAGED_FROM,
-            detail=money.short(amounts[index]),
-            gate=gate.year,
+            detail="" if staging.is_dropped[index] else money.short(amounts[index]),
+            gate=None if staging.is_dropped[index] else gate.year,
             caption=_caption(project, index),
-            window=[] if unavoidable[index] else _window_spans(best_windows(project)[index]),
+            window=[]
+            if staging.unavoidable[index]
+            else _window_spans(best_windows(project)[index]),
         )
         for index, gate in enumerate(gates)
     ]
@@ -75,6 +77,7 @@ def road_map(workspace: Workspace) -> Lanes:
         table=[headings, *rows],
         timeline=Scale("Year", "year"),
         headings=LaneHeadings(names=f"Phase and {in_sentence(amounts_name)}", labels="Chance"),
+        today=project.valuation_year if project.is_running else None,
     )
 
 
@@ -89,9 +92,16 @@ def _how_to_read(project: Project) -> str:
 
 def _title(project: Project) -> str:
     gates = best_gates(project, "staged")
-    for gate in gates:
+    staging = staging_of(project)
+    for gate in (gates[index] for index in staging.undecided):
         if gate.always_stops:
             return f"No level of demand makes {gate.phase} worth building"
+    if staging.built:
+        built = sum(staging.is_built[staging.gated].tolist())
+        count = len(staging.gated)
+        if built == count:
+            return "Every phase is built" if count > 1 else f"{gates[0].phase} is built"
+        return f"{built} of the {count} phases {'are' if built > 1 else 'is'} built"
     first = gates[0]
     last = last_gate(project)
     has_one_gate = len(staging_of(project).gated) == 1
@@ -123,6 +133,10 @@ def _caption(project: Project, index: int) -> str:
     staging = staging_of(project)
     if staging.unavoidable[index]:
         return f"unavoidable once {project.phases[staging.first_earning].name} is built"
+    if staging.is_built[index]:
+        return f"decided in {window.gates[0].year}"
+    if staging.is_dropped[index]:
+        return "not built"
     if not window.can_wait:
         return f"{window.gates[0].year}: {_condition(project, index)}"
     years = window_years(window)

@@ -46,7 +46,7 @@ def stage_views(workspace: Workspace) -> dict[str, Callable[[Workspace], list[Bl
         "Demand": has_lines_for(plan, "demand"),
         "Cost": plan.involves_government,
         "Budget": plan.involves_government,
-        "Bids": bool(workspace.bids),
+        "Bids": bool(workspace.bids) and not plan.is_running,
         "Lenders": workspace.funding is not None,
         "Later phases": has_lines_for(plan, "demand") and len(staging_of(plan).gated) > 1,
         "Heatmap": False,  # the stage colours it after the edit is drawn

@@ -16,6 +16,7 @@ from valuation.content.sensitivity.what_ifs import changes_from_plan, what_if_wo
 from valuation.content.value.outcomes import loss_card
 from valuation.model.decisions.verdict import verdict
 from valuation.model.engine.results import value_project
+from valuation.model.engine.running import as_it_stands
 from valuation.model.inputs.drivers import DRIVERS, MARKET_DRIVERS
 from valuation.model.inputs.measures import Measure
 from valuation.model.inputs.project import Project
@@ -34,7 +35,9 @@ def headline_cards(workspace: Workspace, plan: Project | None = None) -> Cards:
     """The three values, with the chance of a loss beside the staged one."""
     cards = _cards_by_measure(workspace, plan, lead="staged")
     shown = [cards["npv"], cards["staged"], loss_card(workspace.case), cards["compound"]]
-    return Cards(shown, note="These count the concessionaire's money.")
+    case = workspace.case
+    since = f" from {case.valuation_year} on" if case.is_running else ""
+    return Cards(shown, note=f"These count the concessionaire's money{since}.")
 
 
 def value_cards(
@@ -52,7 +55,7 @@ def _cards_by_measure(
         plan = workspace.project
     result = value_project(project)
     money = Money.of(project)
-    if project == plan:
+    if project == as_it_stands(plan):
         captions = _captions(project)
     else:
         changes = changes_from_plan(project, plan)
@@ -72,13 +75,24 @@ def _cards_by_measure(
 
 
 def _meaning(project: Project, measure: Measure) -> str:
+    if measure == "npv" and project.is_running:
+        return (
+            "Today's value of the flows still to come, if every phase that is left is built and "
+            "demand keeps today's share of plan."
+        )
     if measure == "staged" and (project.has_timing or project.shared_demand):
         return "The NPV over all paths of demand, under the best rule. Decide by this value."
     return _MEANINGS[measure]
 
 
 def _captions(project: Project) -> dict[Measure, str]:
-    folds = len(staging_of(project).gated)
+    folds = len(staging_of(project).undecided)
+    if staging_of(project).built:
+        return {
+            "npv": "Building every phase that is left" if folds else "At today's share of plan",
+            "staged": _staged_caption(project),
+            "compound": "Built phases count at their NPV",
+        }
     has_phases = len(project.phases) > 1
     return {
         "npv": "Building every phase, on plan" if has_phases else "Building it, on plan",
@@ -95,7 +109,8 @@ def _staged_caption(project: Project) -> str:
     if is_worthless and result.npv < 0 and money.shows(result.npv):
         return "Stopping avoids the loss"
     has_terms = has_own_contract_value(project) or project.has_obligations
-    if not (has_terms or project.has_windows or project.shared_demand):
+    is_plain = not (has_terms or project.has_windows or project.shared_demand)
+    if is_plain and staging_of(project).undecided:
         return f"The right to stop adds {money.short(added) if money.shows(added) else 'nothing'}"
     # The steps then pull both ways, and the NPV already counts some of the terms.
     if not money.shows(added):

@@ -4,6 +4,12 @@ from valuation.checks import InputError
 from valuation.content.answer.advice import advice, one_sentence
 from valuation.content.answer.cautions import defaults_line
 from valuation.content.answer.flags import flags
+from valuation.content.answer.next_gate import (
+    next_step_advice,
+    next_step_name,
+    next_step_sentence,
+    value_split_chart,
+)
 from valuation.content.answer.room_for_error import marginal_text, turns_text
 from valuation.content.elements.blocks import Verdict
 from valuation.content.elements.figures import Money, joined
@@ -18,6 +24,7 @@ from valuation.model.decisions.outcomes import loses_on_average, risk
 from valuation.model.decisions.verdict import verdict
 from valuation.model.engine.results import value_project
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import staging_of
 from valuation.model.sensitivity.switching_values import is_marginal
 from valuation.workspace import Workspace
 
@@ -30,20 +37,26 @@ def verdict_block(workspace: Workspace) -> Verdict:
     if empty := without_flows(workspace):
         return empty
     try:
+        against_the_npv = "" if staging_of(project).built else _against_the_npv(workspace)
         reasons = [
-            advice(workspace),
-            paragraph(_risk(project), _against_the_npv(workspace), plan_dates_note(project)),
+            advice_on(workspace),
+            paragraph(_risk(project), against_the_npv, plan_dates_note(project)),
             marginal_text(workspace),
         ]
         return Verdict(
             title=verdict_title(workspace),
-            sentence=one_sentence(workspace),
+            sentence=(next_step_sentence if staging_of(project).built else one_sentence)(workspace),
             answer=verdict(project),
             reasons=[reason for reason in reasons if reason],
             flags=flags(workspace),
         )
     except InputError as error:
         return not_computed(error)
+
+
+def advice_on(workspace: Workspace) -> str:
+    """The paragraph on the first gate, or on the next one if a phase is built."""
+    return (next_step_advice if staging_of(workspace.case).built else advice)(workspace)
 
 
 def not_computed(error: InputError) -> Verdict:
@@ -64,13 +77,19 @@ def verdict_in_full(workspace: Workspace) -> str:
     block = verdict_block(workspace)
     if not block.answer:
         return f"{block.title}. {block.sentence}"
-    said = [f"{block.title}.", *block.reasons]
-    try:
-        said.append(turns_text(workspace))
-    except InputError as error:
-        said.append(f"The room for error could not be computed. {error}")
+    if staging_of(workspace.case).built:
+        said = [block.sentence, *block.reasons, f"{value_split_chart(workspace.case).title}."]
+    else:
+        said = [*block.reasons, _room_for_error(workspace)]
     said += [government_line(workspace), cover_line(workspace), defaults_line(workspace.project)]
-    return paragraph(*said)
+    return paragraph(f"{block.title}.", *said)
+
+
+def _room_for_error(workspace: Workspace) -> str:
+    try:
+        return turns_text(workspace)
+    except InputError as error:
+        return f"The room for error could not be computed. {error}"
 
 
 def verdict_title(workspace: Workspace) -> str:
@@ -89,7 +108,9 @@ def answer_text(project: Project) -> str:
 
 
 def _answer_name(project: Project) -> str:
-    return ANSWER_NAMES[verdict(project)] if project.flows_by_kind.any() else _NOTHING
+    if not project.flows_by_kind.any():
+        return _NOTHING
+    return next_step_name(project) if staging_of(project).built else ANSWER_NAMES[verdict(project)]
 
 
 def _doubts(project: Project) -> str:
@@ -99,7 +120,7 @@ def _doubts(project: Project) -> str:
     doubts = []
     if is_marginal(project):
         doubts.append("it is marginal")
-    if verdict(project) != "stop" and is_loss_likely(project):
+    if verdict(project) in ("go", "stages") and is_loss_likely(project):
         doubts.append("a loss is more likely than not")
     return f", but {joined(doubts)}" if doubts else ""
 
@@ -108,6 +129,8 @@ def _risk(project: Project) -> str:
     chance = loss_chance(project)
     if verdict(project) == "stop":
         return f"If it goes ahead anyway, the chance of a loss is {chance}."
+    if staging_of(project).built:
+        return f"The chance of a loss on the flows still to come is {chance}."
     said = f"The chance of a loss is {chance}."
     if chance_of_never_starting(project):
         said = f"Once it has started, the chance of a loss is {chance}."

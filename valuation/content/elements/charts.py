@@ -280,7 +280,7 @@ _NO_HEADINGS = LaneHeadings()
 class Lanes:
     """A row of spans for each name: over the years of a ``timeline``, or else from zero.
 
-    ``table`` has the same in words and figures, under its headings.
+    ``table`` has the same in words and figures, under its headings. A line marks ``today``.
     """
 
     key: str
@@ -290,6 +290,7 @@ class Lanes:
     table: Sequence[Sequence[str]]
     timeline: Scale | None = None
     headings: LaneHeadings = _NO_HEADINGS
+    today: int | None = None
 
     def data(self) -> Rows:
         """The table, with each figure as its number."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import inf
 
 from valuation.content.elements import figures
-from valuation.content.elements.blocks import Table
+from valuation.content.elements.blocks import Table, Text
 from valuation.content.elements.figures import Money
 from valuation.content.elements.names import MEASURE_NAMES, has_own_contract_value, in_sentence
 from valuation.content.elements.sentences import paragraph
@@ -24,10 +24,12 @@ _RISK_NEUTRAL = (
 _CHANCE = "Risk-neutral chance, from today"
 
 
-def gates_table(project: Project) -> Table:
+def gates_table(project: Project) -> Table | Text:
     """The gates of the linked or contract value, where one decision covers all later phases."""
+    if not staging_of(project).undecided:
+        return Text("No gate is left", ["The compound value is then the NPV of what is built."])
     money = Money.of(project)
-    gates = [best_gates(project, "contract")[index] for index in staging_of(project).gated]
+    gates = [best_gates(project, "contract")[index] for index in staging_of(project).undecided]
     outlay = "whole cost, running costs included"
     if project.has_mixed_kinds:
         outlay = "capital and operating costs less its fixed revenue"

@@ -39,6 +39,7 @@ from valuation.workspace.metrics import (
 from valuation.workspace.scenarios import CURRENT, compared
 
 _LEADING: tuple[Metric, ...] = ("npv", "staged_value", "chance_all_built", "public_cost")
+_OF_THE_WHOLE_LIFE: tuple[Metric, ...] = ("public_cost", "irr", "payback_years", "peak_funding")
 _CURRENT_MARK = " (current)"
 _METRIC_DECIMALS: dict[Metric, int] = {"benefit_cost_ratio": 2, "payback_years": 0}
 
@@ -68,7 +69,7 @@ def standard_stresses(workspace: Workspace) -> list[Scenario]:
         if declared.setback is None or why_idle(plan, driver):
             continue
         setback = WhatIfs().with_level(driver, declared.setback)
-        name = f"Plan with {what_if_words(plan, setback)}"
+        name = f"{'With' if plan.is_running else 'Plan with'} {what_if_words(plan, setback)}"
         with suppress(InputError):
             apply_what_ifs(plan, setback)  # it refuses an amount that passes its limit
             scenarios.append(Scenario(name, plan, what_ifs=setback, funding=workspace.funding))
@@ -144,6 +145,8 @@ def _results_note(scenarios: Sequence[Scenario], answers: Sequence[Answer], plan
         f"{cost_meaning(plan)} Of the what-ifs, only the tariff changes it. "
         "Peak funding is the deepest that the running total of net flows goes."
     )
+    if _are_running(scenarios):
+        note = "Only the years from the valuation year on count."
     if any(chance_of_never_starting(scenario.case) for scenario in scenarios):
         note += " The chance of a loss is that once the project has started."
     if "stop" in answers:
@@ -169,7 +172,12 @@ def _metric_rows(scenarios: Sequence[Scenario], plan: Project) -> list[list[str]
     return [
         [METRIC_NAMES[metric], *(metric_text(scenario, metric, plan) for scenario in scenarios)]
         for metric in (*_LEADING, *others)
+        if not (metric in _OF_THE_WHOLE_LIFE and _are_running(scenarios))
     ]
+
+
+def _are_running(scenarios: Sequence[Scenario]) -> bool:
+    return all(scenario.project.is_running for scenario in scenarios)
 
 
 def _deal_rows(scenarios: Sequence[Scenario]) -> list[list[str]]:
@@ -206,7 +214,9 @@ def _values_chart(scenarios: Sequence[Scenario]) -> Bars:
     results = [value_project(scenario.case) for scenario in scenarios]
     answers = [verdict(scenario.case) for scenario in scenarios]
     stops = answers.count("stop")
-    if not stops:
+    if any(scenario.project.is_running for scenario in scenarios):
+        title = _results_title(scenarios, answers)
+    elif not stops:
         title = "It goes ahead in every scenario"
     elif stops == len(scenarios):
         title = "It goes ahead in no scenario"
@@ -233,9 +243,12 @@ def _values_chart(scenarios: Sequence[Scenario]) -> Bars:
 def _flows_chart(scenarios: Sequence[Scenario]) -> Plot:
     deepest = max(scenarios, key=lambda scenario: value_project(scenario.case).peak_funding)
     money = Money.of(deepest.case)
+    title = f"Peak funding is at most {money.short(value_project(deepest.case).peak_funding)}"
+    if _are_running(scenarios):
+        title = "The net flows still to come add up like this"
     return Plot(
         key="scenario-cash-flows",
-        title=f"Peak funding is at most {money.short(value_project(deepest.case).peak_funding)}",
+        title=title,
         note="The running total of revenue less costs, not discounted. Scenarios with the same "
         "cash flows share a line.",
         x=Scale("Year", "year"),
@@ -246,11 +259,12 @@ def _flows_chart(scenarios: Sequence[Scenario]) -> Plot:
 
 def _running_total(scenario: Scenario, position: int) -> Series:
     """Neighbours alternate solid and dashed, and a colour that comes round again changes style."""
+    ahead = slice(scenario.project.past_years, None)
     rounds, colour = divmod(position, len(PALETTE))
     return Series(
         name=scenario.name,
         colour=PALETTE[colour],
-        x=list(scenario.case.years),
-        y=net_after_terms(scenario.case).cumsum(),
+        x=list(scenario.case.years[ahead]),
+        y=net_after_terms(scenario.case)[ahead].cumsum(),
         style="dashed" if (position + rounds) % 2 else "line",
     )

@@ -21,6 +21,7 @@ from valuation.model.inputs.drivers import DRIVERS, TERM_DRIVERS, Driver
 from valuation.model.inputs.levels import current_level, plays_no_part, shown_drivers
 from valuation.model.inputs.measures import Measure
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import staging_of
 from valuation.model.sensitivity.break_evens import (
     equal_volatility,
     verdict_break_evens,
@@ -121,10 +122,11 @@ def break_even_table(workspace: Workspace) -> Table:
         late: Driver = "late_opening"
         turns = turns | {late: verdict_break_evens(opened, **workspace.delay)[late]}
         zeros = zeros | {late: zero_levels(opened, "npv", **workspace.delay)[late]}
+    event = "The staged value is zero" if staging_of(project).built else "The answer turns"
     return Table(
-        title=_break_even_title(turns["tariff"], base_name(workspace)),
+        title=_break_even_title(event, turns["tariff"], base_name(workspace)),
         note=_break_even_note(workspace),
-        headings=["Break-even", "The answer turns at", "The NPV is zero at"],
+        headings=["Break-even", f"{event} at", "The NPV is zero at"],
         rows=[
             [DRIVER_NAMES[driver], _level(driver, turns[driver]), _level(driver, zeros[driver])]
             for driver in shown_drivers(workspace.project)
@@ -133,19 +135,21 @@ def break_even_table(workspace: Workspace) -> Table:
     )
 
 
-def _break_even_title(tariff_change: float | None, base: str) -> str:
+def _break_even_title(event: str, tariff_change: float | None, base: str) -> str:
     if tariff_change is None:
-        return "No change in the tariff alone turns the answer"
+        return "No change in the tariff alone reaches a break-even"
     side = "above" if tariff_change > 0 else "below"
-    return f"The answer turns with tariffs {figures.percent(abs(tariff_change), 1)} {side} {base}"
+    return f"{event} with tariffs {figures.percent(abs(tariff_change), 1)} {side} {base}"
 
 
 def _break_even_note(workspace: Workspace) -> str:
     project = workspace.case
+    moved = f"from {base_name(workspace)}, and the answer turns between going ahead and not"
+    if staging_of(project).built:
+        moved = f"from where it stands, in the years from {project.valuation_year} on"
     return paragraph(
-        f"Each is moved alone from {base_name(workspace)}, and the answer turns between going "
-        "ahead and not. Years late are counted from the plan's dates. A dash means that there "
-        "is no such level. The concession is "
+        f"Each is moved alone {moved}. Years late are counted from the plan's dates. A dash means "
+        "that there is no such level. The concession is "
         f"{len(project.years)} years long, and up to {MAX_YEARS} are tried.",
         late_opening_note(project),
         postponement_note(workspace),

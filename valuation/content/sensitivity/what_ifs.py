@@ -6,11 +6,14 @@ from valuation.content.elements import figures
 from valuation.content.elements.blocks import Text
 from valuation.content.elements.figures import Money
 from valuation.content.elements.names import DRIVER_NAMES, HEADLINES, in_sentence, level_text
+from valuation.model.engine.cases import base_case
 from valuation.model.engine.results import value_project
+from valuation.model.engine.running import as_it_stands
 from valuation.model.inputs.drivers import DRIVERS, Driver
 from valuation.model.inputs.levels import has_lines_for
 from valuation.model.inputs.measures import Measure
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import staging_of
 from valuation.model.inputs.what_ifs import WhatIfs
 from valuation.workspace import Workspace
 
@@ -61,7 +64,22 @@ REFERENCES: dict[Driver, References] = {
 
 def why_idle(project: Project, driver: Driver) -> str:
     """Why a what-if has nothing to act on. Empty if it has."""
-    return "" if has_lines_for(project, driver) else DRIVERS[driver].acts_on.if_none
+    acts_on = DRIVERS[driver].acts_on
+    if not has_lines_for(project, driver):
+        return acts_on.if_none
+    project = as_it_stands(project)
+    if project.standing is None:
+        return ""
+    if driver == "delay" and not staging_of(project).undecided:
+        return "No phase is left to decide."
+    if driver == "late_opening" and all(project.standing.has_opened):
+        return "No phase is left to open."
+    if driver == "forecast_error" and base_case(project).revealed.item() <= 0:
+        return "The forecast error has already come to light."
+    flows = project.flows
+    if not any(flows.of(kind)[:, project.past_years :].any() for kind in acts_on.kinds):
+        return "All the amounts that it would change are past."
+    return ""
 
 
 def what_if_words(project: Project, what_ifs: WhatIfs, *, as_title: bool = False) -> str:
@@ -96,15 +114,18 @@ def late_opening_note(project: Project) -> str:
 
 def postponement_note(workspace: Workspace) -> str:
     """Which phases a postponement moves. Empty if it moves them all."""
-    if not workspace.delay_from:
-        return ""
+    if workspace.delay_from <= min(staging_of(workspace.case).undecided, default=0):
+        is_built = staging_of(workspace.case).built
+        return "A postponement moves only the phases that are left to decide." if is_built else ""
     first = workspace.project.phases[workspace.delay_from]
     return f"A postponement moves {first.name} and later phases only."
 
 
 def centre_name(workspace: Workspace) -> str:
     """The case, as in "demand is centred on the plan"."""
-    return "this what-if" if workspace.what_ifs.levels else "the plan"
+    if workspace.what_ifs.levels:
+        return "this what-if"
+    return "today's share of plan" if workspace.project.is_running else "the plan"
 
 
 def base_name(workspace: Workspace) -> str:

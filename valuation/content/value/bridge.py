@@ -14,6 +14,7 @@ from valuation.model.decisions.verdict import staged_steps
 from valuation.model.engine.results import value_project
 from valuation.model.inputs.contract import Contract
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import staging_of
 
 HOW_TO_READ = "Read from the top. Blue steps add to the NPV, and orange steps take away."
 STOPPING_CAUSE = "phases that would lose money need not be built"
@@ -71,7 +72,8 @@ def bridge_steps(project: Project) -> list[Step]:
         rows.append(_capacity_step(steps.capacity))
     if project.has_band:
         rows.append(band_step(project, steps.band))
-    rows.append(Step("Right to stop", steps.stopping, STOPPING_CAUSE))
+    if staging_of(project).undecided:
+        rows.append(Step("Right to stop", steps.stopping, STOPPING_CAUSE))
     if project.has_penalties:
         rows.append(penalty_step(steps.penalties))
     if project.has_windows:

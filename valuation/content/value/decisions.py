@@ -1,7 +1,5 @@
 """The rule for each phase as tables. It earns the staged value."""
 
-import numpy as np
-
 from valuation.content.elements import figures
 from valuation.content.elements.blocks import Table
 from valuation.content.elements.figures import NONE, Money
@@ -45,6 +43,11 @@ def phases_table(workspace: Workspace) -> Table:
     columns = _phase_columns(project)
     built = "every phase" if len(gates) > 1 else gates[0].phase
     chance = figures.chance(last_gate(project).chance)
+    title = f"Seen from today, the chance of building {built} is {chance}"
+    if not staging_of(project).undecided:
+        title = "Every gate has been passed"
+    elif staging_of(project).is_dropped.any():
+        title = "These are the gates, with the rule for those that are left"
     note = paragraph(
         "Each phase is built or dropped at a gate, by the demand that is then expected. Dropping "
         f"one drops all after it. The chances centre demand on {centre_name(workspace)}.",
@@ -58,7 +61,7 @@ def phases_table(workspace: Workspace) -> Table:
         _why_two_sided(project),
     )
     return Table(
-        f"Seen from today, the chance of building {built} is {chance}",
+        title,
         note,
         headings=list(columns),
         rows=[list(row) for row in zip(*columns.values(), strict=True)],
@@ -89,11 +92,24 @@ def _phase_columns(project: Project) -> dict[str, list[str]]:
         NONE if given is None else figures.chance(given) for given in outlook(project).given_earlier
     ]
     if project.has_penalties:
-        penalties: list[str] = [money(p.amount) for p in penalties_for_stopping(project, "staged")]
+        penalties = [
+            NONE if state_of(project, index) == "built" else money(penalty.amount)
+            for index, penalty in enumerate(penalties_for_stopping(project, "staged"))
+        ]
         columns[f"Penalty for stopping ({money.unit})"] = penalties
-    for index in np.flatnonzero(staging_of(project).unavoidable):
-        columns[_rule_heading(project)][index] = "unavoidable"
+    staging = staging_of(project)
+    for index in range(len(gates)):
+        if state := "unavoidable" if staging.unavoidable[index] else state_of(project, index):
+            columns[_rule_heading(project)][index] = state
+        if staging.is_dropped[index]:
+            columns["Decided in"][index] = NONE
     return columns
+
+
+def state_of(project: Project, index: int) -> str:
+    """Whether a phase is "built" or "dropped". Empty while it is still to be decided."""
+    staging = staging_of(project)
+    return "built" if staging.is_built[index] else "dropped" if staging.is_dropped[index] else ""
 
 
 def unavoidable_note(project: Project) -> str:
@@ -121,7 +137,8 @@ def _built_at_any_demand(project: Project) -> str:
 
 def _later_penalties(project: Project) -> str:
     penalties = enumerate(penalties_for_stopping(project, "staged"))
-    if all(penalty.phase == index or not penalty.amount for index, penalty in penalties):
+    undecided = ((index, own) for index, own in penalties if not state_of(project, index))
+    if all(penalty.phase == index or not penalty.amount for index, penalty in undecided):
         return ""
     return "Dropping a phase costs the dearest of its own penalty and those of the later phases."
 
@@ -223,4 +240,9 @@ def plan_dates_note(project: Project) -> str:
     """Empty unless a phase can wait."""
     if not project.has_windows:
         return ""
+    if project.is_running:
+        return (
+            "The NPV, the compound value and any funding build each phase that is left on its "
+            "planned date, or at once if that has passed."
+        )
     return "The NPV, the compound value and any funding keep every phase on its planned dates."

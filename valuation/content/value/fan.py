@@ -11,6 +11,7 @@ from valuation.content.elements.charts import (
     BLUE,
     GOLD,
     GREY,
+    NAVY,
     ORANGE,
     PURPLE,
     RUST,
@@ -22,6 +23,7 @@ from valuation.content.elements.scales import Scale
 from valuation.content.elements.sentences import paragraph
 from valuation.content.value.thresholds import (
     demand_heading,
+    demand_today,
     has_threshold,
     level_text,
     quoted_gate,
@@ -33,10 +35,12 @@ from valuation.model.decisions.verdict import verdict
 from valuation.model.engine.cases import base_case
 from valuation.model.inputs.levels import has_lines_for
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import staging_of
 
 TWO_SIDED = "High demand can be a reason to stop"
 _FARTHEST_DRAWN = 5.0  # times planned demand
 _FARTHEST_IN_A_LINE = 1.5  # times the top of the fan
+_YEARS_AHEAD = 10  # that are drawn once no gate is left
 _LONGEST_NAME = 20  # characters that leave the key room for a verb
 _FAN_QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 _LINE_COLOURS = (RUST, TEAL, GOLD)  # with more windows than these, each gets one diamond
@@ -70,14 +74,17 @@ def fan_chart(project: Project) -> Plot:
     shares = forecast_fan(project, axis.times, _FAN_QUANTILES)
     plan = np.array([axis.plan(int(year)) for year in years])
     lowest, low, middle, high, highest = shares * plan
+    past_years, past_plan, actual = _past(axis)
+    plan_years, plan = np.append(past_years[:-1], years), np.append(past_plan[:-1], plan)
     ends = slice(None) if axis.in_volumes else [0, -1]
 
     lines, gates = _rule(axis, farthest=_FARTHEST_IN_A_LINE * max(shares.max(), 1))
     drawn = [*(gate for line in lines for gate in line), *gates]
 
+    centre = "today's share of plan" if project.is_running else "its forecast"
     notes = [
-        _how_to_read(project, gates, has_lines=bool(lines)),
-        "The fan shows how far demand may stray from its forecast.",
+        _how_to_read(project, gates, has_lines=bool(lines)) if gated_windows(project) else "",
+        f"The fan shows how far demand may stray from {centre}.",
     ]
     if revealed is not None:
         year = project.valuation_year + revealed
@@ -97,7 +104,8 @@ def fan_chart(project: Project) -> Plot:
             Series("9 paths in 10", BLUE, years, highest, "band", low=lowest),
             Series("Half of paths", BLUE, years, high, "band", low=low),
             Series("Middle path", BLUE, years, middle),
-            Series("Plan", GREY, years[ends], plan[ends], "dashed"),
+            Series("Plan", GREY, plan_years[ends], plan[ends], "dashed"),
+            *([Series("Actual", NAVY, past_years, actual)] if len(actual) > 1 else []),
             *(
                 _line(axis, line, colour)
                 for line, colour in zip(lines, _LINE_COLOURS, strict=False)
@@ -105,6 +113,18 @@ def fan_chart(project: Project) -> Plot:
             *_diamonds(axis, gates),
         ],
     )
+
+
+def _past(axis: _Axis) -> tuple[Floats, Floats, Floats]:
+    """The years from the first revenue to today, with the plan and the actual demand in each."""
+    project = axis.project
+    earning = np.flatnonzero(project.flows.revenue.any(axis=0))
+    if project.standing is None or not earning.size:
+        return np.empty(0), np.empty(0), np.empty(0)
+    years = range(project.years[earning[0]], project.valuation_year + 1)
+    plan = np.array([axis.plan(year) for year in years])
+    shares = project.standing.demand_in(years, project.valuation_year)
+    return np.array(years, dtype=float), plan, shares * plan
 
 
 def _rule(axis: _Axis, farthest: float) -> tuple[list[list[Gate]], list[Gate]]:
@@ -150,16 +170,18 @@ def _waits_at_any(project: Project, gates: Sequence[Gate]) -> bool:
 def _error_revealed(project: Project) -> float | None:
     """The years from today until the forecast error is known. None if there is none to know."""
     revealed = float(base_case(project).revealed[0, 0])
-    return revealed if project.market.forecast_error and revealed < inf else None
+    return revealed if project.market.forecast_error and 0 < revealed < inf else None
 
 
 def _axis(project: Project, revealed: float | None) -> _Axis:
     """Volumes are yearly. Shares are half-yearly, and closer where the fan widens fast."""
     gate_years = [gate.year for window in gated_windows(project) for gate in window.gates]
+    if not gate_years:
+        gate_years = [min(project.valuation_year + _YEARS_AHEAD, project.years[-1] - 1)]
     around_error = [] if revealed is None else [revealed - 0.01, revealed + 1]
     horizon = int(max(max(gate_years) - project.valuation_year + 1, 3, *around_error))
     if demand := project.shared_demand:
-        with_volume = project.periods[np.array(demand.volumes) > 0]
+        with_volume = project.periods[(np.array(demand.volumes) > 0) & (project.periods >= 0)]
         if len(with_volume) > 1 and with_volume[0] + project.valuation_year <= max(gate_years):
             return _Axis(project, with_volume[with_volume <= horizon], in_volumes=True)
     first_year = np.linspace(0, 1, 5) ** 2
@@ -169,6 +191,8 @@ def _axis(project: Project, revealed: float | None) -> _Axis:
 
 def _title(axis: _Axis, drawn: Sequence[Gate]) -> str:
     project = axis.project
+    if staging_of(project).built:
+        return f"Demand is {demand_today(project)}"
     for window in gated_windows(project):
         is_awaited = window.can_wait and window.chance > 0 and verdict(project) != "stop"
         if is_awaited and (gate := quoted_gate(window)):

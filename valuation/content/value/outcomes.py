@@ -14,8 +14,10 @@ from valuation.content.elements.scales import Scale
 from valuation.content.elements.sentences import paragraph
 from valuation.model.decisions.outcomes import OUTCOME_PATHS, Outcomes, risk
 from valuation.model.decisions.verdict import outlook
+from valuation.model.engine.cases import base_case
 from valuation.model.engine.results import value_project
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import staging_of
 
 LOSS_CHANCE = "Chance of a loss"
 
@@ -52,6 +54,11 @@ def loss_card(project: Project) -> Card:
         f"Of the {OUTCOME_PATHS:,} simulated paths, those that pass the first gate are counted. "
         "This share of them ends with a negative NPV."
     )
+    if staging_of(project).built:
+        meaning = (
+            f"In this share of the {OUTCOME_PATHS:,} simulated paths, the flows from "
+            f"{project.valuation_year} on have a negative NPV. Past losses are not counted."
+        )
     return Card(LOSS_CHANCE, loss_chance(project), caption, meaning)
 
 
@@ -95,13 +102,18 @@ def outcome_blocks(project: Project) -> list[Plot | Table]:
 def _strategies(project: Project) -> list[_Strategy]:
     """In stages, and then everything, unless no path tells them apart."""
     found = risk(project)
-    if len(project.phases) == 1:
+    if staging_of(project).built:
+        staged_name = "By the best rule"
+        committed_name = "Every phase that is left"
+        if not staging_of(project).undecided:
+            committed_name = "What is built"
+    elif len(project.phases) == 1:
         staged_name = "Built if it pays"
         committed_name = "Built, come what may"
     else:
         staged_name = "Started anyway, in stages" if found.anyway else "In stages"
         committed_name = "Every phase, come what may"
-    if project.has_windows:
+    if project.has_windows and not staging_of(project).built:
         committed_name = "Every phase on its planned date"
     committed = _Strategy(committed_name, found.committed, found.committed.chance_of_loss)
     if found.in_stages.is_same_as(found.committed):
@@ -153,6 +165,8 @@ def _never_starting(project: Project) -> str:
 
 def _errors_not_set(project: Project) -> str:
     errors = {"forecast": project.market.forecast_error, "capital": project.market.capital_error}
+    if base_case(project).revealed.item() <= 0:  # it is spent, whatever it was
+        del errors["forecast"]
     not_set = [name for name, error in errors.items() if not error]
     return f"No {figures.joined(not_set, 'or')} error is set." if not_set else ""
 

@@ -27,6 +27,7 @@ from valuation.content.elements.scales import Scale
 from valuation.model.engine.dcf import Dcf
 from valuation.model.engine.ledger import ledger_of
 from valuation.model.engine.results import value_project
+from valuation.model.engine.running import as_it_stands
 from valuation.model.inputs.phase import FIXED_REVENUE, REVENUE
 from valuation.model.inputs.project import Project
 from valuation.model.inputs.staging import staging_of
@@ -53,6 +54,8 @@ def values_chart(project: Project) -> Bars:
         "The figures are option values. Each allows for the right to stop at the phase's own gate "
         "and at earlier ones."
     )
+    if staging_of(project).built:
+        note += " A phase that is built counts at its NPV."
     if has_own_contract_value(project):
         note += " It leaves out any floor, cap and penalty."
     if staging_of(project).has_unavoidable:
@@ -77,15 +80,19 @@ def values_table(project: Project) -> Table:
     result = value_project(project)
     money = Money.of(project)
 
-    def row(name: str, dcf: Dcf) -> list[str]:
+    staging = staging_of(project)
+    is_decided = (staging.is_built | staging.is_dropped).tolist()
+
+    def row(name: str, dcf: Dcf, is_sunk: bool) -> list[str]:
+        """The IRR and the payback mean nothing without the money that is already spent."""
         ratio = dcf.benefit_cost_ratio
         return [
             name,
             money(dcf.revenue_pv),
             money(dcf.cost_pv),
             money(dcf.npv),
-            irr_text(dcf.irr),
-            figures.year(dcf.payback_year, "never"),
+            NONE if is_sunk else irr_text(dcf.irr),
+            NONE if is_sunk else figures.year(dcf.payback_year, "never"),
             NONE if ratio is None else figures.number(ratio, 2),
         ]
 
@@ -99,11 +106,14 @@ def values_table(project: Project) -> Table:
         note += (
             " Revenue is after any floor and cap. Costs include royalty and tax, less the grant."
         )
+    if project.is_running:
+        note += f" Only the years from {project.valuation_year} on count."
+    rows = [row(own.name, own, sunk) for own, sunk in zip(result.phases, is_decided, strict=True)]
     return Table(
         f"The NPV is positive for {paying} of {figures.counted(len(result.phases), 'phase')}",
         note,
         headings=["Phase", "Revenue", "Costs", "NPV", "IRR", "Payback", "Benefit-cost ratio"],
-        rows=[*(row(phase.name, phase) for phase in result.phases), row("Total", result)],
+        rows=[*rows, row("Total", result, any(is_decided))],
         strong=[len(result.phases)],
         unit=money.unit,
     )
@@ -127,13 +137,22 @@ def flows_chart(project: Project, index: int | None = None) -> Plot:
     discounted_payback = "never comes"
     if dcf.discounted_payback_year is not None:
         discounted_payback = f"comes in {_year(dcf.discounted_payback_year)}"
+    title = f"{name} {payback}, with an NPV of {money.short(dcf.npv)}"
+    note = f"Amounts are not discounted. After discounting, payback {discounted_payback}."
+    if project.is_running:
+        today = _year(project.valuation_year)
+        title = f"{name} has an NPV of {money.short(dcf.npv)} from {today} on"
+        note = (
+            "Amounts are not discounted, and follow the actual demand and dates. The years before "
+            f"{today} are past, and count in no value."
+        )
     return Plot(
         key,
-        f"{name} {payback}, with an NPV of {money.short(dcf.npv)}",
-        f"Amounts are not discounted. After discounting, payback {discounted_payback}.",
+        title,
+        note,
         x=Scale("Year", "year"),
         y=Scale.money("A year", money),
-        series=_flow_series(project, index),
+        series=_flow_series(as_it_stands(project), index),
     )
 
 

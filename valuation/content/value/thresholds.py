@@ -181,3 +181,12 @@ def _likely_year(window: Window) -> str:
         timing = f"that is in {middle.year}"
     is_sure = window.chance > _SURE or not window.gates[-1].stops
     return timing if is_sure else f"if so, {timing}"
+
+
+def demand_today(project: Project) -> str:
+    """Such as "85% of plan", or "85% of plan, at 6.42 million passengers"."""
+    share = f"{percent_beside(project.demand, mark=1, decimals=0)} of plan"
+    if project.demand == 1:
+        share = "on plan"
+    unit = DemandUnit.of(project, project.valuation_year)
+    return f"{share}, at {unit.after(unit.figure(project.demand))}" if unit.volume else share

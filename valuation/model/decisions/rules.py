@@ -164,8 +164,8 @@ def best_gates(project: Project, method: Method) -> tuple[Gate, ...]:
 
 
 def gated_windows(project: Project) -> list[Window]:
-    """Those of ``best_windows`` that belong to a phase with a gate."""
-    return [best_windows(project)[index] for index in base_case(project).staging.gated]
+    """Those of ``best_windows`` that belong to a phase whose gate is still to come."""
+    return [best_windows(project)[index] for index in base_case(project).staging.undecided]
 
 
 def last_gate(project: Project, method: Method = "staged") -> Gate:
