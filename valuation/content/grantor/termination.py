@@ -67,7 +67,7 @@ def termination_blocks(decision: Decision) -> TerminationBlocks | None:
             f"Each year is an alternative, in its own money, with {building_words(project)}.",
             "Breakage costs and insurance are left out.",
             all_equity,
-            _MISSED_RETURN * is_behind_plan,
+            _MISSED_RETURN if is_behind_plan else "",
         ),
         x=Scale("Year in which it ends", "year"),
         y=Scale.money("Owed", money),
