@@ -20,7 +20,13 @@ from valuation.reports.workbook.inputs_sheet import (
     only_amounts,
 )
 from valuation.reports.workbook.sheet import Cell, Formula, Sheet
-from valuation.reports.workbook.yearly_sheet import FIRST_YEAR_COLUMN, Names, RowAddress, sum_of
+from valuation.reports.workbook.yearly_sheet import (
+    FIRST_YEAR_COLUMN,
+    Names,
+    RowAddress,
+    sum_of,
+    year_columns,
+)
 
 
 def write_cash_flows(
@@ -62,7 +68,7 @@ def _watch(inputs: InputsSheet, project: Project, heading_row: int) -> None:
     amounts = [line for phase in project.phases for line in phase.lines.values()]
     first_row = heading_row + 1
     rows = range(first_row, first_row + len(amounts))
-    columns = range(FIRST_YEAR_COLUMN, FIRST_YEAR_COLUMN + len(project.years))
+    columns = year_columns(project.years)
     cells = cell_range(CASH_FLOW_SHEET, rows, columns)
 
     heading = range(heading_row, first_row)

@@ -4,6 +4,7 @@ import numpy as np
 
 from valuation.checks import Floats
 from valuation.content.elements.figures import Money
+from valuation.content.elements.sentences import paragraph
 from valuation.model.engine.cases import base_case
 from valuation.model.engine.ledger import flows_after_terms, net_after_terms
 from valuation.model.engine.results import value_project
@@ -14,8 +15,8 @@ from valuation.reports.workbook.cash_flow_sheet import lines_of_kind
 from valuation.reports.workbook.inputs_sheet import IMPOSSIBLE
 from valuation.reports.workbook.market_inputs import RATE_PATTERN
 from valuation.reports.workbook.sheet import Formula, Reference, Style
-from valuation.reports.workbook.terms_sheet import payments_on
-from valuation.reports.workbook.yearly_sheet import YearlySheet, sum_of
+from valuation.reports.workbook.terms_sheet import payments_on, phase_heading
+from valuation.reports.workbook.yearly_sheet import IS_PAST, YearlySheet, sum_of
 
 
 def write_dcf(
@@ -26,6 +27,8 @@ def write_dcf(
     note = ""
     if has_terms_sheet:
         note = "Revenue is after any floor and cap. Costs include royalty and tax, less the grant."
+    if project.past_years:
+        note = paragraph(f"Flows before {project.valuation_year} count in no value.", note)
     title = f"Discounted cash flow, {money.unit}"
     sheet.begin(title, note=note, years=project.years, total_heading="Present value")
     discounts = _write_discounting(sheet, project, zero_rate=zero_rate, wacc=wacc)
@@ -50,7 +53,7 @@ def write_dcf(
             costs += payments_on(k, *LINE_KINDS, to_costs=True)
         if phase.grant:
             costs += f"-{lines_of_kind(project, k, 'grant')}"
-        sheet.heading(phase.name)
+        sheet.heading(phase_heading(project, k))
         discounted(f"revenue{k}", REVENUE, revenue, flows.revenues[k])
         discounted(f"costs{k}", "Costs", costs, flows.costs[k])
         net_flows = flows.revenues[k] - flows.costs[k]
@@ -73,11 +76,16 @@ def _write_discounting(
     [zero_rates] = rates.zero_rates(one_case)
     [waccs] = rates.wacc(one_case)
     [discounts] = rates.discounts(one_case)
+    factor = "1/(1+{wacc})^{wait}"
+    if project.past_years:
+        zero_rate, wacc = (f'IF({IS_PAST},"",{rate})' for rate in (zero_rate, wacc))
+        zero_rates, waccs = np.where(project.periods < 0, np.nan, [zero_rates, waccs])
+        factor = f"IF({IS_PAST},0,{factor})"
 
     wait = "{year}-{valuation_year}"
     sheet.line("wait", "Years from the valuation year", wait, project.periods, pattern="0")
     label = "Risk-free zero rate, continuous"
     sheet.line("zero", label, zero_rate, zero_rates, pattern=RATE_PATTERN)
     sheet.line("wacc", "WACC", wacc, waccs, pattern=RATE_PATTERN)
-    sheet.line("factor", "Discount factor", "1/(1+{wacc})^{wait}", discounts, pattern="0.000000")
+    sheet.line("factor", "Discount factor", factor, discounts, pattern="0.000000")
     return np.asarray(discounts)

@@ -1,7 +1,8 @@
-"""The workbook's one demand: its forecast, the capacities, and what each phase serves."""
+"""The workbook's demand: a running concession's share of plan, and any one demand's forecast."""
 
 import numpy as np
 
+from valuation.checks import Floats
 from valuation.content.elements import figures
 from valuation.content.elements.names import in_sentence
 from valuation.content.inputs.building import BUILDING_NAMES
@@ -9,15 +10,17 @@ from valuation.content.inputs.demand import series_names, volume_unit
 from valuation.model.inputs.capacities import capacities, opening_years, served_volumes
 from valuation.model.inputs.kinds import LineKind
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import staging_of
 from valuation.reports.workbook.inputs_sheet import (
     Input,
     InputsSheet,
     Rule,
     cell_range,
+    fixed_year,
     is_unchanged,
     only_amounts,
 )
-from valuation.reports.workbook.yearly_sheet import FIRST_YEAR_COLUMN, YearlySheet, sum_of
+from valuation.reports.workbook.yearly_sheet import YearlySheet, sum_of, year_columns
 
 DEMAND_SHEET = "Demand"
 VOLUME_PATTERN = "#,##0.000"
@@ -35,12 +38,44 @@ def capacity_inputs(project: Project) -> dict[str, Input]:
         label = f"{phase.name}: {in_sentence(BUILDING_NAMES['capacity'])}"
         inputs[f"capacity{k}"] = Input(label, figures.exact(capacity), [above_zero])
         label = f"{phase.name}: {in_sentence(BUILDING_NAMES['opening_year'])}"
-        inputs[f"opens{k}"] = Input(label, figures.Figure(f"{opening:.0f}", opening, "0"))
+        if staging_of(project).is_dropped[k]:
+            label = f"{phase.name}: dropped, so it opens after the end"
+        inputs[f"opens{k}"] = fixed_year(label, opening)
     return inputs
 
 
+def demand_shares(project: Project) -> Floats:
+    """Each year's demand as a share of plan. A what-if leaves the past years as they were."""
+    shares = np.full(len(project.years), project.demand)
+    if project.standing:
+        past = project.years[: project.past_years]
+        shares[: len(past)] = project.standing.demand_in(past, project.valuation_year)
+    return shares
+
+
 def write_demand(sheet: YearlySheet, project: Project, inputs: InputsSheet) -> None:
-    """Name a row for each series and for what each phase serves. The caller closes the sheet."""
+    """For one demand or a running concession. The caller closes the sheet."""
+    if project.shared_demand:
+        _write_one_demand(sheet, project, inputs)
+        return
+    note = "The cash flows already hold this demand, so it cannot be edited."
+    sheet.begin("Demand", note=note, years=project.years)
+    _write_shares(sheet, project, inputs)
+
+
+def _write_shares(sheet: YearlySheet, project: Project, inputs: InputsSheet) -> None:
+    """The row takes the place of the input “demand” in every formula."""
+    shares = demand_shares(project)
+    label = "Share of plan, actual and then expected"
+    row = sheet.constants("demand", label, shares.tolist(), "0.0%")
+    columns = year_columns(project.years)
+    unchanged = is_unchanged(DEMAND_SHEET, range(row, row + 1), columns, [shares])
+    rule = Rule(unchanged, "stay as it was exported")
+    inputs.watch(f"The share of plan, on the {DEMAND_SHEET} sheet", [rule], unchanged=unchanged)
+
+
+def _write_one_demand(sheet: YearlySheet, project: Project, inputs: InputsSheet) -> None:
+    """Name a row for each series and for what each phase serves."""
     demand = project.one_demand()
     note = "Blue cells can be edited. Each open phase serves what those before it cannot."
     sheet.begin(f"One demand, {volume_unit(project)}", note=note, years=project.years)
@@ -48,16 +83,18 @@ def write_demand(sheet: YearlySheet, project: Project, inputs: InputsSheet) -> N
     rows = [sheet.entries(series, name, getattr(demand, series)) for series, name in names.items()]
 
     forecast_rows = range(rows[0], rows[-1] + 1)
-    columns = range(FIRST_YEAR_COLUMN, FIRST_YEAR_COLUMN + len(project.years))
+    columns = year_columns(project.years)
     forecast = [getattr(demand, series) for series in names]
     inputs.watch(
         f"The forecast, on the {DEMAND_SHEET} sheet",
         [only_amounts(cell_range(DEMAND_SHEET, forecast_rows, columns))],
         unchanged=is_unchanged(DEMAND_SHEET, forecast_rows, columns, forecast),
     )
+    if project.is_running:
+        _write_shares(sheet, project, inputs)
 
     sheet.heading("Volume served")
-    volumes = project.demand * np.array(demand.volumes)
+    volumes = demand_shares(project) * np.array(demand.volumes)
     served = served_volumes(project.phases, project.years, volumes)
     for k, phase in enumerate(project.phases):
         sheet.line(f"served{k}", phase.name, served_at("{demand}", k), served[k])

@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from valuation.content.elements.figures import Money, joined
+from valuation.checks import Floats
+from valuation.content.elements.figures import Money
 from valuation.content.financing.funding import BASIS_NAMES, REPAYMENT_NAMES
 from valuation.content.financing.funding_detail import YEARLY_NAMES
 from valuation.financing.borrowing import Loan, cash_to_cover
 from valuation.financing.funding import FundingPlan
 from valuation.financing.lenders import lenders_cover
-from valuation.reports.workbook.inputs_sheet import CHANGED, LOAN_IMPOSSIBLE
+from valuation.reports.workbook.inputs_sheet import CHANGED, LOAN_IMPOSSIBLE, InputsSheet
 from valuation.reports.workbook.loan_rows import (
     covered_service_of,
     every_loan,
@@ -21,12 +22,23 @@ from valuation.reports.workbook.loan_rows import (
 )
 from valuation.reports.workbook.sheet import Formula, Reference
 from valuation.reports.workbook.tax_rows import write_assessment
-from valuation.reports.workbook.yearly_sheet import YearlySheet, sum_of
+from valuation.reports.workbook.terms_sheet import phase_heading
+from valuation.reports.workbook.yearly_sheet import IS_PAST, YearlySheet, sum_of
 
 _NONE = "None"
 _NO_IRR = "Not found"
 _IRR_GUESSES = 0.3, 0.01, -0.1
 _RATIO_PATTERN = "0.00"
+_LOANS_VOID = "Loans_void"  # defined only for a running concession
+
+
+def watch_loans(inputs: InputsSheet, plan: FundingPlan) -> None:
+    """A running concession's ramp-up is sized on cash on plan, which no formula follows."""
+    if not plan.project.is_running:
+        return
+    saves_otherwise = f"{{loan_maintenance}}<>{plan.funding.maintenance_years}"
+    is_stale = f"AND({{loan_ramp_up}}>0,OR({inputs.changed_before_loan()},{saves_otherwise}))"
+    inputs.define(_LOANS_VOID, f"OR({LOAN_IMPOSSIBLE},{is_stale})")
 
 
 def write_funding(sheet: YearlySheet, plan: FundingPlan) -> dict[str, Reference]:
@@ -39,12 +51,17 @@ def write_funding(sheet: YearlySheet, plan: FundingPlan) -> dict[str, Reference]
     )
     if funding.repayment == "sculpted":
         note += " The loans were solved for these inputs, so any edit puts this sheet out of date."
+    if project.is_running:
+        note += (
+            f" The loans are those of the plan. Their cover counts from {project.valuation_year}, "
+            "and the equity IRR from the first year."
+        )
     sheet.begin(f"Funding, {Money.of(project).unit}", note=note, years=project.years)
 
     loans = every_loan(plan)
     for place, loan in enumerate(loans):
         decided = plan.waterfall.ledger.staging.decided_at(loan.phase)
-        sheet.heading(joined([project.phases[k].name for k in decided]))
+        sheet.heading(phase_heading(project, *decided))
         write_construction(sheet, plan, loan.phase)
         write_loan(sheet, plan, loan)
         if project.tax:
@@ -91,7 +108,9 @@ def _write_cover_so_far(sheet: YearlySheet, plan: FundingPlan, k: int, loans: li
     if k not in plan.waterfall.ledger.staging.stopping_points:
         return
     service = covered_service_of(loans)
-    is_served = f"{service}>1E-9*{_debt(plan)}"
+    is_served = _is_owed(plan, service)
+    if plan.project.past_years:
+        is_served = f"AND(NOT({IS_PAST}),{is_served})"
     sheet.line(
         f"dscr{k}",
         "DSCR with every phase built"
@@ -114,19 +133,42 @@ def _write_own_cover(sheet: YearlySheet, plan: FundingPlan, k: int, loans: list[
         for j in own
     )
     is_shared = len(own) > 1
-    sheet.line(
+    _write_ahead(
+        sheet,
+        plan,
         f"own_cash{k}",
         "Cash for the loans so far" if is_shared else "Cash for this loan, after the earlier ones",
         f"IF(OR({in_terms}),{_cash_for_service(plan, k)}-{service_of(earlier)},0)",
         plan.in_terms(plan.cash_for_loan(k), plan.loans_alongside(k)),
     )
 
-    owed = "+".join(
-        f"NPV({{loan_rate}},{{{part}{j}.all}})" for j in own for part in ("interest", "principal")
-    )
-    cover = f'IF({owed}>0,NPV({{loan_rate}},{{own_cash{k}.all}})/({owed}),"{_NONE}")'
+    if plan.project.past_years:
+        served = [loan for loan in loans if loan.phase in own]
+        payments = np.sum([loan.service for loan in served], axis=0)
+        _write_ahead(sheet, plan, f"to_pay{k}", "Payments still due", service_of(served), payments)
+        owed = f"NPV({{loan_rate}},{{to_pay{k}.all}})"
+        is_owed = _is_owed(plan, f"SUM({{to_pay{k}.all}})")  # rounding is left of a repaid loan
+    else:
+        parts = "interest", "principal"
+        owed = "+".join(f"NPV({{loan_rate}},{{{part}{j}.all}})" for j in own for part in parts)
+        is_owed = f"{owed}>0"
+    cover = f'IF({is_owed},NPV({{loan_rate}},{{own_cash{k}.all}})/({owed}),"{_NONE}")'
     label = "LLCR of the loans so far" if is_shared else "This loan's LLCR"
     sheet.single(f"llcr{k}", label, _ratio(_unless_void(plan, cover), plan.own_llcr(k)))
+
+
+def _write_ahead(
+    sheet: YearlySheet, plan: FundingPlan, name: str, label: str, formula: str, amounts: Floats
+) -> None:
+    """A row that is zero in any past years."""
+    if plan.project.past_years:
+        formula = f"IF({IS_PAST},0,{formula})"
+    sheet.line(name, label, formula, np.where(plan.project.periods < 0, 0, amounts))
+
+
+def _is_owed(plan: FundingPlan, payments: str) -> str:
+    """A formula for whether these payments are more than rounding."""
+    return f"{payments}>1E-9*{_debt(plan)}"
 
 
 def _write_all_phases(sheet: YearlySheet, plan: FundingPlan, loans: list[Loan]) -> None:
@@ -152,10 +194,16 @@ def _write_results(sheet: YearlySheet, plan: FundingPlan) -> dict[str, Reference
     dscrs = ",".join(f"{{dscr{k}.all}}" for k in plan.waterfall.ledger.staging.stopping_points)
     on_plan = lenders_cover(plan.project, plan.funding).on_plan
     weakest = plan.weakest_loan
+
+    def least(ratios: str) -> str:
+        # The loans of a running concession may all have been repaid.
+        tested = f"COUNT({ratios})" if plan.project.past_years else debt
+        return f'IF({tested}>0,MIN({ratios}),"{_NONE}")'
+
     results = {
         "Debt": Formula(debt, plan.debt, Money.of(plan.project)(0).pattern),
-        "Least DSCR": _ratio(f'IF({debt}>0,MIN({dscrs}),"{_NONE}")', on_plan),
-        "LLCR": _ratio(f'IF({debt}>0,MIN({llcrs}),"{_NONE}")', weakest.llcr if weakest else None),
+        "Least DSCR": _ratio(least(dscrs), on_plan),
+        "LLCR": _ratio(least(llcrs), weakest.llcr if weakest else None),
         "Equity IRR": _equity_irr(plan),
     }
     sheet.heading("Results")
@@ -183,7 +231,9 @@ def _equity_irr(plan: FundingPlan) -> Formula:
 
 def _is_void(plan: FundingPlan) -> str:
     """A formula that is true while the sheet's figures do not hold."""
-    return CHANGED if plan.funding.repayment == "sculpted" else LOAN_IMPOSSIBLE
+    if plan.funding.repayment == "sculpted":
+        return CHANGED
+    return _LOANS_VOID if plan.project.is_running else LOAN_IMPOSSIBLE
 
 
 def _unless_void(plan: FundingPlan, formula: str) -> str:

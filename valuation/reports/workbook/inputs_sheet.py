@@ -57,6 +57,11 @@ def whole_input(label: str, figure: Figure, limits: Sequence[float], *more: Rule
     return Input(label, figure, [is_whole, _within(limits), *more])
 
 
+def fixed_year(label: str, year: float) -> Input:
+    """A calendar year that cannot be edited."""
+    return Input(label, Figure(f"{year:.0f}", year, "0"))
+
+
 def number_input(label: str, value: float, limits: Sequence[float]) -> Input:
     """Any number within the limits, such as a beta."""
     return Input(label, exact(value), [_within(limits)])
@@ -137,20 +142,36 @@ class InputsSheet:
         self.sheet.skip()
         self._first_loan_row = self.sheet.next_row
 
+    def changed_before_loan(self) -> str:
+        """A formula for whether any input but the loan's has changed."""
+        rows = [row for row in self._states if row < (self._first_loan_row or self.sheet.next_row)]
+        return f"OR({','.join(map(_has_changed, rows))})"
+
+    def define(self, name: str, formula: str) -> None:
+        """Name a formula of the inputs, by which other sheets can ask about them."""
+        self._book.define_name(name, f"={self._names.resolve(formula)}")
+
     def close(self) -> None:
         """Write each input's state, and define the names that sum them up."""
         first_loan_row = self._first_loan_row or self.sheet.next_row
         tests: dict[str, list[str]] = {CHANGED: [], IMPOSSIBLE: [], LOAN_IMPOSSIBLE: []}
         for row, state in self._states.items():
             self.sheet.warn(Formula(self._names.resolve(state), ""), row=row, column=_STATE_COLUMN)
-            cell = f"Inputs!$C${row}"
-            is_impossible = f'LEFT({cell},10)="Impossible"'
-            tests[CHANGED].append(f'{cell}<>""')
+            is_impossible = f'LEFT({_state_cell(row)},10)="Impossible"'
+            tests[CHANGED].append(_has_changed(row))
             tests[LOAN_IMPOSSIBLE].append(is_impossible)
             if row < first_loan_row:
                 tests[IMPOSSIBLE].append(is_impossible)
         for name, any_of in tests.items():
-            self._book.define_name(name, f"=OR({','.join(any_of)})")
+            self.define(name, f"OR({','.join(any_of)})")
+
+
+def _state_cell(row: int) -> str:
+    return f"Inputs!$C${row}"
+
+
+def _has_changed(row: int) -> str:
+    return f'{_state_cell(row)}<>""'
 
 
 def _state(rules: Sequence[Rule], unchanged: str, *, if_changed: str) -> str:

@@ -2,10 +2,11 @@
 
 from typing import Any
 
+from valuation.checks import MAX_LEAD_YEARS
 from valuation.content.elements.figures import Figure, Money, exact_percent
 from valuation.content.elements.names import MEASURE_NAMES
 from valuation.financing.funding import FundingPlan
-from valuation.model.inputs.project import MAX_LEAD_YEARS, Project
+from valuation.model.inputs.project import Project
 from valuation.reports.workbook.cash_flow_sheet import write_cash_flows
 from valuation.reports.workbook.dcf_sheet import write_dcf
 from valuation.reports.workbook.demand_sheet import (
@@ -14,8 +15,14 @@ from valuation.reports.workbook.demand_sheet import (
     capacity_inputs,
     write_demand,
 )
-from valuation.reports.workbook.funding_sheet import write_funding
-from valuation.reports.workbook.inputs_sheet import IMPOSSIBLE, Input, InputsSheet, whole_input
+from valuation.reports.workbook.funding_sheet import watch_loans, write_funding
+from valuation.reports.workbook.inputs_sheet import (
+    IMPOSSIBLE,
+    Input,
+    InputsSheet,
+    fixed_year,
+    whole_input,
+)
 from valuation.reports.workbook.loan_rows import loan_inputs
 from valuation.reports.workbook.market_inputs import write_rate, write_wacc
 from valuation.reports.workbook.sheet import Reference
@@ -28,7 +35,7 @@ def write_live_sheets(
 ) -> dict[str, Reference]:
     """Returns references to the NPV and to the funding's main results, by their labels."""
     has_terms_sheet = project.has_terms or plan is not None  # the loans use its rows
-    # Demand is on plan, unless a what-if gives it an input.
+    # Demand is on plan, unless a what-if gives it an input or a running concession a row.
     names = Names(year_count=len(project.years), inputs={"demand": "1"})
 
     inputs = InputsSheet(book, stamp, names)
@@ -36,7 +43,8 @@ def write_live_sheets(
     if has_terms_sheet:
         for name, entry in term_inputs(project).items():
             inputs.add(name, entry)
-    if project.demand != 1 and (project.has_band or project.shared_demand):
+    is_what_if = project.demand != 1 and not project.is_running
+    if is_what_if and (project.has_band or project.shared_demand):
         # The cash flows are those of the what-if, so it cannot be edited.
         inputs.add("demand", Input("The what-if's demand, of plan", exact_percent(project.demand)))
     wacc = write_wacc(inputs, project.market)
@@ -54,6 +62,7 @@ def write_live_sheets(
         inputs.begin_loan()
         for name, entry in loan_inputs(plan).items():
             inputs.add(name, entry)
+        watch_loans(inputs, plan)
         funding = YearlySheet(book, "Funding", stamp, names=names, pattern=finer_pattern)
         results |= write_funding(funding, plan)
     inputs.close()
@@ -63,12 +72,13 @@ def write_live_sheets(
 def _write_flows(
     book: Any, project: Project, stamp: str, *, names: Names, inputs: InputsSheet
 ) -> None:
-    """The cash flows, after any one demand that they follow."""
-    if not project.shared_demand:
+    """The cash flows, after any demand that they follow."""
+    if not (project.shared_demand or project.is_running):
         write_cash_flows(book, project, stamp, names=names, inputs=inputs)
         return
-    for name, entry in capacity_inputs(project).items():
-        inputs.add(name, entry)
+    if project.shared_demand:
+        for name, entry in capacity_inputs(project).items():
+            inputs.add(name, entry)
     demand = YearlySheet(book, DEMAND_SHEET, stamp, names=names, pattern=VOLUME_PATTERN)
     write_demand(demand, project, inputs)
     write_cash_flows(book, project, stamp, names=names, inputs=inputs)
@@ -76,6 +86,9 @@ def _write_flows(
 
 
 def _valuation_year(project: Project) -> Input:
+    label = "Valuation year"
+    if project.is_running:  # the cash flows hold the demand and the dates that were known then
+        return fixed_year(label, project.valuation_year)
     year = Figure(str(project.valuation_year), project.valuation_year, pattern="0")
     earliest = project.first_year - MAX_LEAD_YEARS
-    return whole_input("Valuation year", year, limits=(earliest, project.first_year))
+    return whole_input(label, year, limits=(earliest, project.first_year))

@@ -1,15 +1,18 @@
 """The workbook's formulas for each phase's building costs and its loan."""
 
+from dataclasses import replace
+
 from valuation.content.elements.figures import exact, exact_percent
 from valuation.content.elements.names import in_sentence
 from valuation.content.financing.funding import FUNDING_NAMES
 from valuation.content.financing.funding_detail import YEARLY_NAMES
 from valuation.financing.borrowing import FUNDING_LIMITS, Loan, cash_to_cover, whole_loan
-from valuation.financing.funding import FundingPlan
-from valuation.financing.waterfall import in_service, pays_its_way
+from valuation.financing.funding import FundingPlan, funding_plan
+from valuation.financing.waterfall import CashWaterfall, in_service, pays_its_way
 from valuation.reports.workbook.inputs_sheet import (
     Input,
     Rule,
+    fixed_year,
     number_input,
     share_input,
     whole_input,
@@ -72,7 +75,32 @@ def loan_inputs(plan: FundingPlan) -> dict[str, Input]:
     if funding.repayment == "sculpted":
         inputs["loan_cover"] = number_input(labels["cover"], funding.cover, limits["cover"])
         inputs |= _solved_inputs(plan)
+    if plan.project.is_running:
+        inputs |= _opening_inputs(plan)
     return inputs
+
+
+def _opening_inputs(plan: FundingPlan) -> dict[str, Input]:
+    """A running concession's loans open as they would with demand on plan."""
+    project = plan.project
+    return {
+        f"loan_opens{k}": fixed_year(
+            f"{project.phases[k].name}: the loan's opening year", project.years[opening]
+        )
+        for k in funded_phases(plan)
+        if (opening := plan.waterfall.opening[k]) < len(project.years)
+    }
+
+
+def _as_sized(plan: FundingPlan, loan: Loan) -> FundingPlan:
+    """The plan on whose cash a loan was sized. In a running concession, demand is on plan there."""
+    standing = plan.project.standing
+    if standing is None:
+        return plan
+    if loan.opening < plan.project.past_years:  # no what-if changes it any more
+        return funding_plan(standing.plan, plan.funding)
+    ledger = plan.waterfall.ledger.on_plan()
+    return replace(plan, waterfall=CashWaterfall.of(ledger, plan.funding.maintenance_years))
 
 
 def _solved_inputs(plan: FundingPlan) -> dict[str, Input]:
@@ -99,28 +127,19 @@ def write_construction(sheet: YearlySheet, plan: FundingPlan, k: int) -> None:
 
     capital = f"({'+'.join(net_capital(plan.project, j) for j in phases)})"
     surplus = f"({of_phases('earnings')}-{of_phases('running')})"
-    has_sales = f"{of_phases('sales')}>0"
-    sheet.line(
-        f"pays{k}",
-        "1 if it earns, and pays for the year's capital",
-        f"IF(AND({has_sales},OR({of_phases('capital')}=0,{surplus}>={capital})),1,0)",
-        pays_its_way(waterfall.ledger, waterfall.earnings)[k],
-        pattern="0",
-    )
-    sheet.line(
-        f"runs{k}",
-        "1 in service",
-        f"IF(AND({has_sales},OR(SUM({{pays{k}.so_far}})>0,SUM({{pays{k}.all}})=0)),1,0)",
-        in_service(waterfall.ledger, waterfall.earnings)[k],
-        pattern="0",
-    )
-    any_runs = sum_of(f"runs{j}" for j in funded_phases(plan))
+    if plan.project.is_running:
+        ever_opens = waterfall.opening[k] < waterfall.year_count
+        opens = f"{{year}}>={{loan_opens{k}}}" if ever_opens else "FALSE"
+    else:
+        is_covered = f"OR({of_phases('capital')}=0,{surplus}>={capital})"
+        has_sales = f"{of_phases('sales')}>0"
+        opens = _write_service(sheet, plan, k, has_sales=has_sales, is_covered=is_covered)
     write_start(
         sheet,
         plan.project,
         name=f"serving{k}",
         label="Opening year, and 1 from then on",
-        test=f"IF(SUM({{runs{k}.all}})>0,{{runs{k}}},{{earns{k}}}*{any_runs})>0",
+        test=opens,
         start=int(waterfall.opening[k]),
     )
 
@@ -139,6 +158,29 @@ def write_construction(sheet: YearlySheet, plan: FundingPlan, k: int) -> None:
     _write_savings(sheet, plan, k)
     cash = f"{surplus}-{{early{k}}}-{{savings{k}}}"
     sheet.line(f"cash{k}", "Cash before tax, after those savings", cash, waterfall.cash[k])
+
+
+def _write_service(
+    sheet: YearlySheet, plan: FundingPlan, k: int, *, has_sales: str, is_covered: str
+) -> str:
+    """The years in which phase k is in service. Returns the test of a year in which it can open."""
+    waterfall = plan.waterfall
+    sheet.line(
+        f"pays{k}",
+        "1 if it earns, and pays for the year's capital",
+        f"IF(AND({has_sales},{is_covered}),1,0)",
+        pays_its_way(waterfall.ledger, waterfall.earnings)[k],
+        pattern="0",
+    )
+    sheet.line(
+        f"runs{k}",
+        "1 in service",
+        f"IF(AND({has_sales},OR(SUM({{pays{k}.so_far}})>0,SUM({{pays{k}.all}})=0)),1,0)",
+        in_service(waterfall.ledger, waterfall.earnings)[k],
+        pattern="0",
+    )
+    any_runs = sum_of(f"runs{j}" for j in funded_phases(plan))
+    return f"IF(SUM({{runs{k}.all}})>0,{{runs{k}}},{{earns{k}}}*{any_runs})>0"
 
 
 def _write_savings(sheet: YearlySheet, plan: FundingPlan, k: int) -> None:
@@ -181,7 +223,12 @@ def write_loan(sheet: YearlySheet, plan: FundingPlan, loan: Loan) -> None:
 
     due = f"{{loan_rate}}*{{owed{k}.before}}*{{serving{k}}}"
     in_ramp_up = f"{{year}}<{{serving{k}.total}}+{{ramp_up{k}.total}}"
-    deferred = f"IF({in_ramp_up},MAX({due}-MAX({{cash{k}}},0),0),0)"
+    cash = f"cash{k}"
+    if plan.project.is_running:
+        cash = f"planned_cash{k}"
+        on_plan = _as_sized(plan, loan).waterfall.cash[k]
+        sheet.constants(cash, "Cash on plan, which sizes a ramp-up", on_plan.tolist())
+    deferred = f"IF({in_ramp_up},MAX({due}-MAX({{{cash}}},0),0),0)"
     sheet.line(f"deferred{k}", YEARLY_NAMES["deferred_interest"], deferred, loan.deferred_interest)
     sheet.line(f"interest{k}", YEARLY_NAMES["interest"], f"{due}-{{deferred{k}}}", loan.interest)
     paid = f"IF({in_ramp_up},{{interest{k}}},0)"
@@ -230,9 +277,14 @@ def _write_free_cash(sheet: YearlySheet, plan: FundingPlan, loan: Loan) -> None:
     """The cash to which a loan's repayments are sculpted."""
     k = loan.phase
     lasts = [j for j in plan.waterfall.ledger.staging.from_first_earning if j >= k]
-    least = cash_to_cover(plan.waterfall, plan.funding, plan.schedules, lasts).min(axis=0)
-    earlier = [each for each in plan.schedules if each.phase < k]
+    sized = _as_sized(plan, loan)
+    least = cash_to_cover(sized.waterfall, plan.funding, sized.schedules, lasts).min(axis=0)
+    earlier = [each for each in sized.schedules if each.phase < k]
     free = least / plan.funding.cover - sum(each.covered_service for each in earlier)
+    if plan.project.is_running:
+        label = "Free cash on plan, which sizes the repayments"
+        sheet.constants(f"free{k}", label, free.clip(0).tolist())
+        return
     rows = ",".join(f"{{to_cover{j}}}" for j in lasts)
     sheet.line(
         f"free{k}",

@@ -7,7 +7,7 @@ from math import inf
 
 import numpy as np
 
-from valuation.content.elements.figures import Money, exact
+from valuation.content.elements.figures import Money, exact, joined
 from valuation.model.engine.endings import split_by_kind
 from valuation.model.engine.ledger import ledger_of
 from valuation.model.engine.terms import Terms
@@ -92,6 +92,12 @@ def net_capital(project: Project, k: int, span: str = "") -> str:
     return f"({{capital{k}{span}}}{payments}{grant})"
 
 
+def phase_heading(project: Project, *phases: int) -> str:
+    """The heading over the rows of these phases. It says why a dropped phase's rows are zero."""
+    names = joined([project.phases[k].name for k in phases])
+    return f"{names} (dropped)" if staging_of(project).is_dropped[phases[0]] else names
+
+
 def write_terms(sheet: YearlySheet, project: Project) -> None:
     """Other sheets use a phase's rows by their names, which end in its index."""
     note = ""
@@ -101,7 +107,7 @@ def write_terms(sheet: YearlySheet, project: Project) -> None:
         )
     sheet.begin(f"Terms and tax, {Money.of(project).unit}", note=note, years=project.years)
     for k in staging_of(project).order.tolist():
-        sheet.heading(project.phases[k].name)
+        sheet.heading(phase_heading(project, k))
         if project.has_band:
             _write_band(sheet, project, k)
         _write_lines_and_payments(sheet, project, k)

@@ -17,6 +17,7 @@ from valuation.reports.workbook.sheet import Cell, Formula, Reference, Sheet, St
 # The same on every sheet, so that a year keeps its column letter.
 _TOTAL_COLUMN = 1
 FIRST_YEAR_COLUMN = 2
+IS_PAST = "{year}<{valuation_year}"
 _HEADING_ROWS = 3  # the title, the note and the years
 
 
@@ -101,6 +102,11 @@ class Names:
         return formula.format_map(self.inputs | views)
 
 
+def year_columns(years: range) -> range:
+    """The columns of these years, counted from zero."""
+    return range(FIRST_YEAR_COLUMN, FIRST_YEAR_COLUMN + len(years))
+
+
 def sum_of(names: Iterable[str]) -> str:
     """A formula for the sum of these rows, which may be none."""
     terms = [f"{{{name}}}" for name in names]
@@ -163,9 +169,11 @@ class YearlySheet:
 
     def entries(self, name: str, label: str, values: Iterable[float]) -> int:
         """Add a row of figures that can be edited, and return its number."""
-        cells = [Figure(str(each), each, self._pattern) for each in values]
-        self._add(name, _PendingRow([label, "", *cells], "input"))
-        return len(self._rows)
+        return self._add_figures(name, label, values, self._pattern, "input")
+
+    def constants(self, name: str, label: str, values: Iterable[float], pattern: str = "") -> int:
+        """Add a row of the engine's figures, which cannot be edited, and return its number."""
+        return self._add_figures(name, label, values, pattern or self._pattern, "computed")
 
     def reference(self, name: str, *, value: float | str, pattern: str) -> Reference:
         """Points from another sheet to the total of this row."""
@@ -179,6 +187,13 @@ class YearlySheet:
             self._sheet.row(cells, row.style, numeric=[False, True])
         self._sheet.freeze(rows=_HEADING_ROWS, columns=FIRST_YEAR_COLUMN)
         self._sheet.strike(void_if, first_row=_HEADING_ROWS + 1)
+
+    def _add_figures(
+        self, name: str, label: str, values: Iterable[float], pattern: str, style: Style
+    ) -> int:
+        cells = [Figure(str(each), each, pattern) for each in values]
+        self._add(name, _PendingRow([label, "", *cells], style))
+        return len(self._rows)
 
     def _add(self, name: str, row: _PendingRow) -> None:
         self._rows.append(row)
