@@ -3,12 +3,22 @@ import streamlit as st
 from valuation.content.answer import cautions, summary
 from valuation.content.answer.road_map import road_map
 from valuation.content.elements.figures import Money
+from valuation.content.inputs.actuals import actual_demand_chart, past_years_note
 from valuation.content.inputs.demand import capacity_chart
 from valuation.content.value import phases
 from valuation.model.editing import edits
 from valuation.ui.components.form import group
 from valuation.ui.display import explained, remark, show
-from valuation.ui.editors import assumptions, demand, endings, fields, flows, remedies, timing
+from valuation.ui.editors import (
+    actuals,
+    assumptions,
+    demand,
+    endings,
+    fields,
+    flows,
+    remedies,
+    timing,
+)
 from valuation.ui.shell import start
 from valuation.ui.state.session import on_project
 from valuation.workspace import Workspace
@@ -43,6 +53,7 @@ with group("phases", "row"):
         "Lines and kinds",
         "The end",
         "Project and years",
+        "What has happened",
     )
 
 editor, chart = st.columns([6, 5], gap="medium")
@@ -50,6 +61,8 @@ with editor:
     if tab == "Amounts":
         flows.amounts(project, index)
         remark(f"The plan, in {Money.of(project).unit}, with costs positive. Type or paste.")
+        if project.past_years:
+            remark(past_years_note(project))
     elif tab == "Assumptions":
         demand.inputs(project)
         assumptions.of_phase(project, index)
@@ -62,6 +75,8 @@ with editor:
         flows.cost_lines(project, index)
     elif tab == "The end":
         endings.ties(project, index)
+    elif tab == "What has happened":
+        actuals.editor(session.workspace)
     else:
         flows.project_settings(session)
         with group("prices", "row"):
@@ -73,6 +88,10 @@ with chart:
             show(road_map(session.workspace))
     elif tab == "Assumptions" and project.shared_demand:
         show(capacity_chart(case))
+    elif tab == "What has happened" and project.is_running:
+        actuals.phases(project)
+        show(actual_demand_chart(project) or phases.flows_chart(case))
     else:
-        show(phases.flows_chart(case, None if tab == "Project and years" else index))
+        is_of_project = tab in ("Project and years", "What has happened")
+        show(phases.flows_chart(case, None if is_of_project else index))
 show(cautions.assumed_defaults(project))

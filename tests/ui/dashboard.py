@@ -19,6 +19,7 @@ TABS = {
         "Lines and kinds",
         "The end",
         "Project and years",
+        "What has happened",
     ),
     "market": (
         "WACC",

@@ -5,9 +5,11 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
+from valuation import checks
 from valuation.checks import InputError, settle
 from valuation.model.editing import areas, demand
-from valuation.model.editing.edits import set_years
+from valuation.model.editing.edits import set_years, shift_calendar
+from valuation.model.engine.running import as_signed
 from valuation.model.inputs.contract import Tax
 from valuation.model.inputs.market import Market, WaccBuildUp, WaccLine
 from valuation.model.inputs.project import Project
@@ -27,9 +29,13 @@ class SetAside:
     tax: Tax | None = None
     serving: Project | None = None  # the plan when it last served demand in the other way
     forecast: Project | None = None  # the plan when its forecast last had the other source
+    valuation_year: int | None = None  # the one that was moved on from, if it is before signing
 
     def __post_init__(self) -> None:
         settle(self, waccs=tuple(self.waccs))
+        if self.valuation_year is not None:
+            year = checks.year("The earlier valuation year", self.valuation_year)
+            settle(self, valuation_year=year)
 
     def of_kind(self, field: str, kind: type) -> Any:
         """The curve or formula of this kind that a field of the market last had, or None."""
@@ -56,6 +62,13 @@ class SetAside:
             forecast=self.forecast and edit(self.forecast),
         )
 
+    def with_calendar_shifted(self, years: int) -> "SetAside":
+        """Relabel every date by so many years."""
+        shifted = self.with_plans_edited(lambda plan: shift_calendar(plan, years))
+        if self.valuation_year is None:
+            return shifted
+        return replace(shifted, valuation_year=self.valuation_year + years)
+
 
 class Switched(NamedTuple):
     project: Project
@@ -69,7 +82,10 @@ def switched(
     """Take the other way of serving demand, or the other source of the forecast.
 
     Each way keeps its own figures. The first time, they are guessed from the present ones.
+    The switch is made on the signed plan, so that no actuals are set aside or brought back.
     """
+    today: dict[str, Any] = {"valuation_year": project.valuation_year, "actuals": project.actuals}
+    project = as_signed(project)
     guess, restore = {
         "serving": (_other_serving, areas.served_as),
         "forecast": (_other_source, demand.forecast_as),
@@ -84,6 +100,7 @@ def switched(
     with suppress(InputError):
         if guess(result) == project:
             kept[choice] = None
+    result = replace(result, **today)
     return Switched(result, replace(set_aside, **kept), is_guessed=changed is None)
 
 

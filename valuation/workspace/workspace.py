@@ -217,7 +217,7 @@ class Workspace:
         return replace(self, scenarios=[*self.scenarios, self.as_scenario(name)])
 
     def with_scenarios_named(self, names: Sequence[str], bids: Sequence[str] = ()) -> "Workspace":
-        """What a report may hold: only these scenarios and bids, and nothing that is set aside.
+        """What a report may hold: only these scenarios and bids, and no terms that are set aside.
 
         The others may hold a rival's terms.
         """
@@ -228,7 +228,7 @@ class Workspace:
             scenarios=[each for each in self.scenarios if each.name in names],
             variations=[each for each in self.variations if each.name in names],
             bids=[each for each in self.bids if each.name in bids],
-            set_aside=SetAside(),
+            set_aside=SetAside(valuation_year=self.set_aside.valuation_year),
         )
 
     def showing(self, scenario: Scenario) -> "Workspace":
@@ -283,6 +283,29 @@ class Workspace:
             origin = replace(origin, picks=picks)
         return replace(self, project=project, origin=origin)
 
+    @property
+    def original_year(self) -> int:
+        """The year in which the plan was valued before ``valued_in`` moved it on."""
+        signing_year = self.project.signing_year
+        earlier = self.set_aside.valuation_year
+        return signing_year if earlier is None else min(earlier, signing_year)
+
+    def valued_in(self, year: int) -> "Workspace":
+        """Move the valuation year. The actuals stay, and ``original_year`` is remembered."""
+        project = replace(self.project, valuation_year=year)
+        is_needed = self.original_year < project.signing_year
+        earlier = self.original_year if is_needed else None
+        return replace(
+            self, project=project, set_aside=replace(self.set_aside, valuation_year=earlier)
+        )
+
+    def with_valuation_year(self, year: int) -> "Workspace":
+        """As ``valued_in``, but a year before signing becomes the ``original_year`` itself."""
+        moved = self.valued_in(year)
+        if moved.project.is_running:
+            return moved
+        return replace(moved, set_aside=replace(moved.set_aside, valuation_year=None))
+
     def with_calendar_from(self, year: int) -> "Workspace":
         """Relabel every date, those of the file's next version too."""
         years = year - self.project.first_year
@@ -293,7 +316,7 @@ class Workspace:
             self,
             project=shift_calendar(self.project, years),
             origin=origin,
-            set_aside=self.set_aside.with_plans_edited(lambda plan: shift_calendar(plan, years)),
+            set_aside=self.set_aside.with_calendar_shifted(years),
         )
 
     def with_flows_of(self, imported: "Workspace") -> "Workspace":

@@ -34,6 +34,7 @@ def test_every_format_version_opens_whole(version):
     if version < 6:
         later += ["side", "bids", "set_aside", "copied_from"]
     assert unset == ["project", *later]
+    assert (workspace.project.actuals is None) == (version < 6)
 
 
 def test_version_1_gains_kinds_by_name_and_loses_nothing():

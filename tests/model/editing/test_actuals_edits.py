@@ -104,7 +104,8 @@ def test_actual_demand_is_never_written_into_the_plan():
 
 def test_the_way_back_follows_the_calendar():
     water = example("water-supply")
-    running = water.valued_in(2035).valued_in(2037)
+    running = water.valued_in(2027).valued_in(2037)
     assert (running.project.signing_year, running.original_year) == (2027, 2026)
     assert running.valued_in(running.original_year) == water
     assert running.with_calendar_from(2030).original_year == 2028
+    assert running.with_valuation_year(2027).valued_in(2037).original_year == 2027

@@ -10,6 +10,7 @@ from valuation.content.elements import figures
 from valuation.content.elements.blocks import Table, Text
 from valuation.content.elements.figures import Money, exact, exact_percent
 from valuation.content.elements.names import BASE_NAMES, DRIVER_NAMES, FORMULA_NAMES
+from valuation.content.inputs.actuals import actuals_table
 from valuation.content.inputs.building import building_table
 from valuation.content.inputs.demand import price_unit, series_names, series_text, volume_unit
 from valuation.model.editing.computed import unused_formulas
@@ -255,8 +256,13 @@ def forecast_inputs(project: Project) -> dict[str, str]:
 
 
 def assumptions_tables(project: Project) -> list[Table]:
-    """Those that it has of: one forecast, the phases' assumptions, and their choices of date."""
-    tables = [_forecast_table(project), *_computed_tables(project), building_table(project)]
+    """Those that it has of: actuals, one forecast, the phases' assumptions and choices of date."""
+    tables = [
+        actuals_table(project),
+        _forecast_table(project),
+        *_computed_tables(project),
+        building_table(project),
+    ]
     return [table for table in tables if table]
 
 

@@ -54,18 +54,24 @@ def capacity_chart(project: Project) -> Plot:
     years = np.array(project.years)
     planned = np.array(project.one_demand().volumes)
     demand = planned * project.demand
+    if standing := project.standing:
+        actual = planned * standing.demand_in(project.years, project.valuation_year)
+        demand = np.where(years < project.valuation_year, actual, demand)
     capacity = capacities(project.phases) @ (years >= opening_years(project.phases)[:, None])
     unserved = np.where(demand > capacity * (1 + _NOISE), demand - capacity, 0)
 
     shown = np.logical_or.accumulate(planned > 0) if planned.any() else np.full(len(years), True)
     series = [_steps(project.years, capacity)]
-    if project.demand == 1:
+    if np.array_equal(demand, planned):
         series.append(Series("Planned demand", BLUE, years[shown], planned[shown]))
     else:
-        series.append(Series("Demand in this what-if", BLUE, years[shown], demand[shown]))
+        name = "Actual and expected demand" if standing else "Demand in this what-if"
+        series.append(Series(name, BLUE, years[shown], demand[shown]))
         series.append(Series("Planned demand", GREY, years[shown], planned[shown], "dashed"))
 
     note = "Each step is a phase that opens on its planned date."
+    if standing:
+        note = "Each step is a phase that has opened, or that opens as soon as the plan allows."
     if unserved.any():
         share = figures.percent_beside(unserved.sum() / demand.sum(), 0)
         note = f"{share} of all demand goes unserved. {note}"

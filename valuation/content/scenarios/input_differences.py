@@ -9,6 +9,7 @@ from valuation.content.elements.blocks import Table
 from valuation.content.elements.figures import NONE, Money, counted
 from valuation.content.elements.names import in_sentence
 from valuation.content.financing.funding import funding_inputs
+from valuation.content.inputs.actuals import actual_inputs
 from valuation.content.inputs.assumptions import (
     assumed_inputs,
     forecast_inputs,
@@ -92,7 +93,7 @@ def inputs_table(scenarios: Sequence[Scenario]) -> Table:
 
 def _inputs(scenario: Scenario, totals: _LineTotals) -> dict[str, str]:
     project = scenario.project
-    inputs = general_inputs(project)
+    inputs = general_inputs(project) | actual_inputs(project)
     inputs["What if"] = what_if_words(project, scenario.what_ifs) or "as planned"
     if scenario.funding:
         inputs |= funding_inputs(scenario.funding)

@@ -120,7 +120,8 @@ def part_areas(project: Project) -> Project:
 def _with_own_areas(project: Project, phases: Sequence[Phase]) -> Project:
     # A window is checked against the revenue that is computed here, and not against the old.
     undated = [replace(phase, latest_year=None) for phase in phases]
-    return recomputed(replace(project, phases=undated, shared_demand=None), phases)
+    parted = recomputed(replace(project, phases=undated, shared_demand=None, actuals=None), phases)
+    return replace(parted, actuals=project.actuals)
 
 
 def served_as(project: Project, earlier: Project) -> Project:

@@ -23,6 +23,10 @@ def signed(plan: Project, tariff: float = 0.0, length: int | None = None) -> Pro
     Its assumptions take the new prices. Years that are added repeat the last one, so they count as
     typed, and so does then a forecast of one demand.
     """
+    if plan.is_running:  # its what-ifs hold the actual demand, which is no part of the plan
+        if tariff or length not in (None, len(plan.years)):
+            plan.check_unsigned("A plan with another tariff or length")
+        return plan
     case = apply_what_ifs(plan, WhatIfs(tariff=tariff), length)
     if case is plan:
         return plan

@@ -13,6 +13,7 @@ from valuation.content.value.phases import flow_decimals
 from valuation.model.decisions.rules import decision_years
 from valuation.model.editing import computed, edits
 from valuation.model.editing.serving import VOLUME_FORMULAS
+from valuation.model.engine.running import as_signed
 from valuation.model.inputs.assumptions import Formula
 from valuation.model.inputs.definitions import SUSPECT_SHARE
 from valuation.model.inputs.formulas import forecast_lines, typed_over
@@ -32,6 +33,7 @@ from valuation.workspace import Workspace
 
 # Every key that holds a phase's position starts so, and is outdated when positions change.
 PHASE_KEYS = "project.phases."
+VALUATION_YEAR = "project.valuation_year"
 UNIT_NAMES = {unit: f"{unit or 'single unit'}s".capitalize() for unit in UNITS}
 
 _REVENUE_FORMULAS: tuple[Formula, ...] = ("sales", "payment")
@@ -127,7 +129,7 @@ def _year_used(project: Project, index: int) -> str:
     """Say when the staged value decides a phase, if that is not in the year that was entered."""
     if index not in staging_of(project).gated:
         return ""
-    used = decision_years(project, index)[0]
+    used = decision_years(as_signed(project), index)[0]
     if used == project.phases[index].decision_year:
         return ""
     return (
@@ -286,6 +288,17 @@ def _has_typed_flows_after(project: Project, year: int) -> bool:
     return any(typed > year for _, _, typed in computed.typed_cells(project))
 
 
+def valuation_year(project: Project, move: Callable[[Workspace, int], Workspace]) -> None:
+    """The field for the valuation year, which ``move`` sets."""
+    fields.number(
+        "Valuation year",
+        Binding(VALUATION_YEAR, project.valuation_year, move),
+        "year",
+        help="Everything is discounted to this year. Flows before it are past, and count in no "
+        "value.",
+    )
+
+
 def project_settings(session: Session) -> None:
     """The project's name, money and source, and its calendar."""
     project = session.project
@@ -318,12 +331,7 @@ def project_settings(session: Session) -> None:
         )
         fields.text("Source of the figures", at("project.source"))
     with calendar, group("project-years"):
-        fields.number(
-            "Valuation year",
-            at("project.valuation_year"),
-            "year",
-            help="Year 0, to which everything is discounted.",
-        )
+        valuation_year(project, Workspace.with_valuation_year)
         first = Binding("first-year", project.first_year, set_first_year)
         last = Binding("last-year", project.years[-1], set_last_year)
         fields.number("First year", first, "year", help="Adds or removes years at the start.")

@@ -50,11 +50,13 @@ def edit_table(
     take_back: Callable[[Sequence[Place]], Change] | None = None,
     *,
     suspect_below: float = SUSPECT_RATE,
+    waits: bool = False,
 ) -> None:
     """Draw a grid, and take what is typed or pasted into it.
 
     ``change`` applies edits, or raises ``InputError``. ``take_back`` gives the change that returns
     typed cells to their computed amounts. A percentage below ``suspect_below`` gets a hint.
+    If the table ``waits``, its refused cells are tried again after an edit of another field.
     """
     session = current()
     memory = session.view.get(f"{key}:memory")
@@ -62,7 +64,7 @@ def edit_table(
         session.drafts.pop(key, None)
         memory = _Memory(grid.layout)
         session.view[f"{key}:memory"] = memory
-    table = _Table(session, key, grid, memory, change, take_back, suspect_below)
+    table = _Table(session, key, grid, memory, change, take_back, suspect_below, waits)
     rows = [list(row) for row in grid.rows]
     for (row, column), text in table.refused.items():
         rows[row][column] = replace(rows[row][column], text=text, exact="", mark="refused")
@@ -107,6 +109,7 @@ class _Table:
     change: Callable[[Workspace, Edits], Workspace]
     take_back: Callable[[Sequence[Place]], Change] | None
     suspect_below: float
+    waits: bool
 
     @property
     def refused(self) -> dict[Place, str]:
@@ -183,13 +186,20 @@ class _Table:
             session.refusals[self.key] = " ".join(locked)
         if faults:
             refused = {place: texts[place] for place in faults}
-            session.drafts[self.key] = Draft(refused, messages=_messages(faults), partly=partly)
+            retry = self._retry(values, faults)
+            session.drafts[self.key] = Draft(refused, _messages(faults), retry, partly)
         self._hint({place: values[place] for place in typed if place not in faults})
         if typed:
             first = next(iter(typed))
             self.memory.doubts.pop(first, None)
             if self.grid.cell(first).numeric and first not in faults:
                 self._say_reading(first, typed[first])
+
+    def _retry(self, values: Edits, faults: Mapping[Place, str]) -> Change | None:
+        """No other edit can mend a cell whose text could not be read."""
+        if not self.waits or any(place not in values for place in faults):
+            return None
+        return lambda workspace: self.change(workspace, {place: values[place] for place in faults})
 
     def _hint(self, taken: Edits) -> None:
         """Say how percentages are typed, if all that were just entered look like fractions."""

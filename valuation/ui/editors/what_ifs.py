@@ -6,8 +6,10 @@ from functools import partial
 from valuation.content.inputs.market import RATE_IS_IDLE
 from valuation.content.scenarios.descriptions import scenario_name
 from valuation.content.sensitivity.what_ifs import REFERENCES, why_idle
+from valuation.model.engine.running import as_it_stands
 from valuation.model.inputs.drivers import DRIVERS, MARKET_DRIVERS, WHAT_IF_DRIVERS, Driver
 from valuation.model.inputs.project import Project
+from valuation.model.inputs.staging import staging_of
 from valuation.ui.editors import fields
 from valuation.ui.editors.declared import declared_field
 from valuation.ui.editors.market import entered_as
@@ -70,9 +72,15 @@ def _departure_field(plan: Project, driver: Driver, *, in_full: bool) -> None:
 def delayed_phase(workspace: Workspace) -> None:
     """The choice of the first phase that a postponement moves, if there are several."""
     names = [phase.name for phase in workspace.project.phases]
-    if len(names) == 1:
+    chosen = names[workspace.delay_from]
+    if workspace.project.is_running:
+        undecided = staging_of(as_it_stands(workspace.project)).undecided
+        first = next((k for k in undecided if k >= workspace.delay_from), workspace.delay_from)
+        chosen = names[first]
+        names = [names[index] for index in sorted({*undecided, first})] if undecided else []
+    if len(names) <= 1:
         return
-    binding = replace(at("what_ifs.delay_from"), value=names[workspace.delay_from])
+    binding = replace(at("what_ifs.delay_from"), value=chosen)
     meaning = "A postponement moves this phase and all after it."
     fields.choice("First phase postponed", binding, {name: name for name in names}, help=meaning)
 

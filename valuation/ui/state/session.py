@@ -153,6 +153,11 @@ class Session:
         """Make a checked workspace the open one, as one step to undo if it differs."""
         self.refusals.clear()
         self.readings.clear()
+        if _begins_to_run(self.project, changed.project):
+            self.notice = (
+                f"The plan now begins before the valuation year, {self.project.valuation_year}, so "
+                "it is valued as a running concession, and earlier flows count in no value."
+            )
         if changed != self.workspace:
             self.past = [*self.past, self.workspace][-_UNDO_STEPS:]
             self.workspace = changed
@@ -209,6 +214,12 @@ class Session:
         """The open work as it would be kept, dated now."""
         when = datetime.now().isoformat(" ", "seconds")
         return Kept(self.project.name, when, dump_workspace(self.workspace))
+
+
+def _begins_to_run(before: Project, after: Project) -> bool:
+    """Whether an earlier date of the plan, and not a later valuation year, makes it running."""
+    is_same_year = before.valuation_year == after.valuation_year
+    return is_same_year and after.is_running and not before.is_running
 
 
 def checked(change: Change, workspace: Workspace) -> Workspace:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from datetime import date
 from functools import partial
 
 import streamlit as st
@@ -12,6 +13,7 @@ from valuation.content.answer import summary
 from valuation.content.answer.cautions import assumed_defaults
 from valuation.content.elements.blocks import Text
 from valuation.content.inputs import imports
+from valuation.content.inputs.actuals import already_running
 from valuation.files.importing import Import
 from valuation.files.loading import Loaded, open_file
 from valuation.files.notation.cells import Caution
@@ -162,6 +164,9 @@ def _buttons(work: Import) -> None:
     could_update = bool(
         work.previous or (from_file and names & {pick.phase for pick in outcome.picks})
     )
+    running = None
+    if outcome.project and not work.takes_earlier_choices:
+        running = _valued_this_year(outcome.project)
     with st.container(horizontal=True):
         if work.takes_earlier_choices:
             st.button("This is a different model", on_click=work.restart)
@@ -173,6 +178,14 @@ def _buttons(work: Import) -> None:
                 on_click=_open_import,
                 args=(work, outcome.questions),
             )
+        if running:
+            st.button(
+                confirm.format(f"value it from {running.valuation_year}").capitalize(),
+                disabled=blocked,
+                on_click=_open_import,
+                args=(work, outcome.questions, running.valuation_year),
+                help="Opens it as a new project, which is already running.",
+            )
         if could_update:
             st.button(
                 confirm.format("update the open project").capitalize(),
@@ -182,12 +195,30 @@ def _buttons(work: Import) -> None:
                 args=(work, outcome.questions),
                 help="Takes these cash flows, and keeps the gates, the market and the scenarios.",
             )
+    if running and not blocked:
+        remark(already_running(running))
     if could_update and session.project.shared_demand:
         remark(_ENDS_ONE_DEMAND)
     if outcome.questions and not blocked:
         remark("Nothing counts until you confirm. First check what is marked, and correct it.")
     if "update" in session.refusals:
         problem(session.refusals["update"])
+
+
+def this_year() -> int:
+    """The year by the clock. It is only ever offered, so that no result depends on the clock."""
+    return date.today().year
+
+
+def _valued_this_year(project: Project) -> Project | None:
+    """None unless the project is under way. Years counted from 0 or 1 have long since ended."""
+    year = this_year()
+    if project.first_year < year <= project.years[-1]:
+        with suppress(InputError):
+            running = replace(project, valuation_year=year)
+            if (running.revenues + running.costs)[:, running.past_years :].any():
+                return running
+    return None
 
 
 def _repeating(upload: Upload, work: Import) -> None:
@@ -223,9 +254,14 @@ def _open(workspace: Workspace) -> None:
         session.refusals[KEY] = str(error)
 
 
-def _open_import(work: Import, shown: Sequence[Question]) -> None:
-    if _is_confirmed(shown):
-        _open(work.workspace(shown))
+def _open_import(work: Import, shown: Sequence[Question], year: int | None = None) -> None:
+    if not _is_confirmed(shown):
+        return
+    workspace = work.workspace(shown)
+    try:
+        _open(workspace if year is None else workspace.valued_in(year))
+    except InputError as error:  # an edit that arrived with the click has changed the years
+        current().refusals[KEY] = str(error)
 
 
 def _update(work: Import, shown: Sequence[Question]) -> None:
