@@ -60,3 +60,15 @@ def test_every_file_of_code_that_is_named_exists(page):
     ]
     for name in re.findall(r"`([\w/]+\.py)`", page.read_text(encoding="utf-8")):
         assert (APP_FOLDER / name).exists() or any(file.endswith(f"/{name}") for file in files)
+
+
+def test_the_airport_ten_years_on_gives_the_figures_of_the_manual(capsys):
+    page = (APP_FOLDER / "docs" / "running.md").read_text(encoding="utf-8")
+    example = page.partition("## The answer")[0]
+    for command in re.findall(r"^concession (.*)", example, re.MULTILINE):
+        assert main(command.split()) == 0
+    printed = " ".join(capsys.readouterr().out.split())
+    results = example.partition("**Overview**")[2].partition("```")[0]
+    figures = re.findall(r"€[\d.]+m|[\d.]+%|[\d.]+ million|\d years", results)
+    assert len(figures) > 10
+    assert [figure for figure in figures if figure not in printed] == []

@@ -10,6 +10,7 @@ import pytest
 
 import valuation as v
 import valuation.financing as f
+from tests.builders import years_on
 
 SAMPLES = Path(__file__).parent / "files" / "samples"
 WATER = v.load_project("water-supply")
@@ -59,6 +60,9 @@ CALLS = {
     ),
     "least_terms": lambda: f.least_terms(WATER, LOAN),
     "termination_payments": lambda: f.termination_payments(WATER, LOAN),
+    "rebalance": lambda: v.rebalance(
+        years_on(WATER, WATER.first_year + 8, {WATER.first_year: 0.8})
+    ),
     "principal_components": lambda: f.principal_components(YIELDS),
 }
 NOTHING_TO_CHANGE = {

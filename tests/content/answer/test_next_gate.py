@@ -11,6 +11,7 @@ from valuation.content.answer.cautions import taken_as_built
 from valuation.content.answer.next_gate import value_split_chart
 from valuation.content.answer.road_map import road_map
 from valuation.content.answer.verdict import verdict_block
+from valuation.content.contract.negotiation import worth_blocks
 from valuation.content.elements.blocks import Text
 from valuation.content.sensitivity.what_ifs import why_idle
 from valuation.content.value.fan import fan_chart
@@ -106,3 +107,9 @@ def test_every_part_of_a_report_can_be_computed(seed, side):
     blocks = [block for section in (*report.findings, *report.appendix) for block in section.blocks]
     assert brief_of(workspace).verdict.answer
     assert not [own for own in blocks if isinstance(own, Text) and "could not" in own.title]
+
+
+def test_the_table_of_terms_has_the_thresholds_of_the_gates_that_are_left():
+    project = Workspace(years_on(WINDOW.with_contract(floor=0.1), 6, LOW)).case
+    table = worth_blocks(project).table
+    assert (table.headings[-1][:8], table.rows[-1][-1]) == ("Widening", "105.2%")

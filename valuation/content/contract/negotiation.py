@@ -101,7 +101,7 @@ def _worth_table(project: Project) -> Table:
     worth = term_values(project)
     money = Money.of(project)
     value = value_project(project).staged_value
-    gated = staging_of(project).gated
+    undecided = staging_of(project).undecided
     windows = gated_windows(project)
     units = [DemandUnit.of(project, window.gates[0].year) for window in windows]
     of_plan = "" if project.shared_demand else ", as a share of plan,"
@@ -111,7 +111,7 @@ def _worth_table(project: Project) -> Table:
     )
 
     def rule(stops: Sequence[Intervals]) -> list[str]:
-        return list(map(_stop_cell, windows, [stops[index] for index in gated], units))
+        return list(map(_stop_cell, windows, [stops[index] for index in undecided], units))
 
     columns = {"added": "Adds"}  # by the field of TermValue
     if len(worth.terms) > 1:

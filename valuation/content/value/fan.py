@@ -11,9 +11,9 @@ from valuation.content.elements.charts import (
     BLUE,
     GOLD,
     GREY,
-    NAVY,
     ORANGE,
     PURPLE,
+    RING,
     RUST,
     TEAL,
     Plot,
@@ -105,7 +105,7 @@ def fan_chart(project: Project) -> Plot:
             Series("Half of paths", BLUE, years, high, "band", low=low),
             Series("Middle path", BLUE, years, middle),
             Series("Plan", GREY, plan_years[ends], plan[ends], "dashed"),
-            *([Series("Actual", NAVY, past_years, actual)] if len(actual) > 1 else []),
+            *([Series("Actual", RING, past_years, actual)] if len(actual) > 1 else []),
             *(
                 _line(axis, line, colour)
                 for line, colour in zip(lines, _LINE_COLOURS, strict=False)
