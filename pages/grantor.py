@@ -33,15 +33,15 @@ with inputs, group("grantor", "pairs"):
         grantor.who_pays(plan)
         fields.heading("Today's money")
         grantor.inputs(plan, "grantor_rate")
-    elif tab == VALUE and plan.is_running:
-        fields.heading("Rate for the cost of a remedy")
-        grantor.inputs(plan, "comparison_rate")
-    elif tab == VALUE:
+        if plan.is_running:
+            fields.heading("Cost of restoring the deal, on Contract")
+            grantor.inputs(plan, "comparison_rate")
+    elif tab == VALUE and not plan.is_running:
         fields.heading("Rates")
         grantor.inputs(plan, "grantor_rate", "comparison_rate")
         fields.heading("If the public delivered it")
         grantor.inputs(plan, "capital_overrun", "running_overrun")
-    else:
+    elif tab == TERMINATION:
         grantor.termination_shares(has_loans=workspace.funding is not None)
 
 with results, explained(), working():

@@ -23,7 +23,7 @@ def terms_text(workspace: Workspace) -> str:
     if terms.table:
         blocks += [*_in_narrow_parts(terms.table), terms.failures]
     else:
-        blocks += [shortfall_cards(workspace), *_in_narrow_parts(rebalancing_table(workspace), 4)]
+        blocks += [shortfall_cards(workspace), rebalancing_table(workspace)]
     bids = bid_blocks(workspace)
     if chart := bids.chart:
         rows = [[name, label] for name, label in zip(chart.rows, chart.labels, strict=True)]
@@ -31,9 +31,9 @@ def terms_text(workspace: Workspace) -> str:
     return "\n\n".join(block_text(block) for block in (*blocks, *bids.cautions) if block)
 
 
-def _in_narrow_parts(table: Table, columns: int = 5) -> list[Table]:
+def _in_narrow_parts(table: Table) -> list[Table]:
     """Tables that each fit a terminal, with one title over them and one note under them."""
-    parts = [replace(part, title="", note="", unit="") for part in table.narrowed(columns)]
+    parts = [replace(part, title="", note="", unit="") for part in table.narrowed(5)]
     parts[0] = replace(parts[0], title=table.title)
     parts[-1] = replace(parts[-1], note=table.note, unit=table.unit)
     return parts

@@ -14,6 +14,7 @@ from valuation.workspace import Workspace
 from valuation.workspace.least_terms import deal_in, offers_of, with_offer
 
 _KEY = "apply-terms"
+_CHART_HEIGHT = 250  # pixels
 
 
 def show_least_terms(workspace: Workspace, *, can_apply: bool = True) -> None:
@@ -55,6 +56,7 @@ def show_remedies(workspace: Workspace, *, export: bool = True) -> None:
             workspace,
             export=export,
             doing="Finding what would restore the deal",
+            plot_height=_CHART_HEIGHT,
         )
     say_when_found("remedies", table, workspace)
 

@@ -24,7 +24,6 @@ from valuation.content.grantor.cost import (
 from valuation.content.grantor.payments import dearest_card, over_budget_sentence
 from valuation.content.grantor.value_for_money import overrun_card
 from valuation.grantor.decision import Decision
-from valuation.model.decisions.rules import decision_years
 from valuation.model.decisions.verdict import verdict
 from valuation.model.engine.results import value_project
 from valuation.model.inputs.project import Project
@@ -108,8 +107,7 @@ def _next_step(workspace: Workspace) -> str:
     name = project.phases[undecided[0]].name
     answer = verdict(project)
     if answer == "wait":
-        last_year = decision_years(project, undecided[0])[-1]
-        return f"The concessionaire can wait until {last_year} to decide on {name}."
+        return f"The concessionaire's best choice on {name} is to wait."
     return f"The concessionaire's best choice is to {answer} {name} this year."
 
 

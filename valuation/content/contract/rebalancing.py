@@ -6,7 +6,7 @@ import numpy as np
 
 from valuation.content.elements.blocks import Block, Card, Cards, Table
 from valuation.content.elements.charts import GREY, ORANGE, Bars, BarSet
-from valuation.content.elements.figures import NONE, Money, counted, percent
+from valuation.content.elements.figures import NONE, Money, counted, percent, percent_beside
 from valuation.content.elements.names import DRIVER_NAMES, MEASURE_NAMES, level_text
 from valuation.content.elements.scales import Scale
 from valuation.content.elements.sentences import capitalised, paragraph
@@ -14,7 +14,7 @@ from valuation.content.financing.bid import price_words, tariff_name
 from valuation.content.grantor.cost import USERS_PAY
 from valuation.content.grantor.value_for_money import comparison_words
 from valuation.model.contract.rebalancing import Remedy, rebalance, shortfall_of
-from valuation.model.inputs.formulas import quoted_price
+from valuation.model.inputs.formulas import prices_of, quoted_price
 from valuation.model.inputs.levels import current_level, has_lines_for, level_limits
 from valuation.model.inputs.staging import staging_of
 from valuation.workspace import Workspace
@@ -120,7 +120,7 @@ def remedies_chart(workspace: Workspace) -> Bars | None:
             * ("length" in costs),
             _OWED_PHASES,
         ),
-        rows=[f"{_name(workspace, own)} {_level(workspace, own)}" for own in remedies],
+        rows=[_remedy_words(workspace, own) for own in remedies],
         scale=Scale.money("Added cost to the public", money),
         sets=[bars for bars, amounts in parts if any(map(money.shows, amounts))],
         labels=[money.short(total) for total in totals],
@@ -136,14 +136,13 @@ def rebalancing_table(workspace: Workspace) -> Table:
     costs = rebalance(project).costs
     rows = [
         [
-            _name(workspace, remedy),
-            capitalised(_level(workspace, remedy, in_full=True)),
+            _remedy_words(workspace, remedy, in_full=True),
             *map(money, (*costs[remedy], costs[remedy].total)),
         ]
         for remedy in _cheapest_first(workspace)
     ]
     rows += [
-        [_name(workspace, remedy), _why_not(workspace, remedy), NONE, NONE, NONE]
+        [f"{_name(workspace, remedy)}: {_why_not(workspace, remedy)}", NONE, NONE, NONE]
         for remedy in get_args(Remedy)
         if remedy not in costs
     ]
@@ -153,13 +152,7 @@ def rebalancing_table(workspace: Workspace) -> Table:
     return Table(
         title=title,
         note="",
-        headings=[
-            "Remedy",
-            "What it takes",
-            USERS_PAY,
-            _GOVERNMENT_PAYS,
-            MEASURE_NAMES["public_cost"],
-        ],
+        headings=["Remedy", USERS_PAY, _GOVERNMENT_PAYS, MEASURE_NAMES["public_cost"]],
         rows=rows,
         unit=f"{money.unit}, at {comparison_words(project)}",
     )
@@ -192,12 +185,14 @@ def remedy_sentence(workspace: Workspace) -> str:
     rise = rebalance(workspace.case).tariff
     if rise is None:
         return f"No {name} alone would make good its shortfall."
-    return f"A {name} {percent(rise, 1)} higher would make good its shortfall."
+    return f"A {name} {percent_beside(rise, 0)} higher would make good its shortfall."
 
 
 def _cheapest_first(workspace: Workspace) -> list[Remedy]:
+    """Most cost the same at the WACC, and rounding must not shuffle those."""
     costs = rebalance(workspace.case).costs
-    return sorted(costs, key=lambda remedy: costs[remedy].total)
+    decimals = Money.of(workspace.case).decimals
+    return sorted(costs, key=lambda remedy: round(costs[remedy].total, decimals))
 
 
 def _name(workspace: Workspace, remedy: Remedy) -> str:
@@ -209,23 +204,27 @@ def _name(workspace: Workspace, remedy: Remedy) -> str:
     return "Extension" if remedy == "length" else DRIVER_NAMES[remedy]
 
 
-def _level(workspace: Workspace, remedy: Remedy, *, in_full: bool = False) -> str:
-    """Such as "up 17.6%". The words ``in_full`` also say what it is measured from."""
+def _remedy_words(workspace: Workspace, remedy: Remedy, *, in_full: bool = False) -> str:
+    """Such as "Tariff up 17.6%". The words ``in_full`` also say what it is measured from."""
+    level, detail = _level(workspace, remedy)
+    return f"{_name(workspace, remedy)} {level}{detail * in_full}"
+
+
+def _level(workspace: Workspace, remedy: Remedy) -> tuple[str, str]:
     project = workspace.case
     found = rebalance(project)
     if remedy == "payment":
-        amount = Money.of(project).short(found.shortfall)
-        return f"a sum of {amount} today, before any tax" if in_full else f"of {amount}"
+        return f"of {Money.of(project).short(found.shortfall)}", " today, before any tax"
     level = getattr(found, remedy)
     if remedy == "length":
         added = counted(level - len(project.years), "year")
-        return f"another {added}, to {project.first_year + level - 1}" if in_full else f"of {added}"
+        return f"of {added}", f", to {project.first_year + level - 1}"
     if remedy == "tariff":
-        return f"up {percent(level, 1)}{_new_tariff(workspace, level) * in_full}"
+        return f"up {percent_beside(level, 0)}", _new_tariff(workspace, level)
     words = f"{'cut to' if remedy == 'royalty' else 'at'} {percent(level, 1)}"
     words += " of plan" * (remedy == "floor")
     now = current_level(project, remedy)
-    return f"{words}, from {level_text(remedy, now)}" if in_full and now else words
+    return words, f", from {level_text(remedy, now)}" if now else ""
 
 
 def _new_tariff(workspace: Workspace, rise: float) -> str:
@@ -234,7 +233,8 @@ def _new_tariff(workspace: Workspace, rise: float) -> str:
     price = quoted_price(workspace.project)
     if price and price.kind == "tariff":
         amount = price.amount * (1 + what_if) * (1 + rise)
-        words += f", to {price_words(workspace.project, amount)} at the plan's prices"
+        plan = workspace.project
+        words += f", to {price_words(plan, amount)} at {prices_of(plan).year} prices"
     return words
 
 
@@ -242,13 +242,13 @@ def _why_not(workspace: Workspace, remedy: Remedy) -> str:
     project = workspace.case
     if remedy == "royalty":
         is_paid = current_level(project, "royalty")
-        return "Even waiving it is not enough" if is_paid else "There is no royalty to cut"
+        return "even waiving it is not enough" if is_paid else "there is none to cut"
     if remedy == "length":
-        return f"Even {level_limits(project, 'length').high:g} years in all are not enough"
+        return f"even {level_limits(project, 'length').high:g} years in all are not enough"
     if remedy != "floor":
-        return "No rise is enough"
+        return "no rise is enough"
     if not has_lines_for(project, "floor"):
-        return "No revenue follows demand"
+        return "no revenue follows demand"
     if current_level(project, "band_years") < len(project.years):
-        return "No floor is enough within the years that the contract gives it"
-    return f"Even {level_text('floor', level_limits(project, 'floor').high)} of plan is not enough"
+        return "none is enough within the years that the contract gives it"
+    return f"even {level_text('floor', level_limits(project, 'floor').high)} of plan is not enough"

@@ -66,6 +66,8 @@ def _on_plan_sentence(cover: LendersCover, funding: Funding, project: Project) -
     when = capitalised(_base_case(project))
     if cover.stops_after:
         when = f"If building stops after {cover.stops_after}"
+    elif project.is_running and staging_of(project).undecided:
+        when += " and with every remaining phase built"
     return (
         f"{when}, the cash in {cover.on_plan_year} is {dscr_text(cover.on_plan, funding.cover)} "
         f"times the debt payments, and lenders ask for {limit_text(funding.cover)}."
