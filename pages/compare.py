@@ -1,6 +1,6 @@
 import streamlit as st
 
-from valuation.content.grantor.bids import NO_BIDS, bid_blocks
+from valuation.content.grantor.bids import NO_BIDS, bid_blocks, bids_left_out
 from valuation.content.scenarios import comparison, score
 from valuation.ui.components.form import group
 from valuation.ui.display import explained, show
@@ -39,7 +39,7 @@ with explained():
     if tab == "Bids":
         ranked = bid_blocks(workspace)
         with lead:
-            show(ranked.chart if workspace.bids else NO_BIDS)
+            show(ranked.chart if workspace.bids else bids_left_out(workspace.project) or NO_BIDS)
         show(*ranked.cautions, ranked.costs)
         if ranked.chart and fields.view_switch("Itemised score", "score-bids"):
             ranking = score.ranking(workspace)

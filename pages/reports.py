@@ -38,7 +38,8 @@ files, contents = st.columns([3, 2], gap="large")
 with contents:
     if not fields.view_switch("Leave out the appendix", "no-appendix"):
         for part, name in PART_NAMES.items():
-            report_switch(workspace, part, f"Add {name}")
+            if not (part == "debt_layers" and workspace.project.is_running):
+                report_switch(workspace, part, f"Add {name}")
     for scenario in workspace.saved:
         note = (
             "It is a copy, so the report will show its own terms."
@@ -46,7 +47,7 @@ with contents:
             else ""
         )
         fields.view_switch(f"Scenario: {scenario.name}", f"report-{scenario.name}", note=note)
-    for bid in workspace.bids:
+    for bid in () if workspace.project.is_running else workspace.bids:
         fields.view_switch(f"Bid: {bid.name}", f"reported-bid-{bid.name}")
     privacy = (
         "With the date and the version, it lets any reader see every input and reproduce every "

@@ -12,7 +12,7 @@ from valuation.checks import InputError
 from valuation.content.answer import cautions, summary
 from valuation.content.answer.brief import Brief, brief_of
 from valuation.content.contract import negotiation
-from valuation.content.contract.rebalancing import rebalancing_blocks
+from valuation.content.contract.rebalancing import RESTORE, rebalancing_slide, remedies_table
 from valuation.content.elements.blocks import Block, Section, Text
 from valuation.content.elements.charts import Chart
 from valuation.content.elements.figures import Money
@@ -44,7 +44,6 @@ _MOST_FINDINGS = 11
 # If there are more findings than that, these move to the appendix, in this order.
 _LEAST_NEEDED = ("The published method", "Capacity", "Two ways")
 _GOVERNMENT = "The government's side"
-_RESTORING = "What would restore the deal"
 _Blocks: TypeAlias = Sequence[Block | None]  # None is a block that does not apply
 _Maker: TypeAlias = Callable[[], _Blocks]
 
@@ -168,7 +167,7 @@ class Report:
             "Cash flows": lambda: [phases.flows_chart(project)],
             "Heatmap": lambda: [heatmaps.map_slide(workspace)],
             "What matters most": lambda: [swings.tornado_chart(workspace)],
-            _RESTORING: lambda: rebalancing_blocks(workspace)[:1],
+            RESTORE: lambda: rebalancing_slide(workspace),
             "Contract": lambda: self._contract.finding,
             _GOVERNMENT: lambda: self._government.finding,
             "Funding": lambda: self._funding.finding,
@@ -201,7 +200,7 @@ class Report:
                 outcomes.outcome_table(project),
                 phases.values_table(project),
             ],
-            _RESTORING: lambda: rebalancing_blocks(workspace)[1:],
+            RESTORE: lambda: [remedies_table(workspace)],
             "Assumptions": partial(_assumptions, workspace),
             "Contract": lambda: self._contract.appendix,
             _GOVERNMENT: lambda: self._government.appendix,

@@ -12,6 +12,7 @@ from valuation.content.answer.brief import Brief
 from valuation.content.answer.summary import basis_line
 from valuation.content.elements.blocks import Block, Cards, Section, Table, Text, Verdict
 from valuation.content.elements.charts import Chart
+from valuation.content.elements.names import answer_colour
 from valuation.drawing import fonts
 from valuation.drawing.columns import LONGEST_WORD, column_shares, needed_width, split_table
 from valuation.drawing.labels import continued, with_signs_joined, wrapped
@@ -103,7 +104,8 @@ def _parts(blocks: Sequence[Block]) -> list[_Part]:
 
 
 def _words(block: Text | Verdict | Cards) -> _Part:
-    return {"kind": type(block).__name__, **asdict(block)}
+    colour = {"colour": answer_colour(block.answer)} if isinstance(block, Verdict) else {}
+    return {"kind": type(block).__name__, **asdict(block), **colour}
 
 
 def _charts(chart: Chart, room: float) -> list[_Part]:

@@ -27,14 +27,6 @@
 )
 #let small-print(part) = if part.note != "" { block(above: 0.6em, note(part.note)) }
 
-#let answer-colour(answer) = if answer == "go" {
-  rgb("#2b7bba")
-} else if answer == "stages" {
-  rgb("#1a9e8c")
-} else {
-  orange
-}
-
 #let flag(part) = box(
   inset: (x: 6pt, y: 3.5pt),
   radius: 7pt,
@@ -44,7 +36,7 @@
 )
 
 #let verdict(part) = {
-  let hue = answer-colour(part.answer)
+  let hue = rgb(part.colour)
   block(width: 100%, inset: 10pt, fill: hue.lighten(90%), stroke: (left: 4pt + hue))[
     #text(size: 16pt, weight: "bold", part.title) #parbreak()
     #text(size: 10.5pt, part.sentence) #parbreak()

@@ -11,7 +11,7 @@ from tests.model.engine.test_running import LOW, deal
 from valuation import InputError
 from valuation.cli.least_terms import terms_json, terms_text
 from valuation.content.answer.grantor import grantor_cards, grantor_verdict
-from valuation.content.contract.rebalancing import rebalancing_blocks
+from valuation.content.contract.rebalancing import rebalancing_slide, remedies_table
 from valuation.content.financing.debt import debt_blocks
 from valuation.content.financing.funding import funding_summary
 from valuation.content.financing.funding_detail import funding_blocks
@@ -31,10 +31,11 @@ LOAN = Funding(0.5, 0.05, 10)
 
 
 def test_the_figures_are_those_of_the_independent_grid():
-    chart, cards, table = rebalancing_blocks(BEHIND)
+    cards, chart = rebalancing_slide(BEHIND)
+    table = remedies_table(BEHIND)
     shortfall, loss = (card.figure.value for card in cards.cards)
     assert (shortfall, loss) == pytest.approx((166.3963, 73.4676), abs=1e-4)
-    assert "no entitlement" in cards.note
+    assert "no entitlement" in chart.note
     assert "Tariff up 17.6%" in chart.rows
     rows = {row[0]: row[1:] for row in table.rows}
     assert rows["Tariff up 17.6%"] == ["166", "0", "166"]
@@ -43,7 +44,7 @@ def test_the_figures_are_those_of_the_independent_grid():
 
 
 def test_each_bar_s_parts_add_up_to_its_label():
-    chart, *_ = rebalancing_blocks(Workspace(years_on(deal(True, True), 6, LOW)))
+    _, chart = rebalancing_slide(Workspace(years_on(deal(True, True), 6, LOW)))
     assert len(chart.sets) == 2
     for row, label in enumerate(chart.labels):
         parts = [end - start for start, end in (bars.spans[row] for bars in chart.sets)]
@@ -53,7 +54,7 @@ def test_each_bar_s_parts_add_up_to_its_label():
 @pytest.mark.parametrize(("demand", "so_far"), [({}, "Loss so far"), ({3: 1.2}, "Gain so far")])
 def test_a_concession_that_is_not_behind_its_plan_needs_no_remedy(demand, so_far):
     workspace = Workspace(years_on(deal(), 6, demand))
-    [table] = rebalancing_blocks(workspace)
+    [table] = rebalancing_slide(workspace)
     assert table.title.startswith("There is no shortfall")
     assert table.rows[-1][0] == so_far
     assert least_terms.room_sentence(workspace) == ""
@@ -63,7 +64,7 @@ def test_nothing_is_rebalanced_before_a_phase_is_built():
     project = deal()
     waiting = project.with_phase(0, replace(project.phases[0], decision_year=1, cost_year=0))
     unbuilt = Workspace(years_on(waiting, 1))
-    assert rebalancing_blocks(Workspace(project)) == rebalancing_blocks(unbuilt) == []
+    assert rebalancing_slide(Workspace(project)) == rebalancing_slide(unbuilt) == []
     assert "bidder" not in grantor_verdict(unbuilt).sentence
     with pytest.raises(InputError, match="No phase is built"):
         terms_text(unbuilt)
@@ -130,5 +131,5 @@ def test_every_slide_of_a_random_running_deal_can_be_made(seed):
     what_ifs = WhatIfs(demand=(0, -0.2, -1)[seed // 2], late_opening=seed % 2)
     workspace = Workspace(project, what_ifs, funding=usual_funding(project), side="grantor")
     slides = [make for heading, make in GRANTOR_SLIDES.items() if heading != "Heatmap"]
-    for make in (*slides, rebalancing_blocks):
+    for make in (*slides, rebalancing_slide):
         assert not any(re.search(r"\bnan\b", getattr(own, "title", "")) for own in make(workspace))

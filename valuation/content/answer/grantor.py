@@ -3,10 +3,16 @@
 from dataclasses import replace
 
 from valuation.checks import InputError
-from valuation.content.answer.advice import advice, one_sentence
+from valuation.content.answer.advice import one_sentence
 from valuation.content.answer.flags import check_flags, lenders_flag, what_if_flag
 from valuation.content.answer.road_map import whole_chance
-from valuation.content.answer.verdict import answer_text, as_what_if, not_computed, without_flows
+from valuation.content.answer.verdict import (
+    advice_on,
+    answer_text,
+    as_what_if,
+    not_computed,
+    without_flows,
+)
 from valuation.content.contract.rebalancing import can_rebalance, shortfall_card
 from valuation.content.elements.blocks import Card, Cards, Flag, Text, Verdict
 from valuation.content.elements.figures import Money, joined
@@ -62,7 +68,7 @@ def grantor_verdict(workspace: Workspace) -> Verdict:
             refusal,
             _WHAT_IT_SAYS_ONCE_SIGNED if decision.project.is_running else _WHAT_IT_SAYS,
             government_line(workspace),
-            f"{bidder} {advice(workspace)}",
+            f"{bidder} {advice_on(workspace)}",
         ]
         return Verdict(
             title=grantor_title(workspace),

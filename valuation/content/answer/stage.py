@@ -47,6 +47,8 @@ def stage_views(workspace: Workspace) -> dict[str, Callable[[Workspace], list[Bl
         "Cost": plan.involves_government,
         "Budget": plan.involves_government,
         "Bids": bool(workspace.bids) and not plan.is_running,
+        "Value for money": not plan.is_running,
+        "Two ways": not plan.is_running,
         "Lenders": workspace.funding is not None,
         "Later phases": has_lines_for(plan, "demand") and len(staging_of(plan).gated) > 1,
         "Heatmap": False,  # the stage colours it after the edit is drawn

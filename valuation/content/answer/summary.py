@@ -89,7 +89,7 @@ def _captions(project: Project) -> dict[Measure, str]:
     folds = len(staging_of(project).undecided)
     if staging_of(project).built:
         return {
-            "npv": "Building every phase that is left" if folds else "At today's share of plan",
+            "npv": "Building all that is left" if folds else "At today's share of plan",
             "staged": _staged_caption(project),
             "compound": "Built phases count at their NPV",
         }

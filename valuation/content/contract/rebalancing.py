@@ -1,5 +1,6 @@
 """What would restore a running concession: its shortfall, and who pays for each remedy."""
 
+from dataclasses import replace
 from typing import get_args
 
 import numpy as np
@@ -40,14 +41,21 @@ def has_shortfall(workspace: Workspace) -> bool:
     return amount > 0 and Money.of(workspace.case).shows(amount)
 
 
-def rebalancing_blocks(workspace: Workspace) -> list[Block]:
-    """The first block can stand alone on a slide. There are none unless a phase is built."""
+def rebalancing_slide(workspace: Workspace) -> list[Block]:
+    """The figures over the chart, whose note takes the caveat. Empty unless a phase is built."""
     if not can_rebalance(workspace):
         return []
     chart = remedies_chart(workspace)
     if chart is None:
         return [rebalancing_table(workspace)]
-    return [chart, shortfall_cards(workspace), rebalancing_table(workspace)]
+    cards = shortfall_cards(workspace)
+    return [replace(cards, note=""), replace(chart, note=paragraph(cards.note, chart.note))]
+
+
+def remedies_table(workspace: Workspace) -> Table | None:
+    """The table behind the slide's chart, if it has one."""
+    has_chart = can_rebalance(workspace) and remedies_chart(workspace)
+    return rebalancing_table(workspace) if has_chart else None
 
 
 def shortfall_card(workspace: Workspace) -> Card:

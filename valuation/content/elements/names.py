@@ -102,6 +102,11 @@ PART_NAMES: dict[FinancingPart, str] = {
 }
 
 
+def answer_colour(answer: Answer | None) -> str:
+    """A case that has no answer takes the colour of a warning."""
+    return ANSWER_KINDS[answer].colour if answer else ORANGE
+
+
 def grantor_answers(project: Project) -> dict[GrantorAnswer, Kind]:
     """The names and colours of the grantor's answers. A running concession has no bidder."""
     return _RUNNING_GRANTOR_ANSWERS if project.is_running else GRANTOR_ANSWERS

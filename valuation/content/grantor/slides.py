@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from valuation.content.answer.road_map import whole_chance
+from valuation.content.contract.rebalancing import rebalancing_slide
 from valuation.content.elements.blocks import Block
 from valuation.content.financing.lenders import cover_chart
 from valuation.content.grantor import cost, payments
@@ -82,7 +83,7 @@ GRANTOR_SLIDES: dict[str, Callable[[Workspace], list[Block]]] = {
     "The deal": _deal,
     "Cost": _cost,
     "Budget": _budget,
-    "Terms": terms_slide,
+    "Terms": lambda workspace: rebalancing_slide(workspace) or terms_slide(workspace),
     "Bids": bids_slide,
     "Value for money": _overrun,
     "Two ways": _two_ways,

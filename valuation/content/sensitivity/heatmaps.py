@@ -15,9 +15,9 @@ from valuation.content.elements.figures import Money
 from valuation.content.elements.names import (
     ANSWER_KINDS,
     DRIVER_NAMES,
-    GRANTOR_ANSWERS,
     MEASURE_NAMES,
     driver_scale,
+    grantor_answers,
     in_sentence,
 )
 from valuation.content.elements.scales import Scale
@@ -59,6 +59,10 @@ _MEASURE_NOTES: dict[MapMeasure, str] = {
     "least_dscr": "This is the test on plan, wherever building can stop. Each case has its own "
     "loans.",
 }
+_RUNNING_NOTES: dict[MapMeasure, str] = {
+    "least_dscr": "This is the test at expected demand, wherever building can stop. The loans "
+    "that are being served stay as they are.",
+}
 
 
 def verdict_map(workspace: Workspace) -> Heatmap:
@@ -73,7 +77,8 @@ def verdict_map(workspace: Workspace) -> Heatmap:
             regions = [[ANSWER_KINDS[answer] for answer in row] for row in cell_verdicts(cells)]
             said = "Colours are the verdict in each case, which rests on the staged value."
         else:
-            regions = [[GRANTOR_ANSWERS[answer] for answer in row] for row in cell_answers(cells)]
+            kinds = grantor_answers(workspace.project)
+            regions = [[kinds[answer] for answer in row] for row in cell_answers(cells)]
             said = "Colours are the grantor's answer in each case."
     except InputError:  # the values stand without it
         return replace(chart, note=f"{chart.note} The verdict could not be computed here.")
@@ -281,7 +286,10 @@ def _note(workspace: Workspace, current_value: float | None, *, is_on_map: bool)
     if current_value is not None:
         in_words = ratio_text if measure == "least_dscr" else Money.of(workspace.case).words
         current += f", at {in_words(current_value)}"
-    return paragraph(f"{current}.", _MEASURE_NOTES.get(measure, ""), *_axis_notes(workspace))
+    meaning = _MEASURE_NOTES.get(measure, "")
+    if workspace.project.is_running:
+        meaning = _RUNNING_NOTES.get(measure, meaning.replace(_IF_NO_BIDDER, "").strip())
+    return paragraph(f"{current}.", meaning, *_axis_notes(workspace))
 
 
 def _axis_notes(workspace: Workspace) -> list[str]:

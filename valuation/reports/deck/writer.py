@@ -6,8 +6,8 @@ from typing import Any, assert_never
 
 from valuation.content.answer.summary import basis_line
 from valuation.content.elements.blocks import Cards, Flag, Section, Table, Text, Verdict
-from valuation.content.elements.charts import MUTED, ORANGE, Chart, Lanes, Plot
-from valuation.content.elements.names import ANSWER_KINDS
+from valuation.content.elements.charts import MUTED, Chart, Lanes, Plot
+from valuation.content.elements.names import answer_colour
 from valuation.reports.contents import Report
 from valuation.reports.deck.appendix import Appendix
 from valuation.reports.deck.plots import add_plot
@@ -100,8 +100,7 @@ def _add_picture(
 
 def _add_verdict(slide: Any, verdict: Verdict) -> None:
     """All but its title, which is the slide's."""
-    colour = ANSWER_KINDS[verdict.answer].colour if verdict.answer else ORANGE
-    add_panel(slide, _STRIPE, fill=colour)
+    add_panel(slide, _STRIPE, fill=answer_colour(verdict.answer))
     add_text(slide, _SENTENCE, verdict.sentence, largest=17)
     flags = "     ".join(label for flag in verdict.flags for label in _labels(flag))
     add_text(slide, _FLAGS, flags, largest=13, colour=MUTED)
