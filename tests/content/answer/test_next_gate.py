@@ -64,7 +64,7 @@ def test_an_answer_that_a_small_change_turns_is_marginal():
 def test_the_road_map_marks_today_and_what_is_built():
     chart = road_map(Workspace(years_on(WINDOW, 6, LOW)))
     assert chart.today == 6
-    assert [(lane.label, lane.caption) for lane in chart.lanes][0] == ("Built", "decided in 1")
+    assert (chart.lanes[0].label, chart.lanes[0].caption) == ("Built", "decided in 1")
     assert chart.lanes[1].caption.startswith("6–10: once demand")
     dropped = road_map(Workspace(years_on(WINDOW, 6, dropped="Widening"))).lanes[1]
     assert (dropped.label, dropped.spans) == ("Dropped", [])

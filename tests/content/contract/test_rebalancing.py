@@ -91,7 +91,8 @@ def test_the_grantor_s_brief_speaks_of_a_signed_deal():
 
 def test_what_applies_only_before_signing_is_left_out():
     workspace = replace(BEHIND, bids=[Bid.as_planned("A", deal())])
-    for heading in ("Terms", "Bids", "Value for money", "Two ways"):
+    assert GRANTOR_SLIDES["Terms"](workspace)[-1].key == "rebalancing"
+    for heading in ("Bids", "Value for money", "Two ways"):
         assert GRANTOR_SLIDES[heading](workspace) == []
     assert least_terms.floor_chart(workspace) is cost.support_cards(workspace.case) is None
     reasons = [*bid_blocks(workspace).cautions, *debt_blocks(workspace).details]

@@ -64,13 +64,15 @@ def _on_actual_dates(project: Project, progress: Progress) -> Project:
         planned = progress.windows[index][0]
         if index < progress.dropped:
             waits[index] = progress.decided.get(index, max(planned, today)) - planned
-    flows = split_by_line(signed).moved(waits, 0, len(project.years))
-    flows[:, staging.decided_with >= progress.dropped] = 0
+    is_dropped = staging.decided_with >= progress.dropped
 
     phases: list[Phase] = []
     for index, phase in enumerate(project.phases):
-        lines = dict(zip(phase.lines, flows[:, index].tolist(), strict=False))
-        moved = phase.with_amounts(lines.get).with_dates_moved(waits[index], project.years[-1])
+        moved = phase
+        if waits[index] or is_dropped[index]:
+            flows = split_by_line(signed).moved(waits, 0, len(project.years))[:, index]
+            lines = dict(zip(phase.lines, (flows * ~is_dropped[index]).tolist(), strict=False))
+            moved = phase.with_amounts(lines.get).with_dates_moved(waits[index], project.years[-1])
         dates = _dates(project, progress, index, has_moved=waits[index] > 0)
         dates["decision_year"] = max([dates["decision_year"], *(p.decision_year for p in phases)])
         ties = list(end_ties(signed)[index].values())

@@ -314,14 +314,17 @@ class Project:
                 raise InputError(
                     f"{phase.name}: {line} has {len(amounts)} amounts for {len(self.years)} years."
                 )
-            if all(type(a) is float and 0 <= a <= checks.MAX_AMOUNT for a in amounts):
-                return amounts
             return [
                 checks.number(f"{phase.name}, {year}: {line}", amount, low=0)
                 for year, amount in zip(self.years, amounts, strict=True)
             ]
 
-        return phase.with_amounts(checked)
+        # Most phases come from a project that has passed, and rebuilding them is slow.
+        is_clean = all(
+            len(amounts) == len(self.years) and _are_plain(amounts)
+            for amounts in phase.lines.values()
+        )
+        return phase if is_clean else phase.with_amounts(checked)
 
     def _check_pre_investments(self) -> None:
         for index, phase in enumerate(self.phases):
@@ -358,6 +361,12 @@ class Project:
                     f"{later.decision_year}, is before that of {earlier.name}, "
                     f"{earlier.decision_year}."
                 )
+
+
+def _are_plain(amounts: Sequence[float]) -> bool:
+    """Whether all are floats within their limits. A NaN anywhere makes the sum fail its test."""
+    is_float = set(map(type, amounts)) == {float}
+    return is_float and min(amounts) >= 0 and sum(amounts) <= checks.MAX_AMOUNT
 
 
 def unsigned_only(project: Project, subject: str) -> str:
