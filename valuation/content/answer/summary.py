@@ -12,6 +12,7 @@ from valuation.content.elements.names import (
     has_own_contract_value,
     in_sentence,
 )
+from valuation.content.grantor.signing import from_now
 from valuation.content.sensitivity.what_ifs import changes_from_plan, what_if_words
 from valuation.content.value.outcomes import loss_card
 from valuation.model.decisions.verdict import verdict
@@ -35,9 +36,7 @@ def headline_cards(workspace: Workspace, plan: Project | None = None) -> Cards:
     """The three values, with the chance of a loss beside the staged one."""
     cards = _cards_by_measure(workspace, plan, lead="staged")
     shown = [cards["npv"], cards["staged"], loss_card(workspace.case), cards["compound"]]
-    case = workspace.case
-    since = f" from {case.valuation_year} on" if case.is_running else ""
-    return Cards(shown, note=f"These count the concessionaire's money{since}.")
+    return Cards(shown, note=f"These count the concessionaire's money{from_now(workspace.case)}.")
 
 
 def value_cards(

@@ -9,7 +9,7 @@ from valuation.content.elements.charts import Bars
 from valuation.content.elements.figures import NONE, Money, exact_percent, percent
 from valuation.content.elements.names import MEASURE_NAMES, grantor_answers
 from valuation.content.elements.sentences import capitalised, paragraph
-from valuation.content.grantor.signing import building_words
+from valuation.content.grantor.signing import building_words, from_now
 from valuation.content.sensitivity.what_ifs import centre_name, why_idle
 from valuation.content.value.bridge import Step, waterfall
 from valuation.grantor.decision import Decision
@@ -60,11 +60,6 @@ def last_open_gate(project: Project) -> Gate:
     return best_gates(project, "staged")[staging_of(project).undecided[-1]]
 
 
-def _from_now(project: Project) -> str:
-    """A running concession's amounts leave out its past."""
-    return f" from {project.valuation_year} on" if project.is_running else ""
-
-
 def rate_words(project: Project) -> str:
     """The rate at which the grantor's present values are taken."""
     rate = project.grantor.rate
@@ -88,7 +83,7 @@ def government_line(workspace: Workspace) -> str:
 
     return paragraph(
         f"The government can expect to pay {amount_in(PAID)}, and to receive "
-        f"{amount_in(RECEIVED)}{_from_now(workspace.case)}, in today's money.",
+        f"{amount_in(RECEIVED)}{from_now(workspace.case)}, in today's money.",
         basis_sentence(workspace),
         users_pay_sentence(workspace.project),
     )
@@ -117,7 +112,7 @@ def cost_card(workspace: Workspace) -> Card:
     else:
         caption = "All paid by the government"
     meaning = paragraph(
-        f"This is what users and the government pay{_from_now(decision.project)}, less what the "
+        f"This is what users and the government pay{from_now(decision.project)}, less what the "
         f"government receives, in today's money at {rate_words(decision.project)}.",
         basis_sentence(workspace),
     )
@@ -180,7 +175,7 @@ def cost_chart(workspace: Workspace) -> Bars | None:
     if len(parts) < 2:
         return None
     money = Money.of(decision.project)
-    cost = f"{money.short(total.amount)} in today's money{_from_now(decision.project)}"
+    cost = f"{money.short(total.amount)} in today's money{from_now(decision.project)}"
     title = f"The concession costs the public {cost}"
     if decision.no_bidder:
         title += f", {IF_ALL_BUILT}"

@@ -16,3 +16,8 @@ def building_words(project: Project) -> str:
     if project.is_running:
         return "each remaining phase built on its planned date, or at once if that has passed"
     return "every phase built on its planned date"
+
+
+def from_now(project: Project) -> str:
+    """The words that say that a running concession's amounts leave out its past."""
+    return f" from {project.valuation_year} on" if project.is_running else ""

@@ -55,8 +55,6 @@ def overrun_card(decision: Decision) -> Card:
     overruns = _overruns(decision)
     if not overruns:
         caption = "No bidder" if decision.no_bidder else "There are no costs"
-        if decision.project.is_running:
-            caption = "Only before signing"
         return Card(_LABEL, NONE, caption)
     priced, unpriced = overruns
     meaning = f"{_finding(decision.project, priced, unpriced)}."

@@ -215,7 +215,8 @@ def _values_chart(scenarios: Sequence[Scenario]) -> Bars:
     answers = [verdict(scenario.case) for scenario in scenarios]
     stops = answers.count("stop")
     if any(scenario.project.is_running for scenario in scenarios):
-        title = _results_title(scenarios, answers)
+        values = [result.staged_value for result in results]
+        title = f"The staged value {money.range_clause(min(values), max(values))}"
     elif not stops:
         title = "It goes ahead in every scenario"
     elif stops == len(scenarios):

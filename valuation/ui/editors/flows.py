@@ -10,16 +10,15 @@ from valuation.content.elements import figures
 from valuation.content.elements.figures import Money
 from valuation.content.elements.names import FORMULA_NAMES, KIND_NAMES
 from valuation.content.value.phases import flow_decimals
-from valuation.model.decisions.rules import decision_years
 from valuation.model.editing import computed, edits
 from valuation.model.editing.serving import VOLUME_FORMULAS
-from valuation.model.engine.running import as_signed
 from valuation.model.inputs.assumptions import Formula
 from valuation.model.inputs.definitions import SUSPECT_SHARE
 from valuation.model.inputs.formulas import forecast_lines, typed_over
 from valuation.model.inputs.phase import PreInvestment
 from valuation.model.inputs.project import UNITS, Project
 from valuation.model.inputs.staging import staging_of, works_for
+from valuation.model.inputs.windows import decision_windows
 from valuation.ui.components.form import group
 from valuation.ui.components.grid import Cell, Grid, Place
 from valuation.ui.display import remark
@@ -129,7 +128,7 @@ def _year_used(project: Project, index: int) -> str:
     """Say when the staged value decides a phase, if that is not in the year that was entered."""
     if index not in staging_of(project).gated:
         return ""
-    used = decision_years(as_signed(project), index)[0]
+    used = decision_windows(project)[index][0]
     if used == project.phases[index].decision_year:
         return ""
     return (

@@ -5,11 +5,9 @@ from dataclasses import replace
 from valuation.content.elements.names import in_sentence
 from valuation.content.inputs.building import BUILDING_NAMES, trigger_reading
 from valuation.content.inputs.demand import volume_unit
-from valuation.model.decisions.rules import decision_years
-from valuation.model.engine.running import as_signed
 from valuation.model.inputs.project import Project
 from valuation.model.inputs.staging import staging_of
-from valuation.model.inputs.windows import first_with_choice
+from valuation.model.inputs.windows import decision_windows, first_with_choice
 from valuation.ui.components.form import group
 from valuation.ui.editors import fields
 from valuation.ui.editors.flows import PHASE_KEYS
@@ -70,7 +68,7 @@ def _fields(project: Project, index: int, *, named: bool) -> None:
         return f"{phase.name}: {in_sentence(name)}" if named else name
 
     # A phase cannot be decided before the one ahead, so it waits at least as long.
-    years = decision_years(as_signed(project), index)
+    years = decision_windows(project)[index]
     last = years[-1]
     note = ""
     if last > (phase.latest_year or years[0]):
